@@ -1,0 +1,3 @@
+"""Plan the energy system of a campus or district over decades."""
+
+__version__ = "0.1.0"

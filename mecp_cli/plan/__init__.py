@@ -1,0 +1,1 @@
+"""What planning produces: plant, hourly schedules and their yearly totals."""

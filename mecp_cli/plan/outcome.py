@@ -1,0 +1,91 @@
+"""What planning one scenario ends with."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from mecp_cli.case.inputs import Case
+from mecp_cli.plan.plant import Plan
+from mecp_cli.plan.schedule import Schedule, YearTotals
+from mecp_cli.weeks.week import Week
+
+Status = Literal["solved", "time_limit", "stalled", "interrupted", "shortfall", "no_plan", "not_found"]
+
+
+@dataclass(frozen=True)
+class Iteration:
+    """One step of a method. `cost` is that step's plan, None where it had none that works."""
+
+    number: int
+    seconds: float
+    step: str
+    cost: float | None
+    best_cost: float | None
+    lower_bound: float | None
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    """The worst hour of one carrier in one year; `hour` counts from 0 at 1 January 00:00."""
+
+    carrier: str
+    year: int
+    hour: int
+    kw: float
+
+
+@dataclass(frozen=True, eq=False)
+class Replay:
+    """The plan run on all 8,760 hours of every year, with minimum loads relaxed."""
+
+    present_cost: float
+    years: tuple[YearTotals, ...]
+    shortfalls: tuple[Shortfall, ...]
+    years_over_cap: tuple[int, ...]
+
+    @property
+    def unserved_kwh(self) -> float:
+        return float(sum(year.unserved.sum() for year in self.years))
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A working plan. `schedules[y][w]` runs `in_service(case, plan, y)` through `weeks[w]`.
+
+    `replay` is None only where the run was interrupted first. `earnings` gives, for each variant that may be
+    bought and each calendar year in which it may, what one more unit would save in operation over its life at the
+    plan's hourly values, discounted to the start of the plan. It is an estimate, and empty after an interruption.
+    """
+
+    plan: Plan
+    weeks: tuple[Week, ...]
+    schedules: tuple[tuple[Schedule, ...], ...]
+    years: tuple[YearTotals, ...]
+    present_cost: float
+    replay: Replay | None = None
+    earnings: Mapping[str, Mapping[int, float]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """`solution` is None for `no_plan` and `not_found`, which give a `reason`. `warnings` are for the reader."""
+
+    case: Case
+    status: Status
+    solution: Solution | None
+    lower_bound: float | None
+    iterations: tuple[Iteration, ...]
+    seconds: float
+    reason: str | None = None
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def gap(self) -> float | None:
+        if self.solution is None or self.lower_bound is None:
+            return None
+        return relative_gap(self.solution.present_cost, self.lower_bound)
+
+
+def relative_gap(cost: float, bound: float) -> float:
+    """(cost - bound) / cost, on the size of the cost where sales make it negative."""
+    return max(cost - bound, 0.0) / max(abs(cost), 1e-6)

@@ -1,0 +1,123 @@
+"""How a plant runs in one week of one year, and what a year of such weeks adds up to."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mecp_cli.case.inputs import Array, Case
+from mecp_cli.case.physics import modes
+from mecp_cli.plan.plant import Plant
+from mecp_cli.weeks.week import Week
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """Mean kW by hour, the last axis of every array. Groups are in the order of the year's `Plant`.
+
+    `output` and `running` (units on) are [device group, mode, hour], mode 1 being the alternative output.
+    `charge`, `discharge` and `level` (kWh at the end of the hour) are [store group, hour].
+    The rest are [carrier, hour]. `unserved` is zero in every reported schedule.
+    `value` is what one more kWh would be worth in that hour, with minimum loads relaxed.
+    """
+
+    output: Array
+    running: NDArray[np.int64]
+    charge: Array
+    discharge: Array
+    level: Array
+    bought: Array
+    sold: Array
+    dumped: Array
+    unserved: Array
+    value: Array
+
+
+@dataclass(frozen=True, eq=False)
+class YearTotals:
+    """One year's operation, undiscounted. Arrays are by carrier unless they say otherwise."""
+
+    demand: Array
+    bought: Array
+    sold: Array
+    dumped: Array
+    unserved: Array
+    monthly_peak_kw: Array  # [carrier, month]
+    energy_cost: Array
+    sales: Array
+    peak_charges: Array
+    fixed_charges: Array
+    bought_co2_kg: Array
+    output: Array  # [device group, mode]
+    made: Array  # [device group, mode, carrier]
+    taken: Array  # [device group, mode, carrier]
+    curtailed: Array  # [device group]; sources only
+    running_cost: Array  # [device group, mode]
+    device_co2_kg: Array  # [device group, mode]
+    charged: Array  # [store group]
+    discharged: Array  # [store group]
+    co2_price_per_kg: float
+
+    @property
+    def co2_kg(self) -> float:
+        return float(self.bought_co2_kg.sum() + self.device_co2_kg.sum())
+
+    @property
+    def cost(self) -> float:
+        """All that the year costs apart from investment and maintenance."""
+        bills = self.energy_cost - self.sales + self.peak_charges + self.fixed_charges
+        return float(bills.sum() + self.running_cost.sum() + self.co2_price_per_kg * self.co2_kg)
+
+
+def year_totals(case: Case, y: int, plant: Plant, weeks: Sequence[Week], schedules: Sequence[Schedule]) -> YearTotals:
+    """Add up a year from its weeks. A month's peak is the highest purchase in the hours that stand for it."""
+    carriers, groups, index = case.carriers, plant.devices, case.carrier_index
+    demand, energy_cost, sales, bought_co2 = np.zeros((4, len(carriers)))
+    peaks = np.zeros((len(carriers), 12))
+    made, taken = np.zeros((2, len(groups), 2, len(carriers)))
+    curtailed = np.zeros(len(groups))
+    for week, schedule in zip(weeks, schedules, strict=True):
+        peaks = np.maximum(peaks, (schedule.bought[:, None, :] * week.months).max(axis=2))
+        for k, carrier in enumerate(carriers):
+            demand[k] += week.weight * week.values(carrier.demand_kw, y).sum()
+            energy_cost[k] += week.weight * schedule.bought[k] @ week.values(carrier.price, y)
+            sales[k] += week.weight * schedule.sold[k] @ week.values(carrier.export_price, y)
+            bought_co2[k] += week.weight * schedule.bought[k] @ week.values(carrier.co2_kg, y)
+        for g, group in enumerate(groups):
+            for m, mode in enumerate(modes(group.device, group.health, week.series, week.hours)):
+                output = week.weight * schedule.output[g, m]
+                for name, flow in mode.makes:
+                    made[g, m, index[name]] += output @ flow
+                for name, flow in mode.takes:
+                    taken[g, m, index[name]] += output @ flow
+                if not mode.takes:
+                    curtailed[g] += max(week.weight * group.units * mode.available_kw.sum() - output.sum(), 0.0)
+
+    def total(hourly: Sequence[Array]) -> Array:
+        return np.sum([week.weight * array.sum(axis=-1) for week, array in zip(weeks, hourly, strict=True)], axis=0)
+
+    output = total([schedule.output for schedule in schedules])
+    return YearTotals(
+        demand=demand,
+        bought=total([schedule.bought for schedule in schedules]),
+        sold=total([schedule.sold for schedule in schedules]),
+        dumped=total([schedule.dumped for schedule in schedules]),
+        unserved=total([schedule.unserved for schedule in schedules]),
+        monthly_peak_kw=peaks,
+        energy_cost=energy_cost,
+        sales=sales,
+        peak_charges=np.array([carrier.monthly_peak_charge[y] for carrier in carriers]) * peaks.sum(axis=1)
+        + np.array([carrier.yearly_peak_charge[y] for carrier in carriers]) * peaks.max(axis=1),
+        fixed_charges=np.array([carrier.fixed_charge[y] for carrier in carriers]),
+        bought_co2_kg=bought_co2,
+        output=output,
+        made=made,
+        taken=taken,
+        curtailed=curtailed,
+        running_cost=output * np.array([group.device.running_cost[y] for group in groups])[:, None],
+        device_co2_kg=output * np.array([group.device.co2_kg_per_kwh for group in groups])[:, None],
+        charged=total([schedule.charge for schedule in schedules]),
+        discharged=total([schedule.discharge for schedule in schedules]),
+        co2_price_per_kg=float(case.settings.co2_price_per_t[y]) / 1000.0,
+    )

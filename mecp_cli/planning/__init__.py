@@ -1,0 +1,1 @@
+"""The two planning methods, the full-year replay and their workers."""

@@ -1,0 +1,1 @@
+"""The report workbook. It formats and never calculates."""

@@ -1,0 +1,1 @@
+"""What follows from a plan: ledger, LCOE, business case and audit."""

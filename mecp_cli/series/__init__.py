@@ -1,0 +1,1 @@
+"""Hourly series: calendars, units, and meter, price and weather files."""

@@ -1,0 +1,1 @@
+"""Representative weeks and their error."""

@@ -1,0 +1,1 @@
+"""The input workbook: schema, reader, checks and template."""

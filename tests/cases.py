@@ -1,0 +1,96 @@
+"""Small cases built in code. A number stands for every year or hour; an array of 8,760 for a series."""
+
+from dataclasses import fields
+
+import numpy as np
+
+from mecp_cli.case.inputs import Carrier, Case, Device, Existing, Limit, Rate, Settings, Store
+
+INF = float("inf")
+HOUR = np.arange(8760)
+HOUR_OF_DAY = HOUR % 24
+
+SETTINGS = {
+    "first_year": 2021, "years": 1, "discount_rate": 0.0, "residual_value": False, "representative_weeks": 6,
+    "week_shape": "real", "peak_weeks": True, "method": "benders", "iterations": 2, "theta": 0.0, "gamma": 0.6,
+    "storage_model": "physical", "target_gap": 1e-6, "time_limit_s": 120.0, "seed": 0, "calendar_year": 2021,
+    "cost_allocation": "energy", "co2_price_per_t": 0.0, "co2_cap_t": INF, "budget": INF, "solver": "scip",
+}  # fmt: skip
+CARRIER = {
+    "unit": "kWh", "demand_kw": None, "price": None, "export_price": None, "co2_kg": 0.0, "import_limit_kw": INF,
+    "export_limit_kw": INF, "monthly_peak_charge": 0.0, "yearly_peak_charge": 0.0, "fixed_charge": 0.0, "reserve": None,
+}  # fmt: skip
+VARIANT = {
+    "lifetime": 20, "investment": 100.0, "maintenance_share": 0.0, "fixed_maintenance": 0.0, "installation": 0.0,
+    "grant_share": 0.0, "degradation": 0.0, "for_sale": True, "available_from": None, "available_to": None,
+}  # fmt: skip
+DEVICE = {
+    "input": None, "efficiency": None, "second_output": None, "second_efficiency": 0.0, "alternative_output": None,
+    "alternative_efficiency": None, "second_input": None, "second_input_use": 0.0, "profile": None,
+    "minimum_load": 0.0, "co2_kg_per_kwh": 0.0, "running_cost": 0.0,
+}  # fmt: skip
+STORE = {"round_trip": 1.0, "hourly_loss": 0.0, "power_per_kwh": 1.0}
+YEARLY = {
+    "co2_price_per_t", "co2_cap_t", "budget", "import_limit_kw", "monthly_peak_charge", "yearly_peak_charge",
+    "fixed_charge", "investment", "maintenance_share", "fixed_maintenance", "installation", "grant_share",
+    "running_cost",
+}  # fmt: skip
+RATES = {"demand_kw", "price", "export_price", "co2_kg", "efficiency", "alternative_efficiency", "profile"}
+
+
+def carrier(name, **values):
+    return {**CARRIER, "name": name, "dump": values.get("price") is None, **values}
+
+
+def device(name, size, output, **values):
+    named = {"name": name, "technology": name.split()[0], "size": size, "alternative_size": size, "output": output}
+    return {**VARIANT, **DEVICE, **named, **values}
+
+
+def boiler(name="Boiler", size=100, **values):
+    return device(name, size, "Heat", **{"input": "Gas", "efficiency": 0.8, **values})
+
+
+def store(name, size, of, **values):
+    return {**VARIANT, **STORE, "name": name, "technology": name.split()[0], "size": size, "carrier": of, **values}
+
+
+def limit(technology, minimum=0.0, maximum=INF, from_year=1900, to_year=2200):
+    return Limit(technology, minimum, maximum, from_year, to_year, "Limits!A2")
+
+
+def make_case(carriers, variants=(), *, existing=(), limits=(), technologies=None, like_for_like=False, name="Base",
+              **settings):  # fmt: skip
+    """`existing` rows are (variant name, units, installed[, last year]). A list is a value a year."""
+    settings = {**SETTINGS, **settings}
+    series = {}
+
+    def build(kind, values):
+        def resolve(key, value):
+            if key in RATES and value is not None:
+                by_year, value = value if isinstance(value, tuple) else (1.0, value)
+                by_year = np.broadcast_to(np.asarray(by_year, float), settings["years"])
+                if np.size(value) == 8760 or key == "demand_kw":
+                    label = f"{values['name']} {key}"
+                    series[label] = np.broadcast_to(np.asarray(value, float), 8760).copy()
+                    return Rate(by_year.copy(), label)
+                return Rate(by_year * np.asarray(value, float))
+            if key in YEARLY:
+                return np.broadcast_to(np.asarray(value, float), settings["years"]).copy()
+            return value
+
+        assert set(values) == {field.name for field in fields(kind)}
+        return kind(**{key: resolve(key, value) for key, value in values.items()})
+
+    devices = tuple(build(Device, row) for row in variants if "output" in row)
+    stores = tuple(build(Store, row) for row in variants if "carrier" in row)
+    named = {variant.name: variant for variant in (*devices, *stores)}
+    rows = tuple(
+        Existing(named[variant], units, installed, last[0] if last else installed + named[variant].lifetime - 1)
+        for variant, units, installed, *last in existing
+    )
+    allowed = frozenset(v.technology for v in named.values()) if technologies is None else frozenset(technologies)
+    built = tuple(build(Carrier, row) for row in carriers)
+    return Case(
+        name, build(Settings, settings), built, devices, stores, rows, tuple(limits), allowed, like_for_like, series
+    )
