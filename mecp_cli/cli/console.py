@@ -1,0 +1,20 @@
+"""The terminal. Users' text is printed as it is, never read as markup."""
+
+from collections.abc import Iterable
+
+from rich.console import Console
+from rich.text import Text
+
+from mecp_cli.problems import Problem
+
+out = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
+err = Console(markup=False, highlight=False, emoji=False, soft_wrap=True, stderr=True)
+
+_STYLES = {"note": "cyan", "warning": "yellow", "error": "bold red"}
+
+
+def show_problems(problems: Iterable[Problem]) -> None:
+    """Notes, warnings and then errors, so that what must be mended is what stays on screen."""
+    for problem in sorted(problems, key=lambda problem: list(_STYLES).index(problem.level)):
+        console = err if problem.level == "error" else out
+        console.print(Text.assemble((f"{problem.level.capitalize()}: ", _STYLES[problem.level]), str(problem)))
