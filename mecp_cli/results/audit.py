@@ -1,0 +1,98 @@
+"""Before anything is reported, every plan is checked again from the plain numbers."""
+
+from collections.abc import Iterable, Iterator
+
+from mecp_cli.case.inputs import Case
+from mecp_cli.plan.outcome import Outcome, Solution
+from mecp_cli.plan.plant import in_service
+from mecp_cli.results.checks.findings import Amount, Finding, shown
+from mecp_cli.results.checks.hours import check_hours
+from mecp_cli.results.checks.plant import check_plan
+from mecp_cli.results.checks.totals import Totals, check_cap, count_cash, count_year, present
+from mecp_cli.results.hourly import OUTPUT, Key, YearHours, year_hours
+
+FINDINGS_SHOWN = 10
+
+
+class AuditError(Exception):
+    """A plan does not hold. That is a fault of ours, never of the input."""
+
+    def __init__(self, scenario: str, findings: Iterable[str]) -> None:
+        self.scenario, self.findings = scenario, tuple(findings)
+        super().__init__(scenario, self.findings)
+
+    def __str__(self) -> str:
+        lines = [f"The plan for {self.scenario} failed its audit:", *self.findings[:FINDINGS_SHOWN]]
+        if len(self.findings) > FINDINGS_SHOWN:
+            lines.append(f"... and {len(self.findings) - FINDINGS_SHOWN} more.")
+        return "\n  ".join(lines)
+
+
+def audit(outcome: Outcome) -> None:
+    """Raise `AuditError` unless the plan, its schedules and its costs all hold."""
+    case, solution = outcome.case, outcome.solution
+    if solution is None:
+        return
+    findings = list(_findings(case, solution))
+    bound, cost = outcome.lower_bound, solution.present_cost
+    if bound is not None and not bound <= cost + 1e-4 * abs(cost) + 0.01:
+        findings.append(Finding(f"The lower bound, {shown(bound)}, is above the plan's cost, {shown(cost)}."))
+    if findings:
+        raise AuditError(case.name, (_place(case, solution, finding) + finding.message for finding in findings))
+
+
+def _findings(case: Case, solution: Solution) -> Iterator[Finding]:
+    yield from check_plan(case, solution.plan)
+    years = []
+    for y in range(case.settings.years):
+        hours = year_hours(case, solution, y)
+        totals = count_year(case, solution.plan, hours)
+        years.append(totals)
+        yield from check_hours(case, solution.plan, hours)
+        yield from check_cap(case, y, totals)
+        for key, stated in _stated(case, solution, y).items():
+            yield from _compare(f"{key.name} {key.kind}".strip(), stated, totals.get(key, Amount()), y)
+    yield from _compare("The present cost", solution.present_cost, _present_cost(case, solution, years))
+    if solution.replay is not None:
+        bills = [{Key("bill"): Amount(year.cost)} for year in solution.replay.years]
+        yield from _compare("The full-year cost", solution.replay.present_cost, _present_cost(case, solution, bills))
+
+
+def _present_cost(case: Case, solution: Solution, years: list[Totals]) -> Amount:
+    return present(case, [flows[Key("total")] for flows in count_cash(case, solution.plan, years)])
+
+
+def _stated(case: Case, solution: Solution, y: int) -> dict[Key, float]:
+    """The planner's own yearly totals, which the report prints."""
+    year = solution.years[y]
+    stated = {Key("co2"): year.co2_kg, Key("running cost"): float(year.running_cost.sum())}
+    by_carrier = {
+        "demand": year.demand,
+        "bought": year.bought,
+        "sold": year.sold,
+        "dumped": year.dumped,
+        "purchases": year.energy_cost,
+        "sales": -year.sales,
+        "peak charges": year.peak_charges,
+        "fixed charges": year.fixed_charges,
+    }
+    for kind, values in by_carrier.items():
+        stated |= {Key(kind, carrier.name): value for carrier, value in zip(case.carriers, values, strict=True)}
+    for group, outputs in zip(in_service(case, solution.plan, y).devices, year.output, strict=True):
+        stated |= {Key(OUTPUT[m], group.device.name, group.installed): value for m, value in enumerate(outputs)}
+    return stated
+
+
+def _compare(what: str, stated: float, counted: Amount, y: int | None = None) -> Iterator[Finding]:
+    if not counted.agrees(stated):
+        yield Finding(f"{what} is given as {shown(stated)} and adds up to {shown(counted.value)}.", y)
+
+
+def _place(case: Case, solution: Solution, finding: Finding) -> str:
+    if finding.y is None:
+        return ""
+    year = case.settings.first_year + finding.y
+    if finding.position is None:
+        return f"{year}: "
+    hours = YearHours(finding.y, solution.weeks, {})
+    return f"{year}, week {hours.week[finding.position] + 1}, hour {hours.hour[finding.position] + 1}: "

@@ -1,0 +1,121 @@
+"""A scenario against the baseline: savings by date, NPV, IRR, payback and the cost of avoided CO2."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mecp_cli.case.inputs import HOURS_A_YEAR, Array, Case, Rate
+from mecp_cli.plan.outcome import Solution
+from mecp_cli.results.ledger import CashFlows, Ledger
+
+Figure = float | str
+"""A number, or the reason why there is none."""
+
+SMALLEST_MONEY = 0.005
+
+
+@dataclass(frozen=True, eq=False)
+class BusinessCase:
+    """`savings` are the baseline's costs less the scenario's. `other_inputs` names what differs besides the plant."""
+
+    savings: CashFlows
+    npv: float
+    npv_share: float | None
+    full_year_npv: Figure
+    irr: Figure
+    payback_years: Figure
+    discounted_payback_years: Figure
+    co2_avoided_t: float
+    cost_per_t_avoided: Figure
+    other_inputs: tuple[str, ...]
+
+
+def why_not_comparable(case: Case, baseline: Case) -> str | None:
+    ours, theirs = case.settings, baseline.settings
+    if (ours.first_year, ours.years) != (theirs.first_year, theirs.years):
+        return f"It covers other years than {baseline.name}"
+    if ours.discount_rate != theirs.discount_rate:
+        return f"Its discount rate is not that of {baseline.name}"
+    return None
+
+
+def business_case(ours: tuple[Case, Solution, Ledger], baseline: tuple[Case, Solution, Ledger]) -> BusinessCase:
+    (case, solution, ledger), (base_case, base_solution, base_ledger) = ours, baseline
+    costs, base_costs, nothing = ledger.cash.items, base_ledger.cash.items, np.zeros_like(ledger.cash.factors)
+    items = {key: base_costs.get(key, nothing) - costs.get(key, nothing) for key in {**base_costs, **costs}}
+    savings = CashFlows(items, ledger.cash.factors)
+    npv, base_cost = savings.present_value, base_solution.present_cost
+    avoided_t = (sum(y.co2_kg for y in base_solution.years) - sum(y.co2_kg for y in solution.years)) / 1000.0
+    full_year: Figure = "Not run on the full year"
+    if solution.replay and base_solution.replay:
+        full_year = base_solution.replay.present_cost - solution.replay.present_cost
+    return BusinessCase(
+        savings=savings,
+        npv=npv,
+        npv_share=npv / base_cost if base_cost > 0 else None,
+        full_year_npv=full_year,
+        irr=internal_rate(savings.total),
+        payback_years=payback(savings.total[:-1]),
+        discounted_payback_years=payback(savings.discounted[:-1]),
+        co2_avoided_t=avoided_t,
+        cost_per_t_avoided=-npv / avoided_t if avoided_t > 1e-3 else "No CO2 is avoided",
+        other_inputs=_other_inputs(case, base_case),
+    )
+
+
+def internal_rate(flows: Array) -> Figure:
+    """The rate at which the savings are worth nothing: the only one, or else the only one that is not negative."""
+    flows = np.where(np.abs(flows) < SMALLEST_MONEY, 0.0, flows)
+    if not flows.any():
+        return "Same cash flows as the baseline"
+    if flows.min() >= 0:
+        return "No extra outlay to earn a return on"
+    if flows.max() <= 0:
+        return "It saves nothing in any year"
+    roots = np.roots(np.trim_zeros(flows))  # in 1 + rate
+    rates = [float(root.real) - 1.0 for root in roots if abs(root.imag) < 1e-9 and root.real > 0]
+    if not rates:
+        return "It gains at every discount rate" if flows.sum() > 0 else "It loses at every discount rate"
+    if len(rates) > 1:
+        rates = [rate for rate in rates if rate > -1e-9]
+    if len(rates) != 1:
+        return "No single rate fits these cash flows"
+    if flows[np.flatnonzero(flows)[0]] > 0:
+        return "It saves first and pays later"
+    return rates[0]
+
+
+def payback(flows: Array) -> Figure:
+    """Years from the start until the savings so far turn positive for good, interpolated inside that year."""
+    so_far = np.cumsum(flows)
+    behind = np.flatnonzero(so_far < -SMALLEST_MONEY)
+    if not len(behind):
+        return "Nothing to pay back"
+    last = int(behind[-1])
+    if last == len(flows) - 1:
+        return "Not within the plan"
+    return last + min(float(-so_far[last] / flows[last + 1]), 1.0)
+
+
+def _other_inputs(case: Case, baseline: Case) -> tuple[str, ...]:
+    ours, theirs = _circumstances(case), _circumstances(baseline)
+    return tuple(name for name in ours if name in theirs and not np.allclose(ours[name], theirs[name], 1e-9, 0.0))
+
+
+def _circumstances(case: Case) -> dict[str, Array]:
+    """The inputs that move a scenario's cost whatever is bought."""
+
+    def spelt_out(rate: Rate | None) -> Array:
+        years = range(case.settings.years)
+        return np.zeros(1) if rate is None else np.array([rate.over(y, case.series, HOURS_A_YEAR) for y in years])
+
+    found = {"CO2 price": case.settings.co2_price_per_t, "residual value": np.array([case.settings.residual_value])}
+    for carrier in case.carriers:
+        charges = np.array([carrier.monthly_peak_charge, carrier.yearly_peak_charge, carrier.fixed_charge])
+        found[f"{carrier.name} demand"] = spelt_out(carrier.demand_kw)
+        found[f"{carrier.name} price"] = spelt_out(carrier.price)
+        found[f"{carrier.name} export price"] = spelt_out(carrier.export_price)
+        found[f"{carrier.name} charges"] = charges
+    for variant in case.variants:
+        found[f"price of {variant.name}"] = np.array([variant.investment, variant.installation, variant.grant_share])
+    return found

@@ -1,0 +1,169 @@
+"""Checks on every hour of a year: units, stores, trade and balances."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from mecp_cli.case.inputs import HOURS_A_YEAR, Array, Carrier, Case, Device, Store
+from mecp_cli.plan.plant import Plan
+from mecp_cli.results.checks.findings import Finding, noise, shown
+from mecp_cli.results.checks.plant import serving
+from mecp_cli.results.hourly import OUTPUT, RUNNING, Key, YearHours
+
+HOURS_NAMED = 3  # for each rule and quantity in a year
+Bound = Array | float
+
+
+@dataclass
+class _Sum:
+    """Flows added up by hour, with their rounding error and the size of the largest."""
+
+    kw: Bound = 0.0
+    error: Bound = 0.0
+    scale: float = 0.0
+
+
+@dataclass
+class _Year:
+    """A year under check. `supply` and `used` gather each carrier's flows as the plant is gone through."""
+
+    hours: YearHours
+    findings: list[Finding] = field(default_factory=list)
+    supply: dict[str, _Sum] = field(default_factory=lambda: defaultdict(_Sum))
+    used: dict[str, _Sum] = field(default_factory=lambda: defaultdict(_Sum))
+
+    def add(self, total: _Sum, key: Key, factor: Bound, rated: float = 0.0) -> None:
+        flow = self.hours[key] * factor
+        total.kw = total.kw + flow
+        total.error = total.error + self.hours.error(key) * np.abs(factor)
+        total.scale = max(total.scale, float(np.abs(flow).max()), rated * float(np.abs(factor).max()))
+
+    def within(self, key: Key, low: Bound, high: Bound, slack: Bound, rule: str) -> None:
+        value, slack = self.hours[key], slack + self.hours.error(key)
+        holds = (value >= low - slack) & (value <= high + slack)
+        for at in np.flatnonzero(~holds)[:HOURS_NAMED]:
+            nearest = np.clip(value, low, high)[at]
+            whose = key.name if key.installed is None else f"{key.name} of {key.installed}"
+            message = f"{whose}, {key.kind}: {shown(value[at])} where {rule} {shown(nearest)}."
+            self.findings.append(Finding(message, self.hours.y, int(at), key))
+
+    def equals(self, key: Key, due: Bound, slack: Bound, rule: str) -> None:
+        """For a quantity that only follows from others, and that a report may leave out."""
+        if key in self.hours.values:
+            self.within(key, due, due, slack, rule)
+
+    def not_both(self, one: Key, other: Key, slack: float) -> None:
+        active = self.hours[other] > slack + self.hours.error(other)
+        self.within(one, -np.inf, np.where(active, 0.0, np.inf), slack, f"{other.kind} in the same hour allows")
+
+
+def check_hours(case: Case, plan: Plan, hours: YearHours) -> Iterator[Finding]:
+    year, calendar_year = _Year(hours), case.settings.first_year + hours.y
+    if not abs(hours.weight.sum() - HOURS_A_YEAR) <= 0.01:
+        yield Finding(f"The weeks stand for {shown(hours.weight.sum())} hours, not for 8,760.", hours.y)
+    plant = serving(plan, calendar_year)
+    peaks = {carrier.name: float(hours.rate(carrier.demand_kw).max()) for carrier in case.carriers}
+    for (variant, installed), units in plant.items():
+        left = (1.0 - variant.degradation) ** (calendar_year - installed)
+        if isinstance(variant, Store):
+            _store(year, case, variant, installed, units * variant.size * left, peaks[variant.carrier])
+        elif isinstance(variant, Device) and variant.input is None:
+            _source(year, variant, installed, units * variant.size * left, peaks[variant.output])
+        elif isinstance(variant, Device):
+            _converter(year, variant, installed, units, left, peaks)
+    in_service = {(variant.name, installed) for variant, installed in plant}
+    for key in hours.values:
+        if key.installed is not None and (key.name, key.installed) not in in_service:
+            year.within(key, 0.0, 0.0, 0.0, "the plan, with no such unit in service, allows")
+    for carrier in case.carriers:
+        _carrier(year, carrier)
+    yield from year.findings
+
+
+def _source(year: _Year, device: Device, installed: int, aged_kw: float, peak_kw: float) -> None:
+    """Output and curtailment add up to the aged yield."""
+    hours, output = year.hours, Key("output", device.name, installed)
+    available = aged_kw * (1.0 if device.profile is None else hours.rate(device.profile))
+    slack = noise(max(aged_kw, peak_kw))
+    year.within(output, 0.0, available, slack, "the yield allows")
+    curtailed = output._replace(kind="curtailed")
+    year.equals(curtailed, available - hours[output], slack + hours.error(output), "yield less output is")
+    year.add(year.supply[device.output], output, 1.0, aged_kw)
+
+
+def _converter(year: _Year, device: Device, installed: int, units: int, left: float, peaks: dict[str, float]) -> None:
+    """Each unit is off or in one mode, between minimum and full load; inputs follow the aged efficiency."""
+    hours, free = year.hours, np.full(len(year.hours.week), float(units))
+    share = 1.0 if device.profile is None else hours.rate(device.profile)
+    ways = (
+        (device.output, device.size, device.efficiency),
+        (device.alternative_output, device.alternative_size, device.alternative_efficiency),
+    )
+    for m, (carrier, size, rate) in enumerate(ways):
+        if carrier is None or rate is None or device.input is None:
+            continue
+        output, running = Key(OUTPUT[m], device.name, installed), Key(RUNNING[m], device.name, installed)
+        on, rated, efficiency = hours[running], units * size, hours.rate(rate)
+        slack = noise(max(rated, peaks[carrier]))
+        year.within(running, 0.0, free, 0.0, "the units in service allow")
+        year.equals(running, np.round(on), 0.0, "whole units give")
+        free = free - np.clip(on, 0.0, free)
+        year.within(output, on * size * device.minimum_load, np.inf, slack, "the running units' minimum load is")
+        year.within(output, -np.inf, on * size * share, slack, "the running units' full load is")
+        year.add(year.supply[carrier], output, 1.0, rated)
+        year.add(year.used[device.input], output, 1.0 / (efficiency * left), rated)
+        if device.second_input:
+            year.add(year.used[device.second_input], output, device.second_input_use, rated)
+        if device.second_output and m == 0:
+            ratio = device.second_efficiency / efficiency
+            year.add(year.supply[device.second_output], output, ratio, rated)
+            second = output._replace(kind="second output")
+            year.equals(second, hours[output] * ratio, slack + hours.error(output) * ratio, "the efficiencies give")
+
+
+def _store(year: _Year, case: Case, store: Store, installed: int, capacity: float, peak_kw: float) -> None:
+    """The level follows from the hour before, round the week's cycle, within the aged capacity and power."""
+    hours, slack = year.hours, noise(max(capacity, peak_kw))
+    charge, discharge, level = (Key(kind, store.name, installed) for kind in ("charge", "discharge", "level"))
+    keeps, each_way = 1.0 - store.hourly_loss, np.sqrt(store.round_trip)
+    if case.settings.storage_model == "paper":
+        keeps, each_way = keeps * store.round_trip, 1.0
+    year.within(level, 0.0, capacity, slack, "the capacity allows")
+    for flow in (charge, discharge):
+        year.within(flow, 0.0, capacity * store.power_per_kwh, slack, "the store's power allows")
+    year.not_both(charge, discharge, slack)
+    due = keeps * hours[level][hours.previous] + each_way * hours[charge] - hours[discharge] / each_way
+    rounding = hours.error(level) + hours.error(charge) + hours.error(discharge) / each_way
+    year.within(level, due, due, slack + rounding, "the hour before, charge and discharge give")
+    year.add(year.supply[store.carrier], discharge, 1.0)
+    year.add(year.supply[store.carrier], charge, -1.0)
+
+
+def _carrier(year: _Year, carrier: Carrier) -> None:
+    """Trade stays within what is allowed, and supply less all other uses is the demand."""
+    hours, supply, used = year.hours, year.supply[carrier.name], year.used[carrier.name]
+    bought, sold, dumped = (Key(kind, carrier.name) for kind in ("bought", "sold", "dumped"))
+    for key, sign in ((bought, 1.0), (sold, -1.0), (dumped, -1.0)):
+        year.add(supply, key, sign)
+    demand = hours.rate(carrier.demand_kw)
+    slack = noise(max(supply.scale, used.scale, float(demand.max())))
+    most_bought = 0.0 if carrier.price is None else carrier.import_limit_kw[hours.y]
+    most_sold = 0.0 if carrier.export_price is None else carrier.export_limit_kw
+    year.within(bought, 0.0, most_bought, slack, "the supply contract allows")
+    year.within(sold, 0.0, most_sold, slack, "the export contract allows")
+    year.within(dumped, 0.0, np.inf if carrier.dump else 0.0, slack, "the Dump setting allows")
+    year.not_both(sold, bought, slack)
+    year.not_both(dumped, bought, slack)
+    year.equals(Key("unserved", carrier.name), 0.0, slack, "a working plan has")
+    year.equals(Key("demand", carrier.name), demand, slack, "the inputs give")
+    year.equals(Key("used by devices", carrier.name), used.kw, slack + used.error, "their efficiencies give")
+    for kind, rate in (("price", carrier.price), ("export price", carrier.export_price)):
+        year.equals(Key(kind, carrier.name), hours.rate(rate), 1e-6 * np.abs(hours.rate(rate)), "the inputs give")
+
+    left = supply.kw - used.kw + np.zeros_like(demand)
+    for at in np.flatnonzero(~(np.abs(left - demand) <= slack + supply.error + used.error))[:HOURS_NAMED]:
+        message = f"{carrier.name} does not balance: {shown(left[at])} is left for a demand of {shown(demand[at])}."
+        key = Key("demand" if carrier.demand_kw else "used by devices", carrier.name)
+        year.findings.append(Finding(message, hours.y, int(at), key))

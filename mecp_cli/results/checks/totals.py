@@ -1,0 +1,94 @@
+"""A year's energy, CO2 and bills counted again from its hours, and the cash flows from those and the plan."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from mecp_cli.case.inputs import Array, Case, Device
+from mecp_cli.plan.plant import Line, Plan
+from mecp_cli.results.checks.findings import Amount, Finding, noise, shown
+from mecp_cli.results.checks.plant import paid, serving
+from mecp_cli.results.hourly import OUTPUT, Key, YearHours
+
+Totals = dict[Key, Amount]
+
+
+def count_year(case: Case, plan: Plan, hours: YearHours) -> Totals:
+    """Energy by carrier and device group, `co2` in kg, and what operation costs; sales are a negative cost."""
+    y, totals = hours.y, Totals()
+    co2, running_cost = Amount(), Amount()
+    for carrier in case.carriers:
+        name = carrier.name
+        bought, sold, dumped = (Key(kind, name) for kind in ("bought", "sold", "dumped"))
+        totals |= {key: _weighted(hours, key, 1.0) for key in (bought, sold, dumped)}
+        totals[Key("demand", name)] = Amount(float(hours.weight @ hours.rate(carrier.demand_kw)))
+        peaks = [Amount(float(hours[bought][month].max(initial=0.0)), hours.error(bought)) for month in hours.months]
+        monthly, yearly = sum(peaks, Amount()), max(peaks, key=lambda peak: peak.value)
+        peak_charges = monthly * carrier.monthly_peak_charge[y] + yearly * carrier.yearly_peak_charge[y]
+        parts = {
+            Key("purchases", name): _weighted(hours, bought, hours.rate(carrier.price)),
+            Key("sales", name): _weighted(hours, sold, -hours.rate(carrier.export_price)),
+            Key("peak charges", name): peak_charges,
+            Key("fixed charges", name): Amount(float(carrier.fixed_charge[y])),
+        }
+        totals |= {**parts, Key("bill", name): sum(parts.values(), Amount())}
+        co2 += _weighted(hours, bought, hours.rate(carrier.co2_kg))
+    for variant, installed in serving(plan, case.settings.first_year + y):
+        if isinstance(variant, Device):
+            for key in (Key(kind, variant.name, installed) for kind in OUTPUT):
+                totals[key] = _weighted(hours, key, 1.0)
+                running_cost += totals[key] * variant.running_cost[y]
+                co2 += totals[key] * variant.co2_kg_per_kwh
+    co2_cost = co2 * (case.settings.co2_price_per_t[y] / 1000.0)
+    return totals | {Key("co2"): co2, Key("running cost"): running_cost, Key("co2 cost"): co2_cost}
+
+
+def check_cap(case: Case, y: int, totals: Totals) -> Iterator[Finding]:
+    """Noise is measured on the site's whole demand, as if at 1 kg a kWh, since a cap may be zero."""
+    co2, cap_kg = totals[Key("co2")], 1000.0 * case.settings.co2_cap_t[y]
+    demand = sum(amount.value for key, amount in totals.items() if key.kind == "demand")
+    if not co2.value <= cap_kg + co2.slack + noise(max(co2.value, 0.2 * demand)):
+        yield Finding(f"CO2 of {shown(co2.value / 1000)} t is over the cap of {shown(cap_kg / 1000)} t.", y)
+
+
+def count_plant(case: Case, plan: Plan, y: int) -> Totals:
+    year = case.settings.first_year + y
+    upkeep = sum(
+        units * variant.size * (variant.investment[y] * variant.maintenance_share[y] + variant.fixed_maintenance[y])
+        for (variant, _), units in serving(plan, year).items()
+    )
+    invested = sum(paid(case, line) for line in plan if line.installed == year)
+    return {Key("investment"): Amount(invested), Key("maintenance"): Amount(float(upkeep))}
+
+
+def count_cash(case: Case, plan: Plan, years: Sequence[Mapping[Key, Amount]]) -> list[Totals]:
+    """Costs by date: investment at the start of its year, the rest at its end, residual value a year after the last."""
+    dates = [Totals() for _ in range(len(years) + 2)]
+    for y, totals in enumerate(years):
+        plant = count_plant(case, plan, y)
+        dates[y][Key("investment")] = plant[Key("investment")]
+        dates[y + 1][Key("maintenance")] = plant[Key("maintenance")]
+        dates[y + 1] |= {key: totals[key] for key in totals if key.kind in ("bill", "running cost", "co2 cost")}
+    dates[-1][Key("residual value")] = Amount(-sum(residual(case, line) for line in plan))
+    for flows in dates:
+        flows[Key("total")] = sum(flows.values(), Amount())
+    return dates
+
+
+def present(case: Case, by_date: Sequence[Amount]) -> Amount:
+    growth = 1.0 + case.settings.discount_rate
+    return sum((amount * growth**-date for date, amount in enumerate(by_date)), Amount())
+
+
+def residual(case: Case, line: Line) -> float:
+    """The price paid, times the annuities still to come over those of the whole life."""
+    life, left = line.last_year - line.installed + 1, line.last_year - case.settings.last_year
+    if not case.settings.residual_value or left <= 0 or life <= 0:
+        return 0.0
+    annuities = (1.0 + case.settings.discount_rate) ** -np.arange(1.0, min(life, 10_000) + 1)
+    return paid(case, line) * float(annuities[:left].sum() / annuities.sum())
+
+
+def _weighted(hours: YearHours, key: Key, factor: Array | float) -> Amount:
+    weights = hours.weight * factor
+    return Amount(float(weights @ hours[key]), hours.error(key) * float(np.abs(weights).sum()))

@@ -1,0 +1,91 @@
+"""The result of `mecp solve --json`."""
+
+import math
+from collections import Counter
+from typing import Any
+
+from mecp_cli.plan.outcome import Outcome
+from mecp_cli.results.business import BusinessCase
+from mecp_cli.results.results import Results
+from mecp_cli.results.scenario import Scenario
+
+FORMAT_VERSION = 1
+Json = dict[str, Any]
+
+
+def result_json(results: Results) -> Json:
+    return {"format_version": FORMAT_VERSION, "scenarios": [_entry(results, outcome) for outcome in results.outcomes]}
+
+
+def _entry(results: Results, outcome: Outcome) -> Json:
+    name = outcome.case.name
+    scenario = results.scenario(name)
+    replay = scenario.solution.replay if scenario else None
+    return {
+        "name": name,
+        "method": outcome.case.settings.method,
+        "status": outcome.status,
+        "reason": outcome.reason,
+        "present_cost": _number(scenario.solution.present_cost) if scenario else None,
+        "lower_bound": _number(outcome.lower_bound),
+        "gap": _number(outcome.gap),
+        "co2_kg": _number(sum(year.co2_kg for year in scenario.solution.years)) if scenario else None,
+        "seconds": _number(outcome.seconds),
+        "purchases": _purchases(scenario) if scenario else None,
+        "carriers": _carriers(scenario) if scenario else None,
+        "years": _years(scenario) if scenario else None,
+        "full_year": replay
+        and {"present_cost": _number(replay.present_cost), "unserved_kwh": _number(replay.unserved_kwh)},
+        "versus_baseline": _versus(results.business_cases.get(name)),
+        "warnings": list(outcome.warnings),
+    }
+
+
+def _purchases(scenario: Scenario) -> list[Json]:
+    units: Counter[tuple[int, str]] = Counter()
+    for priced in scenario.ledger.purchases:
+        units[priced.line.installed, priced.line.variant.name] += priced.line.units
+    return [{"year": int(year), "variant": variant, "units": int(count)} for (year, variant), count in units.items()]
+
+
+def _carriers(scenario: Scenario) -> Json:
+    return {
+        name: {
+            "lcoe": _number(carrier.lcoe),
+            "co2_per_kwh": _number(carrier.co2_per_kwh),
+            "present_demand": _number(carrier.present_demand),
+        }
+        for name, carrier in scenario.carriers.items()
+    }
+
+
+def _years(scenario: Scenario) -> list[Json]:
+    """A carrier is listed wherever it may be bought, sold or dumped, even at zero."""
+    case = scenario.case
+    allowed = {
+        "bought": [carrier.name for carrier in case.carriers if carrier.price is not None],
+        "sold": [carrier.name for carrier in case.carriers if carrier.export_price is not None],
+        "dumped": [carrier.name for carrier in case.carriers if carrier.dump],
+    }
+    return [
+        {
+            "year": case.settings.first_year + y,
+            **{
+                kind: {name: _number(getattr(year, kind)[case.carrier_index[name]]) for name in names}
+                for kind, names in allowed.items()
+            },
+            "co2_kg": _number(year.co2_kg),
+        }
+        for y, year in enumerate(scenario.solution.years)
+    ]
+
+
+def _versus(case: BusinessCase | None) -> Json | None:
+    if case is None:
+        return None
+    return {"npv": _number(case.npv), "irr": _number(case.irr), "payback_years": _number(case.payback_years)}
+
+
+def _number(value: float | str | None) -> float | None:
+    """A plain float; null for what is unknown, not finite, or a reason in place of a figure."""
+    return None if value is None or isinstance(value, str) or not math.isfinite(value) else float(value) + 0.0

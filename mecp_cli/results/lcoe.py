@@ -1,0 +1,127 @@
+"""Cost and CO2 a kWh of each demand, found by following the money along the flows.
+
+Each year every carrier has a pool: its bill, and the cost of the devices and stores that supply it. A pool is paid
+out to the carrier's demand and to the devices that take it in, which pass it on to the pools of their outputs.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mecp_cli.case.costs import discount_factors, running_factors, unit_maintenance
+from mecp_cli.case.inputs import Array, Case, Yearly
+from mecp_cli.plan.outcome import Solution
+from mecp_cli.plan.plant import Plant, in_service
+from mecp_cli.plan.schedule import YearTotals
+from mecp_cli.results.ledger import Ledger, service_years
+
+IDLE_KWH = 1e-2  # a year's output below this is solver noise
+
+
+@dataclass(frozen=True)
+class Levelised:
+    """What one carrier's demand bears over the whole plan. Only `present_` figures are discounted."""
+
+    present_demand: float
+    present_cost: float
+    demand: float
+    co2_kg: float
+
+    @property
+    def lcoe(self) -> float | None:
+        return self.present_cost / self.present_demand if self.present_demand > 0 else None
+
+    @property
+    def co2_per_kwh(self) -> float | None:
+        return self.co2_kg / self.demand if self.demand > 0 else None
+
+
+def levelise(case: Case, solution: Solution, ledger: Ledger) -> dict[str, Levelised]:
+    plant_costs, factors = _plant_costs(case, ledger), running_factors(case.settings)
+    demand = np.array([year.demand for year in solution.years])
+    cost, co2 = np.zeros((2, *demand.shape))
+    all_cost, all_co2 = np.zeros((2, len(demand)))
+    for y, year in enumerate(solution.years):
+        plant = in_service(case, solution.plan, y)
+        shares = _output_shares(case, plant, year)
+        own_co2 = year.bought_co2_kg + np.einsum("gm,gmk->k", year.device_co2_kg, shares)
+        own_cost = _own_cost(case, plant, year, shares, {key: costs[y] for key, costs in plant_costs.items()})
+        own_cost += year.co2_price_per_kg * own_co2
+        cost[y], co2[y] = _trace(year, shares, np.column_stack([own_cost, own_co2])).T
+        all_cost[y], all_co2[y] = own_cost.sum(), own_co2.sum()
+
+    present_demand = factors[:, None] * demand
+    present_cost = _with_the_rest(case, factors[:, None] * cost, factors * all_cost, present_demand)
+    co2_kg = _with_the_rest(case, co2, all_co2, demand)
+    columns = zip(present_demand.sum(axis=0), present_cost, demand.sum(axis=0), co2_kg, strict=True)
+    return {carrier.name: Levelised(*map(float, row)) for carrier, row in zip(case.carriers, columns, strict=True)}
+
+
+def _plant_costs(case: Case, ledger: Ledger) -> dict[tuple[str, int], Yearly]:
+    """Maintenance, plus capital net of residual value levelled over the years of service, by variant and vintage."""
+    dates, factors = discount_factors(case.settings), running_factors(case.settings)
+    costs: dict[tuple[str, int], Yearly] = defaultdict(lambda: np.zeros(case.settings.years))
+    for priced in ledger.lines:
+        line, years = priced.line, service_years(case, priced.line)
+        capital = priced.investment * dates[years.start] - priced.residual_value * dates[-1]
+        upkeep = line.units * unit_maintenance(line.variant)[years]
+        costs[line.variant.name, line.installed][years] += upkeep + capital / factors[years].sum()
+    return costs
+
+
+def _output_shares(case: Case, plant: Plant, year: YearTotals) -> Array:
+    """[group, mode, carrier]: who bears a mode's cost. An idle mode's goes to the carrier it would supply."""
+    shares = np.zeros_like(year.made)
+    for g, group in enumerate(plant.devices):
+        device = group.device
+        for m, output in enumerate((device.output, device.alternative_output or device.output)):
+            if case.settings.cost_allocation == "energy" and year.output[g, m] > IDLE_KWH:
+                shares[g, m] = year.made[g, m] / year.made[g, m].sum()
+            else:
+                shares[g, m, case.carrier_index[output]] = 1.0
+    return shares
+
+
+def _own_cost(case: Case, plant: Plant, year: YearTotals, shares: Array, costs: dict[tuple[str, int], float]) -> Array:
+    """Each pool before inputs are passed on. A reversible unit's cost is split by what it made."""
+    own = year.energy_cost - year.sales + year.peak_charges + year.fixed_charges
+    own += np.einsum("gm,gmk->k", year.running_cost, shares)
+    for g, group in enumerate(plant.devices):
+        made = year.made[g].sum(axis=1)
+        by_mode = made / made.sum() if made.sum() > IDLE_KWH else np.array([1.0, 0.0])
+        own += costs[group.device.name, group.installed] * (by_mode @ shares[g])
+    for stores in plant.stores:
+        own[case.carrier_index[stores.store.carrier]] += costs[stores.store.name, stores.installed]
+    return own
+
+
+def _trace(year: YearTotals, shares: Array, own: Array) -> Array:
+    """What each demand bears: pool = own + passed @ pool, solved for the carriers that lead to a demand."""
+    taken = year.taken * (year.output > IDLE_KWH)[:, :, None]
+    uses = year.demand + taken.sum(axis=(0, 1))
+    uses = np.where(uses > 0, uses, 1.0)
+    passed = np.einsum("gmk,gmj->kj", shares, taken) / uses
+    live = _leads_to_demand(passed, year.demand > 0)
+    pools = np.zeros_like(own)
+    pools[live] = np.linalg.solve(np.eye(live.sum()) - passed[np.ix_(live, live)], own[live])
+    return pools * (year.demand / uses)[:, None]
+
+
+def _leads_to_demand(passed: Array, live: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    for _ in range(len(live)):
+        live = live | (passed[live] > 0).any(axis=0)
+    return live
+
+
+def _with_the_rest(case: Case, borne: Array, totals: Yearly, demand: Array) -> Array:
+    """Add up the years. What reached no demand is spread by energy: over that year's demands, or else all years'."""
+    energy = demand * np.array([carrier.unit == "kWh" for carrier in case.carriers])
+    weights = energy if energy.any() else demand
+    result = borne.sum(axis=0)
+    for rest, year in zip(totals - borne.sum(axis=1), weights, strict=True):
+        over = year if year.any() else weights.sum(axis=0)
+        if over.any():
+            result += rest * over / over.sum()
+    return result

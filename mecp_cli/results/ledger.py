@@ -1,0 +1,136 @@
+"""A scenario's money: by purchase, by year and by date. Costs are positive; sales and residual value negative."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from mecp_cli.case.costs import discount_factors, residual_share, unit_maintenance, unit_price
+from mecp_cli.case.inputs import Array, Case, Yearly
+from mecp_cli.plan.outcome import Solution
+from mecp_cli.plan.plant import Line
+from mecp_cli.results.hourly import Key
+
+BILL_PARTS = ("purchases", "peak charges", "fixed charges", "sales")
+INVESTMENT, MAINTENANCE, RESIDUAL_VALUE = Key("investment"), Key("maintenance"), Key("residual value")
+RUNNING_COST, CO2_COST, TOTAL = Key("running cost"), Key("co2 cost"), Key("total")
+
+
+@dataclass(frozen=True, eq=False)
+class PricedLine:
+    """A line of the plan. `investment` is what the site pays, after the `grant`."""
+
+    line: Line
+    size: float
+    investment: float
+    grant: float
+    residual_value: float
+
+
+@dataclass(frozen=True, eq=False)
+class CashFlows:
+    """Money by item for the dates 0 to years + 1, and the discount factor of each date."""
+
+    items: Mapping[Key, Array]
+    factors: Array
+
+    @property
+    def total(self) -> Array:
+        return np.sum(list(self.items.values()), axis=0)
+
+    @property
+    def discounted(self) -> Array:
+        return self.total * self.factors
+
+    @property
+    def cumulative(self) -> Array:
+        return np.cumsum(self.total)
+
+    @property
+    def cumulative_discounted(self) -> Array:
+        return np.cumsum(self.discounted)
+
+    @property
+    def present_items(self) -> dict[Key, float]:
+        return {key: float(flows @ self.factors) for key, flows in self.items.items()}
+
+    @property
+    def present_value(self) -> float:
+        return float(self.discounted.sum())
+
+    @property
+    def undiscounted(self) -> float:
+        return float(self.total.sum())
+
+
+@dataclass(frozen=True, eq=False)
+class Ledger:
+    """`yearly` has each bill in its parts and no residual value; `cash` has one bill a carrier."""
+
+    lines: tuple[PricedLine, ...]
+    yearly: Mapping[Key, Yearly]
+    cash: CashFlows
+
+    @property
+    def yearly_total(self) -> Yearly:
+        return np.sum(list(self.yearly.values()), axis=0)
+
+    @property
+    def investment(self) -> float:
+        return float(self.yearly[INVESTMENT].sum())
+
+    @property
+    def purchases(self) -> tuple[PricedLine, ...]:
+        return tuple(priced for priced in self.lines if priced.line.origin != "existing")
+
+
+def build_ledger(case: Case, solution: Solution) -> Ledger:
+    order = {variant.name: number for number, variant in enumerate(case.variants)}
+    plan = sorted(solution.plan, key=lambda line: (line.installed, order[line.variant.name], line.origin))
+    lines = tuple(_priced(case, line) for line in plan)
+    yearly = _plant_costs(case, lines) | _operating_costs(case, solution)
+    return Ledger(lines, yearly, _cash_flows(case, lines, yearly))
+
+
+def service_years(case: Case, line: Line) -> slice:
+    """The plan years in which a line serves."""
+    return slice(max(line.installed - case.settings.first_year, 0), line.last_year - case.settings.first_year + 1)
+
+
+def _priced(case: Case, line: Line) -> PricedLine:
+    variant, y = line.variant, line.installed - case.settings.first_year
+    size = line.units * variant.size
+    if y < 0:
+        return PricedLine(line, size, 0.0, 0.0, 0.0)
+    investment = float(line.units * unit_price(variant)[y])
+    grant = float((size * variant.investment[y] + line.units * variant.installation[y]) * variant.grant_share[y])
+    left = residual_share(case.settings, line.installed, line.last_year)
+    return PricedLine(line, size, investment, grant, investment * left)
+
+
+def _plant_costs(case: Case, lines: tuple[PricedLine, ...]) -> dict[Key, Yearly]:
+    investment, maintenance = np.zeros((2, case.settings.years))
+    for priced in lines:
+        years = service_years(case, priced.line)
+        investment[years.start] += priced.investment
+        maintenance[years] += priced.line.units * unit_maintenance(priced.line.variant)[years]
+    return {INVESTMENT: investment, MAINTENANCE: maintenance}
+
+
+def _operating_costs(case: Case, solution: Solution) -> dict[Key, Yearly]:
+    years = solution.years
+    costs = {RUNNING_COST: np.array([year.running_cost.sum() for year in years])}
+    bills = np.array([[year.energy_cost, year.peak_charges, year.fixed_charges, -year.sales] for year in years])
+    for k, carrier in enumerate(case.carriers):
+        costs |= {Key(part, carrier.name): bills[:, p, k] for p, part in enumerate(BILL_PARTS)}
+    return costs | {CO2_COST: np.array([year.co2_price_per_kg * year.co2_kg for year in years])}
+
+
+def _cash_flows(case: Case, lines: tuple[PricedLine, ...], yearly: Mapping[Key, Yearly]) -> CashFlows:
+    items: dict[Key, Array] = {}
+    for key, values in yearly.items():
+        item = Key("bill", key.name) if key.kind in BILL_PARTS else key
+        items[item] = items.get(item, 0.0) + np.pad(values, (0, 2) if key == INVESTMENT else (1, 1))
+    items[RESIDUAL_VALUE] = np.zeros(case.settings.years + 2)
+    items[RESIDUAL_VALUE][-1] -= sum(priced.residual_value for priced in lines)
+    return CashFlows(items, discount_factors(case.settings))

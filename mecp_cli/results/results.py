@@ -1,0 +1,47 @@
+"""From outcomes to all that is reported: audited scenarios, and each one's business case."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from mecp_cli.case.study import Study
+from mecp_cli.plan.outcome import Outcome
+from mecp_cli.results.business import BusinessCase, business_case, why_not_comparable
+from mecp_cli.results.scenario import Scenario, build_scenario
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    """`scenarios` are those of the `outcomes` that have a plan.
+
+    `versus_baseline` has, for each of them by name, its business case or the reason why there is none.
+    """
+
+    study: Study
+    outcomes: tuple[Outcome, ...]
+    scenarios: tuple[Scenario, ...]
+    versus_baseline: Mapping[str, BusinessCase | str]
+
+    def scenario(self, name: str) -> Scenario | None:
+        return next((scenario for scenario in self.scenarios if scenario.name == name), None)
+
+    @property
+    def business_cases(self) -> dict[str, BusinessCase]:
+        return {name: case for name, case in self.versus_baseline.items() if isinstance(case, BusinessCase)}
+
+
+def build_results(study: Study, outcomes: Sequence[Outcome]) -> Results:
+    """Audit every plan, then draw the figures from it. Raises `AuditError` where anything does not hold."""
+    scenarios = tuple(build_scenario(outcome, outcome.solution) for outcome in outcomes if outcome.solution)
+    baseline = next((scenario for scenario in scenarios if scenario.name == study.baseline), None)
+    was_run = any(outcome.case.name == study.baseline for outcome in outcomes)
+    missing = f"The baseline, {study.baseline}, {'has no plan' if was_run else 'was not run'}"
+    versus = {scenario.name: _versus(scenario, baseline) if baseline else missing for scenario in scenarios}
+    return Results(study, tuple(outcomes), scenarios, versus)
+
+
+def _versus(scenario: Scenario, baseline: Scenario) -> BusinessCase | str:
+    if scenario is baseline:
+        return "Baseline"
+    return why_not_comparable(scenario.case, baseline.case) or business_case(
+        (scenario.case, scenario.solution, scenario.ledger), (baseline.case, baseline.solution, baseline.ledger)
+    )

@@ -1,0 +1,84 @@
+"""Everything that is reported about one scenario with a plan."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from mecp_cli.case.inputs import Case
+from mecp_cli.plan.outcome import Outcome, Solution
+from mecp_cli.results.audit import AuditError, audit
+from mecp_cli.results.break_even import BreakEven, break_evens
+from mecp_cli.results.checks.findings import Amount, shown
+from mecp_cli.results.energy import Energy, build_energy
+from mecp_cli.results.lcoe import Levelised, levelise
+from mecp_cli.results.ledger import Ledger, PricedLine, build_ledger
+from mecp_cli.results.week_error import SeriesError, cost_error, series_errors
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    outcome: Outcome
+    solution: Solution
+    ledger: Ledger
+    carriers: Mapping[str, Levelised]
+    energy: Energy
+    break_evens: tuple[BreakEven, ...]
+    series_errors: tuple[SeriesError, ...]
+    cost_error: float | None
+
+    @property
+    def case(self) -> Case:
+        return self.outcome.case
+
+    @property
+    def name(self) -> str:
+        return self.case.name
+
+    @property
+    def first_purchases(self) -> tuple[PricedLine, ...]:
+        """What is bought in the first year in which anything is."""
+        purchases = self.ledger.purchases
+        return tuple(priced for priced in purchases if priced.line.installed == purchases[0].line.installed)
+
+    @property
+    def first_investment(self) -> float:
+        return sum(priced.investment for priced in self.first_purchases)
+
+    @property
+    def falls_short(self) -> bool:
+        """Whether the full year left demand unserved."""
+        replay = self.solution.replay
+        return self.outcome.status == "shortfall" or bool(replay and replay.shortfalls)
+
+    @property
+    def years_over_cap(self) -> tuple[int, ...]:
+        return self.solution.replay.years_over_cap if self.solution.replay else ()
+
+
+def build_scenario(outcome: Outcome, solution: Solution) -> Scenario:
+    """Raises `AuditError` where the plan, or a figure drawn from it, does not hold."""
+    audit(outcome)
+    case = outcome.case
+    ledger = build_ledger(case, solution)
+    scenario = Scenario(
+        outcome=outcome,
+        solution=solution,
+        ledger=ledger,
+        carriers=levelise(case, solution, ledger),
+        energy=build_energy(case, solution, ledger),
+        break_evens=break_evens(case, solution),
+        series_errors=series_errors(case, solution),
+        cost_error=cost_error(solution),
+    )
+    _check_sums(scenario)
+    return scenario
+
+
+def _check_sums(scenario: Scenario) -> None:
+    cost, carriers = scenario.solution.present_cost, scenario.carriers.values()
+    sums = {"The cash flows": (scenario.ledger.cash.present_value, cost)}
+    if any(carrier.demand > 0 for carrier in carriers):
+        sums["The LCOEs"] = sum((carrier.lcoe or 0.0) * carrier.present_demand for carrier in carriers), cost
+        sums["The demands' CO2"] = sum(carrier.co2_kg for carrier in carriers), 1000.0 * scenario.energy.total_co2_t
+    for what, (total, due) in sums.items():
+        if not Amount(due).agrees(total):
+            raise AuditError(scenario.name, [f"{what} add up to {shown(total)}, not to {shown(due)}."])

@@ -1,0 +1,117 @@
+"""Solutions written out by hand, so that results and reports are tested without a solver."""
+
+from pathlib import Path
+
+import numpy as np
+
+from mecp_cli.case.costs import running_factors
+from mecp_cli.case.study import InputTable, InputValue, Study
+from mecp_cli.plan.outcome import Iteration, Outcome, Replay, Solution
+from mecp_cli.plan.plant import Line, fixed_lines, in_service, plant_present_cost
+from mecp_cli.plan.schedule import Schedule, year_totals
+from mecp_cli.results.results import build_results
+from mecp_cli.weeks.week import Week
+from tests.cases import HOUR_OF_DAY, boiler, carrier, device, make_case, store
+
+DAY = np.arange(24)
+
+
+def one_day(case):
+    """The first day stands for the whole year."""
+    series = {name: values[:24] for name, values in case.series.items()}
+    return Week("typical", 0, tuple(range(52)), 365.0, 24, series, np.ones((12, 24), bool))
+
+
+def solved(case, buy=(), run=None, *, status="solved", earnings=None, **outcome):
+    """`buy` rows are (variant, year, units). `run`, or `run(y)`, maps (quantity, variant or carrier) to hourly kW.
+
+    Quantities are output, alternative, running, charge, discharge, level, bought, sold and dumped.
+    Units running default to the fewest that can make the output.
+    """
+    named = {variant.name: variant for variant in case.variants}
+    chosen = (Line(named[name], year, year + named[name].lifetime - 1, units, "chosen") for name, year, units in buy)
+    plan, weeks = (*fixed_lines(case), *chosen), (one_day(case),)
+    schedules, years = [], []
+    for y in range(case.settings.years):
+        plant = in_service(case, plan, y)
+        schedules.append((_schedule(case, plant, run(y) if callable(run) else run or {}),))
+        years.append(year_totals(case, y, plant, weeks, schedules[-1]))
+    cost = plant_present_cost(case, plan) + running_factors(case.settings) @ [year.cost for year in years]
+    replay = Replay(cost, tuple(years), (), ())
+    solution = Solution(plan, weeks, tuple(schedules), tuple(years), cost, replay, earnings or {})
+    bound = cost - 0.005 * abs(cost)
+    return Outcome(case, status, solution, bound, (Iteration(1, 0.5, "First plan", cost, cost, bound),), 1.0, **outcome)
+
+
+def _schedule(case, plant, run):
+    def rows(kind, names):
+        return np.array([np.broadcast_to(run.get((kind, name), 0.0), 24) for name in names], float).reshape(-1, 24)
+
+    devices = [group.device for group in plant.devices]
+    names, carriers = [each.name for each in devices], [each.name for each in case.carriers]
+    output = np.stack([rows("output", names), rows("alternative", names)], axis=1)
+    sizes = np.array([[each.size, each.alternative_size] for each in devices]).reshape(-1, 2, 1)
+    running = np.ceil(output / sizes).astype(int)
+    for g, name in enumerate(names):
+        running[g, 0] = run.get(("running", name), running[g, 0])
+    stores = [rows(kind, [group.store.name for group in plant.stores]) for kind in ("charge", "discharge", "level")]
+    trade = [rows(kind, carriers) for kind in ("bought", "sold", "dumped", "unserved", "value")]
+    return Schedule(output, running, *stores, *trade)
+
+
+def results_of(*outcomes, baseline=None, project="Test site", currency="EUR", problems=()):
+    cases = tuple(outcome.case for outcome in outcomes)
+    rows = tuple(
+        (InputValue(variant.name), InputValue(variant.size), InputValue(variant.degradation, True, True))
+        for variant in cases[0].variants
+    )
+    tables = (InputTable("Devices", ("Variant", "Size (kW)", "Degradation"), rows),)
+    study = Study(project, currency, cases, baseline or cases[0].name, Path("site.xlsx"), "ab" * 32, tables, problems)
+    return build_results(study, outcomes)
+
+
+SUN = np.where((DAY >= 10) & (DAY < 14), 1.0, 0.0)
+
+
+def site(name="Base", pv="PV 100", heat="Heat", **settings):
+    """50 kW of electricity and 80 kW of heat, all year, with two old boilers."""
+    carriers = [
+        carrier("Electricity", demand_kw=50, price=0.2, export_price=0.05, co2_kg=0.3, monthly_peak_charge=2),
+        carrier("Gas", price=0.08, co2_kg=0.2, fixed_charge=100),
+        carrier(heat, demand_kw=80),
+    ]
+    variants = [
+        device("Boiler", 100, heat, input="Gas", efficiency=0.8, minimum_load=0.3, maintenance_share=0.02),
+        device(pv, 100, "Electricity", profile=SUN[HOUR_OF_DAY], investment=300),
+        store("Battery", 100, "Electricity", round_trip=0.64, investment=50),
+    ]
+    settings = {"years": 3, "discount_rate": 0.1, "residual_value": True, **settings}
+    return make_case(carriers, variants, existing=[("Boiler", 2, 2015)], name=name, **settings)
+
+
+def grid_only(name="Grid", heat="Heat", **settings):
+    run = {("bought", "Electricity"): 50, ("bought", "Gas"): 100, ("output", "Boiler"): 80}
+    return solved(site(name, heat=heat, **settings), run=run)
+
+
+def solar(name="Solar", pv="PV 100", heat="Heat", edits=None, **settings):
+    """In four sunny hours PV gives 90 kW: 50 used, 25 stored, 15 sold. The battery gives back 16 kW for four hours."""
+    evening = np.roll(SUN, 8)
+    run = {
+        ("output", pv): 90 * SUN,
+        ("charge", "Battery"): 25 * SUN,
+        ("discharge", "Battery"): 16 * evening,
+        ("level", "Battery"): np.cumsum(0.8 * 25 * SUN - 16 * evening / 0.8),
+        ("sold", "Electricity"): 15 * SUN,
+        ("bought", "Electricity"): 50 - 50 * SUN - 16 * evening,
+        ("bought", "Gas"): 100,
+        ("output", "Boiler"): 80,
+    }
+    return solved(site(name, pv, heat, **settings), [(pv, 2021, 1), ("Battery", 2021, 1)], run | (edits or {}))
+
+
+def heated(variants=None, buy=(("Boiler", 2021, 1),), run=None, gas=None, heat=None, **settings):
+    """80 kW of heat from one boiler that burns 100 kW of gas."""
+    carriers = [carrier("Gas", **{"price": 0.1, **(gas or {})}), carrier("Heat", **{"demand_kw": 80, **(heat or {})})]
+    case = make_case(carriers, variants or [boiler()], **settings)
+    return solved(case, buy, {("bought", "Gas"): 100, ("output", "Boiler"): 80} | (run or {}))
