@@ -1,0 +1,89 @@
+"""Day-first, month-first or year-first, decided from the whole column."""
+
+import datetime as dt
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mecp_cli.series.findings import Findings
+from mecp_cli.series.options import DateOrder, Options
+from mecp_cli.series.stamps import Date
+
+Ints = NDArray[np.int64]
+Days = Mapping[Date, int | None]
+
+_NAMES: dict[DateOrder, str] = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_EPOCH = dt.date(1970, 1, 1).toordinal()
+
+
+def read_days(dates: Sequence[Date], rows: Sequence[int], column: int, options: Options, findings: Findings) -> Ints:
+    """Days since 1970 for each date. `rows` and `column` are where they stand."""
+    distinct = list(dict.fromkeys(dates))
+    unsure = [date for date in distinct if date.kind in ("dotted", "open")]
+    order = options.date_order or _decide_order(unsure)
+    if order is None:
+        cure = options.cure("Write dates as 2024-02-01.", "Add --date-order dmy or --date-order mdy.")
+        message = f"These dates are ambiguous: they can be read day first or month first. {cure}"
+        findings.refuse(message, rows[dates.index(unsure[0])], column)
+    days = {date: _day(date, order) for date in distinct}
+    if wrong := next((date for date in distinct if days[date] is None), None):
+        how = f" when read {_NAMES[order]}, like the rest" if wrong in unsure else ""
+        written = ("-" if wrong.kind == "known" else "." if wrong.kind == "dotted" else "/").join(map(str, wrong.parts))
+        message = f"{written} is not a date between 1950 and 2150{how}. Correct it."
+        findings.refuse(message, rows[dates.index(wrong)], column)
+    if any(date.kind == "open" for date in unsure):
+        findings.add("note", f"Dates are read {_NAMES[order]}.", rows[dates.index(unsure[0])], column)
+    if unsure and (mended := _undo_excel_swap(days)):
+        message = (
+            "Some dates are text and the others were turned into dates with day and month swapped, as Excel does "
+            "with a file from another country. They were swapped back."
+        )
+        findings.add("warning", message, rows[0], column)
+        days = {**days, **mended}
+    return np.array([days[date] for date in dates], dtype=np.int64)
+
+
+def _decide_order(dates: Sequence[Date]) -> DateOrder | None:
+    """The order that gives most real dates; among equals, the one in which they lie far closer together."""
+    if not dates:
+        return "dmy"
+    readings = {order: [_day(date, order) for date in dates] for order in _NAMES}
+    fewest = min(days.count(None) for days in readings.values())
+    fitting = [order for order, days in readings.items() if days.count(None) == fewest]
+    fitting.sort(key=lambda order: _span(readings[order]))
+    best = readings[fitting[0]]
+    rivals = [order for order in fitting if readings[order] != best]
+    if fewest or not rivals or 2 * _span(best) < _span(readings[rivals[0]]):
+        return fitting[0]
+    return "dmy" if "dmy" in fitting and all(date.kind == "dotted" for date in dates) else None
+
+
+def _span(days: Sequence[int | None]) -> int:
+    real = [day for day in days if day is not None]
+    return max(real, default=0) - min(real, default=0)
+
+
+def _day(date: Date, order: DateOrder) -> int | None:
+    a, b, c = date.parts
+    known = date.kind in ("known", "cell")
+    year, month, day = (a, b, c) if known or order == "ymd" else (c, b, a) if order == "dmy" else (c, a, b)
+    if year < 100:
+        year += 2000 if year < 70 else 1900
+    try:
+        return dt.date(year, month, day).toordinal() - _EPOCH if 1950 <= year <= 2150 else None
+    except (ValueError, OverflowError):
+        return None
+
+
+def _undo_excel_swap(days: Days) -> Days:
+    """New days for the date cells, if swapping their day and month puts the column in better order."""
+    cells = [date for date in days if date.kind == "cell"]
+    swapped = {date: _day(Date((date.parts[0], date.parts[2], date.parts[1]), "cell"), "ymd") for date in cells}
+    if None in swapped.values():
+        return {}
+    return swapped if _jumps({**days, **swapped}) < _jumps(days) else {}
+
+
+def _jumps(days: Days) -> int:
+    return int((np.abs(np.diff(np.array(list(days.values()), dtype=np.int64))) > 1).sum())

@@ -1,0 +1,61 @@
+"""Collecting what is found in one sheet or file."""
+
+import datetime as dt
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NoReturn
+
+from mecp_cli.problems import Level, Problem
+from mecp_cli.series.cells import cell_name
+
+LISTED = 5
+
+
+class Refused(Exception):
+    """Reading cannot go on. The reason is already among the problems."""
+
+
+@dataclass(frozen=True)
+class Findings:
+    """Adds to `problems`, which several sources may share. Only a text file has a `separator`."""
+
+    source: str
+    problems: list[Problem]
+    separator: str | None = None
+
+    @property
+    def by_line(self) -> bool:
+        return self.separator is not None
+
+    def place(self, row: int, column: int = 0) -> str:
+        return f"line {row + 1}" if self.by_line else cell_name(int(row), int(column))
+
+    def add(self, level: Level, message: str, row: int | None = None, column: int = 0) -> None:
+        self.problems.append(Problem(level, self.source, None if row is None else self.place(row, column), message))
+
+    def refuse(self, message: str, row: int | None = None, column: int = 0) -> NoReturn:
+        self.add("error", message, row, column)
+        raise Refused
+
+    def errors(self, faults: Sequence[tuple[str, int, int]]) -> None:
+        """Report the first few of many (message, row, column), and count the rest."""
+        for message, row, column in faults[:LISTED]:
+            self.add("error", message, row, column)
+        if rest := faults[LISTED:]:
+            message = f"From here on, {count(len(rest), 'more cell')} cannot be read. Mend these too."
+            self.add("error", message, *rest[0][1:])
+
+
+def count(number: float, thing: str) -> str:
+    """`1 row`, `8,760 rows`."""
+    return f"{number:,.10g} {thing}{'' if number == 1 else 's'}"
+
+
+def listing(items: Sequence[str], most: int = LISTED) -> str:
+    return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")
+
+
+def moment(minute: int) -> str:
+    """Minutes since 1970 as `5 Mar 2024 14:00`."""
+    time = dt.datetime(1970, 1, 1) + dt.timedelta(minutes=int(minute))
+    return f"{time.day} {time:%b %Y %H:%M}"

@@ -1,0 +1,233 @@
+"""Finding the table in a grid by its shape: past titles and notes above it, and totals and footers below."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+from mecp_cli.series import words
+from mecp_cli.series.cells import Cell, Grid, Row, cell_at, clean, is_blank, quoted
+from mecp_cli.series.findings import Findings, count, listing
+from mecp_cli.series.numbers import decimal_mark, is_number, read_number
+from mecp_cli.series.time_columns import Kind, TimeColumns, find_time_columns, kind_of
+from mecp_cli.series.units import parse_unit, split_header
+
+_SAMPLE = 120
+_RUN = 8
+_PREAMBLE = 300
+
+IsName = Callable[[str], bool]
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """`rows` hold the readings. `unnamed` columns have numbers and no header. `margin` is the text around the table."""
+
+    grid: Grid
+    header_row: int | None
+    headers: Mapping[int, str]
+    rows: Sequence[int]
+    kinds: Mapping[int, Kind]
+    time: TimeColumns
+    unnamed: Sequence[int]
+    margin: Sequence[str]
+
+    def column(self, column: int) -> list[Cell]:
+        return [cell_at(self.grid[row], column) for row in self.rows]
+
+
+def find_table(grid: Grid, findings: Findings, is_name: IsName = lambda header: False) -> Table | None:
+    """None for a grid with no more than a header. `is_name` knows the headers that are expected, if any are."""
+    filled = [r for r, row in enumerate(grid) if not all(map(is_blank, row))]
+    sample = _sample(grid, filled)
+    kinds = _kinds(sample)
+    start = _first_run(grid, filled, kinds)
+    if start is None:
+        if len(filled) <= 1:
+            return None
+        message = f"No table of numbers was found; a typical row is {quoted(_text(sample[0]))}."
+        findings.refuse(f"{message} Give one reading a row, under a header.", filled[len(filled) // 2])
+    header_row, headers, first = _find_header(grid, filled, start, kinds, is_name)
+    time = find_time_columns(sample, kinds, headers, is_name, [grid[r] for r in filled[:first]])
+    if time.unreadable is not None:
+        row = next(r for r in filled[first:] if not is_blank(cell_at(grid[r], time.unreadable)))
+        shown = quoted(cell_at(grid[row], time.unreadable))
+        message = f"{shown} cannot be read as a date and time. Write it like 2024-01-31 13:00."
+        findings.refuse(message, row, time.unreadable)
+    rows, skipped = _split_rows(grid, filled[first:], kinds, time, header_row, findings)
+    if not rows:
+        findings.refuse("No row of readings was found. Give one reading a row, under a header.", filled[start])
+    above = [r for r in filled[:first] if header_row is None or r < header_row]
+    _note_skipped(grid, above, skipped, findings)
+    unnamed = _unnamed(grid, rows, {*headers, *time.columns}, findings)
+    margin = [_text(grid[r]) for r in above + skipped[-_PREAMBLE:]]
+    return Table(grid, header_row, headers, rows, kinds, time, unnamed, margin)
+
+
+def _text(row: Row) -> str:
+    return " ".join(clean(cell) for cell in row if not is_blank(cell))[:2000]
+
+
+def _sample(grid: Grid, filled: Sequence[int]) -> list[Row]:
+    """Rows in a run from the middle, where neither title nor footer is, and then a few from all over."""
+    middle = len(filled) // 2
+    spread = filled[len(filled) // 20 : -len(filled) // 20 : len(filled) // 40] if len(filled) > 4 * _SAMPLE else []
+    return [grid[r] for r in (*filled[middle : middle + _SAMPLE], *spread)]
+
+
+def _kinds(sample: Sequence[Row]) -> dict[int, Kind]:
+    """What each column mostly holds."""
+    votes: dict[int, Counter[Kind]] = {}
+    for row in sample:
+        for column, cell in enumerate(row):
+            if (kind := kind_of(cell)) is not None:
+                votes.setdefault(column, Counter())[kind] += 1
+    return {column: votes[column].most_common(1)[0][0] for column in sorted(votes)}
+
+
+def _fits(row: Row, kinds: Mapping[int, Kind]) -> bool:
+    """Whether the row looks like a reading: by its dates and times if the table has any, else by its numbers."""
+    key = [c for c, kind in kinds.items() if kind in ("date", "clock")] or [c for c in kinds if kinds[c] == "number"]
+    found = [(kind_of(cell_at(row, c)), kinds[c]) for c in key]
+    return any(have == want for have, want in found) and not any(have == "text" for have, _ in found)
+
+
+def _first_run(grid: Grid, filled: Sequence[int], kinds: Mapping[int, Kind]) -> int | None:
+    """Where in `filled` the first run of readings starts."""
+    needed, run = min(_RUN, max(1, len(filled) // 4)), 0
+    for k, row in enumerate(filled[: max(_PREAMBLE, len(filled) // 2) + _SAMPLE]):
+        run = run + 1 if _fits(grid[row], kinds) else 0
+        if run == needed:
+            return k - run + 1
+    return None
+
+
+def _find_header(
+    grid: Grid, filled: Sequence[int], start: int, kinds: Mapping[int, Kind], is_name: IsName
+) -> tuple[int | None, dict[int, str], int]:
+    """The header's row and texts, and where in `filled` the readings start."""
+    above = range(start - 1, max(-1, start - 20_000), -1)
+    tests: tuple[Callable[[Row], bool], ...] = (
+        lambda row: any(isinstance(cell, str) and is_name(clean(cell)) for cell in row) and _is_wide_enough(row, kinds),
+        lambda row: _names_time(row, kinds),
+        lambda row: _names_values(row, kinds),
+    )
+    k = next((k for test in tests for k in above if test(grid[filled[k]])), None)
+    if k is None:
+        return None, {}, next(k for k in range(start + 1) if _fits(grid[filled[k]], kinds))
+    if k > 0 and _is_units_row(grid[filled[k]], kinds) and _names_values(grid[filled[k - 1]], kinds):
+        k -= not _names_time(grid[filled[k]], kinds)
+    headers = {c: clean(cell) for c, cell in enumerate(grid[filled[k]]) if not is_blank(cell)}
+    if k + 1 < start and _is_units_row(units := grid[filled[k + 1]], kinds):
+        for c in headers:
+            if unit := clean(cell_at(units, c)).strip("()[]"):
+                headers[c] += "" if split_header(headers[c])[1] == unit else f" [{unit}]"
+        return filled[k], headers, k + 2
+    return filled[k], headers, k + 1
+
+
+def _is_wide_enough(row: Row, kinds: Mapping[int, Kind]) -> bool:
+    data = [c for c, kind in kinds.items() if kind != "text"]
+    return 2 * sum(not is_blank(cell_at(row, c)) for c in data) >= len(data) + (len(data) == 2)
+
+
+def _names_time(row: Row, kinds: Mapping[int, Kind]) -> bool:
+    """`Date;kW` and `Date;1;2;3` do; the note `Date;01.02.2024` does not."""
+    found = [kind_of(cell) for cell in row]
+    named = any(words.words_of(cell_at(row, c)) & words.TIME for c in kinds if isinstance(cell_at(row, c), str))
+    return named and "date" not in found and _is_wide_enough(row, kinds)
+
+
+def _names_values(row: Row, kinds: Mapping[int, Kind]) -> bool:
+    found = [kind_of(cell_at(row, c)) for c, kind in kinds.items() if kind == "number"]
+    if len(found) >= 23 and not _fits(row, kinds):
+        return _is_wide_enough(row, kinds)
+    names = sum(isinstance(cell_at(row, c), str) for c, kind in kinds.items() if kind == "number")
+    return "text" in found and 2 * names >= len(found) and "number" not in found and not _is_dated(row, kinds)
+
+
+def _is_dated(row: Row, kinds: Mapping[int, Kind]) -> bool:
+    return any(kind == "date" == kind_of(cell_at(row, c)) for c, kind in kinds.items())
+
+
+def _is_units_row(row: Row, kinds: Mapping[int, Kind]) -> bool:
+    cells = [clean(cell_at(row, c)) for c, kind in kinds.items() if kind == "number"]
+    has_unit = any(parse_unit(cell.strip("()[]")) for cell in cells if not words.is_missing(cell))
+    return has_unit and not any(map(is_number, cells)) and not _is_dated(row, kinds)
+
+
+def _split_rows(
+    grid: Grid,
+    body: Sequence[int],
+    kinds: Mapping[int, Kind],
+    time: TimeColumns,
+    header_row: int | None,
+    findings: Findings,
+) -> tuple[list[int], list[int]]:
+    """The rows of readings, and those that are totals, remarks or the header again."""
+    values = [c for c, kind in kinds.items() if kind == "number" and c not in time.columns]
+    header = None if header_row is None else grid[header_row]
+    rows, skipped = [], []
+    for r in body:
+        (skipped if grid[r] == header or _is_aside(grid[r], values, time) else rows).append(r)
+    while rows and _is_footer(grid, rows, values, time):
+        skipped.append(rows.pop())
+    return rows, sorted(skipped)
+
+
+def _is_aside(row: Row, values: Sequence[int], time: TimeColumns) -> bool:
+    """A labelled total, or a remark where a stamp should be. Other rows without a stamp are errors, found later."""
+    key = time.key if time.key is not None else next(iter(values), 0)
+    first = cell_at(row, key)
+    if time.key is not None and isinstance(first, str) and first[:1].isdigit():
+        return False
+    if time.key is not None and kind_of(first) in ("date", "clock", "number"):
+        return False
+    if any(words.words_of(cell) & words.TOTAL for cell in row[: key + 1] if kind_of(cell) == "text"):
+        return True
+    return time.key is not None and not any(is_number(cell_at(row, c)) for c in values)
+
+
+def _is_footer(grid: Grid, rows: Sequence[int], values: Sequence[int], time: TimeColumns) -> bool:
+    """Whether the last row is text alone, or an unlabelled sum or mean of the rows above."""
+    row = grid[rows[-1]]
+    if any(kind_of(cell_at(row, c)) in ("date", "clock", "number") for c in time.columns):
+        return False
+    numbers = [c for c in values if is_number(cell_at(row, c))]
+    if not numbers:
+        return all(isinstance(cell, str | None) for cell in row) and "text" in map(kind_of, row)
+    cells = [cell_at(grid[r], numbers[0]) for r in rows]
+    mark = decimal_mark(cells) or "."
+    *above, last = (read_number(cell, mark) for cell in cells if is_number(cell))
+    total = sum(above)
+    if time.key is None:
+        return total != 0 and len(rows) % 24 == 1 and math.isclose(last, total, rel_tol=1e-3)
+    return any(math.isclose(last, figure, rel_tol=1e-3) for figure in (total, total / max(len(above), 1)))
+
+
+def _note_skipped(grid: Grid, above: Sequence[int], skipped: Sequence[int], findings: Findings) -> None:
+    if above:
+        message = f"Skipped {count(len(above), 'row')} above the table, starting with {quoted(_text(grid[above[0]]))}."
+        findings.add("note", message, above[0])
+    if skipped:
+        shown = listing([f"{r + 1} {quoted(_text(grid[r]))}" for r in skipped], 3)
+        findings.add("note", f"Skipped as a total or a remark, not a reading: row {shown}.", skipped[0])
+
+
+def _unnamed(grid: Grid, rows: Sequence[int], named: set[int], findings: Findings) -> list[int]:
+    """Columns of numbers without a header. A few stray cells beside the table are only noted."""
+    found: dict[int, list[int]] = {}
+    width = next(c for c in range(len(named) + 1) if c not in named)
+    for r in rows:
+        for c in range(width, len(grid[r])):
+            if c not in named and not is_blank(grid[r][c]):
+                found.setdefault(c, []).append(r)
+    unnamed = []
+    for c, where in sorted(found.items()):
+        numbers = sum(is_number(grid[r][c]) for r in where)
+        if numbers > (0 if findings.by_line else len(rows) // 20):
+            unnamed.append(c)
+        elif len(found) < 50 or c == min(found):
+            message = f"Skipped {count(len(where), 'cell')} in a column with no header: {quoted(grid[where[0]][c])}."
+            findings.add("note", message, where[0], c)
+    return unnamed
