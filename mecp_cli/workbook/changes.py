@@ -1,0 +1,216 @@
+"""Inputs by address: the `Changes` and `Sweep` sheets, and a sweep's own changes."""
+
+import numbers
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+
+from mecp_cli.series.cells import Cell, ErrorCell, UnsavedFormula, clean, name_key, quoted
+from mecp_cli.series.numbers import NumberError, is_number, read_number
+from mecp_cli.series.units import split_header
+from mecp_cli.workbook import schema
+from mecp_cli.workbook.names import by_key, hint
+from mecp_cli.workbook.records import Entry, Findings, GivenUnit, Refusal, Tables
+from mecp_cli.workbook.schema import SETTINGS, Field, Sheet
+from mecp_cli.workbook.tables import read_entry
+
+_ADDRESSED = {name_key(sheet.name): sheet for sheet in schema.SHEETS if sheet.key and not sheet.columns}
+_SERIES = by_key(sheet.name for sheet in schema.SHEETS if sheet.columns)
+_FIXED = {"Format version", "Project", "Currency", "Calendar year", "Time zone", "Unit", "Baseline"}
+_COMMON = {"First year", "Years"}
+_FORM = "Write it like Settings/Discount rate, Carriers/Gas/Price or Devices/CHP/Investment."
+
+
+class UnknownRow(Refusal):
+    """The address may be right, and the sheet that it points to is what could not be read."""
+
+
+@dataclass(frozen=True)
+class Target:
+    """A field in some rows of a sheet, by position. `unit` is one given at the end of the address."""
+
+    sheet: Sheet
+    rows: tuple[int, ...]
+    field: Field
+    unit: str | None
+
+
+@dataclass(frozen=True)
+class Change:
+    """`place` is where the value was typed."""
+
+    target: Target
+    value: Cell
+    place: Entry
+
+
+def find_target(address: str, tables: Tables) -> Target:
+    """Only the first and last `/` separate, and one in a closing unit does not. Raises Refusal."""
+    text, unit = split_header(address)
+    first, _, rest = text.partition("/")
+    name, _, header = rest.rpartition("/")
+    if name_key(first) in _SERIES:
+        raise Refusal(
+            f"A column of {_SERIES[name_key(first)]} has no address. Change the input that uses it, such as "
+            "Carriers/Heat/Demand factor or Devices/PV/Profile: x0.9 multiplies it, and a name replaces it."
+        )
+    sheets = {name_key(SETTINGS.name): SETTINGS, **_ADDRESSED}
+    sheet = sheets.get(name_key(first))
+    if sheet is None:
+        cure = hint(first, [sheet.name for sheet in sheets.values()], _FORM)
+        raise Refusal(f"{quoted(address)} does not start with a sheet whose inputs can be changed. {cure}")
+    if not header.strip() or (sheet is SETTINGS) != (not name.strip()):
+        raise Refusal(f"{quoted(address)} is not an input's address. {_FORM}")
+    rows = (0,) if sheet is SETTINGS else _find_rows(sheet, name, tables)
+    return Target(sheet, rows, _find_field(sheet, header), unit)
+
+
+def _find_field(sheet: Sheet, header: str) -> Field:
+    known = by_key(field.header for field in sheet.fields)
+    found = known.get(name_key(header))
+    if found is None:
+        cure = hint(header, list(known.values()), "Use a header of that sheet.")
+        raise Refusal(f"{quoted(header)} is not an input of {sheet.name}. {cure}")
+    if found in _FIXED or found == sheet.key:
+        raise Refusal(f"{found} cannot be changed by address. Edit it on {sheet.name}.")
+    return sheet[found]
+
+
+def _find_rows(sheet: Sheet, name: str, tables: Tables) -> tuple[int, ...]:
+    headers = [sheet.key or "", *["Technology"] * (sheet.key == "Variant")]
+    rows, key = tables[sheet], name_key(name)
+    matches = {tuple(k for k, row in enumerate(rows) if name_key(row[header] or "") == key) for header in headers}
+    matches.discard(())
+    if len(matches) > 1:
+        raise Refusal(f"{quoted(name)} is both a variant and a technology with other variants. Rename that variant.")
+    if matches:
+        return matches.pop()
+    if sheet.name in tables.unread:
+        raise UnknownRow(f"{sheet.name} could not be read. Mend that first.")
+    names = [*dict.fromkeys(row[header] for header in headers for row in rows if row[header])]
+    cure = hint(name, names, f"Rows go by their {' or '.join(headers)}.")
+    raise Refusal(f"{sheet.name} has no row called {quoted(name)}. {cure}")
+
+
+def read_change(address: Entry, value: Entry, tables: Tables, findings: Findings) -> Change | None:
+    if address.faulty or value.faulty:
+        return None
+    try:
+        target = find_target(address.value, tables)
+    except Refusal as refusal:
+        if not isinstance(refusal, UnknownRow):
+            findings.at(address, str(refusal))
+        return None
+    unit = GivenUnit(target.unit, address.cell) if target.unit else value.unit
+    return Change(
+        target, value.value, Entry(None, value.sheet, value.cell, unit=unit, lead=quoted(address.value)[1:-1])
+    )
+
+
+def outside_changes(changes: Mapping[str, object], tables: Tables, findings: Findings) -> list[Change]:
+    """Changes that come from the command line or a script, and so have no cell."""
+    found = []
+    for address, value in changes.items():
+        cell: Cell = "none" if value is None else value if isinstance(value, str | int | float) else str(value)
+        if isinstance(value, numbers.Real) and not isinstance(value, int | float):
+            cell = float(value)
+        found.append(read_change(Entry(address, None, None), Entry(cell, None, None), tables, findings))
+    return [change for change in found if change]
+
+
+def refuse_own_horizon(change: Change, findings: Findings) -> bool:
+    refused = change.target.sheet is SETTINGS and change.target.field.header in _COMMON
+    if refused:
+        message = "Scenarios are compared over the same years. Vary this with mecp sweep, or in a copy of the workbook."
+        findings.at(change.place, message)
+    return refused
+
+
+def apply_changes(tables: Tables, changes: Iterable[Change], findings: Findings) -> Tables:
+    """A technology's change comes before that of one of its variants, whatever their order on the sheet."""
+    rows = dict(tables.rows)
+    seen: dict[tuple[Sheet, tuple[int, ...], Field], Change] = {}
+    for change in sorted(changes, key=lambda change: -len(change.target.rows)):
+        target = change.target
+        if (first := seen.setdefault((target.sheet, target.rows, target.field), change)) is not change:
+            where = f" in {first.place.cell}" if first.place.cell else ""
+            findings.at(change.place, f"This input is also changed{where}. Keep one of the two.")
+            continue
+        edited, header = list(rows[target.sheet.name]), target.field.header
+        entries = _new_entries(change, [edited[k].entries[header] for k in target.rows], findings)
+        for k, entry in zip(target.rows, entries, strict=True):
+            edited[k] = edited[k].with_entry(header, entry)
+        rows[target.sheet.name] = tuple(edited)
+    return Tables(rows, tables.unread) if seen else tables
+
+
+def _new_entries(change: Change, old: list[Entry], findings: Findings) -> list[Entry]:
+    field, place = change.target.field, change.place
+    try:
+        factor = _multiplier(change.value)
+        if factor is not None and (field.is_numeric or field.names == "profile"):
+            return _multiplied(field, old, factor, place, findings)
+    except Refusal as refusal:
+        findings.at(place, str(refusal))
+        return old
+    new = read_entry(field, change.value, place, None, findings)
+    return [replace(new, column_unit=entry.unit.text if entry.unit else entry.column_unit) for entry in old]
+
+
+def _multiplier(cell: Cell) -> float | None:
+    typed = re.fullmatch(r"[x×*](.+)", clean(cell), re.IGNORECASE) if isinstance(cell, str) else None
+    if not typed or not is_number(typed[1]):
+        return None
+    try:
+        # Nobody multiplies by a thousand and something, so x1.025 is not ambiguous.
+        return read_number(typed[1], "." if "." in typed[1] else None)
+    except NumberError as error:
+        raise Refusal(str(error)) from None
+
+
+def _multiplied(field: Field, old: list[Entry], factor: float, place: Entry, findings: Findings) -> list[Entry]:
+    if any(entry.faulty for entry in old):
+        return old
+    if all(entry.value is None or entry.value in field.choices for entry in old):
+        raise Refusal(f"{field.header} has no number there to multiply. Type the new value itself.")
+    if all(not entry.value for entry in old):
+        findings.at(place, f"{field.header} is 0 there, so multiplying changes nothing. Type the value.", "warning")
+    moved = {"sheet": place.sheet, "cell": place.cell, "lead": place.lead}
+    return [
+        entry
+        if entry.value is None
+        else replace(entry, given=True, factor=entry.factor * factor, unit=_unit_of(entry), **moved)  # type: ignore[arg-type]
+        for entry in old
+    ]
+
+
+def _unit_of(entry: Entry) -> GivenUnit | None:
+    """A default is in the field's own unit, whatever its header says."""
+    return GivenUnit(entry.unit.text, None) if entry.unit and entry.given else None
+
+
+def split_values(cell: Cell) -> tuple[float | str, ...]:
+    """The values in a `Sweep` cell. With a semicolon in it, commas are decimal marks. Raises Refusal."""
+    if isinstance(cell, ErrorCell | UnsavedFormula):
+        raise Refusal(cell.message)
+    if isinstance(cell, int | float) and not isinstance(cell, bool):
+        return (cell,)
+    if not isinstance(cell, str):
+        raise Refusal(f"Excel has made the list {quoted(cell)}. Format the cell as Text and type it again.")
+    text = clean(cell)
+    separator = ";" if ";" in text else ", " if ", " in text else ","
+    if separator == "," and (is_number(text.lstrip("xX×*")) and "," in text or re.search(r",0\d", text)):
+        raise Refusal(
+            f"{quoted(text)} may hold decimal commas. Put semicolons between the values, or after a lone one."
+        )
+    values = [part.strip() for part in text.split(separator) if part.strip()]
+    if not values:
+        raise Refusal("There is no value here. Type some, such as x0.7; x1.3.")
+    return tuple(_number_or_text(value) for value in values)
+
+
+def _number_or_text(text: str) -> float | str:
+    try:
+        return read_number(text)
+    except NumberError:
+        return text

@@ -1,0 +1,158 @@
+"""Where things stand in a workbook: which sheets are ours, and each table's header row and columns."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from mecp_cli.problems import Level, Problem
+from mecp_cli.series.cells import Cell, Grid, cell_at, cell_name, clean, is_blank, name_key, quoted
+from mecp_cli.series.units import split_header
+from mecp_cli.workbook import files
+from mecp_cli.workbook.names import by_key, hint, listed, nearest
+from mecp_cli.workbook.records import Findings, GivenUnit
+from mecp_cli.workbook.schema import FREE_TEXT, GUIDE_SHEET, SETTINGS_COLUMNS, SHEETS, Sheet
+
+MOST_ROWS = 20_000
+_SHEET_NAMES = by_key(sheet.name for sheet in SHEETS)
+_ROWS_SEARCHED = 100
+
+
+def is_ours(sheet_name: str) -> bool:
+    return name_key(sheet_name) in _SHEET_NAMES
+
+
+def sort_sheets(found: Iterable[files.Sheet], findings: Findings) -> tuple[dict[str, Grid], set[str]]:
+    """Our sheets' grids by their proper names, and the names of those that are needed or meant but cannot be read."""
+    grids: dict[str, Grid] = {}
+    meant, ignored = set(), []
+    for sheet in found:
+        name = _SHEET_NAMES.get(name_key(sheet.name))
+        if name in grids:
+            findings.add(Problem("error", sheet.name, None, f"There are two sheets called {name}. Rename one."))
+        elif name:
+            grids[name] = sheet.grid
+            if sheet.hidden:
+                findings.add(Problem("note", name, None, "This sheet is hidden, and was read like the others."))
+        elif close := nearest(sheet.name, _SHEET_NAMES.values(), cutoff=0.8):
+            meant.add(close)
+            cure = "Rename it so if it is to be read, or give it a clearly different name if not."
+            findings.add(Problem("error", sheet.name, None, f"Did you mean the sheet {quoted(close)}? {cure}"))
+        elif sheet.name != GUIDE_SHEET:
+            ignored.append(sheet.name)
+    if ignored:
+        findings.add(Problem("note", None, None, f"These sheets are not read: {listed(ignored, 50)}."))
+    required = [sheet.name for sheet in SHEETS if sheet.required]
+    for name in required:
+        if name not in grids and name not in meant:
+            message = f"The workbook has no sheet {name}. Add it; `mecp template` writes one to copy from."
+            findings.add(Problem("error", name, None, message))
+    return grids, (meant | set(required)) - set(grids)
+
+
+@dataclass(frozen=True)
+class Column:
+    index: int
+    cell: str
+    unit: GivenUnit | None
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`columns` by their proper headers; `own` are the user's own, as on `Trajectories`.
+
+    `misspelt` are the headers that a refused one seems to stand for: their cells are not held against the user.
+    """
+
+    grid: Grid
+    columns: Mapping[str, Column]
+    own: Mapping[str, Column]
+    misspelt: frozenset[str]
+    rows: Sequence[int]
+
+    def cells(self, column: Column) -> list[Cell]:
+        return [cell_at(self.grid[row], column.index) for row in self.rows]
+
+
+def find_layout(sheet: Sheet, grid: Grid, findings: Findings) -> Layout | None:
+    """None where the sheet cannot be read. An optional sheet that is empty, or has only a title, has no rows."""
+    filled = [r for r, row in enumerate(grid) if not all(map(is_blank, row))]
+    if len(filled) > MOST_ROWS:
+        _tell(findings, sheet, None, f"The sheet has over {MOST_ROWS:,} rows, which is the limit. Remove some.")
+        return None
+    if not filled and not sheet.required:
+        return Layout(grid, {}, {}, frozenset(), ())
+    known = by_key(field.header for field in sheet.fields)
+    top = max(filled[:_ROWS_SEARCHED], key=lambda r: _header_score(grid[r], known), default=None)
+    if top is None or not _header_score(grid[top], known):
+        needed = ", ".join(field.header for field in sheet.fields if field.required)
+        _tell(findings, sheet, "A1", f"No header row was found. Put the headers above the values: {needed}.")
+        return None
+    columns, own, misspelt, free = _read_headers(sheet, grid, top, known, findings)
+    rows = [r for r in filled if r > top and any(c not in free for c in _filled_columns(grid[r]))]
+    _check_surroundings(sheet, grid, top, filled, findings)
+    for field in sheet.fields:
+        if field.required and field.header not in columns and field.header not in misspelt and rows:
+            message = f"The column {field.header} is missing. Add it to the header row."
+            _tell(findings, sheet, cell_name(top, len(grid[top])), message)
+            misspelt.add(field.header)
+    return Layout(grid, columns, own, frozenset(misspelt), rows)
+
+
+def _tell(findings: Findings, sheet: Sheet, cell: str | None, message: str, level: Level = "error") -> None:
+    findings.add(Problem(level, sheet.name, cell, message))
+
+
+def _filled_columns(row: Sequence[Cell]) -> Iterator[int]:
+    return (c for c, cell in enumerate(row) if not is_blank(cell))
+
+
+def _header_score(row: Sequence[Cell], known: Mapping[str, str]) -> tuple[int, int] | tuple[()]:
+    """How many of our headers the row spells, then nearly spells; empty for none."""
+    names = {name_key(split_header(cell[:200])[0]) for cell in row[:200] if isinstance(cell, str)}
+    exact = len(names & set(known))
+    near = len({nearest(name, known, cutoff=0.8) for name in names} - {None}) if exact < 2 else 0
+    return (exact, near) if exact or near else ()
+
+
+def _read_headers(
+    sheet: Sheet, grid: Grid, top: int, known: Mapping[str, str], findings: Findings
+) -> tuple[dict[str, Column], dict[str, Column], set[str], set[int]]:
+    free_text = by_key((*FREE_TEXT, "Note", *["Unit"] * (sheet is SETTINGS_COLUMNS)))
+    columns: dict[str, Column] = {}
+    own: dict[str, Column] = {}
+    misspelt, free, seen = set(), set(), dict[str, str]()
+    for c in _filled_columns(grid[top]):
+        name, unit = split_header(clean(grid[top][c]))
+        key, cell = name_key(name), cell_name(top, c)
+        column = Column(c, cell, GivenUnit(unit, cell) if unit else None)
+        if key in free_text:
+            free.add(c)
+            if free_text[key] == "Unit":
+                columns["Unit"] = column
+        elif key in seen:
+            _tell(findings, sheet, cell, f"{quoted(name)} also heads column {seen[key]}. Remove or rename one.")
+        elif key in known:
+            columns[known[key]] = column
+        elif sheet.columns and key and isinstance(grid[top][c], str | int):
+            own[name] = column
+        else:
+            cure = hint(name, list(known.values()), "For remarks, head the column Notes.")
+            _tell(findings, sheet, cell, f"{quoted(grid[top][c])} is not a column of {sheet.name}. {cure}")
+            misspelt.add(nearest(name, known.values()) or "")
+        seen.setdefault(key, cell)
+    return columns, own, misspelt - set(columns), free
+
+
+def _check_surroundings(sheet: Sheet, grid: Grid, top: int, filled: Sequence[int], findings: Findings) -> None:
+    """Values that no header stands over, and rows above the header that look like data rather than a title."""
+    headed = set(_filled_columns(grid[top]))
+    told: set[int] = set()
+    for r in filled:
+        columns = list(_filled_columns(grid[r]))
+        if r > top:
+            for c in sorted(set(columns) - headed - told):
+                told.add(c)
+                cure = "Give the column its header (Notes, for remarks), or clear it."
+                _tell(findings, sheet, cell_name(r, c), f"{quoted(grid[r][c])} stands under no header. {cure}")
+        elif r < top and len(columns) > 1 and any(isinstance(grid[r][c], int | float) for c in columns):
+            message = "This row is above the header, so it is not read. If it is an input, move it below the header."
+            _tell(findings, sheet, cell_name(r, columns[0]), message, "warning")

@@ -1,0 +1,98 @@
+"""Months, days and dates as they are typed on `Tariffs` and `Holidays`."""
+
+import datetime as dt
+import re
+from dataclasses import dataclass
+
+from mecp_cli.series.cells import Cell, clean, quoted
+from mecp_cli.workbook.records import Refusal
+
+MONTHS = ("January February March April May June July August September October November December").split()  # noqa: SIM905
+DAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]
+SUNDAY, HOLIDAY = 6, 7
+_DAY_GROUPS = {
+    **dict.fromkeys(("weekday", "weekdays", "workday", "workdays", "working days"), (0, 1, 2, 3, 4)),
+    **dict.fromkeys(("weekend", "weekends"), (5, 6)),
+    **dict.fromkeys(("holiday", "holidays", "public holiday", "public holidays"), (HOLIDAY,)),
+}
+_EXAMPLES = {"Months": "Jan-Mar, Oct or 1-3, 10", "Days": "Mon-Fri or Sat, Sun, Holidays"}
+
+
+@dataclass(frozen=True)
+class Period:
+    """Months from 0 for January, or days from 0 for Monday. `members` is None for all."""
+
+    text: str
+    members: frozenset[int] | None
+
+    def __str__(self) -> str:
+        return self.text
+
+
+@dataclass(frozen=True)
+class Day:
+    month: int
+    day: int
+    year: int | None
+
+    def __str__(self) -> str:
+        return f"{self.day} {MONTHS[self.month - 1]} {self.year or ''}".strip()
+
+
+def read_period(header: str, cell: Cell) -> Period:
+    text = clean(cell)
+    if text.casefold() in ("all", "every day", "daily", "all year"):
+        return Period(text, None)
+    members: set[int] = set()
+    try:
+        for part in re.split(r"[,;&]| and ", text.casefold()):
+            members.update(_span(header, part.strip()) if part.strip() else ())
+    except ValueError:
+        members.clear()
+    if not members:
+        raise Refusal(f"{header} cannot be read from {quoted(cell)}. Write them like {_EXAMPLES[header]}.")
+    return Period(text, frozenset(members))
+
+
+def _span(header: str, part: str) -> tuple[int, ...]:
+    """One name, or a range that may wrap. Days have no numbers: 1 is Monday to some and Sunday to others."""
+    if header == "Days" and part in _DAY_GROUPS:
+        return _DAY_GROUPS[part]
+    names = MONTHS if header == "Months" else DAYS
+    ends = [_position(word.strip(), names) for word in re.split(r"[-–—]| to ", part)]
+    first, last = ends * 2 if len(ends) == 1 else ends
+    return tuple((first + step) % len(names) for step in range((last - first) % len(names) + 1))
+
+
+def _position(word: str, names: list[str]) -> int:
+    if names is MONTHS and word.isdecimal() and 1 <= int(word) <= 12:
+        return int(word) - 1
+    word = word.removesuffix(".")
+    (position,) = (k for k, name in enumerate(names) if len(word) > 1 and f"{name.casefold()}s".startswith(word))
+    return position
+
+
+def read_date(cell: Cell) -> Day:
+    """A date cell, `2025-12-25`, `25.12.2025`, `25 Dec` or `Dec 25`. `01/05` could be either, and is refused."""
+    if isinstance(cell, dt.date):
+        return Day(cell.month, cell.day, cell.year)
+    try:
+        day = _typed_date(clean(cell).casefold() if isinstance(cell, str) else "")
+        dt.date(day.year or 2000, day.month, day.day)
+    except ValueError:
+        raise Refusal(f"{quoted(cell)} is not clearly a date. Write it like 25 Dec or 2025-12-25.") from None
+    return day
+
+
+def _typed_date(text: str) -> Day:
+    if iso := re.fullmatch(r"(\d{4})-(\d\d?)-(\d\d?)(?:[ t]00:00(?::00)?)?", text):
+        return Day(int(iso[2]), int(iso[3]), int(iso[1]))
+    parts = re.fullmatch(r"(\w{1,9})([ ./-]+)(\w{1,9})(?:[ ,./-]+(\d{4})|\.)?", text)
+    if not parts:
+        raise ValueError(text)
+    day, month = parts[1], parts[3]
+    if not day.isdecimal() or (month.isdecimal() and int(month) > 12):
+        day, month = month, day
+    elif month.isdecimal() and int(day) <= 12 and int(day) != int(month) and "." not in parts[2]:
+        raise ValueError(text)
+    return Day(_position(month, MONTHS) + 1, int(day), int(parts[4]) if parts[4] else None)

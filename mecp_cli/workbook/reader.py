@@ -1,0 +1,106 @@
+"""Reading an input workbook: `read_workbook` in one step, or `open_book` and `Book.study` for many runs.
+
+The stages: `files` (grids), `layout` and `tables` (entries as typed), `hourly`, `trajectories` and `tariffs` (named
+series), `changes`, `settle` (units, ranges, names), `rules`, `build` (cases), and `doubts` (warnings).
+Each goes on past a fault, so that the user is told of all at once.
+"""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+from mecp_cli.case.study import Study
+from mecp_cli.series.cells import quoted
+from mecp_cli.series.limits import read_bytes
+from mecp_cli.workbook import schema
+from mecp_cli.workbook.book import Book
+from mecp_cli.workbook.changes import Change, apply_changes, read_change, refuse_own_horizon, split_values
+from mecp_cli.workbook.files import read_sheets
+from mecp_cli.workbook.hourly import read_hourly
+from mecp_cli.workbook.layout import is_ours, sort_sheets
+from mecp_cli.workbook.records import Findings, Refusal, Tables
+from mecp_cli.workbook.series_checks import check_demand
+from mecp_cli.workbook.settle import Settler
+from mecp_cli.workbook.tables import read_tables
+from mecp_cli.workbook.tariffs import make_clock
+from mecp_cli.workbook.trajectories import read_trajectories
+
+__all__ = ["Book", "open_book", "parse_book", "read_workbook"]
+
+
+def read_workbook(path: str | PathLike[str], changes: Mapping[str, object] | None = None) -> Study:
+    """Every scenario of the workbook. Raises InputError with all its problems. For `changes`, see `Book.study`."""
+    return parse_book(path).study(changes)
+
+
+def open_book(path: str | PathLike[str]) -> Book:
+    """A workbook that is known to give a study. Raises InputError with all its problems."""
+    book = parse_book(path)
+    book.study()
+    return book
+
+
+def parse_book(path: str | PathLike[str]) -> Book:
+    """Raises InputError only where nothing can be read; `Book.study` raises the rest."""
+    path, findings = Path(path), Findings()
+    sha256 = hashlib.sha256(read_bytes(path)).hexdigest()
+    grids, unread = sort_sheets(read_sheets(path, is_ours), findings)
+    tables = read_tables(grids, unread, findings)
+    trajectories = read_trajectories(grids.get(schema.TRAJECTORIES.name, ()), findings)
+    changes = _scenario_changes(tables, findings)
+    variations, trials = _sweep(tables, findings)
+    versions = [*changes.values(), *([trial] for trial in trials)]
+    hourly = read_hourly(grids, tables, (apply_changes(tables, own, Findings()) for own in versions if own), findings)
+    for demand in hourly.demands.values():
+        check_demand(demand, findings)
+    unread = {*tables.unread, *hourly.unread, *[schema.TRAJECTORIES.name] * (trajectories is None)}
+    return Book(
+        path=path,
+        sha256=sha256,
+        variations=variations,
+        tables=replace(tables, unread=frozenset(unread)),
+        changes=changes,
+        trials=trials,
+        hourly=hourly,
+        columns=(*(trajectories or ()), *hourly.profiles),
+        clock=make_clock(hourly.calendar_year, hourly.zone),
+        problems=findings.problems,
+    )
+
+
+def _scenario_changes(tables: Tables, findings: Findings) -> dict[str, list[Change]]:
+    settler = Settler(tables, {}, findings)
+    changes: dict[str, list[Change]] = {name: [] for name in settler.known["scenario"].values()}
+    for row in map(settler.row, tables[schema.CHANGES]):
+        change = read_change(row.entries["Input"], row.entries["Value"], tables, findings)
+        if change is None or refuse_own_horizon(change, findings):
+            continue
+        for name in row["Scenario"] or ():
+            changes[name].append(change)
+            others = {
+                tables[schema.SCENARIOS][k].name for k in change.target.rows if change.target.sheet is schema.SCENARIOS
+            }
+            if others - {name}:
+                findings.error(row, "Input", f"This has no effect in {quoted(name)}. Edit the row on Scenarios.")
+    return changes
+
+
+def _sweep(tables: Tables, findings: Findings) -> tuple[dict[str, tuple[float | str, ...]], list[Change]]:
+    variations: dict[str, tuple[float | str, ...]] = {}
+    trials: list[Change] = []
+    for row in tables[schema.SWEEP]:
+        change = read_change(row.entries["Input"], row.entries["Values"], tables, findings)
+        if change is None:
+            continue
+        if any(trial.target == change.target for trial in trials):
+            findings.error(row, "Input", "This input is already on a row above. Put all its values in one cell.")
+            continue
+        try:
+            variations[row["Input"]] = split_values(change.value)
+        except Refusal as refusal:
+            findings.error(row, "Values", str(refusal))
+            continue
+        trials += [replace(change, value=value) for value in variations[row["Input"]]]
+    return variations, trials

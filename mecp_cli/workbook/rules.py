@@ -1,0 +1,169 @@
+"""Rules between the cells of a row, and between rows: what the model cannot honour is refused, not ignored."""
+
+from collections.abc import Iterable, Mapping
+
+from mecp_cli.series.cells import name_key, quoted
+from mecp_cli.workbook import schema
+from mecp_cli.workbook.conversions import is_other_energy_unit
+from mecp_cli.workbook.records import Findings, Row, Source, Tables
+
+_NEED_INPUT = (
+    "Efficiency", "Second output", "Second efficiency", "Alternative output", "Alternative efficiency",
+    "Alternative size", "Second input", "Second input use", "Minimum load",
+)  # fmt: skip
+_PAIRS = (
+    ("Second output", "Second efficiency"),
+    ("Alternative output", "Alternative efficiency"),
+    ("Second input", "Second input use"),
+)
+_FLOWS = ("Input", "Second input", "Output", "Second output", "Alternative output")
+
+
+def check_rules(tables: Tables, demands: Mapping[str, Source] | None, findings: Findings) -> None:
+    """For settled tables. `demands` is None where that sheet has faults."""
+    for sheet in (schema.CARRIERS, schema.SCENARIOS):
+        _check_unique(tables[sheet], findings)
+    _check_unique(tables.variants, findings)
+    for row in tables[schema.CARRIERS]:
+        _check_purchase(row, findings)
+        if demands is not None and row["Carrier"]:
+            _check_demand_inputs(row, demands.get(row["Carrier"]), findings)
+    for row in tables[schema.DEVICES]:
+        _check_device(row, findings)
+    for row in tables.variants:
+        _check_order(row, "Available from", "Available to", findings)
+    lifetimes = {row["Variant"]: row["Lifetime"] for row in tables.variants}
+    for row in tables[schema.EXISTING]:
+        _check_existing(row, lifetimes.get(row["Variant"]), tables.settings, findings)
+    for row in tables[schema.LIMITS]:
+        _check_limit(row, tables, findings)
+    baselines = [row for row in tables[schema.SCENARIOS] if row["Baseline"]]
+    for row in baselines[1:]:
+        findings.error(row, "Baseline", f"{quoted(baselines[0].name)} is the baseline already. Keep yes on one row.")
+
+
+def plan_years(settings: Row) -> range | None:
+    if not settings.sound("First year", "Years"):
+        return None
+    return range(settings["First year"], settings["First year"] + settings["Years"])
+
+
+def _is_set(row: Row, header: str) -> bool:
+    """Filled, and with something other than the default: a 0 under a charge asks for nothing."""
+    entry = row.entries[header]
+    return entry.given and (entry.faulty or entry.value != row.sheet[header].default)
+
+
+def _check_unique(rows: Iterable[Row], findings: Findings) -> None:
+    first: dict[str, Row] = {}
+    for row in rows:
+        header = row.sheet.key or ""
+        if row[header] and (other := first.setdefault(name_key(row[header]), row)) is not row:
+            where = f"{other.sheet.name}!{other.entries[header].cell}"
+            findings.error(row, header, f"The name {quoted(row[header])} is also in {where}. Rename one of the two.")
+
+
+def _check_order(row: Row, low: str, high: str, findings: Findings) -> None:
+    if row[low] is not None and row[high] is not None and row[low] > row[high]:
+        message = f"{high} ({row[high]:.10g}) is less than {low} ({row[low]:.10g}). Correct one of the two."
+        findings.error(row, high, message)
+
+
+def _check_purchase(row: Row, findings: Findings) -> None:
+    name = quoted(row.name)
+    if row["Unit"] and is_other_energy_unit(row["Unit"]):
+        message = f"Energy is counted in kWh, not {row['Unit']}. Type kWh here, and give this row's prices a kWh."
+        findings.error(row, "Unit", message)
+    if _is_set(row, "Export limit") and not row.has("Export price"):
+        findings.error(row, "Export limit", f"{name} cannot be sold. Give it an Export price, or clear Export limit.")
+    if row.has("Price"):
+        return
+    for header in ("Import limit", "Monthly peak charge", "Yearly peak charge"):
+        if _is_set(row, header) and row[header] != 0:
+            findings.error(row, header, f"{name} cannot be bought. Give it a Price, or clear {header}.")
+    priced = row.has("Export price") or _is_set(row, "Fixed charge")
+    for header in ("CO2", "CO2 factor", "Price factor", *["Price change"] * (not priced)):
+        if _is_set(row, header):
+            findings.warn(row, header, f"{header} has no effect, as {name} cannot be bought. Give it a Price.")
+
+
+def _check_demand_inputs(row: Row, demand: Source | None, findings: Findings) -> None:
+    if demand is not None and (demand.values is None or demand.values.any()):
+        return
+    cause = f"{quoted(row.name)} has no demand on Demands"
+    if row.has("Reserve"):
+        findings.error(row, "Reserve", f"{cause}, so there is no peak to cover. Add its demand, or clear Reserve.")
+    for header in ("Demand growth", "Demand factor"):
+        if _is_set(row, header):
+            findings.warn(row, header, f"{header} has no effect, as {cause}. Add its demand, or clear the cell.")
+
+
+def _check_device(row: Row, findings: Findings) -> None:
+    name = quoted(row.name)
+    if not row.has("Input"):
+        if not row.has("Profile"):
+            message = f"{name} has neither an Input nor a Profile. Name what it runs on, or its hourly yield."
+            findings.error(row, "Input", message)
+            return
+        for header in _NEED_INPUT:
+            if _is_set(row, header):
+                cure = "Clear it: the Profile is the whole yield." if header == "Efficiency" else "Clear it."
+                findings.error(row, header, f"{header} applies only to a device with an Input; {name} has none. {cure}")
+        return
+    if not row.has("Efficiency"):
+        findings.error(row, "Efficiency", f"{name} has an Input and needs an Efficiency. Type it, such as 0.9.")
+    for pair in _PAIRS:
+        for given, missing in (pair, pair[::-1]):
+            if row.has(given) and not row.has(missing):
+                findings.error(row, missing, f"{name} has a {given} but no {missing}. Give both, or neither.")
+    if row.has("Alternative size") and not row.has("Alternative output"):
+        findings.error(row, "Alternative size", f"{name} has no Alternative output. Name it, or clear this cell.")
+    _check_flows(row, findings)
+
+
+def _check_flows(row: Row, findings: Findings) -> None:
+    """A carrier has one role in a device; only what comes with the main output may also come alone."""
+    roles: dict[str, str] = {}
+    for header in _FLOWS:
+        first = roles.setdefault(row[header], header) if row[header] else header
+        if first != header and (first, header) != ("Second output", "Alternative output"):
+            message = (
+                f"{quoted(row[header])} is both the {first} and the {header} of {quoted(row.name)}. "
+                "Name another carrier in one of the two."
+            )
+            findings.error(row, header, message)
+
+
+def _check_existing(row: Row, lifetime: int | None, settings: Row, findings: Findings) -> None:
+    _check_order(row, "Installed", "Last year", findings)
+    years = plan_years(settings)
+    if years is None or lifetime is None or not row.sound("Installed", "Last year"):
+        return
+    last_year = row["Last year"] or row["Installed"] + lifetime - 1
+    if last_year < years[0]:
+        message = (
+            f"The service of {quoted(row['Variant'])} ends in {last_year}, before First year ({years[0]}). "
+            "If it still runs, type its true end under Last year; if not, remove the row."
+        )
+        findings.error(row, "Last year", message)
+    elif row["Installed"] > years[-1]:
+        findings.warn(row, "Installed", f"This row has no effect, as the plan ends in {years[-1]}. Check the year.")
+
+
+def _check_limit(row: Row, tables: Tables, findings: Findings) -> None:
+    if (
+        not row.has("Minimum")
+        and not row.has("Maximum")
+        and not (row.entries["Minimum"].lead or row.entries["Maximum"].lead)
+    ):
+        findings.error(row, "Maximum", "This limit has neither a Minimum nor a Maximum. Type one, or remove the row.")
+    _check_order(row, "Minimum", "Maximum", findings)
+    _check_order(row, "From", "To", findings)
+    technology = row["Technology"]
+    if technology and len({variant.sheet for variant in tables.variants if variant["Technology"] == technology}) > 1:
+        message = f"{quoted(technology)} has devices in kW and stores in kWh, which do not add up. Split it in two."
+        findings.error(row, "Technology", message)
+    years = plan_years(tables.settings)
+    if years and ((row["From"] or 0) > years[-1] or (row["To"] or years[0]) < years[0]):
+        message = f"This limit has no effect, as the plan runs from {years[0]} to {years[-1]}. Check its years."
+        findings.warn(row, "From" if (row["From"] or 0) > years[-1] else "To", message)

@@ -1,0 +1,20 @@
+"""Every input, declared once. The reader, its checks, the template and the reference page come from here."""
+
+from mecp_cli.workbook.schema.catalogue import DEVICES, MOST_VARIANTS, STORAGE
+from mecp_cli.workbook.schema.fields import Field, Range, Sheet
+from mecp_cli.workbook.schema.scenarios import CHANGES, EXISTING, LIMITS, MOST_SCENARIOS, SCENARIOS, SWEEP
+from mecp_cli.workbook.schema.settings import FORMAT_VERSION, SETTINGS, SETTINGS_COLUMNS
+from mecp_cli.workbook.schema.site import CARRIERS, DEMANDS, HOLIDAYS, MOST_CARRIERS, PROFILES, TARIFFS, TRAJECTORIES
+
+SHEETS = (
+    SETTINGS, CARRIERS, DEMANDS, PROFILES, TRAJECTORIES, TARIFFS, HOLIDAYS,
+    DEVICES, STORAGE, EXISTING, LIMITS, SCENARIOS, CHANGES, SWEEP,
+)  # fmt: skip
+GUIDE_SHEET = "Read me"
+FREE_TEXT = ("Notes", "Help")
+
+__all__ = [
+    "CARRIERS", "CHANGES", "DEMANDS", "DEVICES", "EXISTING", "FORMAT_VERSION", "FREE_TEXT", "GUIDE_SHEET", "HOLIDAYS",
+    "LIMITS", "MOST_CARRIERS", "MOST_SCENARIOS", "MOST_VARIANTS", "PROFILES", "SCENARIOS", "SETTINGS",
+    "SETTINGS_COLUMNS", "SHEETS", "STORAGE", "SWEEP", "TARIFFS", "TRAJECTORIES", "Field", "Range", "Sheet",
+]  # fmt: skip

@@ -1,0 +1,89 @@
+"""The catalogue: the devices and stores that a plan can hold."""
+
+from mecp_cli.workbook.schema.fields import NOT_NEGATIVE, POSITIVE, UNDER_ALL, YEAR, Field, Range, Sheet
+
+MOST_VARIANTS = 2000
+
+# fmt: off
+_VARIANT = Field("Variant", "name", "A name that no other device or store has.", required=True)
+_TECHNOLOGY = Field("Technology", "name", "The family that Scenarios and Limits name, such as PV.", required=True)
+_LIFETIME = Field("Lifetime", "whole", "A unit serves this long, from the year it is bought.",
+                  unit="years", required=True, valid=Range(1, 200))
+_MAINTENANCE = Field("Maintenance", "share", "A year, as a share of that year's Investment, before grants and "
+                     "without Installation.", default=0, valid=Range(0, 1), usual=Range(0, 0.25), yearly=True)
+_FOR_SALE = Field("For sale", "yes/no", "no for a row that only describes existing plant. Like-for-like renewal "
+                  "still applies.", default=True)
+_AVAILABLE = (
+    Field("Available from", "whole", "The first year in which it can be bought.", blank="always", valid=YEAR),
+    Field("Available to", "whole", "The last year in which it can be bought.", blank="always", valid=YEAR),
+)
+_INSTALLATION = Field("Installation", "number", "For each unit bought, whatever its size.",
+                      unit="per unit bought", default=0, valid=NOT_NEGATIVE, yearly=True)
+_GRANT = Field("Grant", "share", "The share of Investment and Installation that others pay.",
+               default=0, valid=UNDER_ALL, yearly=True)
+
+
+def _degradation(help: str) -> Field:
+    return Field("Degradation", "share", help, default=0, valid=UNDER_ALL, usual=Range(0, 0.09))
+
+
+DEVICES = Sheet("Devices", "What makes or converts energy: one size of one product a row. Plans buy whole units.", (
+    _VARIANT,
+    _TECHNOLOGY,
+    Field("Size", "number", "Rated main output.", unit="kW", required=True, valid=POSITIVE),
+    Field("Input", "name", "What it runs on. Blank for PV or wind.", names="carrier"),
+    Field("Output", "name", "Its main output.", required=True, names="carrier"),
+    Field("Efficiency", "number", "Main output for a unit of input: 0.91 for a boiler, 3 for a heat pump. Required "
+          "with an Input.", valid=POSITIVE, hourly=True),
+    Field("Second output", "name", "Made together with the main output, as a CHP unit's heat.", names="carrier"),
+    Field("Second efficiency", "number", "Second output for a unit of input.", valid=POSITIVE),
+    Field("Alternative output", "name", "Made instead of the main output, as a reversible heat pump's cooling. A unit "
+          "makes one of the two in an hour.", names="carrier"),
+    Field("Alternative efficiency", "number", "Alternative output for a unit of input.", valid=POSITIVE, hourly=True),
+    Field("Alternative size", "number", "Rated alternative output.", unit="kW", blank="Size", valid=POSITIVE),
+    Field("Second input", "name", "Also used, as an electrolyser's water.", names="carrier"),
+    Field("Second input use", "number", "Units of it for a kWh of main or alternative output.", valid=POSITIVE),
+    Field("Profile", "name", "The output available in each hour for a kW of Size; less may be used. Required without "
+          "an Input.", valid=NOT_NEGATIVE, names="profile"),
+    Field("Minimum load", "share", "The least share of Size while a unit runs. Only with an Input.",
+          default=0, valid=Range(0, 1)),
+    _LIFETIME,
+    Field("Investment", "number", "For a kW of Size.", unit="per kW", required=True, valid=NOT_NEGATIVE, yearly=True),
+    _MAINTENANCE,
+    _degradation("Efficiency or yield lost in each year of age, compounding."),
+    Field("CO2", "number", "For a kWh of main or alternative output, on top of its inputs' CO2.",
+          unit="kg per kWh", default=0, valid=NOT_NEGATIVE, usual=Range(0, 5)),
+    _FOR_SALE,
+    *_AVAILABLE,
+    Field("Fixed maintenance", "number", "For a kW of Size, on top of Maintenance.",
+          unit="per kW a year", default=0, valid=NOT_NEGATIVE, yearly=True),
+    Field("Running cost", "number", "For a kWh of main or alternative output.",
+          unit="per kWh", default=0, valid=NOT_NEGATIVE, yearly=True),
+    _INSTALLATION,
+    _GRANT,
+), key="Variant")
+
+STORAGE = Sheet("Storage", "What stores energy within a week: one size of one product a row.", (
+    _VARIANT,
+    _TECHNOLOGY,
+    Field("Carrier", "name", "What it stores.", required=True, names="carrier"),
+    Field("Capacity", "number", "Usable, when new.", unit="kWh", required=True, valid=POSITIVE),
+    Field("Efficiency", "share", "Round trip: the share of what goes in that comes out.",
+          required=True, valid=Range(0, 1, above=True)),
+    Field("Hourly loss", "share", "The share of the stock lost in each hour.",
+          default=0, valid=UNDER_ALL, usual=Range(0, 0.09)),
+    Field("Power", "number", "The most kW in or out for a kWh of capacity. It applies to the aged capacity.",
+          unit="kW per kWh", default=1, valid=POSITIVE, usual=Range(0, 20)),
+    _LIFETIME,
+    Field("Investment", "number", "For a kWh of Capacity.",
+          unit="per kWh", required=True, valid=NOT_NEGATIVE, yearly=True),
+    _MAINTENANCE,
+    _degradation("Capacity lost in each year of age, compounding."),
+    _FOR_SALE,
+    *_AVAILABLE,
+    Field("Fixed maintenance", "number", "For a kWh of Capacity, on top of Maintenance.",
+          unit="per kWh a year", default=0, valid=NOT_NEGATIVE, yearly=True),
+    _INSTALLATION,
+    _GRANT,
+), key="Variant")
+# fmt: on

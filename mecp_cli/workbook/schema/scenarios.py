@@ -1,0 +1,54 @@
+"""What differs between scenarios: existing plant, limits, what may be bought, and changed inputs."""
+
+from mecp_cli.workbook.schema.fields import NOT_NEGATIVE, YEAR, Field, Range, Sheet
+
+MOST_SCENARIOS = 100
+
+# fmt: off
+_SCENARIOS = Field("Scenarios", "names", "The scenarios in which this row holds.",
+                   default="all", choices=("all",), names="scenario")
+_NAME = Field("Name", "name", "Needed only to address this row on Changes or Sweep.")
+_ADDRESS = Field("Input", "text", "Its address, such as Settings/Discount rate, Carriers/Gas/Price or "
+                 "Devices/CHP/Investment (a variant, or a technology for all its variants).", required=True)
+
+EXISTING = Sheet("Existing", "Plant that stands or is ordered. Units installed before First year are paid for; from "
+                 "First year on they are committed purchases.", (
+    Field("Variant", "name", "A row of Devices or Storage.", required=True, names="variant"),
+    Field("Units", "whole", "How many.", required=True, valid=Range(0, 100_000)),
+    Field("Installed", "whole", "Their first year in service.", required=True, valid=YEAR),
+    Field("Last year", "whole", "Their last year in service.", blank="the end of its Lifetime", valid=YEAR),
+    _SCENARIOS,
+    _NAME,
+), key="Name")
+
+LIMITS = Sheet("Limits", "Bounds on the total size in service of a technology, existing units included.", (
+    Field("Technology", "name", "A technology of Devices or Storage.", required=True, names="technology"),
+    Field("Minimum", "number", "kW, or kWh for storage.", unit="kW or kWh", valid=NOT_NEGATIVE),
+    Field("Maximum", "number", "kW, or kWh for storage.", unit="kW or kWh", valid=NOT_NEGATIVE),
+    Field("From", "whole", "The first year in which it holds.", blank="First year", valid=YEAR),
+    Field("To", "whole", "The last year in which it holds.", blank="the end", valid=YEAR),
+    _SCENARIOS,
+    _NAME,
+), key="Name")
+
+SCENARIOS = Sheet("Scenarios", "The futures to plan and compare: one a row. Without rows there is one, Base.", (
+    Field("Scenario", "name", "Its name in the report.", required=True),
+    Field("Technologies", "names", "Those that may be bought.",
+          default="all", choices=("all", "none"), names="technology"),
+    Field("Like for like", "yes/no", "Each Existing unit is bought again when it retires.", default=False),
+    Field("Baseline", "yes/no", "yes on the one scenario that the others are compared with.",
+          default=False, blank="the first"),
+), key="Scenario")
+
+CHANGES = Sheet("Changes", "Inputs that differ in one scenario: one a row.", (
+    Field("Scenario", "names", "Where the change holds.", required=True, choices=("all",), names="scenario"),
+    _ADDRESS,
+    Field("Value", "text", "The new value or name. x0.7 multiplies, a trajectory or profile too; none clears a cell "
+          "that may be blank.", required=True),
+))
+
+SWEEP = Sheet("Sweep", "What-if runs for mecp sweep: one input a row. mecp solve does not run them.", (
+    _ADDRESS,
+    Field("Values", "text", "As on Changes, with commas or semicolons between: x0.7; x1.3.", required=True),
+))
+# fmt: on

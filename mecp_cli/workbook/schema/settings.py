@@ -1,0 +1,58 @@
+"""The `Settings` sheet: one field a row."""
+
+from mecp_cli.workbook.schema.fields import NOT_NEGATIVE, POSITIVE, UNDER_ALL, YEAR, Field, Range, Sheet
+
+FORMAT_VERSION = 1
+
+# fmt: off
+SETTINGS = Sheet("Settings", "The horizon, the money and how the plan is searched for: one setting a row.", (
+    Field("Format version", "whole", "The version of this workbook layout. Leave it as it is.",
+          default=FORMAT_VERSION, valid=Range(1)),
+    Field("Project", "text", "The title of the report.", blank="the file's name"),
+    Field("Currency", "text", "The label on all money. Money is in real terms, and nothing is exchanged.",
+          default="EUR"),
+    Field("First year", "whole", "The calendar year in which the plan starts.", required=True, valid=YEAR),
+    Field("Years", "whole", "The length of the plan.", default=30, valid=Range(1, 60)),
+    Field("Discount rate", "share", "Real, a year. 0% is valid.", default=0.05, valid=Range(0, 1), usual=Range(0, 0.2)),
+    Field("Residual value", "yes/no", "Credit the life that plant has left when the plan ends.", default=True),
+    Field("Representative weeks", "whole", "How many weeks stand for the year. More are closer and slower.",
+          default=6, valid=Range(1, 52)),
+    Field("Week shape", "choice", "real: a measured week stands for each group of like weeks. mean: their average.",
+          default="real", choices=("real", "mean")),
+    Field("Peak weeks", "yes/no", "Add the week of the peak demand of each carrier that cannot be bought.",
+          default=True),
+    Field("Method", "choice", "benders: proves how near the cheapest its plan is. paper: the published loop.",
+          default="benders", choices=("benders", "paper")),
+    Field("Iterations", "whole", "Rounds of the paper's method (its N).", default=5, valid=Range(1, 1000)),
+    Field("Theta", "number", "Paper's method: the weight of stores, against converters, in covering a peak.",
+          default=0.4, valid=UNDER_ALL),
+    Field("Gamma", "number", "Paper's method: the share of a peak of purchases that the site is asked to cover.",
+          default=0.6, valid=Range(0, 1)),
+    Field("Storage model", "choice", "physical: round-trip losses fall on charging and discharging. paper: they "
+          "fall on the whole stock every hour, as the paper prints it.",
+          default="physical", choices=("physical", "paper")),
+    Field("Target gap", "share", "Stop when no plan can be cheaper by more than this.",
+          default=0.01, valid=UNDER_ALL, usual=Range(0, 0.2)),
+    Field("Time limit", "number", "For each scenario. The best plan so far is then reported.",
+          unit="seconds", default=600, valid=POSITIVE),
+    Field("Seed", "whole", "Starts the grouping of weeks. The same seed gives the same weeks.",
+          default=0, valid=Range(0, 2**31 - 1)),
+    Field("Calendar year", "whole", "Gives the series and tariffs their weekdays.",
+          blank="that of Demands, else First year", valid=YEAR),
+    Field("Time zone", "text", "Such as Europe/Rome. Needed only to place time stamps given in UTC. With it, tariff "
+          "hours follow summer time."),
+    Field("Cost allocation", "choice", "How the cost of a device with two outputs is split for the LCOE: by energy "
+          "made, or all on the main output.", default="energy", choices=("energy", "main output")),
+    Field("CO2 price", "number", "Paid on all CO2 emitted.",
+          unit="per tonne", default=0, valid=NOT_NEGATIVE, usual=Range(0, 2000), yearly=True),
+    Field("CO2 cap", "number", "The most CO2 in a year. As a trajectory it starts in its first given year, and the "
+          "word none lifts it.", unit="tonnes a year", valid=NOT_NEGATIVE, yearly=True, is_cap=True),
+    Field("Budget", "number", "The most investment in a year, after grants. As a trajectory it starts in its first "
+          "given year, and the word none lifts it.", unit="per year", valid=NOT_NEGATIVE, yearly=True, is_cap=True),
+), required=True)
+
+SETTINGS_COLUMNS = Sheet("Settings", SETTINGS.help, (
+    Field("Setting", "name", "The setting's name.", required=True),
+    Field("Value", "text", "Blank takes the default.", required=True),
+))
+# fmt: on

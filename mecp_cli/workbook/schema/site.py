@@ -1,0 +1,71 @@
+"""The site: its carriers, and the values that vary by hour or by year."""
+
+from mecp_cli.workbook.schema.fields import CHANGE, NOT_NEGATIVE, YEAR, Field, Range, Sheet
+
+MOST_CARRIERS = 100
+_USUAL_CHANGE = Range(-0.15, 0.15)
+_TIME = Field("Time", "date", "The stamp of each row. Without it the first row is 1 January 00:00.")
+
+# fmt: off
+CARRIERS = Sheet("Carriers", "Every form of energy, fuel or water that is bought, made or needed: one a row.", (
+    Field("Carrier", "name", "Your name for it.", required=True),
+    Field("Unit", "text", "kWh for all energy. Another unit, such as m3, for what is not energy.", default="kWh"),
+    Field("Price", "number", "What a unit bought costs.",
+          unit="per unit", blank="cannot be bought", yearly=True, hourly=True),
+    Field("Price change", "share", "A year, compounding from the first year. Applies to prices, export prices and "
+          "charges, except those given as a trajectory.", default=0, valid=CHANGE, usual=_USUAL_CHANGE),
+    Field("Demand growth", "share", "A year, compounding. The first year is the Demands sheet.",
+          default=0, valid=CHANGE, usual=_USUAL_CHANGE),
+    Field("Price factor", "number", "Multiplies that year's purchase price, and no other price or charge.",
+          default=1, valid=NOT_NEGATIVE, usual=Range(0, 20), yearly=True),
+    Field("CO2 factor", "number", "Multiplies that year's CO2, as for a greening grid. The kg go under CO2.",
+          default=1, valid=NOT_NEGATIVE, usual=Range(0, 20), yearly=True),
+    Field("Demand factor", "number", "Multiplies that year's demand, as for a new building.",
+          default=1, valid=NOT_NEGATIVE, usual=Range(0, 20), yearly=True),
+    Field("CO2", "number", "Emitted for a unit bought.",
+          unit="kg per unit", default=0, valid=NOT_NEGATIVE, yearly=True, hourly=True),
+    Field("Dump", "yes/no", "Surplus may be thrown away, free. It is reported.",
+          blank="yes if it cannot be bought, else no"),
+    Field("Export price", "number", "What a unit sold earns.",
+          unit="per unit", blank="cannot be sold", yearly=True, hourly=True),
+    Field("Import limit", "number", "The most that can be bought in an hour.", unit="kW", valid=NOT_NEGATIVE),
+    Field("Export limit", "number", "The most that can be sold in an hour.", unit="kW", valid=NOT_NEGATIVE),
+    Field("Monthly peak charge", "number", "On each calendar month's highest hourly purchase.",
+          unit="per kW a month", default=0, valid=NOT_NEGATIVE, yearly=True),
+    Field("Yearly peak charge", "number", "On each year's highest hourly purchase.",
+          unit="per kW a year", default=0, valid=NOT_NEGATIVE, yearly=True),
+    Field("Fixed charge", "number", "Paid every year, whatever is bought.",
+          unit="per year", default=0, valid=NOT_NEGATIVE, yearly=True),
+    Field("Reserve", "share", "Rated output covers the peak demand plus this share; with N-1, the peak without the "
+          "largest unit. Devices with an Input count, at their rated main, second or alternative output.",
+          valid=Range(0, 10), choices=("N-1",)),
+), required=True, key="Carrier")
+
+DEMANDS = Sheet("Demands", "One year of what the site needs, in mean kW.", (_TIME,), required=True,
+                columns="One for each carrier with a demand, headed by the carrier's name.")
+
+PROFILES = Sheet("Profiles", "One year of other hourly values: PV yield in kW per kWp, a price, a COP.", (_TIME,),
+                 columns="One for each profile, headed by a name of your choice.")
+
+TRAJECTORIES = Sheet("Trajectories", "Values that change by year. Gaps between given years are interpolated, and the "
+                     "end values hold beyond them.", (
+    Field("Year", "whole", "A calendar year.", required=True, valid=YEAR),
+), key="Year", columns="One for each trajectory, headed by a name of your choice.")
+
+TARIFFS = Sheet("Tariffs", "Time-of-use prices, a band a row. The first band that fits an hour wins, and every hour "
+                "must fit one. A tariff's name goes wherever a profile's does.", (
+    Field("Tariff", "name", "The same name on all its bands.", required=True),
+    Field("Months", "period", "Such as Jan-Mar, Oct or Nov-Feb.", blank="all"),
+    Field("Days", "period", "Such as Mon-Fri or Sat, Sun, Holidays. A listed holiday counts as a Sunday, unless a "
+          "band of the tariff names Holidays.", blank="all"),
+    Field("From hour", "hour", "The band starts at this hour.", default=0, valid=Range(0, 23)),
+    Field("To hour", "hour", "The band ends at this hour: 8 to 19 is eleven hours. 22 to 6 is the first six and the "
+          "last two hours of each of its days.", default=24, valid=Range(0, 24)),
+    Field("Price", "number", "The value in this band.", unit="per unit", required=True),
+), key="Tariff")
+
+HOLIDAYS = Sheet("Holidays", "Public holidays, for the tariffs: one a row.", (
+    Field("Date", "date", "A date in the Calendar year, or a day and month such as 25 Dec.", required=True),
+    Field("Name", "text", "For your own use."),
+))
+# fmt: on

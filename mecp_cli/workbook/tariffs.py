@@ -1,0 +1,118 @@
+"""`Tariffs` and `Holidays`: time-of-use bands as hourly series."""
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from zoneinfo import ZoneInfo
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mecp_cli.case.inputs import HOURS_A_YEAR
+from mecp_cli.series.cells import name_key, quoted
+from mecp_cli.workbook.periods import DAYS, HOLIDAY, MONTHS, SUNDAY
+from mecp_cli.workbook.records import Findings, Row, Source, Tables
+from mecp_cli.workbook.schema import HOLIDAYS, TARIFFS
+
+Numbers = NDArray[np.int64]
+
+
+@dataclass(frozen=True, eq=False)
+class Clock:
+    """What the calendar and the wall clock show in each hour of the model's year. Months and weekdays count from 0."""
+
+    year: int
+    month: Numbers
+    day: Numbers
+    weekday: Numbers
+    hour: Numbers
+
+
+def make_clock(year: int, zone: ZoneInfo | None = None) -> Clock:
+    """The model's hours are standard time without 29 February. With a `zone`, the clock shows its summer time."""
+    start = dt.datetime(year, 1, 1)
+    stamps = [start + dt.timedelta(hours=hour) for hour in range(HOURS_A_YEAR + 24)]
+    stamps = [stamp for stamp in stamps if (stamp.month, stamp.day) != (2, 29)][:HOURS_A_YEAR]
+    if zone:
+        standard = dt.timezone(min(zone.utcoffset(start.replace(month=month)) or dt.timedelta() for month in (1, 7)))
+        stamps = [stamp.replace(tzinfo=standard).astimezone(zone) for stamp in stamps]
+    month, day, weekday, hour = np.array([(s.month - 1, s.day, s.weekday(), s.hour) for s in stamps]).T
+    return Clock(year, month, day, weekday, hour)
+
+
+def tariff_series(tables: Tables, clock: Clock, findings: Findings) -> list[Source]:
+    """One series for each tariff, in the unit of the `Price` header."""
+    bands = defaultdict(list)
+    for row in tables[TARIFFS]:
+        if row["Tariff"]:
+            bands[name_key(row["Tariff"])].append(row)
+    holidays = _holiday_hours(tables[HOLIDAYS], clock, findings)
+    if tables[HOLIDAYS] and not bands:
+        findings.warn(tables[HOLIDAYS][0], "Date", "Holidays only affect tariffs, and there is none on Tariffs.")
+    return [_series(rows, clock, holidays, findings) for rows in bands.values()]
+
+
+def _holiday_hours(rows: Sequence[Row], clock: Clock, findings: Findings) -> NDArray[np.bool_]:
+    hours = np.zeros(HOURS_A_YEAR, bool)
+    for row in rows:
+        if day := row["Date"]:
+            hours |= (clock.month == day.month - 1) & (clock.day == day.day)
+            if day.year not in (None, clock.year):
+                message = (
+                    f"{day} is taken as the same day of {clock.year}, the Calendar year. "
+                    f"Type the date that the holiday has in {clock.year}."
+                )
+                findings.warn(row, "Date", message)
+    return hours
+
+
+def _series(rows: Sequence[Row], clock: Clock, holidays: NDArray[np.bool_], findings: Findings) -> Source:
+    name, price = rows[0].entries["Tariff"], rows[0].entries["Price"]
+    unit = price.unit.text if price.unit and name_key(price.unit.text) != name_key(TARIFFS["Price"].unit) else None
+    if not all([_band_is_sound(row, findings) for row in rows]):  # noqa: C419 (every band is to be checked)
+        return Source(name.value, TARIFFS.name, name.cell, unit, None)
+    own_holidays = any(row["Days"] and HOLIDAY in (row["Days"].members or ()) for row in rows)
+    days = np.where(holidays, HOLIDAY if own_holidays else SUNDAY, clock.weekday)
+    band = np.full(HOURS_A_YEAR, -1)
+    for k, row in enumerate(rows):
+        wins = _fits(row, clock, days) & (band < 0)
+        band[wins] = k
+        if not wins.any():
+            cause = "Holidays lists no day for it, or the" if own_holidays and not holidays.any() else "The"
+            message = f"This band never applies. {cause} bands above take all its hours: move it up, or remove it."
+            findings.warn(row, "Tariff", message)
+    if (band < 0).any():
+        _refuse_gap(rows[-1], band < 0, clock, days, findings)
+        return Source(name.value, TARIFFS.name, name.cell, unit, None)
+    prices = np.array([row["Price"] * row.entries["Price"].factor for row in rows])
+    cells = np.array([row.entries["Price"].cell for row in rows], object)
+    return Source(name.value, TARIFFS.name, name.cell, unit, prices[band], cells=tuple(cells[band]))
+
+
+def _band_is_sound(row: Row, findings: Findings) -> bool:
+    if row.sound() and row["From hour"] == row["To hour"]:
+        findings.error(row, "To hour", "The band starts and ends at the same hour. For a whole day, type 0 and 24.")
+        return False
+    return row.sound()
+
+
+def _fits(row: Row, clock: Clock, days: Numbers) -> NDArray[np.bool_]:
+    start, end = row["From hour"], row["To hour"]
+    fits = (clock.hour >= start) & (clock.hour < end) if start < end else (clock.hour >= start) | (clock.hour < end)
+    if row["Months"] and row["Months"].members:
+        fits &= np.isin(clock.month, list(row["Months"].members))
+    if row["Days"] and row["Days"].members and not row["Days"].members >= set(range(7)):
+        fits &= np.isin(days, list(row["Days"].members))
+    return fits
+
+
+def _refuse_gap(row: Row, open_hours: NDArray[np.bool_], clock: Clock, days: Numbers, findings: Findings) -> None:
+    h = int(open_hours.argmax())
+    holiday = ", a holiday," if days[h] != clock.weekday[h] else ""
+    message = (
+        f"No band of {quoted(row['Tariff'])} fits {open_hours.sum():,} hours, the first on {DAYS[clock.weekday[h]]} "
+        f"{clock.day[h]} {MONTHS[clock.month[h]]}{holiday} at {clock.hour[h]}:00. "
+        "Add a last band with only Tariff and Price: it takes all remaining hours."
+    )
+    findings.error(row, "Tariff", message)
