@@ -51,11 +51,13 @@ def _undated(table: Table, options: Options, findings: Findings) -> Times:
                     findings.add("warning", f"{message} If they are not, add a Time column.", table.rows[0])
                 start = int(np.datetime64(f"{year}-01-01", "m").astype(np.int64))
                 return Times(start + position * step, marks="start", has_year=False)
-    findings.refuse(
+    findings.add(
+        "error",
         f"There are {count(len(rows), 'row')} of values and no dates. A year has 8,760 hours (8,784 in a leap year) "
         "or 35,040 quarter hours. Give a whole year from 1 January, or add a Time column.",
         table.rows[-1],
     )
+    raise Refused
 
 
 def _check_counter(table: Table, position: Ints, findings: Findings) -> None:

@@ -46,6 +46,10 @@ class Readings:
     has_year: bool
     stamped_at_end: bool
 
+    @property
+    def has_value(self) -> Flags:
+        return np.asarray(~np.isnan(self.values).all(axis=1))
+
     def take(self, which: Ints | Flags) -> "Readings":
         return replace(
             self,

@@ -61,7 +61,7 @@ def _oldest_first(instant: Ints, rows: Ints, column: int, findings: Findings) ->
 
 def _usual_step(instant: Ints, rows: Ints, column: int, findings: Findings) -> int:
     """The shortest step that is kept up for a day, else the commonest."""
-    moves = np.diff(np.unique(instant))
+    moves = np.diff(np.unique(instant)).astype(np.int64)
     if len(moves) == 0:
         findings.refuse("Every row has the same date and time. Give each reading its own.", rows[0], column)
     lengths, counts = np.unique(moves, return_counts=True)

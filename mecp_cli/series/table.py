@@ -167,7 +167,8 @@ def _split_rows(
     """The rows of readings, and those that are totals, remarks or the header again."""
     values = [c for c, kind in kinds.items() if kind == "number" and c not in time.columns]
     header = None if header_row is None else grid[header_row]
-    rows, skipped = [], []
+    rows: list[int] = []
+    skipped: list[int] = []
     for r in body:
         (skipped if grid[r] == header or _is_aside(grid[r], values, time) else rows).append(r)
     while rows and _is_footer(grid, rows, values, time):

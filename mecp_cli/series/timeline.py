@@ -80,7 +80,7 @@ def _from_wall_clock(readings: Readings, options: Options, findings: Findings) -
 
     An end stamp may be the wall time at the step's end, or the step's start plus its length: both are tried.
     """
-    has_value = ~np.isnan(readings.values).all(axis=1)
+    has_value = readings.has_value
     clocks = [readings.start, readings.start + readings.minutes] if readings.stamped_at_end else [readings.start]
     best: tuple[int, list[Summer], Ints] = 0, [], readings.start
     for summers in candidate_summers(options.zone, readings.start):

@@ -62,7 +62,7 @@ def place_on_year(readings: Readings, names: Sequence[str], options: Options, fi
     reading = np.repeat(np.arange(len(pieces)), pieces)
     within = np.arange(len(reading)) - np.repeat(np.cumsum(pieces) - pieces, pieces)
     plain, leap_day = _plain(readings.start[reading] + within * unit)
-    usable = ~leap_day & ~np.isnan(readings.values).all(axis=1)[reading]
+    usable = ~leap_day & readings.has_value[reading]
     if not usable.any():
         findings.refuse(f"There are no values under {listing([quoted(name) for name in names])}. Fill them in.")
     first = _choose_start(np.unique(plain[usable]), unit, readings.has_year, options, findings)

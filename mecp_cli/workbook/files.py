@@ -23,7 +23,7 @@ from openpyxl.utils.cell import column_index_from_string
 from openpyxl.utils.datetime import from_excel, from_ISO8601
 from openpyxl.utils.escape import unescape
 from openpyxl.xml.constants import SHEET_MAIN_NS
-from openpyxl.xml.functions import iterparse  # type: ignore[attr-defined]
+from openpyxl.xml.functions import iterparse
 
 from mecp_cli.problems import InputError
 from mecp_cli.series import limits
@@ -120,8 +120,8 @@ class _Book:
         self.reader.read_manifest()
         self.reader.read_strings()
         self.reader.read_workbook()
-        book = self.reader.wb
-        apply_stylesheet(self.reader.archive, book)
+        apply_stylesheet(self.reader.archive, self.reader.wb)
+        book: Any = self.reader.wb
         self.epoch = book.epoch
         self.dates = {str(style) for style in book._date_formats}
         self.durations = {str(style) for style in book._timedelta_formats}
@@ -208,7 +208,7 @@ def _rows(xml: bytes) -> Iterator[Element]:
 
 
 def _iso_cell(text: str) -> Cell:
-    value = from_ISO8601(text)
+    value: Any = from_ISO8601(text)
     return dt.datetime.combine(value, dt.time()) if type(value) is dt.date else value
 
 

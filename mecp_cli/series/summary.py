@@ -1,0 +1,58 @@
+"""The figures by which a user can tell that a series is the one meant, and doubts about it."""
+
+import datetime as dt
+
+import numpy as np
+
+from mecp_cli.problems import Problem
+from mecp_cli.series.findings import count
+from mecp_cli.series.loose import Series
+
+_SPIKE = 5
+
+
+def hour_starts(year: int) -> list[dt.datetime]:
+    """The 8,760 hours of `year`, without 29 February."""
+    hours = (dt.datetime(year, 1, 1) + dt.timedelta(hours=hour) for hour in range(8784))
+    return [hour for hour in hours if hour.year == year and (hour.month, hour.day) != (2, 29)]
+
+
+def figures(series: Series) -> str:
+    values, use = series.values, series.use
+    unit = "" if use is None or use.kind == "efficiency" else f" {use.unit}"
+    peak = f"{_figure(values.max())}{unit} on {_when(series, int(values.argmax()))}"
+    if use and use.kind in ("load", "yield"):
+        total = f"{values.sum():,.0f} {use.carrier_unit}" if use.kind == "load" else f"{values.sum():,.1f} kWh/kWp"
+        return f"{total} a year; peak {peak}"
+    negative = f"; {count(int((values < 0).sum()), 'hour')} below zero" if values.min() < 0 else ""
+    return f"mean {_figure(values.mean())}{unit}; lowest {_figure(values.min())}; highest {peak}{negative}"
+
+
+def doubts(series: Series) -> list[Problem]:
+    """What is legal and probably wrong. `mecp check` looks again, with the whole workbook in view."""
+    values, kind = series.values, series.use and series.use.kind
+    messages = []
+    if not values.any():
+        messages.append("Every value is zero. Check that this is the right column.")
+    if kind in ("load", "yield") and values.min() < 0:
+        messages.append(
+            f"The value is below zero in {count(int((values < 0).sum()), 'hour')}, and lowest on "
+            f"{_when(series, int(values.argmin()))}. Check for export to the grid, or a code for a missing reading."
+        )
+    if kind == "load" and values.max() > _SPIKE * np.quantile(values, 0.995) > 0:
+        messages.append(
+            f"The peak on {_when(series, int(values.argmax()))} is over {_SPIKE} times any usual hour, and would size "
+            "the plant. Check that it is not a fault of the meter."
+        )
+    if kind == "yield" and values.max() > 1.2:
+        messages.append("The yield is over 1.2 kW a kWp. Check the unit and the plant's size (--unit, --kwp).")
+    return [Problem("warning", None, None, message) for message in messages]
+
+
+def _figure(value: float) -> str:
+    return f"{value:,.1f}" if abs(value) >= 100 else f"{value:.5g}"
+
+
+def _when(series: Series, hour: int) -> str:
+    time = hour_starts(series.year)[hour]
+    return f"{time.day} {time:%b %H:%M}"

@@ -1,0 +1,91 @@
+"""An EnergyPlus weather (EPW) file as hourly arrays."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from mecp_cli.case.inputs import Array
+from mecp_cli.series.cells import Grid, cell_at, clean, is_blank, quoted
+from mecp_cli.series.dates import read_days
+from mecp_cli.series.findings import Findings, Refused
+from mecp_cli.series.numbers import NumberError, read_number
+from mecp_cli.series.options import Options
+from mecp_cli.series.readings import Times
+from mecp_cli.series.stamps import DAY, Date
+from mecp_cli.series.steps import into_steps
+from mecp_cli.series.uses import Scale, Use
+from mecp_cli.series.year import place_on_year
+
+
+@dataclass(frozen=True)
+class Field:
+    """A field of the hourly lines. The format writes `missing` or more where there is no value."""
+
+    name: str
+    column: int
+    lowest: float
+    missing: float
+
+
+AIR_C = Field("air temperature", 6, -90, 99.9)
+GLOBAL_W_M2 = Field("global irradiance", 13, 0, 9999)
+DIRECT_W_M2 = Field("direct irradiance", 14, 0, 9999)
+DIFFUSE_W_M2 = Field("diffuse irradiance", 15, 0, 9999)
+WIND_M_S = Field("wind speed", 21, 0, 999)
+
+
+@dataclass(frozen=True)
+class Site:
+    name: str
+    latitude: float
+    longitude: float
+    utc_offset_h: float
+    altitude_m: float
+
+
+def is_weather(grid: Grid) -> bool:
+    first = next((row for row in grid if not all(map(is_blank, row))), ())
+    has_periods = any(clean(cell_at(row, 0)).upper() == "DATA PERIODS" for row in grid[:30])
+    return clean(cell_at(first, 0)).upper() == "LOCATION" and has_periods
+
+
+def read_site(grid: Grid, findings: Findings) -> Site:
+    row = next(r for r, line in enumerate(grid) if clean(cell_at(line, 0)))
+    latitude, longitude, offset, altitude = (_number(grid, row, column, findings) for column in range(6, 10))
+    if abs(latitude) > 90 or abs(longitude) > 180 or abs(offset) > 14 or not -500 < altitude < 9000:
+        findings.refuse("The latitude, longitude, time zone or altitude is impossible. Download the file again.", row)
+    return Site(quoted(cell_at(grid[row], 1)), latitude, longitude, offset, altitude)
+
+
+def read_fields(grid: Grid, fields: Sequence[Field], options: Options, findings: Findings) -> list[Array]:
+    """8,760 values of each field, in the file's standard time. The years of a typical year's months are ignored."""
+    start = next(r for r, row in enumerate(grid) if clean(cell_at(row, 0)).upper() == "DATA PERIODS") + 1
+    rows = [r for r in range(start, len(grid)) if not all(map(is_blank, grid[r]))]
+    if not rows:
+        findings.refuse("The weather file has no hourly lines. Download it again.")
+    columns = [1, 2, 3, *(field.column for field in fields)]
+    numbers = np.array([[_number(grid, row, column, findings) for column in columns] for row in rows])
+    if (wrong := np.flatnonzero(((numbers[:, :3] < 1) | (numbers[:, :3] > (12, 31, 24))).any(axis=1))).size:
+        findings.refuse("The month, day or hour is impossible. Download the file again.", rows[wrong[0]])
+    parts, values = numbers[:, :3].astype(np.int64), numbers[:, 3:]
+    values[(values < [field.lowest for field in fields]) | (values >= [field.missing for field in fields])] = np.nan
+    year = 2004 if ((parts[:, 0] == 2) & (parts[:, 1] == 29)).any() else 2001
+    dates = [Date((year, month, day), "known") for month, day, _ in parts.tolist()]
+    written = read_days(dates, rows, 1, options, findings) * DAY + (parts[:, 2] - 1) * 60
+    times, scales = Times(written, marks="start", has_year=False), [Scale(Use("efficiency"))] * len(fields)
+    places = np.broadcast_to(columns[3:], values.shape)
+    readings = into_steps(times, values, np.array(rows), places, scales, options, findings)
+    hours = place_on_year(readings, [field.name for field in fields], options, findings).columns
+    if None in hours:
+        raise Refused
+    return [column.values for column in hours if column]
+
+
+def _number(grid: Grid, row: int, column: int, findings: Findings) -> float:
+    try:
+        return read_number(cell_at(grid[row], column), ".")
+    except NumberError:
+        pass
+    findings.add("error", f"Field {column + 1} is not a number, so the file is damaged. Download it again.", row)
+    raise Refused
