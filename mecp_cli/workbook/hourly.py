@@ -8,6 +8,7 @@ from mecp_cli.case.inputs import HOURS_A_YEAR
 from mecp_cli.problems import InputError, Problem
 from mecp_cli.series.cells import Grid, name_key, quoted
 from mecp_cli.series.sheet import Column, Header, SeriesSheet, find_zone, read_series
+from mecp_cli.series.units import split_header
 from mecp_cli.series.uses import Kind, Use, use_of
 from mecp_cli.workbook.names import hint
 from mecp_cli.workbook.records import Findings, Row, Source, Tables
@@ -86,7 +87,8 @@ def _profile_uses(versions: Iterable[Tables], currency: str | None) -> dict[str,
             unit = (row["Unit"] if row.sheet is CARRIERS else None) or "kWh"
             for header in _KINDS.keys() & row.entries.keys():
                 if isinstance(row[header], str):
-                    uses.setdefault(name_key(row[header]), (row[header], Use(_KINDS[header], unit, currency)))
+                    name = split_header(row[header])[0]  # a drop-down gives the whole header, unit and all
+                    uses.setdefault(name_key(name), (name, Use(_KINDS[header], unit, currency)))
     return dict(uses.values())
 
 

@@ -82,7 +82,7 @@ def _warn_of_dead_meter(demand: Source, values: Array, findings: Findings) -> No
     dead = []
     for start, end in _zero_runs(values, _DEAD_DEMAND_HOURS):
         sides = [values.take(range(edge, edge + _WEEK), mode="wrap") for edge in (start - _WEEK, end)]
-        busy = min(side.mean() for side in sides) > 0.5 * values[values > 0].mean()
+        busy = min(side.mean() for side in sides) > 0.75 * values[values > 0].mean()
         steady = all((side == 0).mean() < 0.05 for side in sides)
         unlike_other_weeks = min((side == 0).mean() for side in sides) < 0.5 and end - start >= _WEEK
         if (steady and (busy or end - start < 6 * _WEEK)) or (busy and unlike_other_weeks):

@@ -9,6 +9,7 @@ import numpy as np
 
 from mecp_cli.problems import Problem
 from mecp_cli.series.cells import Percent, name_key, quoted
+from mecp_cli.series.units import split_header
 from mecp_cli.workbook import schema
 from mecp_cli.workbook.conversions import scale
 from mecp_cli.workbook.names import by_key, hint, split_names
@@ -177,7 +178,7 @@ class Settler:
     def _find_source(self, column: Field, typed: str) -> Source:
         sheets = [TRAJECTORIES.name] * column.yearly
         sheets += [PROFILES.name, TARIFFS.name] * (column.hourly or column.names == "profile")
-        source = self.sources.get(name_key(typed))
+        source = self.sources.get(name_key(typed)) or self.sources.get(name_key(split_header(typed)[0]))
         if source and source.sheet in sheets:
             return source
         if source:

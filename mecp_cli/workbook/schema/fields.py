@@ -87,6 +87,10 @@ class Field:
         return f"{100 * self.default:g}%" if self.kind == "share" else f"{self.default:g}"
 
     @property
+    def if_blank(self) -> str:
+        return "Required." if self.required else f"Blank: {self.default_words}."
+
+    @property
     def takes(self) -> str:
         """What the cell may hold, in words."""
         if self.is_numeric:

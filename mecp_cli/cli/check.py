@@ -1,0 +1,61 @@
+"""`mecp check`."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from rich import box
+from rich.table import Table
+
+from mecp_cli.cli.console import out, show_problems
+from mecp_cli.files import check_writable, write_whole
+from mecp_cli.problems import InputError
+
+if TYPE_CHECKING:
+    from mecp_cli.workbook.inspection import Inspection
+
+
+def check(
+    workbook: Annotated[Path, typer.Argument(metavar="IN.xlsx", help="The input workbook.", readable=False)],
+    json_path: Annotated[
+        Path | None, typer.Option("--json", metavar="OUT.json", help="Also write the findings here.", readable=False)
+    ] = None,
+) -> None:
+    """Find every problem in an input workbook, without solving it."""
+    from mecp_cli.workbook.inspection import inspect_workbook
+
+    if json_path:
+        check_writable(json_path, [workbook])
+        if json_path.suffix.lower() in (".xlsx", ".xlsm"):
+            raise InputError(f"{json_path} is the name of a workbook. Give --json a name that ends in .json.")
+    found = inspect_workbook(workbook)
+    if found.demands:
+        out.print(_demand_table(found))
+    if json_path:
+        text = json.dumps(found.as_json(), indent=2) + "\n"
+        out.print(f"Wrote {write_whole(json_path, lambda path: _write(path, text))}")
+    if found.study is None:
+        raise InputError(found.problems)
+    show_problems(found.problems)
+    settings, warnings = found.study.cases[0].settings, sum(problem.level == "warning" for problem in found.problems)
+    out.print(f"Scenarios from {settings.first_year} to {settings.last_year}:")
+    for case in found.study.cases:
+        out.print(f"  {case.name}{' (baseline)' if case.name == found.study.baseline else ''}")
+    doubts = f" Read the {'warning' if warnings == 1 else f'{warnings} warnings'} above first." if warnings else ""
+    out.print(f"No errors: the workbook is ready to solve.{doubts}")
+
+
+def _write(path: Path, text: str) -> None:
+    path.write_text(text, encoding="utf-8")
+
+
+def _demand_table(found: "Inspection") -> Table:
+    table = Table("Demand", box=box.SIMPLE_HEAD, show_edge=False)
+    for header in ("A year", "Peak", "Full-load hours"):
+        table.add_column(header, justify="right")
+    for total in found.demands:
+        rate = "kW" if total.unit.lower() == "kwh" else f"{total.unit}/h"
+        hours = f"{total.annual / total.peak:,.0f}" if total.peak > 0 else ""
+        table.add_row(total.carrier, f"{total.annual:,.0f} {total.unit}", f"{total.peak:,.1f} {rate}", hours)
+    return table

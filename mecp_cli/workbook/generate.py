@@ -1,0 +1,25 @@
+"""Writes the repository's generated files. From its root: `python -m mecp_cli.workbook.generate`."""
+
+from pathlib import Path
+
+from mecp_cli.workbook import samples
+from mecp_cli.workbook.reference import reference_page
+from mecp_cli.workbook.writer import write_input_workbook
+
+WORKBOOKS = {
+    "templates/input.xlsx": samples.template,
+    "sample_inputs/campus.xlsx": samples.campus,
+    "sample_inputs/small.xlsx": samples.small,
+    "sample_inputs/tariffs.xlsx": samples.tariffs,
+}
+REFERENCE = "docs/workbook.md"
+
+
+def generate(root: Path) -> None:
+    for name, content in WORKBOOKS.items():
+        write_input_workbook(root / name, content())
+    (root / REFERENCE).write_text(reference_page(), encoding="utf-8", newline="\n")
+
+
+if __name__ == "__main__":
+    generate(Path.cwd())

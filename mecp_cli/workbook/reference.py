@@ -1,0 +1,83 @@
+"""The reference page, `docs/workbook.md`, from the schema."""
+
+from mecp_cli.workbook import guide, schema
+from mecp_cli.workbook.schema import Field, Sheet
+
+_INTRODUCTION = """\
+# The input workbook
+
+<!-- Generated from mecp_cli/workbook/schema by `python -m mecp_cli.workbook.generate`. Edit there. -->
+
+`mecp template input.xlsx` writes a workbook with every sheet below. **Bold** sheets and columns are required.
+In a unit, a leading "per" means money, and "unit" is the carrier's own. [checks.md](checks.md) lists the untidy
+forms that are accepted, the warnings and the limits.
+
+## Rules for every sheet
+"""
+
+_DETAILS = {
+    "Carriers": """\
+In plan year *n* (0 for First year), the purchase price is Price × Price factor × (1 + Price change)^*n*, and demand is
+the Demands sheet × Demand factor × (1 + Demand growth)^*n*. For a carrier counted in m3, read m3 an hour for kW.""",
+    "Demands": """\
+The model's year has 8,760 hours from 1 January, in standard time. 29 February is dropped from every series, and the
+other days keep their true weekday and month. [series.md](series.md) lists the steps, units and stamps read.""",
+    "Trajectories": """\
+A cap or budget does not hold before its first given year. The word `none` lifts it from that year until the next
+number; the value before a `none` holds up to it.""",
+    "Tariffs": """\
+Italy's three bands, with the national holidays on Holidays:
+
+| Tariff | Days | From hour | To hour | Price |
+|---|---|---|---|---|
+| Grid | Mon-Fri | 8 | 19 | 0.21 |
+| Grid | Mon-Sat | 7 | 23 | 0.19 |
+| Grid | | | | 0.16 |
+
+Weekdays are those of Calendar year. Hours are standard time all year, unless Settings has a Time zone.""",
+    "Devices": """\
+A device without an Input makes its Output by its Profile, and takes no efficiency, minimum load or other flow.
+A carrier can have only one role in a device, except that the Second output may also be the Alternative output.""",
+    "Existing": """\
+Units installed before First year cost maintenance, age, retire on time and have no residual value.
+A row whose service ends before First year is refused.""",
+    "Changes": """\
+| Address | Changes |
+|---|---|
+| `Settings/Discount rate` | A setting |
+| `Carriers/Gas/Price` | One cell of a carrier |
+| `Devices/CHP/Investment`, `Storage/ESS 500/Grant` | One cell of a variant, or of every variant of a technology |
+| `Limits/Roof/Maximum`, `Existing/Old boiler/Units` | One cell of the rows with that Name |
+| `Scenarios/Base/Technologies` | One cell of a scenario |
+| `Tariffs/Grid/Price` | Every band of a tariff |
+| `Carriers/Gas/Price (EUR/MWh)` | The same, with the value's unit. Needed where the column's header has another unit |
+
+Only the first and last `/` separate, so a name may hold one. A variant's own change comes after its technology's.
+First year and Years are the same in all scenarios, and only a sweep can vary them. Format version, Project, Currency,
+Calendar year, Time zone, a carrier's Unit, Baseline and the name of a row cannot be changed by address.""",
+    "Sweep": "With a semicolon anywhere in Values, commas are decimal marks: `0,05; 0,07`.",
+}
+
+
+def reference_page() -> str:
+    rules = "\n".join(f"- {rule}" for rule in guide.RULES)
+    return "\n".join([_INTRODUCTION, rules, *map(_section, schema.SHEETS)]) + "\n"
+
+
+def _section(sheet: Sheet) -> str:
+    first = "Setting" if sheet is schema.SETTINGS else "Column"
+    table = [f"| {first} | Unit | Takes | If blank | Meaning |", "|---|---|---|---|---|", *map(_line, sheet.fields)]
+    if sheet.columns:
+        table.append(f"| Other columns | | numbers | | {sheet.columns} |")
+    about = f"{sheet.help} Its columns are **Setting** and **Value**." if sheet is schema.SETTINGS else sheet.help
+    parts = [f"\n## {_bold(sheet.name, sheet.required)}", about, "\n".join(table), _DETAILS.get(sheet.name)]
+    return "\n\n".join(part for part in parts if part)
+
+
+def _line(field: Field) -> str:
+    blank = "" if field.required else field.default_words
+    return f"| {_bold(field.header, field.required)} | {field.unit} | {field.takes} | {blank} | {field.help} |"
+
+
+def _bold(text: str, bold: bool) -> str:
+    return f"**{text}**" if bold else text

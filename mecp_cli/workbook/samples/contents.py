@@ -1,0 +1,153 @@
+"""What the template and each sample hold."""
+
+import datetime as dt
+
+from mecp_cli.case.inputs import Array
+from mecp_cli.workbook.samples import paper, synthetic
+from mecp_cli.workbook.writer import Content, Record
+
+_PV_YIELD = "PV yield (kW/kWp)"
+_SYNTHETIC = "The hourly demands and the PV yield are synthetic: made by a script, not measured."
+_CATALOGUE = "Prices and catalogue are those of a published study of a university campus in Ancona, from 2021."
+_BAU = "BAU"
+
+
+def template() -> Content:
+    return Content(
+        about=f"An input workbook to fill in. {_CATALOGUE} They are a start: replace them with your own.",
+        settings={"Format version": 1, "First year": 2027, "Years": 30, "Discount rate": 0.05},
+        rows={
+            "Carriers": paper.carriers(co2_on_gas=True),
+            "Trajectories": paper.trajectories(),
+            "Devices": paper.devices(co2_on_gas=True),
+            "Storage": paper.stores(),
+            "Limits": [paper.ROOF_LIMIT | {"Notes": "Replace with the PV that your roofs can hold"}],
+            "Scenarios": [
+                {"Scenario": "Conventional", "Technologies": "GB, EC", "Baseline": "yes"},
+                {"Scenario": "Best plan", "Technologies": "all"},
+            ],
+        },
+        series={
+            "Demands": {"Time": [], "Electricity (kW)": [], "Heat (kW)": [], "Cooling (kW)": []},
+            "Profiles": {"Time": [], _PV_YIELD: []},
+        },
+    )
+
+
+def campus() -> Content:
+    """The paper's case: its Tables 3 to 6 and three scenarios."""
+    return Content(
+        about=f"{_CATALOGUE} {_SYNTHETIC} They have that campus's annual sums and peaks.",
+        settings={"Project": "Campus (synthetic series)", "First year": 2021, "Years": 30, "Discount rate": 0.05},
+        rows={
+            **_campus_plant(co2_on_gas=False),
+            "Carriers": paper.carriers(co2_on_gas=False),
+            "Trajectories": paper.trajectories(),
+            "Scenarios": [
+                _bau(),
+                {"Scenario": "Sector coupling", "Technologies": paper.WITHOUT_HYDROGEN},
+                {"Scenario": "Hydrogen deployment", "Technologies": "all"},
+            ],
+        },
+        series=_campus_series(),
+    )
+
+
+def tariffs() -> Content:
+    """The campus under time-of-use prices, export, a peak charge and a falling CO2 cap."""
+    electricity, *other_carriers = paper.carriers(co2_on_gas=True)
+    grid: Record = {"Price": "F1 F2 F3", "Export price": 0.06, "Monthly peak charge": 4, "CO2 factor": "Greener grid"}
+    policy: dict[int, Record] = {
+        2021: {"Greener grid": 1},
+        2025: {"Falling cap": 1600},
+        2030: {"Greener grid": 0.5, "Falling cap": 1100},
+        2040: {"Falling cap": 700},
+        2050: {"Greener grid": 0.1, "Falling cap": 300},
+    }
+    return Content(
+        about=f"{_CATALOGUE} The tariff's prices, the charges and the CO2 targets are assumed. {_SYNTHETIC}",
+        settings={
+            "Project": "Campus with tariffs and a CO2 cap (synthetic series)",
+            **{"First year": 2021, "Years": 30, "Discount rate": 0.05, "CO2 cap": "Falling cap"},
+        },
+        rows={
+            **_campus_plant(co2_on_gas=True),
+            "Carriers": [electricity | grid, *other_carriers],
+            "Trajectories": [row | policy.get(2021 + y, {}) for y, row in enumerate(paper.trajectories())],
+            "Tariffs": _italian_bands(),
+            "Holidays": [
+                {"Date": dt.datetime(synthetic.YEAR, *day), "Name": name} for day, name in synthetic.HOLIDAYS.items()
+            ],
+            "Scenarios": [_bau(), {"Scenario": "Low carbon", "Technologies": "all"}],
+            "Changes": [
+                {"Scenario": _BAU, "Input": "Settings/CO2 cap", "Value": "none", "Notes": "Today's plant has no cap"}
+            ],
+        },
+        series=_campus_series(),
+    )
+
+
+def small() -> Content:
+    """A tenth of the campus for six years, without cooling."""
+    year = synthetic.campus_year()
+    kept = ("CHP 110", "HP 160", "GB 120", "GB 200", "HTES 500")
+    demands = {"Electricity (kW)": (year.electricity_kw / 10).round(1), "Heat (kW)": (year.heat_kw / 10).round(1)}
+    heating_only: Record = {"Alternative output": None, "Alternative efficiency": None, "Notes": "Heat pump"}
+    devices = [row for row in paper.devices(co2_on_gas=True) if row["Variant"] in kept]
+    return Content(
+        about=f"A small site, for a first run. {_CATALOGUE} {_SYNTHETIC}",
+        settings={
+            "Project": "Small site (synthetic series)",
+            **{"First year": 2025, "Years": 6, "Discount rate": 0.05, "Representative weeks": 3},
+        },
+        rows={
+            "Carriers": paper.carriers(co2_on_gas=True)[:3],
+            "Devices": [paper.pv(50), *(row | heating_only if row["Technology"] == "HP" else row for row in devices)],
+            "Storage": [row for row in paper.stores() if row["Variant"] in kept],
+            "Limits": [paper.ROOF_LIMIT | {"Maximum": 300}],
+            "Scenarios": [
+                {"Scenario": "Boilers only", "Technologies": "GB", "Baseline": "yes"},
+                {"Scenario": "Best plan", "Technologies": "all"},
+            ],
+        },
+        series={"Demands": _labelled(demands), "Profiles": _labelled({_PV_YIELD: year.pv_kw_per_kwp})},
+    )
+
+
+def _bau() -> Record:
+    note = "Business as usual: today's plant, bought in the first year and renewed"
+    return {"Scenario": _BAU, "Technologies": "none", "Like for like": "yes", "Baseline": "yes", "Notes": note}
+
+
+def _campus_plant(co2_on_gas: bool) -> dict[str, list[Record]]:
+    """The site's own chillers are not in the paper's catalogue; they are priced as the nearest sizes that are."""
+    on_site: Record = {"For sale": "no", "Notes": "The site's own chiller, priced as the nearest size"}
+    chillers = [paper.absorption_chiller(250) | on_site, paper.electric_chiller(300, 3.0, 125) | on_site]
+    units = {"PV 20": 1, "CHP 575": 1, "GB 1000": 8, "AC 250": 2, "EC 300": 3}
+    return {
+        "Devices": paper.devices(co2_on_gas) + chillers,
+        "Storage": paper.stores(),
+        "Existing": [{"Variant": name, "Units": n, "Installed": 2021, "Scenarios": _BAU} for name, n in units.items()],
+        "Limits": [paper.ROOF_LIMIT],
+    }
+
+
+def _italian_bands() -> list[Record]:
+    bands = (
+        ("Mon-Fri", 8, 19, 0.21, "F1: working hours"),
+        ("Mon-Sat", 7, 23, 0.19, "F2: weekday mornings and evenings, and Saturdays"),
+        (None, None, None, 0.16, "F3: nights, Sundays and holidays"),
+    )
+    headers = ("Days", "From hour", "To hour", "Price", "Notes")
+    return [{"Tariff": "F1 F2 F3", **dict(zip(headers, band, strict=True))} for band in bands]
+
+
+def _campus_series() -> dict[str, dict[str, list[object]]]:
+    year = synthetic.campus_year()
+    demands = {"Electricity (kW)": year.electricity_kw, "Heat (kW)": year.heat_kw, "Cooling (kW)": year.cooling_kw}
+    return {"Demands": _labelled(demands), "Profiles": _labelled({_PV_YIELD: year.pv_kw_per_kwp})}
+
+
+def _labelled(columns: dict[str, Array]) -> dict[str, list[object]]:
+    values = {header: column.tolist() for header, column in columns.items()}
+    return {"Time": [*synthetic.STAMPS], **values, "Notes": ["Synthetic, not measured"]}
