@@ -1,0 +1,112 @@
+"""What the writers of the sheets share: the results, the workbook, colours and labels."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import cast
+
+from mecp_cli.case.inputs import Case
+from mecp_cli.report.kit import style
+from mecp_cli.report.kit.book import Book
+from mecp_cli.report.kit.charts import Charts
+from mecp_cli.report.kit.page import Page
+from mecp_cli.report.kit.table import Column, Row, write_table
+from mecp_cli.report.kit.text import decimals_for
+from mecp_cli.report.verification.record import Claim, Printed
+from mecp_cli.results.hourly import Key
+from mecp_cli.results.results import Results
+from mecp_cli.results.verdict import day_label, judge
+from mecp_cli.weeks.week import HOURS_A_WEEK, Week
+
+LONGEST_UNBROKEN = 33
+STATUS = {
+    "solved": "Solved",
+    "time_limit": "Time limit",
+    "stalled": "Stalled",
+    "interrupted": "Interrupted",
+    "shortfall": "Shortfall",
+    "no_plan": "No plan exists",
+    "not_found": "No plan found",
+}
+SCENARIO_COLOURS = ("8A94A3", style.TEAL, style.NAVY, "C8642B", "8E5BA6", "B9A12C", "4F9BD9", "B2182B")
+BILL_COLOURS = ("E9B949", "C8642B", "4F9BD9", "8E5BA6", "9DBB3C", "B2182B")
+ITEM_COLOURS = {
+    "investment": style.NAVY,
+    "maintenance": style.TEAL,
+    "running cost": "8FCFC9",
+    "co2 cost": "5B4636",
+    "residual value": "B6BEC9",
+}
+
+
+class Report:
+    def __init__(self, results: Results) -> None:
+        self.results, self.verdict = results, judge(results)
+        self.currency = results.study.currency
+        self.book = Book(results.study.project)
+        self.charts = Charts(self.book)
+        self.pages: list[Page] = []
+        self.printed: list[Printed] = []
+        self.cases = [outcome.case for outcome in results.outcomes]
+        self.units = {carrier.name: carrier.unit for case in self.cases for carrier in case.carriers}
+        self.technology_colours = style.palette(each.technology for case in self.cases for each in case.variants)
+        self.scenario_colours = style.palette((case.name for case in self.cases), SCENARIO_COLOURS)
+        bought_first = sorted((c for case in self.cases for c in case.carriers), key=lambda c: c.price is None)
+        self.carrier_colours = style.palette((carrier.name for carrier in bought_first), BILL_COLOURS)
+        self.money = style.number_format(0, self.currency)
+
+    def page(self, name: str, about: str, lead: str, *, width: float = 140.0, landscape: bool = True) -> Page:
+        """A new sheet under its title, listed in the contents."""
+        page = Page(self.book, name, about, width=width, landscape=landscape)
+        page.title(name, lead)
+        self.pages.append(page)
+        return page
+
+    def table(self, page: Page, columns: Sequence[Column], rows: Iterable[Row], *, frozen: int | None = None) -> None:
+        """Write a table, and note for `verify` where its tagged figures went."""
+        tagged = write_table(page, columns, rows, frozen=frozen).tagged
+        if tagged:
+            self.printed.append(Printed(page.sheet.title, cast("tuple[tuple[Claim, int, int], ...]", tagged)))
+
+    def long_table(
+        self, page: Page, columns: Sequence[Column], blocks: Sequence[Sequence[Row]], *, frozen: int | None = None
+    ) -> None:
+        """One block of rows a scenario, each ruled off and kept on one printed page if it fits."""
+        rows: list[Row] = []
+        for block in filter(None, blocks):
+            first = page.row + 1 + len(rows)
+            if len(block) <= LONGEST_UNBROKEN:
+                page.keep_together(first, first + len(block) - 1)
+            rows += [*block[:-1], replace(block[-1], ends_block=True)]
+        self.table(page, columns, rows, frozen=frozen)
+
+    @property
+    def demands(self) -> list[str]:
+        """The carriers that have an LCOE in some scenario."""
+        carriers = (entry for scenario in self.results.scenarios for entry in scenario.carriers.items())
+        return list(dict.fromkeys(name for name, levelised in carriers if levelised.lcoe is not None))
+
+    def lcoe_format(self, carrier: str, unit: str = "") -> str:
+        lcoes = [each.carriers[carrier].lcoe for each in self.results.scenarios if carrier in each.carriers]
+        largest = max((abs(lcoe) for lcoe in lcoes if lcoe), default=1.0)
+        return style.number_format(min(decimals_for(largest, 4), 4), unit)
+
+    def item_colour(self, item: Key) -> str:
+        return self.carrier_colours[item.name] if item.name else ITEM_COLOURS[item.kind]
+
+    def in_currency(self, header: str) -> Column:
+        return Column(f"{header} ({self.currency})", style.DASHED)
+
+
+def label(key: Key) -> str:
+    """`Gas bill`, `Investment`."""
+    kind = key.kind.replace("co2", "CO2")
+    return f"{key.name} {kind}" if key.name else kind[0].upper() + kind[1:]
+
+
+def years_of(case: Case) -> list[int]:
+    return list(range(case.settings.first_year, case.settings.last_year + 1))
+
+
+def week_label(weeks: Sequence[Week], w: int) -> str:
+    block = weeks[w].block
+    return f"week {w + 1}" + ("" if block is None else f", from {day_label(block * HOURS_A_WEEK)}")

@@ -1,0 +1,207 @@
+"""Native Excel charts in the house style. Their numbers go to a sheet of their own, where they can be edited."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from openpyxl.chart import BarChart, LineChart, Reference, ScatterChart
+from openpyxl.chart.axis import ChartLines
+from openpyxl.chart.data_source import AxDataSource, StrRef
+from openpyxl.chart.label import DataLabelList
+from openpyxl.chart.series import SeriesLabel
+from openpyxl.chart.series_factory import SeriesFactory
+from openpyxl.chart.shapes import GraphicalProperties
+from openpyxl.chart.text import RichText, Text
+from openpyxl.chart.title import Title
+from openpyxl.drawing.line import LineProperties
+from openpyxl.drawing.text import (
+    CharacterProperties,
+    Paragraph,
+    ParagraphProperties,
+    RegularTextRun,
+    RichTextProperties,
+)
+from openpyxl.utils import get_column_letter
+
+from mecp_cli.report.kit import style
+from mecp_cli.report.kit.book import Book, Value
+from mecp_cli.report.kit.measure import width_of
+from mecp_cli.report.kit.page import Page
+from mecp_cli.report.kit.text import decimals_for, printable, shortened
+
+Kind = Literal["stacked", "columns", "lines", "xy"]
+MOST_SERIES = 250  # Excel draws no more than 255
+EMU_A_POINT = 12_700
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """One series. Over columns it may be a `line`, or a `second` line with its own axis. NaN leaves a gap."""
+
+    name: str
+    values: ArrayLike
+    colour: str
+    role: Literal["main", "line", "second"] = "main"
+
+
+@dataclass(frozen=True, eq=False)
+class Plot:
+    """`step` is the distance between labels on the x axis: in points, or for `xy` in its own unit."""
+
+    kind: Kind
+    title: str
+    x_title: str
+    x: Sequence[Value]
+    y_title: str
+    traces: Sequence[Trace]
+    second_title: str = ""
+    step: int | None = None
+    labelled: bool = False
+
+
+class Charts:
+    """Draws plots, and keeps the sheet with their numbers."""
+
+    def __init__(self, book: Book) -> None:
+        self.page = Page(book, "Chart data", "The numbers behind every chart")
+        self.page.title("Chart data", "One block of columns a chart. A chart follows any change made here.")
+        self._top, self._column, self._bottom = self.page.row, 1, self.page.row
+
+    def draw(self, *plots: Plot) -> list[Any]:
+        """Series that are zero throughout are left out, and so is a plot with no series left."""
+        charts = []
+        for plot in plots:
+            traces = [trace for trace in plot.traces if np.any(np.abs(np.nan_to_num(trace.values)) > 1e-9)]
+            if any(trace.role == "main" for trace in traces):
+                kept = replace(plot, traces=traces[:MOST_SERIES])
+                charts.append(_chart(kept, self._store(kept)))
+        return charts
+
+    def finish(self) -> None:
+        self.page.row = self._top + 2
+        self.page.freeze(self._top + 1, 0)
+        self.page.finish(pages_across=0)
+        self.page.sheet.print_area = f"A1:{get_column_letter(min(self._column, 12))}{min(self._bottom, 30)}"
+
+    def _store(self, plot: Plot) -> list[Reference]:
+        page, first, references = self.page, self._column, []
+        columns = [(plot.x_title, list(plot.x), style.GENERAL)]
+        for trace in plot.traces:
+            values = np.asarray(trace.values, float)
+            decimals = decimals_for(float(np.nanmax(np.abs(values))), 5)
+            columns.append((trace.name, values.round(decimals).tolist(), style.number_format(decimals)))
+        page.row = self._top
+        page.span(first, first + len(plot.traces), f"{plot.title} ({plot.y_title})", style.GROUP)
+        for column, (name, cells, number) in enumerate(columns, first):
+            page.row = self._top + 1
+            page.cell(column, name, replace(style.HEADER, align="right"), 14.0)
+            look = style.Look(align="right", wrap=False, number=number)
+            for row, value in enumerate(cells, self._top + 2):
+                page.book.put(page.sheet, row, column, value, look)
+            page.widen(column, max(width_of(value, look) for value in _widest(cells)))
+            references.append(Reference(page.sheet, column, self._top + 2, column, self._top + 1 + len(cells)))
+        self._column += len(columns) + 1
+        self._bottom = max(self._bottom, self._top + 1 + len(plot.x))
+        return references
+
+
+def _widest(cells: Sequence[Value]) -> list[Value]:
+    numbers = [cell for cell in cells if isinstance(cell, int | float) and cell == cell]
+    return [max(numbers, key=abs, default=None), *(cell for cell in cells if isinstance(cell, str))]
+
+
+def _chart(plot: Plot, references: list[Reference]) -> Any:
+    main: Any = {"stacked": BarChart, "columns": BarChart, "lines": LineChart, "xy": ScatterChart}[plot.kind]()
+    over: dict[str, Any] = {"line": LineChart(), "second": LineChart()}
+    for trace, values in zip(plot.traces, references[1:], strict=True):
+        (main if trace.role == "main" else over[trace.role]).series.append(_series(plot, trace, references[0], values))
+    _style_axes(main, plot)
+    if plot.kind == "xy":
+        main.scatterStyle = "lineMarker"
+    elif plot.kind != "lines":
+        main.gapWidth = 0 if len(plot.x) > 100 else 60
+        main.grouping, main.overlap = ("stacked", 100) if plot.kind == "stacked" else ("clustered", -5)
+    if over["second"].series:
+        _style_second_axis(over["second"], plot)
+    for part in (main, *over.values()):
+        part.varyColors = False
+        if part is not main and part.series:
+            main += part
+    main.title = _title(shortened(plot.title, 90), 11, style.NAVY, bold=True)
+    main.roundedCorners = False
+    main.graphical_properties = GraphicalProperties(solidFill=style.WHITE, ln=LineProperties(solidFill=style.RULE))
+    main.legend.position, main.legend.overlay, main.legend.txPr = "b", False, _lettering(8)
+    return main
+
+
+def _series(plot: Plot, trace: Trace, x: Reference, values: Any) -> Any:
+    series: Any = SeriesFactory(values, x if plot.kind == "xy" else None)
+    header = Reference(values.worksheet, values.min_col, values.min_row - 1)
+    series.tx = SeriesLabel(strRef=StrRef(str(header)))
+    if plot.kind != "xy":
+        series.cat = AxDataSource(strRef=StrRef(str(x)))
+    if trace.role == "main" and plot.kind in ("stacked", "columns"):
+        series.graphicalProperties = GraphicalProperties(solidFill=trace.colour, ln=LineProperties(noFill=True))
+        series.invertIfNegative = False
+    else:
+        width = round(EMU_A_POINT * (1.1 if len(plot.x) > 160 else 2.0))
+        dashes: Any = "sysDash" if trace.role == "second" else "solid"
+        series.graphicalProperties = GraphicalProperties(
+            ln=LineProperties(width, solidFill=trace.colour, prstDash=dashes)
+        )
+        series.smooth = False
+        series.marker.symbol = "circle" if np.count_nonzero(~np.isnan(np.asarray(trace.values, float))) == 1 else "none"
+        series.marker.graphicalProperties = GraphicalProperties(solidFill=trace.colour)
+    if plot.labelled:
+        hidden: Any = dict.fromkeys(("showLegendKey", "showCatName", "showSerName", "showPercent"), False)
+        series.dLbls = DataLabelList(numFmt=_axis_format(plot, "main", 3), txPr=_lettering(8), showVal=True, **hidden)
+    return series
+
+
+def _style_axes(chart: Any, plot: Plot) -> None:
+    x, y = chart.x_axis, chart.y_axis
+    for axis, title in ((x, plot.x_title), (y, plot.y_title)):
+        _style_axis(axis, title, upright=axis is y)
+    x.tickLblPos, x.majorGridlines, x.axPos = "low", None, "b"
+    y.majorGridlines = ChartLines(GraphicalProperties(ln=LineProperties(EMU_A_POINT // 2, solidFill=style.RULE)))
+    y.number_format = _axis_format(plot, "main", 2)
+    if all(np.nanmin(np.asarray(trace.values, float)) >= 0 for trace in plot.traces):
+        y.scaling.min = 0
+    if plot.kind == "xy":
+        x.number_format, x.majorUnit = style.WHOLE, plot.step
+        x.scaling.min, x.scaling.max = 0, np.max(np.asarray(plot.x, float))
+    else:
+        x.tickLblSkip = x.tickMarkSkip = plot.step or -(-len(plot.x) // 10)
+
+
+def _style_second_axis(chart: Any, plot: Plot) -> None:
+    x, y = chart.x_axis, chart.y_axis
+    x.axId, y.axId, x.crossAx, y.crossAx = 500, 600, 600, 500
+    _style_axis(y, plot.second_title, upright=True)
+    x.delete, y.crosses, y.axPos, y.majorGridlines, y.scaling.min = True, "max", "r", None, 0
+    y.number_format = _axis_format(plot, "second", 2)
+
+
+def _style_axis(axis: Any, title: str, *, upright: bool) -> None:
+    axis.delete, axis.txPr, axis.majorTickMark = False, _lettering(8), "none" if upright else "out"
+    axis.title = _title(title, 9, style.GREY, upright=upright)
+    axis.graphicalProperties = GraphicalProperties(ln=LineProperties(solidFill=style.RULE))
+
+
+def _axis_format(plot: Plot, role: str, digits: int) -> str:
+    largest = max(np.nanmax(np.abs(np.asarray(trace.values, float))) for trace in plot.traces if trace.role == role)
+    return style.number_format(decimals_for(float(largest) / (1 if digits > 2 else 2), digits))
+
+
+def _title(text: str, size: int, colour: str, *, bold: bool = False, upright: bool = False) -> Title:
+    letters = CharacterProperties(sz=100 * size, b=bold, solidFill=colour)
+    paragraph = Paragraph(ParagraphProperties(defRPr=letters), r=[RegularTextRun(letters, printable(text))])
+    body = RichTextProperties(rot=-5_400_000, vert="horz") if upright else None
+    return Title(Text(rich=RichText(body, p=[paragraph])), overlay=False)
+
+
+def _lettering(size: int) -> RichText:
+    letters = CharacterProperties(sz=100 * size, solidFill=style.INK)
+    return RichText(p=[Paragraph(ParagraphProperties(defRPr=letters), endParaRPr=letters, r=[])])

@@ -1,0 +1,180 @@
+"""A sheet written from top to bottom. Widths, heights, chart places and page breaks are settled by `finish`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+from typing import Any
+
+from openpyxl.drawing.spreadsheet_drawing import AnchorMarker, TwoCellAnchor
+from openpyxl.utils import get_column_letter, quote_sheetname
+from openpyxl.worksheet.hyperlink import Hyperlink
+from openpyxl.worksheet.page import PageMargins
+from openpyxl.worksheet.pagebreak import Break
+from openpyxl.worksheet.properties import PageSetupProperties
+
+from mecp_cli.report.kit import style
+from mecp_cli.report.kit.book import Book, Value
+from mecp_cli.report.kit.measure import POINTS_A_WIDTH, TALLEST_ROW, height_of, longest_word, width_of
+from mecp_cli.report.kit.style import Look
+from mecp_cli.report.kit.text import printable, shortened
+
+ROW_HEIGHT, GAP_HEIGHT = 16.0, 8.0
+NARROWEST = 8.0
+EMU_A_WIDTH = 66_675
+PRINTABLE_A4 = (523.0, 750.0), (770.0, 503.0)  # points inside the margins: upright, and on its side
+
+
+@dataclass(frozen=True)
+class _Text:
+    row: int
+    first: int
+    last: int | None
+    text: Value
+    look: Look
+
+
+class Page:
+    """`about` is the sheet's line in the contents. Its columns are stretched to at least `width` in all."""
+
+    def __init__(self, book: Book, name: str, about: str, *, width: float = 140.0, landscape: bool = True) -> None:
+        self.book, self.about, self.sheet = book, about, book.add_sheet(name)
+        self.row = 1
+        self._width, self._landscape = width, landscape
+        self._widths: dict[int, float] = {}
+        self._heights: dict[int, float] = {}
+        self._extra: dict[int, float] = {}
+        self._texts: list[_Text] = []
+        self._charts: list[tuple[Any, int, int, float, float]] = []
+        self._joined: set[int] = set()
+        self._repeated: int | None = None
+
+    def title(self, title: str, lead: str) -> None:
+        self.paragraph(title, style.TITLE)
+        self.paragraph(lead, style.LEAD)
+        self.gap()
+
+    def heading(self, text: str, lead: str | None = None) -> None:
+        start = self.row
+        self.paragraph(text, style.HEADING)
+        if lead:
+            self.paragraph(lead, style.SMALL)
+        self.gap(4.0)
+        self.keep_together(start, self.row)
+
+    def paragraph(self, text: str, look: Look = style.BODY) -> None:
+        self.span(1, None, text, look)
+        self.row += 1
+
+    def gap(self, height: float = GAP_HEIGHT) -> None:
+        self._heights[self.row] = height
+        self.row += 1
+
+    def span(self, first: int, last: int | None, text: Value, look: Look) -> None:
+        """A value across columns of the current row, to the last one if `last` is None. It makes no column wider."""
+        self._texts.append(_Text(self.row, first, last, text, look))
+
+    def cell(self, column: int, value: Value, look: Look, widest: float = 45.0) -> None:
+        """A cell of the current row. Text wider than `widest` wraps; a number always gets its room."""
+        self.book.put(self.sheet, self.row, column, value, look)
+        width = width_of(value, look)
+        if isinstance(value, str) and width > widest:
+            width = max(widest, min(longest_word(value, look), 30.0))
+            self._texts.append(_Text(self.row, column, column, value, look))
+        self.widen(column, width)
+
+    def widen(self, column: int, width: float) -> None:
+        self._widths[column] = max(self._widths.get(column, NARROWEST), width)
+
+    def add_height(self, points: float) -> None:
+        """Make the current row taller than its text needs."""
+        self._extra[self.row] = points
+
+    def link(self, column: int, target: str) -> None:
+        """Make a cell of the current row lead to another sheet."""
+        cell: Any = self.sheet.cell(self.row, column)
+        cell.value = cell.value or " "
+        cell.hyperlink = Hyperlink(cell.coordinate, location=f"{quote_sheetname(target)}!A1")
+
+    def charts(self, charts: Sequence[Any], across: int = 2, rows: int = 14) -> None:
+        for start in range(0, len(charts), across):
+            for place, chart in enumerate(charts[start : start + across]):
+                self._charts.append((chart, self.row, self.row + rows, place / across, (place + 1) / across))
+            self.keep_together(self.row, self.row + rows)
+            self.row += rows
+            self.gap(4.0)
+
+    def keep_together(self, first: int, last: int) -> None:
+        """No page break between these rows."""
+        self._joined.update(range(first, last))
+
+    def freeze(self, header_row: int, columns: int, *, repeat: bool = True) -> None:
+        """Keep the header and the first columns in view, and `repeat` the header on each printed page."""
+        self.sheet.freeze_panes = f"{get_column_letter(columns + 1)}{header_row + 1}"
+        if repeat:
+            self.sheet.print_title_rows = f"{header_row}:{header_row}"
+            self._repeated = header_row
+
+    def finish(self, *, one_page: bool = False, pages_across: int = 1) -> None:
+        widths = [self._widths.get(column, NARROWEST) for column in range(1, max(self._widths, default=8) + 1)]
+        widths = [width * max(self._width / sum(widths), 1.0) for width in widths]
+        for column, width in enumerate(widths, 1):
+            self.sheet.column_dimensions[get_column_letter(column)].width = round(width, 2)
+        edges = [0.0, *accumulate(widths)]
+        for text in self._texts:
+            self._fit(text, edges)
+        for row in range(1, self.row):
+            self._heights[row] = min(self._heights.get(row, ROW_HEIGHT) + self._extra.get(row, 0.0), TALLEST_ROW)
+            self.sheet.row_dimensions[row].height = self._heights[row]
+        for chart, top, bottom, left, right in self._charts:
+            corners = _marker(edges, left * edges[-1] + 0.3, top), _marker(edges, right * edges[-1] - 0.3, bottom)
+            chart.anchor = TwoCellAnchor("oneCell", *corners)
+            self.sheet.add_chart(chart)
+        self.sheet.print_area = f"A1:{get_column_letter(len(widths))}{max(self.row - 1, 1)}"
+        self._set_up_printing(one_page, pages_across)
+        if not one_page and pages_across == 1:
+            self._break_pages(edges[-1])
+
+    def _fit(self, text: _Text, edges: list[float]) -> None:
+        """Text across the page stops at about a screen's width, however wide the table under it."""
+        in_view = max(column for column, edge in enumerate(edges) if column <= text.first or edge <= 200.0)
+        last = text.last or in_view
+        if text.first != text.last:
+            if last > text.first:
+                self.sheet.merge_cells(None, text.row, text.first, text.row, last)
+            for column in range(text.first, last + 1):
+                self.book.put(self.sheet, text.row, column, text.text if column == text.first else None, text.look)
+        height = height_of(
+            text.text if isinstance(text.text, str) else "", text.look, edges[last] - edges[text.first - 1]
+        )
+        padding = 6.0 if text.look.fill and text.last is None else 0.0
+        self._heights[text.row] = max(self._heights.get(text.row, ROW_HEIGHT), height + padding)
+
+    def _set_up_printing(self, one_page: bool, pages_across: int) -> None:
+        sheet: Any = self.sheet
+        sheet.sheet_view.showGridLines = False
+        sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
+        sheet.page_setup.orientation = "landscape" if self._landscape else "portrait"
+        sheet.page_setup.paperSize = sheet.PAPERSIZE_A4
+        sheet.page_setup.fitToWidth, sheet.page_setup.fitToHeight = pages_across, int(one_page)
+        sheet.page_margins = PageMargins(left=0.5, right=0.5, top=0.55, bottom=0.7, footer=0.35)
+        label = " ".join(printable(self.book.label).split())
+        sheet.oddFooter.left.text = f"&8 {shortened(label, 70).replace('&', '&&')}"
+        sheet.oddFooter.right.text = "&8 &A, page &P"
+
+    def _break_pages(self, width: float) -> None:
+        """Break before a block that would not fit, a little early, since programs measure differently."""
+        across, down = PRINTABLE_A4[self._landscape]
+        room = 0.95 * down * max(width * POINTS_A_WIDTH / across, 1.0)
+        used, block, start = 0.0, 0.0, 1
+        for row in range(1, self.row):
+            block += self._heights[row]
+            if row not in self._joined:
+                if used > 0 and used + block > room:
+                    self.sheet.row_breaks.append(Break(start - 1))
+                    used = self._heights[self._repeated] if self._repeated else 0.0
+                used, block, start = used + block, 0.0, row + 1
+
+
+def _marker(edges: list[float], x: float, row: int) -> AnchorMarker:
+    column = max(number for number, edge in enumerate(edges[:-1]) if edge <= x)
+    return AnchorMarker(column, round((x - edges[column]) * EMU_A_WIDTH), row - 1, 0)

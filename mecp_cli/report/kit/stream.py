@@ -1,0 +1,67 @@
+"""Long tables of numbers, written straight into the file. openpyxl would take minutes over their millions of cells."""
+
+import io
+import re
+import zipfile
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.worksheet import Worksheet
+
+from mecp_cli.case.inputs import Array
+from mecp_cli.report.kit.book import DIGITS, Book
+
+ROWS_AT_ONCE = 8192
+LONGEST_CELL_XML = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Rows to follow all that a sheet already holds. NaN is an empty cell; `style_ids` has one for each column."""
+
+    sheet: Worksheet
+    first_row: int
+    numbers: Array
+    style_ids: Sequence[int]
+
+
+def save(book: Book, blocks: Sequence[Block], path: Path) -> None:
+    """Have openpyxl write the workbook, then copy it to `path` with each block's rows put into its sheet."""
+    plain = io.BytesIO()
+    book.workbook.save(plain)
+    by_part = {block.sheet.path.lstrip("/"): block for block in blocks}
+    with zipfile.ZipFile(plain) as source, zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as target:
+        for name in source.namelist():
+            if name not in by_part:
+                target.writestr(name, source.read(name))
+                continue
+            huge = by_part[name].numbers.size * LONGEST_CELL_XML > zipfile.ZIP64_LIMIT
+            with target.open(name, "w", force_zip64=huge) as part:
+                for piece in _spliced(source.read(name).decode(), by_part[name]):
+                    part.write(piece.encode())
+
+
+def _spliced(xml: str, block: Block) -> Iterator[str]:
+    rows, columns = block.numbers.shape
+    size = f'<dimension ref="A1:{get_column_letter(columns)}{block.first_row + rows - 1}"'
+    head, end, tail = re.sub('<dimension ref="[^"]*"', size, xml, count=1).partition("</sheetData>")
+    yield head
+    for start in range(0, rows, ROWS_AT_ONCE):
+        yield _rows(block.numbers[start : start + ROWS_AT_ONCE], block.first_row + start, block.style_ids)
+    yield end + tail
+
+
+def _rows(numbers: Array, first_row: int, style_ids: Sequence[int]) -> str:
+    """Cells carry no address, which the format allows: the file then packs to a fraction of the size."""
+    pieces = np.empty((len(numbers), numbers.shape[1] + 2), dtype=object)
+    pieces[:, 0] = [f'<row r="{row}">' for row in range(first_row, first_row + len(numbers))]
+    pieces[:, -1] = "</row>"
+    for column, style_id in enumerate(style_ids):
+        values, places = np.unique(numbers[:, column], return_inverse=True)
+        template = f'<c s="{style_id}"><v>%.{DIGITS}g</v></c>'
+        cells = [template % value if value == value else "<c/>" for value in values.tolist()]
+        pieces[:, column + 1] = np.array(cells, dtype=object)[places]
+    return "".join(pieces.ravel().tolist())

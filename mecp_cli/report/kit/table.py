@@ -1,0 +1,109 @@
+"""Tables: a header, then rows of values in their columns' formats."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+
+from openpyxl.utils import get_column_letter
+
+from mecp_cli.report.kit import style
+from mecp_cli.report.kit.book import Value
+from mecp_cli.report.kit.page import Page
+from mecp_cli.report.kit.style import Look
+
+WIDEST_HEADER, WIDEST_REMARK = 14.0, 20.0
+SHORT_TABLE = 24  # rows; kept on one printed page
+
+
+@dataclass(frozen=True)
+class Column:
+    """`number` is the format of its numbers; None makes it a column of text, which wraps past `widest`."""
+
+    header: str
+    number: str | None = None
+    widest: float = 36.0
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A value with its own format or look. Where it has a `tag`, the table tells which cell it went to."""
+
+    value: Value
+    number: str | None = None
+    look: Look | None = None
+    tag: Hashable = None
+
+
+@dataclass(frozen=True)
+class Row:
+    cells: Sequence[Value | Entry]
+    look: Look = style.CELL
+    ends_block: bool = False
+
+
+@dataclass(frozen=True)
+class Table:
+    first_row: int
+    last_row: int
+    tagged: tuple[tuple[Hashable, int, int], ...]
+
+
+def write_table(page: Page, columns: Sequence[Column], rows: Iterable[Row], *, frozen: int | None = None) -> Table:
+    """With `frozen` it is the sheet's main table: it gets filters, and its header and first columns stay in view."""
+    header = page.row
+    write_header(page, columns, filtered=frozen is not None)
+    tagged = []
+    for row in rows:
+        cells = [*row.cells, *[None] * (len(columns) - len(row.cells))]
+        for place, (column, cell) in enumerate(zip(columns, cells, strict=True), 1):
+            entry = cell if isinstance(cell, Entry) else Entry(cell)
+            look = _formatted(entry.look or row.look, entry.number or column.number, isinstance(entry.value, str))
+            look = replace(look, rule=style.NAVY) if row.ends_block else look
+            page.cell(place, entry.value, look, column.widest if column.number is None else WIDEST_REMARK)
+            if entry.tag is not None:
+                tagged.append((entry.tag, page.row, place))
+        if row.look is style.GROUP:
+            page.keep_together(page.row, page.row + 1)
+        page.row += 1
+    last = page.row - 1
+    page.keep_together(header, last if last - header <= SHORT_TABLE else header + 2)
+    if frozen is not None:
+        page.freeze(header, frozen)
+        page.sheet.auto_filter.ref = f"A{header}:{get_column_letter(len(columns))}{last}"
+    page.gap()
+    return Table(header + 1, last, tuple(tagged))
+
+
+def write_header(page: Page, columns: Sequence[Column], *, filtered: bool) -> None:
+    """A filter's button covers the bottom right of its cell, so such headers end in an empty line."""
+    for place, column in enumerate(columns, 1):
+        look = style.HEADER if column.number is None else replace(style.HEADER, align="right")
+        page.cell(
+            place, column.header, replace(look, top=filtered), column.widest if column.number is None else WIDEST_HEADER
+        )
+    if filtered:
+        page.add_height(13.0)
+    page.row += 1
+
+
+def write_facts(page: Page, facts: Mapping[str, Entry], *, label_to: int, value_to: int | None) -> None:
+    """A name and its value on each row, each across columns, so that they fit beside any other table of the sheet."""
+    page.keep_together(page.row, page.row + len(facts))
+    for name, entry in facts.items():
+        if label_to == 1:
+            page.cell(1, name, style.CELL)
+        else:
+            page.span(1, label_to, name, style.CELL)
+        look = _formatted(
+            replace(style.CELL, bold=entry.number is not None), entry.number, isinstance(entry.value, str)
+        )
+        page.span(label_to + 1, value_to, entry.value, look)
+        page.row += 1
+    page.gap()
+
+
+@cache
+def _formatted(look: Look, number: str | None, is_text: bool) -> Look:
+    if number is None:
+        return look
+    return replace(look, align="right", number=style.GENERAL if is_text else number, wrap=is_text)

@@ -1,0 +1,58 @@
+"""Users' text made safe for a workbook, and numbers made fit for a sentence."""
+
+import math
+import re
+from collections.abc import Iterable
+
+LONGEST_CELL = 32_000
+LONGEST_SHEET_NAME = 31
+
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
+_LOOKS_ESCAPED = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
+_NOT_IN_SHEET_NAME = re.compile(r"[\[\]:*?/\\'\s]+")
+
+
+def printable(text: str) -> str:
+    return _NOT_IN_XML.sub(" ", text)[:LONGEST_CELL]
+
+
+def cell_text(text: str) -> str:
+    """Excel reads `_x0041_` as the letter A unless its first underscore is itself escaped."""
+    return _LOOKS_ESCAPED.sub("_x005F_", printable(text))
+
+
+def as_read(text: str) -> str:
+    """The same for a text however a spreadsheet program has stored its escapes and white space."""
+    return "".join(printable(text).replace("x005F_", "").split())
+
+
+def sheet_name(wanted: str, taken: Iterable[str]) -> str:
+    """The nearest name that Excel accepts and that is still free."""
+    base = _NOT_IN_SHEET_NAME.sub(" ", _LOOKS_ESCAPED.sub(" ", printable(wanted))).strip()
+    used, number = {name.casefold() for name in taken}, 1
+    while True:
+        suffix = "" if number == 1 else f" ({number})"
+        units = base.encode("utf-16-le")[: 2 * (LONGEST_SHEET_NAME - len(suffix))]
+        name = units.decode("utf-16-le", errors="ignore").rstrip() + suffix
+        if name.casefold() not in used:
+            return name
+        number += 1
+
+
+def shortened(text: str, length: int) -> str:
+    return text if len(text) <= length else text[: length - 1].rstrip() + "…"
+
+
+def money_words(amount: float, currency: str) -> str:
+    if abs(amount) >= 1e6:
+        return f"{amount / 1e6:,.2f} million {currency}"
+    return f"{round(amount):,} {currency}"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def decimals_for(scale: float, digits: int) -> int:
+    """The decimal places that show `digits` digits of a number of this size."""
+    return max(digits - 1 - math.floor(math.log10(scale)), 0) if scale > 0 else 0

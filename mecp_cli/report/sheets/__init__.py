@@ -1,0 +1,1 @@
+"""One writer a sheet. They format the results and calculate nothing."""

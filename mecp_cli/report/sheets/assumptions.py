@@ -1,0 +1,86 @@
+"""Where the report came from, and every input used."""
+
+import platform
+from datetime import datetime
+from importlib import metadata
+
+from mecp_cli import __version__
+from mecp_cli.case.study import InputTable, InputValue
+from mecp_cli.report.context import Report
+from mecp_cli.report.kit import style
+from mecp_cli.report.kit.page import Page
+from mecp_cli.report.kit.table import Column, Entry, Row, write_facts
+from mecp_cli.report.verification.record import FORMAT_VERSION
+
+COLUMNS_A_BAND = 9
+LIBRARIES = ("ortools", "numpy", "scipy", "scikit-learn", "openpyxl")
+
+
+def write_assumptions(report: Report) -> None:
+    page = report.page(
+        "Assumptions",
+        "every input used",
+        "Values in grey italics were left blank in the input and took their default. A column that is empty in every "
+        "row is left out. Hourly series are charted on the sheet Demands and prices.",
+    )
+    page.heading("This report")
+    write_facts(page, _origin(report), label_to=1, value_to=None)
+    _as_run(report, page)
+    for table in report.results.study.tables:
+        _inputs(report, page, table)
+    page.finish()
+
+
+def _origin(report: Report) -> dict[str, Entry]:
+    study = report.results.study
+    libraries = ", ".join(f"{name} {metadata.version(name)}" for name in LIBRARIES)
+    facts = {
+        "Input file": study.path.name,
+        "Its SHA-256": study.sha256,
+        "Written": f"{datetime.now().astimezone():%Y-%m-%d %H:%M %z}",
+        "Program": f"mecp {__version__}, report format {FORMAT_VERSION}",
+        "Running on": f"Python {platform.python_version()}, {libraries}",
+    }
+    return {name: Entry(text) for name, text in facts.items()}
+
+
+def _as_run(report: Report, page: Page) -> None:
+    page.heading("Settings as run", "With Changes and the command's options applied. These override the tables below.")
+    columns = [
+        Column("Scenario"),
+        Column("First year", style.YEAR),
+        Column("Years", style.WHOLE),
+        Column("Discount rate", style.FINE_PERCENT),
+        Column("Method", style.GENERAL),
+        Column("Solver", style.GENERAL),
+        Column("Target gap", style.FINE_PERCENT),
+        Column("Time limit (s)", style.GENERAL),
+        Column("Time taken (s)", "#,##0.0"),
+    ]
+    rows = []
+    for outcome in report.results.outcomes:
+        used = outcome.case.settings
+        plan = [used.first_year, used.years, used.discount_rate]
+        search = [used.target_gap, used.time_limit_s, outcome.seconds]
+        rows.append(Row([outcome.case.name, *plan, used.method, used.solver, *search]))
+    report.table(page, columns, rows)
+
+
+def _inputs(report: Report, page: Page, table: InputTable) -> None:
+    """A wide table is cut into bands, each starting with the first column again."""
+    filled = [c for c in range(1, len(table.headers)) if any(row[c].value is not None for row in table.rows)]
+    if not table.rows:
+        return
+    page.heading(table.sheet)
+    for start in range(0, max(len(filled), 1), COLUMNS_A_BAND - 1):
+        band = filled[start : start + COLUMNS_A_BAND - 1]
+        columns = [Column(table.headers[0], widest=26.0), *(Column(table.headers[c], style.GENERAL) for c in band)]
+        report.table(page, columns, [Row([_entry(row[c]) for c in (0, *band)]) for row in table.rows])
+
+
+def _entry(given: InputValue) -> Entry:
+    look = style.MUTED if given.is_default else None
+    if given.is_share and isinstance(given.value, int | float):
+        decimals = len(f"{100 * given.value:.6f}".rstrip("0").partition(".")[2])
+        return Entry(given.value, f"{style.number_format(decimals)}%", look)
+    return Entry(given.value, look=look)

@@ -1,0 +1,85 @@
+"""Each scenario against the baseline: the key figures, and the savings they come from."""
+
+from openpyxl.utils import get_column_letter
+
+from mecp_cli.report.context import Report, label
+from mecp_cli.report.kit import style
+from mecp_cli.report.kit.charts import Plot, Trace
+from mecp_cli.report.kit.page import Page
+from mecp_cli.report.kit.table import Entry, write_facts
+from mecp_cli.report.plots import money_scale
+from mecp_cli.report.sheets.money_tables import date_columns, date_rows, keys_in_use
+from mecp_cli.results.business import BusinessCase
+from mecp_cli.results.hourly import Key
+from mecp_cli.results.scenario import Scenario
+
+
+def write_business_case(report: Report) -> None:
+    results = report.results
+    others = [scenario for scenario in results.scenarios if scenario.name != results.study.baseline]
+    if not others:
+        return
+    page = report.page(
+        "Business case",
+        "NPV, IRR and payback",
+        f"Each scenario against the baseline, {results.study.baseline}. A saving is the baseline's cost less the "
+        "scenario's: money saved is positive and extra spending negative.",
+    )
+    items = keys_in_use(case.savings.items for case in results.business_cases.values())
+    for scenario in others:
+        versus = results.versus_baseline[scenario.name]
+        page.heading(f"{scenario.name} against {results.study.baseline}")
+        if isinstance(versus, str):
+            page.paragraph(f"{versus}, so there is no business case.")
+            page.gap()
+            continue
+        _key_figures(report, page, scenario, versus)
+        page.charts(report.charts.draw(*_plots(report, scenario, versus)), rows=16)
+        _savings(report, page, scenario, versus, items)
+    page.finish()
+
+
+def _key_figures(report: Report, page: Page, scenario: Scenario, versus: BusinessCase) -> None:
+    years = style.number_format(1, "years")
+    facts = {
+        "Net present value (NPV)": Entry(versus.npv, report.money),
+        "NPV on the full year, minimum loads relaxed": Entry(versus.full_year_npv, report.money),
+        "Saving, not discounted": Entry(versus.savings.undiscounted, report.money),
+        "Discount rate": Entry(scenario.case.settings.discount_rate, style.FINE_PERCENT),
+        "Internal rate of return (IRR)": Entry(versus.irr, style.PERCENT),
+        "Simple payback": Entry(versus.payback_years, years),
+        "Discounted payback": Entry(versus.discounted_payback_years, years),
+        "CO2 avoided": Entry(versus.co2_avoided_t, style.number_format(0, "t")),
+        "Cost of a tonne avoided (negative: it saves money too)": Entry(
+            versus.cost_per_t_avoided, style.number_format(0, f"{report.currency}/t")
+        ),
+    }
+    write_facts(page, facts, label_to=5, value_to=8)
+
+
+def _savings(report: Report, page: Page, scenario: Scenario, versus: BusinessCase, items: list[Key]) -> None:
+    columns = date_columns(report, items, "Net saving")
+    letter, first = get_column_letter(len(items) + 3), page.row + 4  # under the heading, its lead, a gap and the header
+    last, rate = first + len(versus.savings.factors) - 1, f"{100 * scenario.case.settings.discount_rate:.10g}%"
+    page.heading(
+        f"{scenario.name}: savings by date",
+        f"To check in Excel: NPV is {letter}{first} + NPV({rate}, {letter}{first + 1}:{letter}{last}), "
+        f"and IRR is IRR({letter}{first}:{letter}{last}).",
+    )
+    report.table(page, columns, date_rows(scenario.case, "saving", versus.savings, items))
+    page.keep_together(first, last)
+
+
+def _plots(report: Report, scenario: Scenario, versus: BusinessCase) -> list[Plot]:
+    savings = versus.savings
+    years = [scenario.case.settings.first_year + date for date in range(len(savings.factors))]
+    scale, unit = money_scale(report, [savings.cumulative, *savings.items.values()])
+    curves = [
+        Trace("Not discounted", savings.cumulative / scale, style.TEAL),
+        Trace("Discounted", savings.cumulative_discounted / scale, style.NAVY),
+    ]
+    parts = [Trace(label(key), flows / scale, report.item_colour(key)) for key, flows in savings.items.items()]
+    return [
+        Plot("lines", f"{scenario.name}: cumulative saving", "Start of year", years, unit, curves),
+        Plot("stacked", f"{scenario.name}: savings by date", "Start of year", years, unit, parts),
+    ]

@@ -1,0 +1,122 @@
+"""The scenarios side by side."""
+
+from collections.abc import Callable, Iterator
+
+from mecp_cli.report import plots
+from mecp_cli.report.context import STATUS, Report, label
+from mecp_cli.report.kit import style
+from mecp_cli.report.kit.book import Value
+from mecp_cli.report.kit.table import Column, Entry, Row
+from mecp_cli.results.hourly import Key
+from mecp_cli.results.scenario import Scenario
+
+NOT_RUN = "Not run"
+
+
+def write_comparison(report: Report) -> None:
+    page = report.page(
+        "Comparison",
+        "the scenarios side by side",
+        "Each scenario has its own representative weeks, so costs are also given on the full year, whose hours are "
+        "the same for all. Minimum loads are relaxed there.",
+        width=116.0,
+        landscape=False,
+    )
+    columns = [Column("Figure", widest=48.0), *(Column(each.name, style.WHOLE) for each in report.results.scenarios)]
+    for column in range(2, len(columns) + 1):
+        page.widen(column, 20.0)
+    header = page.row
+    report.table(page, columns, [*_costs(report), *_full_year(report), *_levelised(report), *_energy(report)])
+    page.freeze(header, 0, repeat=False)
+    page.heading("Charts")
+    drawn = [
+        plots.present_cost_plot(report),
+        plots.total_cost_plot(report),
+        *plots.lcoe_plots(report),
+        plots.cumulative_cost_plot(report),
+        plots.co2_plot(report),
+    ]
+    page.charts(report.charts.draw(*drawn), rows=16)
+    page.finish()
+
+
+def _row(
+    report: Report, name: str, number: str, figure: Callable[[Scenario], Value], look: style.Look = style.CELL
+) -> Row:
+    return Row([name, *(Entry(figure(scenario), number) for scenario in report.results.scenarios)], look)
+
+
+def _by_key(report: Report, figures: Callable[[Scenario], dict[Key, float]]) -> Iterator[tuple[Key, list[float]]]:
+    """Each figure across the scenarios, unless it is zero in all."""
+    found = [figures(scenario) for scenario in report.results.scenarios]
+    for key in dict.fromkeys(key for each in found for key in each):
+        values = [each.get(key, 0.0) for each in found]
+        if any(abs(value) >= 0.5 for value in values):
+            yield key, values
+
+
+def _versus(report: Report, field: str) -> Callable[[Scenario], Value]:
+    versus = report.results.versus_baseline
+    return lambda scenario: (
+        getattr(versus[scenario.name], field, None)
+        if scenario.name in report.results.business_cases
+        else str(versus[scenario.name])
+    )
+
+
+def _costs(report: Report) -> Iterator[Row]:
+    money = report.money
+    yield _row(report, "Result", style.GENERAL, lambda s: STATUS[s.outcome.status])
+    yield Row(["Present cost"], style.GROUP)
+    for key, values in _by_key(report, lambda s: s.ledger.cash.present_items):
+        yield Row([label(key), *(Entry(value, money) for value in values)])
+    yield _row(report, "Total", money, lambda s: s.solution.present_cost, style.TOTAL)
+    yield _row(report, "Saving on the baseline (NPV)", money, _versus(report, "npv"))
+    yield _row(report, "Lower bound: no plan costs less", money, lambda s: _known(s.outcome.lower_bound))
+    yield _row(report, "Gap", style.FINE_PERCENT, lambda s: _known(s.outcome.gap))
+    yield Row(["Not discounted"], style.GROUP)
+    yield _row(report, "Cost of the whole plan", money, lambda s: s.ledger.cash.undiscounted)
+    yield _row(report, "Of which investment", money, lambda s: s.ledger.investment)
+
+
+def _full_year(report: Report) -> Iterator[Row]:
+    def replayed(field: str) -> Callable[[Scenario], Value]:
+        return lambda scenario: getattr(scenario.solution.replay, field, NOT_RUN)
+
+    yield Row(["On every hour of the full year"], style.GROUP)
+    yield _row(report, "Present cost", report.money, replayed("present_cost"))
+    yield _row(report, "Saving on the baseline (NPV)", report.money, _versus(report, "full_year_npv"))
+    yield _row(report, "Cost on the weeks against the full year", style.SIGNED_PERCENT, lambda s: s.cost_error)
+    yield _row(report, "Demand unserved", style.number_format(1, "kWh"), replayed("unserved_kwh"))
+
+
+def _levelised(report: Report) -> Iterator[Row]:
+    def of(carrier: str, field: str) -> Callable[[Scenario], Value]:
+        return lambda scenario: getattr(scenario.carriers.get(carrier), field, None)
+
+    yield Row(["Levelised cost (LCOE)"], style.GROUP)
+    for name in report.demands:
+        yield _row(report, name, report.lcoe_format(name, f"{report.currency}/{report.units[name]}"), of(name, "lcoe"))
+    yield Row(["CO2"], style.GROUP)
+    yield _row(report, "Over the whole plan", style.number_format(0, "t"), lambda s: s.energy.total_co2_t)
+    for name in report.demands:
+        yield _row(report, name, style.number_format(3, f"kg/{report.units[name]}"), of(name, "co2_per_kwh"))
+
+
+def _energy(report: Report) -> Iterator[Row]:
+    scenarios = report.results.scenarios
+    yield Row(["Energy, in a mean year"], style.GROUP)
+    for key, values in _by_key(report, lambda s: s.energy.means):
+        name = label(key) if key.name else "PV and wind curtailed"
+        number = style.number_format(0, report.units.get(key.name, "kWh"))
+        yield Row([name, *(Entry(value, number) for value in values)])
+    if any(scenario.energy.curtailed_share is not None for scenario in scenarios):
+        yield _row(report, "Share of PV and wind yield curtailed", style.PERCENT, lambda s: s.energy.curtailed_share)
+    yield _row(report, "Self-sufficiency of the site", style.PERCENT, lambda s: _known(s.energy.self_sufficiency))
+    for name in dict.fromkeys(name for scenario in scenarios for name in scenario.energy.made_on_site):
+        shares = (Entry(scenario.energy.made_on_site.get(name), style.PERCENT) for scenario in scenarios)
+        yield Row([f"{name} made on site", *shares])
+
+
+def _known(value: float | None) -> Value:
+    return "Not known" if value is None else value

@@ -1,0 +1,60 @@
+"""Energy and CO2 by year, on the representative weeks and on the full year."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from mecp_cli.report.context import Report, label, years_of
+from mecp_cli.report.kit import style
+from mecp_cli.report.kit.book import Value
+from mecp_cli.report.kit.table import Column, Entry, Row
+from mecp_cli.report.sheets.money_tables import keys_in_use
+from mecp_cli.report.verification.record import Claim
+from mecp_cli.results.hourly import Key
+from mecp_cli.results.scenario import Scenario
+
+TONNES = style.number_format(1)
+
+
+def write_energy_and_co2(report: Report) -> None:
+    page = report.page(
+        "Energy and CO2",
+        "bought, sold and emitted, by year",
+        "Dumped energy was made and not needed. Curtailed energy is PV or wind yield left unused. The last columns "
+        "come from the full-year check, with minimum loads relaxed.",
+    )
+    scenarios = report.results.scenarios
+    flows = keys_in_use(scenario.energy.flows for scenario in scenarios)
+    capped = any(np.isfinite(scenario.case.settings.co2_cap_t).any() for scenario in scenarios)
+    columns = [
+        Column("Scenario"),
+        Column("Year", style.YEAR),
+        *(Column(f"{label(key)} ({report.units[key.name]})", style.DASHED) for key in flows),
+        Column("Curtailed (kWh)", style.DASHED),
+        Column("CO2 (t)", TONNES),
+        *([Column("CO2 cap (t)", TONNES)] if capped else []),
+        Column("CO2, full year (t)", TONNES),
+        Column("Unserved, full year (kWh)", '#,##0.0;-#,##0.0;"–"'),
+    ]
+    report.long_table(page, columns, [list(_rows(scenario, flows, capped)) for scenario in scenarios], frozen=2)
+    page.finish()
+
+
+def _rows(scenario: Scenario, flows: list[Key], capped: bool) -> Iterator[Row]:
+    name, energy, replay = scenario.name, scenario.energy, scenario.solution.replay
+    short = {shortfall.year for shortfall in replay.shortfalls} if replay else set()
+    for y, year in enumerate(years_of(scenario.case)):
+        cells: list[Value | Entry] = [name, year]
+        cells += (
+            Entry(energy.flows[k][y], tag=Claim(name, "year", y, k)) if k in energy.flows else None for k in flows
+        )
+        cells += [
+            energy.curtailed[y],
+            Entry(energy.co2_t[y], look=style.TOTAL, tag=Claim(name, "year", y, Key("co2 t"))),
+        ]
+        cells += [scenario.case.settings.co2_cap_t[y]] if capped else []
+        if replay is not None:
+            full_year = replay.years[y]
+            cells.append(Entry(full_year.co2_kg / 1000, look=style.SERIOUS if year in replay.years_over_cap else None))
+            cells.append(Entry(round(full_year.unserved.sum(), 3), look=style.SERIOUS if year in short else None))
+        yield Row(cells)

@@ -1,0 +1,64 @@
+"""What to buy, when, and for how much."""
+
+from collections.abc import Iterator
+
+from mecp_cli.report.context import Report
+from mecp_cli.report.kit import style
+from mecp_cli.report.kit.book import Value
+from mecp_cli.report.kit.table import Column, Entry, Row
+from mecp_cli.report.verification.record import CHOSEN, Claim
+from mecp_cli.results.energy import size_unit
+from mecp_cli.results.hourly import Key
+from mecp_cli.results.scenario import Scenario
+
+ORIGINS = {"chosen": CHOSEN, "existing": "Existing", "committed": "Committed", "renewal": "Like for like"}
+
+
+def write_investment_plan(report: Report) -> None:
+    page = report.page(
+        "Investment plan",
+        "what to buy, and when",
+        "A unit serves from the start of its year to the end of its last year. Investment includes installation, "
+        "is after grants and is not discounted. Existing plant is already paid for.",
+    )
+    scenarios = report.results.scenarios
+    with_grants = any(priced.grant for scenario in scenarios for priced in scenario.ledger.lines)
+    columns = [
+        Column("Scenario"),
+        Column("Year", style.YEAR),
+        Column("Technology"),
+        Column("Variant"),
+        Column("Units", style.WHOLE),
+        Column("Size in all", style.WHOLE),
+        Column("Last year", style.YEAR),
+        Column("Origin"),
+        report.in_currency("Investment"),
+        report.in_currency("Residual value"),
+        *([report.in_currency("Paid by grants")] if with_grants else []),
+    ]
+    report.long_table(page, columns, [list(_rows(scenario, with_grants)) for scenario in scenarios], frozen=2)
+    page.finish()
+
+
+def _rows(scenario: Scenario, with_grants: bool) -> Iterator[Row]:
+    def tagged(number: int, kind: str, value: Value, number_format: str | None = None) -> Entry:
+        return Entry(value, number_format, tag=Claim(scenario.name, "line", number, Key(kind)))
+
+    if not scenario.ledger.lines:
+        yield Row([scenario.name, None, "No plant"], style.MUTED)
+    for number, priced in enumerate(scenario.ledger.lines):
+        line = priced.line
+        size_format = style.number_format(int(priced.size % 1 > 0), size_unit(scenario.case, line.variant))
+        cells: list[Value | Entry] = [
+            scenario.name,
+            tagged(number, "installed", line.installed),
+            line.variant.technology,
+            tagged(number, "variant", line.variant.name),
+            tagged(number, "units", line.units),
+            tagged(number, "size", priced.size, size_format),
+            tagged(number, "last year", line.last_year),
+            tagged(number, "origin", ORIGINS[line.origin]),
+            tagged(number, "investment", priced.investment),
+            tagged(number, "residual value", priced.residual_value),
+        ]
+        yield Row([*cells, *([priced.grant] if with_grants else [])])

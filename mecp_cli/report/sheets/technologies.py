@@ -1,0 +1,105 @@
+"""What each technology of a plan does, and what those left out would have to cost."""
+
+from collections.abc import Iterator
+
+from mecp_cli.report.context import Report
+from mecp_cli.report.kit import style
+from mecp_cli.report.kit.book import Value
+from mecp_cli.report.kit.table import Column, Entry, Row
+from mecp_cli.report.kit.text import decimals_for
+from mecp_cli.results.break_even import BreakEven, Offer
+from mecp_cli.results.energy import size_unit
+from mecp_cli.results.scenario import Scenario
+
+
+def write_technologies(report: Report) -> None:
+    blocks = [list(_in_use(report, scenario)) for scenario in report.results.scenarios]
+    if not any(blocks):
+        return
+    page = report.page(
+        "Technologies",
+        "output and full-load hours",
+        "Yearly figures are means over the years in service. For a store, output is what it gives back, and cycles "
+        "are that over its rated capacity.",
+    )
+    columns = [
+        Column("Scenario"),
+        Column("Technology"),
+        Column("Supplies"),
+        Column("Output a year", style.WHOLE),
+        Column("Full-load hours or cycles a year", style.WHOLE),
+        Column("Curtailed a year (kWh)", style.DASHED),
+        Column("Largest size in service", style.WHOLE),
+        Column("Years in service", style.WHOLE),
+        report.in_currency("Investment"),
+    ]
+    report.long_table(page, columns, blocks, frozen=2)
+    page.finish()
+
+
+def _in_use(report: Report, scenario: Scenario) -> Iterator[Row]:
+    for each in scenario.energy.technologies:
+        once: list[Value | Entry] = [
+            Entry(each.full_load, style.number_format(0, "cycles" if each.is_store else "h")),
+            each.curtailed,
+            Entry(each.largest_size, style.number_format(int(each.largest_size % 1 > 0), each.size_unit)),
+            each.years_in_service,
+            each.total_investment,
+        ]
+        for carrier, made in each.made.items():
+            yield Row(
+                [scenario.name, each.name, carrier, Entry(made, style.number_format(0, report.units[carrier])), *once]
+            )
+            once = []
+
+
+def write_not_bought(report: Report) -> None:
+    scenarios = report.results.scenarios
+    blocks = [[_left_out(report, scenario, each) for each in scenario.break_evens] for scenario in scenarios]
+    if not any(blocks):
+        return
+    page = report.page(
+        "Not bought",
+        "the price at which it would pay",
+        "Technologies that were allowed and not bought. The break-even price is an estimate: what one more unit would "
+        "save at the plan's hourly values, with maintenance following the price. It values each technology alone, "
+        "so it misses those that only pay together. To confirm one, solve again at that price.",
+    )
+    columns = [
+        Column("Scenario"),
+        Column("Technology"),
+        Column("First year on sale", style.YEAR),
+        Column("Price then", style.WHOLE),
+        Column("Break-even price then", style.WHOLE),
+        Column("Year closest to paying", style.YEAR),
+        Column("Price in that year", style.WHOLE),
+        Column("Break-even price in that year", style.WHOLE),
+        Column("Reading", widest=40.0),
+    ]
+    report.long_table(page, columns, blocks, frozen=2)
+    page.finish()
+
+
+def _left_out(report: Report, scenario: Scenario, found: BreakEven) -> Row:
+    def cells(offer: Offer | None) -> list[Value | Entry]:
+        if offer is None:
+            return [None] * 3
+        unit = f"{report.currency}/{size_unit(scenario.case, offer.variant)}"
+        number = style.number_format(min(decimals_for(offer.price, 2), 2), unit)
+        return [
+            offer.year,
+            Entry(offer.price, number),
+            Entry(offer.break_even_price if offer.share > 0 else "None", number),
+        ]
+
+    return Row([scenario.name, found.technology, *cells(found.first), *cells(found.nearest), _reading(found.nearest)])
+
+
+def _reading(offer: Offer | None) -> str:
+    if offer is None:
+        return "No estimate: the run gave no hourly values for it, or it has no price."
+    if offer.share <= 0:
+        return "Alone, it would not pay even if it were free."
+    if offer.share >= 1:
+        return "A first kW would pay. A whole unit may be too large, barred by a limit, or gain less than the gap."
+    return f"{offer.variant.name} would have to be {1 - offer.share:.0%} cheaper in {offer.year}."

@@ -1,0 +1,60 @@
+"""A saved report, read back as plain cells."""
+
+import zipfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+from python_calamine import CalamineError, CalamineWorkbook
+
+from mecp_cli.case.inputs import Array
+from mecp_cli.problems import InputError
+from mecp_cli.report.verification.seals import grid_of, numbers_of
+
+LARGEST_UNPACKED = 16 * 2**30
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """A sheet's cells, and the same with NaN wherever there is no number."""
+
+    cells: NDArray[np.object_]
+    numbers: Array
+
+    def value(self, row: int, column: int) -> object:
+        return self.cells[row - 1, column - 1] if row <= len(self.cells) else ""
+
+
+class SavedReport:
+    def __init__(self, path: Path) -> None:
+        self.name = path.name
+        if not path.is_file():
+            raise InputError(f"{path} was not found. Give the report that mecp solve wrote.")
+        with self._reading():
+            with zipfile.ZipFile(path) as archive:
+                if sum(part.file_size for part in archive.infolist()) > LARGEST_UNPACKED:
+                    raise InputError(f"{self.name} unpacks to more than 16 GB, so it is not a report of mecp solve.")
+            with path.open("rb") as file:
+                self._book = CalamineWorkbook.from_filelike(file)
+
+    def rows(self, sheet: str) -> Sequence[Sequence[object]]:
+        """Empty for a sheet that is not there."""
+        if sheet not in self._book.sheet_names:
+            return []
+        with self._reading():
+            return self._book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
+
+    def grid(self, sheet: str, columns: int) -> Grid:
+        cells = grid_of(self.rows(sheet), columns)
+        return Grid(cells, numbers_of(cells))
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        try:
+            yield
+        except (OSError, zipfile.BadZipFile, CalamineError, NotImplementedError, UnicodeError) as error:
+            cure = "Give the report as an .xlsx file without a password."
+            raise InputError(f"{self.name} cannot be read as an Excel workbook ({error}). {cure}") from error

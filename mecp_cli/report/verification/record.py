@@ -1,0 +1,158 @@
+"""The hidden sheet that lets a report be checked alone: the inputs as used, where things are, and the seals.
+
+It is JSON, packed and cut into cells. Field names are part of the report's format, those of `Case` and `Week` too:
+give a new field a default, or raise `FORMAT_VERSION` and keep reading the old ones.
+"""
+
+import base64
+import json
+import zlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields, is_dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mecp_cli.case.inputs import Carrier, Case, Device, Existing, Limit, Rate, Settings, Store
+from mecp_cli.problems import InputError
+from mecp_cli.report.kit.book import Book, Value
+from mecp_cli.report.kit.style import Look
+from mecp_cli.report.verification.seals import Seal
+from mecp_cli.results.hourly import Key
+from mecp_cli.weeks.week import Week
+
+FORMAT_VERSION = 1
+SHEET, MARK = "Record", "mecp report, format version"
+NOTE = "What `mecp verify` needs to check this report. Leave this sheet as it is."
+CHOSEN = "Chosen"  # marks the plan's lines that the inputs do not dictate
+CELL_LENGTH = 8000
+LARGEST_UNPACKED = 2**30
+
+
+class Claim(NamedTuple):
+    """A figure that `verify` recomputes: of a plan `year`, a `date`, a `saving` at a date, a `line`, or the `plan`."""
+
+    scenario: str
+    scope: str
+    at: int
+    key: Key
+
+
+@dataclass(frozen=True)
+class Printed:
+    """The claims of one sheet, each with its row and column."""
+
+    sheet: str
+    claims: tuple[tuple[Claim, int, int], ...]
+
+
+@dataclass(frozen=True)
+class ScheduleColumn:
+    """One quantity. A column of plant is used by its `vintages` in turn, each from its first year to its last."""
+
+    kind: str
+    name: str
+    vintages: tuple[tuple[int, int], ...]
+    decimals: int
+
+    def key(self, year: int) -> Key | None:
+        """What the column holds in a calendar year; None while it is empty."""
+        if not self.vintages:
+            return Key(self.kind, self.name)
+        return next((Key(self.kind, self.name, first) for first, last in self.vintages if first <= year <= last), None)
+
+
+@dataclass(frozen=True)
+class ScheduleSheet:
+    """Plan years `ys`, one after the other from `first_row`. `columns` start at `first_column`."""
+
+    sheet: str
+    first_row: int
+    first_column: int
+    ys: tuple[int, ...]
+    columns: tuple[ScheduleColumn, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class ScenarioRecord:
+    case: Case
+    weeks: tuple[Week, ...]
+    schedules: tuple[ScheduleSheet, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    baseline: str
+    scenarios: tuple[ScenarioRecord, ...]
+    printed: tuple[Printed, ...]
+    seals: tuple[Seal, ...]
+
+
+_KINDS = (Record, ScenarioRecord, ScheduleSheet, ScheduleColumn, Printed, Seal, Claim, Key, Week)
+_CASE_KINDS = (Case, Settings, Carrier, Device, Store, Existing, Limit, Rate)
+_BY_NAME: Mapping[str, Any] = {kind.__name__: kind for kind in (*_KINDS, *_CASE_KINDS)}
+
+
+def without_the_year(case: Case) -> Case:
+    """The checks need only the extremes of the 8,760-hour series; the weeks carry their own hours."""
+    return replace(case, series={name: np.array([each.min(), each.max()]) for name, each in case.series.items()})
+
+
+def write_record(book: Book, record: Record) -> None:
+    sheet, look = book.add_sheet(SHEET), Look(wrap=False)
+    sheet.sheet_state = "hidden"
+    packed = base64.b64encode(zlib.compress(json.dumps(_plain(record), separators=(",", ":")).encode())).decode()
+    first_row: list[Value] = [MARK, FORMAT_VERSION, NOTE]
+    for column, value in enumerate(first_row, 1):
+        book.put(sheet, 1, column, value, look)
+    for row, start in enumerate(range(0, len(packed), CELL_LENGTH), 2):
+        book.put(sheet, row, 1, packed[start : start + CELL_LENGTH], look)
+
+
+def read_record(rows: Sequence[Sequence[object]], file_name: str) -> Record | None:
+    """None where the record is damaged. Raises `InputError` for what is no report, or one of a later format."""
+    mark, version = [*rows[0], None, None][:2] if rows else (None, None)
+    if mark != MARK or not isinstance(version, int | float):
+        raise InputError(
+            f"{file_name} is not a report of mecp solve, or its hidden sheet {SHEET} was removed. "
+            "Give the report as it was written."
+        )
+    if version > FORMAT_VERSION:
+        raise InputError(f"{file_name} is a report of format {version:g}, newer than this mecp reads. Update mecp.")
+    try:
+        unpacker = zlib.decompressobj()
+        text = unpacker.decompress(base64.b64decode("".join(str(row[0]) for row in rows[1:])), LARGEST_UNPACKED)
+        record = json.loads(text, object_hook=_restored) if unpacker.eof else None
+    except (ValueError, TypeError, KeyError, zlib.error):
+        return None
+    return record if isinstance(record, Record) else None
+
+
+def _plain(value: Any) -> Any:
+    """Every JSON object has one key, which names what it stands for."""
+    if is_dataclass(value):
+        return {type(value).__name__: [[each.name, _plain(getattr(value, each.name))] for each in fields(value)]}
+    if isinstance(value, Claim | Key):
+        return {type(value).__name__: [_plain(each) for each in value]}
+    if isinstance(value, np.ndarray):
+        return {"flags": value.astype(int).tolist()} if value.dtype == bool else {"numbers": value.tolist()}
+    if isinstance(value, Mapping):
+        return {"mapping": [[key, _plain(each)] for key, each in value.items()]}
+    if isinstance(value, frozenset):
+        return {"set": sorted(value)}
+    if isinstance(value, tuple | list):
+        return {"tuple": [_plain(each) for each in value]}
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _restored(entry: dict[str, Any]) -> Any:
+    ((name, content),) = entry.items()
+    if name in ("flags", "numbers"):
+        return np.array(content, bool if name == "flags" else float)
+    if name not in _BY_NAME:
+        return {"mapping": dict, "set": frozenset, "tuple": tuple}[name](content)
+    kind = _BY_NAME[name]
+    if not is_dataclass(kind):
+        return kind(*content)
+    known = {each.name for each in fields(kind)}
+    return _BY_NAME[name](**{key: value for key, value in content if key in known})

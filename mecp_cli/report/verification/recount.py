@@ -1,0 +1,60 @@
+"""The figures that a report prints, counted again from its plan and schedules."""
+
+from collections.abc import Mapping
+
+from mecp_cli.case.inputs import Case
+from mecp_cli.plan.plant import Plan
+from mecp_cli.report.verification.record import Claim
+from mecp_cli.results.checks.findings import Amount
+from mecp_cli.results.checks.plant import paid
+from mecp_cli.results.checks.totals import Totals, count_cash, count_plant, present, residual
+from mecp_cli.results.hourly import Key
+
+Figures = dict[Claim, Amount]
+
+
+def recount(case: Case, plan: Plan, counted: Mapping[int, Totals], stated: Mapping[Claim, object]) -> Figures:
+    """`counted` has the years with a schedule. The bills of the others are taken as `stated` in the cash flows."""
+    name, figures = case.name, Figures()
+    for number, line in enumerate(plan):
+        of_line = {
+            "size": line.units * line.variant.size,
+            "investment": paid(case, line),
+            "residual value": residual(case, line),
+        }
+        figures |= {Claim(name, "line", number, Key(kind)): Amount(value) for kind, value in of_line.items()}
+    years = []
+    for y in range(case.settings.years):
+        totals = count_plant(case, plan, y)
+        if y in counted:
+            totals |= {**counted[y], Key("co2 t"): counted[y][Key("co2")] * 1e-3}
+        figures |= {Claim(name, "year", y, key): amount for key, amount in totals.items()}
+        years.append(counted[y] if y in counted else _stated_bills(case, y + 1, stated))
+    cash = count_cash(case, plan, years)
+    for date, flows in enumerate(cash):
+        flows[Key("discounted")] = flows[Key("total")] * (1.0 + case.settings.discount_rate) ** -date
+        figures |= {Claim(name, "date", date, key): amount for key, amount in flows.items()}
+    figures[Claim(name, "plan", 0, Key("present cost"))] = present(case, [flows[Key("total")] for flows in cash])
+    return figures
+
+
+def due(claim: Claim, figures: Figures, baseline: str) -> Amount | None:
+    """What a printed figure should be; None where the report does not hold enough to tell."""
+    cost, base_cost = (Claim(name, "plan", 0, Key("present cost")) for name in (claim.scenario, baseline))
+    if cost not in figures:
+        return None
+    if claim.scope == "date":
+        return figures.get(claim, Amount())
+    if claim.scope != "saving" and claim.key.kind != "npv":
+        return figures.get(claim)
+    if base_cost not in figures:
+        return None
+    ours = claim._replace(scope="date") if claim.scope == "saving" else cost
+    return figures.get(ours._replace(scenario=baseline), Amount()) - figures.get(ours, Amount())
+
+
+def _stated_bills(case: Case, date: int, stated: Mapping[Claim, object]) -> Totals:
+    """A column is left out of the report where it stays under half a cent."""
+    keys = [Key("running cost"), Key("co2 cost"), *(Key("bill", carrier.name) for carrier in case.carriers)]
+    values = {key: stated.get(Claim(case.name, "date", date, key)) for key in keys}
+    return {key: Amount(value if isinstance(value, int | float) else 0.0, 0.005) for key, value in values.items()}

@@ -1,0 +1,79 @@
+"""The report of `mecp solve`: its sheets in order, then the record that `verify` reads."""
+
+from collections.abc import Collection, Sequence
+from pathlib import Path
+
+import numpy as np
+from openpyxl.worksheet.worksheet import Worksheet
+
+from mecp_cli.files import write_whole
+from mecp_cli.report.context import Report
+from mecp_cli.report.kit import style
+from mecp_cli.report.kit.stream import Block, save
+from mecp_cli.report.sheets.assumptions import write_assumptions
+from mecp_cli.report.sheets.business_case import write_business_case
+from mecp_cli.report.sheets.cash_flows import write_cash_flows
+from mecp_cli.report.sheets.cautions import write_warnings
+from mecp_cli.report.sheets.comparison import write_comparison
+from mecp_cli.report.sheets.energy_and_co2 import write_energy_and_co2
+from mecp_cli.report.sheets.input_charts import write_input_charts
+from mecp_cli.report.sheets.investment_plan import write_investment_plan
+from mecp_cli.report.sheets.iterations import write_iterations
+from mecp_cli.report.sheets.lcoe import write_lcoe
+from mecp_cli.report.sheets.operation import write_operation
+from mecp_cli.report.sheets.plan_charts import write_plan_charts
+from mecp_cli.report.sheets.plant_in_service import write_plant_in_service
+from mecp_cli.report.sheets.schedules import write_schedules
+from mecp_cli.report.sheets.summary import write_summary
+from mecp_cli.report.sheets.technologies import write_not_bought, write_technologies
+from mecp_cli.report.sheets.weeks import write_weeks
+from mecp_cli.report.sheets.yearly_costs import write_yearly_costs
+from mecp_cli.report.verification.record import Record, ScenarioRecord, without_the_year, write_record
+from mecp_cli.report.verification.seals import Seal, cell_codes, grid_of, number_codes, numbers_of, seal
+from mecp_cli.results.results import Results
+
+SHEETS_OF_PLANS = (
+    write_comparison,
+    write_business_case,
+    write_investment_plan,
+    write_plan_charts,
+    write_plant_in_service,
+    write_technologies,
+    write_not_bought,
+    write_lcoe,
+    write_cash_flows,
+    write_yearly_costs,
+    write_energy_and_co2,
+    write_operation,
+    write_weeks,
+)
+
+
+def write_report(results: Results, path: Path, schedule_years: Collection[int] | None = None) -> Path:
+    """Write it whole and return where it went. `schedule_years` keeps the schedules to those calendar years."""
+    report = Report(results)
+    of_plans = SHEETS_OF_PLANS if results.scenarios else ()
+    for write_sheet in (write_warnings, *of_plans, write_iterations, write_input_charts, write_assumptions):
+        write_sheet(report)
+    records, blocks = [], []
+    for scenario in results.scenarios:
+        written = list(write_schedules(report, scenario, schedule_years))
+        layouts = tuple(layout for layout, _ in written)
+        records.append(ScenarioRecord(without_the_year(scenario.case), scenario.solution.weeks, layouts))
+        blocks += [block for _, block in written]
+    report.pages.append(report.charts.page)
+    summary = write_summary(report)
+    report.charts.finish()
+    for position, page in enumerate([summary, *report.pages]):
+        report.book.move(page.sheet, position)
+    summary.sheet.sheet_properties.tabColor = style.TEAL
+
+    seals = tuple(_seal(sheet, blocks) for sheet in report.book.workbook.worksheets)
+    write_record(report.book, Record(results.study.baseline, tuple(records), tuple(report.printed), seals))
+    return write_whole(path, lambda scratch: save(report.book, blocks, scratch))
+
+
+def _seal(sheet: Worksheet, blocks: Sequence[Block]) -> Seal:
+    cells = grid_of(list(sheet.values), sheet.max_column)
+    streamed = [number_codes(block.numbers) for block in blocks if block.sheet is sheet]
+    return seal(sheet.title, np.concatenate([cell_codes(cells, numbers_of(cells)), *streamed]))

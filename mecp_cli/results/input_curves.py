@@ -1,0 +1,50 @@
+"""The inputs as curves: demands through the year and by duration, and prices through the plan."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mecp_cli.case.inputs import HOURS_A_YEAR, Array, Carrier, Case, Yearly
+from mecp_cli.results.energy import size_unit
+
+DURATION_HOURS = np.array([1, 5, 10, 20, 40, 80, *range(120, HOURS_A_YEAR + 1, 60)])
+
+
+@dataclass(frozen=True, eq=False)
+class DemandCurves:
+    """One demand in the first year. `duration` is the load reached or passed in each of `DURATION_HOURS` hours."""
+
+    carrier: Carrier
+    daily_mean: Array
+    daily_peak: Array
+    duration: Array
+
+
+def demand_curves(case: Case) -> tuple[DemandCurves, ...]:
+    curves = []
+    for carrier in case.carriers:
+        if carrier.demand_kw is not None:
+            kw = carrier.demand_kw.over(0, case.series, HOURS_A_YEAR)
+            days = kw.reshape(-1, 24)
+            curves.append(DemandCurves(carrier, days.mean(axis=1), days.max(axis=1), np.sort(kw)[-DURATION_HOURS]))
+    return tuple(curves)
+
+
+def investment_curves(case: Case) -> dict[str, dict[str, Yearly]]:
+    """By unit of size and technology: the Investment of its cheapest variant in each year."""
+    curves: dict[str, dict[str, Yearly]] = {}
+    for variant in case.variants:
+        if variant.investment.any():
+            prices = curves.setdefault(size_unit(case, variant), {})
+            prices[variant.technology] = np.minimum(prices.get(variant.technology, np.inf), variant.investment)
+    return curves
+
+
+def price_curves(case: Case) -> dict[str, dict[str, Yearly]]:
+    """By unit and carrier: each year's purchase price, as the mean over its hours."""
+    curves: dict[str, dict[str, Yearly]] = {}
+    for carrier in case.carriers:
+        if carrier.price is not None:
+            mean = 1.0 if carrier.price.series is None else case.series[carrier.price.series].mean()
+            curves.setdefault(carrier.unit, {})[carrier.name] = carrier.price.by_year * mean
+    return curves

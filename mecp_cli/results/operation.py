@@ -1,0 +1,106 @@
+"""Hours to show in charts: each carrier's balance in two weeks, and the load on single units."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from mecp_cli.case.inputs import Array, Carrier, Case
+from mecp_cli.case.physics import modes
+from mecp_cli.plan.plant import Plant, in_service
+from mecp_cli.plan.schedule import Schedule
+from mecp_cli.results.hourly import Key
+from mecp_cli.results.scenario import Scenario
+from mecp_cli.weeks.week import BLOCKS, Week
+
+MID_JANUARY, MID_JULY = 2, 28  # blocks
+VISIBLE_KW = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Balance:
+    """Supply is positive and other uses negative, so `flows` add up to `demand`. Keys name a technology or a trade."""
+
+    carrier: Carrier
+    week: int
+    flows: Mapping[Key, Array]
+    demand: Array
+    level: Array | None
+
+
+@dataclass(frozen=True, eq=False)
+class UnitLoads:
+    """The output of each unit of a technology that runs in a week. Running units of one vintage share alike."""
+
+    technology: str
+    week: int
+    loads: Mapping[str, Array]
+
+
+@dataclass(frozen=True, eq=False)
+class Operation:
+    """`balances` has, for each carrier that plant supplies, the weeks nearest mid-January and mid-July."""
+
+    year: int
+    balances: tuple[Balance, ...]
+    unit_loads: tuple[UnitLoads, ...]
+
+
+def sample_operation(scenario: Scenario) -> Operation:
+    """Taken from the first of the years with the most technologies in service."""
+    case, solution = scenario.case, scenario.solution
+    counts = [sum(each.size[y] > 0 for each in scenario.energy.technologies) for y in range(case.settings.years)]
+    y = int(np.argmax(counts))
+    plant, schedules = in_service(case, solution.plan, y), solution.schedules[y]
+    weeks = dict.fromkeys(_nearest(solution.weeks, block) for block in (MID_JANUARY, MID_JULY))
+    balances: list[Balance] = []
+    for carrier in case.carriers:
+        pair = [_balance(case, carrier, plant, y, w, solution.weeks[w], schedules[w]) for w in weeks]
+        if carrier.demand_kw is not None or any(key.kind == "supply" for each in pair for key in each.flows):
+            balances += (each for each in pair if each.flows)
+    loads = sorted(_unit_loads(plant, schedules), key=lambda each: -len(each.loads))
+    return Operation(case.settings.first_year + y, tuple(balances), tuple(loads[:2]))
+
+
+def _nearest(weeks: tuple[Week, ...], target: int) -> int:
+    def distance(week: Week) -> float:
+        blocks = week.members if week.block is None else (week.block,)
+        return float(np.mean([min(abs(block - target), BLOCKS - abs(block - target)) for block in blocks]))
+
+    return min(range(len(weeks)), key=lambda w: distance(weeks[w]))
+
+
+def _balance(case: Case, carrier: Carrier, plant: Plant, y: int, w: int, week: Week, schedule: Schedule) -> Balance:
+    k = case.carrier_index[carrier.name]
+    flows: dict[Key, Array] = defaultdict(lambda: np.zeros(week.hours))
+    for group, output in zip(plant.devices, schedule.output, strict=True):
+        for m, mode in enumerate(modes(group.device, group.health, week.series, week.hours)):
+            for kind, sign, parts in (("supply", 1.0, mode.makes), ("use", -1.0, mode.takes)):
+                for flow in (flow for name, flow in parts if name == carrier.name):
+                    flows[Key(kind, group.device.technology)] += sign * output[m] * flow
+    mine = [s for s, group in enumerate(plant.stores) if group.store.carrier == carrier.name]
+    for s in mine:
+        flows[Key("supply", plant.stores[s].store.technology)] += schedule.discharge[s]
+        flows[Key("use", plant.stores[s].store.technology)] -= schedule.charge[s]
+    flows |= {Key("bought"): schedule.bought[k], Key("sold"): -schedule.sold[k], Key("dumped"): -schedule.dumped[k]}
+    visible = {key: flow for key, flow in flows.items() if np.abs(flow).max() > VISIBLE_KW}
+    level = schedule.level[mine].sum(axis=0)
+    return Balance(carrier, w, visible, week.values(carrier.demand_kw, y), level if level.max() > VISIBLE_KW else None)
+
+
+def _unit_loads(plant: Plant, schedules: tuple[Schedule, ...]) -> Iterator[UnitLoads]:
+    """For each converter technology, the week in which it makes most."""
+    for technology in dict.fromkeys(group.device.technology for group in plant.devices if group.device.input):
+        mine = [g for g, group in enumerate(plant.devices) if group.device.technology == technology]
+        w = int(np.argmax([schedule.output[mine].sum() for schedule in schedules]))
+        loads = {}
+        for g in mine:
+            group, running, output = plant.devices[g], schedules[w].running[g], schedules[w].output[g]
+            each = output / np.maximum(running, 1)
+            for unit in range(int(running.sum(axis=0).max())):
+                load = np.select([unit < running[0], unit < running.sum(axis=0)], [each[0], each[1]])
+                if load.max() > VISIBLE_KW:
+                    loads[f"{group.device.name} ({group.installed}) no. {unit + 1}"] = load
+        if loads:
+            yield UnitLoads(technology, w, loads)

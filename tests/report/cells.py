@@ -1,0 +1,26 @@
+"""Finding things in a written report, as a reader would."""
+
+
+def find(sheet, text):
+    """The first cell whose text starts so."""
+    return next(cell for row in sheet.iter_rows() for cell in row if str(cell.value).startswith(text))
+
+
+def under(sheet, header):
+    """The cells below a header, down to the first empty row."""
+    top, cells = find(sheet, header), []
+    for row in sheet.iter_rows(min_row=top.row + 1):
+        if all(cell.value is None for cell in row):
+            break
+        cells.append(row[top.column - 1])
+    return cells
+
+
+def beside(sheet, label):
+    """The first value to the right of a label."""
+    left = find(sheet, label)
+    return next(cell.value for cell in sheet[left.row][left.column :] if cell.value is not None)
+
+
+def text_of(sheet):
+    return " ".join(value for row in sheet.values for value in row if isinstance(value, str))

@@ -1,0 +1,158 @@
+"""The written report: its figures, its finish, and what it does with awkward results and names."""
+
+import re
+import zipfile
+from dataclasses import replace
+
+import pytest
+from defusedxml import ElementTree
+from openpyxl import load_workbook
+from pytest import approx
+
+from mecp_cli.plan.outcome import Outcome, Shortfall
+from mecp_cli.problems import Problem
+from mecp_cli.report.kit.text import sheet_name
+from mecp_cli.report.sheets import schedules
+from mecp_cli.report.verification.verify import verify_report
+from mecp_cli.report.writer import write_report
+from tests.cases import boiler, carrier, make_case
+from tests.report.cells import beside, find, text_of, under
+from tests.results.by_hand import grid_only, heated, results_of, site, solar, solved
+
+
+def written(folder, results, **options):
+    path = write_report(results, folder / "report.xlsx", **options)
+    assert verify_report(path).holds
+    return load_workbook(path)
+
+
+@pytest.fixture(scope="module")
+def results():
+    return results_of(grid_only(), solar())
+
+
+@pytest.fixture(scope="module")
+def book(results, tmp_path_factory):
+    return written(tmp_path_factory.mktemp("report"), results)
+
+
+def npv(rate, flows):
+    return sum(flow / (1 + rate) ** date for date, flow in enumerate(flows))
+
+
+def test_the_first_sheet_answers_the_clients_questions(book):
+    sheet = book.worksheets[0]
+    assert "Solar costs least: a present cost of 358,181 EUR over 3 years." in text_of(sheet)
+    assert "Against Grid, it saves 38,174 EUR (9.6%) and emits 87 tonnes less CO2." in text_of(sheet)
+    assert [cell.value for cell in under(sheet, "Investment (EUR)")] == [30_000, 5_000, 35_000]
+    assert [cell.value for cell in under(sheet, "Hours checked")] == [3 * 8760] * 2
+    assert (sheet.page_setup.fitToWidth, sheet.page_setup.fitToHeight) == (1, 1)
+    linked = {cell.hyperlink.location for row in sheet.iter_rows() for cell in row if cell.hyperlink}
+    assert linked == {f"'{each.title}'!A1" for each in book.worksheets[1:] if each.sheet_state == "visible"}
+
+
+def test_npv_and_irr_follow_from_the_cells_that_the_sheet_names(book):
+    sheet = book["Business case"]
+    first, last = re.search(r"IRR\((\w+):(\w+)\)", text_of(sheet)).groups()
+    flows = [cell.value for (cell,) in sheet[first:last]]
+    assert flows == [cell.value for cell in under(sheet, "Net saving")]
+    assert len(flows) == 3 + 2
+    assert npv(beside(sheet, "Discount rate"), flows) == approx(beside(sheet, "Net present value"))
+    assert npv(beside(sheet, "Internal rate"), flows) == approx(0, abs=1e-4)
+
+
+def test_cash_flows_and_lcoes_give_the_present_cost(book, results):
+    costs = [scenario.solution.present_cost for scenario in results.scenarios]
+    totals = [cell.value for cell in under(book["Cash flows"], "Total")]
+    assert [npv(0.1, totals[:5]), npv(0.1, totals[5:])] == approx(costs)
+    lcoes = [row[2] * row[3] for row in book["LCOE"].values if row[0] == "Solar" and row[2]]
+    assert sum(lcoes) == approx(costs[1])
+
+
+def test_a_schedule_adds_up_to_the_years_energy(book):
+    sheet = book["Schedule Solar"]
+    hours = zip(under(sheet, "Weight"), under(sheet, "Electricity bought"), strict=True)
+    assert sum(weight.value * kw.value for weight, kw in hours) == approx(3 * 365 * 936)
+    assert under(sheet, "PV 100 (2021)\nCurtailed")[10].value == 10
+    assert (sheet.freeze_panes, sheet.auto_filter.ref[:3]) == ("E5", "A4:")
+
+
+def test_charts_have_data_titled_axes_and_one_colour_a_technology(book):
+    colours = set()
+    charts = [chart for sheet in book for chart in sheet._charts]
+    assert len(charts) > 20
+    for chart in charts:
+        assert chart.series and chart.title and chart.x_axis.title and chart.y_axis.title
+        for series in chart.series:
+            name = book["Chart data"][series.tx.strRef.f.split("!")[1].replace("$", "")].value
+            if name == "PV":
+                look = series.graphicalProperties
+                colours.add((look.solidFill or look.ln.solidFill).srgbClr)
+    assert len(colours) == 1
+
+
+def test_assumptions_name_the_input_and_mark_defaults(book):
+    sheet = book["Assumptions"]
+    assert (beside(sheet, "Input file"), beside(sheet, "Its SHA-256")) == ("site.xlsx", "ab" * 32)
+    assert under(sheet, "Degradation")[0].font.italic and not under(sheet, "Size (kW)")[0].font.italic
+
+
+def test_trouble_is_on_the_first_sheet(tmp_path):
+    short = solar("Short")
+    replay = replace(short.solution.replay, shortfalls=(Shortfall("Heat", 2022, 7, 12.0),))
+    short = replace(short, status="shortfall", solution=replace(short.solution, replay=replay))
+    stopped = solar("Stopped")
+    stopped = replace(stopped, status="interrupted", solution=replace(stopped.solution, replay=None), lower_bound=None)
+    late = replace(grid_only(), status="time_limit", warnings=("Theta was lowered.",))
+    problems = (Problem("note", "Demands", "B7", "A gap of 2 hours was filled."),)
+    book = written(tmp_path, results_of(late, short, stopped, problems=problems))
+    for words in ("12.0 kW of Heat", "was interrupted", "not run on the full year", "time limit", "Theta", "1 note"):
+        assert words in text_of(book["Summary"])
+    assert beside(book["Warnings"], "Demands!B7") == "A gap of 2 hours was filled."
+
+
+def test_a_report_with_no_plan_says_why(tmp_path):
+    book = written(tmp_path, results_of(Outcome(site(), "no_plan", None, None, (), 1.0, "Heat is short in 2021.")))
+    assert "Base: No plan can exist. Heat is short in 2021." in text_of(book["Summary"])
+
+
+def test_scenarios_of_other_lengths_and_a_site_with_no_plant(tmp_path):
+    bare = solved(make_case([carrier("Gas", price=0.1, demand_kw=10)], first_year=2030), run={("bought", "Gas"): 10})
+    book = written(tmp_path, results_of(bare, solar()))
+    assert "It covers other years than Base, so there is no business case." in text_of(book["Business case"])
+    assert "Base buys nothing." in text_of(book["Summary"])
+
+
+def test_users_names_stay_text_in_a_valid_file(tmp_path):
+    long, odd = "Gas/heat [2030]: what if it's far longer than Excel allows ", "#N/A \x07\ufffe<&>_x0041_ 😀"
+    outcomes = grid_only(long + "1", "=1+1"), solar(long + "2", odd, "=1+1")
+    book = written(tmp_path, results_of(*outcomes, project="=cmd|' &P'!A1", currency='"€";'))
+    assert find(book["Comparison"], "=1+1").data_type == "s"
+    assert {cell.data_type for sheet in book for row in sheet.iter_rows() for cell in row} == {"n", "s"}
+    assert book.sheetnames[-4:-2] == ["Schedule Gas heat 2030 what if", "Schedule Gas heat 2030 what (2)"]
+    with zipfile.ZipFile(tmp_path / "report.xlsx") as archive:
+        assert all(ElementTree.fromstring(archive.read(name)) is not None for name in archive.namelist())
+
+
+def test_sheet_names_are_measured_as_excel_does():
+    assert sheet_name("Schedule " + "😀" * 20, []) == "Schedule " + "😀" * 11
+    assert sheet_name("Schedule base", ["Schedule BASE"]) == "Schedule base (2)"
+
+
+def test_schedules_can_be_limited_to_some_years(results, tmp_path):
+    book = written(tmp_path, results, schedule_years=[2022, 2090])
+    assert {cell.value for cell in under(book["Schedule Grid"], "Year")} == {2022}
+    assert verify_report(tmp_path / "report.xlsx").years_without_schedule == 4
+    assert not [name for name in written(tmp_path, results, schedule_years=[]).sheetnames if "Schedule" in name]
+
+
+def test_more_rows_than_a_sheet_holds_are_split(tmp_path, monkeypatch):
+    monkeypatch.setattr(schedules, "MOST_ROWS", 50)
+    book = written(tmp_path, results_of(solar()))
+    assert [len(under(book[name], "Year")) for name in ("Schedule Solar", "Schedule Solar (2)")] == [48, 24]
+
+
+def test_a_new_vintage_takes_over_a_retired_ones_columns(tmp_path):
+    outcome = heated([boiler(lifetime=1)], [("Boiler", 2021, 1), ("Boiler", 2022, 1)], years=2)
+    sheet = written(tmp_path, results_of(outcome))["Schedule Base"]
+    assert [cell.value for cell in under(sheet, "Boiler (2021, 2022)\nHeat made")] == [80] * 48
