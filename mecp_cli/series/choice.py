@@ -14,6 +14,7 @@ from mecp_cli.series.units import split_header, unit_in
 from mecp_cli.series.uses import use_of
 
 _UNIT_WORDS = "|".join(sorted(words.UNIT))
+_IN_TITLE = r"(?:\bin |[(\[])([^\s,;:()\[\]]++)(?![)\]]?[\s:=]*[\d.,' ]*\d$)"  # but not `Contract (kW): 500`
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Choice:
     header: str
     name: str
     unit: str | None
+    unit_from_notes: bool = False
 
     def __str__(self) -> str:
         return quoted(self.name or self.header) if self.header else f"column {column_letters(self.column)}"
@@ -32,8 +34,9 @@ class Choice:
 def choices(table: Table) -> list[Choice]:
     """Every column of numbers that is not a time. A day a row counts as one column."""
     if table.time.slots:
-        unit = _unit_column(table) or _slot_unit(table) or _margin_unit(table, "", alone=True)
-        return [Choice(table.time.slots[0], "", "", unit)]
+        unit = _unit_column(table) or _slot_unit(table)
+        noted = None if unit else _margin_unit(table, "", alone=True)
+        return [Choice(table.time.slots[0], "", "", unit or noted, noted is not None)]
     columns = sorted(c for c in {*table.headers, *table.unnamed} - table.time.columns if _has_numbers(table, c))
     return [_choice(table, column, alone=len(columns) == 1) for column in columns]
 
@@ -108,7 +111,9 @@ def _choice(table: Table, column: int, alone: bool) -> Choice:
     header = table.headers.get(column, "")
     name, unit = unit_in(header)
     if unit is None and not split_header(header)[1]:
-        unit = _unit_column(table, column, alone) or _margin_unit(table, name, alone)
+        unit = _unit_column(table, column, alone)
+        if unit is None and (noted := _margin_unit(table, name, alone)):
+            return Choice(column, header, name, noted, unit_from_notes=True)
     return Choice(column, header, name, unit)
 
 
@@ -133,7 +138,7 @@ def _margin_unit(table: Table, name: str, alone: bool) -> str | None:
     own = re.escape(name)
     patterns = [rf"^{own}: .*\(([^()]+)\)$", rf"(?<!\w){own} in ([^\s,;]+)"] if name else []
     if alone:
-        patterns += [rf"(?<!\w)(?:{_UNIT_WORDS})\b[^:=]{{0,20}}?[\s:=]+([^\s,;]+)", r"(?:\bin |[(\[])([^\s,;()\[\]]+)"]
+        patterns += [rf"(?<!\w)(?:{_UNIT_WORDS})\b[^:=]{{0,20}}?[\s:=]+([^\s,;]+)", _IN_TITLE]
     for pattern in patterns:
         said = (unit.rstrip(".") for line in table.margin for unit in re.findall(pattern, line, re.IGNORECASE))
         units = {name_key(unit): unit for unit in said if len(unit) > 1 or unit == "W" if use_of(unit)}

@@ -52,9 +52,7 @@ def read_weather(source: Source, device: Panels | HeatPump, options: Options, pr
         raise InputError(problems) from None
     year = options.year or UNDATED_YEAR
     if options.year is None:
-        findings.add(
-            "note", f"A weather file has no year, so the rows are dated {year}. --year sets another."
-        )
+        findings.add("note", f"A weather file has no year, so the rows are dated {year}. --year sets another.")
     if options.zone and (shift := standard_offset(options.zone, year) / 60 - site.utc_offset_h):
         whole, part = divmod(shift, 1)
         values = (1 - part) * np.roll(values, int(whole)) + part * np.roll(values, int(whole) + 1)
@@ -83,7 +81,7 @@ def _heat_pump(source: Source, pump: HeatPump, options: Options, findings: Findi
 
 
 def _pv(source: Source, site: weather.Site, panels: Panels, options: Options, findings: Findings) -> tuple[Array, str]:
-    """Hay-Davies sky, Faiman cell temperature and PVWatts power, with the sun at the middle of each hour."""
+    """Hay-Davies sky, reflection at the glass, Faiman cell temperature and PVWatts power; the sun at mid-hour."""
     try:
         import pvlib
     except ImportError:
@@ -106,8 +104,11 @@ def _pv(source: Source, site: weather.Site, panels: Panels, options: Options, fi
     above_air = pvlib.irradiance.get_extra_radiation(times).to_numpy()
     plane = pvlib.irradiance.get_total_irradiance(
         panels.tilt, azimuth, zenith, sun_azimuth, dni, ghi, dhi, dni_extra=above_air, albedo=0.2, model="haydavies"
-    )["poa_global"]
-    power = pvlib.pvsystem.pvwatts_dc(plane, pvlib.temperature.faiman(plane, air_c, wind), 1.0, POWER_A_KELVIN)
+    )
+    through_glass = pvlib.iam.physical(pvlib.irradiance.aoi(panels.tilt, azimuth, zenith, sun_azimuth))
+    cell_c = pvlib.temperature.faiman(plane["poa_global"], air_c, wind)
+    absorbed = plane["poa_direct"] * through_glass + plane["poa_diffuse"]
+    power = pvlib.pvsystem.pvwatts_dc(absorbed, cell_c, 1.0, POWER_A_KELVIN)
     return np.maximum(np.nan_to_num(power), 0) * (1 - panels.losses), (
         f"{ghi.sum() / 1000:,.1f} kWh/m2 a year on the horizontal; panels at tilt {panels.tilt:g} and azimuth "
         f"{azimuth:g} (180 is south), with {panels.losses * 100:g}% losses"

@@ -23,8 +23,8 @@ from mecp_cli.series.year import place_on_year
 
 UNDATED_YEAR = 2023
 _NAMES = {"load": "Load", "yield": "PV yield", "price": "Price", "co2": "CO2", "efficiency": "Value"}
-_SIZES = (r"\(kWp\):\s*(\d+\.?\d*)", r"capacity\"?: ?\"?(\d+\.?\d*)\"?, ?\"?(?:system_loss|height)")
-_LONGITUDES = (r"Longitude \(decimal degrees\):\s*(-?\d+\.?\d*)", r"\blon\"?: ?\"?(-?\d+\.?\d*)")
+_SIZES = (r"^Nominal power .*\(kWp\):\s*(\d+\.?\d*)", r"capacity\W+(\d+\.?\d*)\W+(?:system_loss|height)")
+_LONGITUDES = (r"^Longitude \(decimal degrees\):\s*(-?\d+\.?\d*)", r"\blon[\": ]+(-?\d+\.?\d*)")
 
 
 @dataclass(frozen=True)
@@ -134,6 +134,8 @@ def _unit(table: Table, choice: Choice, request: Request, findings: Findings) ->
     if request.unit and choice.unit and name_key(request.unit) != name_key(choice.unit):
         message = f"The file says {quoted(choice.unit)}, but the values are read as {request.unit}, as --unit says."
         findings.add("warning", message, table.header_row, choice.column)
+    if choice.unit_from_notes and not request.unit:
+        findings.add("note", f"The unit, {unit}, was taken from the file's notes. --unit gives another.")
     return unit
 
 

@@ -123,7 +123,8 @@ def _times(days: Ints, stamps: Sequence[Stamp], table: Table, column: int, findi
         return Times(written, marks="start")
     offsets = [stamp.offset for stamp in stamps]
     if offsets.count(None) == len(offsets):
-        return Times(written, marks="end" if (minutes == DAY).sum() > (minutes == 0).sum() + 1 else None)
+        has_24 = (minutes == DAY).sum() > (minutes == 0).sum() + 1 and written.min() % DAY
+        return Times(written, marks="end" if has_24 else None)
     if None in offsets:
         message = "This time has no UTC offset, while others in the column have one. Write them all alike."
         findings.refuse(message, table.rows[offsets.index(None)], column)

@@ -56,7 +56,8 @@ def read_stamp(cell: Cell) -> Stamp | None:
         minute = round(cell.hour * 60 + cell.minute + (cell.second + cell.microsecond / 1e6) / 60)
         if cell.year <= 1900:  # Excel's 24:00 is the first day of its calendar
             return Stamp(None, minute + (DAY if cell.year == 1900 else 0))
-        return Stamp(Date((cell.year, cell.month, cell.day), "cell"), minute)
+        day = cell + dt.timedelta(minutes=1) if minute == DAY and cell.year < 9999 else cell  # 23:59:59.998
+        return Stamp(Date((day.year, day.month, day.day), "cell"), minute % DAY)
     if isinstance(cell, dt.time):
         return Stamp(None, round(cell.hour * 60 + cell.minute + cell.second / 60))
     if isinstance(cell, dt.timedelta) and dt.timedelta(0) <= cell <= dt.timedelta(days=1):

@@ -104,8 +104,6 @@ def _marks_end(times: Times, written: Ints, offset: Ints | None, step: int, opti
         return False
     if options.stamps or times.marks:
         return (options.stamps or times.marks) == "end"
-    if (times.written % step).any() and not (written == np.sort(times.written)).sum() * 2 > len(written):
-        return False
     clocks = [written[[0, -1]]]
     if offset is not None and times.local is not None:
         clocks.append(clocks[0] + times.local[[times.written.argmin(), times.written.argmax()]])
@@ -113,7 +111,8 @@ def _marks_end(times: Times, written: Ints, offset: Ints | None, step: int, opti
         clocks.append(clocks[0] - offset[[0, -1]] + standard_offset(options.zone, year_of(written[0])))
     if any(first % DAY == 0 for first, _ in clocks):
         return False
-    whole_days = any(first % DAY == step and last % DAY == 0 for first, last in clocks)
+    first_step = _lengths(np.sort(written), step, at_end=True)[0]
+    whole_days = any(first % DAY == first_step and last % DAY == 0 for first, last in clocks)
     return whole_days or bool(step < 60 and written[0] % 60 == step and written[-1] % 60 == 0)
 
 

@@ -13,8 +13,8 @@ _SPIKE = 5
 
 def hour_starts(year: int) -> list[dt.datetime]:
     """The 8,760 hours of `year`, without 29 February."""
-    hours = (dt.datetime(year, 1, 1) + dt.timedelta(hours=hour) for hour in range(8784))
-    return [hour for hour in hours if hour.year == year and (hour.month, hour.day) != (2, 29)]
+    hours = np.arange(f"{year}-01-01", f"{year + 1}-01-01", dtype="datetime64[h]").astype("datetime64[s]").tolist()
+    return hours[: 59 * 24] + hours[-306 * 24 :]
 
 
 def figures(series: Series) -> str:

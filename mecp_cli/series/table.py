@@ -1,5 +1,6 @@
 """Finding the table in a grid by its shape: past titles and notes above it, and totals and footers below."""
 
+import datetime as dt
 import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
@@ -54,7 +55,7 @@ def find_table(grid: Grid, findings: Findings, is_name: IsName = lambda header: 
         shown = quoted(cell_at(grid[row], time.unreadable))
         message = f"{shown} cannot be read as a date and time. Write it like 2024-01-31 13:00."
         findings.refuse(message, row, time.unreadable)
-    rows, skipped = _split_rows(grid, filled[first:], kinds, time, header_row, findings)
+    rows, skipped = _split_rows(grid, filled[first:], kinds, time, header_row)
     if not rows:
         findings.refuse("No row of readings was found. Give one reading a row, under a header.", filled[start])
     above = [r for r in filled[:first] if header_row is None or r < header_row]
@@ -157,32 +158,30 @@ def _is_units_row(row: Row, kinds: Mapping[int, Kind]) -> bool:
 
 
 def _split_rows(
-    grid: Grid,
-    body: Sequence[int],
-    kinds: Mapping[int, Kind],
-    time: TimeColumns,
-    header_row: int | None,
-    findings: Findings,
+    grid: Grid, body: Sequence[int], kinds: Mapping[int, Kind], time: TimeColumns, header_row: int | None
 ) -> tuple[list[int], list[int]]:
     """The rows of readings, and those that are totals, remarks or the header again."""
     values = [c for c, kind in kinds.items() if kind == "number" and c not in time.columns]
     header = None if header_row is None else grid[header_row]
+    key = time.key if time.key is not None else next(iter(values), 0)
     rows: list[int] = []
     skipped: list[int] = []
     for r in body:
-        (skipped if grid[r] == header or _is_aside(grid[r], values, time) else rows).append(r)
+        is_plain = (time.key is not None or key == 0) and _starts_with_digit(cell_at(grid[r], key))
+        is_aside = grid[r] == header or (not is_plain and _is_aside(grid[r], key, values, time))
+        (skipped if is_aside else rows).append(r)
     while rows and _is_footer(grid, rows, values, time):
         skipped.append(rows.pop())
     return rows, sorted(skipped)
 
 
-def _is_aside(row: Row, values: Sequence[int], time: TimeColumns) -> bool:
+def _starts_with_digit(cell: Cell) -> bool:
+    return cell[:1].isdigit() if isinstance(cell, str) else isinstance(cell, (float, int, dt.datetime))
+
+
+def _is_aside(row: Row, key: int, values: Sequence[int], time: TimeColumns) -> bool:
     """A labelled total, or a remark where a stamp should be. Other rows without a stamp are errors, found later."""
-    key = time.key if time.key is not None else next(iter(values), 0)
-    first = cell_at(row, key)
-    if time.key is not None and isinstance(first, str) and first[:1].isdigit():
-        return False
-    if time.key is not None and kind_of(first) in ("date", "clock", "number"):
+    if time.key is not None and kind_of(cell_at(row, key)) in ("date", "clock", "number"):
         return False
     if any(words.words_of(cell) & words.TOTAL for cell in row[: key + 1] if kind_of(cell) == "text"):
         return True
@@ -211,7 +210,7 @@ def _note_skipped(grid: Grid, above: Sequence[int], skipped: Sequence[int], find
         message = f"Skipped {count(len(above), 'row')} above the table, starting with {quoted(_text(grid[above[0]]))}."
         findings.add("note", message, above[0])
     if skipped:
-        shown = listing([f"{r + 1} {quoted(_text(grid[r]))}" for r in skipped], 3)
+        shown = listing([f"{r + 1} {quoted(_text(grid[r]))}" for r in skipped[:2]] + [""] * (len(skipped) - 2), 2)
         findings.add("note", f"Skipped as a total or a remark, not a reading: row {shown}.", skipped[0])
 
 

@@ -83,7 +83,7 @@ def _separator(lines: Sequence[str]) -> str:
 
     if score(best := max("\t;|", key=score)):
         return best
-    if all(kind_of(line.strip('"')) != "text" for line in sample):
+    if all(kind_of(line.strip('"')) in ("number", None) for line in sample):
         header = next((line for line in lines[middle::-1] if kind_of(line.replace(",", "")[:15]) == "text"), "")
         if not any(is_number(line) and "," in line for line in sample) or "," not in header:
             return ONE_COLUMN

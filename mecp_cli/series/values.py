@@ -1,6 +1,7 @@
 """The numbers in a table's columns."""
 
 import math
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -15,6 +16,7 @@ from mecp_cli.series.uses import Scale
 from mecp_cli.series.words import is_missing
 
 _LARGEST = 1e15
+_ORDINARY = re.compile(r"-?[0-9]{1,12}(?:[.,](?:[0-9]{1,2}|[0-9]{4,}))?")  # most cells: read in one way only
 
 
 def read_values(
@@ -42,6 +44,10 @@ def read_values(
 
 
 def _value(cell: Cell, mark: Mark | None, scale: Scale) -> float:
+    if type(cell) is float and abs(cell) <= _LARGEST:
+        return cell * scale.factor
+    if type(cell) is str and _ORDINARY.fullmatch(cell):
+        return float(cell.replace(",", ".")) * scale.factor
     if is_missing(cell):
         return math.nan
     value = read_number(cell, mark)

@@ -141,7 +141,7 @@ def _note_calendar(slots: _Slots, year: int, midyear: bool, unused: int, options
         )
     elif slots.first % YEAR:
         hours = count(min(slots.first % YEAR, -slots.first % YEAR) / 60, "hour")
-        findings.add("note", f"The year runs from {span}. The {hours} beyond New Year went to its other end.")
+        findings.add("note", f"The year runs from {span}. It was turned by {hours} to start at New Year.")
     if options.year and options.year != year and not midyear:
         findings.add(
             "note",

@@ -28,7 +28,7 @@ def _write_csv(path: Path, header: str, times: Sequence[dt.datetime | str], valu
     with path.open("w", newline="", encoding="ascii" if header.isascii() else "utf-8-sig") as file:
         writer = csv.writer(file)
         writer.writerow(["Time", f"'{header}" if header.startswith(("=", "+", "-", "@")) else header])
-        stamps = (time if isinstance(time, str) else f"{time:%Y-%m-%d %H:%M}" for time in times)
+        stamps = (time if isinstance(time, str) else time.isoformat(" ", "minutes") for time in times)
         writer.writerows(zip(stamps, values, strict=True))
 
 

@@ -1,0 +1,56 @@
+import math
+import sys
+
+import numpy as np
+import pytest
+
+from mecp_cli.series.from_weather import HeatPump, cop
+from tests.series.synthetic import starts
+
+
+def epw(air_c=25.0, direct=0, diffuse=0, latitude=45):
+    """Synthetic weather on the zone's own meridian, with the same light from 08:00 to 16:00 every day."""
+    rows = [f"LOCATION,Testville,-,-,-,0,{latitude},15,1,0", "DATA PERIODS,1,1,Data,Sunday,1/1,12/31"]
+    for time in starts():
+        lit = 8 <= time.hour < 16
+        light = f"{(direct / 2 + diffuse) * lit},{direct * lit},{diffuse * lit}"
+        rows.append(
+            f"{1990 + time.month},{time.month},{time.day},{time.hour + 1},0,?,{air_c},0,0,0,0,0,0,{light},0,0,0,0,0,0"
+        )
+    return rows
+
+
+def test_flat_panels_under_an_even_sky(run):
+    pytest.importorskip("pvlib")
+    values = run(epw(diffuse=500), "--tilt", "0", "--losses", "10%").values
+    cell_c = 25 + 500 / 25  # Faiman, with no wind
+    assert values[12] == pytest.approx(0.5 * (1 - 0.004 * (cell_c - 25)) * 0.9)
+    assert values[7] == values[16] == 0
+
+
+def test_east_panels_peak_in_the_morning_and_the_default_faces_the_equator(run):
+    pytest.importorskip("pvlib")
+    east = run(epw(direct=800), "--azimuth", "90").values.reshape(365, 24).sum(axis=0)
+    assert east[8:12].sum() > 1.5 * east[12:16].sum()
+    assert "azimuth 0 " in run(epw(direct=800, latitude=-35)).said
+
+
+def test_cop_on_paper():
+    air_c = np.array([0.0, 35.0, -80.0])
+    assert cop(air_c, HeatPump(False, 35.0)) == pytest.approx([0.5 * 313.15 / 45, 8, 0.5 * 313.15 / 125])
+    assert cop(air_c, HeatPump(True, 7.0)) == pytest.approx([8, 0.5 * 275.15 / 38, 8])
+
+
+def test_cop_needs_no_pvlib_and_a_missing_temperature_is_filled(run, monkeypatch):
+    monkeypatch.setitem(sys.modules, "pvlib", None)
+    rows = epw(air_c=5.0)
+    assert "pip install pvlib" in run(rows).said
+    rows[10] = rows[10].replace("?,5.0", "?,99.9")
+    result = run(rows, "--supply-temperature", "45")
+    assert all(math.isclose(value, 0.5 * 323.15 / 50) for value in result.values)
+    assert "line 11: 'air temperature' lacks 1 hour" in result.said
+
+
+def test_a_file_cut_short_and_a_share_without_its_sign_are_refused(run):
+    assert "to 1 Jan 00:00" in run(epw()[:5000], "--column", "COP").said
+    assert "like 14% or 0.14" in run(epw()[:9], "--losses", "14").said
