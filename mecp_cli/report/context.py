@@ -63,7 +63,7 @@ class Report:
 
     def table(self, page: Page, columns: Sequence[Column], rows: Iterable[Row], *, frozen: int | None = None) -> None:
         """Write a table, and note for `verify` where its tagged figures went."""
-        tagged = write_table(page, columns, rows, frozen=frozen).tagged
+        tagged = write_table(page, columns, rows, frozen=frozen)
         if tagged:
             self.printed.append(Printed(page.sheet.title, cast("tuple[tuple[Claim, int, int], ...]", tagged)))
 

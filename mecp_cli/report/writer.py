@@ -9,6 +9,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 from mecp_cli.files import write_whole
 from mecp_cli.report.context import Report
 from mecp_cli.report.kit import style
+from mecp_cli.report.kit.book import written_cells
 from mecp_cli.report.kit.stream import Block, save
 from mecp_cli.report.sheets.assumptions import write_assumptions
 from mecp_cli.report.sheets.business_case import write_business_case
@@ -29,7 +30,7 @@ from mecp_cli.report.sheets.technologies import write_not_bought, write_technolo
 from mecp_cli.report.sheets.weeks import write_weeks
 from mecp_cli.report.sheets.yearly_costs import write_yearly_costs
 from mecp_cli.report.verification.record import Record, ScenarioRecord, without_the_year, write_record
-from mecp_cli.report.verification.seals import Seal, cell_codes, grid_of, number_codes, numbers_of, seal
+from mecp_cli.report.verification.seals import Seal, cell_codes, number_codes, numbers_of, seal
 from mecp_cli.results.results import Results
 
 SHEETS_OF_PLANS = (
@@ -74,6 +75,6 @@ def write_report(results: Results, path: Path, schedule_years: Collection[int] |
 
 
 def _seal(sheet: Worksheet, blocks: Sequence[Block]) -> Seal:
-    cells = grid_of(list(sheet.values), sheet.max_column)
+    cells = written_cells(sheet)
     streamed = [number_codes(block.numbers) for block in blocks if block.sheet is sheet]
     return seal(sheet.title, np.concatenate([cell_codes(cells, numbers_of(cells)), *streamed]))

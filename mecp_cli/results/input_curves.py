@@ -1,5 +1,6 @@
 """The inputs as curves: demands through the year and by duration, and prices through the plan."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,13 +31,19 @@ def demand_curves(case: Case) -> tuple[DemandCurves, ...]:
     return tuple(curves)
 
 
-def investment_curves(case: Case) -> dict[str, dict[str, Yearly]]:
-    """By unit of size and technology: the Investment of its cheapest variant in each year."""
+def investment_curves(cases: Sequence[Case]) -> dict[str, dict[str, Yearly]]:
+    """By unit of size and technology: the Investment of its cheapest variant in each year of the first case.
+
+    A technology's prices are those of the first case that has it.
+    """
     curves: dict[str, dict[str, Yearly]] = {}
-    for variant in case.variants:
-        if variant.investment.any():
-            prices = curves.setdefault(size_unit(case, variant), {})
-            prices[variant.technology] = np.minimum(prices.get(variant.technology, np.inf), variant.investment)
+    owners: dict[str, Case] = {}
+    years = cases[0].settings.first_year, cases[0].settings.years
+    for case in (case for case in cases if (case.settings.first_year, case.settings.years) == years):
+        for variant in case.variants:
+            if variant.investment.any() and owners.setdefault(variant.technology, case) is case:
+                prices = curves.setdefault(size_unit(case, variant), {})
+                prices[variant.technology] = np.minimum(prices.get(variant.technology, np.inf), variant.investment)
     return curves
 
 
@@ -48,3 +55,19 @@ def price_curves(case: Case) -> dict[str, dict[str, Yearly]]:
             mean = 1.0 if carrier.price.series is None else case.series[carrier.price.series].mean()
             curves.setdefault(carrier.unit, {})[carrier.name] = carrier.price.by_year * mean
     return curves
+
+
+def series_figures(cases: Sequence[Case]) -> list[tuple[str, tuple[float, ...]]]:
+    """Each hourly series in use, once: its name, annual sum, lowest, mean and highest value."""
+    found = (
+        (label, (float(values.sum()), float(values.min()), float(values.mean()), float(values.max())))
+        for case in cases
+        for label, values in labelled_series(case)
+    )
+    return list(dict.fromkeys(found))
+
+
+def labelled_series(case: Case) -> list[tuple[str, Array]]:
+    """`case.series` in its order, with the names that a reader knows them by."""
+    labels = {c.demand_kw.series: f"{c.name} demand" for c in case.carriers if c.demand_kw is not None}
+    return [(labels.get(name, name), values) for name, values in case.series.items()]

@@ -40,7 +40,7 @@ class UnitLoads:
 
 @dataclass(frozen=True, eq=False)
 class Operation:
-    """`balances` has, for each carrier that plant supplies, the weeks nearest mid-January and mid-July."""
+    """`balances` has, for each carrier in use on site, a week for the months around January, then July."""
 
     year: int
     balances: tuple[Balance, ...]
@@ -53,7 +53,7 @@ def sample_operation(scenario: Scenario) -> Operation:
     counts = [sum(each.size[y] > 0 for each in scenario.energy.technologies) for y in range(case.settings.years)]
     y = int(np.argmax(counts))
     plant, schedules = in_service(case, solution.plan, y), solution.schedules[y]
-    weeks = dict.fromkeys(_nearest(solution.weeks, block) for block in (MID_JANUARY, MID_JULY))
+    weeks = dict.fromkeys(_of_season(solution.weeks, block) for block in (MID_JANUARY, MID_JULY))
     balances: list[Balance] = []
     for carrier in case.carriers:
         pair = [_balance(case, carrier, plant, y, w, solution.weeks[w], schedules[w]) for w in weeks]
@@ -63,12 +63,16 @@ def sample_operation(scenario: Scenario) -> Operation:
     return Operation(case.settings.first_year + y, tuple(balances), tuple(loads[:2]))
 
 
-def _nearest(weeks: tuple[Week, ...], target: int) -> int:
-    def distance(week: Week) -> float:
-        blocks = week.members if week.block is None else (week.block,)
-        return float(np.mean([min(abs(block - target), BLOCKS - abs(block - target)) for block in blocks]))
+def _of_season(weeks: tuple[Week, ...], middle: int) -> int:
+    """The week that stands for most of the three months around a block; of equals, the one measured nearest."""
 
-    return min(range(len(weeks)), key=lambda w: distance(weeks[w]))
+    def distance(block: int) -> int:
+        return min(abs(block - middle), BLOCKS - abs(block - middle))
+
+    def fit(week: Week) -> tuple[int, int]:
+        return sum(distance(block) <= 6 for block in week.members), 0 if week.block is None else -distance(week.block)
+
+    return max(range(len(weeks)), key=lambda w: fit(weeks[w]))
 
 
 def _balance(case: Case, carrier: Carrier, plant: Plant, y: int, w: int, week: Week, schedule: Schedule) -> Balance:

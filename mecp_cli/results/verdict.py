@@ -13,7 +13,7 @@ from mecp_cli.weeks.week import MONTH_OF_HOUR
 Level = Literal["Serious", "Warning", "Note"]
 LEVELS: tuple[Level, ...] = ("Serious", "Warning", "Note")
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
-LARGE_COST_ERROR = 0.02
+LARGE_COST_ERROR = 0.015
 
 _STOPPED = {
     "time_limit": "The search stopped at its time limit.",
@@ -103,8 +103,8 @@ def _about_the_full_year(scenario: Scenario) -> Iterator[Caution]:
         yield Caution(
             "Serious", name, f"On the full year the plan is over the CO2 cap in {_some(replay.years_over_cap)}."
         )
-    error = scenario.cost_error
-    if error is not None and abs(error) > LARGE_COST_ERROR:
+    error = scenario.cost_error or 0.0
+    if scenario.case.settings.method == "paper" and abs(error) > LARGE_COST_ERROR:  # benders warns by itself
         side = "above" if error > 0 else "below"
         yield Caution("Warning", name, f"The reported cost is {abs(error):.1%} {side} the cost on the full year.")
 

@@ -7,6 +7,7 @@ import numpy as np
 from mecp_cli.case.inputs import HOURS_A_YEAR, Array, Case
 from mecp_cli.plan.outcome import Solution
 from mecp_cli.results.hourly import YearHours
+from mecp_cli.results.input_curves import labelled_series
 
 
 @dataclass(frozen=True)
@@ -24,10 +25,8 @@ class SeriesError:
 
 def series_errors(case: Case, solution: Solution) -> tuple[SeriesError, ...]:
     hours = YearHours(0, solution.weeks, {})
-    labels = {c.demand_kw.series: f"{c.name} demand" for c in case.carriers if c.demand_kw is not None}
-    return tuple(
-        _error(labels.get(name, name), year, hours.series[name], hours.weight) for name, year in case.series.items()
-    )
+    pairs = zip(case.series, labelled_series(case), strict=True)
+    return tuple(_error(label, year, hours.series[name], hours.weight) for name, (label, year) in pairs)
 
 
 def cost_error(solution: Solution) -> float | None:

@@ -2,8 +2,9 @@
 
 
 def find(sheet, text):
-    """The first cell whose text starts so."""
-    return next(cell for row in sheet.iter_rows() for cell in row if str(cell.value).startswith(text))
+    """The first cell whose text starts so, wherever its lines break."""
+    cells = (cell for row in sheet.iter_rows() for cell in row)
+    return next(cell for cell in cells if str(cell.value).replace("\n", " ").startswith(text))
 
 
 def under(sheet, header):

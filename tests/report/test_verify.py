@@ -23,12 +23,22 @@ def report(tmp_path_factory):
     return write_report(results_of(grid_only(), solar(pv="=PV")), tmp_path_factory.mktemp("verify") / "report.xlsx")
 
 
+@pytest.fixture(scope="module")
+def without_charts(report):
+    """openpyxl takes most of its time over the charts, and they are not checked."""
+    book = load_workbook(report)
+    for sheet in book:
+        sheet._charts.clear()
+    book.save(report.with_name("plain.xlsx"))
+    return report.with_name("plain.xlsx")
+
+
 @pytest.fixture
-def edited(report, tmp_path):
+def edited(without_charts, tmp_path):
     """Load the report, let `edit` change it, save it and verify that."""
 
     def run(edit):
-        book = load_workbook(report)
+        book = load_workbook(without_charts)
         edit(book)
         book.save(tmp_path / "edited.xlsx")
         return verify_report(tmp_path / "edited.xlsx")
@@ -69,10 +79,10 @@ def test_a_report_of_format_1_always_holds():
         ("Schedule Solar", "Electricity bought", 30, 50.0000001, None),
         ("Schedule Solar", "Electricity bought", 30, "fifty", "Electricity does not balance"),
         ("Schedule Solar", "Electricity sold", 0, None, None),
-        ("Schedule Solar", "Boiler (2015)\nUnits running", 3, 2, None),
-        ("Schedule Solar", "Boiler (2015)\nUnits running", 3, 3, "the units in service allow 2"),
-        ("Schedule Solar", "=PV (2021)\nCurtailed", 10, 9, "yield less output is 10"),
-        ("Schedule Solar", "Battery (2021)\nLevel", 12, 61, "charge and discharge give 60"),
+        ("Schedule Solar", "Boiler (2015) Units running", 3, 2, None),
+        ("Schedule Solar", "Boiler (2015) Units running", 3, 3, "the units in service allow 2"),
+        ("Schedule Solar", "=PV (2021) Curtailed", 10, 9, "yield less output is 10"),
+        ("Schedule Solar", "Battery (2021) Level", 12, 61, "charge and discharge give 60"),
         ("Schedule Grid", "Weight", 71, 364, None),
         ("Investment plan", "Units", 2, 2, "the plan and schedules give 60,000"),
         ("Investment plan", "Units", 2, 1.5, "must be a whole number"),

@@ -73,7 +73,7 @@ def test_a_schedule_adds_up_to_the_years_energy(book):
     sheet = book["Schedule Solar"]
     hours = zip(under(sheet, "Weight"), under(sheet, "Electricity bought"), strict=True)
     assert sum(weight.value * kw.value for weight, kw in hours) == approx(3 * 365 * 936)
-    assert under(sheet, "PV 100 (2021)\nCurtailed")[10].value == 10
+    assert under(sheet, "PV 100 (2021) Curtailed")[10].value == 10
     assert (sheet.freeze_panes, sheet.auto_filter.ref[:3]) == ("E5", "A4:")
 
 
@@ -155,4 +155,4 @@ def test_more_rows_than_a_sheet_holds_are_split(tmp_path, monkeypatch):
 def test_a_new_vintage_takes_over_a_retired_ones_columns(tmp_path):
     outcome = heated([boiler(lifetime=1)], [("Boiler", 2021, 1), ("Boiler", 2022, 1)], years=2)
     sheet = written(tmp_path, results_of(outcome))["Schedule Base"]
-    assert [cell.value for cell in under(sheet, "Boiler (2021, 2022)\nHeat made")] == [80] * 48
+    assert [cell.value for cell in under(sheet, "Boiler (2021, 2022) Heat made")] == [80] * 48

@@ -4,6 +4,8 @@ import math
 from copy import copy
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
 from openpyxl import Workbook
 from openpyxl.cell.cell import Cell
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
@@ -55,7 +57,7 @@ class Book:
             underline: Any = "single" if look.underline else None
             cell.font = Font(FONT, look.size, look.bold, look.italic, color=look.colour, underline=underline)
             vertical: Any = "top" if look.top else "center"
-            cell.alignment = Alignment(look.align, vertical, wrap_text=look.wrap, indent=int(look.align != "center"))
+            cell.alignment = Alignment(look.align, vertical, wrap_text=look.wrap, indent=int(look.align == "left"))
             cell.number_format = look.number
             cell.quotePrefix = quoted
             if look.fill:
@@ -64,3 +66,12 @@ class Book:
                 cell.border = Border(bottom=Side("thin", color=look.rule))
             self._styles[look, quoted] = cell
         return self._styles[look, quoted]
+
+
+def written_cells(sheet: Any) -> NDArray[np.object_]:
+    """A sheet's values, the empty text where there is none. `sheet.values` would create a cell in every gap."""
+    grid = np.full((sheet.max_row, sheet.max_column), "", dtype=object)
+    for (row, column), cell in sheet._cells.items():
+        if cell.value is not None:
+            grid[row - 1, column - 1] = cell.value
+    return grid

@@ -28,12 +28,11 @@ from openpyxl.utils import get_column_letter
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.book import Book, Value
 from mecp_cli.report.kit.measure import width_of
-from mecp_cli.report.kit.page import Page
+from mecp_cli.report.kit.page import EMU_A_POINT, Page
 from mecp_cli.report.kit.text import decimals_for, printable, shortened
 
 Kind = Literal["stacked", "columns", "lines", "xy"]
 MOST_SERIES = 250  # Excel draws no more than 255
-EMU_A_POINT = 12_700
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +64,7 @@ class Charts:
     """Draws plots, and keeps the sheet with their numbers."""
 
     def __init__(self, book: Book) -> None:
-        self.page = Page(book, "Chart data", "The numbers behind every chart")
+        self.page = Page(book, "Chart data", "the numbers behind every chart")
         self.page.title("Chart data", "One block of columns a chart. A chart follows any change made here.")
         self._top, self._column, self._bottom = self.page.row, 1, self.page.row
 
@@ -82,7 +81,7 @@ class Charts:
     def finish(self) -> None:
         self.page.row = self._top + 2
         self.page.freeze(self._top + 1, 0)
-        self.page.finish(pages_across=0)
+        self.page.finish()
         self.page.sheet.print_area = f"A1:{get_column_letter(min(self._column, 12))}{min(self._bottom, 30)}"
 
     def _store(self, plot: Plot) -> list[Reference]:
@@ -91,7 +90,8 @@ class Charts:
         for trace in plot.traces:
             values = np.asarray(trace.values, float)
             decimals = decimals_for(float(np.nanmax(np.abs(values))), 5)
-            columns.append((trace.name, values.round(decimals).tolist(), style.number_format(decimals)))
+            shown = decimals_for(_largest(plot, "main"), 3) if plot.labelled else decimals  # labels follow their cells
+            columns.append((trace.name, values.round(decimals).tolist(), style.number_format(shown)))
         page.row = self._top
         page.span(first, first + len(plot.traces), f"{plot.title} ({plot.y_title})", style.GROUP)
         for column, (name, cells, number) in enumerate(columns, first):
@@ -156,7 +156,7 @@ def _series(plot: Plot, trace: Trace, x: Reference, values: Any) -> Any:
         series.marker.graphicalProperties = GraphicalProperties(solidFill=trace.colour)
     if plot.labelled:
         hidden: Any = dict.fromkeys(("showLegendKey", "showCatName", "showSerName", "showPercent"), False)
-        series.dLbls = DataLabelList(numFmt=_axis_format(plot, "main", 3), txPr=_lettering(8), showVal=True, **hidden)
+        series.dLbls = DataLabelList(txPr=_lettering(8), showVal=True, **hidden)
     return series
 
 
@@ -166,7 +166,7 @@ def _style_axes(chart: Any, plot: Plot) -> None:
         _style_axis(axis, title, upright=axis is y)
     x.tickLblPos, x.majorGridlines, x.axPos = "low", None, "b"
     y.majorGridlines = ChartLines(GraphicalProperties(ln=LineProperties(EMU_A_POINT // 2, solidFill=style.RULE)))
-    y.number_format = _axis_format(plot, "main", 2)
+    y.number_format = _axis_format(plot, "main")
     if all(np.nanmin(np.asarray(trace.values, float)) >= 0 for trace in plot.traces):
         y.scaling.min = 0
     if plot.kind == "xy":
@@ -181,7 +181,7 @@ def _style_second_axis(chart: Any, plot: Plot) -> None:
     x.axId, y.axId, x.crossAx, y.crossAx = 500, 600, 600, 500
     _style_axis(y, plot.second_title, upright=True)
     x.delete, y.crosses, y.axPos, y.majorGridlines, y.scaling.min = True, "max", "r", None, 0
-    y.number_format = _axis_format(plot, "second", 2)
+    y.number_format = _axis_format(plot, "second")
 
 
 def _style_axis(axis: Any, title: str, *, upright: bool) -> None:
@@ -190,9 +190,13 @@ def _style_axis(axis: Any, title: str, *, upright: bool) -> None:
     axis.graphicalProperties = GraphicalProperties(ln=LineProperties(solidFill=style.RULE))
 
 
-def _axis_format(plot: Plot, role: str, digits: int) -> str:
-    largest = max(np.nanmax(np.abs(np.asarray(trace.values, float))) for trace in plot.traces if trace.role == role)
-    return style.number_format(decimals_for(float(largest) / (1 if digits > 2 else 2), digits))
+def _axis_format(plot: Plot, role: str) -> str:
+    """Enough decimals for a tick at a tenth of the largest value."""
+    return style.number_format(decimals_for(_largest(plot, role) / 1.2, 2))
+
+
+def _largest(plot: Plot, role: str) -> float:
+    return max(float(np.nanmax(np.abs(np.asarray(each.values, float)))) for each in plot.traces if each.role == role)
 
 
 def _title(text: str, size: int, colour: str, *, bold: bool = False, upright: bool = False) -> Title:

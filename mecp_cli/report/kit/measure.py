@@ -13,10 +13,11 @@ TALLEST_ROW = 409.0
 
 
 def width_of(value: Value, look: Look) -> float:
-    """On one line, padding included."""
+    """Without wrapping, padding included."""
     if value is None:
         return 0.0
-    return _length(value if isinstance(value, str) else _as_shown(value, look.number), look) + PADDING
+    text = value if isinstance(value, str) else _as_shown(value, look.number)
+    return max(_length(line, look) for line in text.split("\n")) + PADDING
 
 
 def longest_word(text: str, look: Look) -> float:
@@ -25,7 +26,7 @@ def longest_word(text: str, look: Look) -> float:
 
 def height_of(text: str, look: Look, width: float) -> float:
     """Wrapped between words in a cell of that width."""
-    room, space, lines = max(width - PADDING, 1.0), _length(" ", look), 0
+    room, space, lines = max(width - (PADDING if look.align == "left" else 1.0), 1.0), _length(" ", look), 0
     for paragraph in text.split("\n"):
         lines, used = lines + 1, -space
         for word in paragraph.split():

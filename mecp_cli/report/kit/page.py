@@ -20,7 +20,7 @@ from mecp_cli.report.kit.text import printable, shortened
 
 ROW_HEIGHT, GAP_HEIGHT = 16.0, 8.0
 NARROWEST = 8.0
-EMU_A_WIDTH = 66_675
+EMU_A_WIDTH, EMU_A_POINT = 66_675, 12_700
 PRINTABLE_A4 = (523.0, 750.0), (770.0, 503.0)  # points inside the margins: upright, and on its side
 
 
@@ -52,6 +52,7 @@ class Page:
         self.paragraph(title, style.TITLE)
         self.paragraph(lead, style.LEAD)
         self.gap()
+        self.keep_together(1, self.row)
 
     def heading(self, text: str, lead: str | None = None) -> None:
         start = self.row
@@ -77,8 +78,8 @@ class Page:
         """A cell of the current row. Text wider than `widest` wraps; a number always gets its room."""
         self.book.put(self.sheet, self.row, column, value, look)
         width = width_of(value, look)
-        if isinstance(value, str) and width > widest:
-            width = max(widest, min(longest_word(value, look), 30.0))
+        if isinstance(value, str) and (width > widest or "\n" in value):
+            width = min(width, max(widest, min(longest_word(value, look), 30.0)))
             self._texts.append(_Text(self.row, column, column, value, look))
         self.widen(column, width)
 
@@ -101,7 +102,9 @@ class Page:
                 self._charts.append((chart, self.row, self.row + rows, place / across, (place + 1) / across))
             self.keep_together(self.row, self.row + rows)
             self.row += rows
-            self.gap(4.0)
+            self.gap(6.0)
+        if charts:
+            self.gap()
 
     def keep_together(self, first: int, last: int) -> None:
         """No page break between these rows."""
@@ -152,6 +155,7 @@ class Page:
     def _set_up_printing(self, one_page: bool, pages_across: int) -> None:
         sheet: Any = self.sheet
         sheet.sheet_view.showGridLines = False
+        sheet.print_options.horizontalCentered = pages_across == 1
         sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
         sheet.page_setup.orientation = "landscape" if self._landscape else "portrait"
         sheet.page_setup.paperSize = sheet.PAPERSIZE_A4
@@ -177,4 +181,4 @@ class Page:
 
 def _marker(edges: list[float], x: float, row: int) -> AnchorMarker:
     column = max(number for number, edge in enumerate(edges[:-1]) if edge <= x)
-    return AnchorMarker(column, round((x - edges[column]) * EMU_A_WIDTH), row - 1, 0)
+    return AnchorMarker(column, round((x - edges[column]) * EMU_A_WIDTH), row - 1, 3 * EMU_A_POINT)

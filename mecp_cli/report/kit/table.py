@@ -1,5 +1,6 @@
 """Tables: a header, then rows of values in their columns' formats."""
 
+import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
@@ -11,8 +12,9 @@ from mecp_cli.report.kit.book import Value
 from mecp_cli.report.kit.page import Page
 from mecp_cli.report.kit.style import Look
 
-WIDEST_HEADER, WIDEST_REMARK = 14.0, 20.0
+WIDEST_HEADER, WIDEST_REMARK = 15.0, 22.0
 SHORT_TABLE = 24  # rows; kept on one printed page
+_UNIT = re.compile(r" (?=\([^()]*\)$)")
 
 
 @dataclass(frozen=True)
@@ -41,14 +43,11 @@ class Row:
     ends_block: bool = False
 
 
-@dataclass(frozen=True)
-class Table:
-    first_row: int
-    last_row: int
-    tagged: tuple[tuple[Hashable, int, int], ...]
+Tagged = tuple[tuple[Hashable, int, int], ...]
+"""Each tag, with the row and column of its cell."""
 
 
-def write_table(page: Page, columns: Sequence[Column], rows: Iterable[Row], *, frozen: int | None = None) -> Table:
+def write_table(page: Page, columns: Sequence[Column], rows: Iterable[Row], *, frozen: int | None = None) -> Tagged:
     """With `frozen` it is the sheet's main table: it gets filters, and its header and first columns stay in view."""
     header = page.row
     write_header(page, columns, filtered=frozen is not None)
@@ -71,16 +70,17 @@ def write_table(page: Page, columns: Sequence[Column], rows: Iterable[Row], *, f
         page.freeze(header, frozen)
         page.sheet.auto_filter.ref = f"A{header}:{get_column_letter(len(columns))}{last}"
     page.gap()
-    return Table(header + 1, last, tuple(tagged))
+    return tuple(tagged)
 
 
 def write_header(page: Page, columns: Sequence[Column], *, filtered: bool) -> None:
-    """A filter's button covers the bottom right of its cell, so such headers end in an empty line."""
+    """A unit goes on its own line. A filter's button covers the bottom of its cell, so that is left empty."""
     for place, column in enumerate(columns, 1):
-        look = style.HEADER if column.number is None else replace(style.HEADER, align="right")
-        page.cell(
-            place, column.header, replace(look, top=filtered), column.widest if column.number is None else WIDEST_HEADER
-        )
+        look = replace(style.HEADER, top=filtered)
+        if column.number is None:
+            page.cell(place, column.header, look, column.widest)
+        else:
+            page.cell(place, _UNIT.sub("\n", column.header), replace(look, align="right"), WIDEST_HEADER)
     if filtered:
         page.add_height(13.0)
     page.row += 1

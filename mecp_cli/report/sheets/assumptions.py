@@ -10,7 +10,9 @@ from mecp_cli.report.context import Report
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.page import Page
 from mecp_cli.report.kit.table import Column, Entry, Row, write_facts
+from mecp_cli.report.kit.text import decimals_for
 from mecp_cli.report.verification.record import FORMAT_VERSION
+from mecp_cli.results.input_curves import series_figures
 
 COLUMNS_A_BAND = 9
 LIBRARIES = ("ortools", "numpy", "scipy", "scikit-learn", "openpyxl")
@@ -21,13 +23,14 @@ def write_assumptions(report: Report) -> None:
         "Assumptions",
         "every input used",
         "Values in grey italics were left blank in the input and took their default. A column that is empty in every "
-        "row is left out. Hourly series are charted on the sheet Demands and prices.",
+        "row is left out.",
     )
     page.heading("This report")
     write_facts(page, _origin(report), label_to=1, value_to=None)
     _as_run(report, page)
     for table in report.results.study.tables:
         _inputs(report, page, table)
+    _series(report, page)
     page.finish()
 
 
@@ -78,7 +81,20 @@ def _inputs(report: Report, page: Page, table: InputTable) -> None:
         report.table(page, columns, [Row([_entry(row[c]) for c in (0, *band)]) for row in table.rows])
 
 
+def _series(report: Report, page: Page) -> None:
+    rows = [
+        Row([name, *(Entry(value, style.number_format(min(decimals_for(abs(value), 4), 4))) for value in values)])
+        for name, values in series_figures(report.cases)
+    ]
+    if rows:
+        page.heading("Hourly series", "Over their 8,760 hours, before growth and yearly factors. Demands are in kW.")
+        headers = ("Annual sum", "Lowest", "Mean", "Highest")
+        report.table(page, [Column("Series", widest=26.0), *(Column(each, style.GENERAL) for each in headers)], rows)
+
+
 def _entry(given: InputValue) -> Entry:
+    if given.value is None:
+        return Entry("–", look=style.MUTED)
     look = style.MUTED if given.is_default else None
     if given.is_share and isinstance(given.value, int | float):
         decimals = len(f"{100 * given.value:.6f}".rstrip("0").partition(".")[2])

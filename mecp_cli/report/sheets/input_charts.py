@@ -6,40 +6,44 @@ from mecp_cli.report.kit import style
 from mecp_cli.report.kit.charts import Plot, Trace
 from mecp_cli.results.energy import power_unit
 from mecp_cli.results.input_curves import DURATION_HOURS, DemandCurves, demand_curves, investment_curves, price_curves
-from mecp_cli.results.verdict import day_label
 
 
 def write_input_charts(report: Report) -> None:
     if not report.cases:
         return
     case = next((case for case in report.cases if case.name == report.results.study.baseline), report.cases[0])
-    page = report.page("Demands and prices", "the inputs as charts", f"The inputs of the scenario {case.name}.")
+    page = report.page(
+        "Demands and prices",
+        "the inputs as charts",
+        f"As in the scenario {case.name}, with the technologies of the other scenarios added.",
+        landscape=False,
+    )
     page.heading(f"Demands in {case.settings.first_year}")
     for curves in demand_curves(case):
-        page.charts(report.charts.draw(*_demand(curves)), rows=12)
+        page.charts(report.charts.draw(*_demand(curves)), rows=14)
     prices = report.charts.draw(*_prices(report, case))
     if prices:
         page.heading(
             "Prices", "Investment is that of each technology's cheapest variant, before installation and grants."
         )
-        page.charts(prices, rows=14)
+        page.charts(prices, rows=16)
     page.finish()
 
 
 def _demand(curves: DemandCurves) -> list[Plot]:
     name, unit = curves.carrier.name, power_unit(curves.carrier.unit)
-    days = [day_label(24 * day) for day in range(len(curves.daily_mean))]
+    days = list(range(1, len(curves.daily_mean) + 1))
     daily = [Trace("Daily peak", curves.daily_peak, style.TEAL), Trace("Daily mean", curves.daily_mean, style.NAVY)]
     duration = [Trace("Load reached for that many hours", curves.duration, style.NAVY)]
     return [
-        Plot("lines", f"{name} demand", "Day", days, unit, daily, step=61),
+        Plot("xy", f"{name} demand", "Day of the year", days, unit, daily, step=30),
         Plot("xy", f"{name} duration curve", "Hours a year", DURATION_HOURS.tolist(), unit, duration, step=1000),
     ]
 
 
 def _prices(report: Report, case: Case) -> list[Plot]:
     groups = (
-        ("Investment a {}", investment_curves(case), report.technology_colours),
+        ("Investment a {}", investment_curves([case, *report.cases]), report.technology_colours),
         ("Mean purchase price a {}", price_curves(case), report.carrier_colours),
     )
     return [

@@ -12,28 +12,29 @@ from mecp_cli.results.scenario import Scenario
 
 TRADE_COLOURS = {"bought": "A9B1BC", "sold": "566170", "dumped": "E3D9C6"}
 MOST_UNITS = 10
-HOUR_TITLE = "Hour of the week"
+DAY_TITLE = "Day, hour by hour"
 
 
 def write_operation(report: Report) -> None:
     page = report.page(
         "Operation",
         "hourly charts, winter and summer",
-        "The representative weeks nearest mid-January and mid-July. Supply is above zero; what goes to devices, "
+        "The weeks that stand for most of winter and of summer. Supply is above zero; what goes to devices, "
         "stores, sales or the dump is below. Together they equal the demand.",
+        landscape=False,
     )
     for scenario in report.results.scenarios:
         operation = sample_operation(scenario)
         if operation.balances:
             page.heading(f"{scenario.name} in {operation.year}")
         for _, pair in groupby(operation.balances, lambda balance: balance.carrier):
-            page.charts(report.charts.draw(*(_balance(report, scenario, each) for each in pair)), rows=14)
+            page.charts(report.charts.draw(*(_balance(report, scenario, each) for each in pair)), rows=15)
         if operation.unit_loads:
             page.heading(
                 f"{scenario.name} in {operation.year}: load on single units",
                 "In the week in which a technology makes most. Running units of one model and age share equally.",
             )
-            page.charts(report.charts.draw(*(_units(report, scenario, each) for each in operation.unit_loads)), rows=13)
+            page.charts(report.charts.draw(*(_units(report, scenario, each) for each in operation.unit_loads)), rows=15)
     page.finish()
 
 
@@ -44,8 +45,8 @@ def _balance(report: Report, scenario: Scenario, balance: Balance) -> Plot:
     if balance.level is not None:
         traces.append(Trace("In store (right axis)", balance.level, style.RED, "second"))
     title = f"{balance.carrier.name}: {week_label(scenario.solution.weeks, balance.week)}"
-    hours = list(range(1, len(balance.demand) + 1))
-    return Plot("stacked", title, HOUR_TITLE, hours, power_unit(unit), traces, f"{unit} in store", step=24)
+    days = _days(len(balance.demand))
+    return Plot("stacked", title, DAY_TITLE, days, power_unit(unit), traces, f"{unit} in store", step=24)
 
 
 def _flow(report: Report, key: Key, balance: Balance) -> Trace:
@@ -64,4 +65,9 @@ def _units(report: Report, scenario: Scenario, units: UnitLoads) -> Plot:
     some = "" if len(loads) == len(units.loads) else f", {len(loads)} of {len(units.loads)} units"
     title = f"{units.technology}{some}: {week_label(scenario.solution.weeks, units.week)}"
     unit = next(each.size_unit for each in scenario.energy.technologies if each.name == units.technology)
-    return Plot("stacked", title, HOUR_TITLE, list(range(1, len(loads[0][1]) + 1)), unit, traces, step=24)
+    return Plot("stacked", title, DAY_TITLE, _days(len(loads[0][1])), unit, traces, step=24)
+
+
+def _days(hours: int) -> list[str]:
+    """Only a day's first hour is labelled, since not every program can be told to skip labels."""
+    return [" " if hour % 24 else str(hour // 24 + 1) for hour in range(hours)]

@@ -32,7 +32,7 @@ def write_summary(report: Report) -> Page:
     page.gap()
     if best is not None:
         _scenarios(report, page)
-        page.charts(report.charts.draw(present_cost_plot(report), co2_plot(report)), rows=13)
+        page.charts(report.charts.draw(present_cost_plot(report), co2_plot(report)), rows=14)
         _first_purchases(report, page, best)
     _trust(report, page)
     _contents(report, page)

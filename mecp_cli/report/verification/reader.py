@@ -12,7 +12,7 @@ from python_calamine import CalamineError, CalamineWorkbook
 
 from mecp_cli.case.inputs import Array
 from mecp_cli.problems import InputError
-from mecp_cli.report.verification.seals import grid_of, numbers_of
+from mecp_cli.report.verification.seals import numbers_of
 
 LARGEST_UNPACKED = 16 * 2**30
 
@@ -48,7 +48,11 @@ class SavedReport:
             return self._book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
 
     def grid(self, sheet: str, columns: int) -> Grid:
-        cells = grid_of(self.rows(sheet), columns)
+        """The rows cut or filled to that many columns; an empty cell is the empty text."""
+        rows = self.rows(sheet)
+        cells = np.full((len(rows), columns), "", dtype=object)
+        for number, row in enumerate(rows):
+            cells[number, : len(row)] = row[:columns]
         return Grid(cells, numbers_of(cells))
 
     @contextmanager

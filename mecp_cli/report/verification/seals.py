@@ -7,7 +7,7 @@ row squared. One changed cell moves them by d, d·row and d·row², which gives 
 import base64
 import math
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -46,19 +46,10 @@ def numbers_of(cells: NDArray[np.object_]) -> Array:
     return np.array(numbers, float).reshape(cells.shape)
 
 
-def grid_of(rows: Sequence[Sequence[object]], columns: int) -> NDArray[np.object_]:
-    """Rows cut or filled to that many columns; an empty cell is the empty text."""
-    grid = np.full((len(rows), columns), "", dtype=object)
-    for number, row in enumerate(rows):
-        grid[number, : len(row)] = row[:columns]
-    return grid
-
-
 def cell_codes(cells: NDArray[np.object_], numbers: Array) -> Codes:
     codes = number_codes(numbers)
     for row, column in np.argwhere(np.isnan(numbers) & (cells != "")):
-        text = "" if cells[row, column] is None else as_read(str(cells[row, column]))
-        codes[row, column] = zlib.crc32(text.encode()) % PRIME
+        codes[row, column] = zlib.crc32(as_read(str(cells[row, column])).encode()) % PRIME
     return codes
 
 
