@@ -1,0 +1,86 @@
+"""The Python interface, which the commands use too: read a workbook, solve it, write a report."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import Any
+
+from mecp_cli.case.inputs import Case, Method, Solver
+from mecp_cli.case.study import Study
+from mecp_cli.plan.outcome import Outcome
+from mecp_cli.planning import reasons
+from mecp_cli.planning.run import Progress
+from mecp_cli.planning.scenario import Interrupted, plan_scenario
+from mecp_cli.planning.workers import Workers
+from mecp_cli.problems import InputError
+from mecp_cli.results.results import Results, build_results
+
+
+class Stopped(KeyboardInterrupt):
+    """Ctrl-C during `solve`. `results` holds the scenarios as far as they had come."""
+
+    def __init__(self, results: Results) -> None:
+        self.results = results
+
+
+def solve(
+    study: Study,
+    *,
+    scenarios: Iterable[str] = (),
+    method: Method | None = None,
+    solver: Solver | None = None,
+    gap: float | None = None,
+    time_limit: float | None = None,
+    jobs: int | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Results:
+    """Plan the named scenarios, or all, and audit the plans. Arguments that are given override the Settings sheet."""
+    cases = chosen_cases(study, scenarios, method=method, solver=solver, gap=gap, time_limit=time_limit)
+    check_jobs(jobs)
+    outcomes: list[Outcome] = []
+    try:
+        with Workers(jobs) as workers:
+            for case in cases:
+                outcomes.append(plan_scenario(case, workers, progress))
+        return build_results(study, outcomes)
+    except KeyboardInterrupt as stop:
+        outcomes += [stop.outcome] if isinstance(stop, Interrupted) else []
+        outcomes += [Outcome(case, "not_found", None, None, (), 0.0, reasons.STOPPED) for case in cases[len(outcomes) :]]
+        raise Stopped(build_results(study, outcomes)) from None
+
+
+def chosen_cases(
+    study: Study,
+    scenarios: Iterable[str] = (),
+    *,
+    method: Method | None = None,
+    solver: Solver | None = None,
+    gap: float | None = None,
+    time_limit: float | None = None,
+) -> list[Case]:
+    """The named scenarios in the workbook's order, with the options in their settings."""
+    if method not in (None, "paper", "benders"):
+        raise InputError(f"The method is paper or benders, not {method}.")
+    if solver not in (None, "scip", "cp-sat"):
+        raise InputError(f"The solver is scip or cp-sat, not {solver}.")
+    if gap is not None and not 0 <= gap < 1:
+        raise InputError(f"The gap is a share from 0 to below 1, not {gap:g}. For 1%, give 0.01.")
+    if time_limit is not None and not time_limit > 0:
+        raise InputError(f"The time limit must be more than 0 seconds, not {time_limit:g}.")
+    known = {_plain(case.name) for case in study.cases}
+    wanted = {_plain(name): name for name in ([scenarios] if isinstance(scenarios, str) else scenarios)}
+    if unknown := [name for plain, name in wanted.items() if plain not in known]:
+        names = ", ".join(case.name for case in study.cases)
+        raise InputError(f"There is no scenario named {', '.join(unknown)}. The workbook has: {names}.")
+    options = {"method": method, "solver": solver, "target_gap": gap, "time_limit_s": time_limit}
+    given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
+    cases = [case for case in study.cases if not wanted or _plain(case.name) in wanted]
+    return [replace(case, settings=replace(case.settings, **given)) for case in cases]
+
+
+def check_jobs(jobs: int | None) -> None:
+    if jobs is not None and jobs < 1:
+        raise InputError(f"The number of jobs must be 1 or more, not {jobs}.")
+
+
+def _plain(name: str) -> str:
+    return "".join(name.split()).casefold()

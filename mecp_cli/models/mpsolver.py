@@ -1,0 +1,55 @@
+"""The door to OR-Tools' MPSolver: load a program, run it, read the answer."""
+
+import threading
+
+import numpy as np
+from ortools.linear_solver import linear_solver_pb2, pywraplp
+from ortools.linear_solver.python import model_builder_helper
+
+from mecp_cli.case.inputs import Array
+from mecp_cli.models.program import Program
+
+OPTIMAL, FEASIBLE, INFEASIBLE = pywraplp.Solver.OPTIMAL, pywraplp.Solver.FEASIBLE, pywraplp.Solver.INFEASIBLE
+
+
+class SolverError(RuntimeError):
+    """No solver could finish a model that has an answer. A fault of ours, not of the input."""
+
+
+def load(engine: str, program: Program, *, integer: bool) -> pywraplp.Solver:
+    bounds = program.lower, program.upper, program.row_lower, program.row_upper
+    # SCIP ignores a row with a NaN bound, and the others crash on one.
+    if any(np.isnan(values).any() for values in bounds) or not np.isfinite(program.cost @ program.cost):
+        raise SolverError("A model holds a value that is not a number.")
+    helper = model_builder_helper.ModelBuilderHelper()
+    helper.fill_model_from_sparse_data(*bounds[:2], program.cost, *bounds[2:], program.matrix)
+    if integer:
+        for column in np.flatnonzero(program.integer).tolist():
+            helper.set_var_integrality(column, True)
+    solver = pywraplp.Solver.CreateSolver(engine)
+    if error := solver.LoadModelFromProto(model_builder_helper.to_mpmodel_proto(helper)):
+        raise SolverError(f"{engine} refused a model: {error}")
+    return solver
+
+
+def run_interruptibly(solver: pywraplp.Solver, parameters: pywraplp.MPSolverParameters) -> int:
+    """Solve on a side thread, so that Ctrl-C reaches Python at once."""
+    status: list[int] = []
+    thread = threading.Thread(target=lambda: status.append(solver.Solve(parameters)), daemon=True)
+    try:
+        thread.start()
+        while thread.is_alive():
+            thread.join(0.1)
+    except KeyboardInterrupt:
+        while thread.ident is not None and not status:
+            solver.InterruptSolve()
+            threading.Event().wait(0.05)
+        raise
+    return status[0]
+
+
+def read(solver: pywraplp.Solver) -> tuple[Array, Array]:
+    """The values of the columns and the duals of the rows."""
+    response = linear_solver_pb2.MPSolutionResponse()
+    solver.FillSolutionResponseProto(response)
+    return np.array(response.variable_value), np.array(response.dual_value)

@@ -1,0 +1,64 @@
+"""The hourly values that a solved week gives to carriers, stored energy and CO2: the duals of its rows."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from mecp_cli.case.inputs import Array
+from mecp_cli.models.fleet import behaviour
+from mecp_cli.models.lp import Vertex
+from mecp_cli.models.operation import Operation
+from mecp_cli.models.period import Period
+
+
+@dataclass(frozen=True, eq=False)
+class Values:
+    """Money a kWh or kg in one week; any values at all give a true cut, and these give a tight one.
+
+    `made` is the worth of a kWh produced on site and `used` the cost of one consumed, by [carrier, hour]. They differ
+    only in hours where export pays more than purchase costs. `stored` is by the store's `behaviour`.
+    Values that are not `for_cost` come from the least-shortfall model. `price_level` is each carrier's mean price
+    where they were found, by which they are carried over to other prices.
+    """
+
+    for_cost: bool
+    made: Array
+    used: Array
+    stored: Mapping[Hashable, Array]
+    co2: float
+    price_level: Array
+
+
+def price_level(period: Period, span: slice = slice(None)) -> Array:
+    return np.array([np.abs(period.buying_cost(carrier)[span]).mean() for carrier in period.case.carriers])
+
+
+def read_values(model: Operation, vertex: Vertex) -> tuple[Values, ...]:
+    period, duals = model.period, vertex.duals
+    made, used = np.zeros((2, len(model.case.carriers), period.hours))
+    for k, carrier in enumerate(model.case.carriers):
+        if columns := model.carriers.get(k):
+            made[k] = used[k] = duals[columns.balance] / period.weights
+            used[k, columns.inverted] += duals[columns.own_use_rows] / period.weights[columns.inverted]
+        elif model.for_cost:
+            made[k] = used[k] = period.buying_cost(carrier)
+    stored = {behaviour(store.stock.store): -duals[store.law_rows] / period.weights for store in model.stores}
+    co2 = max(-float(duals[model.cap_row].sum()), 0.0)
+    return tuple(
+        Values(
+            model.for_cost,
+            made[:, span],
+            used[:, span],
+            {key: hourly[span] for key, hourly in stored.items()},
+            co2,
+            price_level(period, span),
+        )
+        for span in period.spans
+    )
+
+
+def no_values(period: Period) -> Values:
+    """Everything worth nothing, or its price if that is less. These bound a week's cost before it has been solved."""
+    values = np.array([np.minimum(period.buying_cost(carrier), 0.0) for carrier in period.case.carriers])
+    return Values(True, values, values, {}, 0.0, price_level(period))

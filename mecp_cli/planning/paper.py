@@ -1,0 +1,157 @@
+"""The paper's Algorithm 1, and its continuation where N iterations find no working plan."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mecp_cli.case.inputs import Array
+from mecp_cli.models.lp import Lp
+from mecp_cli.models.milp import solve_milp
+from mecp_cli.models.period import Period
+from mecp_cli.models.purchases import Purchases
+from mecp_cli.models.rules import keeps_rules
+from mecp_cli.models.tidy import in_fewer_units
+from mecp_cli.models.yearly import Links, Yearly
+from mecp_cli.plan.outcome import Solution, Status
+from mecp_cli.planning import reasons
+from mecp_cli.planning.diagnosis import diagnose
+from mecp_cli.planning.evaluation import Evaluation, Evaluator
+from mecp_cli.planning.replay import Replayer, summary
+from mecp_cli.planning.run import Ending, Run
+from mecp_cli.weeks.grouping import first_grouping
+from mecp_cli.weeks.shaping import shape_weeks
+
+_YEARLY_GAP = 0.002
+_YEARLY_NODES = 100
+_THETA_STEP = 0.1
+_FURTHER_AT_ZERO = 10
+
+
+class Paper:
+    def __init__(self, run: Run) -> None:
+        self._run, self._case, self._settings = run, run.case, run.case.settings
+        self._weeks = shape_weeks(run.case, first_grouping(run.case))
+        self._purchases, self._evaluator = Purchases(run.case), Evaluator(run)
+        periods = [Period(run.case, y, self._weeks) for y in range(self._settings.years)]
+        self._demand = np.array([[period.values(c.demand_kw) for period in periods] for c in run.case.carriers])
+        self._best: Evaluation | None = None
+        self._last: Evaluation | None = None
+        self._solution: Solution | None = None
+        self._unbounded: str | None = None
+        self._covered = np.zeros(self._demand.shape[:2])
+
+    def solve(self) -> Ending:
+        links = self._first_links(self._settings.theta)
+        status: Status = "solved"
+        iterations = self._settings.iterations if len(self._purchases) else 1
+        for done in range(iterations):
+            if done and self._out_of_time():
+                status = "time_limit"
+                break
+            if not self._iterate(links):
+                break
+        if self._unbounded:
+            return Ending("no_plan", reason=reasons.unbounded(self._case, self._unbounded))
+        if self._best is None:
+            if reason := diagnose(self._run, self._weeks).reason:
+                return Ending("no_plan", reason=reason)
+            self._carry_on(links)
+        if self._best is None:
+            return self._without_plan()
+        return self._finish(self._best, status)
+
+    def interrupted(self) -> Ending:
+        solution = self._solution or (self._best and self._best.solution())
+        return Ending("interrupted", solution) if solution else Ending("not_found", reason=reasons.STOPPED)
+
+    def _out_of_time(self) -> bool:
+        replay = self._run.seconds_a_week * 52 * self._settings.years / 3 if self._best else 0.0
+        return self._run.seconds_left < replay
+
+    def _first_links(self, theta: float) -> Links:
+        """Line 3: (23) starts at each year's highest demand, and (24) at nothing."""
+        scarce = [[c.price is None or limit < np.inf for limit in c.import_limit_kw] for c in self._case.carriers]
+        firm, hour = self._demand.max(axis=2) * np.array(scarce), self._demand.argmax(axis=2)
+        return Links(theta, firm, hour, np.zeros_like(firm), hour.copy(), np.zeros(self._settings.years))
+
+    def _iterate(self, links: Links, *, insist: bool = False) -> bool:
+        """Lines 5 to 24. False where M_Y has no solution."""
+        self._run.begin(f"Choosing purchases (θ = {links.theta:.2g})")
+        if (units := self._invest(links)) is None:
+            return False
+        self._run.begin(f"Scheduling the weeks (θ = {links.theta:.2g})")
+        evaluation = self._last = self._evaluator.evaluate(self._purchases.plan(units), self._weeks)
+        for y in range(self._settings.years):
+            self._update(links, evaluation, y, insist)
+        if evaluation.works and (self._best is None or evaluation.cost < self._best.cost):
+            self._best = evaluation
+        self._run.record(evaluation.cost if evaluation.works else None, self._best and self._best.cost, None)
+        return True
+
+    def _invest(self, links: Links) -> Array | None:
+        """M_Y. With nothing to choose only its rules are checked, since its yearly sums could refuse a plant that works."""
+        purchases = self._purchases
+        if not len(purchases):
+            return np.zeros(0) if keeps_rules(self._case, purchases) else None
+        model = Yearly(self._case, self._weeks, purchases, links)
+        if (relaxed := Lp(model.program).solve()) is None:
+            return None
+        if (held := relaxed.x[model.x] >= purchases.most - 0.5).any():
+            self._unbounded = purchases.technology[np.flatnonzero(held)[0]]
+            return None
+        real_cost = abs(relaxed.cost - model.program.cost[model.slacks] @ relaxed.x[model.slacks])
+        gap = min(_YEARLY_GAP, self._settings.target_gap) * real_cost
+        x = solve_milp(model.program, self._run.effort(gap, _YEARLY_NODES, share=0.1)).x
+        if x is None:
+            return None
+        x[model.slacks] = 0.0
+        for (k, y), row in model.firm_rows.items():
+            self._covered[k, y] = (
+                links.firm_kw[k, y] + (model.program.matrix[row] @ x)[0] - model.program.row_lower[row]
+            )
+        return in_fewer_units(purchases, x[model.x])
+
+    def _update(self, links: Links, evaluation: Evaluation, y: int, insist: bool) -> None:
+        """Lines 13 to 21 for one year. With `insist`, d̂ rises from what the plan gave, so that the plan must change."""
+        results = evaluation.of_year(y)
+        unmet = np.concatenate([s.unserved for result in results for s in result.schedules], axis=1)
+        bought = np.concatenate([s.bought * result.works for result in results for s in result.schedules], axis=1)
+        links.co2_margin_kg[y] += sum(result.over_cap_kg for result in results) * (2.0 if insist else 1.0)
+        for k in range(len(self._case.carriers)):
+            if unmet[k].any():
+                start = max(links.firm_kw[k, y], self._covered[k, y] * insist)
+                links.firm_kw[k, y], links.firm_hour[k, y] = start + unmet[k].max(), unmet[k].argmax()
+            hour = bought[k].argmax()
+            wanted = self._settings.gamma * (self._demand[k, y, hour] + bought[k, hour])
+            if bought[k, hour] > 0 and wanted > links.own_kw[k, y]:
+                links.own_kw[k, y], links.own_hour[k, y] = wanted, hour
+
+    def _carry_on(self, links: Links) -> None:
+        """Reset d̂ and lower θ step by step to 0, then go on raising d̂, until a plan works."""
+        steps = int(np.ceil(links.theta / _THETA_STEP - 1e-9))
+        for step in range((steps + _FURTHER_AT_ZERO) * bool(len(self._purchases))):
+            if step < steps:
+                fresh = self._first_links(max(links.theta - _THETA_STEP, 0.0) * (step < steps - 1))
+                links = replace(links, theta=fresh.theta, firm_kw=fresh.firm_kw, firm_hour=fresh.firm_hour)
+            if self._out_of_time() or not self._iterate(links, insist=True):
+                return
+            if self._best is not None:
+                self._run.warnings.append(reasons.carried_on(self._settings, step + 1, links.theta))
+                return
+
+    def _without_plan(self) -> Ending:
+        last = self._last
+        if last is not None and not len(self._purchases) and any(result.bound == np.inf for _, result in last.parts):
+            return Ending("no_plan", reason=reasons.unrunnable(last))
+        why = reasons.OUT_OF_TIME if self._out_of_time() else reasons.PAPER_GAVE_UP
+        return Ending("not_found", reason=f"{why} {reasons.unrunnable(last)}" if last else why)
+
+    def _finish(self, best: Evaluation, status: Status) -> Ending:
+        self._run.begin("Improving the schedules")
+        best = self._best = self._evaluator.refine(best, 0.4 * self._settings.target_gap * abs(best.cost))
+        solution = self._solution = best.solution()
+        self._run.begin("Replaying every hour")
+        replay = summary(self._case, best.plan, Replayer(self._run).all_years(best))
+        self._run.record(solution.present_cost, solution.present_cost, None)
+        failed = replay.shortfalls or replay.years_over_cap
+        return Ending("shortfall" if failed else status, replace(solution, replay=replay))

@@ -1,0 +1,141 @@
+"""What the consultant is told when a scenario has no plan."""
+
+import calendar
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from mecp_cli.case.inputs import Case, Limit, Settings
+from mecp_cli.models.fleet import outputs
+from mecp_cli.models.rules import Rule, rated_output_kw
+from mecp_cli.models.slots import peak_demand_kw
+from mecp_cli.plan.outcome import Shortfall
+from mecp_cli.plan.plant import Plan, in_service
+from mecp_cli.planning.evaluation import Evaluation
+from mecp_cli.weeks.week import HOURS_A_WEEK, MONTH_OF_HOUR
+
+CONFLICT = "The limits, caps and budgets of this scenario leave no plan. Loosen them one at a time to find the clash."
+STOPPED = "The run was interrupted before this scenario had a plan."
+OUT_OF_TIME = "No working plan was found within the Time limit. Raise it on Settings, or with --time-limit."
+NO_PROGRESS = "No working plan was found."
+PAPER_GAVE_UP = "The paper's method found no working plan; the method benders may."
+
+
+def carried_on(settings: Settings, further: int, theta: float) -> str:
+    return (
+        f"The paper's {settings.iterations} iterations at θ = {settings.theta:g} found no working plan. "
+        f"This one took {further} more, ending at θ = {theta:.2g}."
+    )
+
+
+def weeks_off(error: float) -> str:
+    return (
+        f"The cost on the representative weeks is {abs(error):.1%} {'above' if error > 0 else 'below'} that of the "
+        "full-year replay. The replay leaves out minimum loads, which explains a higher cost; for a lower one, use "
+        "more Representative weeks or a longer Time limit."
+    )
+
+
+def hour_name(hour: int) -> str:
+    month = MONTH_OF_HOUR[hour]
+    day = (hour - int(np.searchsorted(MONTH_OF_HOUR, month))) // 24 + 1
+    return f"{day} {calendar.month_name[month + 1]} at {hour % 24:02d}:00 (hour {hour + 1} of the year)"
+
+
+def shortfall(found: Shortfall) -> str:
+    return f"{found.carrier} is {_amount(found.kw)} kW short in {found.year} on {hour_name(found.hour)}."
+
+
+def unserved(case: Case, plan: Plan, k: int, y: int, hour: int, kw: float) -> str:
+    carrier, year = case.carriers[k], case.settings.first_year + y
+    makers = [device for device in case.devices if carrier.name in outputs(device)]
+    on_offer = [d for d in makers if any(case.may_buy(d, year - age) for age in range(min(d.lifetime, y + 1)))]
+    groups = in_service(case, plan, y).devices
+    rated = sum(group.units * rated_output_kw(case, group.device, carrier.name) for group in groups)
+    if carrier.price is not None:
+        cause = (
+            f"its Import limit of {_amount(carrier.import_limit_kw[y])} kW and the plant allowed cannot cover that hour"
+        )
+    elif not makers:
+        cause = "it has no Price, and no device of this scenario makes it. Give it a Price or allow such a technology"
+    elif not on_offer:
+        cause = (
+            f"the plant in service gives {_amount(rated)} kW, and nothing that makes it may be bought by then. "
+            "See Technologies and Like for like on Scenarios, and Lifetime, For sale and availability on Devices"
+        )
+    else:
+        cause = (
+            "a limit or budget holds back the devices that make it, or they lack their input or profile in that hour"
+        )
+    return f"{shortfall(Shortfall(carrier.name, year, hour, kw))} Likely cause: {cause}."
+
+
+def unrunnable(evaluation: Evaluation) -> str:
+    """For a plant that is large enough, and that whole units still cannot run."""
+    case = evaluation.case
+    job, result = next((job, result) for job, result in evaluation.parts if not result.works)
+    year = case.settings.first_year + job.period.y
+    week, schedule = max(zip(job.period.weeks, result.schedules, strict=True), key=lambda pair: pair[1].unserved.max())
+    if not schedule.unserved.any():
+        return f"In {year} the units cannot keep their Minimum load within the CO2 cap, or without dumping. Allow Dump, add smaller variants or raise the cap."
+    k, hour = np.unravel_index(schedule.unserved.argmax(), schedule.unserved.shape)
+    start = HOURS_A_WEEK * (week.members[0] if week.block is None else week.block)
+    found = Shortfall(case.carriers[k].name, year, start + int(hour), float(schedule.unserved.max()))
+    if result.proof is not None:
+        return f"{shortfall(found)} Likely cause: too little plant, or too little of its input, in that hour."
+    return (
+        f"{shortfall(found)} Likely cause: the demand is below the units' Minimum load and the surplus may not be "
+        "dumped, or one reversible unit faces two demands at once. Set Dump to yes, or allow smaller or more units."
+    )
+
+
+def unbounded(case: Case, technology: str) -> str:
+    sold = [c.name for c in case.carriers if c.export_price is not None and c.export_limit_kw == np.inf]
+    cures = [f"an Export limit for {name} on Carriers" for name in sold] + [f"a Maximum for {technology} on Limits"]
+    return (
+        f"Every further unit of {technology} earns more than it costs, so nothing bounds the plan. "
+        f"Set {', or '.join(cures)}."
+    )
+
+
+def impossible_rule(case: Case, years: Sequence[tuple[Rule, float]]) -> str:
+    """`years` pairs the rule of each year that cannot be met with how much it must give."""
+    rule, extra = years[0]
+    said = f"{_rule_name(rule)} cannot be met in {case.settings.first_year + rule.y}"
+    said += f": the nearest that can is {_nearest(case, rule, extra)}."
+    if len(years) > 1:
+        worst, most = max(years, key=lambda pair: pair[1])
+        said += f" It fails in {len(years)} years"
+        further = f"; {case.settings.first_year + worst.y} needs {_nearest(case, worst, most)}."
+        said += further if most > extra * 1.001 else "."
+    return said
+
+
+def _rule_name(rule: Rule) -> str:
+    if isinstance(rule.subject, Limit):
+        return f"The {rule.kind.capitalize()} of {_amount(rule.value)} for {rule.subject.technology} ({rule.subject.place})"
+    return {
+        "budget": f"The Budget of {_amount(rule.value)}",
+        "co2 cap": f"The CO2 cap of {_amount(rule.value / 1000)} t",
+        "import limit": f"The Import limit of {_amount(rule.value)} kW on {rule.subject}",
+        "reserve": f"The Reserve on {rule.subject}",
+    }[rule.kind]
+
+
+def _nearest(case: Case, rule: Rule, extra: float) -> str:
+    value = rule.value - extra if rule.is_floor else rule.value + extra
+    if rule.kind == "reserve":
+        k = case.carrier_index[str(rule.subject)]
+        peak = peak_demand_kw(case)[k, rule.y]
+        if case.carriers[k].reserve == "N-1":
+            return f"{_amount(value)} kW without the largest unit, against a peak of {_amount(peak)} kW"
+        return f"{math.floor(1000 * (value / peak - 1) + 1e-6) / 10:g}% ({_amount(value)} kW)"
+    value /= 1000.0 if rule.kind == "co2 cap" else 1.0
+    step = min(10.0 ** (math.floor(math.log10(max(abs(value), 1e-3))) - 3), 1.0)
+    safe = math.floor(value / step + 1e-3) if rule.is_floor else math.ceil(value / step - 1e-3)
+    return _amount(safe * step) + {"co2 cap": " t", "import limit": " kW"}.get(rule.kind, "")
+
+
+def _amount(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value + 0.0:.4g}"
