@@ -58,7 +58,15 @@ def choose(table: Table, wanted: str | None, findings: Findings) -> Choice:
     _check_width(table, findings)
     found = choices(table)
     if not found:
-        findings.refuse("No column of numbers was found beside the times. Check the file.", table.rows[0])
+        cells = [
+            quoted(cell) for c, cell in enumerate(table.grid[table.rows[0]]) if c not in table.time.columns and cell
+        ]
+        cure = (
+            f"This row has {listing(cells)}: give numbers alone, with the unit in the header."
+            if cells
+            else "Export them again."
+        )
+        findings.refuse(f"There are times but no column of numbers. {cure}", table.rows[0])
     names = listing(list(map(str, found)), 30)
     if wanted is not None:
         fitting = matches(found, wanted)

@@ -64,7 +64,7 @@ def read_weather(source: Source, device: Panels | HeatPump, options: Options, pr
 def cop(air_c: Array, pump: HeatPump) -> Array:
     """`carnot_share` × T / (T_condenser − T_evaporator), from 1 to 8.
 
-    T is the condenser's temperature for heating and the evaporator's for cooling. Each lies 5 K beyond its water or air.
+    T is the condenser's for heating and the evaporator's for cooling. Each lies 5 K beyond its water or air.
     """
     side = -1 if pump.cooling else 1
     useful_k = pump.supply_c + side * APPROACH_K + KELVIN

@@ -61,12 +61,13 @@ def _undated(table: Table, options: Options, findings: Findings) -> Times:
 
 
 def _check_counter(table: Table, position: Ints, findings: Findings) -> None:
+    """Rows may be numbered through the year, or afresh each day."""
     if table.time.counter is None:
         return
     cells = [re.sub(r"\.0$|[,.' ]", "", clean(cell)) for cell in table.column(table.time.counter)]
-    first = 0 if cells[0] == "0" else 1
+    first, a_day = int(cells[0] != "0"), (int(position[-1]) + 1) // 365 // 24 * 24
     for row, cell, expected in zip(table.rows, cells, position + first, strict=True):
-        if cell != str(expected):
+        if cell not in (str(expected), str((expected - first) % a_day + first)):
             message = f"The rows are numbered, but {quoted(cell)} stands where {expected} should."
             findings.refuse(f"{message} Number them in order from 1 January, or give dates.", row, table.time.counter)
 

@@ -119,9 +119,10 @@ def _fractional_clock(numbers: Array) -> Ints:
 def _times(days: Ints, stamps: Sequence[Stamp], table: Table, column: int, findings: Findings) -> Times:
     minutes = np.array([stamp.minute or 0 for stamp in stamps], dtype=np.int64)
     written = days * DAY + minutes + DAY * _closes_day(days, minutes)
-    if 2 * sum(stamp.is_range for stamp in stamps) > len(stamps):
-        return Times(written, marks="start")
     offsets = [stamp.offset for stamp in stamps]
+    if 2 * sum(stamp.is_range for stamp in stamps) > len(stamps):
+        has_offsets = None not in offsets and len(set(offsets)) <= 2  # not the -05:00 of 04:00-05:00
+        return Times(written, np.array(offsets, dtype=np.int64) if has_offsets else None, marks="start")
     if offsets.count(None) == len(offsets):
         has_24 = (minutes == DAY).sum() > (minutes == 0).sum() + 1 and written.min() % DAY
         return Times(written, marks="end" if has_24 else None)

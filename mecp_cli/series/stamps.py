@@ -40,7 +40,7 @@ _DATE = re.compile(
     r"(?:\.?,? (?:- )?|[t:_]|\.?$)(?P<rest>.*)"
 )
 _CLOCK = re.compile(
-    r"(?P<hour>\d{1,2})(?:[:.h]?(?P<minute>\d\d)(?:[:.]?(?P<second>\d\d(?:[.,]\d+)?))?)? ?(?:h|uhr)? ?"
+    r"(?P<hour>\d{1,2})(?:[ab](?=:))?(?:[:.h]?(?P<minute>\d\d)(?:[:.]?(?P<second>\d\d(?:[.,]\d+)?))?)? ?(?:h|uhr)? ?"
     r"(?:(?P<half>[ap])\.? ?m\.?)? ?\(?(?P<zone>[a-z]{1,4})?(?:/[a-z]{3,4})?"
     r"(?P<offset>[+-]\d\d?(?::?\d\d)?)?\)?(?:\[[\w/]+\])?"
 )
@@ -90,7 +90,7 @@ def _since_1970(minutes: int, offset: int | None) -> Stamp:
 def _from_text(text: str) -> Stamp | None:
     match = _DATE.fullmatch(text)
     if match is None:
-        looks_like_clock = re.match(r"\d\d?(?::\d\d|h\d\d| ?[ap]\.?m| ?[-–] ?\d\d?$|\.\d\d ?[-–] ?\d)", text)
+        looks_like_clock = re.match(r"\d\d?(?:[ab]?:\d\d|h\d\d| ?[ap]\.?m| ?[-–] ?\d\d?$|\.\d\d ?[-–] ?\d)", text)
         return _clock(text) if looks_like_clock else None
     date, rest = _date(match["date"]), match["rest"]
     clock = _clock(rest) if rest else Stamp(None)

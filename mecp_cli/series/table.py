@@ -38,13 +38,13 @@ class Table:
 
 
 def find_table(grid: Grid, findings: Findings, is_name: IsName = lambda header: False) -> Table | None:
-    """None for a grid with no more than a header. `is_name` knows the headers that are expected, if any are."""
+    """None for a grid with only a title and a header. `is_name` knows the headers that are expected, if any are."""
     filled = [r for r, row in enumerate(grid) if not all(map(is_blank, row))]
     sample = _sample(grid, filled)
     kinds = _kinds(sample)
     start = _first_run(grid, filled, kinds)
     if start is None:
-        if len(filled) <= 1:
+        if len(filled) <= 1 or (len(filled) < _RUN and set(kinds.values()) <= {"text"}):
             return None
         message = f"No table of numbers was found; a typical row is {quoted(_text(sample[0]))}."
         findings.refuse(f"{message} Give one reading a row, under a header.", filled[len(filled) // 2])
@@ -163,29 +163,39 @@ def _split_rows(
     """The rows of readings, and those that are totals, remarks or the header again."""
     values = [c for c, kind in kinds.items() if kind == "number" and c not in time.columns]
     header = None if header_row is None else grid[header_row]
-    key = time.key if time.key is not None else next(iter(values), 0)
+    keys = [c for c in (time.date, time.key) if c is not None]
     rows: list[int] = []
     skipped: list[int] = []
     for r in body:
-        is_plain = (time.key is not None or key == 0) and _starts_with_digit(cell_at(grid[r], key))
-        is_aside = grid[r] == header or (not is_plain and _is_aside(grid[r], key, values, time))
-        (skipped if is_aside else rows).append(r)
-    while rows and _is_footer(grid, rows, values, time):
+        row = grid[r]
+        if keys:
+            is_aside = not _starts_with_digit(cell_at(row, keys[0])) and _is_aside(row, keys, values)
+        else:
+            is_aside = r >= body[-min(len(body), _RUN)] and _says_total(row[: min(values, default=0) + 1])
+        (skipped if is_aside or row == header else rows).append(r)
+    for _ in range(_PREAMBLE):
+        if not rows or not _is_footer(grid, rows, values, time):
+            break
         skipped.append(rows.pop())
     return rows, sorted(skipped)
 
 
 def _starts_with_digit(cell: Cell) -> bool:
-    return cell[:1].isdigit() if isinstance(cell, str) else isinstance(cell, (float, int, dt.datetime))
+    return cell[:1].isdigit() if isinstance(cell, str) else isinstance(cell, float | int | dt.datetime)
 
 
-def _is_aside(row: Row, key: int, values: Sequence[int], time: TimeColumns) -> bool:
+def _is_aside(row: Row, keys: Sequence[int], values: Sequence[int]) -> bool:
     """A labelled total, or a remark where a stamp should be. Other rows without a stamp are errors, found later."""
-    if time.key is not None and kind_of(cell_at(row, key)) in ("date", "clock", "number"):
+    found = [kind_of(cell_at(row, key)) for key in keys]
+    if "date" in found or (found[0] != "text" and found[-1] in ("clock", "number")):
         return False
-    if any(words.words_of(cell) & words.TOTAL for cell in row[: key + 1] if kind_of(cell) == "text"):
-        return True
-    return time.key is not None and not any(is_number(cell_at(row, c)) for c in values)
+    return _says_total(row[: max(keys[-1], min(values, default=0)) + 1]) or not any(
+        is_number(cell_at(row, c)) for c in values
+    )
+
+
+def _says_total(cells: Row) -> bool:
+    return any(words.words_of(cell) & words.TOTAL for cell in cells if kind_of(cell) == "text")
 
 
 def _is_footer(grid: Grid, rows: Sequence[int], values: Sequence[int], time: TimeColumns) -> bool:
@@ -201,7 +211,7 @@ def _is_footer(grid: Grid, rows: Sequence[int], values: Sequence[int], time: Tim
     *above, last = (read_number(cell, mark) for cell in cells if is_number(cell))
     total = sum(above)
     if time.key is None:
-        return total != 0 and len(rows) % 24 == 1 and math.isclose(last, total, rel_tol=1e-3)
+        return sum(value != 0 for value in above) > 2 and math.isclose(last, total, rel_tol=1e-3)
     return any(math.isclose(last, figure, rel_tol=1e-3) for figure in (total, total / max(len(above), 1)))
 
 

@@ -178,15 +178,11 @@ def _slots(shape: _Shape, numbers: list[int]) -> tuple[int, ...]:
         return tuple(range(numbers[0], numbers[-1] + 1))
     labelled = {c: re.sub(r"[\d:.]+", "#", text).casefold() for c, text in shape.headers.items()}
     forms = [labelled[c] for c in numbers if c in labelled]
-    usual = max(set(forms), key=forms.count, default="")
+    usual = max(forms, key=forms.count, default="")
     like = [c for c, form in labelled.items() if form == usual or read_stamp(shape.headers[c])]
-    return tuple(range(min(like, default=0), max(like, default=-1) + 1 + _ends_at_midnight(shape, like)))
-
-
-def _ends_at_midnight(shape: _Shape, like: list[int]) -> bool:
-    """Excel stores a header of 24:00 as a day and not as a time, so it is unlike the rest."""
-    after = shape.headers.get(max(like, default=0) + 1, "")
-    return after.startswith(("1 day", "1900-01-01"))
+    # Excel stores a header of 24:00 as a day and not as a time, so it is unlike the rest.
+    after = max(like, default=0) + 1
+    return (*like, after) if shape.headers.get(after, "").startswith(("1 day", "1900-01-01")) else tuple(like)
 
 
 def _in_parts(shape: _Shape) -> TimeColumns | None:

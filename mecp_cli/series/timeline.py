@@ -36,6 +36,13 @@ def _join(parts: Sequence[Readings], findings: Findings) -> Readings:
                 f"Only one of {parts[0].sources[0].source} and {part.sources[0].source} gives its times with "
                 "a UTC offset. Export all the files in the same way."
             )
+    at_end = [part.sources[0].source for part in parts if part.stamped_at_end]
+    if 0 < len(at_end) < len(parts):
+        findings.add(
+            "warning",
+            f"Times mark the end of each step in {listing(at_end)}, and the start in the other files. "
+            "If all are alike, add --stamps start or --stamps end.",
+        )
     offsets = [part.offset for part in parts if part.offset is not None]
     joined = Readings(
         start=np.concatenate([part.start for part in parts]),

@@ -52,6 +52,7 @@ _CURRENCIES: dict[str, frozenset[str]] = {code.lower(): frozenset([code]) for co
     for sign in signs.split()
 }
 _CENTS = {"ct": "money", "c": "money", "cent": "money", "cents": "money", "¢": "money", "p": "gbp", "rp": "chf"}
+_WIDE_BRACKETS = str.maketrans("（）［］【】", "()[][]")
 _BRACKETS = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]")
 
 
@@ -74,7 +75,7 @@ class Unit:
 
 def split_header(header: str) -> tuple[str, str | None]:
     """`Size (kW)` or `Size [kW]` as ("Size", "kW"). Whatever stands in the last brackets counts as the unit."""
-    text = clean(header).replace("（", "(").replace("）", ")")
+    text = clean(header).translate(_WIDE_BRACKETS)
     last = next((match for match in _BRACKETS.finditer(text) if match.end() == len(text)), None)
     if last is None:
         return text, None
@@ -116,14 +117,15 @@ def conversion(given: str, expected: str, currency: str | None = None) -> float:
 
 def unit_in(header: str) -> tuple[str, str | None]:
     """Name and unit of a column in somebody else's file: `Price [€/MWh] day-ahead`, `Heat_GJ`, `Load in kW`, `kW`."""
-    text = clean(header)
+    text = clean(header).translate(_WIDE_BRACKETS)
     for match in reversed(list(_BRACKETS.finditer(text))):
         if parse_unit(match[0][1:-1]):
             return text[: match.start()].strip() or text[match.end() :].strip(), match[0][1:-1].strip()
     for match in re.finditer(r"(?:^|(?<=[\s_,:/-]))(?=\S)", text[:200]):
         rest = text[match.start() :]
         unit = parse_unit(rest)
-        if unit and len(rest) > 1 and (unit.powers[0] or unit.powers[2] or "/" in rest):
+        is_word = len(rest) > 1 or (rest == "W" and text[: match.start()][-1:] in ("", "_"))  # not `Block W`
+        if unit and is_word and (unit.powers[0] or unit.powers[2] or "/" in rest):
             name = re.sub(r"(?:\sin)?[\s_,:/-]*$", "", text[: match.start()])
             if not re.search(r"(?:^|[\s_])(?:per|eur|usd|gbp|ct)$", name, re.IGNORECASE):
                 return name, rest

@@ -1,11 +1,19 @@
 """Every usual way of exporting the same load gives the same 8,760 values."""
 
 import datetime as dt
+from pathlib import Path
 
 import numpy as np
 import pytest
 from openpyxl import Workbook, load_workbook
 
+from mecp_cli.series.choice import choose
+from mecp_cli.series.findings import Findings
+from mecp_cli.series.layouts import read_readings
+from mecp_cli.series.options import Options
+from mecp_cli.series.table import find_table
+from mecp_cli.series.text import split
+from mecp_cli.series.uses import Use, scale_for
 from tests.series.synthetic import HOUR, LOAD, by_day, lines, starts, wall
 
 
@@ -37,9 +45,20 @@ def same(result):
         ("Customer,Campus\nDate,01.02.2024\nContract (MW),2\nUnit,kW\n\nTime,Value", "{t:%Y-%m-%d %H:%M},{v}"),
     ],
 )
-def test_a_stamp_a_row(run, header, form):
-    result = same(run(lines(form, header)))
-    assert result.header[0] == "Time" and result.header[1].endswith("(kW)")
+def test_a_stamp_a_row(header, form):
+    rows = lines(form, header, starts()[:480], LOAD[:480])
+    findings = Findings("meter", [], ",")
+    table = find_table(split(Path("meter"), "\n".join(rows))[0], findings)
+    choice = choose(table, None, findings)
+    readings = read_readings(table, {choice.column: scale_for(choice.unit, Use("load"))}, Options(), findings)
+    assert choice.unit in ("kW", "kWh")
+    assert readings.values[:, 0].tolist() == LOAD[:480].tolist()
+    assert readings.start.astype("datetime64[m]").tolist() == starts()[:480]
+
+
+def test_what_is_written(run):
+    result = same(run([*lines("{t:%Y-%m-%d},{n},{v}", "Date,Hour,Heat（kWh）"), "Total,109500,5"]))
+    assert result.header == ["Time", "Heat (kW)"]
     assert (result.times[0], result.times[-1]) == ("2023-01-01 00:00", "2023-12-31 23:00")
 
 
@@ -56,7 +75,7 @@ def test_no_header(run, form):
 
 @pytest.mark.parametrize(("unit", "a_kw"), [("W", 1000), ("MWh", 0.5e-3), ("GJ", 0.0018), ("MMBtu", 0.00170607081656)])
 def test_half_hours_in_other_units(run, unit, a_kw):
-    same(run(lines(header=f"Time,Load ({unit})", times=starts(30), values=np.repeat(LOAD, 2) * a_kw)))
+    same(run([f"Load ({unit})", *(f"{value:.12e}" for value in np.repeat(LOAD, 2) * a_kw)]))
 
 
 @pytest.mark.parametrize("zone", ["Europe/Rome", "Europe/London", "America/Chicago", "Australia/Sydney"])
@@ -158,10 +177,11 @@ def test_from_a_workbook_to_a_workbook(run, tmp_path):
     book = Workbook()
     book.active.append(["Exported from the portal"])
     sheet = book.create_sheet("Data")
-    for row in [("Date", "Time", "Heat (kW)"), *((t.date(), t.time(), v) for t, v in zip(starts(), LOAD, strict=True))]:
-        sheet.append(row)
+    sheet.append(["Date", *(dt.time(hour) for hour in range(1, 24)), dt.timedelta(hours=24)])
+    for date, day in by_day(starts(), LOAD).items():
+        sheet.append([date, *day])
     book.save(tmp_path / "in.xlsx")
-    run([tmp_path / "in.xlsx"], "--name", "=Heat", output="out.xlsx")
+    run([tmp_path / "in.xlsx"], "--name", "=Heat", "--unit", "kW", output="out.xlsx")
     header, *rows = load_workbook(tmp_path / "out.xlsx", read_only=True, data_only=True).active.values
     assert header == ("Time", "=Heat (kW)")
     assert rows == list(zip(starts(), LOAD, strict=True))

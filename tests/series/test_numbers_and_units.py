@@ -68,4 +68,5 @@ def test_units_in_headers():
     assert split_header("Hall (north) heat") == ("Hall (north) heat", None)
     assert unit_in("Italy (North) [€/MWh] hourly") == ("Italy (North)", "€/MWh")
     assert unit_in("price_eur_per_mwh") == ("price", "eur/mwh")
+    assert unit_in("power_W") == ("power", "W")
     assert unit_in("Block W") == ("Block W", None)

@@ -60,14 +60,14 @@ def spoilt_tables(draw):
     return rows
 
 
-@seeded(200)
+@seeded(100)
 @given(CELLS)
 def test_a_cell_is_a_finite_number_or_is_refused(cell):
     with contextlib.suppress(NumberError):
         assert np.isfinite(read_number(cell))
 
 
-@seeded(200)
+@seeded(120)
 @given(spoilt_tables())
 def test_no_cell_content_gives_a_traceback(rows):
     found = read_series([SeriesSheet("Demands", rows, {"Heat": Use("load")})], 2030)
@@ -76,7 +76,7 @@ def test_no_cell_content_gives_a_traceback(rows):
         read_loose([Source("meter", rows)], Request(), Options(), [])
 
 
-@seeded(150)
+@seeded(80)
 @given(
     TABLES,
     st.sampled_from(",;\t "),

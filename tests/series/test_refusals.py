@@ -37,6 +37,7 @@ def changed(line, text):
         (["Time;kW", *(f"{time};1.234" for time in starts()[:50])], "--decimal"),
         (["Time,kW", *(f"week {k},5" for k in range(50))], "cannot be read as a date"),
         (["Time,kW"], "no readings"),
+        (["Time,Load", *(f"{time},5 kW" for time in starts()[:50])], "This row has '5 kW'"),
         (b"<html><table></table></html>", "web page"),
         (b"%PDF-1.7", "PDF"),
         (b"", "empty"),

@@ -37,6 +37,12 @@ def test_title_margins_notes_and_total_without_time():
     assert "total" in said and "Converted from MW" in said and "error" not in said
 
 
+def test_a_note_that_says_peak_is_not_a_total():
+    rows = [("Notes", "Heat"), *((None, v) for v in VALUES), ("Peak", max(VALUES))]
+    rows[500] = ("peak day", VALUES[499])
+    assert read(rows)[1]["Heat"].values.tolist() == VALUES
+
+
 def test_an_empty_cell_without_time_is_a_gap_and_shifts_nothing():
     rows = [("Heat",), *((v,) for v in VALUES)]
     rows[11] = ()
@@ -49,11 +55,12 @@ def test_an_empty_cell_without_time_is_a_gap_and_shifts_nothing():
     "times",
     [
         list(range(1, 8761)),
+        list(range(24)) * 365,
         [44927 + hour / 24 for hour in range(8760)],
         [time - dt.timedelta(milliseconds=2) for time in starts()],
         [t.replace(month=t.day, day=t.month) if t.day <= 12 else f"{t:%d/%m/%Y %H:%M}" for t in starts()],
     ],
-    ids=["numbered", "unformatted", "drifting", "half swapped by Excel"],
+    ids=["numbered", "numbered daily", "unformatted", "drifting", "half swapped by Excel"],
 )
 def test_time_as_spreadsheets_leave_it(times):
     assert read(grid(times=times))[1]["Heat"].values.tolist() == VALUES
