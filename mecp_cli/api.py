@@ -44,7 +44,9 @@ def solve(
         return build_results(study, outcomes)
     except KeyboardInterrupt as stop:
         outcomes += [stop.outcome] if isinstance(stop, Interrupted) else []
-        outcomes += [Outcome(case, "not_found", None, None, (), 0.0, reasons.STOPPED) for case in cases[len(outcomes) :]]
+        outcomes += [
+            Outcome(case, "not_found", None, None, (), 0.0, reasons.STOPPED) for case in cases[len(outcomes) :]
+        ]
         raise Stopped(build_results(study, outcomes)) from None
 
 

@@ -1,6 +1,7 @@
 """Writing files so that nothing is lost: tried before the work, then written whole or not at all."""
 
 import itertools
+import json
 import tempfile
 import uuid
 from collections.abc import Callable, Iterable
@@ -46,3 +47,22 @@ def write_whole(path: Path, write: Callable[[Path], None]) -> Path:
 
 def _cause(error: Exception) -> str:
     return getattr(error, "strerror", None) or str(error)
+
+
+def check_outputs(source: Path, workbook: Path | None, json_path: Path | None) -> None:
+    """Try a command's output paths before its work starts."""
+    if workbook is not None:
+        check_writable(workbook, [source])
+        if workbook.suffix.lower() != ".xlsx":
+            raise InputError(f"The report is an Excel workbook, so {workbook} must end in .xlsx.")
+    if json_path is not None:
+        check_writable(json_path, filter(None, [source, workbook]))
+        if json_path.suffix.lower() in (".xlsx", ".xlsm"):
+            raise InputError(f"{json_path} is the name of a workbook. Give --json a name that ends in .json.")
+
+
+def write_json(path: Path, content: object) -> Path:
+    def write(scratch: Path) -> None:
+        scratch.write_text(json.dumps(content, indent=2, allow_nan=False) + "\n", encoding="utf-8")
+
+    return write_whole(path, write)

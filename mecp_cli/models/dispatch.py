@@ -1,6 +1,7 @@
 """Solving a period: relaxed, for its hourly values, or for a schedule that whole units can run."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -149,7 +150,5 @@ def _schedules(model: Operation, pooled: Pooled, plant: Plant, x: Array, value: 
         for flow, columns in zip(flows, blocks, strict=True):
             flow[k] = x[columns] if len(columns) else 0.0
     flows[3][flows[3] <= SLACK_NOISE] = 0.0
-    return tuple(
-        Schedule(output[..., span], running[..., span], *stores[..., span], *flows[..., span], value[:, span])
-        for span in model.period.spans
-    )
+    hourly: list[Any] = [output, running, *stores, *flows, value]
+    return tuple(Schedule(*(array[..., span] for array in hourly)) for span in model.period.spans)

@@ -189,7 +189,9 @@ class Master:
         if start is not None:
             selection = merged(selection, self.broken(start, selection)[0])
         columns = np.concatenate([self.in_use, np.ones(width - offers, bool)])
-        for passes in range(10**6):
+        passes = 0
+        while True:
+            passes += 1
             program = base.with_rows(*self.cut_rows(selection, width))
             vertex = Lp(program.only(np.flatnonzero(columns)), dual=True).solve()
             if vertex is None:

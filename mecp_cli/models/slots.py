@@ -57,7 +57,7 @@ class Slots:
         The slivers give meaning to the values of carriers and stores that the plant does not use yet.
         """
         present = {kind.example.technology for kind in self.kinds if sizes[kind.slots].sum() > self._trace}
-        devices, stocks = [], {}
+        devices, stocks = [], dict[Hashable, Stock]()
         for kind in self.kinds:
             variant, by_age = kind.example, sizes[kind.slots]
             if by_age.sum() <= self._trace * traces:

@@ -93,8 +93,8 @@ class Benders:
         return Ending("interrupted", best.solution, best.bound) if best else Ending("not_found", reason=reasons.STOPPED)
 
     def warm_start(self) -> WarmStart | None:
-        investor = self._investor
-        return self._best and WarmStart(investor.grouping, self._best.solution.plan, tuple(investor.kept_values()))
+        investor, best = self._investor, self._best
+        return WarmStart(investor.grouping, best.solution.plan, tuple(investor.kept_values())) if best else None
 
     def _ending(self, status: Status) -> Ending:
         if (best := self._best) is None:
@@ -123,7 +123,7 @@ class Benders:
         if best := self._current:
             best.bound = min(self._investor.bound, best.solution.present_cost)
         bound = best.bound if best else self._investor.bound
-        self._run.record(cost, best and best.solution.present_cost, bound if np.isfinite(bound) else None)
+        self._run.record(cost, best.solution.present_cost if best else None, bound if np.isfinite(bound) else None)
 
     def _search(self) -> Status:
         if self._warm is None and self._investor.point is None:
@@ -197,7 +197,7 @@ class Benders:
     def _first_plan(self) -> bool:
         investor = self._investor
         known = self._best or self._unchecked
-        start = known.units if known else self._warm and investor.purchases.units(self._warm.plan)
+        start = known.units if known else investor.purchases.units(self._warm.plan) if self._warm else None
         units = self._propose(start)
         if units is None and (investor.at_least or investor.co2_margin_kg.any()):
             self._tried_units |= {variant for variant, _ in investor.at_least}

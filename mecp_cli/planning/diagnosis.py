@@ -48,7 +48,7 @@ def diagnose(run: Run, weeks: Sequence[Week]) -> Diagnosis:
         if not short and not any(over_cap_kg(case, y, year.totals) for y, year in years.items()):
             return Diagnosis(None, only_scaled_weeks=True)
         for y, year in short[:1]:
-            for k in np.flatnonzero(year.unserved_kw.any(axis=1)):
+            for k in np.flatnonzero(year.unserved_kw.any(axis=1)).tolist():
                 sentences.append(reasons.unserved(case, plan, k, y, int(year.worst_hour[k]), year.unserved_kw[k].max()))
 
     suspects: dict[object, list[Rule]] = {}
@@ -94,7 +94,7 @@ def _loosened(run: Run, master: Master, rules: list[Rule]) -> tuple[Plan, Array]
             return master.purchases.plan(x), x[extra]
         if run.seconds_left < -run.case.settings.time_limit_s - 60:
             break
-    return None if rules else (master.purchases.plan(x), x[extra])
+    return None if rules or x is None else (master.purchases.plan(x), x[extra])
 
 
 def _closest_plan(run: Run, master: Master) -> tuple[Plan, frozenset[int]] | None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mecp_cli.case.inputs import Array, Case, Store
-from mecp_cli.models.master import Master, Point, merged
+from mecp_cli.models.master import Master, Point, Selection, merged
 from mecp_cli.models.program import Builder, Mask, Program
 from mecp_cli.models.purchases import Purchases
 from mecp_cli.models.slots import Slots, site_scale_kw
@@ -100,7 +100,11 @@ class Investor:
         if units is not None:
             self._probe_some(units, traces=True)
 
-    def _useful(self, count: int) -> list[Array]:
+    @property
+    def _last_x(self) -> Array | None:
+        return self.point.x if self.point else None
+
+    def _useful(self, count: int) -> Selection:
         points = [*([self.point.x] if self.point else []), *self._seen[-4:]]
         selection = self.master.working()
         return merged(selection, self.master.near(points, count)) if points else selection
@@ -122,7 +126,7 @@ class Investor:
         count, close, excess = len(self.purchases), 0, np.inf
         for _ in range(_MOST_ROUNDS):
             tolerance = max(0.1 * gap * abs(self.bound), 0.1 * excess) if self.point else np.inf
-            point = self.point = self.master.relax(min(tolerance, 1e30), start=self.point and self.point.x)
+            point = self.point = self.master.relax(min(tolerance, 1e30), start=self._last_x)
             if point is None:
                 raise NoPlan
             self.bound = max(self.bound, point.cost)
@@ -136,6 +140,7 @@ class Investor:
             yield self.bound
             if close == 2:
                 break
+        assert point is not None
         held = (point.x[:count] >= self.purchases.most - 0.5) & (point.reduced < -1e-6 * self.purchases.cost - 1e-9)
         if held.any():
             raise Unbounded(self.purchases.technology[np.flatnonzero(held)[0]])
@@ -159,7 +164,7 @@ class Investor:
     def require(self, units: dict[tuple[str, int], int]) -> None:
         """Have at least so many units of a variant in service in a year, and offer it wherever that may take."""
         self.at_least |= units
-        purchases, due = self.purchases, {}
+        purchases, due = self.purchases, dict[str, int]()
         for variant, y in sorted(units):
             if y >= due.get(variant, 0):
                 j = np.flatnonzero((purchases.variant == variant) & purchases.serving(y))[-1]
@@ -203,7 +208,7 @@ class Investor:
         """
         master, purchases = self.master, self.purchases
         case, base = self._steered()
-        point = master.relax(gap, base, self.point and self.point.x)
+        point = master.relax(gap, base, self._last_x)
         if point is None:
             return None
         offers, likely = np.ones(len(purchases), bool), point.x[: len(purchases)]
@@ -260,7 +265,7 @@ class Investor:
         An offer is left out only if one unit of it lifts the fractional bound to `enough`.
         """
         master, purchases = self.master, self.purchases
-        point = self.point = master.relax(0.1 * gap, start=self.point and self.point.x)
+        point = self.point = master.relax(0.1 * gap, start=self._last_x)
         if point is None:
             raise NoPlan
         hopeless = point.cost + point.reduced >= enough

@@ -85,7 +85,7 @@ class Paper:
             self._update(links, evaluation, y, insist)
         if evaluation.works and (self._best is None or evaluation.cost < self._best.cost):
             self._best = evaluation
-        self._run.record(evaluation.cost if evaluation.works else None, self._best and self._best.cost, None)
+        self._run.record(evaluation.cost if evaluation.works else None, self._best.cost if self._best else None, None)
         return True
 
     def _invest(self, links: Links) -> Array | None:
@@ -99,7 +99,7 @@ class Paper:
         if (held := relaxed.x[model.x] >= purchases.most - 0.5).any():
             self._unbounded = purchases.technology[np.flatnonzero(held)[0]]
             return None
-        real_cost = abs(relaxed.cost - model.program.cost[model.slacks] @ relaxed.x[model.slacks])
+        real_cost = abs(relaxed.cost - float(model.program.cost[model.slacks] @ relaxed.x[model.slacks]))
         gap = min(_YEARLY_GAP, self._settings.target_gap) * real_cost
         x = solve_milp(model.program, self._run.effort(gap, _YEARLY_NODES, share=0.1)).x
         if x is None:

@@ -78,7 +78,7 @@ def probe(
         )
         near = [other for other in range(y - reach, y + reach + 1) if other in master.years]
         for period in periods(case, y, master.weeks):
-            key = w, period_key(period), plant
+            key: Hashable = w, period_key(period), plant
             same = probes.get(key, _Probe(period, fleet, master.cutter, ()))
             probes[key] = replace(same, years=tuple(sorted({*same.years, *near})))
             asked.append((y, w, key))

@@ -10,7 +10,7 @@ from mecp_cli.case.inputs import Case, Limit, Settings
 from mecp_cli.models.fleet import outputs
 from mecp_cli.models.rules import Rule, rated_output_kw
 from mecp_cli.models.slots import peak_demand_kw
-from mecp_cli.plan.outcome import Shortfall
+from mecp_cli.plan.outcome import Outcome, Shortfall
 from mecp_cli.plan.plant import Plan, in_service
 from mecp_cli.planning.evaluation import Evaluation
 from mecp_cli.weeks.week import HOURS_A_WEEK, MONTH_OF_HOUR
@@ -139,3 +139,21 @@ def _nearest(case: Case, rule: Rule, extra: float) -> str:
 
 def _amount(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value + 0.0:.4g}"
+
+
+def caveats(outcome: Outcome) -> list[str]:
+    """What must be said about a plan beside its figures."""
+    said = list(outcome.warnings)
+    replay = outcome.solution.replay if outcome.solution else None
+    if replay and replay.shortfalls:
+        worst = max(replay.shortfalls, key=lambda found: found.kw)
+        total = _amount(replay.unserved_kwh)
+        said.append(f"This plan leaves {total} kWh unserved in the full-year replay. At worst, {shortfall(worst)}")
+    if replay and replay.years_over_cap:
+        said.append(
+            f"This plan passes the CO2 cap in the full-year replay of {', '.join(map(str, replay.years_over_cap))}."
+        )
+    if outcome.status in ("time_limit", "stalled") and outcome.gap is not None:
+        cause = "Time ran out" if outcome.status == "time_limit" else "The search could get no further"
+        said.append(f"{cause}. The plan works, and a cheaper one could save at most {outcome.gap:.2%}.")
+    return said

@@ -32,7 +32,7 @@ def missing_unit(
     before, *after = run.map(run_job, jobs, [len(job.period.weeks)] * len(jobs))
 
     by_year = np.bincount([part.period.y for part, _ in evaluation.parts], losses)
-    years = np.flatnonzero(by_year > (0.3 * by_year.max() if evaluation.works else 0.0))
+    years = np.flatnonzero(by_year > (0.3 * by_year.max() if evaluation.works else 0.0)).tolist()
     discount = running_factors(case.settings)
     best, best_gain = None, 0.0
     for j, result in zip(offers, after, strict=True):
@@ -45,9 +45,7 @@ def missing_unit(
         return {}
     own = purchases.variant == best
     return {
-        (best, int(y)): int(units[own & purchases.serving(y)].sum()) + 1
-        for y in years
-        if (own & purchases.serving(y)).any()
+        (best, y): int(units[own & purchases.serving(y)].sum()) + 1 for y in years if (own & purchases.serving(y)).any()
     }
 
 
@@ -58,7 +56,9 @@ def _loss(result: Dispatch, works: bool) -> float:
 def _worth_trying(purchases: Purchases, y: int, tried: Collection[str]) -> list[int]:
     """The newest offer of each variant; from a long catalogue, of each technology's smallest and largest."""
     newest = {
-        purchases.variant[j]: j for j in np.flatnonzero(purchases.serving(y)) if purchases.variant[j] not in tried
+        purchases.variant[j]: j
+        for j in np.flatnonzero(purchases.serving(y)).tolist()
+        if purchases.variant[j] not in tried
     }
     offers = sorted(newest.values(), key=lambda j: purchases.size[j])
     if len(offers) <= _FEW_VARIANTS:

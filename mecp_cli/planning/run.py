@@ -12,6 +12,8 @@ from mecp_cli.planning.workers import Result, Task, Workers
 
 @dataclass(frozen=True)
 class Progress:
+    """Where a scenario stands. `finished` is true once for each iteration, at its end."""
+
     scenario: str
     iteration: int = 1
     step: str = "Starting"
@@ -19,6 +21,7 @@ class Progress:
     weeks: int = 0
     best_cost: float | None = None
     lower_bound: float | None = None
+    finished: bool = False
 
 
 Listener = Callable[[Progress], None]
@@ -77,7 +80,10 @@ class Run:
         """Close the step that `begin` opened."""
         number = len(self.iterations) + 1
         self.iterations.append(Iteration(number, self.seconds, self.progress.step, cost, best_cost, lower_bound))
-        self._tell(replace(self.progress, iteration=number, best_cost=best_cost, lower_bound=lower_bound))
+        self._tell(
+            replace(self.progress, iteration=number, best_cost=best_cost, lower_bound=lower_bound, finished=True)
+        )
+        self.progress = replace(self.progress, finished=False)
 
     def outcome(self, ending: Ending) -> Outcome:
         steps, warnings = tuple(self.iterations), tuple(self.warnings)

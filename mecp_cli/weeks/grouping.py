@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mecp_cli.case.inputs import Array, Case
 from mecp_cli.weeks.week import BLOCKS, HOURS_A_WEEK, Role, block_hours
@@ -81,7 +82,7 @@ def _clusters(case: Case, blocks: tuple[int, ...], count: int) -> list[Group]:
     return [_cluster(case, cluster) for cluster in members]
 
 
-def _k_means(features: Array, count: int, seed: int) -> Array:
+def _k_means(features: Array, count: int, seed: int) -> NDArray[np.intp]:
     # Imported here because workers never cluster, and scikit-learn takes a second to load.
     from sklearn.cluster import KMeans
     from threadpoolctl import threadpool_limits

@@ -1,0 +1,49 @@
+"""The `mecp` command: its subcommands and exit status."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from mecp_cli import __version__
+from mecp_cli.cli.check import check
+from mecp_cli.cli.console import err, out, show_problems
+from mecp_cli.cli.series import series
+from mecp_cli.cli.solve import solve
+from mecp_cli.cli.template import template
+from mecp_cli.cli.verify import verify
+from mecp_cli.problems import InputError
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+for command in (template, series, check, solve, verify):
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        out.print(f"mecp {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True)
+    ] = False,
+) -> None:
+    """Plan the energy system of a campus or district over decades."""
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a redirected stream on Windows may lack a user's letters
+            stream.reconfigure(errors="replace")
+    try:
+        app()
+    except InputError as error:
+        show_problems(error.problems)
+        raise SystemExit(2) from None
+    except Exception:
+        err.print("This is a fault in mecp, not in your input. Please report it with the lines below.")
+        raise

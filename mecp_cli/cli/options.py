@@ -1,0 +1,43 @@
+"""The arguments that `solve` and `sweep` share, and what both do about Ctrl-C."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+Workbook = Annotated[Path, typer.Argument(metavar="IN.xlsx", help="The input workbook.", readable=False)]
+Output = Annotated[
+    Path | None,
+    typer.Option("-o", "--output", metavar="OUT.xlsx", help="The report; by default beside the input.", readable=False),
+]
+JsonPath = Annotated[
+    Path | None, typer.Option("--json", metavar="OUT.json", help="Also write the results as JSON.", readable=False)
+]
+Scenarios = Annotated[
+    list[str] | None, typer.Option("--scenario", metavar="NAME", help="Only this scenario; may be repeated.")
+]
+Method = Annotated[Literal["paper", "benders"] | None, typer.Option(help="The planning method.", case_sensitive=False)]
+Solver = Annotated[Literal["scip", "cp-sat"] | None, typer.Option(help="The MILP solver.", case_sensitive=False)]
+Gap = Annotated[float | None, typer.Option(metavar="SHARE", help="The target gap: 0.01 is 1%.")]
+TimeLimit = Annotated[float | None, typer.Option(metavar="SECONDS", help="The time limit for each scenario.")]
+Jobs = Annotated[int | None, typer.Option(metavar="N", help="Processes to use; by default one a core.")]
+Quiet = Annotated[bool, typer.Option("--quiet", help="Print only warnings and errors.")]
+
+NO_PLAN, INTERRUPTED = 3, 130
+
+
+@contextmanager
+def finishing_despite_ctrl_c() -> Iterator[None]:
+    """Let the results reach the disk. A further Ctrl-C after the one that is swallowed still stops it."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGINT, lambda *_: signal.signal(signal.SIGINT, signal.default_int_handler))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)

@@ -1,0 +1,115 @@
+"""`mecp solve`."""
+
+import re
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from rich import box
+from rich.table import Table
+from rich.text import Text
+
+from mecp_cli.cli import options
+from mecp_cli.cli.console import out, show_problems
+from mecp_cli.cli.progress import showing_progress
+from mecp_cli.files import check_outputs, write_json
+from mecp_cli.problems import InputError, Problem
+
+if TYPE_CHECKING:
+    from mecp_cli.plan.outcome import Outcome
+    from mecp_cli.results.results import Results
+
+
+def solve(
+    workbook: options.Workbook,
+    output: options.Output = None,
+    json_path: options.JsonPath = None,
+    scenario: options.Scenarios = None,
+    method: options.Method = None,
+    solver: options.Solver = None,
+    gap: options.Gap = None,
+    time_limit: options.TimeLimit = None,
+    jobs: options.Jobs = None,
+    schedule_years: Annotated[
+        str | None, typer.Option(metavar="YEARS", help="Hourly schedules only for these, such as 2021,2030-2032.")
+    ] = None,
+    quiet: options.Quiet = False,
+) -> None:
+    """Plan every scenario of a workbook and write the report. Options override its Settings."""
+    from mecp_cli import api, read_workbook, result_json, write_report
+
+    study = read_workbook(workbook)
+    output = output or workbook.with_name(f"{workbook.stem}_report.xlsx")
+    check_outputs(workbook, output, json_path)
+    settings = study.cases[0].settings
+    years = None if schedule_years is None else _years(schedule_years, settings.first_year, settings.last_year)
+    show_problems(problem for problem in study.problems if not quiet or problem.level != "note")
+
+    stopped = False
+    try:
+        with showing_progress(quiet) as show:
+            results = api.solve(
+                study,
+                scenarios=scenario or (),
+                method=method,
+                solver=solver,
+                gap=gap,
+                time_limit=time_limit,
+                jobs=jobs,
+                progress=show,
+            )
+    except api.Stopped as stop:
+        results, stopped = stop.results, True
+
+    with options.finishing_despite_ctrl_c():
+        if not quiet:
+            out.print(_closing_table(results))
+        show_problems(problem for outcome in results.outcomes for problem in outcome_problems(outcome))
+        written = [(json_path, write_json(json_path, result_json(results)))] if json_path else []
+        if results.scenarios or not stopped:  # an earlier report is worth more than an empty one
+            written.append((output, write_report(results, output, years)))
+    for wanted, path in written:
+        if path != wanted:
+            show_problems([Problem("warning", None, None, f"{wanted} is in use, so the results went to {path}.")])
+        elif not quiet:
+            out.print(f"Wrote {path}")
+    if stopped:
+        raise typer.Exit(options.INTERRUPTED)
+    if len(results.scenarios) < len(results.outcomes):
+        raise typer.Exit(options.NO_PLAN)
+
+
+def _years(text: str, first: int, last: int) -> set[int]:
+    years: set[int] = set()
+    for part in text.split(","):
+        span = re.fullmatch(r"\s*(\d{1,4})\s*(?:-\s*(\d{1,4})\s*)?", part)
+        if span is None or not first <= int(span[1]) <= int(span[2] or span[1]) <= last:
+            raise InputError(
+                f"--schedule-years takes years from {first} to {last}, such as {first},{last}: not '{part}'."
+            )
+        years.update(range(int(span[1]), int(span[2] or span[1]) + 1))
+    return years
+
+
+def outcome_problems(outcome: "Outcome") -> list[Problem]:
+    from mecp_cli.planning.reasons import caveats
+
+    name = outcome.case.name
+    errors = [Problem("error", None, None, f"{name}: {outcome.reason}")] if outcome.reason else []
+    return errors + [Problem("warning", None, None, f"{name}: {text}") for text in caveats(outcome)]
+
+
+def _closing_table(results: "Results") -> Table:
+    table = Table("Scenario", "Status", box=box.SIMPLE_HEAD, show_edge=False)
+    for header in (f"Cost ({results.study.currency})", "Full year", "Gap", "CO2 (t)", "Time"):
+        table.add_column(Text(header), justify="right", no_wrap=True)
+    for outcome in results.outcomes:
+        cells = ["", "", "", ""]
+        if solution := outcome.solution:
+            cells = [
+                f"{solution.present_cost:,.0f}",
+                f"{solution.replay.present_cost:,.0f}" if solution.replay else "",
+                "" if outcome.gap is None else f"{outcome.gap:.2%}",
+                f"{sum(year.co2_kg for year in solution.years) / 1000:,.0f}",
+            ]
+        table.add_row(Text(outcome.case.name), outcome.status, *cells, f"{outcome.seconds:.0f} s")
+    return table
