@@ -37,12 +37,16 @@ def grid(name, content):
     if isinstance(content, dict):
         if name == "Settings":
             return [["Setting", "Value"], *map(list, content.items())]
-        columns = [[cells] * 8760 if np.isscalar(cells) else list(cells) for cells in content.values()]
+        columns = [_column(cells) for cells in content.values()]
         return [list(content), *map(list, zip(*columns, strict=True))]
     if content and isinstance(content[0], dict):
         headers = list(dict.fromkeys(header for row in content for header in row))
         return [headers, *([row.get(header) for header in headers] for row in content)]
     return [list(row) for row in content]
+
+
+def _column(cells):
+    return [cells] * 8760 if np.isscalar(cells) else cells.tolist() if isinstance(cells, np.ndarray) else list(cells)
 
 
 def write_book(path, **sheets):

@@ -1,17 +1,32 @@
 """Warnings for inputs that are legal and probably wrong, judged on a scenario's finished case."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from mecp_cli.case.inputs import HOURS_A_YEAR, Carrier, Case, Device, Rate
 from mecp_cli.series.cells import name_key, quoted
+from mecp_cli.workbook.changes import Change
 from mecp_cli.workbook.names import listed
 from mecp_cli.workbook.records import Findings, Row
 from mecp_cli.workbook.scenario import Scenario
-from mecp_cli.workbook.schema import CARRIERS, DEVICES
+from mecp_cli.workbook.schema import CARRIERS, DEVICES, EXISTING, LIMITS, STORAGE
 
 # Only in these is it known what a kWh, or a kW of plant, can cost. In others, prices are compared with each other.
 _EURO_LIKE = {"eur", "€", "euro", "usd", "$", "gbp", "£", "chf", "cad", "aud", "nzd", "sgd"}
 _DEAREST_KWH, _CHEAPEST_KWH, _DEAREST_KW, _PRICE_RATIO, _DIRTIEST_KWH = 3.0, 0.001, 30_000.0, 100.0, 3.0
+_CONDENSING = 1.12
+_SWITCHES = (
+    "Scenarios",
+    "Units",
+    "Installed",
+    "From",
+    "To",
+    "Technology",
+    "For sale",
+    "Available from",
+    "Available to",
+)
 
 
 def question_case(case: Case, scenario: Scenario, findings: Findings) -> None:
@@ -36,23 +51,24 @@ def question_case(case: Case, scenario: Scenario, findings: Findings) -> None:
     _question_policy(case, scenario, findings)
 
 
-def _mean(case: Case, rate: Rate) -> float:
-    """The mean size of a rate in the first year."""
-    return float(np.abs(rate.by_year[0]) * (np.abs(case.series[rate.series]).mean() if rate.series else 1.0))
+def _mean(case: Case, rate: Rate, change: float = 0.0) -> float:
+    """The mean size of a rate in the year in which it is highest, leaving aside a yearly rise by `change`."""
+    highest = (np.abs(rate.by_year) / (1 + max(change, 0.0)) ** np.arange(len(rate.by_year))).max()
+    return float(highest * (np.abs(case.series[rate.series]).mean() if rate.series else 1.0))
 
 
 def _question_prices(case: Case, carrier: Carrier, row: Row, euro_like: bool, findings: Findings) -> None:
     others = [_mean(case, c.price) for c in case.carriers if c.price and c.unit == "kWh" and c is not carrier]
     dearest = _DEAREST_KWH if euro_like else _PRICE_RATIO * max(others, default=0.0) or np.inf
     for header, rate in (("Price", carrier.price), ("Export price", carrier.export_price)):
-        mean = _mean(case, rate) if rate else 0.0
+        mean = _mean(case, rate, row["Price change"]) if rate else 0.0
         if mean > dearest:
             cure = "If it is a price a MWh, divide it by 1,000; if it is in cents, by 100."
         elif euro_like and 0 < mean < _CHEAPEST_KWH:
             cure = "Check whether it was divided by 1,000 twice."
         else:
             continue
-        findings.warn(row, header, f"The {header} of {quoted(carrier.name)} is about {mean:.4g} a kWh. {cure}")
+        findings.warn(row, header, f"The {header} of {quoted(carrier.name)} reaches about {mean:.4g} a kWh. {cure}")
 
 
 def _question_co2(case: Case, carrier: Carrier, row: Row, findings: Findings) -> None:
@@ -78,12 +94,21 @@ def _question_trade(case: Case, carrier: Carrier, row: Row, findings: Findings) 
 
 
 def _question_device(case: Case, device: Device, row: Row, findings: Findings) -> None:
-    if device.input is None or device.efficiency is None or not device.second_output:
+    if device.input is None or device.efficiency is None:
         return
-    flows = (device.input, device.output, device.second_output)
+    flows = (device.input, device.output, device.second_output or device.output)
+    fuel_unit, *output_units = (case.carriers[case.carrier_index[name]].unit for name in flows)
+    if set(output_units) != {"kWh"}:
+        return
     first = _mean(case, device.efficiency)
     total = first + device.second_efficiency
-    if first < 1 and total > 1.12 and all(case.carriers[case.carrier_index[name]].unit == "kWh" for name in flows):
+    if fuel_unit != "kWh" and total <= _CONDENSING:
+        message = (
+            f"{quoted(device.input)} is counted in {fuel_unit}, so Efficiency says {first:g} kWh from one {fuel_unit}. "
+            f"Multiply it by the kWh in a {fuel_unit}, or count and price the fuel in kWh."
+        )
+        findings.warn(row, "Efficiency", message)
+    elif fuel_unit == "kWh" and device.second_output and first < 1 and total > _CONDENSING:
         message = (
             f"The two outputs of {quoted(device.name)} add up to {total:.0%} of its input. Second efficiency is "
             "for a unit of input, not of main output: check it."
@@ -111,3 +136,15 @@ def _question_policy(case: Case, scenario: Scenario, findings: Findings) -> None
     if scenario.row and case.like_for_like and not case.existing:
         message = f"Like for like has no effect, as no row of Existing holds in {quoted(case.name)}. Check that sheet."
         findings.warn(scenario.row, "Like for like", message)
+
+
+def question_changes(changes: Iterable[Change], scenario: Scenario, findings: Findings) -> None:
+    """A change to rows that its scenario does not hold, unless it is what takes them out."""
+    held = {(row.sheet, row.number) for row in (*scenario.variants, *scenario.existing, *scenario.limits)}
+    for change in changes:
+        sheet, header = change.target.sheet, change.target.field.header
+        if sheet not in (DEVICES, STORAGE, EXISTING, LIMITS) or header in _SWITCHES:
+            continue
+        if not any((sheet, scenario.tables[sheet][k].number) in held for k in change.target.rows):
+            message = f"This has no effect in {quoted(scenario.name)}, which does not use that row of {sheet.name}."
+            findings.at(change.place, f"{message} Check the scenario's name and its Technologies.", "warning")

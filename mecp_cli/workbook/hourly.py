@@ -6,11 +6,11 @@ from zoneinfo import ZoneInfo
 
 from mecp_cli.case.inputs import HOURS_A_YEAR
 from mecp_cli.problems import InputError, Problem
-from mecp_cli.series.cells import Grid, name_key, quoted
+from mecp_cli.series.cells import Grid, cell_name, clean, name_key, quoted
 from mecp_cli.series.sheet import Column, Header, SeriesSheet, find_zone, read_series
 from mecp_cli.series.units import split_header
 from mecp_cli.series.uses import Kind, Use, use_of
-from mecp_cli.workbook.names import hint
+from mecp_cli.workbook.names import by_key, hint
 from mecp_cli.workbook.records import Findings, Row, Source, Tables
 from mecp_cli.workbook.schema import CARRIERS, DEMANDS, DEVICES, PROFILES, SETTINGS
 
@@ -54,6 +54,8 @@ def read_hourly(grids: Mapping[str, Grid], tables: Tables, changed: Iterable[Tab
     ]
     if spare := found.others.get(PROFILES.name):
         profiles += _read_spare(grids[PROFILES.name], spare, found.calendar_year, zone_name)
+    if not profiles:
+        profiles = _still_to_paste(grids.get(PROFILES.name, ()), uses[PROFILES.name])
     if CARRIERS.name not in tables.unread:
         for header in found.others.get(DEMANDS.name, ()):
             cure = hint(header.name, list(loads), "Or add it to Carriers.")
@@ -85,8 +87,8 @@ def _profile_uses(versions: Iterable[Tables], currency: str | None) -> dict[str,
     for tables in versions:
         for row in (*tables[CARRIERS], *tables[DEVICES]):
             unit = (row["Unit"] if row.sheet is CARRIERS else None) or "kWh"
-            for header in _KINDS.keys() & row.entries.keys():
-                if isinstance(row[header], str):
+            for header in _KINDS:
+                if header in row.entries and isinstance(row[header], str):
                     name = split_header(row[header])[0]  # a drop-down gives the whole header, unit and all
                     uses.setdefault(name_key(name), (name, Use(_KINDS[header], unit, currency)))
     return dict(uses.values())
@@ -98,6 +100,17 @@ def _read_spare(grid: Grid, headers: Iterable[Header], calendar_year: int, zone:
     found = read_series([SeriesSheet(PROFILES.name, grid, uses)], calendar_year, calendar_year, zone)
     sources = [_source(PROFILES.name, column, uses[name]) for name, column in found.columns[PROFILES.name].items()]
     return [replace(source, problems=_concerning(source, found.problems)) for source in sources]
+
+
+def _still_to_paste(grid: Grid, uses: Mapping[str, Use]) -> list[Source]:
+    """The named columns of a sheet that has only its header, as the template has: told once, not by each device."""
+    wanted, sources = by_key(uses), []
+    for c, header in enumerate(grid[0] if len(grid) == 1 else ()):
+        if name := wanted.get(name_key(split_header(clean(header))[0])):
+            message = f"{quoted(name)} has no values. Paste a year of them here, or remove the rows that name it."
+            problem = Problem("error", PROFILES.name, cell_name(1, c), message)
+            sources.append(Source(name, PROFILES.name, cell_name(0, c), None, None, problems=(problem,)))
+    return sources
 
 
 def _concerning(source: Source, problems: tuple[Problem, ...]) -> tuple[Problem, ...]:

@@ -16,7 +16,11 @@ def check_number(field: Field, value: float, explicit: bool, counted_in: str, pl
     if not abs(value) < LARGEST:
         raise Refusal(f"{field.header} is {shown}, which is too large to plan with. Check the number.")
     if share and not explicit and abs(value) >= 1 and not _may_be_whole(field, value):
-        also = f", or {shown} if you do mean that" if field.valid.holds(value) else ""
+        also = (
+            f", or {shown} if you do mean that"
+            if field.valid.holds(value)
+            else f". It must be {field.valid.words(share)}"
+        )
         raise Refusal(
             f"{field.header} is {value:g}, which would be {shown}. "
             f"Did you mean {value:g}%? Type {value:g}% or {value / 100:g}{also}."
@@ -35,8 +39,8 @@ def check_number(field: Field, value: float, explicit: bool, counted_in: str, pl
 
 
 def _may_be_whole(field: Field, value: float) -> bool:
-    """1 is an everyday value for a store's efficiency and a possible one for a minimum load."""
-    return value == 1 and field.header in ("Efficiency", "Minimum load")
+    """1 is an everyday value for a store's efficiency and a possible one for a minimum load or a reserve."""
+    return value == 1 and field.header in ("Efficiency", "Minimum load", "Reserve")
 
 
 def _check_efficiency(field: Field, value: float, explicit: bool, place: Entry, findings: Findings) -> None:

@@ -20,6 +20,7 @@ from mecp_cli.workbook.changes import Change, apply_changes, read_change, refuse
 from mecp_cli.workbook.files import read_sheets
 from mecp_cli.workbook.hourly import read_hourly
 from mecp_cli.workbook.layout import is_ours, sort_sheets
+from mecp_cli.workbook.merges import spread_merged
 from mecp_cli.workbook.records import Findings, Refusal, Tables
 from mecp_cli.workbook.series_checks import check_demand
 from mecp_cli.workbook.settle import Settler
@@ -45,8 +46,9 @@ def open_book(path: str | PathLike[str]) -> Book:
 def parse_book(path: str | PathLike[str]) -> Book:
     """Raises InputError only where nothing can be read; `Book.study` raises the rest."""
     path, findings = Path(path), Findings()
-    sha256 = hashlib.sha256(read_bytes(path)).hexdigest()
+    content = read_bytes(path)
     grids, unread = sort_sheets(read_sheets(path, is_ours), findings)
+    grids = spread_merged(content, grids, findings)
     tables = read_tables(grids, unread, findings)
     trajectories = read_trajectories(grids.get(schema.TRAJECTORIES.name, ()), findings)
     changes = _scenario_changes(tables, findings)
@@ -58,7 +60,7 @@ def parse_book(path: str | PathLike[str]) -> Book:
     unread = {*tables.unread, *hourly.unread, *[schema.TRAJECTORIES.name] * (trajectories is None)}
     return Book(
         path=path,
-        sha256=sha256,
+        sha256=hashlib.sha256(content).hexdigest(),
         variations=variations,
         tables=replace(tables, unread=frozenset(unread)),
         changes=changes,

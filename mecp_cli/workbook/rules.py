@@ -1,5 +1,6 @@
 """Rules between the cells of a row, and between rows: what the model cannot honour is refused, not ignored."""
 
+import re
 from collections.abc import Iterable, Mapping
 
 from mecp_cli.series.cells import name_key, quoted
@@ -37,6 +38,8 @@ def check_rules(tables: Tables, demands: Mapping[str, Source] | None, findings: 
         _check_existing(row, lifetimes.get(row["Variant"]), tables.settings, findings)
     for row in tables[schema.LIMITS]:
         _check_limit(row, tables, findings)
+    for row in (*tables[schema.CARRIERS], *tables[schema.SCENARIOS]):
+        _question_remark(row, findings)
     baselines = [row for row in tables[schema.SCENARIOS] if row["Baseline"]]
     for row in baselines[1:]:
         findings.error(row, "Baseline", f"{quoted(baselines[0].name)} is the baseline already. Keep yes on one row.")
@@ -61,6 +64,15 @@ def _check_unique(rows: Iterable[Row], findings: Findings) -> None:
         if row[header] and (other := first.setdefault(name_key(row[header]), row)) is not row:
             where = f"{other.sheet.name}!{other.entries[header].cell}"
             findings.error(row, header, f"The name {quoted(row[header])} is also in {where}. Rename one of the two.")
+
+
+def _question_remark(row: Row, findings: Findings) -> None:
+    """On these sheets a name alone is a whole row, and so is a footnote."""
+    alone = sum(entry.given for entry in row.entries.values()) == 1
+    if alone and (row.name.startswith("*") or row.name.endswith(".") or re.match(r"(?i)(note|source)s?:", row.name)):
+        key = row.sheet.key or ""
+        message = f"{quoted(row.name)} is read as a {key.lower()}. If it is a remark, move it to a column headed Notes."
+        findings.warn(row, key, message)
 
 
 def _check_order(row: Row, low: str, high: str, findings: Findings) -> None:
@@ -151,11 +163,8 @@ def _check_existing(row: Row, lifetime: int | None, settings: Row, findings: Fin
 
 
 def _check_limit(row: Row, tables: Tables, findings: Findings) -> None:
-    if (
-        not row.has("Minimum")
-        and not row.has("Maximum")
-        and not (row.entries["Minimum"].lead or row.entries["Maximum"].lead)
-    ):
+    bounds = row.entries["Minimum"], row.entries["Maximum"]
+    if not any(bound.given or bound.lead for bound in bounds):  # a change may lift the only bound
         findings.error(row, "Maximum", "This limit has neither a Minimum nor a Maximum. Type one, or remove the row.")
     _check_order(row, "Minimum", "Maximum", findings)
     _check_order(row, "From", "To", findings)

@@ -4,6 +4,7 @@ import datetime as dt
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -29,6 +30,7 @@ class Clock:
     hour: Numbers
 
 
+@lru_cache(maxsize=4)
 def make_clock(year: int, zone: ZoneInfo | None = None) -> Clock:
     """The model's hours are standard time without 29 February. With a `zone`, the clock shows its summer time."""
     start = dt.datetime(year, 1, 1)

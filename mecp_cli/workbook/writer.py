@@ -101,8 +101,6 @@ class _Writer:
         r, band, wrapped = 1, self._style(_REQUIRED), self._style(_WRAPPED)
         for title, lines in sections:
             page.write_row(r + 1, 0, (title, ""), band)
-            if title in {sheet.name for sheet in schema.SHEETS}:
-                page.write_url(r + 1, 0, f"internal:'{title}'!A1", self._style(_REQUIRED, {"underline": 1}), title)
             r += 2
             for label, text in lines:
                 page.write_row(r, 0, (label, text), wrapped)
@@ -141,6 +139,8 @@ class _Writer:
             page.data_validation(0, c, 0, c, _prompt_only(rule))
         page.set_row(0, 3 * _LINE_HEIGHT + 4)
         page.freeze_panes(1, 1)
+        if sheet.columns:
+            page.set_portrait()
         if len(fields) > 20:
             page.fit_to_pages(2, 0)
             page.repeat_columns(0)

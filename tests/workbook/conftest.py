@@ -1,0 +1,57 @@
+import pytest
+
+from mecp_cli.problems import InputError
+from mecp_cli.series.sheet import read_series
+from mecp_cli.workbook import files, hourly, reader
+from tests.books import grid, site
+
+_SERIES_READ = {}
+
+
+def read_series_once(sheets, *calendar):
+    """Most cases share one Demands sheet, and reading it is most of their time."""
+    key = (calendar, *((s.name, repr(s.grid[:30]), *map(tuple, s.grid), *s.uses.items()) for s in sheets))
+    if key not in _SERIES_READ:
+        _SERIES_READ[key] = read_series(sheets, *calendar)
+    return _SERIES_READ[key]
+
+
+@pytest.fixture
+def parse(monkeypatch, tmp_path):
+    """`parse_book` on sheets given as rows. No file is written, which saves a tenth of a second a case."""
+
+    def parse_sheets(sheets):
+        found = [files.Sheet(name, grid(name, content)) for name, content in sheets.items()]
+        with monkeypatch.context() as patch:
+            patch.setattr(reader, "read_bytes", lambda path: b"")
+            patch.setattr(reader, "read_sheets", lambda path, wanted: found)
+            patch.setattr(reader, "spread_merged", lambda content, grids, findings: grids)
+            patch.setattr(hourly, "read_series", read_series_once)
+            return reader.parse_book(tmp_path / "site.xlsx")
+
+    return parse_sheets
+
+
+@pytest.fixture
+def read(parse):
+    """The study of `tests.books.site` with these sheets in place of its own."""
+    return lambda changes=None, **sheets: parse(site(**sheets)).study(changes)
+
+
+@pytest.fixture
+def told(read):
+    """What the user is told, as `{"Sheet!A1": message}`, for one level."""
+
+    def problems(level="error", **sheets):
+        try:
+            found = read(**sheets).problems
+        except InputError as error:
+            found = error.problems
+        messages = {}
+        for problem in found:
+            if problem.level == level:
+                place = "!".join(part for part in (problem.sheet, problem.cell) if part)
+                messages[place] = f"{messages.get(place, '')} {problem.message}".strip()
+        return messages
+
+    return problems
