@@ -87,7 +87,7 @@ def _separator(lines: Sequence[str]) -> str:
         header = next((line for line in lines[middle::-1] if kind_of(line.replace(",", "")[:15]) == "text"), "")
         if not any(is_number(line) and "," in line for line in sample) or "," not in header:
             return ONE_COLUMN
-    if score(",") > len(sample) and not any(re.search(r"\d +-?\d+,\d+\s*$", line) for line in sample):
+    if score(",") >= len(sample) and not any(re.search(r"\d +-?\d+,\d+\s*$", line) for line in sample):
         return ","
     return max((",", WIDE_SPACES if score(WIDE_SPACES) > len(sample) else SPACES), key=score)
 

@@ -99,11 +99,16 @@ def _real(plain: int) -> int:
 
 
 def _choose_start(covered: Ints, unit: int, has_year: bool, options: Options, findings: Findings) -> int:
-    """The year asked for, else the latest whole calendar year, else the best-covered twelve months."""
+    """The year asked for, else the latest calendar year with no long gap, else the last or first twelve months."""
     low, high = int(covered[0]), int(covered[-1]) + unit
+    allowed = options.longest_gap_hours * 60
 
     def share(first: int) -> float:
         return float(np.diff(np.searchsorted(covered, [first, first + YEAR]))[0]) * unit / YEAR
+
+    def longest_gap(first: int) -> int:
+        inside = covered[(covered >= first) & (covered < first + YEAR)]
+        return int(np.diff(inside, prepend=first - unit, append=first + YEAR).max()) - unit
 
     def nearest(year: int) -> int:
         """A shift of time zone leaves a few hours of the year on the other side of New Year: keep them."""
@@ -119,7 +124,8 @@ def _choose_start(covered: Ints, unit: int, has_year: bool, options: Options, fi
             f"There are no readings in {options.year}. Choose --year from {listing(list(map(str, years)))}."
         )
     starts = [*map(nearest, years), high - YEAR, low] if high - low > YEAR - DAY else [*map(nearest, years), low]
-    return next((first for first in starts[: len(years)] if share(first) > 0.99), max(starts, key=share))
+    usable = (first for first in starts if share(first) > 1 - MOST_FILLED and longest_gap(first) <= allowed)
+    return next(usable, max(starts, key=share))
 
 
 def _insists(options: Options, span: int) -> bool:

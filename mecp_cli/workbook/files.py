@@ -13,7 +13,7 @@ import zipfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 from xml.etree.ElementTree import Element
 
 from openpyxl.reader.excel import ExcelReader
@@ -33,6 +33,7 @@ _ROW, _VALUE, _FORMULA, _TEXT, _INLINE, _RUN = (
     f"{{{SHEET_MAIN_NS}}}{tag}" for tag in ("row", "v", "f", "t", "is", "r")
 )
 _LAST_ROW = 1_048_576
+_PIECE_BYTES = 100_000
 _OLE_SIGNATURE = b"\xd0\xcf\x11\xe0"
 _SAVE_AS = "Open it in Excel and use File > Save As > Excel Workbook (*.xlsx)."
 _BLANK_CELL = re.compile(rb'<c r="[^<>]*/>')
@@ -139,7 +140,7 @@ class _Book:
     def _grid(self, name: str, part: str) -> Grid:
         grid: list[Row] = []
         number = filled = 0
-        for element in _rows(self.reader.archive.read(part)):
+        for element in _rows(self.reader.archive.open(part)):
             number = int(float(element.get("r", number + 1)))
             row = self._row(element)
             if not row:
@@ -197,14 +198,30 @@ class _Book:
         return int(number) if number.is_integer() and abs(number) < 1e15 else number
 
 
-def _rows(xml: bytes) -> Iterator[Element]:
-    """The sheet's rows. Blanks that only carry a format are cut out first, unless positions depend on them."""
-    if not _UNNUMBERED.search(xml):
-        xml = _BLANK_ROW.sub(b"", _BLANK_CELL.sub(b"", xml))
-    for _, element in iterparse(io.BytesIO(xml)):
-        if element.tag == _ROW:
-            yield element
-            element.clear()
+class _WithoutBlanks:
+    """A sheet's XML, less the cells and rows that only carry a format, unless positions depend on them."""
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self.file, self.rest = file, b""
+
+    def read(self, size: int = -1) -> bytes:
+        """Each piece ends before a numbered row, so that the next can be judged alone."""
+        while piece := self.rest + self.file.read(_PIECE_BYTES):
+            cut = piece.rfind(b'<row r="')
+            piece, self.rest = (piece[:cut], piece[cut:]) if cut > 0 else (piece, b"")
+            if not _UNNUMBERED.search(piece):
+                piece = _BLANK_ROW.sub(b"", _BLANK_CELL.sub(b"", piece))
+            if piece:
+                return piece
+        return b""
+
+
+def _rows(file: IO[bytes]) -> Iterator[Element]:
+    with file:
+        for _, element in iterparse(_WithoutBlanks(file)):
+            if element.tag == _ROW:
+                yield element
+                element.clear()
 
 
 def _iso_cell(text: str) -> Cell:

@@ -12,7 +12,7 @@ from mecp_cli.series.findings import Findings
 from mecp_cli.series.layouts import read_readings
 from mecp_cli.series.options import Options
 from mecp_cli.series.table import find_table
-from mecp_cli.series.text import split
+from mecp_cli.series.text import decode, split
 from mecp_cli.series.uses import Use, scale_for
 from tests.series.synthetic import HOUR, LOAD, by_day, lines, starts, wall
 
@@ -63,9 +63,11 @@ def test_what_is_written(run):
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
-def test_encodings(run, encoding):
-    text = "\r\n".join(lines("{t:%d.%m.%Y};{t:%H:%M};{v}", "Datum;Zeit;Wärme [kW]", comma=True))
-    assert same(run(text.encode(encoding))).header[1] == "Wärme (kW)"
+def test_encodings(encoding):
+    text = "Datum;Wärme [€/MWh]\r\n01.01.2023 00:00;1\xa0234,5\r\n"
+    problems = []
+    assert decode(Path("meter"), text.encode(encoding), None, problems) == text
+    assert len(problems) == (encoding == "cp1252")
 
 
 @pytest.mark.parametrize("form", ["{t:%d.%m.%Y %H:%M};{v}", "{v}"])
@@ -153,10 +155,9 @@ def test_a_year_from_july_with_a_leap_day(run):
 
 
 def test_the_latest_whole_year_unless_another_is_asked_for(run):
-    rows = lines(times=starts(first=dt.datetime(2022, 1, 1), days=740), values=np.r_[LOAD * 2, LOAD, LOAD[:240]])
+    rows = lines(times=starts(first=dt.datetime(2022, 1, 1), days=1094), values=np.r_[LOAD * 2, LOAD, LOAD[:-24]])
     same(run(rows))
     np.testing.assert_allclose(run(rows, "--year", "2022").values, LOAD * 2)
-    assert run(rows, "--year", "2024").values is None
 
 
 @pytest.mark.parametrize("at_end", [False, True])

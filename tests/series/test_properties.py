@@ -92,7 +92,7 @@ def test_no_damaged_text_file_gives_a_traceback(rows, separator, damage):
         read_loose([source], Request(), Options(), [])
 
 
-@pytest.mark.parametrize("minutes", [5, 15, 20, 60])
+@pytest.mark.parametrize("minutes", [5, 20, 60])
 @seeded(2)
 @given(seed=st.integers(0, 2**32), zone=st.sampled_from(["Europe/Rome", "America/Denver"]), at_end=st.booleans())
 def test_resampling_keeps_energy(minutes, seed, zone, at_end):

@@ -9,8 +9,8 @@ from tests.series.synthetic import LOAD, lines, starts
 CLEAN = lines()
 
 
-def changed(line, text):
-    return [*CLEAN[: line - 1], text, *CLEAN[line:]]
+def changed(line, text, last=1000):
+    return [*CLEAN[: line - 1], text, *CLEAN[line:last]]
 
 
 @pytest.mark.parametrize(
@@ -69,7 +69,7 @@ def test_the_decimal_option_settles_thousands(run):
 
 
 def test_a_spike_and_a_negative_load_are_questioned(run):
-    rows = changed(3, "2023-01-01 01:00,99999")
+    rows = changed(3, "2023-01-01 01:00,99999", None)
     rows[5] = "2023-01-01 04:00,-9999"
     said = run(rows).said
     assert "peak on 1 Jan 01:00" in said and "lowest on 1 Jan 04:00" in said
