@@ -65,7 +65,7 @@ def reversed_columns(name, rows):
 def with_totals(name, rows):
     if name not in SERIES:
         return name, rows
-    return name, [*rows, ["Total", *(sum(row[c] for row in rows[1:]) for c in range(1, len(rows[0]) - 1))]]
+    return name, [*rows, ["Total", *(sum(row[c] for row in rows[1:]) for c in range(1, len(rows[0]) - 1)), None]]
 
 
 def other_units(name, rows):
@@ -104,7 +104,7 @@ def test_same_cases(parse, tidy, sheets, form):
 
 
 def test_all_forms_in_one_file(tmp_path, tidy, sheets):
-    for form in ("total row", "other units", "true for yes", "decimal commas", "capitals", "stray spaces",
+    for form in ("other units", "total row", "true for yes", "decimal commas", "capitals", "stray spaces",
                  "empty rows and columns", "title and notes"):  # fmt: skip
         sheets = dict(FORMS[form](*sheet) for sheet in sheets.items())
     assert_same_cases(read_workbook(write_book(tmp_path / "in.xlsx", **sheets)), tidy)
