@@ -9,6 +9,8 @@ from multiprocessing.connection import Connection, Pipe
 from types import TracebackType
 from typing import Any, Self, TypeVar
 
+from joblib.externals import loky
+
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
@@ -21,8 +23,6 @@ class Workers:
     """Runs tasks in order of submission, in this process until there is enough work to pay for others."""
 
     def __init__(self, jobs: int | None = None) -> None:
-        import loky
-
         self.jobs = jobs or int(loky.cpu_count())
         self._pool: Any = None
         self._lifeline: tuple[Connection, ...] = ()
@@ -60,8 +60,6 @@ class Workers:
                 future.cancel()
 
     def submit(self, function: Callable[..., Result], *arguments: object) -> "Future[Result]":
-        import loky
-
         if self._pool is None:
             self._lifeline = tuple(Pipe(duplex=False))
             self._pool = loky.ProcessPoolExecutor(
