@@ -62,6 +62,7 @@ def series(
     from mecp_cli.files import check_writable
     from mecp_cli.series.cells import clean
     from mecp_cli.series.clocks import find_zone
+    from mecp_cli.series.findings import folded
     from mecp_cli.series.from_weather import read_weather
     from mecp_cli.series.loose import Request, read_loose
     from mecp_cli.series.options import LONGEST_GAP_HOURS, Options
@@ -96,14 +97,14 @@ def series(
         for_tables = {"unit": unit, "kwp": kwp, "date-order": date_order, "stamps": stamps, "decimal": decimal}
         _refuse_given(for_tables | {"cumulative": cumulative or None}, "a weather file")
         result = read_weather(sources[0], _device(column, for_pv, for_pump), options, problems)
+        result = replace(result, name=clean(name) or result.name)
     else:
         _refuse_given(for_pv | for_pump, "a file that is not an EPW weather file")
-        result = read_loose(sources, Request(column, unit, kwp), options, problems)
-    result = replace(result, name=clean(name) or result.name)
+        result = read_loose(sources, Request(column, unit, kwp, clean(name)), options, problems)
     written = write_series(output, result)
     for line in result.read:
         out.print(f"Read {line}.")
-    show_problems(problems + doubts(result))
+    show_problems(folded(problems) + doubts(result))
     out.print(f"{_printable(result.header)}: {figures(result)}.")
     if written != output:
         out.print(f"{output} could not be replaced; it may be open in Excel.")

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NoReturn
 
 from mecp_cli.problems import Level, Problem
@@ -44,6 +44,19 @@ class Findings:
         if rest := faults[LISTED:]:
             message = f"From here on, {count(len(rest), 'more cell')} cannot be read. Mend these too."
             self.add("error", message, *rest[0][1:])
+
+
+def folded(problems: Sequence[Problem]) -> list[Problem]:
+    """Twelve monthly files give the same note twelve times: tell it once."""
+    groups: dict[tuple[Level, str], list[Problem]] = {}
+    for problem in problems:
+        groups.setdefault((problem.level, problem.message), []).append(problem)
+    result = []
+    for (_, message), group in groups.items():
+        sources = len({problem.sheet for problem in group})
+        is_repeated = sources == len(group) > 2
+        result += [replace(group[0], message=f"{message} (Also in {sources - 1} others.)")] if is_repeated else group
+    return result
 
 
 def count(number: float, thing: str) -> str:

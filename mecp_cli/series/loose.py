@@ -11,7 +11,7 @@ from mecp_cli.problems import InputError, Problem
 from mecp_cli.series.cells import Grid, name_key, quoted
 from mecp_cli.series.choice import Choice, choose
 from mecp_cli.series.clocks import find_zone
-from mecp_cli.series.findings import Findings, Refused, count, listing, moment
+from mecp_cli.series.findings import Findings, Refused, count, folded, listing, moment
 from mecp_cli.series.layouts import read_readings
 from mecp_cli.series.options import Options
 from mecp_cli.series.readings import Readings
@@ -38,11 +38,12 @@ class Source:
 
 @dataclass(frozen=True)
 class Request:
-    """Which `column` is wanted, the `unit` that its values are in, and the size of the plant that made them."""
+    """Which `column` is wanted, the `unit` it is in, the size of the plant behind it, and the `name` to give it."""
 
     column: str | None = None
     unit: str | None = None
     kwp: float | None = None
+    name: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,14 +78,14 @@ def read_loose(sources: Sequence[Source], request: Request, options: Options, pr
         parts = _read_parts(sources, request, options, problems)
         _check_alike(parts, whole)
         use, choice = parts[0].use, parts[0].choice
-        name = choice.name if len(choice.name) > 1 else _NAMES[use.kind] if use else "Value"
+        name = request.name or (choice.name if len(choice.name) > 1 else _NAMES[use.kind] if use else "Value")
         options = _zone_from_longitude(parts[0], options, whole)
         readings = to_standard_time([part.readings for part in parts], options, whole)
         year = place_on_year(readings, [name], options, whole)
     except Refused:
-        raise InputError(problems) from None
+        raise InputError(folded(problems)) from None
     if year.columns[0] is None:
-        raise InputError(problems)
+        raise InputError(folded(problems))
     if year.measured_in is None and options.year is None:
         whole.add("note", f"The file names no year, so the rows are dated {UNDATED_YEAR}. --year sets another.")
     dated = options.year or year.measured_in or UNDATED_YEAR

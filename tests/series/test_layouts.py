@@ -142,7 +142,7 @@ def test_a_file_a_month_in_any_order(run, tmp_path):
     for month in range(1, 13):
         own = [row for row in rows if row.startswith(f"{month:02}/")]
         (tmp_path / f"month {month}.csv").write_text("\n".join([header, *own, "Total,1"]))
-    same(run([tmp_path / "month *.csv"]))
+    assert "read month first. (Also in 11 others.)" in same(run([tmp_path / "month *.csv"])).said
     (tmp_path / "month 5.csv").unlink()
     assert "30 Apr 2023 23:00 to 31 May 2023 23:00" in run([tmp_path / "month *.csv"]).said
 
