@@ -24,7 +24,7 @@ def wall(zone, minutes=60, later=0):
     return [(time + shift).replace(tzinfo=standard).astimezone(zone) for time in starts(minutes)]
 
 
-def lines(form="{t:%Y-%m-%d %H:%M},{v}", header="Time,Load (kW)", times=None, values=LOAD, comma=False):
+def lines(form="{t!s:.16},{v}", header="Time,Load (kW)", times=None, values=LOAD, comma=False):
     """`form` may use the time `t`, the time an hour on `e`, the hour's number from 1 `n` and the value `v`."""
     rows = [
         form.format(t=t, e=t + HOUR, n=t.hour + 1, v=str(v).replace(".", ",") if comma else v)

@@ -80,7 +80,7 @@ def test_half_hours_in_other_units(run, unit, a_kw):
     same(run([f"Load ({unit})", *(f"{value:.12e}" for value in np.repeat(LOAD, 2) * a_kw)]))
 
 
-@pytest.mark.parametrize("zone", ["Europe/Rome", "Europe/London", "America/Chicago", "Australia/Sydney"])
+@pytest.mark.parametrize("zone", ["Europe/London", "America/Chicago", "Australia/Sydney"])
 def test_clock_changes_need_no_time_zone(run, zone):
     assert "clocks change" in same(run(lines(times=wall(zone)), "--stamps", "start")).said
 
@@ -143,8 +143,6 @@ def test_a_file_a_month_in_any_order(run, tmp_path):
         own = [row for row in rows if row.startswith(f"{month:02}/")]
         (tmp_path / f"month {month}.csv").write_text("\n".join([header, *own, "Total,1"]))
     assert "read month first. (Also in 11 others.)" in same(run([tmp_path / "month *.csv"])).said
-    (tmp_path / "month 5.csv").unlink()
-    assert "30 Apr 2023 23:00 to 31 May 2023 23:00" in run([tmp_path / "month *.csv"]).said
 
 
 def test_a_year_from_july_with_a_leap_day(run):

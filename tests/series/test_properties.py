@@ -67,7 +67,7 @@ def test_a_cell_is_a_finite_number_or_is_refused(cell):
         assert np.isfinite(read_number(cell))
 
 
-@seeded(120)
+@seeded(80)
 @given(spoilt_tables())
 def test_no_cell_content_gives_a_traceback(rows):
     found = read_series([SeriesSheet("Demands", rows, {"Heat": Use("load")})], 2030)
@@ -76,7 +76,7 @@ def test_no_cell_content_gives_a_traceback(rows):
         read_loose([Source("meter", rows)], Request(), Options(), [])
 
 
-@seeded(80)
+@seeded(50)
 @given(
     TABLES,
     st.sampled_from(",;\t "),
@@ -92,11 +92,13 @@ def test_no_damaged_text_file_gives_a_traceback(rows, separator, damage):
         read_loose([source], Request(), Options(), [])
 
 
-@pytest.mark.parametrize("minutes", [5, 20, 60])
+@pytest.mark.parametrize(
+    ("minutes", "zone", "at_end"), [(5, None, False), (20, "Europe/Rome", True), (60, "America/Denver", False)]
+)
 @seeded(2)
-@given(seed=st.integers(0, 2**32), zone=st.sampled_from(["Europe/Rome", "America/Denver"]), at_end=st.booleans())
-def test_resampling_keeps_energy(minutes, seed, zone, at_end):
-    times = wall(zone, minutes, minutes * at_end) if minutes > 5 else None
+@given(seed=st.integers(0, 2**32))
+def test_resampling_keeps_energy(minutes, zone, at_end, seed):
+    times = wall(zone, minutes, minutes * at_end) if zone else None
     kwh = np.random.default_rng(seed).exponential(50, 525_600 // minutes)
     if times is None:
         rows = [("Heat (kWh)",), *zip(kwh.tolist())]

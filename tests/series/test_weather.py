@@ -1,5 +1,6 @@
 import math
 import sys
+from functools import cache
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ from mecp_cli.series.from_weather import HeatPump, cop
 from tests.series.synthetic import starts
 
 
+@cache
 def epw(air_c=25.0, direct=0, diffuse=0, latitude=45):
     """Synthetic weather on the zone's own meridian, with the same light from 08:00 to 16:00 every day."""
     rows = [f"LOCATION,Testville,-,-,-,0,{latitude},15,1,0", "DATA PERIODS,1,1,Data,Sunday,1/1,12/31"]
@@ -43,7 +45,7 @@ def test_cop_on_paper():
 
 def test_cop_needs_no_pvlib_and_a_missing_temperature_is_filled(run, monkeypatch):
     monkeypatch.setitem(sys.modules, "pvlib", None)
-    rows = epw(air_c=5.0)
+    rows = list(epw(air_c=5.0))
     assert "pip install pvlib" in run(rows).said
     rows[10] = rows[10].replace("?,5.0", "?,99.9")
     result = run(rows, "--supply-temperature", "45")

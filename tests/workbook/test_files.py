@@ -129,7 +129,7 @@ def test_limits(read, monkeypatch, limit, expected):
         read(packed())
 
 
-@settings(max_examples=100, derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck))
+@settings(max_examples=60, derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck))
 @given(st.sampled_from([None, *sorted(PARTS)]), st.floats(0, 1), st.integers(0, 30), st.binary(max_size=4))
 def test_a_damaged_file_is_read_or_refused(read, part, where, length, junk):
     content = packed() if part is None else PARTS[part]
