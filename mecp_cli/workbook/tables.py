@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from mecp_cli.problems import InputError, Problem
 from mecp_cli.series.cells import Cell, Grid, Percent, cell_at, cell_name, clean, is_blank, name_key, quoted
-from mecp_cli.series.numbers import AmbiguousNumber, Mark, NumberError, decimal_mark, read_number
-from mecp_cli.series.units import split_header
+from mecp_cli.series.numbers import AmbiguousNumber, Mark, NumberError, decimal_mark, is_number, read_number
+from mecp_cli.series.units import parse_unit, split_header
 from mecp_cli.workbook import schema
 from mecp_cli.workbook.conversions import differs, is_per_cent
 from mecp_cli.workbook.layout import Column, Layout, find_layout
@@ -81,8 +81,8 @@ def _read_rows(sheet: Sheet, layout: Layout, findings: Findings) -> Iterable[Row
     for numbers in numeric.values():
         question_fractions(sheet.name, numbers.unit, layout.cells(numbers), findings)
     for r in layout.rows:
-        if _repeats_header(layout, r):
-            findings.add(Problem("error", sheet.name, cell_name(r, 0), "This row repeats the header. Delete it."))
+        if message := _not_an_input(layout, r):
+            findings.add(Problem("error", sheet.name, cell_name(r, 0), message))
             continue
         entries = {}
         for field in sheet.fields:
@@ -97,11 +97,19 @@ def _read_rows(sheet: Sheet, layout: Layout, findings: Findings) -> Iterable[Row
         yield Row(sheet, r + 1, entries)
 
 
-def _repeats_header(layout: Layout, r: int) -> bool:
-    return len(layout.columns) > 1 and all(
-        name_key(split_header(clean(cell_at(layout.grid[r], column.index)))[0]) == name_key(header)
-        for header, column in layout.columns.items()
-    )
+def _not_an_input(layout: Layout, r: int) -> str | None:
+    """Rows that would otherwise be refused cell by cell, without the cause being named."""
+    cells = {header: cell_at(layout.grid[r], column.index) for header, column in layout.columns.items()}
+    filled = {header: clean(cell) for header, cell in cells.items() if not is_blank(cell)}
+    words = [text for text in filled.values() if not is_number(text)]
+    if len(filled) > 1 and all(name_key(split_header(text)[0]) == name_key(header) for header, text in filled.items()):
+        return "This row repeats the header. Delete it."
+    if len(words) == 1 < len(filled) and name_key(words[0]).rstrip(":") in ("total", "sum"):
+        return "This row is a total, not an input. Delete it."
+    is_units = len(words) == len(filled) > 1 and all(parse_unit(text.strip("()[]")) for text in words)
+    if r == layout.rows[0] and is_units:
+        return "This is a row of units. Put each in its header instead, such as Size (kW), and delete the row."
+    return None
 
 
 def question_fractions(sheet: str, unit: GivenUnit | None, cells: Iterable[Cell], findings: Findings) -> None:

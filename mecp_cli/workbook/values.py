@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 from mecp_cli.series.cells import Cell, ErrorCell, Percent, UnsavedFormula, clean, name_key, quoted
-from mecp_cli.series.numbers import AmbiguousNumber, Mark, NumberError, read_number
+from mecp_cli.series.numbers import AmbiguousNumber, Mark, NumberError, is_number, read_number
 from mecp_cli.workbook import periods
 from mecp_cli.workbook.names import by_key, hint
 from mecp_cli.workbook.records import Refusal
@@ -84,7 +84,7 @@ def _hour(cell: Cell) -> float:
 
 
 def _yes_or_no(field: Field, cell: Cell) -> bool:
-    word = name_key(f"{cell:g}" if isinstance(cell, float) else clean(cell))
+    word = f"{read_number(cell, '.'):g}" if is_number(cell) else name_key(clean(cell))
     if word not in _YES | _NO:
         raise Refusal(f"{field.header} is {quoted(cell)}. Type yes or no.")
     return word in _YES
