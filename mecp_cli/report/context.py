@@ -27,7 +27,7 @@ STATUS = {
     "no_plan": "No plan exists",
     "not_found": "No plan found",
 }
-SCENARIO_COLOURS = ("8A94A3", style.TEAL, style.NAVY, "C8642B", "8E5BA6", "B9A12C", "4F9BD9", "B2182B")
+SCENARIO_COLOURS = ("8A94A3", style.TEAL, "C8642B", style.NAVY, "8E5BA6", "B9A12C", "4F9BD9", "B2182B")
 BILL_COLOURS = ("E9B949", "C8642B", "4F9BD9", "8E5BA6", "9DBB3C", "B2182B")
 ITEM_COLOURS = {
     "investment": style.NAVY,

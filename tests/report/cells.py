@@ -1,5 +1,15 @@
 """Finding things in a written report, as a reader would."""
 
+from unittest.mock import patch
+
+from openpyxl import load_workbook
+
+
+def load_cells(path):
+    """The workbook without its charts, over which openpyxl takes most of its time."""
+    with patch("openpyxl.reader.excel.find_images", return_value=([], [])):
+        return load_workbook(path)
+
 
 def find(sheet, text):
     """The first cell whose text starts so, wherever its lines break."""

@@ -7,14 +7,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 import typer
-from openpyxl import Workbook, load_workbook
+from openpyxl import Workbook
 
 from mecp_cli.cli.verify import verify
 from mecp_cli.problems import InputError
 from mecp_cli.report.verification.seals import Change, changes, number_codes, seal
 from mecp_cli.report.verification.verify import verify_report
 from mecp_cli.report.writer import write_report
-from tests.report.cells import find, under
+from tests.report.cells import find, load_cells, under
 from tests.results.by_hand import grid_only, results_of, solar
 
 
@@ -23,22 +23,12 @@ def report(tmp_path_factory):
     return write_report(results_of(grid_only(), solar(pv="=PV")), tmp_path_factory.mktemp("verify") / "report.xlsx")
 
 
-@pytest.fixture(scope="module")
-def without_charts(report):
-    """openpyxl takes most of its time over the charts, and they are not checked."""
-    book = load_workbook(report)
-    for sheet in book:
-        sheet._charts.clear()
-    book.save(report.with_name("plain.xlsx"))
-    return report.with_name("plain.xlsx")
-
-
 @pytest.fixture
-def edited(without_charts, tmp_path):
+def edited(report, tmp_path):
     """Load the report, let `edit` change it, save it and verify that."""
 
     def run(edit):
-        book = load_workbook(without_charts)
+        book = load_cells(report)
         edit(book)
         book.save(tmp_path / "edited.xlsx")
         return verify_report(tmp_path / "edited.xlsx")
@@ -92,7 +82,7 @@ def test_a_report_of_format_1_always_holds():
         ("Cash flows", "Gas bill", 1, 70_000, "the plan and schedules give 70,180"),
         ("Business case", "Net saving", 0, -34_000, "the plan and schedules give -35,000"),
         ("Summary", "Present cost (EUR)", 1, 300_000, "the plan and schedules give 358,180.8"),
-        ("Summary", "Model", 0, "Wind", None),
+        ("Summary", "Variant", 0, "Wind", None),
     ],
 )
 def test_an_edited_cell_is_named(edited, sheet, header, row, value, also_broken):
@@ -140,7 +130,7 @@ def test_what_is_not_a_report_is_refused(edited, tmp_path):
 def test_the_command_exits_with_4_and_names_the_cell(report, tmp_path, capsys):
     verify(report)
     assert "report.xlsx holds" in capsys.readouterr().out
-    book = load_workbook(report)
+    book = load_cells(report)
     cell = find(book["Summary"], "Solar costs least")
     cell.value = "Solar is free."
     book.save(tmp_path / "edited.xlsx")

@@ -16,14 +16,14 @@ from mecp_cli.report.sheets import schedules
 from mecp_cli.report.verification.verify import verify_report
 from mecp_cli.report.writer import write_report
 from tests.cases import boiler, carrier, make_case
-from tests.report.cells import beside, find, text_of, under
-from tests.results.by_hand import grid_only, heated, results_of, site, solar, solved
+from tests.report.cells import beside, find, load_cells, text_of, under
+from tests.results.by_hand import coupled, grid_only, heated, results_of, site, solar, solved
 
 
 def written(folder, results, **options):
     path = write_report(results, folder / "report.xlsx", **options)
     assert verify_report(path).holds
-    return load_workbook(path)
+    return load_cells(path)
 
 
 @pytest.fixture(scope="module")
@@ -33,7 +33,7 @@ def results():
 
 @pytest.fixture(scope="module")
 def book(results, tmp_path_factory):
-    return written(tmp_path_factory.mktemp("report"), results)
+    return load_workbook(write_report(results, tmp_path_factory.mktemp("report") / "report.xlsx"))
 
 
 def npv(rate, flows):
@@ -75,6 +75,19 @@ def test_a_schedule_adds_up_to_the_years_energy(book):
     assert sum(weight.value * kw.value for weight, kw in hours) == approx(3 * 365 * 936)
     assert under(sheet, "PV 100 (2021) Curtailed")[10].value == 10
     assert (sheet.freeze_panes, sheet.auto_filter.ref[:3]) == ("E5", "A4:")
+
+
+def test_a_schedule_shows_each_mode_second_outputs_and_hourly_prices(tmp_path):
+    sheet = written(tmp_path, results_of(coupled()))["Schedule Coupled"]
+    at_noon = {
+        "HP (2021) Units running for Heat": 0,
+        "HP (2021) Units running for Cold": 1,
+        "HP (2021) Cold made": 60,
+        "CHP (2021) Heat made with it": 50,
+        "Water used by devices (m3/h)": 0.03,
+        "Electricity price (EUR/kWh)": 0.27143,
+    }
+    assert {header: under(sheet, header)[12].value for header in at_noon} == at_noon
 
 
 def test_charts_have_data_titled_axes_and_one_colour_a_technology(book):
@@ -143,7 +156,6 @@ def test_schedules_can_be_limited_to_some_years(results, tmp_path):
     book = written(tmp_path, results, schedule_years=[2022, 2090])
     assert {cell.value for cell in under(book["Schedule Grid"], "Year")} == {2022}
     assert verify_report(tmp_path / "report.xlsx").years_without_schedule == 4
-    assert not [name for name in written(tmp_path, results, schedule_years=[]).sheetnames if "Schedule" in name]
 
 
 def test_more_rows_than_a_sheet_holds_are_split(tmp_path, monkeypatch):

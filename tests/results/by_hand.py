@@ -115,3 +115,34 @@ def heated(variants=None, buy=(("Boiler", 2021, 1),), run=None, gas=None, heat=N
     carriers = [carrier("Gas", **{"price": 0.1, **(gas or {})}), carrier("Heat", **{"demand_kw": 80, **(heat or {})})]
     case = make_case(carriers, variants or [boiler()], **settings)
     return solved(case, buy, {("bought", "Gas"): 100, ("output", "Boiler"): 80} | (run or {}))
+
+
+def coupled(name="Coupled"):
+    """An ageing CHP that uses water, and a heat pump that heats by night and cools by day, at hourly prices."""
+    variants = [
+        device("CHP", 40, "Electricity", input="Gas", efficiency=0.3, second_output="Heat", second_efficiency=0.5,
+               second_input="Water", second_input_use=0.001, degradation=0.01, running_cost=0.01),
+        device("HP", 100, "Heat", input="Electricity", efficiency=3, alternative_output="Cold",
+               alternative_efficiency=2, alternative_size=70),
+    ]  # fmt: skip
+    carriers = [
+        carrier("Electricity", demand_kw=50, price=0.1 + HOUR_OF_DAY / 70, yearly_peak_charge=30),
+        carrier("Gas", price=0.08, co2_kg=0.2),
+        carrier("Heat", demand_kw=80 - 40 * SUN[HOUR_OF_DAY]),
+        carrier("Cold", demand_kw=60 * SUN[HOUR_OF_DAY]),
+        carrier("Water", unit="m3", price=3),
+    ]
+    case = make_case(carriers, variants, name=name, years=3, discount_rate=0.1, co2_price_per_t=80, co2_cap_t=200)
+
+    def run(y):
+        return {
+            ("output", "CHP"): 30,
+            ("output", "HP"): 30 * (1 - SUN),
+            ("alternative", "HP"): 60 * SUN,
+            ("dumped", "Heat"): 10 * SUN,
+            ("bought", "Electricity"): 30 + 20 * SUN,
+            ("bought", "Gas"): 100 / 0.99**y,
+            ("bought", "Water"): 0.03,
+        }
+
+    return solved(case, [("CHP", 2021, 1), ("HP", 2021, 1)], run)

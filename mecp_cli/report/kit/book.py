@@ -62,8 +62,8 @@ class Book:
             cell.quotePrefix = quoted
             if look.fill:
                 cell.fill = PatternFill("solid", fgColor=look.fill)
-            if look.rule:
-                cell.border = Border(bottom=Side("thin", color=look.rule))
+            rule, divider = (Side("thin", color=colour) if colour else Side() for colour in (look.rule, look.divider))
+            cell.border = Border(left=divider, bottom=rule)
             self._styles[look, quoted] = cell
         return self._styles[look, quoted]
 

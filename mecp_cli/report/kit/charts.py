@@ -147,10 +147,7 @@ def _series(plot: Plot, trace: Trace, x: Reference, values: Any) -> Any:
         series.invertIfNegative = False
     else:
         width = round(EMU_A_POINT * (1.1 if len(plot.x) > 160 else 2.0))
-        dashes: Any = "sysDash" if trace.role == "second" else "solid"
-        series.graphicalProperties = GraphicalProperties(
-            ln=LineProperties(width, solidFill=trace.colour, prstDash=dashes)
-        )
+        series.graphicalProperties = GraphicalProperties(ln=LineProperties(width, solidFill=trace.colour))
         series.smooth = False
         series.marker.symbol = "circle" if np.count_nonzero(~np.isnan(np.asarray(trace.values, float))) == 1 else "none"
         series.marker.graphicalProperties = GraphicalProperties(solidFill=trace.colour)

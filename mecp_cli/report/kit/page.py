@@ -1,8 +1,8 @@
 """A sheet written from top to bottom. Widths, heights, chart places and page breaks are settled by `finish`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Any
 
 from openpyxl.drawing.spreadsheet_drawing import AnchorMarker, TwoCellAnchor
@@ -19,7 +19,7 @@ from mecp_cli.report.kit.style import Look
 from mecp_cli.report.kit.text import printable, shortened
 
 ROW_HEIGHT, GAP_HEIGHT = 16.0, 8.0
-NARROWEST = 8.0
+NARROWEST, SCREEN, MOST_STRETCH = 8.0, 210.0, 1.35
 EMU_A_WIDTH, EMU_A_POINT = 66_675, 12_700
 PRINTABLE_A4 = (523.0, 750.0), (770.0, 503.0)  # points inside the margins: upright, and on its side
 
@@ -41,7 +41,7 @@ class Page:
         self.row = 1
         self._width, self._landscape = width, landscape
         self._widths: dict[int, float] = {}
-        self._heights: dict[int, float] = {}
+        self._gaps: dict[int, float] = {}
         self._extra: dict[int, float] = {}
         self._texts: list[_Text] = []
         self._charts: list[tuple[Any, int, int, float, float]] = []
@@ -67,7 +67,7 @@ class Page:
         self.row += 1
 
     def gap(self, height: float = GAP_HEIGHT) -> None:
-        self._heights[self.row] = height
+        self._gaps[self.row] = height
         self.row += 1
 
     def span(self, first: int, last: int | None, text: Value, look: Look) -> None:
@@ -118,39 +118,47 @@ class Page:
             self._repeated = header_row
 
     def finish(self, *, one_page: bool = False, pages_across: int = 1) -> None:
-        widths = [self._widths.get(column, NARROWEST) for column in range(1, max(self._widths, default=8) + 1)]
-        widths = [width * max(self._width / sum(widths), 1.0) for width in widths]
-        for column, width in enumerate(widths, 1):
-            self.sheet.column_dimensions[get_column_letter(column)].width = round(width, 2)
-        edges = [0.0, *accumulate(widths)]
+        if one_page:
+            self.keep_together(1, self.row - 1)
+        edges = self._edges()
+        heights = self._row_heights(edges)
+        for column, (left, right) in enumerate(pairwise(edges), 1):
+            self.sheet.column_dimensions[get_column_letter(column)].width = round(right - left, 2)
+        for row, height in heights.items():
+            self.sheet.row_dimensions[row].height = height
         for text in self._texts:
-            self._fit(text, edges)
-        for row in range(1, self.row):
-            self._heights[row] = min(self._heights.get(row, ROW_HEIGHT) + self._extra.get(row, 0.0), TALLEST_ROW)
-            self.sheet.row_dimensions[row].height = self._heights[row]
+            if text.first != text.last:
+                self._merge(text, _last_column(text, edges))
         for chart, top, bottom, left, right in self._charts:
             corners = _marker(edges, left * edges[-1] + 0.3, top), _marker(edges, right * edges[-1] - 0.3, bottom)
             chart.anchor = TwoCellAnchor("oneCell", *corners)
             self.sheet.add_chart(chart)
-        self.sheet.print_area = f"A1:{get_column_letter(len(widths))}{max(self.row - 1, 1)}"
+        self.sheet.print_area = f"A1:{get_column_letter(len(edges) - 1)}{max(self.row - 1, 1)}"
         self._set_up_printing(one_page, pages_across)
         if not one_page and pages_across == 1:
-            self._break_pages(edges[-1])
+            self._break_pages(heights, edges[-1])
 
-    def _fit(self, text: _Text, edges: list[float]) -> None:
-        """Text across the page stops at about a screen's width, however wide the table under it."""
-        in_view = max(column for column, edge in enumerate(edges) if column <= text.first or edge <= 200.0)
-        last = text.last or in_view
-        if text.first != text.last:
-            if last > text.first:
-                self.sheet.merge_cells(None, text.row, text.first, text.row, last)
-            for column in range(text.first, last + 1):
-                self.book.put(self.sheet, text.row, column, text.text if column == text.first else None, text.look)
-        height = height_of(
-            text.text if isinstance(text.text, str) else "", text.look, edges[last] - edges[text.first - 1]
-        )
-        padding = 6.0 if text.look.fill and text.last is None else 0.0
-        self._heights[text.row] = max(self._heights.get(text.row, ROW_HEIGHT), height + padding)
+    def _edges(self) -> list[float]:
+        """Where each column ends. A wider sheet prints smaller, so it is stretched until its tallest block fits."""
+        widths = [self._widths.get(column, NARROWEST) for column in range(1, max(self._widths, default=8) + 1)]
+        edges = [edge * max(self._width / sum(widths), 1.0) for edge in (0.0, *accumulate(widths))]
+        tallest = max(height for _, height in self._blocks(self._row_heights(edges)))
+        stretch = min(max(tallest / self._room(edges[-1]), 1.0), MOST_STRETCH)
+        return [edge * stretch for edge in edges]
+
+    def _row_heights(self, edges: list[float]) -> dict[int, float]:
+        heights = {row: self._gaps.get(row, ROW_HEIGHT) for row in range(1, self.row)}
+        for text in self._texts:
+            if isinstance(text.text, str):
+                height = height_of(text.text, text.look, edges[_last_column(text, edges)] - edges[text.first - 1])
+                heights[text.row] = max(heights[text.row], height + (6 if text.look.fill and not text.last else 0))
+        return {row: min(height + self._extra.get(row, 0.0), TALLEST_ROW) for row, height in heights.items()}
+
+    def _merge(self, text: _Text, last: int) -> None:
+        if last > text.first:
+            self.sheet.merge_cells(None, text.row, text.first, text.row, last)
+        for column in range(text.first, last + 1):
+            self.book.put(self.sheet, text.row, column, text.text if column == text.first else None, text.look)
 
     def _set_up_printing(self, one_page: bool, pages_across: int) -> None:
         sheet: Any = self.sheet
@@ -165,18 +173,31 @@ class Page:
         sheet.oddFooter.left.text = f"&8 {shortened(label, 70).replace('&', '&&')}"
         sheet.oddFooter.right.text = "&8 &A, page &P"
 
-    def _break_pages(self, width: float) -> None:
-        """Break before a block that would not fit, a little early, since programs measure differently."""
+    def _break_pages(self, heights: dict[int, float], width: float) -> None:
+        used = 0.0
+        for start, height in self._blocks(heights):
+            if used > 0 and used + height > self._room(width) + 1.0 and height > GAP_HEIGHT:
+                self.sheet.row_breaks.append(Break(start - 1))
+                used = heights[self._repeated] if self._repeated else 0.0
+            used += height
+
+    def _blocks(self, heights: dict[int, float]) -> Iterator[tuple[int, float]]:
+        """The first row and the height of each run of rows that is kept together."""
+        start = 1
+        for row in heights:
+            if row not in self._joined or row == len(heights):
+                yield start, sum(heights[each] for each in range(start, row + 1))
+                start = row + 1
+
+    def _room(self, width: float) -> float:
+        """The height that fits on a printed page, less a little, since programs measure differently."""
         across, down = PRINTABLE_A4[self._landscape]
-        room = 0.95 * down * max(width * POINTS_A_WIDTH / across, 1.0)
-        used, block, start = 0.0, 0.0, 1
-        for row in range(1, self.row):
-            block += self._heights[row]
-            if row not in self._joined:
-                if used > 0 and used + block > room:
-                    self.sheet.row_breaks.append(Break(start - 1))
-                    used = self._heights[self._repeated] if self._repeated else 0.0
-                used, block, start = used + block, 0.0, row + 1
+        return 0.96 * down * max(width * POINTS_A_WIDTH / across, 1.0)
+
+
+def _last_column(text: _Text, edges: list[float]) -> int:
+    """Text across the page stops at about a screen's width, however wide the table under it."""
+    return text.last or max(column for column, edge in enumerate(edges) if column <= text.first or edge <= SCREEN)
 
 
 def _marker(edges: list[float], x: float, row: int) -> AnchorMarker:

@@ -30,6 +30,7 @@ class Look:
     colour: str = INK
     fill: str | None = None
     rule: str | None = None
+    divider: str | None = None
     align: Literal["left", "center", "right"] = "left"
     top: bool = False
     wrap: bool = True
@@ -41,7 +42,7 @@ LEAD = Look(colour=GREY)
 HEADING = Look(size=12, bold=True, colour=NAVY, rule=NAVY)
 BODY = Look()
 SMALL = Look(size=9, colour=GREY)
-HEADER = Look(bold=True, colour=WHITE, fill=NAVY)
+HEADER = Look(bold=True, colour=WHITE, fill=NAVY, divider="5B7192")
 CELL = Look(rule=RULE)
 TOTAL = Look(bold=True, fill=PALE, rule=RULE)
 GROUP = Look(bold=True, colour=NAVY, fill=PALE, rule=RULE)

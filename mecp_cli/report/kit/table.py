@@ -13,7 +13,8 @@ from mecp_cli.report.kit.page import Page
 from mecp_cli.report.kit.style import Look
 
 WIDEST_HEADER, WIDEST_REMARK = 15.0, 22.0
-SHORT_TABLE = 24  # rows; kept on one printed page
+SHORT_TABLE = 36  # rows; kept on one printed page
+NOISE = 1e-4  # shown as a dash, not as 0 or -0
 _UNIT = re.compile(r" (?=\([^()]*\)$)")
 
 
@@ -58,7 +59,10 @@ def write_table(page: Page, columns: Sequence[Column], rows: Iterable[Row], *, f
             entry = cell if isinstance(cell, Entry) else Entry(cell)
             look = _formatted(entry.look or row.look, entry.number or column.number, isinstance(entry.value, str))
             look = replace(look, rule=style.NAVY) if row.ends_block else look
-            page.cell(place, entry.value, look, column.widest if column.number is None else WIDEST_REMARK)
+            is_noise = look.number == style.DASHED and isinstance(entry.value, float) and abs(entry.value) < NOISE
+            page.cell(
+                place, 0 if is_noise else entry.value, look, column.widest if column.number is None else WIDEST_REMARK
+            )
             if entry.tag is not None:
                 tagged.append((entry.tag, page.row, place))
         if row.look is style.GROUP:

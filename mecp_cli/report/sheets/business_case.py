@@ -34,7 +34,7 @@ def write_business_case(report: Report) -> None:
             page.gap()
             continue
         _key_figures(report, page, scenario, versus)
-        page.charts(report.charts.draw(*_plots(report, scenario, versus)), rows=16)
+        page.charts(report.charts.draw(*_plots(report, scenario, versus)), rows=18)
         _savings(report, page, scenario, versus, items)
     page.finish()
 
@@ -51,7 +51,7 @@ def _key_figures(report: Report, page: Page, scenario: Scenario, versus: Busines
         "Discounted payback": Entry(versus.discounted_payback_years, years),
         "CO2 avoided": Entry(versus.co2_avoided_t, style.number_format(0, "t")),
         "Cost of a tonne avoided (negative: it saves money too)": Entry(
-            versus.cost_per_t_avoided, style.number_format(0, f"{report.currency}/t")
+            versus.cost_per_t_avoided, style.number_format(1, f"{report.currency}/t")
         ),
     }
     write_facts(page, facts, label_to=5, value_to=8)

@@ -20,7 +20,7 @@ def write_input_charts(report: Report) -> None:
     )
     page.heading(f"Demands in {case.settings.first_year}")
     for curves in demand_curves(case):
-        page.charts(report.charts.draw(*_demand(curves)), rows=14)
+        page.charts(report.charts.draw(*_demand(curves)), rows=16)
     prices = report.charts.draw(*_prices(report, case))
     if prices:
         page.heading(
@@ -33,7 +33,10 @@ def write_input_charts(report: Report) -> None:
 def _demand(curves: DemandCurves) -> list[Plot]:
     name, unit = curves.carrier.name, power_unit(curves.carrier.unit)
     days = list(range(1, len(curves.daily_mean) + 1))
-    daily = [Trace("Daily peak", curves.daily_peak, style.TEAL), Trace("Daily mean", curves.daily_mean, style.NAVY)]
+    daily = [
+        Trace("Daily peak", curves.daily_peak, style.lighter(style.TEAL, 0.4)),
+        Trace("Daily mean", curves.daily_mean, style.NAVY),
+    ]
     duration = [Trace("Load reached for that many hours", curves.duration, style.NAVY)]
     return [
         Plot("xy", f"{name} demand", "Day of the year", days, unit, daily, step=30),
@@ -43,8 +46,8 @@ def _demand(curves: DemandCurves) -> list[Plot]:
 
 def _prices(report: Report, case: Case) -> list[Plot]:
     groups = (
-        ("Investment a {}", investment_curves([case, *report.cases]), report.technology_colours),
-        ("Mean purchase price a {}", price_curves(case), report.carrier_colours),
+        ("Investment per {}", investment_curves([case, *report.cases]), report.technology_colours),
+        ("Mean purchase price per {}", price_curves(case), report.carrier_colours),
     )
     return [
         Plot(

@@ -14,6 +14,7 @@ def write_lcoe(report: Report) -> None:
         "cost and CO2 of each demand",
         "Each demand bears the bills, plant and upkeep behind the energy that reaches it. LCOE times discounted "
         "demand adds up to the present cost. CO2 is traced the same way, without discounting.",
+        landscape=False,
     )
     columns = [
         Column("Scenario"),
@@ -41,5 +42,5 @@ def write_lcoe(report: Report) -> None:
         cost, co2_t = scenario.solution.present_cost, scenario.energy.total_co2_t
         rows.append(Row([scenario.name, "All demands", None, None, cost, None, None, co2_t], style.TOTAL))
     report.table(page, columns, rows)
-    page.charts(report.charts.draw(*lcoe_plots(report)), rows=13)
+    page.charts(report.charts.draw(*lcoe_plots(report)), rows=14)
     page.finish()

@@ -11,6 +11,7 @@ from mecp_cli.results.operation import Balance, UnitLoads, sample_operation
 from mecp_cli.results.scenario import Scenario
 
 TRADE_COLOURS = {"bought": "A9B1BC", "sold": "566170", "dumped": "E3D9C6"}
+LEVEL_COLOUR = "E0218A"
 MOST_UNITS = 10
 DAY_TITLE = "Day, hour by hour"
 
@@ -21,20 +22,21 @@ def write_operation(report: Report) -> None:
         "hourly charts, winter and summer",
         "The weeks that stand for most of winter and of summer. Supply is above zero; what goes to devices, "
         "stores, sales or the dump is below. Together they equal the demand.",
-        landscape=False,
+        width=190.0,
     )
     for scenario in report.results.scenarios:
         operation = sample_operation(scenario)
         if operation.balances:
             page.heading(f"{scenario.name} in {operation.year}")
-        for _, pair in groupby(operation.balances, lambda balance: balance.carrier):
-            page.charts(report.charts.draw(*(_balance(report, scenario, each) for each in pair)), rows=15)
+        by_carrier = [list(pair) for _, pair in groupby(operation.balances, lambda balance: balance.carrier)]
+        pairs_first = (each for pair in sorted(by_carrier, key=len, reverse=True) for each in pair)
+        page.charts(report.charts.draw(*(_balance(report, scenario, each) for each in pairs_first)), rows=17)
         if operation.unit_loads:
             page.heading(
                 f"{scenario.name} in {operation.year}: load on single units",
                 "In the week in which a technology makes most. Running units of one model and age share equally.",
             )
-            page.charts(report.charts.draw(*(_units(report, scenario, each) for each in operation.unit_loads)), rows=15)
+            page.charts(report.charts.draw(*(_units(report, scenario, each) for each in operation.unit_loads)), rows=17)
     page.finish()
 
 
@@ -43,10 +45,10 @@ def _balance(report: Report, scenario: Scenario, balance: Balance) -> Plot:
     traces = [_flow(report, key, balance) for key in balance.flows]
     traces.append(Trace("Demand", balance.demand, style.INK, "line"))
     if balance.level is not None:
-        traces.append(Trace("In store (right axis)", balance.level, style.RED, "second"))
+        traces.append(Trace("In store", balance.level, LEVEL_COLOUR, "second"))
     title = f"{balance.carrier.name}: {week_label(scenario.solution.weeks, balance.week)}"
     days = _days(len(balance.demand))
-    return Plot("stacked", title, DAY_TITLE, days, power_unit(unit), traces, f"{unit} in store", step=24)
+    return Plot("stacked", title, DAY_TITLE, days, power_unit(unit), traces, f"In store, {unit}", step=24)
 
 
 def _flow(report: Report, key: Key, balance: Balance) -> Trace:

@@ -13,16 +13,13 @@ PART_SHADES = {"peak charges": -0.35, "fixed charges": 0.35, "sales": 0.65}
 
 def write_plan_charts(report: Report) -> None:
     page = report.page(
-        "Plan charts",
-        "purchases, capacity and costs",
-        "A technology has the same colour in every chart.",
-        landscape=False,
+        "Plan charts", "purchases, capacity and costs", "A technology has the same colour in every chart.", width=180.0
     )
     for scenario in report.results.scenarios:
         start = page.row
         page.heading(scenario.name)
-        page.charts(report.charts.draw(*_plots(report, scenario)), rows=16)
-        page.keep_together(start, min(page.row - 1, start + 36))
+        page.charts(report.charts.draw(*_plots(report, scenario)), rows=15)
+        page.keep_together(start, min(page.row - 1, start + 34))
     page.finish()
 
 

@@ -17,7 +17,7 @@ from mecp_cli.results.hourly import Key
 from mecp_cli.results.scenario import Scenario
 
 COLUMNS = 7
-MOST_CAUTIONS, MOST_PURCHASES, MOST_LCOES = 3, 10, 5
+MOST_CAUTIONS, MOST_PURCHASES, MOST_LCOES = 3, 9, 5
 
 
 def write_summary(report: Report) -> Page:
@@ -137,20 +137,29 @@ def _first_purchases(report: Report, page: Page, best: Scenario) -> None:
         lead += f" With {counted(later, 'later purchase')}, it invests {total} in all."
     page.heading("What to buy first", lead)
     columns = [
-        Column("Model", widest=28.0),
+        Column("Variant", widest=28.0),
+        Column("Technology", style.GENERAL),
         Column("Units", style.WHOLE),
         Column("Size in all", style.WHOLE),
         report.in_currency("Investment"),
         Column("Serves until", style.YEAR),
     ]
     rows = []
-    for priced in sorted(first, key=lambda priced: -priced.investment)[:MOST_PURCHASES]:
+    by_cost = sorted(first, key=lambda priced: -priced.investment)
+    listed = len(first) if len(first) <= MOST_PURCHASES else MOST_PURCHASES - 1
+    for priced in by_cost[:listed]:
         line = priced.line
         size = Entry(priced.size, style.number_format(int(priced.size % 1 > 0), size_unit(best.case, line.variant)))
-        rows.append(Row([line.variant.name, line.units, size, priced.investment, line.last_year]))
-    if len(first) > MOST_PURCHASES:
-        rows.append(Row([f"{len(first) - MOST_PURCHASES} smaller ones"], style.MUTED))
-    report.table(page, columns, [*rows, Row([f"Total in {year}", None, None, best.first_investment], style.TOTAL)])
+        rows.append(
+            Row([line.variant.name, line.variant.technology, line.units, size, priced.investment, line.last_year])
+        )
+    if rest := by_cost[listed:]:
+        rows.append(
+            Row([f"{len(rest)} smaller purchases", None, None, None, sum(priced.investment for priced in rest)])
+        )
+    report.table(
+        page, columns, [*rows, Row([f"Total in {year}", None, None, None, best.first_investment], style.TOTAL)]
+    )
 
 
 def _trust(report: Report, page: Page) -> None:
