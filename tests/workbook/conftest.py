@@ -1,3 +1,5 @@
+from functools import cache
+
 import pytest
 
 from mecp_cli.problems import InputError
@@ -6,14 +8,25 @@ from mecp_cli.workbook import files, hourly, reader
 from tests.books import grid, site
 
 _SERIES_READ = {}
+_source_once = cache(hourly._source)
+_STEADY_HEAT = grid("Demands", site()["Demands"])
 
 
 def read_series_once(sheets, *calendar):
     """Most cases share one Demands sheet, and reading it is most of their time."""
-    key = (calendar, *((s.name, repr(s.grid[:30]), *map(tuple, s.grid), *s.uses.items()) for s in sheets))
+    key = (calendar, *((s.name, repr(s.grid[:30]), _rest(s.grid), *s.uses.items()) for s in sheets))
     if key not in _SERIES_READ:
         _SERIES_READ[key] = read_series(sheets, *calendar)
     return _SERIES_READ[key]
+
+
+def _rest(rows):
+    return None if rows is _STEADY_HEAT else hash(tuple(map(tuple, rows)))
+
+
+def _rows(name, content):
+    steady = isinstance(content, dict) and list(content) == ["Heat"] and repr(content["Heat"]) == "80"
+    return _STEADY_HEAT if steady else grid(name, content)
 
 
 @pytest.fixture
@@ -21,12 +34,13 @@ def parse(monkeypatch, tmp_path):
     """`parse_book` on sheets given as rows. No file is written, which saves a tenth of a second a case."""
 
     def parse_sheets(sheets):
-        found = [files.Sheet(name, grid(name, content)) for name, content in sheets.items()]
+        found = [files.Sheet(name, _rows(name, content)) for name, content in sheets.items()]
         with monkeypatch.context() as patch:
             patch.setattr(reader, "read_bytes", lambda path: b"")
             patch.setattr(reader, "read_sheets", lambda path, wanted: found)
             patch.setattr(reader, "spread_merged", lambda content, grids, findings: grids)
             patch.setattr(hourly, "read_series", read_series_once)
+            patch.setattr(hourly, "_source", _source_once)
             return reader.parse_book(tmp_path / "site.xlsx")
 
     return parse_sheets

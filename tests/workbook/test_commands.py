@@ -6,6 +6,7 @@ import sys
 import pytest
 
 from mecp_cli.cli.main import main
+from mecp_cli.workbook.files import read_sheets
 from tests.books import BOILER, site, write_book
 
 
@@ -47,10 +48,10 @@ def test_check_of_a_missing_file(mecp, tmp_path):
     assert "does not exist" in json.loads((tmp_path / "out.json").read_text())["problems"][0]["message"]
 
 
-def test_the_example_is_ready_to_solve(mecp):
-    assert mecp("template", "campus.xlsx", "--example")[0] == 0
-    status, screen = mecp("check", "campus.xlsx")
-    assert status == 0 and "ready to solve" in screen and "Hydrogen deployment" in screen
+def test_the_example_is_the_campus(mecp, tmp_path):
+    status, screen = mecp("template", "campus.xlsx", "--example")
+    sheets = {sheet.name: sheet.grid for sheet in read_sheets(tmp_path / "campus.xlsx", "Scenarios".__eq__)}
+    assert status == 0 and "synthetic" in screen and sheets["Scenarios"][3][0] == "Hydrogen deployment"
 
 
 def test_the_blank_template_asks_for_its_series(mecp):

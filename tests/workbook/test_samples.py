@@ -1,5 +1,6 @@
 """The generated files are current, and the samples are what they say."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,7 @@ from mecp_cli.workbook.files import read_sheets
 from mecp_cli.workbook.reader import read_workbook
 from mecp_cli.workbook.reference import reference_page
 from mecp_cli.workbook.validation import cell_rule
-from mecp_cli.workbook.writer import Content, write_input_workbook
+from mecp_cli.workbook.writer import write_input_workbook
 from tests.workbook.compare import leaves
 
 ROOT = Path(__file__).parents[2]
@@ -27,9 +28,16 @@ def campus():
 
 @pytest.mark.parametrize("name", generate.WORKBOOKS)
 def test_the_committed_workbooks_are_current(tmp_path, name):
-    write_input_workbook(tmp_path / "new.xlsx", generate.WORKBOOKS[name]())
-    is_current = read_sheets(tmp_path / "new.xlsx") == read_sheets(ROOT / name)
-    assert is_current, STALE
+    """The hours are compared with their source, which is quicker than writing them again."""
+    content = generate.WORKBOOKS[name]()
+    first_row = {sheet: {h: cells[:1] for h, cells in columns.items()} for sheet, columns in content.series.items()}
+    write_input_workbook(tmp_path / "new.xlsx", replace(content, series=first_row))
+    expected = {sheet.name: sheet.grid for sheet in read_sheets(tmp_path / "new.xlsx")}
+    for sheet, columns in content.series.items():
+        hours = zip(*(cells[1:] for header, cells in columns.items() if header != "Notes"), strict=True)
+        expected[sheet] = [*expected[sheet], *hours]
+    assert [sheet.name for sheet in read_sheets(ROOT / name) if sheet.grid != expected.pop(sheet.name)] == [], STALE
+    assert not expected, STALE
 
 
 def test_the_reference_page_is_current():
@@ -76,7 +84,7 @@ def test_the_template_needs_only_its_series(tmp_path):
         name: {header: filled.series[name][header] if header != "Time" else [] for header in columns}
         for name, columns in blank.series.items()
     }
-    write_input_workbook(tmp_path / "in.xlsx", Content(blank.about, blank.settings, blank.rows, without_stamps))
+    write_input_workbook(tmp_path / "in.xlsx", replace(blank, series=without_stamps))
     study = read_workbook(tmp_path / "in.xlsx")
     assert len(study.cases[1].variants) == 41 and study.problems == ()
 

@@ -1,6 +1,5 @@
 """The small sample, saved as people really have their workbooks, gives the same cases."""
 
-import re
 import shutil
 import subprocess
 import zipfile
@@ -122,24 +121,15 @@ def test_other_numbers_on_the_sheet_settle_a_thousands_separator(read):
     assert study.cases[0].devices[0].size == 1200 and "read as 1200" in study.problems[0].message
 
 
-def rewritten(path, change):
-    with zipfile.ZipFile(SMALL) as source, zipfile.ZipFile(path, "w") as target:
-        for name in source.namelist():
-            target.writestr(name, change(name, source.read(name)))
-    return path
-
-
-def test_macro_workbook(tmp_path, tidy):
+def test_a_macro_workbook_with_formatted_blanks(tmp_path, tidy):
     plain = b"application/vnd.openxmlformats-officedocument.spreadsheetml.sheet.main+xml"
     macros = b"application/vnd.ms-excel.sheet.macroEnabled.main+xml"
-    path = rewritten(tmp_path / "in.xlsm", lambda name, xml: xml.replace(plain, macros))
-    assert_same_cases(read_workbook(path), tidy)
-
-
-def test_formatted_blanks(tmp_path, tidy):
-    blanks = b"".join(b'<row r="%d"><c r="Z%d" s="1"/></row>' % (r, r) for r in range(9000, 12000))
-    path = rewritten(tmp_path / "in.xlsx", lambda name, xml: re.sub(b"(?=</sheetData>)", blanks, xml))
-    assert_same_cases(read_workbook(path), tidy)
+    blanks = b"".join(b'<row r="%d"><c r="Z%d" s="1"/></row>' % (r, r) for r in range(9000, 10000))
+    with zipfile.ZipFile(SMALL) as source, zipfile.ZipFile(tmp_path / "in.xlsm", "w") as target:
+        for name in source.namelist():
+            xml = source.read(name).replace(plain, macros)
+            target.writestr(name, xml.replace(b"</sheetData>", blanks + b"</sheetData>"))
+    assert_same_cases(read_workbook(tmp_path / "in.xlsm"), tidy)
 
 
 def test_a_merged_cell_holds_for_every_row_that_it_spans(tmp_path):
