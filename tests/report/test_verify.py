@@ -20,7 +20,12 @@ from tests.results.by_hand import grid_only, results_of, solar
 
 @pytest.fixture(scope="module")
 def report(tmp_path_factory):
-    return write_report(results_of(grid_only(), solar(pv="=PV")), tmp_path_factory.mktemp("verify") / "report.xlsx")
+    return write_report(results_of(grid_only(), solar()), tmp_path_factory.mktemp("verify") / "report.xlsx")
+
+
+@pytest.fixture(scope="module")
+def book(report):
+    return load_cells(report)
 
 
 @pytest.fixture
@@ -71,7 +76,7 @@ def test_a_report_of_format_1_always_holds():
         ("Schedule Solar", "Electricity sold", 0, None, None),
         ("Schedule Solar", "Boiler (2015) Units running", 3, 2, None),
         ("Schedule Solar", "Boiler (2015) Units running", 3, 3, "the units in service allow 2"),
-        ("Schedule Solar", "=PV (2021) Curtailed", 10, 9, "yield less output is 10"),
+        ("Schedule Solar", "PV 100 (2021) Curtailed", 10, 9, "yield less output is 10"),
         ("Schedule Solar", "Battery (2021) Level", 12, 61, "charge and discharge give 60"),
         ("Schedule Grid", "Weight", 71, 364, None),
         ("Investment plan", "Units", 2, 2, "the plan and schedules give 60,000"),
@@ -85,16 +90,12 @@ def test_a_report_of_format_1_always_holds():
         ("Summary", "Variant", 0, "Wind", None),
     ],
 )
-def test_an_edited_cell_is_named(edited, sheet, header, row, value, also_broken):
-    where = []
-
-    def edit(book):
-        cell = under(book[sheet], header)[row]
-        cell.value = value
-        where.append(f"{sheet}!{cell.coordinate}")
-
-    result = edited(edit)
-    assert places(result.changed) == where
+def test_an_edited_cell_is_named(book, tmp_path, monkeypatch, sheet, header, row, value, also_broken):
+    cell = under(book[sheet], header)[row]
+    monkeypatch.setattr(cell, "value", value)
+    book.save(tmp_path / "edited.xlsx")
+    result = verify_report(tmp_path / "edited.xlsx")
+    assert places(result.changed) == [f"{sheet}!{cell.coordinate}"]
     if also_broken:
         assert any(also_broken in problem.message for problem in result.broken), result.broken
     else:

@@ -118,8 +118,6 @@ class Page:
             self._repeated = header_row
 
     def finish(self, *, one_page: bool = False, pages_across: int = 1) -> None:
-        if one_page:
-            self.keep_together(1, self.row - 1)
         edges = self._edges()
         heights = self._row_heights(edges)
         for column, (left, right) in enumerate(pairwise(edges), 1):

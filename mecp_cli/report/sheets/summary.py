@@ -22,7 +22,7 @@ MOST_CAUTIONS, MOST_PURCHASES, MOST_LCOES = 3, 9, 5
 
 def write_summary(report: Report) -> Page:
     """Written last, since it lists the other sheets."""
-    page = Page(report.book, "Summary", "", width=116.0, landscape=False)
+    page = Page(report.book, "Summary", "", width=126.0, landscape=False)
     best = report.verdict.best
     for column in range(1, COLUMNS + 1):
         page.widen(column, 24.0 if column == 1 else 13.0)

@@ -101,5 +101,5 @@ def _reading(offer: Offer | None) -> str:
     if offer.share <= 0:
         return "Alone, it would not pay even if it were free."
     if offer.share >= 1:
-        return "A first kW would pay. A whole unit may be too large, barred by a limit, or gain less than the gap."
+        return "A little of it would pay. A whole unit may be too large, barred by a limit, or gain less than the gap."
     return f"{offer.variant.name} would have to be {1 - offer.share:.0%} cheaper in {offer.year}."
