@@ -4,7 +4,7 @@ They appear twice over the same columns: as integer rows for the solver, and as 
 each with two sets of bounds that would mend it, for the much faster rounding in `rounding.py`.
 """
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,51 +37,57 @@ def units_needed(output: Array, available_kw: Array) -> Array:
     return np.maximum(np.ceil(output / np.maximum(available_kw, 1e-12) - NOISE), 0.0) * (available_kw > 0)
 
 
-def opposite_flows(model: Operation) -> Iterator[tuple[Index, Index]]:
+def opposite_flows(model: Operation) -> Iterator[tuple[str, Index, Index]]:
     """Pairs of which only one may flow in an hour."""
     for store in model.stores:
-        yield store.charge, store.discharge
-    for carrier in model.carriers.values():
+        yield store.stock.store.carrier, store.charge, store.discharge
+    for k, carrier in model.carriers.items():
         for outlet in (carrier.sold, carrier.dumped):
             if len(carrier.bought) and len(outlet):
-                yield carrier.bought, outlet
+                yield model.case.carriers[k].name, carrier.bought, outlet
 
 
-def mend(model: Operation, x: Array, bounds: Bounds, *, minimum_loads: bool, contrary: bool) -> bool:
-    """Tighten `bounds` against every breach in `x`, and tell whether there was one.
+def mend(
+    model: Operation, x: Array, bounds: Bounds, *, minimum_loads: bool, contrary: Collection[str] = ()
+) -> set[str]:
+    """Tighten `bounds` against every breach in `x`. Returns the carriers that the breaches concern.
 
     The usual choice starts one more unit, gives a contested reversible unit to the mode that uses more of it, and keeps
-    the larger of two opposite flows. `contrary` makes the other choice.
+    the larger of two opposite flows. For the carriers in `contrary` the other choice is made.
     """
-    found = False
+    found = set()
     for device in model.devices:
-        if len(device.modes) == 2:
-            found |= _one_mode(device, x, bounds, contrary)
-        if minimum_loads and device.units.device.minimum_load > 0:
-            found |= _minimum_load(device, x, bounds, contrary)
-    for first, second in opposite_flows(model):
+        main = device.units.device.output
+        if len(device.modes) == 2 and _one_mode(device, x, bounds, main in contrary):
+            found.add(main)
+        for m, mode in enumerate(device.modes if minimum_loads and device.units.device.minimum_load else ()):
+            if _minimum_load(model, device, m, x, bounds, mode.makes[0][0] in contrary):
+                found.add(mode.makes[0][0])
+    for carrier, first, second in opposite_flows(model):
         both = np.minimum(x[first], x[second]) > NOISE
         if both.any():
-            keep_first = (x[first] >= x[second]) != contrary
+            keep_first = (x[first] >= x[second]) != (carrier in contrary)
             bounds.at_most(np.where(keep_first, second, first)[both], 0.0)
-            found = True
+            found.add(carrier)
     return found
 
 
-def _minimum_load(device: DeviceColumns, x: Array, bounds: Bounds, contrary: bool) -> bool:
-    found = False
-    for mode, columns in zip(device.modes, device.output, strict=True):
-        least = device.units.device.minimum_load * mode.rated_kw
-        running = units_needed(x[columns], mode.available_kw)
-        short = x[columns] < running * least - NOISE * mode.rated_kw
-        if short.any():
-            fewer = np.where(mode.available_kw < least, 0.0, (running - 1) * mode.available_kw)
-            cannot_start = (bounds.upper[columns] < running * least) | (mode.available_kw < least)
-            stop = short & (cannot_start | (contrary & (bounds.lower[columns] <= fewer)))
-            bounds.at_most(columns[stop], fewer[stop])
-            bounds.at_least(columns[short & ~stop], (running * least)[short & ~stop])
-            found = True
-    return found
+def _minimum_load(model: Operation, device: DeviceColumns, m: int, x: Array, bounds: Bounds, contrary: bool) -> bool:
+    mode, columns = device.modes[m], device.output[m]
+    least = device.units.device.minimum_load * mode.rated_kw
+    running = units_needed(x[columns], mode.available_kw)
+    short = x[columns] < running * least - NOISE * mode.rated_kw
+    if not short.any():
+        return False
+    fewer = np.where(mode.available_kw < least, 0.0, (running - 1) * mode.available_kw)
+    cannot_start = (bounds.upper[columns] < running * least) | (mode.available_kw < least)
+    stop = short & (cannot_start | (contrary & (bounds.lower[columns] <= fewer)))
+    bounds.at_most(columns[stop], fewer[stop])
+    bounds.at_least(columns[short & ~stop], (running * least)[short & ~stop])
+    for twin in model.devices:  # an idle unit of another vintage would only take the stopped one's place
+        if twin.units.device is device.units.device and twin is not device:
+            bounds.at_most(twin.output[m][stop & ~cannot_start & (x[twin.output[m]] == 0)], 0.0)
+    return True
 
 
 def _one_mode(device: DeviceColumns, x: Array, bounds: Bounds, contrary: bool) -> bool:

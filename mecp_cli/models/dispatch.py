@@ -28,7 +28,6 @@ class Relaxed:
     """A period's LP. Where the fleet cannot serve it, `proof` holds the values that show so, one for each week."""
 
     model: Operation
-    lp: Lp
     vertex: Vertex
     proof: tuple[Values, ...] | None
 
@@ -59,26 +58,32 @@ class Dispatch:
         return self.failure == 0
 
 
-def relax(period: Period, fleet: Fleet) -> Relaxed:
+def relax(period: Period, fleet: Fleet, lp: Lp) -> Relaxed:
     """Slack is left only where no operation avoids it, however dear."""
     penalty, proof = shortfall_penalty(period), None
     for step in range(_PENALTY_STEPS):
         model = Operation(period, fleet, penalty * _PENALTY_STEP**step)
-        lp = Lp(model.program)
-        vertex = certain(lp.solve())
+        vertex = certain(lp.solve(model.program))
         if not _failure(model, vertex):
             break
         if step == 0:
             trial = Operation(period, fleet, None)
-            least = certain(Lp(trial.program).solve())
+            least = certain(Lp().solve(trial.program))
             if _failure(trial, least):
                 proof = read_values(trial, least)
                 break
-    return Relaxed(model, lp, vertex, proof)
+    return Relaxed(model, vertex, proof)
 
 
 def dispatch(
-    period: Period, plant: Plant, effort: Effort, *, tolerance: float, minimum_loads: bool = True, exact: bool = False
+    period: Period,
+    plant: Plant,
+    effort: Effort,
+    *,
+    tolerance: float,
+    minimum_loads: bool = True,
+    exact: bool = False,
+    lp: Lp | None = None,
 ) -> Dispatch:
     """Round the relaxed solution, trying harder while it is more than the share `tolerance` above the relaxed cost.
 
@@ -86,12 +91,12 @@ def dispatch(
     unless `effort` allows it no nodes.
     """
     pooled = pool(plant)
-    relaxed = relax(period, pooled.fleet)
+    relaxed = relax(period, pooled.fleet, lp := lp or Lp())
     model, root = relaxed.model, relaxed.vertex
     if relaxed.proof is not None:
         best, bound = root, np.inf
     else:
-        rounding = Rounding(model, relaxed.lp, root, minimum_loads=minimum_loads)
+        rounding = Rounding(model, lp, root, minimum_loads=minimum_loads)
         best, bound = rounding.best(tolerance * abs(root.cost)), root.cost
         if effort.nodes and (_failure(model, best) or (exact and best.cost - bound > effort.gap)):
             best, bound = _by_solver(model, rounding, best, effort if exact else _any_schedule(effort), minimum_loads)
@@ -118,7 +123,7 @@ def _by_solver(
     if answer.x is not None:
         # The solver's point may still buy and sell in an hour where that neither pays nor costs.
         tries.append(Vertex(answer.cost, answer.x[: len(start.x)], start.duals))
-        if mend(model, tries[-1].x, commitment.bounds(answer.x), minimum_loads=minimum_loads, contrary=False):
+        if mend(model, tries[-1].x, commitment.bounds(answer.x), minimum_loads=minimum_loads):
             tries[-1] = rounding.within(commitment.bounds(answer.x))
     return min(tries, key=lambda vertex: (_failure(model, vertex) > 0, vertex.cost)), answer.bound
 

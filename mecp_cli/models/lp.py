@@ -1,6 +1,7 @@
 """Linear programs: GLOP, kept loaded so that a change of bounds is solved from the last basis."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -21,36 +22,69 @@ class Vertex:
 
 
 class Lp:
-    """A program with its integers relaxed."""
+    """Solves programs with their integers relaxed.
 
-    def __init__(self, program: Program, *, dual: bool = False) -> None:
-        self.program = program
-        self._solver = mpsolver.load("GLOP", program, integer=False)
-        self._solver.SetSolverSpecificParametersAsString(_DUAL if dual else _PRIMAL)
+    A program that differs from the last only in its bounds and costs, as one week does from the next, starts from
+    the last basis. Among equally good solutions the one found can therefore depend on what was solved before.
+    """
 
-    def solve(self) -> Vertex | None:
+    def __init__(self, *, dual: bool = False) -> None:
+        self._cold = _DUAL if dual else _PRIMAL
+        self._loaded: Program | None = None
+        self._solver: Any = None
+        self._columns: list[Any] = []
+        self._rows: list[Any] = []
+
+    def solve(self, program: Program) -> Vertex | None:
         """The optimum, or None where there is none. GLOP fails now and then on a good model, so others confirm."""
+        scale = self._load(program)
         solver, status = self._solver, self._solver.Solve()
         for engine, parameters in _FALLBACKS:
             if status == mpsolver.OPTIMAL:
                 break
-            solver = mpsolver.load(engine, self.program, integer=False)
+            solver, scale, self._loaded = mpsolver.load(engine, program, integer=False), 1.0, None
             if parameters:
                 solver.SetSolverSpecificParametersAsString(parameters)
             status = solver.Solve()
         if status != mpsolver.OPTIMAL:
             return None
         x, duals = mpsolver.read(solver)
-        x = np.clip(x, self.program.lower, self.program.upper)
-        return Vertex(float(self.program.cost @ x), x, duals)
+        x = np.clip(x, program.lower, program.upper)
+        return Vertex(float(program.cost @ x), x, duals * scale)
 
-    def solve_within(self, lower: Array, upper: Array) -> Vertex | None:
-        changed = np.flatnonzero((lower != self.program.lower) | (upper != self.program.upper))
-        for column, low, high in zip(changed.tolist(), lower[changed].tolist(), upper[changed].tolist(), strict=True):
-            self._solver.variable(column).SetBounds(low, high)
-        self.program = replace(self.program, lower=lower.copy(), upper=upper.copy())
+    def _load(self, new: Program) -> float:
+        """Returns the factor from the loaded costs to the program's; weeks of different weights differ by one."""
+        old = self._loaded
+        if old is None or not _same_matrix(old, new):
+            self._solver, self._columns, self._rows = mpsolver.load("GLOP", new, integer=False), [], []
+            self._solver.SetSolverSpecificParametersAsString(self._cold)
+            self._loaded = replace(new, lower=new.lower.copy(), upper=new.upper.copy())
+            return 1.0
+        if not self._columns:
+            self._columns, self._rows = self._solver.variables(), self._solver.constraints()
+        _move_bounds(self._columns, old.lower, old.upper, new.lower, new.upper)
+        _move_bounds(self._rows, old.row_lower, old.row_upper, new.row_lower, new.row_upper)
+        scale = float(np.abs(new.cost).max() / np.abs(old.cost).max()) if new.cost.any() and old.cost.any() else 1.0
+        repriced = np.flatnonzero(np.abs(new.cost / scale - old.cost) > 1e-14 * np.abs(old.cost))
+        objective, cost = self._solver.Objective(), old.cost.copy()
+        cost[repriced] = new.cost[repriced] / scale
+        for column, value in zip(repriced.tolist(), cost[repriced].tolist(), strict=True):
+            objective.SetCoefficient(self._columns[column], value)
         self._solver.SetSolverSpecificParametersAsString(_DUAL)
-        return self.solve()
+        self._loaded = replace(new, cost=cost, lower=new.lower.copy(), upper=new.upper.copy())
+        return scale
+
+
+def _same_matrix(first: Program, second: Program) -> bool:
+    a, b = first.matrix, second.matrix
+    parts = (a.data, b.data), (a.indices, b.indices), (a.indptr, b.indptr)
+    return a is b or (a.shape == b.shape and all(np.array_equal(*pair) for pair in parts))
+
+
+def _move_bounds(things: list[Any], old_lower: Array, old_upper: Array, lower: Array, upper: Array) -> None:
+    moved = np.flatnonzero((lower != old_lower) | (upper != old_upper))
+    for i, low, high in zip(moved.tolist(), lower[moved].tolist(), upper[moved].tolist(), strict=True):
+        things[i].SetBounds(low, high)
 
 
 def certain(vertex: Vertex | None) -> Vertex:

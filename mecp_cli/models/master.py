@@ -193,7 +193,7 @@ class Master:
         while True:
             passes += 1
             program = base.with_rows(*self.cut_rows(selection, width))
-            vertex = Lp(program.only(np.flatnonzero(columns)), dual=True).solve()
+            vertex = Lp(dual=True).solve(program.only(np.flatnonzero(columns)))
             if vertex is None:
                 if columns.all():
                     return None

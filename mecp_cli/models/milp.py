@@ -12,6 +12,11 @@ from mecp_cli.models.lp import Lp
 from mecp_cli.models.program import Program
 
 # Restarts, long rounds of cuts and full strong branching cost these models more than they gain.
+_IDLE_HEURISTICS = (
+    "alns mpec rens rins crossover feaspump farkasdiving conflictdiving coefdiving fracdiving guideddiving "
+    "linesearchdiving pscostdiving veclendiving distributiondiving adaptivediving objpscostdiving rootsoldiving gins "
+    "intshifting clique locks vbounds undercover subnlp nlpdiving"
+)
 _SCIP = """misc/catchctrlc = FALSE
 limits/totalnodes = {nodes}
 limits/absgap = {gap}
@@ -23,6 +28,12 @@ branching/relpscost/maxreliable = 1
 heuristics/alns/freq = -1
 heuristics/mpec/freq = -1
 """
+_BRANCHING_ONLY = """separating/maxroundsroot = 0
+presolving/maxrounds = 0
+propagating/maxrounds = 0
+propagating/maxroundsroot = 0
+conflict/enable = FALSE
+""" + "".join(f"heuristics/{name}/freq = -1\n" for name in _IDLE_HEURISTICS.split())
 _CP_SAT = (
     "catch_sigint_signal:false num_workers:1 linearization_level:2 mip_max_bound:1e15 "
     "mip_automatically_scale_variables:false absolute_gap_limit:{gap} max_deterministic_time:{work}"
@@ -32,12 +43,16 @@ _CP_SAT_WORK_A_NODE = 0.004
 
 @dataclass(frozen=True)
 class Effort:
-    """When to stop. `gap` is in the objective's units. Only `seconds` can make two runs differ."""
+    """When to stop. `gap` is in the objective's units. Only `seconds` can make two runs differ.
+
+    `branching_only` suits a model with few integers and many dense rows, on which SCIP's other work is wasted.
+    """
 
     solver: Solver
     gap: float
     nodes: int
     seconds: float
+    branching_only: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,12 +67,12 @@ class Answer:
 def solve_milp(program: Program, effort: Effort, hint: Array | None = None) -> Answer:
     """The integers come from the chosen solver; the other columns are then solved again as an LP, for clean values."""
     if not program.integer.any():
-        vertex = Lp(program).solve()
+        vertex = Lp().solve(program)
         return Answer(None, np.inf, np.inf) if vertex is None else Answer(vertex.x, vertex.cost, vertex.cost)
     x, bound = (_scip if effort.solver == "scip" else _cp_sat)(program, effort, hint)
-    vertex = None if x is None else Lp(_with_integers_at(program, x)).solve()
+    vertex = None if x is None else Lp().solve(_with_integers_at(program, x))
     if vertex is None and hint is not None:
-        vertex = Lp(_with_integers_at(program, hint)).solve()
+        vertex = Lp().solve(_with_integers_at(program, hint))
     if vertex is None:
         return Answer(None, np.inf, bound)
     return Answer(vertex.x, vertex.cost, min(bound, vertex.cost) if bound < np.inf else -np.inf)
@@ -71,11 +86,13 @@ def _with_integers_at(program: Program, x: Array) -> Program:
 
 def _scip(program: Program, effort: Effort, hint: Array | None) -> tuple[Array | None, float]:
     solver = mpsolver.load("SCIP", program, integer=True)
-    return _run(solver, _SCIP.format(nodes=effort.nodes, gap=effort.gap), effort, hint)
+    return _run(
+        solver, _SCIP.format(nodes=effort.nodes, gap=effort.gap) + _BRANCHING_ONLY * effort.branching_only, effort, hint
+    )
 
 
 def _cp_sat(program: Program, effort: Effort, hint: Array | None) -> tuple[Array | None, float]:
-    relaxed = Lp(program).solve()
+    relaxed = Lp().solve(program)
     if relaxed is None:
         return None, np.inf
     grid = on_grid(program, relaxed.x)

@@ -1,5 +1,8 @@
 """Turns the relaxed weekly solution into one that whole units can run, by tightening bounds and solving again."""
 
+from collections.abc import Collection
+from dataclasses import replace
+
 import numpy as np
 
 from mecp_cli.case.inputs import Array
@@ -7,45 +10,58 @@ from mecp_cli.models.commitment import Bounds, mend
 from mecp_cli.models.lp import Lp, Vertex, certain
 from mecp_cli.models.operation import Operation
 
-_CONTRARY_DEPTHS = (1, 2)
+_DEEP = 6
 
 
 class Rounding:
     """Each try mends all breaches at once, again and again until none is left.
 
-    The first try makes the usual choices. Later ones make the contrary choice in their first passes, and then every
-    hour takes the bounds of the try that did best in it, with what links the hours valued at the relaxed duals.
+    The first try makes the usual choices. The next makes the contrary ones in its first pass, and the rest keep making
+    them for one carrier each. After every try, each hour takes the bounds of whichever did best in it, with what links
+    the hours valued at the relaxed duals.
     """
 
     def __init__(self, model: Operation, lp: Lp, relaxed: Vertex, *, minimum_loads: bool) -> None:
         self._model, self._lp, self._relaxed, self._minimum_loads = model, lp, relaxed, minimum_loads
         self._free = Bounds(model.program.lower, model.program.upper)
+        self._concerned: set[str] = set()
 
     def best(self, tolerance: float) -> Vertex:
         """The best of the tries, stopping at one within `tolerance` (money) of the relaxed cost."""
-        best, bounds = self._finish(self._relaxed, self._free.copy(), 0)
-        for depth in _CONTRARY_DEPTHS:
+        best, bounds = self._finish(self._relaxed, self._free.copy())
+        concerned = sorted(self._concerned)
+        for contrary, passes in [(concerned, 1), *(([carrier], _DEEP) for carrier in concerned)]:
             if best.cost - self._relaxed.cost <= tolerance:
                 break
-            other, other_bounds = self._finish(self._relaxed, self._free.copy(), depth)
-            mixed_bounds = self._by_hour(best, bounds, other, other_bounds)
+            other, other_bounds = self._finish(self._relaxed, self._free.copy(), contrary, passes)
             tries = [(best, bounds), (other, other_bounds)]
-            if mixed_bounds is not None:
-                tries.append((self.within(mixed_bounds), mixed_bounds))
+            if mixed := self._by_hour(best, bounds, other, other_bounds, 0.2 * tolerance):
+                tries.append((self.within(mixed), mixed))
             best, bounds = min(tries, key=lambda found: found[0].cost)
         return best
 
     def within(self, bounds: Bounds) -> Vertex:
         """A solution without breaches inside `bounds`, which are tightened as needed."""
-        return self._finish(certain(self._lp.solve_within(bounds.lower, bounds.upper)), bounds, 0)[0]
+        return self._finish(self._solve(bounds), bounds)[0]
 
-    def _finish(self, vertex: Vertex, bounds: Bounds, contrary_passes: int) -> tuple[Vertex, Bounds]:
-        while mend(self._model, vertex.x, bounds, minimum_loads=self._minimum_loads, contrary=contrary_passes > 0):
-            vertex = certain(self._lp.solve_within(bounds.lower, bounds.upper))
-            contrary_passes -= 1
+    def _finish(
+        self, vertex: Vertex, bounds: Bounds, contrary: Collection[str] = (), passes: int = 0
+    ) -> tuple[Vertex, Bounds]:
+        loads = self._minimum_loads
+        while found := mend(
+            self._model, vertex.x, bounds, minimum_loads=loads, contrary=contrary if passes > 0 else ()
+        ):
+            vertex = self._solve(bounds)
+            self._concerned |= found
+            passes -= 1
         return vertex, bounds
 
-    def _by_hour(self, first: Vertex, first_bounds: Bounds, second: Vertex, second_bounds: Bounds) -> Bounds | None:
+    def _solve(self, bounds: Bounds) -> Vertex:
+        return certain(self._lp.solve(replace(self._model.program, lower=bounds.lower, upper=bounds.upper)))
+
+    def _by_hour(
+        self, first: Vertex, first_bounds: Bounds, second: Vertex, second_bounds: Bounds, worth: float
+    ) -> Bounds | None:
         model = self._model
         blocks = [columns for device in model.devices for columns in device.output]
         blocks += [columns for store in model.stores for columns in (store.charge, store.discharge)]
@@ -53,7 +69,7 @@ class Rounding:
             blocks += [columns for columns in (c.bought, c.sold, c.dumped, c.unserved, c.surplus) if len(columns)]
         hourly = np.array(blocks)
         gain = (self._linked_costs() * (first.x - second.x))[hourly].sum(axis=0)
-        if not (gain > 1e-9).any():
+        if gain[gain > 0].sum() <= max(worth, 1e-9):
             return None
         taken, mixed = hourly[:, gain > 1e-9].ravel(), first_bounds.copy()
         mixed.lower[taken], mixed.upper[taken] = second_bounds.lower[taken], second_bounds.upper[taken]

@@ -7,14 +7,15 @@ import numpy as np
 from mecp_cli.case.inputs import Array
 from mecp_cli.models.master import Master, Point
 from mecp_cli.models.operation import at_most
-from mecp_cli.models.program import Builder, Mask, Program
+from mecp_cli.models.program import Builder, Index, Mask, Program
 from mecp_cli.models.purchases import Purchases, minimum_load
 
 _LINE_SHARE_OF_GAP = 0.008
 _LINES_A_YEAR, _LINES_ALWAYS = 40 / 30, 40
-_THINNING_ROUNDS = 3
+_THINNING_ROUNDS = 4
+_YEAR_WORTH_KEEPING = 10.0
+_MANY_UNITS = 12
 _VARIANTS_A_PURCHASE = 3
-FEW_OFFERS = 80
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class Fuss:
 
     @property
     def unit(self) -> float:
-        return self.line / 10.0
+        return self.line / 5.0
 
     def of(self, purchases: Purchases, units: Array) -> float:
         bought = units[: len(purchases)] > 0.5
@@ -55,71 +56,83 @@ def _amounts(purchases: Purchases, x: Array) -> Array:
 
 
 def thinned(master: Master, base: Program, point: Point, fuss: Fuss) -> Point:
-    """A fractional plan with few purchases: each is charged its fuss spread over its amount, and solved again."""
+    """A fractional plan with few purchases.
+
+    Each purchase is charged its fuss, spread over its last amount, and the model is solved again. In the last round
+    the years in which little is bought are closed.
+    """
     purchases, count = master.purchases, len(master.purchases)
-    for _ in range(_THINNING_ROUNDS):
+    for rounds_left in reversed(range(_THINNING_ROUNDS)):
         spent = np.bincount(purchases.y, point.x[:count] * purchases.cost, purchases.settings.years)[purchases.y]
         value = _amounts(purchases, point.x) * purchases.cost / purchases.size
-        surcharge = fuss.line / (value + 4 * fuss.line) + fuss.year / (spent + 4 * fuss.year)
-        cost = base.cost.copy()
-        cost[:count] += surcharge * purchases.cost
-        point = master.relax(fuss.line, replace(base, cost=cost), point.x) or point
+        cost, upper = base.cost.copy(), base.upper.copy()
+        cost[:count] += purchases.cost * (fuss.line / (value + 4 * fuss.line) + fuss.year / (spent + 4 * fuss.year))
+        if not rounds_left:
+            upper[:count][spent < _YEAR_WORTH_KEEPING * fuss.year] = 0.0
+        point = master.relax(2 * fuss.line, replace(base, cost=cost, upper=upper), point.x) or point
     return point
 
 
-def shortlist(purchases: Purchases, thin: Point, reduced: Array, fuss: Fuss) -> Mask:
-    """The offers worth trying in whole units: the best-fitting variants of each purchase, and their renewals."""
-    amounts = _amounts(purchases, thin.x)
-    wanted = amounts * purchases.cost / purchases.size > 0.05 * fuss.line
-    wanted |= thin.x[: len(purchases)] > 0.05
+def shortlist(purchases: Purchases, x: Array, reduced: Array, fuss: Fuss) -> Mask:
+    """The offers worth trying in whole units: the best-fitting variants of each purchase at `x`, and of its renewals."""
+    amounts = _amounts(purchases, x)
+    wanted = (amounts * purchases.cost / purchases.size > 0.5 * fuss.line) | (x[: len(purchases)] > 0.1)
     for j in np.argsort(purchases.y, kind="stable"):
         if wanted[j]:
-            renewal = (purchases.technology == purchases.technology[j]) & (
-                purchases.y == purchases.y[j] + purchases.life[j]
-            )
-            amounts[renewal & ~wanted] = amounts[j]
+            due = purchases.y == purchases.y[j] + purchases.life[j]
+            renewal = due & (purchases.technology == purchases.technology[j]) & (amounts == 0)
+            amounts[renewal] = amounts[j]
             wanted |= renewal
     units = np.maximum(np.round(amounts / purchases.size), 1.0)
     misfit = np.abs(units - amounts / purchases.size) * purchases.cost
     score = units * (np.maximum(reduced, 0.0) + fuss.unit) + 0.1 * misfit
-    chosen = thin.x[: len(purchases)] > 0.5
-    chosen &= purchases.needed & (purchases.size > 0.05 * amounts) | ~_has_multiples(purchases)
-    for technology, y in {(purchases.technology[j], purchases.y[j]) for j in np.flatnonzero(wanted)}:
-        offers = np.flatnonzero((purchases.technology == technology) & (purchases.y == y))
-        chosen[offers[np.argsort(score[offers], kind="stable")[:_VARIANTS_A_PURCHASE]]] = True
+    chosen = np.zeros(len(purchases), bool)
+    for offers in _purchases(purchases, wanted, np.ones(len(purchases), bool)):
+        best = offers[np.argsort(score[offers], kind="stable")[:_VARIANTS_A_PURCHASE]]
+        chosen[best] = units[best] <= max(_MANY_UNITS, 2 * units[best[0]])
     return chosen
 
 
-def _has_multiples(purchases: Purchases) -> Mask:
-    mask = np.zeros(len(purchases), bool)
-    for family in purchases.families():
-        mask[family] = not purchases.needed[family].all()
-    return mask
+def _purchases(purchases: Purchases, wanted: Mask, among: Mask) -> list[Index]:
+    """For each technology and year that has a wanted offer, its offers `among` those given."""
+    pairs = sorted({(purchases.technology[j], purchases.y[j]) for j in np.flatnonzero(wanted)})
+    return [np.flatnonzero(among & (purchases.technology == name) & (purchases.y == y)) for name, y in pairs]
 
 
-def with_fuss(
-    base: Program, purchases: Purchases, offers: Mask, likely: Array, fuss: Fuss, lines: int | None
-) -> Program:
-    """Charge for each line, purchase year and unit. Counts are held to a generous multiple of the `likely` plan's."""
+def held_near(base: Program, purchases: Purchases, offers: Mask, centre: Array, share: float, fuss: Fuss) -> Program:
+    """Charge for each unit, and a share of the price for buying more or less of a technology than at `centre`.
+
+    Cuts are tight only near the plans that were tried, and a free search would run to where they flatter.
+    Half a unit either way is free.
+    """
+    cost = base.cost.copy()
+    cost[: len(purchases)] += fuss.unit
+    builder, amounts = Builder(replace(base, cost=cost)), _amounts(purchases, centre)
+    for own in _purchases(purchases, offers, offers):
+        sizes, amount = purchases.size[own], amounts[own[0]]
+        row = builder.rows(1, amount - sizes.min() / 2, amount + sizes.min() / 2)
+        builder.add(row, own, sizes)
+        builder.add(row, builder.columns(2, share * (purchases.cost[own] / sizes).min()), [1.0, -1.0])
+    return builder.build()
+
+
+def with_few_lines(base: Program, purchases: Purchases, offers: Mask, units: Array, fuss: Fuss) -> Program:
+    """Charge for each line and purchase year, and allow no more than `most_lines`.
+
+    A line is held to a generous multiple of what the plan `units` has of its technology.
+    """
     count, chosen = len(purchases), np.flatnonzero(offers)
-    in_service = np.zeros(count)
+    most = np.zeros(count)
     for technology in set(purchases.technology[chosen]):
         own = purchases.technology == technology
-        sizes = [(likely[:count] * purchases.size)[own & purchases.serving(y)].sum() for y in set(purchases.y[own])]
-        in_service[own] = max(sizes)
-    most = np.minimum(np.ceil(1.5 * in_service / purchases.size) + 2.0, base.upper[:count])
-    cost, upper = base.cost.copy(), base.upper.copy()
-    cost[:count] += fuss.unit
-    upper[:count] = most
-    builder = Builder(replace(base, cost=cost, upper=upper))
+        sizes = [(units * purchases.size)[own & purchases.serving(y)].sum() for y in set(purchases.y[own])]
+        most[own] = np.ceil(1.5 * max(sizes) / purchases.size[own]) + 2.0
+    builder = Builder(base)
     line = builder.columns(len(chosen), fuss.line, upper=1.0, integer=True)
     years, year_of = np.unique(purchases.y[chosen], return_inverse=True)
-    year = builder.columns(len(years), fuss.year, upper=1.0)
-    if len(chosen):
-        at_most(builder, chosen, line, most[chosen])
-        at_most(builder, line, year[year_of])
-    if lines is not None:
-        builder.add(builder.rows(1, upper=lines), line, 1.0)
+    at_most(builder, chosen, line, most[chosen])
+    at_most(builder, line, builder.columns(len(years), fuss.year, upper=1.0)[year_of])
+    builder.add(builder.rows(1, upper=most_lines(purchases)), line, 1.0)
     return builder.build()
 
 

@@ -1,7 +1,7 @@
 """The investment model in whole units, and what it can learn only from whole plans."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,8 +9,7 @@ from mecp_cli.case.inputs import Array
 from mecp_cli.models.master import Master, Selection, merged
 from mecp_cli.models.milp import Answer, Effort, solve_milp
 from mecp_cli.models.program import Builder, Mask, Program
-
-_MOST_PASSES = 8
+from mecp_cli.models.purchases import Purchases
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,8 +60,28 @@ def _least_year_cost(master: Master, y: int, ceiling: Array) -> float:
     return float(master.weights @ (cuts.constant[:weeks] - cuts.earnings[:weeks] @ master.sizes(ceiling, y)))
 
 
+def with_whole_fleet(purchases: Purchases, base: Program, variants: Sequence[str]) -> Program:
+    """A relaxation in which only the numbers in service of some variants are whole.
+
+    Branching on these closes the gap far sooner than branching on purchases, which just move to the next year.
+    """
+    builder = Builder(replace(base, integer=base.integer & (np.arange(len(base.cost)) >= len(purchases))))
+    for variant in variants:
+        for y in range(purchases.settings.years):
+            row = builder.rows(1, 0.0, 0.0)
+            builder.add(row, np.flatnonzero((purchases.variant == variant) & purchases.serving(y)), 1.0)
+            builder.add(row, builder.columns(1, integer=True), -1.0)
+    return builder.build()
+
+
 def solve_whole(
-    master: Master, base: Program, offers: Mask, selection: Selection, effort: Effort, hint: Array | None = None
+    master: Master,
+    base: Program,
+    offers: Mask,
+    selection: Selection,
+    effort: Effort,
+    hint: Array | None = None,
+    passes: int = 3,
 ) -> Answer:
     """Solve over some offers, adding cuts from the pool while the answer breaks them. Costs include the offset.
 
@@ -70,7 +89,7 @@ def solve_whole(
     """
     width, bound = len(base.cost), -np.inf
     columns = np.flatnonzero(np.concatenate([offers, np.ones(width - len(offers), bool)]))
-    for _ in range(_MOST_PASSES):
+    for _ in range(passes):
         program = base.with_rows(*master.cut_rows(selection, width)).only(columns)
         answer = solve_milp(program, effort, None if hint is None else _completed(program, hint[offers], effort))
         bound = max(bound, answer.bound)

@@ -54,6 +54,10 @@ class Evaluation:
     def works(self) -> bool:
         return all(result.works for _, result in self.parts)
 
+    @property
+    def has_few_weeks(self) -> bool:
+        return sum({job.key: len(job.period.weeks) for job, _ in self.parts}.values()) <= _FEW_WEEKS
+
     def of_year(self, y: int) -> list[Dispatch]:
         return [result for job, result in self.parts if job.period.y == y]
 
@@ -103,9 +107,9 @@ class Evaluator:
         tolerance = _ROUNDING_SHARE_OF_GAP * self._case.settings.target_gap
         return Job(period, plant, self._run.effort(0.0, _SOLVER_NODES, share=0.02), tolerance)
 
-    def evaluate(self, plan: Plan, weeks: Sequence[Week]) -> Evaluation:
+    def evaluate(self, plan: Plan, weeks: Sequence[Week], years: Sequence[int] | None = None) -> Evaluation:
         case, jobs = self._case, []
-        for y in range(case.settings.years):
+        for y in years or range(case.settings.years):
             plant = in_service(case, plan, y)
             jobs += [self.job(period, plant) for period in periods(case, y, weeks)]
         return Evaluation(case, plan, tuple(weeks), tuple(zip(jobs, self.results(jobs), strict=True)))
@@ -124,7 +128,7 @@ class Evaluator:
     def refine(self, evaluation: Evaluation, enough: float) -> Evaluation:
         """Hand the least proven weeks to the MILP solver, until at most `enough` (money) is unproven or it stops paying.
 
-        Where only a few weeks are open at all, they are all solved.
+        Where there are only a few distinct weeks, they are all solved.
         """
         discount, scale = running_factors(self._case.settings), abs(evaluation.cost)
         while self._run.seconds_left > 0:
@@ -135,9 +139,8 @@ class Evaluator:
                     effort = replace(job.effort, gap=max(job.tolerance, 1e-7) * abs(result.cost))
                     jobs[job.key] = replace(job, effort=effort, exact=True)
                     worth[job.key] = worth.get(job.key, 0.0) + discount[job.period.y] * (result.cost - result.bound)
-            few = len({job.key for job, _ in evaluation.parts}) <= _FEW_WEEKS
             before = evaluation.unproven
-            if not jobs or (before <= enough and not few):
+            if not jobs or (before <= enough and not evaluation.has_few_weeks):
                 break
             batch = sorted(jobs, key=lambda key: -worth[key])[:_SOLVER_BATCH]
             self._solve({key: jobs[key] for key in batch})

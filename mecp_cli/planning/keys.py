@@ -4,8 +4,9 @@ import hashlib
 from collections.abc import Hashable
 
 from mecp_cli.case.inputs import Case
+from mecp_cli.models.fleet import Fleet
 from mecp_cli.models.period import Period, has_peak_charge
-from mecp_cli.plan.plant import Plan, Plant
+from mecp_cli.plan.plant import Plant
 from mecp_cli.weeks.week import Week
 
 
@@ -43,5 +44,6 @@ def plant_key(plant: Plant) -> Hashable:
     return devices, tuple((group.store.name, group.units, group.health) for group in plant.stores)
 
 
-def plan_key(plan: Plan) -> Hashable:
-    return tuple(sorted((line.variant.name, line.installed, line.last_year, line.units) for line in plan))
+def fleet_key(fleet: Fleet) -> Hashable:
+    devices = tuple((units.device.name, units.health, units.count) for units in fleet.devices)
+    return devices, tuple((stock.store.name, stock.capacity_kwh) for stock in fleet.stores)

@@ -94,7 +94,7 @@ class Paper:
         if not len(purchases):
             return np.zeros(0) if keeps_rules(self._case, purchases) else None
         model = Yearly(self._case, self._weeks, purchases, links)
-        if (relaxed := Lp(model.program).solve()) is None:
+        if (relaxed := Lp().solve(model.program)) is None:
             return None
         if (held := relaxed.x[model.x] >= purchases.most - 0.5).any():
             self._unbounded = purchases.technology[np.flatnonzero(held)[0]]

@@ -3,22 +3,21 @@
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from mecp_cli.case.inputs import Array, Case
 from mecp_cli.models.cuts import Cut, Cutter
 from mecp_cli.models.dispatch import relax
 from mecp_cli.models.fleet import Fleet
+from mecp_cli.models.lp import Lp
 from mecp_cli.models.master import Master
 from mecp_cli.models.period import Period, periods
 from mecp_cli.models.values import Values
-from mecp_cli.planning.keys import period_key
+from mecp_cli.planning.keys import fleet_key, year_key
 from mecp_cli.planning.run import Run
 
 
 @dataclass(frozen=True, eq=False)
 class _Probe:
-    period: Period
+    periods: list[Period]
     fleet: Fleet
     cutter: Cutter
     years: tuple[int, ...]
@@ -28,7 +27,7 @@ class _Probe:
 class _Answer:
     cost: float
     works: bool
-    cuts: list[tuple[int, int, Values, Cut]]  # year, week within the period
+    cuts: list[tuple[int, int, Values, Cut]]  # with its year and week
 
 
 @dataclass(frozen=True)
@@ -40,14 +39,16 @@ class Probed:
 
 
 def _answer(probe: _Probe) -> _Answer:
-    relaxed = relax(probe.period, probe.fleet)
-    cuts = [
-        (y, i, values, cut)
-        for found in (relaxed.values, relaxed.proof or ())
-        for i, (values, week) in enumerate(zip(found, probe.period.weeks, strict=False))
-        for y, cut in zip(probe.years, probe.cutter.cuts(values, week, probe.years), strict=True)
-    ]
-    return _Answer(relaxed.vertex.cost, relaxed.proof is None, cuts)
+    lp, cost, works, cuts, first = Lp(), 0.0, True, [], 0
+    for period in probe.periods:
+        relaxed = relax(period, probe.fleet, lp)
+        cost, works = cost + relaxed.vertex.cost, works and relaxed.proof is None
+        for found in (relaxed.values, relaxed.proof or ()):
+            for w, (values, week) in enumerate(zip(found, period.weeks, strict=False), first):
+                by_year = zip(probe.years, probe.cutter.cuts(values, week, probe.years), strict=True)
+                cuts += [(y, w, values, cut) for y, cut in by_year]
+        first += len(period.weeks)
+    return _Answer(cost, works, cuts)
 
 
 def probe(
@@ -68,26 +69,17 @@ def probe(
     """
     case = case or master.case
     probes: dict[Hashable, _Probe] = {}
-    asked: list[tuple[int, int, Hashable]] = []
+    keys: dict[int, Hashable] = {}
     for y in years:
-        sizes, w = master.sizes(x, y), 0
-        fleet = master.slots.fleet(sizes, traces=traces)
-        plant = (
-            tuple((u.device.name, u.health, u.count) for u in fleet.devices),
-            *((stock.store.name, stock.capacity_kwh) for stock in fleet.stores),
-        )
-        near = [other for other in range(y - reach, y + reach + 1) if other in master.years]
-        for period in periods(case, y, master.weeks):
-            key: Hashable = w, period_key(period), plant
-            same = probes.get(key, _Probe(period, fleet, master.cutter, ()))
-            probes[key] = replace(same, years=tuple(sorted({*same.years, *near})))
-            asked.append((y, w, key))
-            w += len(period.weeks)
-    results = run.map(_answer, list(probes.values()), [len(one.period.weeks) for one in probes.values()])
-    answers = dict(zip(probes, results, strict=True))
-    for key, first in {key: w for _, w, key in asked}.items():
-        for y, i, values, cut in answers[key].cuts:
+        fleet = master.slots.fleet(master.sizes(x, y), traces=traces)
+        keys[y] = year_key(case, y), fleet_key(fleet)
+        same = probes.get(keys[y]) or _Probe(periods(case, y, master.weeks), fleet, master.cutter, ())
+        near = (other for other in range(y - reach, y + reach + 1) if other in master.years)
+        probes[keys[y]] = replace(same, years=tuple(sorted({*same.years, *near})))
+    answers = dict(zip(probes, run.map(_answer, list(probes.values()), [len(master.weeks)] * len(probes)), strict=True))
+    for answer in answers.values():
+        for y, w, values, cut in answer.cuts:
             if adapted := (adapt(cut) if adapt else cut):
-                master.add(y, first + i, values, adapted)
-    cost = np.sum([master.discount[y] * answers[key].cost for y, _, key in asked])
-    return Probed(float(cost), frozenset(y for y, _, key in asked if not answers[key].works))
+                master.add(y, w, values, adapted)
+    cost = sum(master.discount[y] * answers[key].cost for y, key in keys.items())
+    return Probed(float(cost), frozenset(y for y, key in keys.items() if not answers[key].works))

@@ -13,6 +13,7 @@ import numpy as np
 from mecp_cli.case.costs import running_factors
 from mecp_cli.case.inputs import Array, Case
 from mecp_cli.models.dispatch import Dispatch, dispatch
+from mecp_cli.models.lp import Lp
 from mecp_cli.models.milp import Effort
 from mecp_cli.models.operation import shortfall_penalty
 from mecp_cli.models.period import Period, is_tied, periods
@@ -26,7 +27,6 @@ from mecp_cli.weeks.week import BLOCKS, Week, block_hours, measured_week
 
 CAP_NOISE = 1e-6
 _DEARER_CO2, _CHEAPER_CO2 = (1.2, 2.0, 8.0), (0.85, 0.5, 0.0)
-_SCATTERED = [(block * 21) % BLOCKS for block in range(BLOCKS)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,8 +75,8 @@ def burden_of(totals: YearTotals, guide: Guide) -> float:
     return totals.cost - totals.peak_charges.sum() - totals.fixed_charges.sum() + guide.co2_value * totals.co2_kg
 
 
-def run_alone(job: YearJob, period: Period) -> Schedule:
-    return dispatch(period, job.plant, job.effort, tolerance=np.inf, minimum_loads=False).schedules[0]
+def run_alone(job: YearJob, period: Period, lp: Lp | None = None) -> Schedule:
+    return dispatch(period, job.plant, job.effort, tolerance=np.inf, minimum_loads=False, lp=lp).schedules[0]
 
 
 def own_guide(job: YearJob) -> Guide:
@@ -93,6 +93,7 @@ class _Year:
         self.guide = job.guide or own_guide(job)
         self.paid = self.guide.peaks_kw.copy()
         self.cap = 1000.0 * float(case.settings.co2_cap_t[job.y])
+        self._lp = Lp()
         self._solved: dict[Hashable, tuple[Schedule, YearTotals]] = {}
         self.results: dict[int, tuple[Schedule, YearTotals]] = {}
 
@@ -100,7 +101,7 @@ class _Year:
         job, week = self.job, self.blocks[block]
         period = Period(job.case, job.y, (week,), allowance, surcharge, self.paid.copy())
         if (key := period_key(period)) not in self._solved:
-            schedule = run_alone(job, period)
+            schedule = run_alone(job, period, self._lp)
             self._solved[key] = schedule, year_totals(job.case, job.y, job.plant, [week], [schedule])
         return self._solved[key]
 
@@ -118,7 +119,8 @@ class _Year:
             return sum(self.blocks[block].values(carrier.demand_kw, self.job.y).max() for carrier in bought)
 
         value = 1.01 * self.guide.co2_value
-        for block in sorted(range(BLOCKS), key=highest_demand, reverse=True):
+        first = max(range(BLOCKS), key=highest_demand)
+        for block in sorted(range(BLOCKS), key=lambda block: (block == BLOCKS - 1, (block - first) % BLOCKS)):
             self.keep(block, self.solve(block, value))
         if self.room_kg < 0:
             dearest = shortfall_penalty(Period(self.job.case, self.job.y, (self.blocks[0],)))
@@ -131,7 +133,7 @@ class _Year:
         """Solve block after block at each CO2 price in turn. The one that crosses the cap gets just what is left."""
         over = self.room_kg < 0
         for surcharge in surcharges:
-            for block in _SCATTERED:
+            for block in range(BLOCKS):
                 allowance = self.room_kg + self.results[block][1].co2_kg
                 result = self.solve(block, surcharge)
                 if (result[1].co2_kg > allowance) == over:

@@ -38,6 +38,9 @@ class Ending:
 
 
 class Run:
+    grace_s = 20.0
+    """How long past the time limit the search for a first plan may go on."""
+
     def __init__(self, case: Case, workers: Workers, listener: Listener | None) -> None:
         self.case, self.workers, self._listener = case, workers, listener
         self._start = time.monotonic()

@@ -1,0 +1,6 @@
+import pytest
+
+
+@pytest.fixture(params=["benders", "paper"])
+def method(request):
+    return request.param
