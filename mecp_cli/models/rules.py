@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from mecp_cli.case.costs import unit_price
-from mecp_cli.case.inputs import Carrier, Case, Device, Limit, Variant
+from mecp_cli.case.inputs import Array, Carrier, Case, Device, Limit, Variant
 from mecp_cli.models.milp import Effort, solve_milp
 from mecp_cli.models.operation import at_most
 from mecp_cli.models.program import Builder, Index
@@ -49,10 +49,10 @@ def add_rules(builder: Builder, case: Case, purchases: Purchases, x: Index) -> l
     return rules
 
 
-def keeps_rules(case: Case, purchases: Purchases) -> bool:
-    """Whether the fixed plant alone meets them."""
+def keeps_rules(case: Case, purchases: Purchases, units: Array) -> bool:
+    """Whether these units (by offer) and the fixed plant meet them."""
     builder = Builder()
-    add_rules(builder, case, purchases, builder.columns(len(purchases), upper=0.0))
+    add_rules(builder, case, purchases, builder.columns(len(purchases), lower=units, upper=units))
     builder.columns(1)
     return solve_milp(builder.build(), Effort("scip", 0.0, 1000, 60.0)).x is not None
 

@@ -12,6 +12,7 @@ from mecp_cli.planning import reasons
 from mecp_cli.planning.calibration import PROMISED_ERROR, Calibration
 from mecp_cli.planning.designer import Designer
 from mecp_cli.planning.diagnosis import diagnose
+from mecp_cli.planning.evaluation import Evaluator
 from mecp_cli.planning.investor import Investor, KeptValues, NoPlan, Unbounded
 from mecp_cli.planning.run import Ending, Run
 from mecp_cli.planning.trial import Candidate, Trial
@@ -36,12 +37,12 @@ class WarmStart:
 class Benders:
     """`_best` is the best plan on the present weeks. `_proven` is the last that passed the replay, on any weeks."""
 
-    def __init__(self, run: Run, warm: WarmStart | None = None) -> None:
+    def __init__(self, run: Run, evaluator: Evaluator, warm: WarmStart | None = None) -> None:
         self._run, self._case, self._warm = run, run.case, warm
         self._target = max(run.case.settings.target_gap, _GAP_NOISE)
         self._investor = Investor(run, warm.grouping if warm else first_grouping(run.case), warm.values if warm else ())
         self._designer = Designer(run, self._investor)
-        self._trial = Trial(run, self._investor, self._designer)
+        self._trial = Trial(run, evaluator, self._investor, self._designer)
         self._best: Candidate | None = None
         self._proven: Candidate | None = None
         self._last_units: Array | None = self._investor.purchases.units(warm.plan) if warm else None

@@ -28,10 +28,10 @@ _FURTHER_AT_ZERO = 10
 
 
 class Paper:
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, evaluator: Evaluator) -> None:
         self._run, self._case, self._settings = run, run.case, run.case.settings
         self._weeks = shape_weeks(run.case, first_grouping(run.case))
-        self._purchases, self._evaluator = Purchases(run.case), Evaluator(run)
+        self._purchases, self._evaluator = Purchases(run.case), evaluator
         periods = [Period(run.case, y, self._weeks) for y in range(self._settings.years)]
         self._demand = np.array([[period.values(c.demand_kw) for period in periods] for c in run.case.carriers])
         self._best: Evaluation | None = None
@@ -92,7 +92,7 @@ class Paper:
         """M_Y. With nothing to choose only its rules are checked, since its yearly sums could refuse a plant that works."""
         purchases = self._purchases
         if not len(purchases):
-            return np.zeros(0) if keeps_rules(self._case, purchases) else None
+            return np.zeros(0) if keeps_rules(self._case, purchases, np.zeros(0)) else None
         model = Yearly(self._case, self._weeks, purchases, links)
         if (relaxed := Lp().solve(model.program)) is None:
             return None

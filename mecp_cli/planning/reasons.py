@@ -78,7 +78,9 @@ def unrunnable(evaluation: Evaluation) -> str:
     year = case.settings.first_year + job.period.y
     week, schedule = max(zip(job.period.weeks, result.schedules, strict=True), key=lambda pair: pair[1].unserved.max())
     if not schedule.unserved.any():
-        return f"In {year} the units cannot keep their Minimum load within the CO2 cap, or without dumping. Allow Dump, add smaller variants or raise the cap."
+        if result.over_cap_kg:
+            return f"In {year} the plant emits {_amount(result.over_cap_kg / 1000)} t more than the CO2 cap."
+        return f"In {year} the units cannot keep their Minimum load without dumping. Allow Dump or smaller variants."
     k, hour = np.unravel_index(schedule.unserved.argmax(), schedule.unserved.shape)
     start = HOURS_A_WEEK * (week.members[0] if week.block is None else week.block)
     found = Shortfall(case.carriers[k].name, year, start + int(hour), float(schedule.unserved.max()))

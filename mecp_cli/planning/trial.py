@@ -45,9 +45,9 @@ class Candidate:
 class Trial:
     """Any method here may change the investor's weeks. `failed` is the last plan that could not be scheduled."""
 
-    def __init__(self, run: Run, investor: Investor, designer: Designer) -> None:
+    def __init__(self, run: Run, evaluator: Evaluator, investor: Investor, designer: Designer) -> None:
         self._run, self._investor, self._designer = run, investor, designer
-        self._evaluator, self.replayer = Evaluator(run), Replayer(run)
+        self._evaluator, self.replayer = evaluator, Replayer(run)
         self.failed: Evaluation | None = None
         self.tried_variants: set[str] = set()
 
