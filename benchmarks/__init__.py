@@ -1,0 +1,1 @@
+"""Measures mecp against the method of the paper, its formulation as printed, and PyPSA."""

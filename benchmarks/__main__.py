@@ -1,0 +1,77 @@
+"""Run parts of the benchmark, or print its tables. What is saved under --out is not measured again."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from benchmarks import agreement, machine, methods, peer, printed, records, scaling, sweep, tables, tariffs
+from benchmarks.options import ROOT, SITES, Options
+
+PARTS = {
+    "methods": methods.run,
+    "printed": printed.run,
+    "pypsa": peer.run,
+    "agreement": agreement.run,
+    "scaling": scaling.run,
+    "tariffs": tariffs.run,
+    "sweep": sweep.run,
+}
+
+
+def main() -> None:
+    parser = _parser()
+    arguments = vars(parser.parse_args())
+    parts = arguments.pop("parts") or [*PARTS, "tables"]
+    if unknown := set(parts) - {*PARTS, "tables"}:
+        parser.error(f"There is no part called {', '.join(sorted(unknown))}.")
+    options = Options(**arguments | {"sites": arguments["sites"] or list(SITES)})
+    if set(parts) & set(PARTS):
+        _begin(options, parser)
+    for part in parts:
+        if part == "tables":
+            print(tables.markdown(options.out))
+        else:
+            PARTS[part](options)
+
+
+def _begin(options: Options, parser: argparse.ArgumentParser) -> None:
+    """Ratios mean nothing across machines or horizons, so a folder holds the results of one."""
+    options.out.mkdir(parents=True, exist_ok=True)
+    setup = machine.describe() | {"years": options.years}
+    saved = records.load(options.out, "machine")
+    if not saved:
+        records.append(options.out, "machine", setup)
+    elif saved != [setup]:
+        parser.error(f"{options.out} holds results for other hardware, versions or --years. Give another --out.")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    add = parser.add_argument
+    add("parts", nargs="*", metavar="PART", help=f"{', '.join(PARTS)} or tables (default: all, in that order)")
+    add("--shared", type=_folder, default=ROOT.parent / "shared", help="holds cases/ and raw/ (default: ../shared)")
+    add("--out", type=_folder, default=ROOT / "build" / "benchmark", help="for results (default: build/benchmark)")
+    add("--site", dest="sites", action="append", choices=SITES, help="only this site; may be repeated")
+    add("--years", type=_count, help="a shorter horizon, to try the benchmark out")
+    add("--time-limit", type=_count, help="seconds for each mecp solve (default: the workbook's)")
+    add("--samples", type=_count, default=4, help="printed: weeks timed for each scenario (default: 4)")
+    add("--week-cap", type=_count, default=10, help="printed: seconds for one week (default: 10)")
+    add("--pypsa-python", default=sys.executable, help="an interpreter that has PyPSA (default: this one)")
+    add("--pypsa-limit", type=_count, default=600, help="seconds for one PyPSA run (default: 600)")
+    add("--pypsa-budget", type=_count, default=870, help="pypsa: seconds for the whole part (default: 870)")
+    add("--separate", type=int, choices=range(1, 11), default=10, metavar="N", help="sweep: time N of the ten solves")
+    return parser
+
+
+def _folder(text: str) -> Path:
+    return Path(text).resolve()
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"{text} is not a whole number of 1 or more")
+    return int(text)
+
+
+if __name__ == "__main__":
+    main()
