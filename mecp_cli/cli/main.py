@@ -11,12 +11,13 @@ from mecp_cli.cli.check import check
 from mecp_cli.cli.console import err, out, show_problems
 from mecp_cli.cli.series import series
 from mecp_cli.cli.solve import solve
+from mecp_cli.cli.sweep import sweep
 from mecp_cli.cli.template import template
 from mecp_cli.cli.verify import verify
 from mecp_cli.problems import InputError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (template, series, check, solve, verify):
+for command in (template, series, check, solve, sweep, verify):
     app.command()(command)
 
 

@@ -1,0 +1,129 @@
+"""`mecp sweep`."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from mecp_cli.cli import options
+from mecp_cli.cli.console import err, out, show_problems
+from mecp_cli.cli.progress import showing_progress
+from mecp_cli.files import check_outputs, write_json
+from mecp_cli.problems import InputError, Problem
+
+if TYPE_CHECKING:
+    from mecp_cli.sweep.findings import Sweep
+    from mecp_cli.sweep.sweeper import Finished
+
+Vary = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="ADDRESS=V1,V2",
+        help="An input and its values, such as Carriers/Gas/Price=x0.7,x1.3; may be repeated. "
+        "Without it the workbook's Sweep sheet is used.",
+    ),
+]
+Grid = Annotated[bool, typer.Option("--grid", help="Every combination of the values, not one input at a time.")]
+Plans = Annotated[
+    int | None, typer.Option(metavar="N", min=2, max=50, help="Also find N plans from the cheapest to the cleanest.")
+]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Send the runs to this Dask scheduler.")]
+
+_NOTHING_TO_DO = (
+    'There is nothing to vary. Give --vary, such as --vary "Carriers/Gas/Price=x0.7,x1.3", '
+    "fill in the workbook's Sweep sheet, or give --frontier 5."
+)
+
+
+def sweep(
+    workbook: options.Workbook,
+    vary: Vary = None,
+    grid: Grid = False,
+    frontier: Plans = None,
+    output: options.Output = None,
+    json_path: options.JsonPath = None,
+    scenario: options.Scenarios = None,
+    method: options.Method = None,
+    solver: options.Solver = None,
+    gap: options.Gap = None,
+    time_limit: options.TimeLimit = None,
+    jobs: options.Jobs = None,
+    scheduler: Scheduler = None,
+    quiet: options.Quiet = False,
+) -> None:
+    """Ask "what if?": plan again for other inputs, and weigh cost against CO2. A stopped sweep resumes."""
+    from mecp_cli.api import check_jobs
+    from mecp_cli.planning.workers import Workers
+    from mecp_cli.sweep.cluster import Cluster
+    from mecp_cli.sweep.findings import Sweep
+    from mecp_cli.sweep.local import run_locally
+    from mecp_cli.sweep.saved import Saved
+    from mecp_cli.sweep.sweeper import Sweeper
+    from mecp_cli.sweep.variations import Options, addresses, checked_variations, combinations, read_vary
+    from mecp_cli.workbook.reader import parse_book
+
+    book, chosen = parse_book(workbook), Options(tuple(scenario or ()), method, solver, gap, time_limit)
+    study = book.study()
+    output = output or workbook.with_name(f"{workbook.stem}_sweep.xlsx")
+    check_outputs(workbook, output, json_path)
+    check_jobs(jobs)
+    chosen.cases(study)
+    wanted = combinations(read_vary(vary) if vary else list(book.variations.items()), grid=grid)
+    if not wanted and not frontier:
+        raise InputError(_NOTHING_TO_DO)
+    variations = checked_variations(book, study, wanted, chosen)
+    problems = [problem for variation in variations for problem in variation.problems]
+    if vary and book.variations:
+        problems.append(Problem("note", "Sweep", None, "This sheet is not used, since --vary is given."))
+    show_problems(problem for problem in (*study.problems, *problems) if not quiet or problem.level != "note")
+
+    folder = output.with_name(f"{output.stem}_runs")
+    try:
+        with ExitStack() as stack:
+            workers = stack.enter_context(Workers(jobs))
+            runner = partial(run_locally, workers) if scheduler is None else stack.enter_context(Cluster(scheduler)).run
+            sweeper = Sweeper(study, chosen, Saved(folder), runner, _teller(quiet))
+            with showing_progress(quiet) as show:
+                bases = sweeper.bases(workers, show)
+            scenarios = sweeper.vary(bases, variations, frontier)
+    except KeyboardInterrupt:
+        err.print(f"Stopped. The finished runs are saved in {folder}. Give the same command again to go on.")
+        raise typer.Exit(options.INTERRUPTED) from None
+    own_values = {address: book.value_at(address) for address in addresses(wanted)}
+    _finish(Sweep(study, wanted, own_values, scenarios, problems), output, json_path, quiet)
+
+
+def _teller(quiet: bool) -> Callable[["Finished"], None]:
+    def tell(run: "Finished") -> None:
+        gap = "" if run.answer.gap is None else f", gap {run.answer.gap:.2%}"
+        time = "saved earlier" if run.was_saved else f"{run.answer.seconds:.0f} s"
+        if not quiet:
+            out.print(f"[{run.done}/{run.known}] {run.label}: {run.answer.status}{gap} ({time})")
+
+    return tell
+
+
+def _finish(found: "Sweep", output: Path, json_path: Path | None, quiet: bool) -> None:
+    from mecp_cli.report.sweep.words import key_messages
+    from mecp_cli.report.sweep.writer import write_sweep_report
+    from mecp_cli.sweep.json_result import sweep_json
+
+    with options.finishing_despite_ctrl_c():
+        written = [(json_path, write_json(json_path, sweep_json(found)))] if json_path else []
+        written.append((output, write_sweep_report(found, output)))
+    for scenario in () if quiet else found.scenarios:
+        out.print(f"\n{scenario.name}", *key_messages(found, scenario), sep="\n  ")
+    problems = [Problem("error", None, None, f"{name}: {answer.reason}") for name, answer in found.without_plan]
+    for name, answer in found.answers:
+        problems += [Problem("warning", None, None, f"{name}: {text}") for text in answer.caveats]
+    show_problems(problems)
+    for wanted, path in written:
+        if path != wanted:
+            show_problems([Problem("warning", None, None, f"{wanted} is in use, so the results went to {path}.")])
+        elif not quiet:
+            out.print(f"Wrote {path}")
+    if found.without_plan:
+        raise typer.Exit(options.NO_PLAN)

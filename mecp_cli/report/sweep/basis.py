@@ -1,0 +1,84 @@
+"""What a sweep rests on: its warnings, and every input used."""
+
+from datetime import datetime
+
+from mecp_cli import __version__
+from mecp_cli.case.study import InputTable, InputValue
+from mecp_cli.report.kit import style
+from mecp_cli.report.kit.page import Page
+from mecp_cli.report.kit.table import Column, Entry, Row, write_facts, write_table
+from mecp_cli.report.sweep.context import SweepReport
+
+COLUMNS_A_BAND = 8
+_LOOKS = {"No plan": style.SERIOUS, "Warning": style.WARNING, "Note": style.CELL}
+
+
+def write_warnings(report: SweepReport) -> None:
+    sweep = report.sweep
+    said = [("No plan", name, answer.reason) for name, answer in sweep.without_plan]
+    said += [("Warning", name, text) for name, answer in sweep.answers for text in answer.caveats]
+    problems = sorted((*sweep.problems, *sweep.study.problems), key=lambda problem: problem.level == "note")
+    said += [("Note" if problem.level == "note" else "Warning", "Input", str(problem)) for problem in problems]
+    if not said:
+        return
+    page = report.page("Warnings", "read these first", "Runs that failed or have no plan come first.")
+    columns = [Column("Level"), Column("Run", widest=40.0), Column("What to know", widest=90.0)]
+    write_table(page, columns, [Row([Entry(level, look=_LOOKS[level]), *rest]) for level, *rest in said], frozen=0)
+    page.finish()
+
+
+def write_assumptions(report: SweepReport) -> None:
+    lead = "The inputs of the base run. Values in grey italics were left blank and took their default."
+    page, study = report.page("Assumptions", "what was varied, and every input used", lead), report.sweep.study
+    page.heading("This report")
+    facts = {
+        "Input file": study.path.name,
+        "Its SHA-256": study.sha256,
+        "Written": f"{datetime.now().astimezone():%Y-%m-%d %H:%M %z}",
+        "Program": f"mecp {__version__}",
+    }
+    write_facts(page, {name: Entry(text) for name, text in facts.items()}, label_to=1, value_to=None)
+    _varied(report, page)
+    _as_run(report, page)
+    for table in study.tables:
+        _inputs(page, table)
+    page.finish()
+
+
+def _varied(report: SweepReport, page: Page) -> None:
+    sweep, facts = report.sweep, {}
+    for address, own in sweep.own_values.items():
+        values = dict.fromkeys(str(changes[address]) for changes in sweep.variations if address in changes)
+        facts[address] = Entry(f"{', '.join(values)} (in the workbook: {'blank' if own is None else own})")
+    if facts:
+        page.heading("Varied", "A value such as x0.7 multiplies the scenario's own, in every year and hour.")
+        write_facts(page, facts, label_to=1, value_to=None)
+
+
+def _as_run(report: SweepReport, page: Page) -> None:
+    page.heading("Settings as run", "With Changes and the command's options applied. These override the tables below.")
+    columns = [Column("Scenario"), Column("Method", style.GENERAL), Column("Solver", style.GENERAL)]
+    columns += [Column(header, style.FINE_PERCENT) for header in ("Discount rate", "Target gap")]
+    rows = []
+    for scenario in report.sweep.scenarios:
+        used = scenario.case.settings
+        rows.append(
+            Row([scenario.name, used.method, used.solver, used.discount_rate, used.target_gap, used.time_limit_s])
+        )
+    write_table(page, [*columns, Column("Time limit (s)", style.GENERAL)], rows)
+
+
+def _inputs(page: Page, table: InputTable) -> None:
+    """A wide table is cut into bands, each starting with the first column again."""
+    filled = [c for c in range(1, len(table.headers)) if any(row[c].value is not None for row in table.rows)]
+    page.heading(table.sheet)
+    for start in range(0, max(len(filled), 1), COLUMNS_A_BAND):
+        band = filled[start : start + COLUMNS_A_BAND]
+        columns = [Column(table.headers[0], widest=26.0), *(Column(table.headers[c], style.GENERAL) for c in band)]
+        write_table(page, columns, [Row([_entry(row[c]) for c in (0, *band)]) for row in table.rows])
+
+
+def _entry(given: InputValue) -> Entry:
+    if given.value is None:
+        return Entry("–", look=style.MUTED)
+    return Entry(given.value, "0.0###%" if given.is_share else None, style.MUTED if given.is_default else None)

@@ -1,0 +1,36 @@
+"""The report of `mecp sweep`: its sheets in order."""
+
+from pathlib import Path
+
+from mecp_cli.files import write_whole
+from mecp_cli.report.kit import style
+from mecp_cli.report.sweep.basis import write_assumptions, write_warnings
+from mecp_cli.report.sweep.context import SweepReport
+from mecp_cli.report.sweep.frontier import write_frontier
+from mecp_cli.report.sweep.summary import write_summary
+from mecp_cli.report.sweep.variations import write_early_purchases, write_purchases, write_runs, write_sensitivity
+from mecp_cli.sweep.findings import Sweep
+
+SHEETS = (
+    write_warnings,
+    write_runs,
+    write_sensitivity,
+    write_early_purchases,
+    write_frontier,
+    write_purchases,
+    write_assumptions,
+)
+
+
+def write_sweep_report(sweep: Sweep, path: Path) -> Path:
+    """Write it whole and return where it went."""
+    report = SweepReport(sweep)
+    for write_sheet in SHEETS:
+        write_sheet(report)
+    report.pages.append(report.charts.page)
+    summary = write_summary(report)
+    report.charts.finish()
+    for position, page in enumerate([summary, *report.pages]):
+        report.book.move(page.sheet, position)
+    summary.sheet.sheet_properties.tabColor = style.TEAL
+    return write_whole(path, report.book.workbook.save)

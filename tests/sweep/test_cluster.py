@@ -1,0 +1,83 @@
+import socket
+import subprocess
+import sys
+
+import pytest
+
+from mecp_cli.problems import InputError
+from mecp_cli.sweep.cluster import Cluster
+from mecp_cli.sweep.saved import Saved
+from tests.sweep.sites import PRICE, boilers, run, timeless
+
+distributed = pytest.importorskip("distributed")
+VARY = "--vary", f"{PRICE}={','.join(f'x{1 + k / 4}' for k in range(1, 9))}"
+
+
+@pytest.fixture
+def scheduler():
+    with distributed.LocalCluster(
+        n_workers=0, host="127.0.0.1", scheduler_port=0, dashboard_address=None,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+    ) as cluster:  # fmt: skip
+        yield cluster
+
+
+@pytest.fixture
+def workers(scheduler, tmp_path):
+    command = [sys.executable, "-m", "distributed.cli.dask_worker", scheduler.scheduler_address, "--host", "127.0.0.1"]
+    command += ["--nthreads", "1", "--no-nanny", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    command += ["--local-directory", str(tmp_path)]
+    processes = {name: subprocess.Popen([*command, "--name", name], stderr=subprocess.DEVNULL) for name in "ab"}
+    try:
+        scheduler.wait_for_workers(2, timeout=60)
+        yield processes
+    finally:
+        for process in processes.values():
+            process.kill()
+            process.wait()
+
+
+def test_a_cluster_gives_the_local_results_and_outlives_its_workers(tmp_path, monkeypatch, scheduler, workers):
+    book, save, killed = boilers(tmp_path), Saved.save_answer, []
+
+    def on_cluster(name):
+        return run(book, *VARY, "--scheduler", scheduler.scheduler_address, "-o", tmp_path / f"{name}.xlsx")
+
+    def kill_a_busy_worker(*arguments):
+        save(*arguments)
+        busy = [worker.name for worker in list(scheduler.scheduler.workers.values()) if worker.processing]
+        if busy and len(killed) < to_kill and busy[0] not in killed:
+            workers[busy[0]].kill()
+            killed.append(busy[0])
+
+    _, local = run(book, *VARY)
+    assert timeless(on_cluster("whole")[1]) == timeless(local)
+
+    monkeypatch.setattr(Saved, "save_answer", kill_a_busy_worker)
+    to_kill = 1
+    result, found = on_cluster("one lost")
+    assert len(killed) == 1 and result.exit_code == 0 and timeless(found) == timeless(local)
+
+    monkeypatch.setattr(Cluster, "patience_s", 0.5)
+    to_kill = 2
+    result, found = on_cluster("both lost")
+    assert result.exit_code == 3 and "no workers left" in result.output and len(found["runs"]) == 8
+
+
+def test_a_scheduler_without_workers_is_told(scheduler, monkeypatch):
+    monkeypatch.setattr(Cluster, "patience_s", 0.2)
+    with pytest.raises(InputError, match="dask worker"):
+        Cluster(scheduler.scheduler_address)
+
+
+def test_a_silent_scheduler_is_told(monkeypatch):
+    monkeypatch.setattr(Cluster, "connect_s", 0.3)
+    with socket.socket() as ours, pytest.raises(InputError, match="No Dask scheduler answers"):
+        ours.bind(("127.0.0.1", 0))
+        Cluster(f"tcp://127.0.0.1:{ours.getsockname()[1]}")
+
+
+def test_missing_dask_is_told(monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(InputError, match="cluster extra"):
+        Cluster("unused")

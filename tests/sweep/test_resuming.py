@@ -1,0 +1,72 @@
+import os
+
+import numpy as np
+import pytest
+
+from mecp_cli import read_workbook
+from mecp_cli.planning.workers import Workers
+from mecp_cli.sweep import local, task
+from mecp_cli.sweep.saved import Saved
+from mecp_cli.sweep.variations import same
+from tests.books import TANK
+from tests.sweep.sites import PRICE, boilers, run, timeless
+
+VARY = "--vary", f"{PRICE}=x2,x3"
+
+
+def breaking(monkeypatch, error):
+    """The planner raises `error` at three times the gas price."""
+    plan = task.plan_variation
+
+    def broken(case, *rest):
+        if case.carriers[0].price.by_year[0] > 0.14:
+            raise error
+        return plan(case, *rest)
+
+    monkeypatch.setattr(task, "plan_variation", broken)
+
+
+@pytest.mark.parametrize(("error", "status"), [(KeyboardInterrupt(), 130), (RuntimeError("no licence"), 3)])
+def test_a_broken_sweep_resumes_to_the_same_results(tmp_path, monkeypatch, error, status):
+    book = boilers(tmp_path)
+    _, unbroken = run(book, *VARY, "-o", tmp_path / "unbroken.xlsx")
+    with monkeypatch.context() as patch:
+        breaking(patch, error)
+        result, found = run(book, *VARY)
+    assert result.exit_code == status
+    if status == 3:
+        assert [each["scenarios"][0]["status"] for each in found["runs"]] == ["solved", "failed"]
+        assert "no licence" in result.output
+    result, resumed = run(book, *VARY)
+    assert result.exit_code == 0 and result.output.count("saved earlier") == 2
+    assert timeless(resumed) == timeless(unbroken)
+
+
+def test_damaged_or_outdated_runs_are_solved_again(tmp_path):
+    book = boilers(tmp_path)
+    _, first = run(book, *VARY)
+    folder = tmp_path / "in_sweep_runs"
+    base, edited = next(folder.glob("*.npz")), next(folder.glob("*.json"))
+    base.write_bytes(base.read_bytes()[:-40])
+    edited.write_text(edited.read_text().replace('"units": 1', '"units": 7'))
+    result, again = run(book, *VARY)
+    assert result.output.count("saved earlier") == 1 and timeless(again) == timeless(first)
+    assert "saved earlier" not in run(book, *VARY, "--gap", 0.02)[0].output
+    assert "saved earlier" not in run(boilers(tmp_path, Demands={"Heat": 70}), *VARY)[0].output
+
+
+def test_a_saved_base_is_exactly_the_base(tmp_path):
+    study = read_workbook(boilers(tmp_path, Storage=[TANK], Demands={"Heat": np.tile([20.0] * 12 + [120.0] * 12, 365)}))
+    base = task.solve_base(task.Task("key", "", study, study.cases[0]), Workers(1), None)
+    Saved(tmp_path).save_base("key", base)
+    assert any(kept.values.stored for kept in base.warm.values)
+    assert same(Saved(tmp_path).base("key", base.case), base)
+
+
+def test_a_process_that_dies_fails_only_its_own_run(tmp_path, monkeypatch):
+    study = read_workbook(boilers(tmp_path))
+    monkeypatch.setattr(local, "solve_task", lambda each: os._exit(1) if each.key == "b" else each.key)
+    with Workers(2) as workers:
+        tasks = [task.Task(key, key, study, study.cases[0]) for key in "abc"]
+        answers = {each.key: answer for each, answer in local.run_locally(workers, tasks)}
+    assert (answers["a"], answers["b"].status, answers["c"]) == ("a", "failed", "c")
