@@ -27,7 +27,7 @@ def append(out: Path, kind: str, record: Record) -> None:
 
 
 def once(out: Path, kind: str, key: Record, measure: Callable[[], Record]) -> Record:
-    """The saved measurement, or a new one, saved at once. One that crashed is not saved, so the next run tries again."""
+    """The saved measurement, or a new one, saved at once. A crash is not saved, so the next run tries again."""
     if saved := find(load(out, kind), **key):
         return saved
     label = f"{kind}: {', '.join(f'{name} {value}' for name, value in key.items())}"
