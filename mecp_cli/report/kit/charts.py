@@ -65,8 +65,9 @@ class Charts:
 
     def __init__(self, book: Book) -> None:
         self.page = Page(book, "Chart data", "the numbers behind every chart")
-        self.page.title("Chart data", "One block of columns a chart. A chart follows any change made here.")
+        self.page.title("Chart data", "One block of columns a chart. Only the first blocks are set to print.")
         self._top, self._column, self._bottom = self.page.row, 1, self.page.row
+        self._printed = 1  # the last column of the blocks that fit on a printed page
 
     def draw(self, *plots: Plot) -> list[Any]:
         """Series that are zero throughout are left out, and so is a plot with no series left."""
@@ -82,7 +83,7 @@ class Charts:
         self.page.row = self._top + 2
         self.page.freeze(self._top + 1, 0)
         self.page.finish()
-        self.page.sheet.print_area = f"A1:{get_column_letter(min(self._column, 12))}{min(self._bottom, 30)}"
+        self.page.sheet.print_area = f"A1:{get_column_letter(self._printed)}{min(self._bottom, 30)}"
 
     def _store(self, plot: Plot) -> list[Reference]:
         page, first, references = self.page, self._column, []
@@ -102,6 +103,8 @@ class Charts:
                 page.book.put(page.sheet, row, column, value, look)
             page.widen(column, max(width_of(value, look) for value in _widest(cells)))
             references.append(Reference(page.sheet, column, self._top + 2, column, self._top + 1 + len(cells)))
+        if first <= 12:
+            self._printed = first + len(plot.traces)
         self._column += len(columns) + 1
         self._bottom = max(self._bottom, self._top + 1 + len(plot.x))
         return references
