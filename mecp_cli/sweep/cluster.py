@@ -1,5 +1,6 @@
 """Runs tasks on a Dask cluster, which hands a lost worker's tasks to the others."""
 
+import logging
 import time
 import warnings
 from collections.abc import Iterator, Sequence
@@ -28,6 +29,7 @@ class Cluster:
             from distributed import Client
         except ImportError:
             raise InputError(f"--scheduler needs Dask, which is not installed. {_EXTRA}") from None
+        logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # each failed run tells its own cause
         self._address = address
         try:
             self._client: Any = Client(address, timeout=self.connect_s, set_as_default=False)

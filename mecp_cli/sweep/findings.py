@@ -1,5 +1,6 @@
 """What the runs of a sweep say: effects and regrets with the ranges their gaps allow, and the purchases they share."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -78,6 +79,10 @@ class Swing:
     down: float
     up: float
 
+    @property
+    def is_clear(self) -> bool:
+        return any(run.effect and run.effect.is_clear for run in (self.lowest, self.highest))
+
 
 @dataclass(frozen=True)
 class EarlyPurchase:
@@ -128,7 +133,7 @@ class ScenarioSweep:
         return min(self.case.settings.first_year + EARLY_YEARS - 1, self.case.settings.last_year)
 
     def swings(self, own_values: Mapping[str, Value | None]) -> list[Swing]:
-        """Widest first. In a grid, an input's swing is taken where the others are nearest to no effect."""
+        """Widest first. In a grid, an input's swing is taken through the run that is nearest to the base."""
         swings = []
         for address in own_values:
             if effects := self._along(address):
@@ -175,6 +180,12 @@ class Sweep:
     own_values: Mapping[str, Value | None]
     scenarios: Sequence[ScenarioSweep]
     problems: Sequence[Problem]
+
+    @property
+    def ranked(self) -> list[ScenarioSweep]:
+        """By the cost of the base plan; the baseline comes after its equals."""
+        costs = {each: round(each.base.cost) if each.base.has_plan else math.inf for each in self.scenarios}
+        return sorted(costs, key=lambda each: (costs[each], each.name == self.study.baseline))
 
     @property
     def answers(self) -> list[tuple[str, Answer]]:

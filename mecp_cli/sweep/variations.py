@@ -102,12 +102,18 @@ def checked_variations(book: Book, base: Study, wanted: Sequence[Changes], optio
             errors += [_about(changes, problem) for problem in error.problems if problem.level == "error"]
             continue
         added = [problem for problem in study.problems if problem.level == "warning" and problem not in base.problems]
+        if _horizon(study) != _horizon(base):
+            added.append(Problem("warning", None, None, "Its costs cover other years than those of the base run."))
         variations.append(
             Variation(changes, options.cases(study), tuple(_about(changes, problem) for problem in added))
         )
     if errors:
         raise InputError(dict.fromkeys(errors))
     return variations
+
+
+def _horizon(study: Study) -> tuple[int, int]:
+    return study.cases[0].settings.first_year, study.cases[0].settings.years
 
 
 def _check_address(book: Book, address: str, options: Options) -> list[Problem]:

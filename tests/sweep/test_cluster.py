@@ -10,7 +10,7 @@ from mecp_cli.sweep.saved import Saved
 from tests.sweep.sites import PRICE, boilers, run, timeless
 
 distributed = pytest.importorskip("distributed")
-VARY = "--vary", f"{PRICE}={','.join(f'x{1 + k / 4}' for k in range(1, 9))}"
+VALUES = ["x0.5", "x1.5", "x2", "x2.5", "x3"]
 
 
 @pytest.fixture
@@ -40,8 +40,10 @@ def workers(scheduler, tmp_path):
 def test_a_cluster_gives_the_local_results_and_outlives_its_workers(tmp_path, monkeypatch, scheduler, workers):
     book, save, killed = boilers(tmp_path), Saved.save_answer, []
 
-    def on_cluster(name):
-        return run(book, *VARY, "--scheduler", scheduler.scheduler_address, "-o", tmp_path / f"{name}.xlsx")
+    address = scheduler.scheduler_address
+
+    def on_cluster(name, values):
+        return run(book, "--vary", f"{PRICE}={','.join(values)}", "--scheduler", address, "-o", tmp_path / name)
 
     def kill_a_busy_worker(*arguments):
         save(*arguments)
@@ -50,18 +52,18 @@ def test_a_cluster_gives_the_local_results_and_outlives_its_workers(tmp_path, mo
             workers[busy[0]].kill()
             killed.append(busy[0])
 
-    _, local = run(book, *VARY)
-    assert timeless(on_cluster("whole")[1]) == timeless(local)
+    _, local = run(book, "--vary", f"{PRICE}={','.join(VALUES)}", jobs=2)
+    assert timeless(on_cluster("backwards.xlsx", VALUES[::-2])[1]["runs"]) == timeless(local["runs"][::-2])
 
     monkeypatch.setattr(Saved, "save_answer", kill_a_busy_worker)
     to_kill = 1
-    result, found = on_cluster("one lost")
+    result, found = on_cluster("one lost.xlsx", VALUES)
     assert len(killed) == 1 and result.exit_code == 0 and timeless(found) == timeless(local)
 
     monkeypatch.setattr(Cluster, "patience_s", 0.5)
     to_kill = 2
-    result, found = on_cluster("both lost")
-    assert result.exit_code == 3 and "no workers left" in result.output and len(found["runs"]) == 8
+    result, found = on_cluster("both lost.xlsx", VALUES)
+    assert result.exit_code == 3 and "no workers left" in result.output and len(found["runs"]) == 5
 
 
 def test_a_scheduler_without_workers_is_told(scheduler, monkeypatch):

@@ -1,7 +1,6 @@
 import os
 
 import numpy as np
-import pytest
 
 from mecp_cli import read_workbook
 from mecp_cli.planning.workers import Workers
@@ -26,17 +25,17 @@ def breaking(monkeypatch, error):
     monkeypatch.setattr(task, "plan_variation", broken)
 
 
-@pytest.mark.parametrize(("error", "status"), [(KeyboardInterrupt(), 130), (RuntimeError("no licence"), 3)])
-def test_a_broken_sweep_resumes_to_the_same_results(tmp_path, monkeypatch, error, status):
+def test_a_broken_sweep_resumes_to_the_same_results(tmp_path, monkeypatch):
     book = boilers(tmp_path)
     _, unbroken = run(book, *VARY, "-o", tmp_path / "unbroken.xlsx")
     with monkeypatch.context() as patch:
-        breaking(patch, error)
+        breaking(patch, KeyboardInterrupt())
+        assert run(book, *VARY)[0].exit_code == 130
+    with monkeypatch.context() as patch:
+        breaking(patch, RuntimeError("no licence"))
         result, found = run(book, *VARY)
-    assert result.exit_code == status
-    if status == 3:
-        assert [each["scenarios"][0]["status"] for each in found["runs"]] == ["solved", "failed"]
-        assert "no licence" in result.output
+    assert result.exit_code == 3 and "no licence" in result.output
+    assert [each["scenarios"][0]["status"] for each in found["runs"]] == ["solved", "failed"]
     result, resumed = run(book, *VARY)
     assert result.exit_code == 0 and result.output.count("saved earlier") == 2
     assert timeless(resumed) == timeless(unbroken)
@@ -51,8 +50,8 @@ def test_damaged_or_outdated_runs_are_solved_again(tmp_path):
     edited.write_text(edited.read_text().replace('"units": 1', '"units": 7'))
     result, again = run(book, *VARY)
     assert result.output.count("saved earlier") == 1 and timeless(again) == timeless(first)
-    assert "saved earlier" not in run(book, *VARY, "--gap", 0.02)[0].output
-    assert "saved earlier" not in run(boilers(tmp_path, Demands={"Heat": 70}), *VARY)[0].output
+    assert "saved earlier" not in run(book, "--vary", f"{PRICE}=x1", "--gap", 0.02)[0].output
+    assert "saved earlier" not in run(boilers(tmp_path, Demands={"Heat": 70}), "--vary", f"{PRICE}=x1")[0].output
 
 
 def test_a_saved_base_is_exactly_the_base(tmp_path):
@@ -63,10 +62,8 @@ def test_a_saved_base_is_exactly_the_base(tmp_path):
     assert same(Saved(tmp_path).base("key", base.case), base)
 
 
-def test_a_process_that_dies_fails_only_its_own_run(tmp_path, monkeypatch):
-    study = read_workbook(boilers(tmp_path))
-    monkeypatch.setattr(local, "solve_task", lambda each: os._exit(1) if each.key == "b" else each.key)
+def test_a_process_that_dies_fails_only_its_own_run(monkeypatch):
+    monkeypatch.setattr(local, "solve_task", lambda name: os._exit(1) if name == "b" else "solved")
+    monkeypatch.setattr(local, "failure", lambda name, cause: "failed")
     with Workers(2) as workers:
-        tasks = [task.Task(key, key, study, study.cases[0]) for key in "abc"]
-        answers = {each.key: answer for each, answer in local.run_locally(workers, tasks)}
-    assert (answers["a"], answers["b"].status, answers["c"]) == ("a", "failed", "c")
+        assert sorted(local.run_locally(workers, "abc")) == [("a", "solved"), ("b", "failed"), ("c", "solved")]

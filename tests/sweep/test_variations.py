@@ -4,7 +4,7 @@ from pytest import approx
 from mecp_cli.problems import InputError
 from mecp_cli.sweep.variations import combinations, read_vary
 from tests.books import BOILER
-from tests.sweep.sites import ELECTRIC, GAS, POWER, PRICE, SETTINGS, boilers, run, timeless
+from tests.sweep.sites import ELECTRIC, GAS, POWER, PRICE, SETTINGS, boilers, run
 
 
 def test_values_keep_their_type_and_order():
@@ -76,10 +76,3 @@ def test_a_bad_call_is_refused_before_any_run(tmp_path, arguments, told):
     with pytest.raises(InputError, match=told):
         run(boilers(tmp_path), *arguments)
     assert [path.name for path in tmp_path.iterdir()] == ["in.xlsx"]
-
-
-def test_processes_and_order_change_nothing(tmp_path):
-    book = boilers(tmp_path)
-    _, one = run(book, "--vary", f"{PRICE}=x2,x0.5,x3")
-    _, two = run(book, "--vary", f"{PRICE}=x3,x0.5,x2", "-o", tmp_path / "other.xlsx", jobs=2)
-    assert timeless(one["runs"]) == timeless(two["runs"][::-1])

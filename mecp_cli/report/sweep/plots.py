@@ -29,7 +29,8 @@ def tornado(report: SweepReport, scenario: ScenarioSweep) -> list[Any]:
 
 def _bar(swing: Swing) -> str:
     ends = dict.fromkeys(str(run.changes[swing.address]) for run in (swing.lowest, swing.highest))
-    return f"{shortened(swing.address, 40)} ({shortened(' | '.join(ends), 24)})"
+    doubt = "" if swing.is_clear or swing.up == swing.down else ", may be noise"
+    return f"{shortened(swing.address, 40)} ({shortened(' | '.join(ends), 24)}){doubt}"
 
 
 def frontier_chart(report: SweepReport, scenario: ScenarioSweep) -> list[Any]:

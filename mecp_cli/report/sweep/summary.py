@@ -22,10 +22,13 @@ def write_summary(report: SweepReport) -> Page:
         "inputs. Regret is what keeping it costs over a plan made for the variation.",
     )
     if missing := len(sweep.without_plan):
-        page.paragraph(f"{counted(missing, 'run')} gave no plan and cannot count below. See Warnings.", style.SERIOUS)
+        page.paragraph(
+            f"{counted(missing, 'run')} gave no plan. The figures below leave that out: see Warnings.", style.SERIOUS
+        )
     if doubtful := sum(bool(answer.caveats) for _, answer in sweep.answers):
         page.paragraph(f"There are warnings on {counted(doubtful, 'plan')}. See Warnings.", style.WARNING)
-    ranked = sorted(sweep.scenarios, key=lambda each: each.base.cost if each.base.has_plan else float("inf"))
+    page.gap()
+    ranked = sweep.ranked
     for scenario in ranked[:MOST_SCENARIOS]:
         _scenario(report, page, scenario, leads=scenario is ranked[0])
     if rest := len(ranked[MOST_SCENARIOS:]):

@@ -17,7 +17,7 @@ def write_runs(report: SweepReport) -> None:
         "each variation's best plan, the cost of keeping the base plan, and the gaps",
         "The true change lies between From and To, and the true regret between the two regrets. Figures in grey "
         "italics could come from the gaps alone. Keeping the base plan means the same purchases in the same years, "
-        "run as well as they can be in the representative weeks.",
+        "run as well as they can be in the representative weeks; it is not replayed on the full year.",
     )
     columns = [
         *(Column("Scenario", widest=18.0), Column("Variation", widest=32.0), Column("Status")),

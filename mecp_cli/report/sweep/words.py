@@ -26,9 +26,9 @@ def _spread(sweep: Sweep, scenario: ScenarioSweep) -> str:
     if all(run.untouched for run in scenario.runs):
         return "No variation changes this scenario's inputs."
     low, high = (money_words(cost, sweep.study.currency) for cost in scenario.cost_range)
-    text = f"With {counted(len(scenario.planned), 'variation')} it lies between {low} and {high}."
+    text = f"Across {counted(len(scenario.planned), 'variation')} it lies between {low} and {high}."
     swings = scenario.swings(sweep.own_values)
-    if len(swings) > 1 and any(run.effect and run.effect.is_clear for run in (swings[0].lowest, swings[0].highest)):
+    if len(swings) > 1 and swings[0].is_clear:
         text += f" {swings[0].address} moves it most."
     return text
 
@@ -38,14 +38,14 @@ def _keeping(scenario: ScenarioSweep, currency: str) -> str:
     said = []
     if broken:
         said.append(f"The base plan does not work in {counted(len(broken), 'variation')}.")
-    where = " where it works" if broken else ""
+    the, no = ("Elsewhere, the", "Elsewhere, no") if broken else ("The", "No")
     if worst and worst.regret:
         amount = money_words(worst.regret.value, currency)
-        said.append(f"The largest regret of keeping the base plan{where} is {amount}, with {described(worst.changes)}.")
+        said.append(f"{the} largest regret of keeping the base plan is {amount}, with {described(worst.changes)}.")
     elif scenario.base.lower_bound is None:
         said.append("The base run has no lower bound, so regrets cannot be told from the method's own error.")
     elif any(run.regret for run in scenario.runs):
-        said.append(f"No variation found a plan that beats the base plan{where} by more than the base run's gap.")
+        said.append(f"{no} plan was found that beats the base plan by more than the base run's gap.")
     return " ".join(said) or "The base plan was not costed in any variation."
 
 
