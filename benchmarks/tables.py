@@ -165,7 +165,8 @@ def _pypsa(out: Path) -> str:
     note = (
         f"`{SCENARIO}` on mecp's first weeks, with continuous sizes and no minimum load, ageing or replay. HiGHS has "
         f"one thread, and {peer.AT_ONCE} runs go at once, one a core; mecp has all cores and a stage for every year. "
-        "A rung is started only if a power law through the two before it ends well within the time allowed."
+        "A rung is started only if a power law through the two before it ends well within the time allowed: "
+        "the limit for a run, or what is left of the budget for all sites."
     )
     return section("PyPSA", rows, note)
 
