@@ -204,6 +204,11 @@ class Sweep:
         return [(name, answer) for name, answer in self.answers if not answer.has_plan]
 
     @property
+    def warning_count(self) -> int:
+        on_inputs = sum(problem.level == "warning" for problem in (*self.problems, *self.study.problems))
+        return on_inputs + sum(len(answer.caveats) for _, answer in self.answers)
+
+    @property
     def largest_gap(self) -> float | None:
         return max((answer.gap for _, answer in self.answers if answer.gap is not None), default=None)
 

@@ -136,8 +136,14 @@ def addresses(wanted: Sequence[Changes]) -> list[str]:
     return list(dict.fromkeys(address for changes in wanted for address in changes))
 
 
+def as_typed(value: Value) -> str:
+    return value if isinstance(value, str) else f"{value:.12g}"
+
+
 def described(changes: Changes) -> str:
-    return ", ".join(f"{address} = {value}" for address, value in changes.items()) or "the workbook's own inputs"
+    return (
+        ", ".join(f"{address} = {as_typed(value)}" for address, value in changes.items()) or "the workbook's own inputs"
+    )
 
 
 def same(ours: object, theirs: object) -> bool:

@@ -19,11 +19,16 @@ CARRIERS = [
     {"Carrier": "Power", "Price": 0.1, "CO2": 0.1},
     {"Carrier": "Heat"},
 ]
+_WRITTEN = {}
 
 
 def boilers(folder, **sheets):
     own = {"Settings": SETTINGS, "Carriers": CARRIERS, "Devices": [BOILER, ELECTRIC]}
-    return write_book(folder / "in.xlsx", **site(**own | sheets))
+    path, key = folder / "in.xlsx", repr(sheets)
+    if key not in _WRITTEN:
+        _WRITTEN[key] = write_book(path, **site(**own | sheets)).read_bytes()
+    path.write_bytes(_WRITTEN[key])
+    return path
 
 
 def run(book, *arguments, command="sweep", jobs=1):

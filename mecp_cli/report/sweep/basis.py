@@ -8,6 +8,7 @@ from mecp_cli.report.kit import style
 from mecp_cli.report.kit.page import Page
 from mecp_cli.report.kit.table import Column, Entry, Row, write_facts, write_table
 from mecp_cli.report.sweep.context import SweepReport
+from mecp_cli.sweep.variations import as_typed
 
 COLUMNS_A_BAND = 8
 _LOOKS = {"No plan": style.SERIOUS, "Warning": style.WARNING, "Note": style.CELL}
@@ -48,8 +49,8 @@ def write_assumptions(report: SweepReport) -> None:
 def _varied(report: SweepReport, page: Page) -> None:
     sweep, facts = report.sweep, {}
     for address, own in sweep.own_values.items():
-        values = dict.fromkeys(str(changes[address]) for changes in sweep.variations if address in changes)
-        facts[address] = Entry(f"{', '.join(values)} (in the workbook: {'blank' if own is None else own})")
+        values = dict.fromkeys(as_typed(changes[address]) for changes in sweep.variations if address in changes)
+        facts[address] = Entry(f"{', '.join(values)} (in the workbook: {'blank' if own is None else as_typed(own)})")
     if facts:
         page.heading("Varied", "A value such as x0.7 multiplies the scenario's own, in every year and hour.")
         write_facts(page, facts, label_to=1, value_to=None)

@@ -7,6 +7,7 @@ from mecp_cli.report.kit.charts import Plot, Trace
 from mecp_cli.report.kit.text import shortened
 from mecp_cli.report.sweep.context import SweepReport
 from mecp_cli.sweep.findings import ScenarioSweep, Swing
+from mecp_cli.sweep.variations import as_typed
 
 MOST_BARS = 12
 _DEARER = "C8642B"
@@ -28,7 +29,7 @@ def tornado(report: SweepReport, scenario: ScenarioSweep) -> list[Any]:
 
 
 def _bar(swing: Swing) -> str:
-    ends = dict.fromkeys(str(run.changes[swing.address]) for run in (swing.lowest, swing.highest))
+    ends = dict.fromkeys(as_typed(run.changes[swing.address]) for run in (swing.lowest, swing.highest))
     doubt = "" if swing.is_clear or swing.up == swing.down else ", may be noise"
     return f"{shortened(swing.address, 40)} ({shortened(' | '.join(ends), 24)}){doubt}"
 

@@ -25,8 +25,8 @@ def write_summary(report: SweepReport) -> Page:
         page.paragraph(
             f"{counted(missing, 'run')} gave no plan. The figures below leave that out: see Warnings.", style.SERIOUS
         )
-    if doubtful := sum(bool(answer.caveats) for _, answer in sweep.answers):
-        page.paragraph(f"There are warnings on {counted(doubtful, 'plan')}. See Warnings.", style.WARNING)
+    if doubts := sweep.warning_count:
+        page.paragraph(f"Read the {counted(doubts, 'warning')} on the Warnings sheet first.", style.WARNING)
     page.gap()
     ranked = sweep.ranked
     for scenario in ranked[:MOST_SCENARIOS]:
@@ -55,7 +55,7 @@ def _trust(report: SweepReport, page: Page) -> None:
     gap = report.sweep.largest_gap
     if gap is not None:
         page.paragraph(
-            f"The largest gap of any run is {gap:.2%}: a better plan could save at most that share of the run's cost. "
+            f"The largest known gap is {gap:.2%}: a better plan could save at most that share of the run's cost. "
             "A difference that the gaps could explain is marked, and should not be read as an effect."
         )
     page.paragraph(

@@ -8,7 +8,7 @@ from mecp_cli.report.sweep.plots import tornado
 from mecp_cli.report.sweep.words import reading
 from mecp_cli.sweep.answer import Answer
 from mecp_cli.sweep.findings import EARLY_YEARS, EarlyPurchase, Estimate, Run, Swing
-from mecp_cli.sweep.variations import described
+from mecp_cli.sweep.variations import as_typed, described
 
 
 def write_runs(report: SweepReport) -> None:
@@ -76,7 +76,7 @@ def write_sensitivity(report: SweepReport) -> None:
 def _swing(report: SweepReport, swing: Swing) -> Row:
     cells: list[Value | Entry] = [swing.address, report.sweep.own_values[swing.address]]
     for run in (swing.lowest, swing.highest):
-        values = described(run.changes) if len(run.changes) > 1 else str(run.changes[swing.address])
+        values = described(run.changes) if len(run.changes) > 1 else as_typed(run.changes[swing.address])
         cells += [values, _estimate(run.effect)]
     return Row(cells)
 
