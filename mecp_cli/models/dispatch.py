@@ -58,11 +58,11 @@ class Dispatch:
         return self.failure == 0
 
 
-def relax(period: Period, fleet: Fleet, lp: Lp) -> Relaxed:
+def relax(period: Period, fleet: Fleet, lp: Lp, *, thrifty: bool = False) -> Relaxed:
     """Slack is left only where no operation avoids it, however dear."""
     penalty, proof = shortfall_penalty(period), None
     for step in range(_PENALTY_STEPS):
-        model = Operation(period, fleet, penalty * _PENALTY_STEP**step)
+        model = Operation(period, fleet, penalty * _PENALTY_STEP**step, thrifty=thrifty)
         vertex = certain(lp.solve(model.program))
         if not _failure(model, vertex):
             break
@@ -91,7 +91,7 @@ def dispatch(
     unless `effort` allows it no nodes.
     """
     pooled = pool(plant)
-    relaxed = relax(period, pooled.fleet, lp := lp or Lp())
+    relaxed = relax(period, pooled.fleet, lp := lp or Lp(), thrifty=True)
     model, root = relaxed.model, relaxed.vertex
     if relaxed.proof is not None:
         best, bound = root, np.inf
@@ -101,11 +101,25 @@ def dispatch(
         if effort.nodes and (_failure(model, best) or (exact and best.cost - bound > effort.gap)):
             best, bound = _by_solver(model, rounding, best, effort if exact else _any_schedule(effort), minimum_loads)
             bound = max(bound, root.cost)
+    return _dispatch(relaxed, pooled, plant, best, bound)
+
+
+def relaxed_dispatch(period: Period, plant: Plant) -> Dispatch:
+    """The relaxed solution as it is: its schedules may break every on/off rule."""
+    pooled = pool(plant)
+    relaxed = relax(period, pooled.fleet, Lp())
+    return _dispatch(relaxed, pooled, plant, relaxed.vertex, np.inf if relaxed.proof else relaxed.vertex.cost)
+
+
+def _dispatch(relaxed: Relaxed, pooled: Pooled, plant: Plant, best: Vertex, bound: float) -> Dispatch:
+    model, root = relaxed.model, relaxed.vertex
     values = relaxed.values
     schedules = _schedules(model, pooled, plant, best.x, np.concatenate([week.made for week in values], axis=1))
     failure, over_cap = _failure(model, best), float(best.x[model.over_cap].sum())
     over_cap *= over_cap > SLACK_NOISE
-    return Dispatch(schedules, best.cost, root.cost, bound, failure, over_cap, values[0].co2, relaxed.proof)
+    cost, relaxed_cost = (vertex.cost - float(model.thrift @ vertex.x) for vertex in (best, root))
+    bound = max(bound - float(model.thrift @ best.x), relaxed_cost)
+    return Dispatch(schedules, cost, relaxed_cost, bound, failure, over_cap, values[0].co2, relaxed.proof)
 
 
 def _any_schedule(effort: Effort) -> Effort:

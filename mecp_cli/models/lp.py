@@ -12,6 +12,7 @@ from mecp_cli.models.program import Program
 _PRIMAL = "use_preprocessing:false max_number_of_iterations:2000000"
 _DUAL = _PRIMAL + " use_dual_simplex:true"
 _FALLBACKS = (("GLOP", "max_number_of_iterations:2000000"), ("CLP", ""))
+_LARGE = 16_000  # columns, beyond which CLP solves tied weeks about three times as fast as GLOP
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,9 +38,11 @@ class Lp:
 
     def solve(self, program: Program) -> Vertex | None:
         """The optimum, or None where there is none. GLOP fails now and then on a good model, so others confirm."""
-        scale = self._load(program)
-        solver, status = self._solver, self._solver.Solve()
-        for engine, parameters in _FALLBACKS:
+        solver, status, scale, large = None, None, 1.0, len(program.cost) > _LARGE and self._cold == _PRIMAL
+        if not large:
+            scale = self._load(program)
+            solver, status = self._solver, self._solver.Solve()
+        for engine, parameters in _FALLBACKS[::-1] if large else _FALLBACKS:
             if status == mpsolver.OPTIMAL:
                 break
             solver, scale, self._loaded = mpsolver.load(engine, program, integer=False), 1.0, None

@@ -12,6 +12,7 @@ from mecp_cli.models.program import Builder, Index
 
 NONE: Index = np.empty(0, np.intp)
 _PENALTY_OVER_PRICE = 50.0
+_THRIFT = 2e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,12 +51,8 @@ class CarrierColumns:
 
 def shortfall_penalty(period: Period) -> float:
     """A price on unmet demand well above what serving it usually costs. Callers raise it where it proves too low."""
-    case, y = period.case, period.y
-    prices = [np.abs(period.buying_cost(c)).max() for c in case.carriers if c.unit == "kWh"]
-    prices += [np.abs(period.values(c.export_price)).max() for c in case.carriers]
-    charges = [c.monthly_peak_charge[y] + c.yearly_peak_charge[y] for c in case.carriers]
-    running = [abs(device.running_cost[y]) for device in case.devices]
-    return float(_PENALTY_OVER_PRICE * max([*prices, *running, 0.01]) + 4.0 * max(charges))
+    charges = [c.monthly_peak_charge[period.y] + c.yearly_peak_charge[period.y] for c in period.case.carriers]
+    return float(_PENALTY_OVER_PRICE * period.dearest_kwh + 4.0 * max(charges))
 
 
 class Operation:
@@ -63,9 +60,11 @@ class Operation:
 
     Unmet demand, surplus that cannot be dumped and CO2 over the cap are slacks at `penalty`, so the program always
     has a solution. With `penalty=None` nothing else costs anything: the optimum is then the least shortfall.
+    `thrifty` adds the costs `thrift`, far too small to matter, so that of equally cheap schedules the one is chosen in
+    which no converter or store runs for nothing.
     """
 
-    def __init__(self, period: Period, fleet: Fleet, penalty: float | None) -> None:
+    def __init__(self, period: Period, fleet: Fleet, penalty: float | None, *, thrifty: bool = False) -> None:
         self.period, self.fleet, self.case = period, fleet, period.case
         self.builder = Builder()
         self.for_cost = penalty is not None
@@ -82,7 +81,16 @@ class Operation:
             if has_peak_charge(self.case.carriers[k], period.y) and self.for_cost:
                 self._peak_charges(k, columns.bought)
         self.program = self.builder.build()
+        self.thrift = self._thrift() * thrifty
+        self.program.cost[:] += self.thrift
         self.slacks = np.concatenate([self.over_cap, *(np.r_[c.unserved, c.surplus] for c in self.carriers.values())])
+
+    def _thrift(self) -> Array:
+        thrift = np.zeros(self.builder.width)
+        converting = [columns for device in self.devices if device.units.device.input for columns in device.output]
+        for columns in [*converting, *(store.charge for store in self.stores)]:
+            thrift[columns] = self._money * _THRIFT * self.period.dearest_kwh
+        return thrift
 
     def _uses(self, carrier: Carrier) -> bool:
         devices = (units.device for units in self.fleet.devices)

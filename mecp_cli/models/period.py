@@ -59,6 +59,13 @@ class Period:
         """The price with its CO2."""
         return self.values(carrier.price) + self.co2_price_per_kg * self.values(carrier.co2_kg)
 
+    @cached_property
+    def dearest_kwh(self) -> float:
+        """The size of the prices, at least 0.01."""
+        energy = [carrier for carrier in self.case.carriers if carrier.unit == "kWh"]
+        prices = [np.abs(p).max() for c in energy for p in (self.buying_cost(c), self.values(c.export_price))]
+        return float(max([0.01, *prices, *(abs(device.running_cost[self.y]) for device in self.case.devices)]))
+
     def running_cost(self, device: Device) -> float:
         """A kWh of output, with its CO2."""
         return float(device.running_cost[self.y]) + self.co2_price_per_kg * device.co2_kg_per_kwh

@@ -13,7 +13,8 @@ from mecp_cli.models.purchases import Purchases, minimum_load
 _LINE_SHARE_OF_GAP = 0.008
 _LINES_A_YEAR, _LINES_ALWAYS = 40 / 30, 40
 _THINNING_ROUNDS = 4
-_YEAR_WORTH_KEEPING = 10.0
+_THINNING_IN_YEARS = 6.0
+_YEARS_TO_CLOSE = 6
 _MANY_UNITS = 12
 _VARIANTS_A_PURCHASE = 3
 
@@ -23,18 +24,17 @@ class Fuss:
     """Notional costs that steer the search and are never reported."""
 
     line: float
+    year: float
+    unit: float
 
     @classmethod
-    def within(cls, allowed_gap: float, cost: float) -> "Fuss":
-        return cls(max(_LINE_SHARE_OF_GAP * min(allowed_gap, 0.01), 1e-9) * abs(cost) + 1e-6)
-
-    @property
-    def year(self) -> float:
-        return 2.0 * self.line
-
-    @property
-    def unit(self) -> float:
-        return self.line / 5.0
+    def within(cls, allowed_gap: float, purchases: Purchases, point: Point) -> "Fuss":
+        """In proportion to the gap. A site that needs hundreds of even the largest units is charged less for each."""
+        line = max(_LINE_SHARE_OF_GAP * min(allowed_gap, 0.01), 1e-9) * abs(point.cost) + 1e-6
+        sizes = point.x[: len(purchases)] * purchases.size
+        kinds = [purchases.technology == technology for technology in sorted(set(purchases.technology))]
+        units = sum(sizes[own].sum() / purchases.size[own].max() for own in kinds)
+        return cls(line, 4.0 * line, line / max(5.0, units / 8.0))
 
     def of(self, purchases: Purchases, units: Array) -> float:
         bought = units[: len(purchases)] > 0.5
@@ -58,34 +58,50 @@ def _amounts(purchases: Purchases, x: Array) -> Array:
 def thinned(master: Master, base: Program, point: Point, fuss: Fuss) -> Point:
     """A fractional plan with few purchases.
 
-    Each purchase is charged its fuss, spread over its last amount, and the model is solved again. In the last round
-    the years in which little is bought are closed.
+    Each purchase is charged its fuss, spread over its last amount, and the model is solved again. Then the years in
+    which least is bought are closed, for as long as the cost stays within what the fuss allows.
     """
     purchases, count = master.purchases, len(master.purchases)
-    for rounds_left in reversed(range(_THINNING_ROUNDS)):
-        spent = np.bincount(purchases.y, point.x[:count] * purchases.cost, purchases.settings.years)[purchases.y]
-        value = _amounts(purchases, point.x) * purchases.cost / purchases.size
-        cost, upper = base.cost.copy(), base.upper.copy()
+    most, upper = point.cost + _THINNING_IN_YEARS * fuss.year, base.upper.copy()
+
+    def spending(point: Point) -> Array:
+        return np.bincount(purchases.y, point.x[:count] * purchases.cost, purchases.settings.years).astype(float)
+
+    def again(point: Point, closed: Mask) -> Point | None:
+        value, spent = _amounts(purchases, point.x) * purchases.cost / purchases.size, spending(point)[purchases.y]
+        cost = base.cost.copy()
         cost[:count] += purchases.cost * (fuss.line / (value + 4 * fuss.line) + fuss.year / (spent + 4 * fuss.year))
-        if not rounds_left:
-            upper[:count][spent < _YEAR_WORTH_KEEPING * fuss.year] = 0.0
-        point = master.relax(2 * fuss.line, replace(base, cost=cost, upper=upper), point.x) or point
+        upper[:count] = np.where(closed[purchases.y], base.lower[:count], base.upper[:count])
+        return master.relax(2 * fuss.line, replace(base, cost=cost, upper=upper), point.x)
+
+    for last in reversed(range(_THINNING_ROUNDS)):
+        point = again(point, (spending(point) < _THINNING_IN_YEARS * fuss.year) & (last == 0)) or point
+    for _ in range(_YEARS_TO_CLOSE):
+        spent = spending(point)
+        fewer = again(point, spent <= spent[spent > 0].min(initial=np.inf))
+        if fewer is None or master.cost(fewer.x) > most:
+            break
+        point = fewer
     return point
 
 
 def shortlist(purchases: Purchases, x: Array, reduced: Array, fuss: Fuss) -> Mask:
-    """The offers worth trying in whole units: the best-fitting variants of each purchase at `x`, and of its renewals."""
+    """The offers worth trying in whole units: the best-fitting variants of each purchase at `x`.
+
+    Rounding a few large units may call for a renewal that `x` does without, so theirs are offered too.
+    """
     amounts = _amounts(purchases, x)
     wanted = (amounts * purchases.cost / purchases.size > 0.5 * fuss.line) | (x[: len(purchases)] > 0.1)
     for j in np.argsort(purchases.y, kind="stable"):
-        if wanted[j]:
+        if wanted[j] and amounts[j] < _MANY_UNITS * purchases.size[j] / 3:
             due = purchases.y == purchases.y[j] + purchases.life[j]
             renewal = due & (purchases.technology == purchases.technology[j]) & (amounts == 0)
             amounts[renewal] = amounts[j]
             wanted |= renewal
     units = np.maximum(np.round(amounts / purchases.size), 1.0)
-    misfit = np.abs(units - amounts / purchases.size) * purchases.cost
-    score = units * (np.maximum(reduced, 0.0) + fuss.unit) + 0.1 * misfit
+    needed = np.maximum(amounts / purchases.size, 1e-9)
+    misfit = np.minimum((units - needed) ** 2 / needed, units) * purchases.cost
+    score = units * (np.maximum(reduced, 0.0) + fuss.unit) + 0.2 * misfit
     chosen = np.zeros(len(purchases), bool)
     for offers in _purchases(purchases, wanted, np.ones(len(purchases), bool)):
         best = offers[np.argsort(score[offers], kind="stable")[:_VARIANTS_A_PURCHASE]]

@@ -70,15 +70,20 @@ class YearTotals:
         return float(bills.sum() + self.running_cost.sum() + self.co2_price_per_kg * self.co2_kg)
 
 
+def monthly_peaks_kw(week: Week, schedule: Schedule) -> Array:
+    """[carrier, month]: the highest purchase in the hours that stand for the month."""
+    return (schedule.bought[:, None, :] * week.months).max(axis=2)
+
+
 def year_totals(case: Case, y: int, plant: Plant, weeks: Sequence[Week], schedules: Sequence[Schedule]) -> YearTotals:
-    """Add up a year from its weeks. A month's peak is the highest purchase in the hours that stand for it."""
+    """Add up a year from its weeks."""
     carriers, groups, index = case.carriers, plant.devices, case.carrier_index
     demand, energy_cost, sales, bought_co2 = np.zeros((4, len(carriers)))
     peaks = np.zeros((len(carriers), 12))
     made, taken = np.zeros((2, len(groups), 2, len(carriers)))
     curtailed = np.zeros(len(groups))
     for week, schedule in zip(weeks, schedules, strict=True):
-        peaks = np.maximum(peaks, (schedule.bought[:, None, :] * week.months).max(axis=2))
+        peaks = np.maximum(peaks, monthly_peaks_kw(week, schedule))
         for k, carrier in enumerate(carriers):
             demand[k] += week.weight * week.values(carrier.demand_kw, y).sum()
             energy_cost[k] += week.weight * schedule.bought[k] @ week.values(carrier.price, y)

@@ -100,6 +100,10 @@ class Benders:
         weeks = self._case.settings.years * (52 + (0 if self._best else 8 * len(self._investor.weeks)))
         return self._run.seconds_left < min(self._run.seconds_a_week * weeks, 0.7 * self._case.settings.time_limit_s)
 
+    def _fuss(self, gap: float) -> Fuss:
+        assert self._investor.point is not None
+        return Fuss.within(gap, self._investor.purchases, self._investor.point)
+
     def _record(self, cost: float | None = None) -> None:
         best, bound = self._best, self._investor.bound
         if best and best.evaluation.weeks != self._investor.weeks:
@@ -139,7 +143,7 @@ class Benders:
         if self._hurried:
             return
         self._run.begin("Choosing the weeks")
-        sketch = self._designer.propose(Fuss.within(0.01, self._scale), 0.005 * self._scale, 0.0, None, check=False)
+        sketch = self._designer.propose(self._fuss(0.01), 0.005 * self._scale, 0.0, None, check=False)
         if sketch is not None:
             plan = investor.purchases.plan(sketch)
             calibration = Calibration(self._run, self._trial.replayer, plan, investor.grouping)
@@ -191,7 +195,7 @@ class Benders:
 
     def _propose(self, start: Array | None, like: Array | None = None) -> Array | None:
         self._run.begin("Choosing whole units")
-        fuss = Fuss.within(self._target * (0.5 if self._best else 1.0), self._scale)
+        fuss = self._fuss(self._target * (0.5 if self._best else 1.0))
         gap = self._allowed * (1.0 if self._hurried else _PROPOSAL_SHARE)
         good = np.inf if self._hurried else self._investor.bound + _GOOD_SHARE * self._allowed
         units = self._designer.propose(fuss, gap, good, start, like=like)
@@ -254,6 +258,6 @@ class Benders:
         return True
 
     def _beats(self, candidate: Candidate, best: Candidate) -> bool:
-        fuss, purchases = Fuss.within(0.5 * self._target, self._scale), self._investor.purchases
+        fuss, purchases = self._fuss(0.5 * self._target), self._investor.purchases
         fussier = fuss.of(purchases, candidate.units) - fuss.of(purchases, best.units)
         return candidate.gap <= self._target or best.cost - candidate.cost > max(fussier, 0.0)

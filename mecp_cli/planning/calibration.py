@@ -33,8 +33,8 @@ class _Trial:
 def _burden(trial: _Trial) -> tuple[float, bool]:
     job, guide = trial.job, trial.job.guide
     assert guide is not None
-    schedule = run_alone(job, Period(job.case, job.y, (trial.week,), np.inf, guide.co2_value, guide.peaks_kw))
-    totals = year_totals(job.case, job.y, job.plant, [trial.week], [schedule])
+    result = run_alone(job, Period(job.case, job.y, (trial.week,), np.inf, guide.co2_value, guide.peaks_kw))
+    totals = year_totals(job.case, job.y, job.plant, [trial.week], result.schedules)
     return burden_of(totals, guide), bool(totals.unserved.any())
 
 

@@ -15,8 +15,9 @@ from mecp_cli.models.slots import Slots
 from mecp_cli.models.whole_units import solve_whole
 from mecp_cli.plan.plant import Plan
 from mecp_cli.planning import reasons
+from mecp_cli.planning.apart import over_cap_kg
 from mecp_cli.planning.probing import probe
-from mecp_cli.planning.replay import Replayer, over_cap_kg
+from mecp_cli.planning.replay import Replayer
 from mecp_cli.planning.run import Run
 from mecp_cli.weeks.week import Week
 

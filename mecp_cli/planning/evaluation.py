@@ -6,22 +6,25 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mecp_cli.case.costs import running_factors
-from mecp_cli.case.inputs import Case
-from mecp_cli.models.dispatch import Dispatch, dispatch
+from mecp_cli.case.inputs import HOURS_A_YEAR, Case
+from mecp_cli.models.dispatch import Dispatch, dispatch, relaxed_dispatch
 from mecp_cli.models.milp import Effort
+from mecp_cli.models.operation import shortfall_penalty
 from mecp_cli.models.period import Period, periods
 from mecp_cli.plan.outcome import Solution
 from mecp_cli.plan.plant import Plan, Plant, in_service, plant_present_cost
 from mecp_cli.plan.schedule import Schedule, year_totals
+from mecp_cli.planning.apart import WeeksApart, guide_from, over_cap_kg
 from mecp_cli.planning.keys import period_key, plant_key
 from mecp_cli.planning.run import Run
 from mecp_cli.weeks.week import Week
 
 _REMEMBERED_PLANS = 4
-_ROUNDING_SHARE_OF_GAP = 0.05
+_ROUNDING_SHARE_OF_GAP = 0.08
 _SOLVER_NODES = 30
 _SOLVER_BATCH = 8
 _FEW_WEEKS = 8
+_LARGE = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,12 +36,38 @@ class Job:
     exact: bool = False
 
     @property
+    def is_large(self) -> bool:
+        """Whether tied weeks are too much to round as one."""
+        groups = len(self.plant.devices) + 3 * len(self.plant.stores)
+        return len(self.period.weeks) > 1 and len(self.period.weeks) * groups > _LARGE
+
+    @property
     def key(self) -> Hashable:
         return period_key(self.period), plant_key(self.plant)
 
 
 def run_job(job: Job) -> Dispatch:
-    return dispatch(job.period, job.plant, job.effort, tolerance=job.tolerance, exact=job.exact)
+    if not job.is_large:
+        return dispatch(job.period, job.plant, job.effort, tolerance=job.tolerance, exact=job.exact)
+    case, y, weeks = job.period.case, job.period.y, job.period.weeks
+    if not (tied := relaxed_dispatch(job.period, job.plant)).works:
+        return tied
+
+    def alone(period: Period) -> Dispatch:
+        return dispatch(period, job.plant, job.effort, tolerance=job.tolerance * _leniency(period, len(weeks)))
+
+    runs = WeeksApart(case, y, job.plant, weeks, guide_from([tied], weeks), alone).run()
+    schedules = tuple(replace(run.schedule, value=old.value) for run, old in zip(runs, tied.schedules, strict=True))
+    totals = year_totals(case, y, job.plant, weeks, schedules)
+    over_cap = over_cap_kg(case, y, totals)
+    failure = sum(run.result.failure for run in runs) + over_cap * shortfall_penalty(job.period)
+    cost = totals.cost - float(totals.fixed_charges.sum()) + failure
+    return replace(tied, schedules=schedules, cost=cost, failure=failure, over_cap_kg=over_cap)
+
+
+def _leniency(period: Period, periods_a_year: int) -> float:
+    """Each period may miss by the same money, so a week that seldom counts gets little effort."""
+    return min(HOURS_A_YEAR / periods_a_year / float(period.weights.sum()), 5.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,15 +132,16 @@ class Evaluator:
         self._results: dict[Hashable, Dispatch] = {}
         self._exact: set[Hashable] = set()
 
-    def job(self, period: Period, plant: Plant) -> Job:
-        tolerance = _ROUNDING_SHARE_OF_GAP * self._case.settings.target_gap
+    def _job(self, period: Period, plant: Plant, periods_a_year: int) -> Job:
+        tolerance = _ROUNDING_SHARE_OF_GAP * self._case.settings.target_gap * _leniency(period, periods_a_year)
         return Job(period, plant, self._run.effort(0.0, _SOLVER_NODES, share=0.02), tolerance)
 
     def evaluate(self, plan: Plan, weeks: Sequence[Week], years: Sequence[int] | None = None) -> Evaluation:
         case, jobs = self._case, []
         for y in years or range(case.settings.years):
             plant = in_service(case, plan, y)
-            jobs += [self.job(period, plant) for period in periods(case, y, weeks)]
+            parts = periods(case, y, weeks)
+            jobs += [self._job(period, plant, len(parts)) for period in parts]
         return Evaluation(case, plan, tuple(weeks), tuple(zip(jobs, self.results(jobs), strict=True)))
 
     def results(self, jobs: Sequence[Job]) -> list[Dispatch]:
@@ -135,7 +165,8 @@ class Evaluator:
             jobs: dict[Hashable, Job] = {}
             worth: dict[Hashable, float] = {}
             for job, result in evaluation.parts:
-                if result.cost - result.bound > 1e-7 * abs(result.cost) + 1e-7 and job.key not in self._exact:
+                is_open = result.cost - result.bound > 1e-6 * abs(result.cost) + 1e-7
+                if is_open and not job.is_large and job.key not in self._exact:
                     effort = replace(job.effort, gap=max(job.tolerance, 1e-7) * abs(result.cost))
                     jobs[job.key] = replace(job, effort=effort, exact=True)
                     worth[job.key] = worth.get(job.key, 0.0) + discount[job.period.y] * (result.cost - result.bound)

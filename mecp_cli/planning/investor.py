@@ -179,7 +179,9 @@ class Investor:
         whole = self.is_small or best is None
         program = with_lessons(master, master.base, self.lessons if whole else [])
         if not whole:
-            program = with_whole_fleet(purchases, program, self._lumpiest(point, 1 + self._proofs // 4))
+            lumpy = self._lumpiest(point, 1 + self._proofs // 5)
+            program = with_whole_fleet(purchases, program, lumpy)
+            offers &= ~purchases.outdone(self._case, offers, lumpy)
         effort = replace(self._run.effort(gap, _PROOF_NODES * (2 + self._proofs)), branching_only=not whole)
         answer = solve_whole(
             master, program, offers, self.useful(1), effort, best if whole else None, 3 if whole else 1

@@ -32,7 +32,7 @@ def carried_on(settings: Settings, further: int, theta: float) -> str:
 def weeks_off(error: float) -> str:
     return (
         f"The cost on the representative weeks is {abs(error):.1%} {'above' if error > 0 else 'below'} that of the "
-        "full-year replay. The replay leaves out minimum loads, which explains a higher cost; for a lower one, use "
+        "full-year check. That check leaves out minimum loads, which explains a higher cost; for a lower one, use "
         "more Representative weeks or a longer Time limit."
     )
 
@@ -150,10 +150,10 @@ def caveats(outcome: Outcome) -> list[str]:
     if replay and replay.shortfalls:
         worst = max(replay.shortfalls, key=lambda found: found.kw)
         total = _amount(replay.unserved_kwh)
-        said.append(f"This plan leaves {total} kWh unserved in the full-year replay. At worst, {shortfall(worst)}")
+        said.append(f"This plan leaves {total} kWh unserved in the full-year check. At worst, {shortfall(worst)}")
     if replay and replay.years_over_cap:
         said.append(
-            f"This plan passes the CO2 cap in the full-year replay of {', '.join(map(str, replay.years_over_cap))}."
+            f"This plan passes the CO2 cap in the full-year check of {', '.join(map(str, replay.years_over_cap))}."
         )
     if outcome.status in ("time_limit", "stalled") and outcome.gap is not None:
         cause = "Time ran out" if outcome.status == "time_limit" else "The search could get no further"

@@ -7,13 +7,14 @@ import numpy as np
 from mecp_cli.case.inputs import Array
 from mecp_cli.models.whole_units import Lesson
 from mecp_cli.plan.outcome import Solution, relative_gap
+from mecp_cli.planning.apart import over_cap_kg
 from mecp_cli.planning.calibration import PROMISED_ERROR, Calibration, with_failing_weeks
 from mecp_cli.planning.designer import Designer
 from mecp_cli.planning.evaluation import Evaluation, Evaluator
 from mecp_cli.planning.investor import Investor
 from mecp_cli.planning.probing import probe
 from mecp_cli.planning.repair import missing_unit
-from mecp_cli.planning.replay import Replayer, YearReplay, over_cap_kg, summary
+from mecp_cli.planning.replay import Replayer, YearReplay, summary
 from mecp_cli.planning.run import Run
 from mecp_cli.weeks.grouping import Grouping, with_own_week
 from mecp_cli.weeks.week import BLOCKS
