@@ -1,6 +1,8 @@
 """Linear programs: GLOP, kept loaded so that a change of bounds is solved from the last basis."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -9,9 +11,9 @@ from mecp_cli.case.inputs import Array
 from mecp_cli.models import mpsolver
 from mecp_cli.models.program import Program
 
-_PRIMAL = "use_preprocessing:false max_number_of_iterations:2000000"
+_PRIMAL = "use_preprocessing:false max_number_of_iterations:200000"
 _DUAL = _PRIMAL + " use_dual_simplex:true"
-_FALLBACKS = (("GLOP", "max_number_of_iterations:2000000"), ("CLP", ""))
+_FALLBACKS = (("GLOP", "max_number_of_iterations:200000"), ("CLP", ""))
 _LARGE = 16_000  # columns, beyond which CLP solves tied weeks about three times as fast as GLOP
 
 
@@ -33,8 +35,8 @@ class Lp:
         self._cold = _DUAL if dual else _PRIMAL
         self._loaded: Program | None = None
         self._solver: Any = None
-        self._columns: list[Any] = []
-        self._rows: list[Any] = []
+        self._column: Callable[[int], Any]
+        self._row: Callable[[int], Any]
 
     def solve(self, program: Program) -> Vertex | None:
         """The optimum, or None where there is none. GLOP fails now and then on a good model, so others confirm."""
@@ -59,21 +61,20 @@ class Lp:
         """Returns the factor from the loaded costs to the program's; weeks of different weights differ by one."""
         old = self._loaded
         if old is None or not _same_matrix(old, new):
-            self._solver, self._columns, self._rows = mpsolver.load("GLOP", new, integer=False), [], []
+            self._solver = mpsolver.load("GLOP", new, integer=False)
+            self._column, self._row = cache(self._solver.variable), cache(self._solver.constraint)
             self._solver.SetSolverSpecificParametersAsString(self._cold)
             self._loaded = replace(new, lower=new.lower.copy(), upper=new.upper.copy())
             return 1.0
-        if not self._columns:
-            self._columns, self._rows = self._solver.variables(), self._solver.constraints()
-        _move_bounds(self._columns, old.lower, old.upper, new.lower, new.upper)
-        _move_bounds(self._rows, old.row_lower, old.row_upper, new.row_lower, new.row_upper)
+        moved = _move_bounds(self._column, old.lower, old.upper, new.lower, new.upper)
+        moved += _move_bounds(self._row, old.row_lower, old.row_upper, new.row_lower, new.row_upper)
         scale = float(np.abs(new.cost).max() / np.abs(old.cost).max()) if new.cost.any() and old.cost.any() else 1.0
         repriced = np.flatnonzero(np.abs(new.cost / scale - old.cost) > 1e-14 * np.abs(old.cost))
         objective, cost = self._solver.Objective(), old.cost.copy()
         cost[repriced] = new.cost[repriced] / scale
         for column, value in zip(repriced.tolist(), cost[repriced].tolist(), strict=True):
-            objective.SetCoefficient(self._columns[column], value)
-        self._solver.SetSolverSpecificParametersAsString(_DUAL)
+            objective.SetCoefficient(self._column(column), value)
+        self._solver.SetSolverSpecificParametersAsString(_DUAL if moved else _PRIMAL)
         self._loaded = replace(new, cost=cost, lower=new.lower.copy(), upper=new.upper.copy())
         return scale
 
@@ -84,10 +85,11 @@ def _same_matrix(first: Program, second: Program) -> bool:
     return a is b or (a.shape == b.shape and all(np.array_equal(*pair) for pair in parts))
 
 
-def _move_bounds(things: list[Any], old_lower: Array, old_upper: Array, lower: Array, upper: Array) -> None:
+def _move_bounds(thing: Callable[[int], Any], old_lower: Array, old_upper: Array, lower: Array, upper: Array) -> int:
     moved = np.flatnonzero((lower != old_lower) | (upper != old_upper))
     for i, low, high in zip(moved.tolist(), lower[moved].tolist(), upper[moved].tolist(), strict=True):
-        things[i].SetBounds(low, high)
+        thing(i).SetBounds(low, high)
+    return len(moved)
 
 
 def certain(vertex: Vertex | None) -> Vertex:

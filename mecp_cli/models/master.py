@@ -12,7 +12,7 @@ from mecp_cli.models.cut_pool import CutPool, Entry
 from mecp_cli.models.cuts import Cut, Cutter, metered_carriers
 from mecp_cli.models.lp import Lp
 from mecp_cli.models.operation import at_most
-from mecp_cli.models.period import Period, billing_spans, has_peak_charge
+from mecp_cli.models.period import Period, billing_spans
 from mecp_cli.models.program import Builder, Index, Mask, Program
 from mecp_cli.models.purchases import Purchases
 from mecp_cli.models.rules import Rule, add_rules
@@ -28,11 +28,15 @@ _MOST_PASSES = 40
 
 @dataclass(frozen=True, eq=False)
 class Point:
-    """An optimum with fractional units. `cost` is a lower bound for the program; `reduced` is by offer."""
+    """An optimum with fractional units. `cost` is a lower bound for the program;
+
+    `reduced` is by offer, and `co2_value` by year: what a kg more under the cap would save.
+    """
 
     x: Array
     cost: float
     reduced: Array
+    co2_value: Array
 
 
 class Master:
@@ -50,6 +54,7 @@ class Master:
         x = builder.columns(len(purchases), purchases.cost, upper=purchases.most, integer=True)
         self.rules = add_rules(builder, case, purchases, x)
         self.week_cost = [builder.columns(len(weeks), self.discount[y] * self.weights, -np.inf) for y in self.years]
+        self._peaks: dict[tuple[int, int], Index] = {}
         self.year_columns: list[Index] = []
         self._links = [self._year_links(builder, y) for y in self.years]
         self.base = builder.build()
@@ -87,8 +92,9 @@ class Master:
             self.rules.append(Rule("import limit", carrier.name, y, builder.rows(1, upper=limit)[0], limit))
             builder.add(self.rules[-1].row, yearly, 1.0)
         draws = np.full((2, len(self.weeks)), yearly[0])
-        if has_peak_charge(carrier, y) and carrier.monthly_peak_charge[y] > 0:
-            monthly = builder.columns(12, self.discount[y] * carrier.monthly_peak_charge[y])
+        self._peaks[k, y] = yearly
+        if carrier.monthly_peak_charge[y] > 0:
+            monthly = self._peaks[k, y] = builder.columns(12, self.discount[y] * carrier.monthly_peak_charge[y])
             at_most(builder, monthly, yearly)
             for w, week in enumerate(self.weeks):
                 for s, (_, months) in enumerate(billing_spans(week)):
@@ -107,6 +113,13 @@ class Master:
         offers = self._serving[y]
         bought = np.bincount(self._slot[y], x[offers] * self.purchases.size[offers], self.slots.count)
         return self._fixed_sizes[y] + bought
+
+    def peaks_kw(self, x: Array, y: int) -> Array:
+        """[carrier, month]: the highest purchases that `x` pays for."""
+        peaks = np.zeros((len(self.case.carriers), 12))
+        for k in metered_carriers(self.case):
+            peaks[k] = x[self._peaks[k, y]]
+        return peaks
 
     def _demanded(self, x: Array, y: int) -> Array:
         """What each cut of the year says that its week costs at least."""
@@ -212,7 +225,11 @@ class Master:
             selection = merged(selection, more)
         self._remember(selection, vertex.duals[len(base.row_lower) :])
         self.in_use = (x[:offers] > 0) | (columns[:offers] & (reduced < 0.02 * base.cost[:offers]))
-        return Point(x, vertex.cost + self.offset, reduced)
+        co2_value = np.zeros(len(self.years))
+        for rule in self.rules:
+            if rule.kind == "co2 cap":
+                co2_value[rule.y] = max(-vertex.duals[rule.row], 0.0) / self.discount[rule.y]
+        return Point(x, vertex.cost + self.offset, reduced, co2_value)
 
     def _entering(self, reduced: Array, outside: Mask) -> Index:
         """Of the offers that would lower the cost, the best of each technology and year."""

@@ -71,6 +71,7 @@ class Operation:
         self._money = period.weights * self.for_cost
         self._penalty = 1.0 if penalty is None else penalty
         self.cap_row = self.over_cap = NONE
+        self._emitting: list[tuple[Index, Array]] = []
         self._co2_cap()
         self.carriers = {
             k: self._balance(carrier) for k, carrier in enumerate(self.case.carriers) if self._uses(carrier)
@@ -84,6 +85,9 @@ class Operation:
         self.thrift = self._thrift() * thrifty
         self.program.cost[:] += self.thrift
         self.slacks = np.concatenate([self.over_cap, *(np.r_[c.unserved, c.surplus] for c in self.carriers.values())])
+
+    def co2_kg(self, x: Array) -> float:
+        return float(sum(x[columns] @ kg for columns, kg in self._emitting))
 
     def _thrift(self) -> Array:
         thrift = np.zeros(self.builder.width)
@@ -108,6 +112,7 @@ class Operation:
             self.builder.add(self.cap_row, self.over_cap, -1.0)
 
     def _emits(self, columns: Index, kg: Array | float) -> None:
+        self._emitting.append((columns, self.period.weights * kg))
         if len(self.cap_row):
             self.builder.add(self.cap_row, columns, self.period.weights * kg)
 

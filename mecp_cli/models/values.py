@@ -1,7 +1,7 @@
 """The hourly values that a solved week gives to carriers, stored energy and CO2: the duals of its rows."""
 
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -44,7 +44,7 @@ def read_values(model: Operation, vertex: Vertex) -> tuple[Values, ...]:
         elif model.for_cost:
             made[k] = used[k] = period.buying_cost(carrier)
     stored = {behaviour(store.stock.store): -duals[store.law_rows] / period.weights for store in model.stores}
-    co2 = max(-float(duals[model.cap_row].sum()), 0.0)
+    co2 = max(-float(duals[model.cap_row].sum()), 0.0) + period.co2_surcharge * model.for_cost
     return tuple(
         Values(
             model.for_cost,
@@ -52,13 +52,18 @@ def read_values(model: Operation, vertex: Vertex) -> tuple[Values, ...]:
             used[:, span],
             {key: hourly[span] for key, hourly in stored.items()},
             co2,
-            price_level(period, span),
+            price_level(replace(period, co2_surcharge=0.0), span),
         )
         for span in period.spans
     )
 
 
 def no_values(period: Period) -> Values:
-    """Everything worth nothing, or its price if that is less. These bound a week's cost before it has been solved."""
-    values = np.array([np.minimum(period.buying_cost(carrier), 0.0) for carrier in period.case.carriers])
+    """Everything worth nothing, as far as prices allow. These bound a week's cost before it has been solved."""
+    values = np.zeros((len(period.case.carriers), period.hours))
+    for k, carrier in enumerate(period.case.carriers):
+        if carrier.export_limit_kw == np.inf:
+            values[k] = np.maximum(period.values(carrier.export_price), 0.0)
+        if carrier.price is not None:
+            values[k] = np.minimum(values[k], period.buying_cost(carrier))
     return Values(True, values, values, {}, 0.0, price_level(period))

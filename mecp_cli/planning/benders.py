@@ -19,7 +19,7 @@ from mecp_cli.planning.trial import Candidate, Trial
 from mecp_cli.weeks.grouping import Grouping, first_grouping, with_split
 
 _GAP_NOISE = 1e-6
-_SKETCH_GAP = 0.03
+_SKETCH_GAP = 0.05
 # Shares of the target gap: left open by the fractional plan, by a proposal, and good enough to stop proposing.
 _FRACTIONAL_SHARE, _PROPOSAL_SHARE, _GOOD_SHARE = 0.12, 0.05, 0.6
 _PATIENCE_WEEKS, _PATIENCE_ROUNDS = 1500, 30
@@ -62,7 +62,11 @@ class Benders:
 
     def interrupted(self) -> Ending:
         best = self._proven or self._best
-        return Ending("interrupted", best.solution, best.bound) if best else Ending("not_found", reason=reasons.STOPPED)
+        return (
+            Ending("interrupted", best.solution, best.known_bound)
+            if best
+            else Ending("not_found", reason=reasons.STOPPED)
+        )
 
     def warm_start(self) -> WarmStart | None:
         investor, best = self._investor, self._proven
@@ -83,7 +87,7 @@ class Benders:
             return Ending("not_found", reason=f"{why} {reasons.unrunnable(failed)}" if failed else why)
         if abs(best.week_error) > PROMISED_ERROR:
             self._run.warnings.append(reasons.weeks_off(best.week_error))
-        return Ending("solved" if best.gap <= self._target else status, best.solution, best.bound)
+        return Ending("solved" if best.gap <= self._target else status, best.solution, best.known_bound)
 
     @property
     def _allowed(self) -> float:
@@ -92,7 +96,8 @@ class Benders:
 
     @property
     def _scale(self) -> float:
-        return max(abs(self._best.cost if self._best else self._investor.bound), 1.0)
+        point = self._investor.point
+        return max(abs(self._best.cost if self._best else point.cost if point else 0.0), 1.0)
 
     @property
     def _hurried(self) -> bool:

@@ -60,7 +60,7 @@ class Designer:
         offers, centre = found
         best, best_cost, units = None, np.inf, None
         for tries, hold in enumerate(_HOLD, 1):
-            x = self._whole(with_lessons(master, base, investor.lessons), offers, centre, hold, fuss, gap)
+            x = self._whole(with_lessons(master, base, investor.lessons), offers, centre, hold, fuss, gap, check)
             if x is None:
                 break
             units, x = in_fewer_units(purchases, x), x[: len(master.base.cost)]
@@ -121,15 +121,19 @@ class Designer:
         investor.seen.append(thin.x)
         return shortlist(purchases, thin.x, reduced, fuss) | kept | self._required, thin.x[:count]
 
-    def _whole(self, base: Program, offers: Mask, centre: Array, hold: float, fuss: Fuss, gap: float) -> Array | None:
+    def _whole(
+        self, base: Program, offers: Mask, centre: Array, hold: float, fuss: Fuss, gap: float, carefully: bool
+    ) -> Array | None:
         """The shortlist first, then the whole catalogue; then again with lines counted, if that is cheap or needed."""
         investor, purchases = self._investor, self._purchases
-        small, effort = investor.is_small, self._run.effort(gap, _NODES, share=0.05)
+        small, effort = investor.is_small, self._run.effort(gap, _NODES if carefully else _NODES // 3, share=0.05)
         hint = centre if np.array_equal(centre, centre.round()) else None
         for columns, quick in ((offers, not small), (offers | purchases.needed, False)):
             program = held_near(base, purchases, columns, centre, 0.0 if small else hold, fuss)
             effort = replace(effort, branching_only=quick)
-            x = solve_whole(investor.master, program, columns, investor.useful(2), effort, hint, 3 if small else 2).x
+            x = solve_whole(
+                investor.master, program, columns, investor.useful(2), effort, hint, 1 + carefully + small
+            ).x
             if x is not None:
                 break
         else:

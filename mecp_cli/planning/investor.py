@@ -7,6 +7,7 @@ import numpy as np
 
 from mecp_cli.case.inputs import Array, Store
 from mecp_cli.models.master import Master, Point, Selection, merged
+from mecp_cli.models.program import Mask
 from mecp_cli.models.purchases import Purchases
 from mecp_cli.models.slots import Slots, site_scale_kw
 from mecp_cli.models.values import Values
@@ -54,6 +55,7 @@ class Investor:
         self._run, self._case = run, run.case
         self.purchases, self._slots = Purchases(run.case), Slots(run.case)
         self.is_small = len(self.purchases) <= _FEW_OFFERS
+        self._co2_value = np.zeros(run.case.settings.years)
         self._round, self._reach_kw = 0, 2.0 * site_scale_kw(run.case)
         self._start(grouping, kept)
 
@@ -97,26 +99,39 @@ class Investor:
                         y, grouping.index(old_grouping[entry.w]), entry.values, entry.cut, wanted=i in wanted
                     )
         if units is not None:
-            self._probe_some(units, traces=True)
+            self._probe_some(self._at_units(units))
         return True
 
     @property
     def last_x(self) -> Array | None:
         return self.point.x if self.point else None
 
+    def _at_units(self, x: Array) -> Array:
+        """The purchases of a point of other weeks, as a point of these."""
+        return np.concatenate([x[: len(self.purchases)], np.zeros(len(self.master.base.cost) - len(self.purchases))])
+
     def useful(self, count: int) -> Selection:
         points = [*([self.point.x] if self.point else []), *self.seen[-_POINTS_KEPT:]]
         selection = self.master.working()
         return merged(selection, self.master.near(points, count)) if points else selection
 
-    def _probe_some(self, x: Array, *, traces: bool) -> None:
+    def _probe_some(self, x: Array) -> None:
         """Every fifth year, in rotation; the cuts serve the years between."""
         years = self._case.settings.years
         stride = min(_STRIDE, max(years // 4, 1))
         self._round += 1
         step = 2 if stride % 2 else 1
         first = (stride // 2 + step * self._round) % stride
-        probe(self._run, self.master, x, range(first, years, stride), reach=stride // 2, traces=traces)
+        probed = range(first, years, stride)
+        probe(
+            self._run,
+            self.master,
+            x,
+            probed,
+            reach=stride // 2,
+            traces=True,
+            co2_value=None if self.is_small else self._co2_value,
+        )
 
     def converge(self, gap: float) -> Iterable[float]:
         """Add cuts until the fractional plan is within about `gap` of the bound, yielding the bound each round.
@@ -124,36 +139,44 @@ class Investor:
         The weeks are solved between the last point and the new optimum, which damps the swings of early rounds.
         """
         self.is_rough = gap > self._case.settings.target_gap / 2 + 1e-6
-        count, close, excess = len(self.purchases), 0, np.inf
+        close, excess = 0, np.inf
         for _ in range(_MOST_ROUNDS):
-            tolerance = max(0.1 * gap * abs(self.bound), 0.1 * excess) if self.point else np.inf
-            point = self.point = self.master.relax(min(tolerance, 1e30), start=self.last_x)
-            if point is None:
-                raise NoPlan
-            self.bound = max(self.bound, point.cost)
-            target = self._within_reach(point.x)
+            scale = abs(self.point.cost) if self.point else np.inf
+            point, held = self._within_reach(min(0.1 * max(gap * scale, excess), 1e30))
             far = self._centre is None or excess > 0.5 * abs(point.cost) or close
-            self._centre = target if far or self._centre is None else _STEP * target + (1 - _STEP) * self._centre
-            self._probe_some(self._centre, traces=True)
+            self._centre = point.x if far or self._centre is None else _STEP * point.x + (1 - _STEP) * self._centre
+            self._co2_value = _STEP * point.co2_value + (1 - _STEP) * self._co2_value
+            self._probe_some(self._centre)
             excess = self.master.cost(self._centre) - point.cost
-            reached = np.array_equal(target[:count], point.x[:count])
-            close = close + 1 if reached and excess <= max(gap, 2e-5) * abs(point.cost) + 1e-6 else 0
+            close = close + 1 if excess <= max(gap, 2e-5) * abs(point.cost) + 1e-6 else 0
+            if not held.any():
+                self.bound = max(self.bound, point.cost)
+            elif close and (beyond := held & (point.x[: len(held)] >= self.purchases.most - 0.5)).any():
+                raise Unbounded(self.purchases.technology[beyond.argmax()])
+            else:
+                self._reach_kw, close = self._reach_kw * (8.0 if close else 1.5), 0
             yield self.bound
             if close == 2:
                 break
-        assert point is not None
-        held = (point.x[:count] >= self.purchases.most - 0.5) & (point.reduced < -1e-6 * self.purchases.cost - 1e-9)
-        if held.any():
-            raise Unbounded(self.purchases.technology[np.flatnonzero(held)[0]])
 
-    def _within_reach(self, x: Array) -> Array:
-        """Early optima can be absurdly large; probe them at a size that grows only while they stay so."""
-        hours = np.array([12.0 if isinstance(variant, Store) else 1.0 for variant, _ in self.purchases.offers])
-        most, x = self._reach_kw * hours / self.purchases.size, x.copy()
-        if (x[: len(most)] > most).any():
-            x[: len(most)] = np.minimum(x[: len(most)], most)
-            self._reach_kw *= 2.0
-        return x
+    def _within_reach(self, tolerance: float) -> tuple[Point, Mask]:
+        """The optimum among plants of a plausible size, and the offers that this holds back.
+
+        Early cuts can make an absurd plant look good. The reach grows while it binds, and no bound is claimed till then.
+        """
+        purchases, base = self.purchases, self.master.base
+        hours = np.array([12.0 if isinstance(variant, Store) else 1.0 for variant, _ in purchases.offers])
+        while True:
+            most = np.minimum(self._reach_kw * hours / purchases.size, purchases.most)
+            upper = np.concatenate([most, base.upper[len(most) :]])
+            if point := self.master.relax(tolerance, replace(base, upper=upper), self.last_x):
+                self.point = point
+                return point, (point.x[: len(most)] >= most * (1 - 1e-9)) & (
+                    point.reduced < -1e-7 * purchases.cost - 1e-9
+                )
+            if (most == purchases.most).all():
+                raise NoPlan
+            self._reach_kw *= 100.0
 
     def learn(self, lesson: Lesson) -> None:
         serving = self.purchases.serving(lesson.y)
@@ -195,7 +218,15 @@ class Investor:
         x = answer.x[: len(master.base.cost)]
         self.seen.append(x)
         if not whole and self.bound < enough:
-            probe(self._run, master, x, master.years[self._proofs % 2 :: 2], reach=1, traces=True)
+            probe(
+                self._run,
+                master,
+                x,
+                master.years[self._proofs % 2 :: 2],
+                reach=1,
+                traces=True,
+                co2_value=self._co2_value,
+            )
         return np.round(x[: len(purchases)]) if whole else x[: len(purchases)]
 
     def _lumpiest(self, point: Point, count: int) -> list[str]:

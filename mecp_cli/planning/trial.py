@@ -34,6 +34,10 @@ class Candidate:
         return self.solution.present_cost
 
     @property
+    def known_bound(self) -> float | None:
+        return self.bound if np.isfinite(self.bound) else None
+
+    @property
     def gap(self) -> float:
         return relative_gap(self.cost, self.bound)
 
