@@ -12,9 +12,9 @@ from mecp_cli.models.purchases import Purchases, minimum_load
 
 _LINE_SHARE_OF_GAP = 0.008
 _LINES_A_YEAR, _LINES_ALWAYS = 40 / 30, 40
-_THINNING_ROUNDS = 4
+_THINNING_ROUNDS = 3
 _THINNING_IN_YEARS = 6.0
-_YEARS_TO_CLOSE = 6
+_CLOSING_ROUNDS = 8
 _MANY_UNITS = 12
 _VARIANTS_A_PURCHASE = 3
 
@@ -74,14 +74,26 @@ def thinned(master: Master, base: Program, point: Point, fuss: Fuss) -> Point:
         upper[:count] = np.where(closed[purchases.y], base.lower[:count], base.upper[:count])
         return master.relax(2 * fuss.line, replace(base, cost=cost, upper=upper), point.x)
 
-    for last in reversed(range(_THINNING_ROUNDS)):
-        point = again(point, (spending(point) < _THINNING_IN_YEARS * fuss.year) & (last == 0)) or point
-    for _ in range(_YEARS_TO_CLOSE):
-        spent = spending(point)
-        fewer = again(point, spent <= spent[spent > 0].min(initial=np.inf))
-        if fewer is None or master.cost(fewer.x) > most:
-            break
+    for _ in range(_THINNING_ROUNDS):
+        point = again(point, np.zeros(purchases.settings.years, bool)) or point
+    most = max(most, master.cost(point.x) + 2 * fuss.year)
+    fewer = again(point, spending(point) < _THINNING_IN_YEARS * fuss.year)
+    if fewer is not None and master.cost(fewer.x) <= most:
         point = fewer
+    several = True
+    for _ in range(_CLOSING_ROUNDS):
+        spent = spending(point)
+        years = np.flatnonzero(spent > 0)[np.argsort(spent[spent > 0], kind="stable")]
+        several &= len(years) >= 8
+        closed = spent <= 0
+        closed[np.sort(years[: 2 * len(years) // 3])[::2] if several else years[:1]] = True
+        fewer = again(point, closed)
+        if fewer is not None and master.cost(fewer.x) <= most:
+            point = fewer
+        elif not several:
+            break
+        else:
+            several = False
     return point
 
 

@@ -107,7 +107,7 @@ class Calibration:
         return errors
 
     def _repicked(self, grouping: Grouping, other_error: float) -> Grouping:
-        """For each cluster, the one of its most typical weeks that makes the total right without being far off itself."""
+        """For each cluster, one of its most typical weeks that makes the total right and is not far off itself."""
         choices = []
         for group in grouping:
             blocks = [] if group.block is None else by_likeness(self._case, group.members)

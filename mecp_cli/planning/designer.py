@@ -15,6 +15,7 @@ from mecp_cli.planning.run import Run
 _HOLD = (0.15, 0.1, 0.07, 0.05, 0.05, 0.05, 0.05, 0.05)
 _ENOUGH_TRIES = 3
 _NODES = 300
+_LUMPY_IN_LINES = 100.0
 _MOST_MARGIN = 0.1
 
 
@@ -49,7 +50,7 @@ class Designer:
     ) -> Array | None:
         """A plan (units by offer) whose relaxed weeks work; None where the steering leaves none.
 
-        The search begins at the plan `start` or else at the fractional optimum, and keeps the whole units of `like`.
+        The search begins at the plan `start` or else at the fractional optimum, and keeps the large whole units of `like`.
         It ends at a cost of `good`, or when the cuts foretell the cost to within `gap`.
         Without `check` the weeks are not solved, and the plan is a sketch.
         """
@@ -107,11 +108,11 @@ class Designer:
             return shortlist(purchases, start, point.reduced, fuss) | (start > 0) | self._required, start
         reduced, kept = point.reduced, np.zeros(count, bool)
         if like is not None:
-            whole = np.abs(like - like.round()) < 1e-6
-            kept = np.isin(
-                purchases.variant,
-                [v for v in set(purchases.variant[like > 0.5]) if whole[purchases.variant == v].all()],
-            )
+            whole, dear = np.abs(like - like.round()) < 1e-6, purchases.price > _LUMPY_IN_LINES * fuss.line
+            lumpy = [
+                name for name in set(purchases.variant[dear & (like > 0.5)]) if whole[purchases.variant == name].all()
+            ]
+            kept = np.isin(purchases.variant, lumpy)
             lower, upper = base.lower.copy(), base.upper.copy()
             lower[:count][kept] = upper[:count][kept] = like.round()[kept]
             base, kept = replace(base, lower=lower, upper=upper), kept & (like > 0.5)

@@ -23,6 +23,7 @@ _REMEMBERED_PLANS = 4
 _ROUNDING_SHARE_OF_GAP = 0.08
 _SOLVER_NODES = 30
 _SOLVER_BATCH = 8
+_SOLVER_WORK_IN_WEEKS = 40
 _FEW_WEEKS = 8
 _LARGE = 32
 
@@ -156,7 +157,7 @@ class Evaluator:
         return found
 
     def refine(self, evaluation: Evaluation, enough: float) -> Evaluation:
-        """Hand the least proven weeks to the MILP solver, until at most `enough` (money) is unproven or it stops paying.
+        """Hand the least proven weeks to the MILP solver, until only `enough` (money) is open or it stops paying.
 
         Where there are only a few distinct weeks, they are all solved.
         """
@@ -176,6 +177,7 @@ class Evaluator:
             batch = sorted(jobs, key=lambda key: -worth[key])[:_SOLVER_BATCH]
             self._solve({key: jobs[key] for key in batch})
             self._exact.update(batch)
+            self._run.weeks_solved += _SOLVER_WORK_IN_WEEKS * len(batch)
             evaluation = self.evaluate(evaluation.plan, evaluation.weeks)
             if before - evaluation.unproven < min(0.05 * (before - enough), 0.001 * scale):
                 break

@@ -84,7 +84,7 @@ class Investor:
         return [KeptValues(y, self.grouping[e.w], e.values) for y, e in entries if self.grouping[e.w] in wanted]
 
     def regroup(self, grouping: Grouping) -> bool:
-        """Change the weeks, unless they are the same. Cuts of unchanged weeks stay; those of rescaled ones are redrawn."""
+        """False if the weeks are the same. Cuts of unchanged weeks stay; those of rescaled ones are redrawn."""
         if grouping == self.grouping:
             return False
         old, old_grouping, units = self.master, self.grouping, self._centre
@@ -162,7 +162,7 @@ class Investor:
     def _within_reach(self, tolerance: float) -> tuple[Point, Mask]:
         """The optimum among plants of a plausible size, and the offers that this holds back.
 
-        Early cuts can make an absurd plant look good. The reach grows while it binds, and no bound is claimed till then.
+        Early cuts can make an absurd plant look good. The reach grows while it binds; till then there is no bound.
         """
         purchases, base = self.purchases, self.master.base
         hours = np.array([12.0 if isinstance(variant, Store) else 1.0 for variant, _ in purchases.offers])

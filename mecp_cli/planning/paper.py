@@ -52,10 +52,8 @@ class Paper:
                 break
         if self._unbounded:
             return Ending("no_plan", reason=reasons.unbounded(self._case, self._unbounded))
-        if self._best is None:
-            if reason := diagnose(self._run, self._weeks).reason:
-                return Ending("no_plan", reason=reason)
-            self._carry_on(links)
+        if self._best is None and (reason := self._carry_on(links)):
+            return Ending("no_plan", reason=reason)
         if self._best is None:
             return self._without_plan()
         return self._finish(self._best, status)
@@ -89,7 +87,7 @@ class Paper:
         return True
 
     def _invest(self, links: Links) -> Array | None:
-        """M_Y. With nothing to choose only its rules are checked, since its yearly sums could refuse a plant that works."""
+        """M_Y. With nothing to choose only its rules are checked: yearly sums could refuse a plant that works."""
         purchases = self._purchases
         if not len(purchases):
             return np.zeros(0) if keeps_rules(self._case, purchases, np.zeros(0)) else None
@@ -126,18 +124,27 @@ class Paper:
             if bought[k, hour] > 0 and wanted > links.own_kw[k, y]:
                 links.own_kw[k, y], links.own_hour[k, y] = wanted, hour
 
-    def _carry_on(self, links: Links) -> None:
-        """Reset d̂ and lower θ step by step to 0, then go on raising d̂, until a plan works."""
-        steps = int(np.ceil(links.theta / _THETA_STEP - 1e-9))
-        for step in range((steps + _FURTHER_AT_ZERO) * bool(len(self._purchases))):
-            if step < steps:
-                fresh = self._first_links(max(links.theta - _THETA_STEP, 0.0) * (step < steps - 1))
-                links = replace(links, theta=fresh.theta, firm_kw=fresh.firm_kw, firm_hour=fresh.firm_hour)
-            if self._out_of_time() or not self._iterate(links, insist=True):
-                return
-            if self._best is not None:
-                self._run.warnings.append(reasons.carried_on(self._settings, step + 1, links.theta))
-                return
+    def _carry_on(self, links: Links) -> str | None:
+        """Reset d̂ and lower θ step by step to 0, then go on raising d̂. Returns the reason if no plan can exist."""
+        steps, further = int(np.ceil(links.theta / _THETA_STEP - 1e-9)), 0
+
+        def again() -> bool:
+            nonlocal further
+            further += 1
+            return bool(len(self._purchases)) and not self._out_of_time() and self._iterate(links, insist=True)
+
+        for step in range(steps):
+            fresh = self._first_links((links.theta - _THETA_STEP) * (step < steps - 1))
+            links = replace(links, theta=fresh.theta, firm_kw=fresh.firm_kw, firm_hour=fresh.firm_hour)
+            if not again() or self._best:
+                break
+        if self._best is None and not self._out_of_time() and (reason := diagnose(self._run, self._weeks).reason):
+            return reason
+        while self._best is None and further < steps + _FURTHER_AT_ZERO and again():
+            pass
+        if self._best is not None:
+            self._run.warnings.append(reasons.carried_on(self._settings, further, links.theta))
+        return None
 
     def _without_plan(self) -> Ending:
         last = self._last

@@ -116,7 +116,8 @@ def impossible_rule(case: Case, years: Sequence[tuple[Rule, float]]) -> str:
 
 def _rule_name(rule: Rule) -> str:
     if isinstance(rule.subject, Limit):
-        return f"The {rule.kind.capitalize()} of {_amount(rule.value)} for {rule.subject.technology} ({rule.subject.place})"
+        limit = rule.subject
+        return f"The {rule.kind.capitalize()} of {_amount(rule.value)} for {limit.technology} ({limit.place})"
     return {
         "budget": f"The Budget of {_amount(rule.value)}",
         "co2 cap": f"The CO2 cap of {_amount(rule.value / 1000)} t",

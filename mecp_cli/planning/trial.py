@@ -1,4 +1,4 @@
-"""Puts a proposed plan to the test: real schedules, then every hour of the year. A failure teaches the next proposal."""
+"""Tests a proposed plan: real schedules, then every hour of the year. A failure teaches the next proposal."""
 
 from dataclasses import dataclass, replace
 
@@ -136,7 +136,7 @@ class Trial:
             self.add_missing_unit(evaluation)
 
     def _for_the_cap(self, grouping: Grouping, years: dict[int, YearReplay]) -> Grouping:
-        """Plan for a little less than a cap that the whole year broke; if it broke it by much, add the block to blame."""
+        """Plan a little below a cap that the whole year broke; if it broke it by much, add the block to blame."""
         blame = np.zeros(BLOCKS)
         for y, year in years.items():
             if (excess := over_cap_kg(self._run.case, y, year.totals)) and not self._designer.widen_margin(y, excess):
