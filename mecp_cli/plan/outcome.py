@@ -36,7 +36,7 @@ class Shortfall:
 
 @dataclass(frozen=True, eq=False)
 class Replay:
-    """The plan run on all 8,760 hours of every year, with minimum loads relaxed."""
+    """The plan run on all 8,760 hours of every year, with minimum loads relaxed unless they cost over 1%."""
 
     present_cost: float
     years: tuple[YearTotals, ...]

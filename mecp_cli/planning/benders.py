@@ -151,7 +151,7 @@ class Benders:
         sketch = self._designer.propose(self._fuss(0.01), 0.005 * self._scale, 0.0, None, check=False)
         if sketch is not None:
             plan = investor.purchases.plan(sketch)
-            calibration = Calibration(self._run, self._trial.replayer, plan, investor.grouping)
+            calibration = Calibration(self._run, self._trial.replayer, plan, investor.grouping, minimum_loads=False)
             investor.regroup(calibration.improved(investor.grouping, self._scale, repick=True))
         self._record()
 

@@ -49,10 +49,10 @@ class Calibration:
     An error is discounted money over the horizon, by sample year, and positive where the week is too dear.
     """
 
-    def __init__(self, run: Run, replayer: Replayer, plan: Plan, grouping: Grouping) -> None:
+    def __init__(self, run: Run, replayer: Replayer, plan: Plan, grouping: Grouping, minimum_loads: bool) -> None:
         self._run, self._case = run, run.case
         years = sample_years(run.case.settings.years)
-        jobs = [replayer.job(plan, shape_weeks(run.case, grouping), y) for y in years]
+        jobs = [replayer.job(plan, shape_weeks(run.case, grouping), y, minimum_loads=minimum_loads) for y in years]
         self.replayed: dict[int, YearReplay] = replayer.years(jobs)
         self._jobs = [replace(job, guide=self.replayed[job.y].guide) for job in jobs]
         nearest = np.abs(np.arange(run.case.settings.years)[:, None] - years).argmin(axis=1)

@@ -50,7 +50,7 @@ class Designer:
     ) -> Array | None:
         """A plan (units by offer) whose relaxed weeks work; None where the steering leaves none.
 
-        The search begins at the plan `start` or else at the fractional optimum, and keeps the large whole units of `like`.
+        The search begins at the plan `start`, or at the fractional optimum with the large whole units of `like`.
         It ends at a cost of `good`, or when the cuts foretell the cost to within `gap`.
         Without `check` the weeks are not solved, and the plan is a sketch.
         """

@@ -32,8 +32,7 @@ def carried_on(settings: Settings, further: int, theta: float) -> str:
 def weeks_off(error: float) -> str:
     return (
         f"The cost on the representative weeks is {abs(error):.1%} {'above' if error > 0 else 'below'} that of the "
-        "full-year check. That check leaves out minimum loads, which explains a higher cost; for a lower one, use "
-        "more Representative weeks or a longer Time limit."
+        "full-year check. Use more Representative weeks or a longer Time limit."
     )
 
 

@@ -1,7 +1,10 @@
-"""The full-year replay: a plan run through all 52 blocks of a year, with minimum loads relaxed and nothing else."""
+"""The full-year replay: a plan run through all 52 blocks of a year, with one mode an hour and no opposite flows.
+
+Minimum loads are relaxed, which is several times quicker, unless they are a real part of the plan's cost.
+"""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,6 +23,9 @@ from mecp_cli.planning.keys import plant_key, year_key
 from mecp_cli.planning.run import Run
 from mecp_cli.weeks.week import BLOCKS, Week, block_hours, measured_week
 
+_MINIMUM_LOADS_MATTER = 0.01
+_ROUNDING_TOLERANCE = 0.002
+
 
 @dataclass(frozen=True, eq=False)
 class YearJob:
@@ -29,6 +35,7 @@ class YearJob:
     weeks: tuple[Week, ...]
     guide: Guide | None
     effort: Effort
+    minimum_loads: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +57,11 @@ def burden_of(totals: YearTotals, guide: Guide) -> float:
 
 
 def run_alone(job: YearJob, period: Period, lp: Lp | None = None) -> Dispatch:
+    """Minimum loads give way in a week where rounding cannot keep them: they never count as unserved demand."""
+    if job.minimum_loads:
+        result = dispatch(period, job.plant, replace(job.effort, nodes=0), tolerance=_ROUNDING_TOLERANCE, lp=lp)
+        if result.works:
+            return result
     return dispatch(period, job.plant, job.effort, tolerance=np.inf, minimum_loads=False, lp=lp)
 
 
@@ -76,6 +88,10 @@ def replay_year(job: YearJob) -> YearReplay:
     )
 
 
+def minimum_loads_matter(evaluation: Evaluation) -> bool:
+    return evaluation.over_relaxed > _MINIMUM_LOADS_MATTER * abs(evaluation.cost)
+
+
 class Replayer:
     """Remembers the years it has replayed."""
 
@@ -83,19 +99,22 @@ class Replayer:
         self._run, self._case = run, run.case
         self._years: dict[Hashable, YearReplay] = {}
 
-    def job(self, plan: Plan, weeks: Sequence[Week], y: int, guide: Guide | None = None) -> YearJob:
+    def job(
+        self, plan: Plan, weeks: Sequence[Week], y: int, guide: Guide | None = None, *, minimum_loads: bool = False
+    ) -> YearJob:
         effort = self._run.effort(0.0, 1, share=0.02)
-        return YearJob(self._case, y, in_service(self._case, plan, y), tuple(weeks), guide, effort)
+        return YearJob(self._case, y, in_service(self._case, plan, y), tuple(weeks), guide, effort, minimum_loads)
 
     def years(self, jobs: Sequence[YearJob]) -> dict[int, YearReplay]:
-        keys = [(year_key(self._case, job.y), plant_key(job.plant)) for job in jobs]
+        keys = [(year_key(self._case, job.y), plant_key(job.plant), job.minimum_loads) for job in jobs]
         new = {key: job for key, job in zip(keys, jobs, strict=True) if key not in self._years}
         self._years.update(zip(new, self._run.map(replay_year, list(new.values()), [BLOCKS] * len(new)), strict=True))
         return {job.y: self._years[key] for job, key in zip(jobs, keys, strict=True)}
 
     def all_years(self, evaluation: Evaluation) -> dict[int, YearReplay]:
         plan, weeks, years = evaluation.plan, evaluation.weeks, range(self._case.settings.years)
-        return self.years([self.job(plan, weeks, y, guide_from(evaluation.of_year(y), weeks)) for y in years])
+        guides, kept = [guide_from(evaluation.of_year(y), weeks) for y in years], minimum_loads_matter(evaluation)
+        return self.years([self.job(plan, weeks, y, guides[y], minimum_loads=kept) for y in years])
 
 
 def summary(case: Case, plan: Plan, years: dict[int, YearReplay]) -> Replay:

@@ -14,7 +14,7 @@ from mecp_cli.planning.evaluation import Evaluation, Evaluator
 from mecp_cli.planning.investor import Investor
 from mecp_cli.planning.probing import probe
 from mecp_cli.planning.repair import missing_unit
-from mecp_cli.planning.replay import Replayer, YearReplay, summary
+from mecp_cli.planning.replay import Replayer, YearReplay, minimum_loads_matter, summary
 from mecp_cli.planning.run import Run
 from mecp_cli.weeks.grouping import Grouping, with_own_week
 from mecp_cli.weeks.week import BLOCKS
@@ -106,14 +106,15 @@ class Trial:
         """Add weeks if they misjudge the replayed plan. False if the weeks stay."""
         grouping, replay = self._investor.grouping, candidate.solution.replay
         assert replay is not None
-        # Minimum loads are in the weeks and not in the replay. No choice of weeks should hide what they cost.
-        error = candidate.cost - candidate.evaluation.over_relaxed - replay.present_cost
-        if abs(candidate.week_error) <= PROMISED_ERROR or abs(error) <= 0.5 * PROMISED_ERROR * abs(candidate.cost):
+        # Where minimum loads are in the weeks and not in the replay, no choice of weeks should hide what they cost.
+        kept = minimum_loads_matter(candidate.evaluation)
+        error = candidate.cost - (0.0 if kept else candidate.evaluation.over_relaxed) - replay.present_cost
+        if abs(candidate.week_error) <= PROMISED_ERROR or abs(error) <= PROMISED_ERROR / 3 * abs(candidate.cost):
             return False
         self._run.begin("Choosing the weeks")
-        calibration = Calibration(self._run, self.replayer, candidate.solution.plan, grouping)
+        calibration = Calibration(self._run, self.replayer, candidate.solution.plan, grouping, kept)
         bias = error - calibration.error(grouping)
-        return self._investor.regroup(calibration.improved(grouping, candidate.cost, bias=bias, repick=False))
+        return self._investor.regroup(calibration.improved(grouping, candidate.cost, bias=bias, repick=kept))
 
     def _hardest_years(self, units: Array) -> list[int]:
         """The last year and the eve of the largest later purchase: plant is then at its oldest."""

@@ -19,7 +19,7 @@ MOST = 2
 
 
 def random_case(seed):
-    """Two years and two variants for sale, at most two of each in service, beside an old heater and at times a store."""
+    """Two years and two variants for sale, at most two of each in service, beside an old heater or store."""
     rng = np.random.default_rng(seed)
 
     def daily(low, high):

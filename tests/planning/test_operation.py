@@ -32,6 +32,7 @@ def test_minimum_load_dumps_the_surplus(method):
     outcome = solve(site([GAS, heat(10)], [boiler(minimum_load=0.3)], method=method))
     assert outcome.status == "solved"
     assert outcome.solution.present_cost == approx(8760 * 30 / 0.8 * 0.04)
+    assert outcome.solution.replay.present_cost == approx(outcome.solution.present_cost)
     assert outcome.solution.years[0].dumped[1] == approx(20 * 8760)
 
 

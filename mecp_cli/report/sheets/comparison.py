@@ -18,7 +18,7 @@ def write_comparison(report: Report) -> None:
         "Comparison",
         "the scenarios side by side",
         "Each scenario has its own representative weeks, so costs are also given on the full year, whose hours are "
-        "the same for all. Minimum loads are relaxed there.",
+        "the same for all. Minimum loads are relaxed there unless they cost over 1%.",
         width=116.0,
         landscape=False,
     )

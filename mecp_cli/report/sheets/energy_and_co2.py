@@ -21,7 +21,7 @@ def write_energy_and_co2(report: Report) -> None:
         "Energy and CO2",
         "bought, sold and emitted, by year",
         "Dumped energy was made and not needed. Curtailed energy is PV or wind yield left unused. The last columns "
-        "come from the full-year check, with minimum loads relaxed.",
+        "come from the full-year check, which may relax minimum loads.",
     )
     scenarios = report.results.scenarios
     flows = keys_in_use(scenario.energy.flows for scenario in scenarios)

@@ -166,7 +166,7 @@ def _trust(report: Report, page: Page) -> None:
     page.heading(
         "How far to trust it",
         "Costs come from representative weeks; on those weeks no plan is cheaper by more than the gap. "
-        "The full-year check runs the plan through every hour of every year, with minimum loads relaxed.",
+        "The full-year check runs the plan through every hour of every year; minimum loads may be relaxed in it.",
     )
     columns = [
         Column("Scenario", widest=28.0),

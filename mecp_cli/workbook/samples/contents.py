@@ -69,6 +69,7 @@ def tariffs() -> Content:
         settings={
             "Project": "Campus with tariffs and a CO2 cap (synthetic series)",
             **{"First year": 2021, "Years": 30, "Discount rate": 0.05, "CO2 cap": "Falling cap"},
+            "Target gap": 0.02,
         },
         rows={
             **_campus_plant(co2_on_gas=True),
@@ -88,23 +89,23 @@ def tariffs() -> Content:
 
 
 def small() -> Content:
-    """A tenth of the campus for six years, without cooling."""
+    """The campus for five years, with six variants and without cooling."""
     year = synthetic.campus_year()
-    kept = ("CHP 110", "HP 160", "GB 120", "GB 200", "HTES 500")
-    demands = {"Electricity (kW)": (year.electricity_kw / 10).round(1), "Heat (kW)": (year.heat_kw / 10).round(1)}
+    kept = ("CHP 220", "HP 270", "GB 120", "GB 1000", "HTES 1500")
+    demands = {"Electricity (kW)": year.electricity_kw.round(1), "Heat (kW)": year.heat_kw.round(1)}
     heating_only: Record = {"Alternative output": None, "Alternative efficiency": None, "Notes": "Heat pump"}
     devices = [row for row in paper.devices(co2_on_gas=True) if row["Variant"] in kept]
     return Content(
-        about=f"A small site, for a first run. {_CATALOGUE} {_SYNTHETIC}",
+        about=f"A small study, for a first run. {_CATALOGUE} {_SYNTHETIC}",
         settings={
-            "Project": "Small site (synthetic series)",
-            **{"First year": 2025, "Years": 6, "Discount rate": 0.05, "Representative weeks": 3},
+            "Project": "Small study (synthetic series)",
+            **{"First year": 2025, "Years": 5, "Discount rate": 0.05, "Representative weeks": 3},
         },
         rows={
             "Carriers": paper.carriers(co2_on_gas=True)[:3],
-            "Devices": [paper.pv(50), *(row | heating_only if row["Technology"] == "HP" else row for row in devices)],
+            "Devices": [paper.pv(500), *(row | heating_only if row["Technology"] == "HP" else row for row in devices)],
             "Storage": [row for row in paper.stores() if row["Variant"] in kept],
-            "Limits": [paper.ROOF_LIMIT | {"Maximum": 300}],
+            "Limits": [paper.ROOF_LIMIT | {"Maximum": 2000}],
             "Scenarios": [
                 {"Scenario": "Boilers only", "Technologies": "GB", "Baseline": "yes"},
                 {"Scenario": "Best plan", "Technologies": "all"},

@@ -1,0 +1,36 @@
+"""Plans a case from `cases.py`, and has the audit pass it."""
+
+from mecp_cli.planning.scenario import plan_scenario
+from mecp_cli.results.scenario import build_scenario
+from tests.cases import carrier
+
+GAS = carrier("Gas", price=0.04)
+
+
+def solve(case):
+    outcome = plan_scenario(case)
+    if outcome.solution is not None:
+        scenario = build_scenario(outcome, outcome.solution)
+        priced = sum(c.lcoe * c.present_demand for c in scenario.carriers.values() if c.lcoe is not None)
+        assert abs(priced - outcome.solution.present_cost) <= 1e-6 * abs(priced) + 1e-6
+    return outcome
+
+
+def cost(case):
+    outcome = solve(case)
+    assert outcome.status == "solved", outcome.reason
+    return outcome.solution.present_cost
+
+
+def bought(outcome):
+    return sorted(
+        (line.installed, line.variant.name, line.units) for line in outcome.solution.plan if line.origin != "existing"
+    )
+
+
+def heat(kw, **values):
+    return carrier("Heat", demand_kw=kw, **values)
+
+
+def power(kw, price=0.2, **values):
+    return carrier("Power", demand_kw=kw, price=price, **values)
