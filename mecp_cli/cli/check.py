@@ -1,6 +1,5 @@
 """`mecp check`."""
 
-import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -8,8 +7,8 @@ import typer
 from rich import box
 from rich.table import Table
 
-from mecp_cli.cli.console import out, show_problems
-from mecp_cli.files import check_writable, write_whole
+from mecp_cli.cli.console import out, show_problems, show_written
+from mecp_cli.files import check_outputs, write_json
 from mecp_cli.problems import InputError
 
 if TYPE_CHECKING:
@@ -25,16 +24,12 @@ def check(
     """Find every problem in an input workbook, without solving it."""
     from mecp_cli.workbook.inspection import inspect_workbook
 
-    if json_path:
-        check_writable(json_path, [workbook])
-        if json_path.suffix.lower() in (".xlsx", ".xlsm"):
-            raise InputError(f"{json_path} is the name of a workbook. Give --json a name that ends in .json.")
+    check_outputs(workbook, None, json_path)
     found = inspect_workbook(workbook)
     if found.demands:
         out.print(_demand_table(found))
     if json_path:
-        text = json.dumps(found.as_json(), indent=2) + "\n"
-        out.print(f"Wrote {write_whole(json_path, lambda path: _write(path, text))}")
+        show_written([(json_path, write_json(json_path, found.as_json()))])
     if found.study is None:
         raise InputError(found.problems)
     show_problems(found.problems)
@@ -44,10 +39,6 @@ def check(
         out.print(f"  {case.name}{' (baseline)' if case.name == found.study.baseline else ''}")
     doubts = f" Read the {'warning' if warnings == 1 else f'{warnings} warnings'} above first." if warnings else ""
     out.print(f"No errors: the workbook is ready to solve.{doubts}")
-
-
-def _write(path: Path, text: str) -> None:
-    path.write_text(text, encoding="utf-8")
 
 
 def _demand_table(found: "Inspection") -> Table:

@@ -1,6 +1,7 @@
 """The terminal. Users' text is printed as it is, never read as markup."""
 
 from collections.abc import Iterable
+from pathlib import Path
 
 from rich.console import Console
 from rich.text import Text
@@ -18,3 +19,12 @@ def show_problems(problems: Iterable[Problem]) -> None:
     for problem in sorted(problems, key=lambda problem: list(_STYLES).index(problem.level)):
         console = err if problem.level == "error" else out
         console.print(Text.assemble((f"{problem.level.capitalize()}: ", _STYLES[problem.level]), str(problem)))
+
+
+def show_written(files: Iterable[tuple[Path, Path]], quiet: bool = False) -> None:
+    """Each file's wanted name and the name it got."""
+    for wanted, path in files:
+        if path != wanted:
+            show_problems([Problem("warning", None, None, f"{wanted} is in use, so the results went to {path}.")])
+        elif not quiet:
+            out.print(f"Wrote {path}")

@@ -9,7 +9,7 @@ from rich.table import Table
 from rich.text import Text
 
 from mecp_cli.cli import options
-from mecp_cli.cli.console import out, show_problems
+from mecp_cli.cli.console import out, show_problems, show_written
 from mecp_cli.cli.progress import showing_progress
 from mecp_cli.files import check_outputs, write_json
 from mecp_cli.problems import InputError, Problem
@@ -67,11 +67,7 @@ def solve(
         written = [(json_path, write_json(json_path, result_json(results)))] if json_path else []
         if results.scenarios or not stopped:  # an earlier report is worth more than an empty one
             written.append((output, write_report(results, output, years)))
-    for wanted, path in written:
-        if path != wanted:
-            show_problems([Problem("warning", None, None, f"{wanted} is in use, so the results went to {path}.")])
-        elif not quiet:
-            out.print(f"Wrote {path}")
+    show_written(written, quiet)
     if stopped:
         raise typer.Exit(options.INTERRUPTED)
     if len(results.scenarios) < len(results.outcomes):

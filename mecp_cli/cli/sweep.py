@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from mecp_cli.cli import options
-from mecp_cli.cli.console import err, out, show_problems
+from mecp_cli.cli.console import err, out, show_problems, show_written
 from mecp_cli.cli.progress import showing_progress
 from mecp_cli.files import check_outputs, write_json
 from mecp_cli.problems import InputError, Problem
@@ -120,10 +120,6 @@ def _finish(found: "Sweep", output: Path, json_path: Path | None, quiet: bool) -
     for name, answer in found.answers:
         problems += [Problem("warning", None, None, f"{name}: {text}") for text in answer.caveats]
     show_problems(problems)
-    for wanted, path in written:
-        if path != wanted:
-            show_problems([Problem("warning", None, None, f"{wanted} is in use, so the results went to {path}.")])
-        elif not quiet:
-            out.print(f"Wrote {path}")
+    show_written(written, quiet)
     if found.without_plan:
         raise typer.Exit(options.NO_PLAN)

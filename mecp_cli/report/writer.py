@@ -1,12 +1,13 @@
 """The report of `mecp solve`: its sheets in order, then the record that `verify` reads."""
 
 from collections.abc import Collection, Sequence
+from os import PathLike
 from pathlib import Path
 
 import numpy as np
 from openpyxl.worksheet.worksheet import Worksheet
 
-from mecp_cli.files import write_whole
+from mecp_cli.files import check_outputs, write_whole
 from mecp_cli.report.context import Report
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.book import written_cells
@@ -50,8 +51,10 @@ SHEETS_OF_PLANS = (
 )
 
 
-def write_report(results: Results, path: Path, schedule_years: Collection[int] | None = None) -> Path:
+def write_report(results: Results, path: str | PathLike[str], schedule_years: Collection[int] | None = None) -> Path:
     """Write it whole and return where it went. `schedule_years` keeps the schedules to those calendar years."""
+    path = Path(path)
+    check_outputs(results.study.path, path, None)
     report = Report(results)
     of_plans = SHEETS_OF_PLANS if results.scenarios else ()
     for write_sheet in (write_warnings, *of_plans, write_iterations, write_input_charts, write_assumptions):

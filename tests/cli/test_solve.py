@@ -122,7 +122,9 @@ def test_ctrl_c_leaves_no_workers(tmp_path):
 def test_the_python_interface(book, tmp_path):
     results = mecp_cli.solve(mecp_cli.read_workbook(book, {"Carriers/Gas/Price": "x2"}), jobs=1)
     assert mecp_cli.result_json(results)["scenarios"][0]["present_cost"] == approx(2 * COST - 9000)
-    assert mecp_cli.write_report(results, tmp_path / "out.xlsx").stat().st_size > 0
+    assert mecp_cli.write_report(results, str(tmp_path / "out.xlsx")).stat().st_size > 0
+    with pytest.raises(mecp_cli.InputError):
+        mecp_cli.write_report(results, book)
 
 
 def test_help_loads_no_heavy_library():

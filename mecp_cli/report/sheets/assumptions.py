@@ -5,16 +5,15 @@ from datetime import datetime
 from importlib import metadata
 
 from mecp_cli import __version__
-from mecp_cli.case.study import InputTable, InputValue
 from mecp_cli.report.context import Report
 from mecp_cli.report.kit import style
+from mecp_cli.report.kit.inputs import input_bands
 from mecp_cli.report.kit.page import Page
 from mecp_cli.report.kit.table import Column, Entry, Row, write_facts
 from mecp_cli.report.kit.text import decimals_for
 from mecp_cli.report.verification.record import FORMAT_VERSION
 from mecp_cli.results.input_curves import series_figures
 
-COLUMNS_A_BAND = 9
 LIBRARIES = ("ortools", "numpy", "scipy", "scikit-learn", "openpyxl")
 
 
@@ -29,7 +28,10 @@ def write_assumptions(report: Report) -> None:
     write_facts(page, _origin(report), label_to=1, value_to=None)
     _as_run(report, page)
     for table in report.results.study.tables:
-        _inputs(report, page, table)
+        if table.rows:
+            page.heading(table.sheet)
+            for columns, rows in input_bands(table):
+                report.table(page, columns, rows)
     _series(report, page)
     page.finish()
 
@@ -69,18 +71,6 @@ def _as_run(report: Report, page: Page) -> None:
     report.table(page, columns, rows)
 
 
-def _inputs(report: Report, page: Page, table: InputTable) -> None:
-    """A wide table is cut into bands, each starting with the first column again."""
-    filled = [c for c in range(1, len(table.headers)) if any(row[c].value is not None for row in table.rows)]
-    if not table.rows:
-        return
-    page.heading(table.sheet)
-    for start in range(0, max(len(filled), 1), COLUMNS_A_BAND - 1):
-        band = filled[start : start + COLUMNS_A_BAND - 1]
-        columns = [Column(table.headers[0], widest=26.0), *(Column(table.headers[c], style.GENERAL) for c in band)]
-        report.table(page, columns, [Row([_entry(row[c]) for c in (0, *band)]) for row in table.rows])
-
-
 def _series(report: Report, page: Page) -> None:
     rows = [
         Row([name, *(Entry(value, style.number_format(min(decimals_for(abs(value), 4), 4))) for value in values)])
@@ -90,13 +80,3 @@ def _series(report: Report, page: Page) -> None:
         page.heading("Hourly series", "Over their 8,760 hours, before growth and yearly factors. Demands are in kW.")
         headers = ("Annual sum", "Lowest", "Mean", "Highest")
         report.table(page, [Column("Series", widest=26.0), *(Column(each, style.GENERAL) for each in headers)], rows)
-
-
-def _entry(given: InputValue) -> Entry:
-    if given.value is None:
-        return Entry("–", look=style.MUTED)
-    look = style.MUTED if given.is_default else None
-    if given.is_share and isinstance(given.value, int | float):
-        decimals = len(f"{100 * given.value:.6f}".rstrip("0").partition(".")[2])
-        return Entry(given.value, f"{style.number_format(decimals)}%", look)
-    return Entry(given.value, look=look)

@@ -3,14 +3,13 @@
 from datetime import datetime
 
 from mecp_cli import __version__
-from mecp_cli.case.study import InputTable, InputValue
 from mecp_cli.report.kit import style
+from mecp_cli.report.kit.inputs import input_bands
 from mecp_cli.report.kit.page import Page
 from mecp_cli.report.kit.table import Column, Entry, Row, write_facts, write_table
 from mecp_cli.report.sweep.context import SweepReport
 from mecp_cli.sweep.variations import as_typed
 
-COLUMNS_A_BAND = 8
 _LOOKS = {"No plan": style.SERIOUS, "Warning": style.WARNING, "Note": style.CELL}
 
 
@@ -42,7 +41,10 @@ def write_assumptions(report: SweepReport) -> None:
     _varied(report, page)
     _as_run(report, page)
     for table in study.tables:
-        _inputs(page, table)
+        if table.rows:
+            page.heading(table.sheet)
+            for columns, rows in input_bands(table):
+                write_table(page, columns, rows)
     page.finish()
 
 
@@ -67,19 +69,3 @@ def _as_run(report: SweepReport, page: Page) -> None:
             Row([scenario.name, used.method, used.solver, used.discount_rate, used.target_gap, used.time_limit_s])
         )
     write_table(page, [*columns, Column("Time limit (s)", style.GENERAL)], rows)
-
-
-def _inputs(page: Page, table: InputTable) -> None:
-    """A wide table is cut into bands, each starting with the first column again."""
-    filled = [c for c in range(1, len(table.headers)) if any(row[c].value is not None for row in table.rows)]
-    page.heading(table.sheet)
-    for start in range(0, max(len(filled), 1), COLUMNS_A_BAND):
-        band = filled[start : start + COLUMNS_A_BAND]
-        columns = [Column(table.headers[0], widest=26.0), *(Column(table.headers[c], style.GENERAL) for c in band)]
-        write_table(page, columns, [Row([_entry(row[c]) for c in (0, *band)]) for row in table.rows])
-
-
-def _entry(given: InputValue) -> Entry:
-    if given.value is None:
-        return Entry("–", look=style.MUTED)
-    return Entry(given.value, "0.0###%" if given.is_share else None, style.MUTED if given.is_default else None)
