@@ -4,7 +4,7 @@ Minimum loads are relaxed, which is several times quicker, unless they are a rea
 """
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -57,9 +57,9 @@ def burden_of(totals: YearTotals, guide: Guide) -> float:
 
 
 def run_alone(job: YearJob, period: Period, lp: Lp | None = None) -> Dispatch:
-    """Minimum loads give way in a week where rounding cannot keep them: they never count as unserved demand."""
+    """Minimum loads give way in a week where no schedule is found that keeps them: they never count as unserved demand."""
     if job.minimum_loads:
-        result = dispatch(period, job.plant, replace(job.effort, nodes=0), tolerance=_ROUNDING_TOLERANCE, lp=lp)
+        result = dispatch(period, job.plant, job.effort, tolerance=_ROUNDING_TOLERANCE, lp=lp)
         if result.works:
             return result
     return dispatch(period, job.plant, job.effort, tolerance=np.inf, minimum_loads=False, lp=lp)

@@ -55,6 +55,7 @@ class Trial:
         self._evaluator, self.replayer = evaluator, Replayer(run)
         self.failed: Evaluation | None = None
         self.tried_variants: set[str] = set()
+        self._week_errors = [np.inf, np.inf]
 
     def schedule(self, units: Array) -> Candidate | None:
         investor, plan = self._investor, self._investor.purchases.plan(units)
@@ -111,6 +112,9 @@ class Trial:
         error = candidate.cost - (0.0 if kept else candidate.evaluation.over_relaxed) - replay.present_cost
         if abs(candidate.week_error) <= PROMISED_ERROR or abs(error) <= PROMISED_ERROR / 3 * abs(candidate.cost):
             return False
+        if abs(candidate.week_error) > 0.9 * self._week_errors[-2]:  # two changes of weeks have not helped
+            return False
+        self._week_errors.append(abs(candidate.week_error))
         self._run.begin("Choosing the weeks")
         calibration = Calibration(self._run, self.replayer, candidate.solution.plan, grouping, kept)
         bias = error - calibration.error(grouping)

@@ -80,7 +80,7 @@ def brute_force(case, weeks):
     return np.min(costs, axis=0)
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3, 5, 6, 7, 9, 12])
+@pytest.mark.parametrize("seed", [1, 2, 3, 4, 5, 6, 7, 9])
 def test_the_bound_is_below_the_optimum_and_the_plan_within_the_gap_of_it(seed):
     case = random_case(seed)
     outcome = solve(case)
@@ -89,3 +89,4 @@ def test_the_bound_is_below_the_optimum_and_the_plan_within_the_gap_of_it(seed):
     assert outcome.lower_bound <= at_most * (1 + 1e-6)
     assert at_least * (1 - 1e-6) <= outcome.solution.present_cost <= at_most / (1 - outcome.gap) * (1 + 1e-6)
     assert outcome.solution.replay.unserved_kwh == 0
+    assert outcome.solution.present_cost == pytest.approx(outcome.solution.replay.present_cost, rel=0.015)
