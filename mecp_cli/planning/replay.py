@@ -57,7 +57,7 @@ def burden_of(totals: YearTotals, guide: Guide) -> float:
 
 
 def run_alone(job: YearJob, period: Period, lp: Lp | None = None) -> Dispatch:
-    """Minimum loads give way in a week where no schedule is found that keeps them: they never count as unserved demand."""
+    """Minimum loads give way where no schedule is found that keeps them: they never count as unserved demand."""
     if job.minimum_loads:
         result = dispatch(period, job.plant, job.effort, tolerance=_ROUNDING_TOLERANCE, lp=lp)
         if result.works:
