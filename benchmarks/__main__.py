@@ -58,7 +58,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--week-cap", type=_count, default=10, help="printed: seconds for one week (default: 10)")
     add("--pypsa-python", default=sys.executable, help="an interpreter that has PyPSA (default: this one)")
     add("--pypsa-limit", type=_count, default=600, help="seconds for one PyPSA run (default: 600)")
-    add("--pypsa-budget", type=_count, default=870, help="pypsa: seconds for the whole part (default: 870)")
+    add("--pypsa-budget", type=_count, default=7200, help="pypsa: seconds for the whole part (default: 7200)")
     add("--separate", type=int, choices=range(1, 11), default=10, metavar="N", help="sweep: time N of the ten solves")
     return parser
 

@@ -19,10 +19,8 @@ from mecp_cli.weeks.shaping import shape_weeks
 from mecp_cli.weeks.week import Week
 
 AT_ONCE = 2
-_FIRST_RUNGS = (1, 2)
 _START_UP_S = 20.0
-_MARGIN = 1.25  # a rung that runs out of time shows less than a lower one that finishes
-_LEAST_EXPONENT = 2.0
+_LEAST_EXPONENT = 3.0  # the first rungs understate the growth, and a rung that fails takes the whole limit
 
 
 def has_pypsa(options: Options) -> bool:
@@ -39,8 +37,8 @@ def solve_with_pypsa(options: Options, case: Case, weeks: Sequence[Week], stages
     return answer | {"limit_s": limit_s, "years": case.settings.years, "weeks": len(weeks)}
 
 
-def forecast_seconds(rungs: list[Record], stages: int) -> float:
-    """A power law through the solver's time on the two highest rungs, which must have finished; at least a square."""
+def _forecast_seconds(rungs: list[Record], stages: int) -> float:
+    """A power law through the solver's time on the two highest rungs, which must have finished."""
     low, high = sorted(rungs, key=lambda rung: rung["stages"])[-2:]
     before, after = (rung["seconds"] - rung["build_seconds"] for rung in (low, high))
     exponent = max(math.log(after / before) / math.log(high["stages"] / low["stages"]), _LEAST_EXPONENT)
@@ -48,8 +46,17 @@ def forecast_seconds(rungs: list[Record], stages: int) -> float:
     return high["build_seconds"] * growth + after * growth**exponent
 
 
-def all_finished(rungs: list[Record]) -> bool:
-    return len(rungs) >= len(_FIRST_RUNGS) and all(rung["status"] == "optimal" for rung in rungs)
+def next_rung(rungs: list[Record], most: int, limit_s: float) -> int | None:
+    """The number of stages to try next, at most twice as many as have finished. None once the most that finish are
+    known: one more has failed."""
+    finished = [rung for rung in rungs if rung["status"] == "optimal"]
+    highest = max((rung["stages"] for rung in finished), default=0)
+    failed = [rung["stages"] for rung in rungs if rung["status"] != "optimal" and rung["stages"] > highest]
+    untried = range(highest + 1, min([*failed, most + 1]))
+    if len(finished) < 2:
+        return min(untried, default=None)
+    in_reach = [n for n in untried if n <= 2 * highest and _forecast_seconds(finished, n) <= limit_s]
+    return max(in_reach, default=min(untried, default=None))
 
 
 @dataclass(frozen=True)
@@ -65,7 +72,7 @@ class _Ladder:
         return min(self.options.pypsa_limit, self.deadline - time.monotonic())
 
     def step(self, stages: int) -> Record:
-        if stages > self.case.settings.years or self._limit_s <= 0:
+        if self._limit_s <= 0:
             return {}
         return once(
             self.options.out,
@@ -75,11 +82,10 @@ class _Ladder:
         )
 
     def climb(self) -> None:
-        """Go straight to the highest rung that is forecast to finish, for as long as there is one."""
-        while all_finished(rungs := [rung for rung in load(self.options.out, "pypsa") if rung["site"] == self.site]):
-            higher = range(max(rung["stages"] for rung in rungs) + 1, self.case.settings.years + 1)
-            in_reach = [stages for stages in higher if _MARGIN * forecast_seconds(rungs, stages) <= self._limit_s]
-            if not in_reach or not self.step(in_reach[-1]):
+        while True:
+            rungs = [rung for rung in load(self.options.out, "pypsa") if rung["site"] == self.site]
+            stages = next_rung(rungs, self.case.settings.years, self._limit_s)
+            if stages is None or not self.step(stages):
                 return
 
 
@@ -91,6 +97,4 @@ def run(options: Options) -> None:
         (case,) = chosen_cases(read_workbook(path, options.changes), [SCENARIO])
         ladders.append(_Ladder(options, site, case, shape_weeks(case, first_grouping(case)), deadline))
     with ThreadPoolExecutor(AT_ONCE) as pool:
-        for future in [pool.submit(ladder.step, stages) for stages in reversed(_FIRST_RUNGS) for ladder in ladders]:
-            future.result()
         list(pool.map(_Ladder.climb, ladders))

@@ -158,24 +158,14 @@ def _pypsa(out: Path) -> str:
             "Allowed (s)": shown(rung["limit_s"]),
             "Peak MB": shown(rung["peak_mb"]),
             "Time against `benders`": ratio(rung["seconds"], _solved(out, rung["site"]).get("seconds")),
-            "One more stage, forecast (s)": _next_rung(rung, rungs),
         }
         for rung in rungs
     ]
     note = (
         f"`{SCENARIO}` on mecp's first weeks, with continuous sizes and no minimum load, ageing or replay. HiGHS has "
-        f"one thread, and {peer.AT_ONCE} runs go at once, one a core; mecp has all cores and a stage for every year. "
-        "A rung is started only if a power law through the two before it ends well within the time allowed: "
-        "the limit for a run, or what is left of the budget for all sites."
+        f"one thread, and {peer.AT_ONCE} runs go at once, one a core; mecp has all cores and a stage for every year."
     )
     return section("PyPSA", rows, note)
-
-
-def _next_rung(rung: Record, rungs: list[Record]) -> str:
-    ladder = [other for other in rungs if other["site"] == rung["site"]]
-    if rung is not ladder[-1] or rung["stages"] == rung["years"] or not peer.all_finished(ladder):
-        return "–"
-    return shown(peer.forecast_seconds(ladder, rung["stages"] + 1))
 
 
 def _agreement(out: Path) -> str:
