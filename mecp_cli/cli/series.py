@@ -58,7 +58,7 @@ def series(
     """Turn meter, price, PV or weather files into 8,760 hourly rows, ready to paste into a workbook."""
     from dataclasses import replace
 
-    from mecp_cli.cli.console import out, show_problems
+    from mecp_cli.cli.console import out, show_problems, show_written
     from mecp_cli.files import check_writable
     from mecp_cli.series.cells import clean
     from mecp_cli.series.clocks import find_zone
@@ -106,8 +106,7 @@ def series(
         out.print(f"Read {line}.")
     show_problems(folded(problems) + doubts(result))
     out.print(f"{_printable(result.header)}: {figures(result)}.")
-    if written != output:
-        out.print(f"{output} could not be replaced; it may be open in Excel.")
+    show_written([(output, written)], quiet=True)
     out.print(f"Wrote 8,760 hours from 1 January {result.year} to {written}")
 
 
@@ -126,7 +125,7 @@ def _open(
     content = limits.read_bytes(path)
     if is_workbook(path, content):
         _refuse_given({"encoding": encoding}, "a workbook")
-        sheets = [Source(found.name, found.grid) for found in read_sheets(path)]
+        sheets = [Source(found.name, found.grid) for found in read_sheets(path, content=content)]
         return pick_sheets(path, sheets, sheet, column, problems)
     _refuse_given({"sheet": sheet}, "a text file")
     return [Source(path.name, *text.split(path, text.decode(path, content, encoding, problems)))]

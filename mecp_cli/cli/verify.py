@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from mecp_cli.cli.console import err, out, show_problems
+from mecp_cli.words import counted
 
 MISMATCH = 4
 MOST_SHOWN = 15
@@ -15,7 +16,6 @@ def verify(
     report: Annotated[Path, typer.Argument(metavar="REPORT.xlsx", help="A report written by mecp solve.")],
 ) -> None:
     """Check a report from its own cells: balances, unit limits, storage, costs, and any later edit."""
-    from mecp_cli.report.kit.text import counted
     from mecp_cli.report.verification.verify import verify_report
 
     result = verify_report(report)

@@ -10,6 +10,8 @@ from mecp_cli.plan.schedule import Schedule, YearTotals
 from mecp_cli.weeks.week import Week
 
 Status = Literal["solved", "time_limit", "stalled", "interrupted", "shortfall", "no_plan", "not_found"]
+PROMISED_ERROR = 0.015
+"""How far the cost on the weeks may lie from that on the full year without a warning."""
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,13 @@ class Solution:
     present_cost: float
     replay: Replay | None = None
     earnings: Mapping[str, Mapping[int, float]] = field(default_factory=dict)
+
+    @property
+    def week_error(self) -> float | None:
+        """The present cost on the weeks less that on the full year, as a share of the latter."""
+        if self.replay is None or abs(self.replay.present_cost) <= 1e-9:
+            return None
+        return (self.present_cost - self.replay.present_cost) / abs(self.replay.present_cost)
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,10 +6,10 @@ import numpy as np
 
 from mecp_cli.case.inputs import Array
 from mecp_cli.models.tidy import Fuss, in_fewer_units
-from mecp_cli.plan.outcome import Status
+from mecp_cli.plan.outcome import PROMISED_ERROR, Status
 from mecp_cli.plan.plant import Plan
 from mecp_cli.planning import reasons
-from mecp_cli.planning.calibration import PROMISED_ERROR, Calibration
+from mecp_cli.planning.calibration import Calibration
 from mecp_cli.planning.designer import Designer
 from mecp_cli.planning.diagnosis import diagnose
 from mecp_cli.planning.evaluation import Evaluator

@@ -16,7 +16,6 @@ from mecp_cli.weeks.grouping import Group, Grouping, by_likeness, with_own_week,
 from mecp_cli.weeks.shaping import shape_week, shape_weeks
 from mecp_cli.weeks.week import Week
 
-PROMISED_ERROR = 0.015
 _AIM = 0.004
 _SAMPLE_YEARS = 3
 _MOST_ADDED = 5

@@ -1,6 +1,5 @@
-"""What the consultant is told when a scenario has no plan."""
+"""What the consultant is told when a scenario has no plan, or its plan has a flaw."""
 
-import calendar
 import math
 from collections.abc import Sequence
 
@@ -13,7 +12,8 @@ from mecp_cli.models.slots import peak_demand_kw
 from mecp_cli.plan.outcome import Outcome, Shortfall
 from mecp_cli.plan.plant import Plan, in_service
 from mecp_cli.planning.evaluation import Evaluation
-from mecp_cli.weeks.week import HOURS_A_WEEK, MONTH_OF_HOUR
+from mecp_cli.weeks.week import HOURS_A_WEEK
+from mecp_cli.words import day_of
 
 CONFLICT = "The limits, caps and budgets of this scenario leave no plan. Loosen them one at a time to find the clash."
 STOPPED = "The run was interrupted before this scenario had a plan."
@@ -36,14 +36,9 @@ def weeks_off(error: float) -> str:
     )
 
 
-def hour_name(hour: int) -> str:
-    month = MONTH_OF_HOUR[hour]
-    day = (hour - int(np.searchsorted(MONTH_OF_HOUR, month))) // 24 + 1
-    return f"{day} {calendar.month_name[month + 1]} at {hour % 24:02d}:00 (hour {hour + 1} of the year)"
-
-
 def shortfall(found: Shortfall) -> str:
-    return f"{found.carrier} is {_amount(found.kw)} kW short in {found.year} on {hour_name(found.hour)}."
+    when = f"{day_of(found.hour)} at {found.hour % 24:02d}:00 (hour {found.hour + 1} of the year)"
+    return f"{found.carrier} is {_amount(found.kw)} kW short in {found.year} on {when}."
 
 
 def unserved(case: Case, plan: Plan, k: int, y: int, hour: int, kw: float) -> str:

@@ -6,9 +6,9 @@ import numpy as np
 
 from mecp_cli.case.inputs import Array
 from mecp_cli.models.whole_units import Lesson
-from mecp_cli.plan.outcome import Solution, relative_gap
+from mecp_cli.plan.outcome import PROMISED_ERROR, Solution, relative_gap
 from mecp_cli.planning.apart import over_cap_kg
-from mecp_cli.planning.calibration import PROMISED_ERROR, Calibration, with_failing_weeks
+from mecp_cli.planning.calibration import Calibration, with_failing_weeks
 from mecp_cli.planning.designer import Designer
 from mecp_cli.planning.evaluation import Evaluation, Evaluator
 from mecp_cli.planning.investor import Investor
@@ -43,8 +43,7 @@ class Candidate:
 
     @property
     def week_error(self) -> float:
-        replay = self.solution.replay
-        return (self.cost - replay.present_cost) / max(abs(replay.present_cost), 1e-6) if replay else 0.0
+        return self.solution.week_error or 0.0
 
 
 class Trial:

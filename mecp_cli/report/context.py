@@ -6,16 +6,16 @@ from typing import cast
 
 from mecp_cli.case.inputs import Case
 from mecp_cli.report.kit import style
-from mecp_cli.report.kit.book import Book
-from mecp_cli.report.kit.charts import Charts
+from mecp_cli.report.kit.document import Document
 from mecp_cli.report.kit.page import Page
 from mecp_cli.report.kit.table import Column, Row, write_table
 from mecp_cli.report.kit.text import decimals_for
 from mecp_cli.report.verification.record import Claim, Printed
 from mecp_cli.results.hourly import Key
 from mecp_cli.results.results import Results
-from mecp_cli.results.verdict import day_label, judge
+from mecp_cli.results.verdict import judge
 from mecp_cli.weeks.week import HOURS_A_WEEK, Week
+from mecp_cli.words import day_of
 
 LONGEST_UNBROKEN = 33
 STATUS = {
@@ -38,13 +38,10 @@ ITEM_COLOURS = {
 }
 
 
-class Report:
+class Report(Document):
     def __init__(self, results: Results) -> None:
+        super().__init__(results.study.project, results.study.currency)
         self.results, self.verdict = results, judge(results)
-        self.currency = results.study.currency
-        self.book = Book(results.study.project)
-        self.charts = Charts(self.book)
-        self.pages: list[Page] = []
         self.printed: list[Printed] = []
         self.cases = [outcome.case for outcome in results.outcomes]
         self.units = {carrier.name: carrier.unit for case in self.cases for carrier in case.carriers}
@@ -53,13 +50,6 @@ class Report:
         bought_first = sorted((c for case in self.cases for c in case.carriers), key=lambda c: c.price is None)
         self.carrier_colours = style.palette((carrier.name for carrier in bought_first), BILL_COLOURS)
         self.money = style.number_format(0, self.currency)
-
-    def page(self, name: str, about: str, lead: str, *, width: float = 140.0, landscape: bool = True) -> Page:
-        """A new sheet under its title, listed in the contents."""
-        page = Page(self.book, name, about, width=width, landscape=landscape)
-        page.title(name, lead)
-        self.pages.append(page)
-        return page
 
     def table(self, page: Page, columns: Sequence[Column], rows: Iterable[Row], *, frozen: int | None = None) -> None:
         """Write a table, and note for `verify` where its tagged figures went."""
@@ -93,9 +83,6 @@ class Report:
     def item_colour(self, item: Key) -> str:
         return self.carrier_colours[item.name] if item.name else ITEM_COLOURS[item.kind]
 
-    def in_currency(self, header: str) -> Column:
-        return Column(f"{header} ({self.currency})", style.DASHED)
-
 
 def label(key: Key) -> str:
     """`Gas bill`, `Investment`."""
@@ -109,4 +96,4 @@ def years_of(case: Case) -> list[int]:
 
 def week_label(weeks: Sequence[Week], w: int) -> str:
     block = weeks[w].block
-    return f"week {w + 1}" + ("" if block is None else f", from {day_label(block * HOURS_A_WEEK)}")
+    return f"week {w + 1}" + ("" if block is None else f", from {day_of(block * HOURS_A_WEEK, short=True)}")

@@ -9,7 +9,6 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from mecp_cli.files import check_outputs, write_whole
 from mecp_cli.report.context import Report
-from mecp_cli.report.kit import style
 from mecp_cli.report.kit.book import written_cells
 from mecp_cli.report.kit.stream import Block, save
 from mecp_cli.report.sheets.assumptions import write_assumptions
@@ -65,12 +64,7 @@ def write_report(results: Results, path: str | PathLike[str], schedule_years: Co
         layouts = tuple(layout for layout, _ in written)
         records.append(ScenarioRecord(without_the_year(scenario.case), scenario.solution.weeks, layouts))
         blocks += [block for _, block in written]
-    report.pages.append(report.charts.page)
-    summary = write_summary(report)
-    report.charts.finish()
-    for position, page in enumerate([summary, *report.pages]):
-        report.book.move(page.sheet, position)
-    summary.sheet.sheet_properties.tabColor = style.TEAL
+    report.finish(write_summary(report))
 
     seals = tuple(_seal(sheet, blocks) for sheet in report.book.workbook.worksheets)
     write_record(report.book, Record(results.study.baseline, tuple(records), tuple(report.printed), seals))

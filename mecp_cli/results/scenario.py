@@ -11,7 +11,7 @@ from mecp_cli.results.checks.findings import Amount, shown
 from mecp_cli.results.energy import Energy, build_energy
 from mecp_cli.results.lcoe import Levelised, levelise
 from mecp_cli.results.ledger import Ledger, PricedLine, build_ledger
-from mecp_cli.results.week_error import SeriesError, cost_error, series_errors
+from mecp_cli.results.week_error import SeriesError, series_errors
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +23,6 @@ class Scenario:
     energy: Energy
     break_evens: tuple[BreakEven, ...]
     series_errors: tuple[SeriesError, ...]
-    cost_error: float | None
 
     @property
     def case(self) -> Case:
@@ -67,7 +66,6 @@ def build_scenario(outcome: Outcome, solution: Solution) -> Scenario:
         energy=build_energy(case, solution, ledger),
         break_evens=break_evens(case, solution),
         series_errors=series_errors(case, solution),
-        cost_error=cost_error(solution),
     )
     _check_sums(scenario)
     return scenario

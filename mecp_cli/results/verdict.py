@@ -1,19 +1,17 @@
 """Which scenario is best, and what the reader must know before trusting that."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from mecp_cli.plan.outcome import Outcome
+from mecp_cli.plan.outcome import PROMISED_ERROR, Outcome
 from mecp_cli.results.business import why_not_comparable
 from mecp_cli.results.results import Results
 from mecp_cli.results.scenario import Scenario
-from mecp_cli.weeks.week import MONTH_OF_HOUR
+from mecp_cli.words import day_of, listing
 
 Level = Literal["Serious", "Warning", "Note"]
 LEVELS: tuple[Level, ...] = ("Serious", "Warning", "Note")
-MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
-LARGE_COST_ERROR = 0.015
 
 _STOPPED = {
     "time_limit": "The search stopped at its time limit.",
@@ -55,12 +53,6 @@ def judge(results: Results) -> Verdict:
     return Verdict(rivals[0] if rivals else None, rivals, lead, tuple(cautions))
 
 
-def day_label(hour: int) -> str:
-    """The day of an hour of the model's year, such as `15 Jan`."""
-    month = MONTH_OF_HOUR[hour]
-    return f"{(hour - int(MONTH_OF_HOUR.searchsorted(month))) // 24 + 1} {MONTHS[month]}"
-
-
 def _rivals(results: Results) -> tuple[Scenario, ...]:
     """Cheapest first: those on the baseline's years and rate, leaving out any that fail the full year if some pass."""
     if not results.scenarios:
@@ -95,16 +87,16 @@ def _about_the_full_year(scenario: Scenario) -> Iterator[Caution]:
         text = f"On the full year the plan leaves {replay.unserved_kwh:,.1f} kWh of demand unserved"
         if replay.shortfalls:
             worst = max(replay.shortfalls, key=lambda shortfall: shortfall.kw)
-            when = f"{day_label(worst.hour)} {worst.year}, {worst.hour % 24:02}:00"
-            text += f" in {_some(sorted({each.year for each in replay.shortfalls}))}."
+            when = f"{day_of(worst.hour, short=True)} {worst.year}, {worst.hour % 24:02}:00"
+            text += f" in {listing(sorted({each.year for each in replay.shortfalls}))}."
             text += f" The worst hour lacks {worst.kw:,.1f} kW of {worst.carrier}, on {when}"
         yield Caution("Serious", name, f"{text}.")
     if replay.years_over_cap:
         yield Caution(
-            "Serious", name, f"On the full year the plan is over the CO2 cap in {_some(replay.years_over_cap)}."
+            "Serious", name, f"On the full year the plan is over the CO2 cap in {listing(replay.years_over_cap)}."
         )
-    error = scenario.cost_error or 0.0
-    if scenario.case.settings.method == "paper" and abs(error) > LARGE_COST_ERROR:  # benders warns by itself
+    error = scenario.solution.week_error or 0.0
+    if scenario.case.settings.method == "paper" and abs(error) > PROMISED_ERROR:  # benders warns by itself
         side = "above" if error > 0 else "below"
         yield Caution("Warning", name, f"The reported cost is {abs(error):.1%} {side} the cost on the full year.")
 
@@ -115,7 +107,7 @@ def _about_the_comparison(results: Results, scenario: Scenario) -> Iterator[Caut
         if scenario.name != baseline:
             yield Caution("Warning", scenario.name, f"{versus}, so it has no business case.")
     elif versus.other_inputs:
-        text = f"Its inputs differ from those of {baseline} ({_some(versus.other_inputs)}), "
+        text = f"Its inputs differ from those of {baseline} ({listing(versus.other_inputs)}), "
         yield Caution("Warning", scenario.name, f"{text}so the difference in cost does not come from the plant alone.")
 
 
@@ -131,8 +123,3 @@ def _about_the_ranking(rivals: tuple[Scenario, ...]) -> Iterator[Caution]:
         elif bound is not None and bound < cost - 1e-6 * abs(cost):
             text = f"Its distance from {best.name} is within its gap: the two are too close to rank."
             yield Caution("Warning", other.name, text)
-
-
-def _some(items: Iterable[object], most: int = 5) -> str:
-    names = [str(item) for item in items]
-    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")

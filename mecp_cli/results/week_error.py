@@ -29,13 +29,6 @@ def series_errors(case: Case, solution: Solution) -> tuple[SeriesError, ...]:
     return tuple(_error(label, year, hours.series[name], hours.weight) for name, (label, year) in pairs)
 
 
-def cost_error(solution: Solution) -> float | None:
-    """The present cost on the weeks less that on the full year, as a share of the latter."""
-    if solution.replay is None:
-        return None
-    return _share(solution.present_cost - solution.replay.present_cost, solution.replay.present_cost)
-
-
 def _error(label: str, year: Array, weeks: Array, weight: Array) -> SeriesError:
     order = np.argsort(weeks)
     ranks = np.searchsorted(np.cumsum(weight[order]), np.arange(HOURS_A_YEAR) + 0.5)

@@ -7,6 +7,7 @@ from typing import NoReturn
 
 from mecp_cli.problems import Level, Problem
 from mecp_cli.series.cells import cell_name
+from mecp_cli.words import counted
 
 LISTED = 5
 
@@ -42,7 +43,7 @@ class Findings:
         for message, row, column in faults[:LISTED]:
             self.add("error", message, row, column)
         if rest := faults[LISTED:]:
-            message = f"From here on, {count(len(rest), 'more cell')} cannot be read. Mend these too."
+            message = f"From here on, {counted(len(rest), 'more cell')} cannot be read. Mend these too."
             self.add("error", message, *rest[0][1:])
 
 
@@ -57,15 +58,6 @@ def folded(problems: Sequence[Problem]) -> list[Problem]:
         is_repeated = sources == len(group) > 2
         result += [replace(group[0], message=f"{message} (Also in {sources - 1} others.)")] if is_repeated else group
     return result
-
-
-def count(number: float, thing: str) -> str:
-    """`1 row`, `8,760 rows`."""
-    return f"{number:,.10g} {thing}{'' if number == 1 else 's'}"
-
-
-def listing(items: Sequence[str], most: int = LISTED) -> str:
-    return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")
 
 
 def moment(minute: int) -> str:

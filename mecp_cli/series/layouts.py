@@ -8,7 +8,7 @@ import numpy as np
 
 from mecp_cli.series.cells import cell_at, clean, column_letters, quoted
 from mecp_cli.series.dates import Ints
-from mecp_cli.series.findings import Findings, Refused, count, listing
+from mecp_cli.series.findings import Findings, Refused
 from mecp_cli.series.options import Options
 from mecp_cli.series.readings import Readings, Times
 from mecp_cli.series.row_times import numbered_periods, read_dates, row_times
@@ -17,6 +17,7 @@ from mecp_cli.series.steps import into_steps
 from mecp_cli.series.table import Table
 from mecp_cli.series.uses import Scale
 from mecp_cli.series.values import read_values
+from mecp_cli.words import counted, listing
 
 _STEPS = (60, 30, 20, 15, 12, 10, 6, 5)
 
@@ -47,13 +48,13 @@ def _undated(table: Table, options: Options, findings: Findings) -> Times:
             if rest == 0 and step in _STEPS:
                 _check_counter(table, position, findings)
                 if step != 60:
-                    message = f"With no dates, {count(position[-1] + 1, 'row')} are read as one year from 1 January."
+                    message = f"With no dates, {counted(position[-1] + 1, 'row')} are read as one year from 1 January."
                     findings.add("warning", f"{message} If they are not, add a Time column.", table.rows[0])
                 start = int(np.datetime64(f"{year}-01-01", "m").astype(np.int64))
                 return Times(start + position * step, marks="start", has_year=False)
     findings.add(
         "error",
-        f"There are {count(len(rows), 'row')} of values and no dates. A year has 8,760 hours (8,784 in a leap year) "
+        f"There are {counted(len(rows), 'row')} of values and no dates. A year has 8,760 hours (8,784 in a leap year) "
         "or 35,040 quarter hours. Give a whole year from 1 January, or add a Time column.",
         table.rows[-1],
     )

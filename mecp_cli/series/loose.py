@@ -11,7 +11,7 @@ from mecp_cli.problems import InputError, Problem
 from mecp_cli.series.cells import Grid, name_key, quoted
 from mecp_cli.series.choice import Choice, choose
 from mecp_cli.series.clocks import find_zone
-from mecp_cli.series.findings import Findings, Refused, count, folded, listing, moment
+from mecp_cli.series.findings import Findings, Refused, folded, moment
 from mecp_cli.series.layouts import read_readings
 from mecp_cli.series.options import Options
 from mecp_cli.series.readings import Readings
@@ -20,6 +20,7 @@ from mecp_cli.series.timeline import to_standard_time, utc_name
 from mecp_cli.series.units import split_header
 from mecp_cli.series.uses import Scale, Use, scale_for, use_of
 from mecp_cli.series.year import place_on_year
+from mecp_cli.words import counted, listing
 
 UNDATED_YEAR = 2023
 _NAMES = {"load": "Load", "yield": "PV yield", "price": "Price", "co2": "CO2", "efficiency": "Value"}
@@ -118,7 +119,7 @@ def _read_part(source: Source, request: Request, options: Options, findings: Fin
     if unit is None:
         _allow_no_unit(table, choice, readings, request, findings)
     steps = " and ".join(map(str, np.unique(readings.minutes)))
-    read = f"{source.name}: {count(len(readings.start), 'reading')} of {steps} minutes"
+    read = f"{source.name}: {counted(len(readings.start), 'reading')} of {steps} minutes"
     read += f" under {choice}" * (not table.time.slots) + (f", in {unit}" if unit else "")
     if readings.has_year:
         read += f", from {moment(readings.start[0])} to {moment(readings.start[-1] + readings.minutes[-1])}"

@@ -1,17 +1,5 @@
 """The `Demands` and `Profiles` sheets as 8,760-hour arrays on one calendar.
 
-    found = read_series(
-        [
-            SeriesSheet("Demands", demands_grid, {"Heat": Use("load"), "Water": Use("load", "m3")}),
-            SeriesSheet("Profiles", profiles_grid, {"PV": Use("yield"), "Spot": Use("price", currency="EUR")}),
-        ],
-        first_year=2025,
-    )
-    found.problems                            # errors, warnings and a note for every repair
-    found.calendar_year
-    heat = found.columns["Demands"]["Heat"]   # by the names given in `uses`
-    heat.values, heat.cell_of(int(heat.values.argmax()))
-
 `read_series` never raises for what a sheet holds. The caller judges the names: one in `uses` that is not on the sheet
 is simply absent from `columns`, and a header that is not in `uses` is listed in `others` and not read.
 `Time` (or a date and a time column) is optional; `Notes` and `Help` columns are free text.
@@ -27,9 +15,8 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from mecp_cli.case.inputs import HOURS_A_YEAR, Array
-from mecp_cli.problems import InputError, Problem
+from mecp_cli.problems import Problem
 from mecp_cli.series.cells import Grid, cell_name, name_key, quoted
-from mecp_cli.series.clocks import find_zone
 from mecp_cli.series.findings import Findings, Refused
 from mecp_cli.series.layouts import read_readings
 from mecp_cli.series.options import Options
@@ -37,11 +24,8 @@ from mecp_cli.series.table import Table, find_table
 from mecp_cli.series.timeline import to_standard_time
 from mecp_cli.series.units import UnitError, split_header
 from mecp_cli.series.uses import Scale, Use, scale_for
+from mecp_cli.series.words import FREE_TEXT
 from mecp_cli.series.year import Year, place_on_year
-
-__all__ = ["Column", "Header", "SeriesSet", "SeriesSheet", "Use", "find_zone", "read_series"]
-
-_FREE_TEXT = ("notes", "note", "help")
 
 
 @dataclass(frozen=True)
@@ -87,18 +71,10 @@ class SeriesSet:
 
 
 def read_series(
-    sheets: Sequence[SeriesSheet], first_year: int, calendar_year: int | None = None, time_zone: str | None = None
+    sheets: Sequence[SeriesSheet], first_year: int, calendar_year: int | None = None, zone: ZoneInfo | None = None
 ) -> SeriesSet:
-    """Read `sheets`, Demands first. The calendar is `calendar_year`, else that of the first sheet, else `first_year`.
-
-    An unknown `time_zone` is an error on Settings. To name its cell, try `find_zone` first: it raises InputError.
-    """
+    """Demands comes first. The calendar is `calendar_year`, else that of the first sheet, else `first_year`."""
     problems: list[Problem] = []
-    zone: ZoneInfo | None = None
-    try:
-        zone = find_zone(time_zone) if time_zone else None
-    except InputError as error:
-        problems.append(Problem("error", "Settings", None, str(error)))
     columns, others, years = {}, {}, {}
     for sheet in sheets:
         findings = Findings(sheet.name, problems)
@@ -155,7 +131,7 @@ def _sort_headers(
     for column, text in table.headers.items():
         match, name, unit = _match(text, names)
         header = Header(name, unit, cell_name(table.header_row, column))
-        if column in table.time.columns or (match is None and name_key(name) in _FREE_TEXT):
+        if column in table.time.columns or (match is None and name_key(name) in FREE_TEXT):
             continue
         if match is None:
             others.append(header)

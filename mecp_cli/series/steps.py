@@ -7,11 +7,12 @@ import numpy as np
 from mecp_cli.case.inputs import Array
 from mecp_cli.series.clocks import standard_offset, year_of
 from mecp_cli.series.dates import Ints
-from mecp_cli.series.findings import Findings, count, listing
+from mecp_cli.series.findings import Findings
 from mecp_cli.series.options import Options
 from mecp_cli.series.readings import Readings, Times
 from mecp_cli.series.stamps import DAY
 from mecp_cli.series.uses import Scale
+from mecp_cli.words import counted, listing
 
 
 def into_steps(
@@ -67,7 +68,7 @@ def _usual_step(instant: Ints, rows: Ints, column: int, findings: Findings) -> i
     lengths, counts = np.unique(moves, return_counts=True)
     step = min([int(lengths[counts.argmax()]), *(int(moves[first]) for first, _ in _steady_runs(moves))])
     if 60 % step:
-        apart = count(step / DAY, "day") if step % DAY == 0 else count(step, "minute")
+        apart = counted(step / DAY, "day") if step % DAY == 0 else counted(step, "minute")
         message = f"The readings are {apart} apart. Export them in steps of 5, 10, 15, 20, 30 or 60 minutes."
         findings.refuse(message, rows[0], column)
     return step
@@ -86,12 +87,12 @@ def _onto_grid(written: Ints, step: int, rows: Ints, column: int, findings: Find
     phase = int(np.bincount(written % step).argmax())
     slip = (written - phase + step // 2) % step - step // 2
     if (off := np.flatnonzero(np.abs(slip) > step // 5)).size:
-        message = f"This time does not fit the steps of {count(step, 'minute')} of the other rows."
+        message = f"This time does not fit the steps of {counted(step, 'minute')} of the other rows."
         findings.refuse(f"{message} Correct it, or delete the row.", rows[off[0]], column)
     if (off := np.flatnonzero(slip)).size:
-        findings.add("note", f"Moved {count(len(off), 'time')} to the nearest whole step.", rows[off[0]], column)
+        findings.add("note", f"Moved {counted(len(off), 'time')} to the nearest whole step.", rows[off[0]], column)
     if phase:
-        message = f"Times lie {count(phase, 'minute')} into each step; each value is taken for that whole step."
+        message = f"Times lie {counted(phase, 'minute')} into each step; each value is taken for that whole step."
         findings.add("note", message, rows[0], column)
     return written - slip - phase
 

@@ -5,8 +5,8 @@ import datetime as dt
 import numpy as np
 
 from mecp_cli.problems import Problem
-from mecp_cli.series.findings import count
 from mecp_cli.series.loose import Series
+from mecp_cli.words import counted
 
 _SPIKE = 5
 
@@ -24,7 +24,7 @@ def figures(series: Series) -> str:
     if use and use.kind in ("load", "yield"):
         total = f"{values.sum():,.0f} {use.carrier_unit}" if use.kind == "load" else f"{values.sum():,.1f} kWh/kWp"
         return f"{total} a year; peak {peak}"
-    negative = f"; {count(int((values < 0).sum()), 'hour')} below zero" if values.min() < 0 else ""
+    negative = f"; {counted(int((values < 0).sum()), 'hour')} below zero" if values.min() < 0 else ""
     return f"mean {_figure(values.mean())}{unit}; lowest {_figure(values.min())}; highest {peak}{negative}"
 
 
@@ -36,7 +36,7 @@ def doubts(series: Series) -> list[Problem]:
         messages.append("Every value is zero. Check that this is the right column.")
     if kind in ("load", "yield") and values.min() < 0:
         messages.append(
-            f"The value is below zero in {count(int((values < 0).sum()), 'hour')}, and lowest on "
+            f"The value is below zero in {counted(int((values < 0).sum()), 'hour')}, and lowest on "
             f"{_when(series, int(values.argmin()))}. Check for export to the grid, or a code for a missing reading."
         )
     if kind == "load" and values.max() > _SPIKE * np.quantile(values, 0.995) > 0:

@@ -8,10 +8,11 @@ from dataclasses import dataclass
 
 from mecp_cli.series import words
 from mecp_cli.series.cells import Cell, Grid, Row, cell_at, clean, is_blank, quoted
-from mecp_cli.series.findings import Findings, count, listing
+from mecp_cli.series.findings import Findings
 from mecp_cli.series.numbers import decimal_mark, is_number, read_number
 from mecp_cli.series.time_columns import Kind, TimeColumns, find_time_columns, kind_of
 from mecp_cli.series.units import parse_unit, split_header
+from mecp_cli.words import counted, listing
 
 _SAMPLE = 120
 _RUN = 8
@@ -217,7 +218,9 @@ def _is_footer(grid: Grid, rows: Sequence[int], values: Sequence[int], time: Tim
 
 def _note_skipped(grid: Grid, above: Sequence[int], skipped: Sequence[int], findings: Findings) -> None:
     if above:
-        message = f"Skipped {count(len(above), 'row')} above the table, starting with {quoted(_text(grid[above[0]]))}."
+        message = (
+            f"Skipped {counted(len(above), 'row')} above the table, starting with {quoted(_text(grid[above[0]]))}."
+        )
         findings.add("note", message, above[0])
     if skipped:
         shown = listing([f"{r + 1} {quoted(_text(grid[r]))}" for r in skipped[:2]] + [""] * (len(skipped) - 2), 2)
@@ -238,6 +241,6 @@ def _unnamed(grid: Grid, rows: Sequence[int], named: set[int], findings: Finding
         if numbers > (0 if findings.by_line else len(rows) // 20):
             unnamed.append(c)
         elif len(found) < 50 or c == min(found):
-            message = f"Skipped {count(len(where), 'cell')} in a column with no header: {quoted(grid[where[0]][c])}."
+            message = f"Skipped {counted(len(where), 'cell')} in a column with no header: {quoted(grid[where[0]][c])}."
             findings.add("note", message, where[0], c)
     return unnamed

@@ -211,10 +211,7 @@ def _undated(shape: _Shape) -> TimeColumns:
         )
         or (shape.says(c, words.DATE | words.CLOCK) and (kind == "text" or shape.words[c] <= words.TIME))
     )
-    return TimeColumns(unreadable=next((c for c in unreadable if not shape.says(c, _FREE_TEXT)), None))
-
-
-_FREE_TEXT = frozenset(["notes", "note", "help"])
+    return TimeColumns(unreadable=next((c for c in unreadable if not shape.says(c, words.FREE_TEXT)), None))
 
 
 def _stated_offset(shape: _Shape, time: TimeColumns, preamble: Sequence[Row]) -> int | None:

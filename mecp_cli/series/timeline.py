@@ -7,9 +7,10 @@ import numpy as np
 
 from mecp_cli.series.clocks import Summer, candidate_summers, standard_offset, year_of
 from mecp_cli.series.dates import Ints
-from mecp_cli.series.findings import Findings, count, listing, moment
+from mecp_cli.series.findings import Findings, moment
 from mecp_cli.series.options import Options
 from mecp_cli.series.readings import Flags, Readings
+from mecp_cli.words import counted, listing
 
 
 def to_standard_time(parts: Sequence[Readings], options: Options, findings: Findings) -> Readings:
@@ -103,7 +104,7 @@ def _from_wall_clock(readings: Readings, options: Options, findings: Findings) -
     findings.add(
         "note",
         f"The clocks change on {listing(dates)}. Summer time was moved back an hour, to standard time."
-        + (f" Left out {count(skipped.sum(), 'empty row')} in the skipped hour." if skipped.any() else ""),
+        + (f" Left out {counted(skipped.sum(), 'empty row')} in the skipped hour." if skipped.any() else ""),
     )
     return replace(readings, start=readings.start - 60 * in_summer).take(~skipped)
 

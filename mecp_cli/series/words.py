@@ -24,6 +24,7 @@ TOTAL = _set(
     "media moyenne max maximum min minimum peak annual итого 合计"
 )
 UNIT = _set("unit units uom einheit unita unite unidad eenheid")
+FREE_TEXT = _set("notes note help")
 TIME = DATE | CLOCK | HOUR | YEAR | MONTH | DAY
 
 _MISSING = _set("- -- --- – — . ? n/a na n.a. n/e nan null none #n/a #nv #n/d k.a. n.d. n/d missing")

@@ -13,11 +13,12 @@ from mecp_cli.case.inputs import HOURS_A_YEAR, Array
 from mecp_cli.series.cells import quoted
 from mecp_cli.series.clocks import new_year
 from mecp_cli.series.dates import Ints
-from mecp_cli.series.findings import Findings, count, listing, moment
+from mecp_cli.series.findings import Findings, moment
 from mecp_cli.series.gaps import STRAIGHT_HOURS, fill_gaps, find_gaps
 from mecp_cli.series.options import LONGEST_GAP_HOURS, Options
 from mecp_cli.series.readings import Flags, Readings
 from mecp_cli.series.stamps import DAY
+from mecp_cli.words import counted, listing
 
 YEAR = HOURS_A_YEAR * 60
 MOST_FILLED = 0.05
@@ -137,7 +138,7 @@ def _note_calendar(slots: _Slots, year: int, midyear: bool, unused: int, options
     span = slots.span(0, YEAR // slots.unit)
     if unused:
         cure = options.cure("Calendar year in Settings", "--year")
-        message = f"Used {span}, and left out {count(round(unused / 60, 2), 'hour')} outside that."
+        message = f"Used {span}, and left out {counted(round(unused / 60, 2), 'hour')} outside that."
         findings.add("note", message + (f" {cure} picks another whole year." if unused > YEAR / 2 else ""))
     if midyear:
         findings.add(
@@ -146,7 +147,7 @@ def _note_calendar(slots: _Slots, year: int, midyear: bool, unused: int, options
             f"days that were not measured in {options.year or year} fall on another weekday.",
         )
     elif slots.first % YEAR:
-        hours = count(min(slots.first % YEAR, -slots.first % YEAR) / 60, "hour")
+        hours = counted(min(slots.first % YEAR, -slots.first % YEAR) / 60, "hour")
         findings.add("note", f"The year runs from {span}. It was turned by {hours} to start at New Year.")
     if options.year and options.year != year and not midyear:
         findings.add(
@@ -196,12 +197,12 @@ def _check_repeats(readings: Readings, series: int, reading: Ints, kept: Ints) -
         source, row, column = readings.where(reading[clash[0]], series)
         message = (
             f"This time is given twice with different values: here and in {readings.place(kept[clash[0]], series)} "
-            f"({count(len(np.unique(reading[clash])), 'such row')}). Keep one reading for each time, of one meter."
+            f"({counted(len(np.unique(reading[clash])), 'such row')}). Keep one reading for each time, of one meter."
         )
         source.add("error", message, row, column)
     elif again.size:
         source, row, column = readings.where(reading[again[0]], series)
-        rows = count(len(np.unique(reading[again])), "repeated row")
+        rows = counted(len(np.unique(reading[again])), "repeated row")
         source.add("note", f"Left out {rows} with the same time and value as an earlier one.", row, column)
     return not clash.size
 
@@ -219,9 +220,9 @@ def _check_gaps(
     shown = long or gaps
     source, row, column = where(shown[0][0])
     dates = listing([slots.span(*gap) for gap in shown[:20]] + [""] * (len(shown) - 20), 20)
-    lacking = count(round(sum(length for _, length in shown) * hours, 2), "hour")
+    lacking = counted(round(sum(length for _, length in shown) * hours, 2), "hour")
     if long or too_many or missing > HOURS_A_YEAR / 2:
-        limit = f"Gaps over {count(options.longest_gap_hours, 'hour')}" if long else "So many gaps"
+        limit = f"Gaps over {counted(options.longest_gap_hours, 'hour')}" if long else "So many gaps"
         cure = options.cure("Fill them in", "Add the missing readings or files, or raise --longest-gap")
         source.add("error", f"{quoted(name)} lacks {lacking}: {dates}. {limit} are not filled. {cure}.", row, column)
         return False

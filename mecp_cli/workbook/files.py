@@ -10,7 +10,7 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
@@ -29,9 +29,10 @@ from mecp_cli.problems import InputError
 from mecp_cli.series import limits
 from mecp_cli.series.cells import Cell, ErrorCell, Grid, Percent, Row, UnsavedFormula
 
-_ROW, _VALUE, _FORMULA, _TEXT, _INLINE, _RUN = (
-    f"{{{SHEET_MAIN_NS}}}{tag}" for tag in ("row", "v", "f", "t", "is", "r")
+_ROW, _VALUE, _FORMULA, _TEXT, _INLINE, _RUN, _MERGED = (
+    f"{{{SHEET_MAIN_NS}}}{tag}" for tag in ("row", "v", "f", "t", "is", "r", "mergeCell")
 )
+_BLOCK = re.compile(r"([A-Z]{1,3})([1-9]\d{0,6}):([A-Z]{1,3})([1-9]\d{0,6})")
 _LAST_ROW = 1_048_576
 _PIECE_BYTES = 100_000
 _OLE_SIGNATURE = b"\xd0\xcf\x11\xe0"
@@ -43,21 +44,27 @@ _UNNUMBERED = re.compile(rb'<(?:c|row)(?:>|/>| (?!r="))')
 
 @dataclass(frozen=True)
 class Sheet:
-    """`grid` is empty for a sheet that was not wanted, and for a chart sheet."""
+    """`grid` is empty for a sheet that was not wanted, and for a chart sheet.
+
+    `merged` has the rows and columns, from 0, of each block of merged cells.
+    """
 
     name: str
     grid: Grid
     hidden: bool = False
+    merged: Sequence[tuple[range, range]] = ()
 
 
-def read_sheets(path: Path, wanted: Callable[[str], bool] = lambda name: True) -> list[Sheet]:
+def read_sheets(
+    path: Path, wanted: Callable[[str], bool] = lambda name: True, content: bytes | None = None
+) -> list[Sheet]:
     """Every sheet of the workbook in tab order, with the cells of those whose name is `wanted`.
 
     A cell is None, a bool, int, float or str, a datetime, time or timedelta, a `Percent` (a float shown as per cent),
     an `ErrorCell` or an `UnsavedFormula`; the last two have a `message`. Text is as typed, spaces included.
-    Raises InputError, with cause and cure, for any file that cannot be read.
+    Raises InputError, with cause and cure, for any file that cannot be read. `content` saves reading it again.
     """
-    content = limits.read_bytes(path)
+    content = content or limits.read_bytes(path)
     _refuse_other_formats(path, content)
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
@@ -135,12 +142,18 @@ class _Book:
     def sheets(self, wanted: Callable[[str], bool]) -> Iterator[Sheet]:
         for sheet, link in self.reader.parser.find_sheets():
             read = wanted(sheet.name) and link.Type.endswith("/worksheet")
-            yield Sheet(sheet.name, self._grid(sheet.name, link.target) if read else (), sheet.state != "visible")
+            grid, merged = self._cells(sheet.name, link.target) if read else ((), ())
+            yield Sheet(sheet.name, grid, sheet.state != "visible", merged)
 
-    def _grid(self, name: str, part: str) -> Grid:
+    def _cells(self, name: str, part: str) -> tuple[Grid, Sequence[tuple[range, range]]]:
         grid: list[Row] = []
-        number = filled = 0
-        for element in _rows(self.reader.archive.open(part)):
+        merged, number, filled = [], 0, 0
+        for element in _rows_and_merges(self.reader.archive.open(part)):
+            if element.tag == _MERGED:
+                if block := _BLOCK.fullmatch(element.get("ref", "")):
+                    left, right = map(column_index_from_string, block.group(1, 3))
+                    merged.append((range(int(block[2]) - 1, int(block[4])), range(left - 1, right)))
+                continue
             number = int(float(element.get("r", number + 1)))
             row = self._row(element)
             if not row:
@@ -152,7 +165,7 @@ class _Book:
             limits.check_extent(f"Sheet {name} of {self.path}", filled, self.cells)
             grid.extend([()] * (number - len(grid)))
             grid[number - 1] = row
-        return grid
+        return grid, merged
 
     def _row(self, element: Element) -> Row:
         row: list[Cell] = []
@@ -216,10 +229,10 @@ class _WithoutBlanks:
         return b""
 
 
-def _rows(file: IO[bytes]) -> Iterator[Element]:
+def _rows_and_merges(file: IO[bytes]) -> Iterator[Element]:
     with file:
         for _, element in iterparse(_WithoutBlanks(file)):
-            if element.tag == _ROW:
+            if element.tag in (_ROW, _MERGED):
                 yield element
                 element.clear()
 

@@ -7,7 +7,8 @@ from zoneinfo import ZoneInfo
 from mecp_cli.case.inputs import HOURS_A_YEAR
 from mecp_cli.problems import InputError, Problem
 from mecp_cli.series.cells import Grid, cell_name, clean, name_key, quoted
-from mecp_cli.series.sheet import Column, Header, SeriesSheet, find_zone, read_series
+from mecp_cli.series.clocks import find_zone
+from mecp_cli.series.sheet import Column, Header, SeriesSheet, read_series
 from mecp_cli.series.units import split_header
 from mecp_cli.series.uses import Kind, Use, use_of
 from mecp_cli.workbook.names import by_key, hint
@@ -38,12 +39,11 @@ class Hourly:
 def read_hourly(grids: Mapping[str, Grid], tables: Tables, changed: Iterable[Tables], findings: Findings) -> Hourly:
     """`changed` are the tables as the scenarios and the sweep have them, for the profiles that only they name."""
     settings, zone = tables.settings, _zone(tables.settings, findings)
-    zone_name = settings["Time zone"] if zone else None
     loads = {row["Carrier"]: Use("load", row["Unit"] or "kWh") for row in tables[CARRIERS] if row["Carrier"]}
     uses = {DEMANDS.name: loads, PROFILES.name: _profile_uses((tables, *changed), settings["Currency"])}
     sheets = [SeriesSheet(name, grids[name], uses[name]) for name in uses if name in grids]
     first_year = _year(settings, "First year") or 2001
-    found = read_series(sheets, first_year, _year(settings, "Calendar year"), zone_name)
+    found = read_series(sheets, first_year, _year(settings, "Calendar year"), zone)
     findings.add(*found.problems)
     demands = {
         name: _source(DEMANDS.name, column, loads[name]) for name, column in found.columns.get(DEMANDS.name, {}).items()
@@ -53,7 +53,7 @@ def read_hourly(grids: Mapping[str, Grid], tables: Tables, changed: Iterable[Tab
         for name, column in found.columns.get(PROFILES.name, {}).items()
     ]
     if spare := found.others.get(PROFILES.name):
-        profiles += _read_spare(grids[PROFILES.name], spare, found.calendar_year, zone_name)
+        profiles += _read_spare(grids[PROFILES.name], spare, found.calendar_year, zone)
     if not profiles:
         profiles = _still_to_paste(grids.get(PROFILES.name, ()), uses[PROFILES.name])
     if CARRIERS.name not in tables.unread:
@@ -94,7 +94,7 @@ def _profile_uses(versions: Iterable[Tables], currency: str | None) -> dict[str,
     return dict(uses.values())
 
 
-def _read_spare(grid: Grid, headers: Iterable[Header], calendar_year: int, zone: str | None) -> list[Source]:
+def _read_spare(grid: Grid, headers: Iterable[Header], calendar_year: int, zone: ZoneInfo | None) -> list[Source]:
     """Columns that nothing names. A sweep may, so they are read, and their faults kept until then."""
     uses = {header.name: (header.unit and use_of(header.unit)) or Use("efficiency") for header in headers}
     found = read_series([SeriesSheet(PROFILES.name, grid, uses)], calendar_year, calendar_year, zone)

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from mecp_cli.problems import Level, Problem
 from mecp_cli.series.cells import Cell, Grid, cell_at, cell_name, clean, is_blank, name_key, quoted
 from mecp_cli.series.units import split_header
+from mecp_cli.series.words import FREE_TEXT
 from mecp_cli.workbook import files
+from mecp_cli.workbook.merges import spread_merged
 from mecp_cli.workbook.names import by_key, hint, listed, nearest
 from mecp_cli.workbook.records import Findings, GivenUnit
-from mecp_cli.workbook.schema import FREE_TEXT, GUIDE_SHEET, SETTINGS_COLUMNS, SHEETS, Sheet
+from mecp_cli.workbook.schema import GUIDE_SHEET, SETTINGS_COLUMNS, SHEETS, Sheet
 
 MOST_ROWS = 20_000
 _SHEET_NAMES = by_key(sheet.name for sheet in SHEETS)
@@ -29,7 +31,7 @@ def sort_sheets(found: Iterable[files.Sheet], findings: Findings) -> tuple[dict[
         if name in grids:
             findings.add(Problem("error", sheet.name, None, f"There are two sheets called {name}. Rename one."))
         elif name:
-            grids[name] = sheet.grid
+            grids[name] = spread_merged(name, sheet, findings)
             if sheet.hidden:
                 findings.add(Problem("note", name, None, "This sheet is hidden, and was read like the others."))
         elif close := nearest(sheet.name, _SHEET_NAMES.values(), cutoff=0.8):
@@ -116,7 +118,7 @@ def _header_score(row: Sequence[Cell], known: Mapping[str, str]) -> tuple[int, i
 def _read_headers(
     sheet: Sheet, grid: Grid, top: int, known: Mapping[str, str], findings: Findings
 ) -> tuple[dict[str, Column], dict[str, Column], set[str], set[int]]:
-    free_text = by_key((*FREE_TEXT, "Note", *["Unit"] * (sheet is SETTINGS_COLUMNS)))
+    free_text = FREE_TEXT | {"unit"} if sheet is SETTINGS_COLUMNS else FREE_TEXT
     columns: dict[str, Column] = {}
     own: dict[str, Column] = {}
     misspelt, free, seen = set(), set(), dict[str, str]()
@@ -126,7 +128,7 @@ def _read_headers(
         column = Column(c, cell, GivenUnit(unit, cell) if unit else None)
         if key in free_text:
             free.add(c)
-            if free_text[key] == "Unit":
+            if key == "unit":
                 columns["Unit"] = column
         elif key in seen:
             _tell(findings, sheet, cell, f"{quoted(name)} also heads column {seen[key]}. Remove or rename one.")

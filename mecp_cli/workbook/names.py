@@ -5,6 +5,7 @@ import re
 from collections.abc import Collection, Iterable, Mapping
 
 from mecp_cli.series.cells import name_key, quoted
+from mecp_cli.words import listing
 
 _LONGEST_NAME_IN_PARTS = 8
 
@@ -28,9 +29,8 @@ def hint(typed: str, names: Collection[str], otherwise: str = "") -> str:
 
 
 def listed(names: Iterable[str], most: int = 6) -> str:
-    shown = list(dict.fromkeys(names))
-    rest = f" and {len(shown) - most} more" if len(shown) > most else ""
-    return ", ".join(quoted(name)[1:-1] for name in shown[:most]) + rest
+    """Users' names, each once and safe to print."""
+    return listing((quoted(name)[1:-1] for name in dict.fromkeys(names)), most)
 
 
 def split_names(text: str, known: Mapping[str, str]) -> list[str]:

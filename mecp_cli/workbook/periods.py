@@ -5,10 +5,10 @@ import re
 from dataclasses import dataclass
 
 from mecp_cli.series.cells import Cell, clean, quoted
+from mecp_cli.words import MONTHS
 from mecp_cli.workbook.records import Refusal
 
-MONTHS = ("January February March April May June July August September October November December").split()  # noqa: SIM905
-DAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]
+DAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 SUNDAY, HOLIDAY = 6, 7
 _DAY_GROUPS = {
     **dict.fromkeys(("weekday", "weekdays", "workday", "workdays", "working days"), (0, 1, 2, 3, 4)),
@@ -64,7 +64,7 @@ def _span(header: str, part: str) -> tuple[int, ...]:
     return tuple((first + step) % len(names) for step in range((last - first) % len(names) + 1))
 
 
-def _position(word: str, names: list[str]) -> int:
+def _position(word: str, names: tuple[str, ...]) -> int:
     if names is MONTHS and word.isdecimal() and 1 <= int(word) <= 12:
         return int(word) - 1
     word = word.removesuffix(".")

@@ -1,4 +1,4 @@
-"""Reading an input workbook: `read_workbook` in one step, or `open_book` and `Book.study` for many runs.
+"""Reading an input workbook: `read_workbook` in one step, or `parse_book` and `Book.study` for many runs.
 
 The stages: `files` (grids), `layout` and `tables` (entries as typed), `hourly`, `trajectories` and `tariffs` (named
 series), `changes`, `settle` (units, ranges, names), `rules`, `build` (cases), and `doubts` (warnings).
@@ -20,7 +20,6 @@ from mecp_cli.workbook.changes import Change, apply_changes, read_change, refuse
 from mecp_cli.workbook.files import read_sheets
 from mecp_cli.workbook.hourly import read_hourly
 from mecp_cli.workbook.layout import is_ours, sort_sheets
-from mecp_cli.workbook.merges import spread_merged
 from mecp_cli.workbook.records import Findings, Refusal, Tables
 from mecp_cli.workbook.series_checks import check_demand
 from mecp_cli.workbook.settle import Settler
@@ -28,27 +27,17 @@ from mecp_cli.workbook.tables import read_tables
 from mecp_cli.workbook.tariffs import make_clock
 from mecp_cli.workbook.trajectories import read_trajectories
 
-__all__ = ["Book", "open_book", "parse_book", "read_workbook"]
-
 
 def read_workbook(path: str | PathLike[str], changes: Mapping[str, object] | None = None) -> Study:
     """Every scenario of the workbook. Raises InputError with all its problems. For `changes`, see `Book.study`."""
     return parse_book(path).study(changes)
 
 
-def open_book(path: str | PathLike[str]) -> Book:
-    """A workbook that is known to give a study. Raises InputError with all its problems."""
-    book = parse_book(path)
-    book.study()
-    return book
-
-
 def parse_book(path: str | PathLike[str]) -> Book:
     """Raises InputError only where nothing can be read; `Book.study` raises the rest."""
     path, findings = Path(path), Findings()
     content = read_bytes(path)
-    grids, unread = sort_sheets(read_sheets(path, is_ours), findings)
-    grids = spread_merged(content, grids, findings)
+    grids, unread = sort_sheets(read_sheets(path, is_ours, content), findings)
     tables = read_tables(grids, unread, findings)
     trajectories = read_trajectories(grids.get(schema.TRAJECTORIES.name, ()), findings)
     changes = _scenario_changes(tables, findings)

@@ -1,12 +1,10 @@
 """What is wrong, or legal and probably wrong, in the shape of a demand or a yield."""
 
-import datetime as dt
-
 import numpy as np
 
 from mecp_cli.case.inputs import HOURS_A_YEAR, Array
 from mecp_cli.series.cells import quoted
-from mecp_cli.workbook.periods import MONTHS
+from mecp_cli.words import day_of
 from mecp_cli.workbook.ranges import LARGEST
 from mecp_cli.workbook.records import Findings, Source
 
@@ -55,8 +53,7 @@ def check_yield(profile: Source, factor: float, findings: Findings) -> None:
 
 
 def _when(hour: int) -> str:
-    stamp = dt.datetime(2001, 1, 1) + dt.timedelta(hours=hour % HOURS_A_YEAR)
-    return f"{stamp.day} {MONTHS[stamp.month - 1]} at {stamp.hour}:00"
+    return f"{day_of(hour)} at {hour % 24}:00"
 
 
 def _warn_of_spike(demand: Source, values: Array, findings: Findings) -> None:

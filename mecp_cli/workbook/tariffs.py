@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from mecp_cli.case.inputs import HOURS_A_YEAR
 from mecp_cli.series.cells import name_key, quoted
-from mecp_cli.workbook.periods import DAYS, HOLIDAY, MONTHS, SUNDAY
+from mecp_cli.words import MONTHS
+from mecp_cli.workbook.periods import DAYS, HOLIDAY, SUNDAY
 from mecp_cli.workbook.records import Findings, Row, Source, Tables
 from mecp_cli.workbook.schema import HOLIDAYS, TARIFFS
 

@@ -1,4 +1,5 @@
 import datetime as dt
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
@@ -99,7 +100,7 @@ def test_each_column_has_its_own_errors():
 def test_utc_needs_the_time_zone():
     rows = grid(("Time (UTC)", "Heat"), [time - HOUR for time in starts()])
     assert "give the site's Time zone" in read(rows)[2]
-    assert read(rows, time_zone="Europe/Rome")[1]["Heat"].values.tolist() == VALUES
+    assert read(rows, zone=ZoneInfo("Europe/Rome"))[1]["Heat"].values.tolist() == VALUES
 
 
 def test_profiles_follow_the_calendar_of_demands():

@@ -37,8 +37,7 @@ def parse(monkeypatch, tmp_path):
         found = [files.Sheet(name, _rows(name, content)) for name, content in sheets.items()]
         with monkeypatch.context() as patch:
             patch.setattr(reader, "read_bytes", lambda path: b"")
-            patch.setattr(reader, "read_sheets", lambda path, wanted: found)
-            patch.setattr(reader, "spread_merged", lambda content, grids, findings: grids)
+            patch.setattr(reader, "read_sheets", lambda path, wanted, content: found)
             patch.setattr(hourly, "read_series", read_series_once)
             patch.setattr(hourly, "_source", _source_once)
             return reader.parse_book(tmp_path / "site.xlsx")

@@ -1,6 +1,5 @@
 """Inputs by address: `Changes`, `Sweep`, and changes from outside."""
 
-import pickle
 from math import inf
 
 import numpy as np
@@ -8,7 +7,7 @@ import pytest
 from pytest import approx
 
 from mecp_cli.problems import InputError
-from mecp_cli.workbook.reader import open_book
+from mecp_cli.workbook.reader import parse_book
 from tests.books import BOILER, site, write_book
 
 TWO = [{"Scenario": "Base"}, {"Scenario": "Other"}]
@@ -110,7 +109,7 @@ def test_a_fault_that_a_change_causes_elsewhere_names_the_scenario(told):
 def test_a_book_is_parsed_once_and_outside_changes_come_last(tmp_path):
     sheets = changed(("Carriers/Gas/Price", 0.1), Devices=BOILERS, Profiles={"Spot (EUR/MWh)": 70})
     path = write_book(tmp_path / "in.xlsx", **site(**sheets))
-    book = pickle.loads(pickle.dumps(open_book(path)))
+    book = parse_book(path)
     path.unlink()
     cases = book.study({"Carriers/Gas/Price": "x1.5", "Settings/Years": np.int64(2)}).cases
     assert [list(case.carriers[0].price.by_year) for case in cases] == [[0.075] * 2, [0.15] * 2]

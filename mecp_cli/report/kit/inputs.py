@@ -1,15 +1,41 @@
-"""The input tables, as both reports show them."""
+"""Where a report came from, and the input tables, as both reports show them."""
 
+import platform
 from collections.abc import Iterator
+from datetime import datetime
+from importlib import metadata
 
-from mecp_cli.case.study import InputTable, InputValue
+from mecp_cli.case.study import InputTable, InputValue, Study
 from mecp_cli.report.kit import style
-from mecp_cli.report.kit.table import Column, Entry, Row
+from mecp_cli.report.kit.page import Page
+from mecp_cli.report.kit.table import Column, Entry, Row, write_facts, write_table
 
 COLUMNS_A_BAND = 8
+LIBRARIES = ("ortools", "numpy", "scipy", "scikit-learn", "openpyxl")
 
 
-def input_bands(table: InputTable) -> Iterator[tuple[list[Column], list[Row]]]:
+def write_origin(page: Page, study: Study, program: str) -> None:
+    libraries = ", ".join(f"{name} {metadata.version(name)}" for name in LIBRARIES)
+    facts = {
+        "Input file": study.path.name,
+        "Its SHA-256": study.sha256,
+        "Written": f"{datetime.now().astimezone():%Y-%m-%d %H:%M %z}",
+        "Program": program,
+        "Running on": f"Python {platform.python_version()}, {libraries}",
+    }
+    page.heading("This report")
+    write_facts(page, {name: Entry(text) for name, text in facts.items()}, label_to=1, value_to=None)
+
+
+def write_inputs(page: Page, study: Study) -> None:
+    for table in study.tables:
+        if table.rows:
+            page.heading(table.sheet)
+            for columns, rows in _bands(table):
+                write_table(page, columns, rows)
+
+
+def _bands(table: InputTable) -> Iterator[tuple[list[Column], list[Row]]]:
     """A wide table is cut into bands, each starting with the first column again. Empty columns are left out."""
     filled = [c for c in range(1, len(table.headers)) if any(row[c].value is not None for row in table.rows)]
     for start in range(0, max(len(filled), 1), COLUMNS_A_BAND):

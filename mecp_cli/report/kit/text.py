@@ -49,10 +49,6 @@ def money_words(amount: float, currency: str) -> str:
     return f"{round(amount):,} {currency}"
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def decimals_for(scale: float, digits: int) -> int:
     """The decimal places that show `digits` digits of a number of this size."""
     return max(digits - 1 - math.floor(math.log10(scale)), 0) if scale > 0 else 0

@@ -1,20 +1,14 @@
 """Where the report came from, and every input used."""
 
-import platform
-from datetime import datetime
-from importlib import metadata
-
 from mecp_cli import __version__
 from mecp_cli.report.context import Report
 from mecp_cli.report.kit import style
-from mecp_cli.report.kit.inputs import input_bands
+from mecp_cli.report.kit.inputs import write_inputs, write_origin
 from mecp_cli.report.kit.page import Page
-from mecp_cli.report.kit.table import Column, Entry, Row, write_facts
+from mecp_cli.report.kit.table import Column, Entry, Row
 from mecp_cli.report.kit.text import decimals_for
 from mecp_cli.report.verification.record import FORMAT_VERSION
 from mecp_cli.results.input_curves import series_figures
-
-LIBRARIES = ("ortools", "numpy", "scipy", "scikit-learn", "openpyxl")
 
 
 def write_assumptions(report: Report) -> None:
@@ -24,29 +18,11 @@ def write_assumptions(report: Report) -> None:
         "Values in grey italics were left blank in the input and took their default. A column that is empty in every "
         "row is left out.",
     )
-    page.heading("This report")
-    write_facts(page, _origin(report), label_to=1, value_to=None)
+    write_origin(page, report.results.study, f"mecp {__version__}, report format {FORMAT_VERSION}")
     _as_run(report, page)
-    for table in report.results.study.tables:
-        if table.rows:
-            page.heading(table.sheet)
-            for columns, rows in input_bands(table):
-                report.table(page, columns, rows)
+    write_inputs(page, report.results.study)
     _series(report, page)
     page.finish()
-
-
-def _origin(report: Report) -> dict[str, Entry]:
-    study = report.results.study
-    libraries = ", ".join(f"{name} {metadata.version(name)}" for name in LIBRARIES)
-    facts = {
-        "Input file": study.path.name,
-        "Its SHA-256": study.sha256,
-        "Written": f"{datetime.now().astimezone():%Y-%m-%d %H:%M %z}",
-        "Program": f"mecp {__version__}, report format {FORMAT_VERSION}",
-        "Running on": f"Python {platform.python_version()}, {libraries}",
-    }
-    return {name: Entry(text) for name, text in facts.items()}
 
 
 def _as_run(report: Report, page: Page) -> None:

@@ -86,7 +86,7 @@ def _full_year(report: Report) -> Iterator[Row]:
     yield Row(["On every hour of the full year"], style.GROUP)
     yield _row(report, "Present cost", report.money, replayed("present_cost"))
     yield _row(report, "Saving on the baseline (NPV)", report.money, _versus(report, "full_year_npv"))
-    yield _row(report, "Cost on the weeks against the full year", style.SIGNED_PERCENT, lambda s: s.cost_error)
+    yield _row(report, "Cost on the weeks against the full year", style.SIGNED_PERCENT, lambda s: s.solution.week_error)
     yield _row(report, "Demand unserved", style.number_format(1, "kWh"), replayed("unserved_kwh"))
 
 

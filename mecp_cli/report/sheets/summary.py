@@ -8,13 +8,14 @@ from mecp_cli.report.context import STATUS, Report
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.page import Page
 from mecp_cli.report.kit.table import Column, Entry, Row
-from mecp_cli.report.kit.text import counted, money_words, shortened
+from mecp_cli.report.kit.text import money_words, shortened
 from mecp_cli.report.plots import co2_plot, present_cost_plot
 from mecp_cli.report.verification.record import Claim
 from mecp_cli.results.business import BusinessCase
 from mecp_cli.results.energy import size_unit
 from mecp_cli.results.hourly import Key
 from mecp_cli.results.scenario import Scenario
+from mecp_cli.words import counted
 
 COLUMNS = 7
 MOST_CAUTIONS, MOST_PURCHASES, MOST_LCOES = 3, 9, 5
@@ -197,14 +198,15 @@ def _trust_row(report: Report, outcome: Outcome) -> Row:
     if replay is None:
         return Row([*start, gap, "Weeks only"])
     unserved = Entry(replay.unserved_kwh, style.number_format(int(scenario.falls_short)))
-    return Row([*start, gap, HOURS_A_YEAR * len(replay.years), unserved, replay.present_cost, scenario.cost_error])
+    hours = HOURS_A_YEAR * len(replay.years)
+    return Row([*start, gap, hours, unserved, replay.present_cost, scenario.solution.week_error])
 
 
 def _contents(report: Report, page: Page) -> None:
     page.heading("Contents")
-    half = -(-len(report.pages) // 2)
+    half = -(-len(report.contents) // 2)
     for row in range(half):
-        for (first, last), listed in zip(((1, 3), (4, None)), report.pages[row::half], strict=False):
+        for (first, last), listed in zip(((1, 3), (4, None)), report.contents[row::half], strict=False):
             page.span(first, last, f"{listed.sheet.title}: {listed.about}", style.LINK)
             page.link(first, listed.sheet.title)
         page.row += 1

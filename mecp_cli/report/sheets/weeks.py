@@ -6,8 +6,8 @@ from mecp_cli.report.context import Report
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.table import Column, Row
 from mecp_cli.results.scenario import Scenario
-from mecp_cli.results.verdict import day_label
 from mecp_cli.weeks.week import HOURS_A_WEEK
+from mecp_cli.words import day_of
 
 ROLES = {
     "typical": "Typical",
@@ -55,13 +55,12 @@ def _errors(scenario: Scenario) -> Iterator[Row]:
     for error in scenario.series_errors:
         shares = (error.annual_sum, error.peak, error.duration_curve)
         yield Row([scenario.name, error.series, *(None if share is None else round(share, 6) for share in shares)])
-    yield Row(
-        [scenario.name, "Present cost", "Not run" if scenario.cost_error is None else scenario.cost_error], style.TOTAL
-    )
+    of_cost = scenario.solution.week_error
+    yield Row([scenario.name, "Present cost", "Not run" if of_cost is None else of_cost], style.TOTAL)
 
 
 def _weeks(scenario: Scenario) -> Iterator[Row]:
     for number, week in enumerate(scenario.solution.weeks, 1):
-        start = "A mean week" if week.block is None else day_label(week.block * HOURS_A_WEEK)
+        start = "A mean week" if week.block is None else day_of(week.block * HOURS_A_WEEK, short=True)
         members = ", ".join(str(block + 1) for block in sorted(week.members))
         yield Row([scenario.name, ROLES[week.role], number, start, week.hours, week.weight, members])

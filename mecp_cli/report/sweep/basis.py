@@ -1,10 +1,8 @@
 """What a sweep rests on: its warnings, and every input used."""
 
-from datetime import datetime
-
 from mecp_cli import __version__
 from mecp_cli.report.kit import style
-from mecp_cli.report.kit.inputs import input_bands
+from mecp_cli.report.kit.inputs import write_inputs, write_origin
 from mecp_cli.report.kit.page import Page
 from mecp_cli.report.kit.table import Column, Entry, Row, write_facts, write_table
 from mecp_cli.report.sweep.context import SweepReport
@@ -30,21 +28,10 @@ def write_warnings(report: SweepReport) -> None:
 def write_assumptions(report: SweepReport) -> None:
     lead = "The inputs of the base run. Values in grey italics were left blank and took their default."
     page, study = report.page("Assumptions", "what was varied, and every input used", lead), report.sweep.study
-    page.heading("This report")
-    facts = {
-        "Input file": study.path.name,
-        "Its SHA-256": study.sha256,
-        "Written": f"{datetime.now().astimezone():%Y-%m-%d %H:%M %z}",
-        "Program": f"mecp {__version__}",
-    }
-    write_facts(page, {name: Entry(text) for name, text in facts.items()}, label_to=1, value_to=None)
+    write_origin(page, study, f"mecp {__version__}")
     _varied(report, page)
     _as_run(report, page)
-    for table in study.tables:
-        if table.rows:
-            page.heading(table.sheet)
-            for columns, rows in input_bands(table):
-                write_table(page, columns, rows)
+    write_inputs(page, study)
     page.finish()
 
 

@@ -21,10 +21,10 @@ def write_frontier(report: SweepReport) -> None:
         return
     page, a_tonne = report.page("Frontier", "cost against CO2, and what each further tonne costs", _LEAD), "#,##0.00"
     columns = [
-        *(Column("Plan", style.WHOLE), report.money("Present cost"), Column("CO2 (t)", style.WHOLE)),
-        *(report.money("Extra cost", SIGNED), Column("CO2 avoided (t)", style.DASHED)),
+        *(Column("Plan", style.WHOLE), report.in_currency("Present cost"), Column("CO2 (t)", style.WHOLE)),
+        *(report.in_currency("Extra cost", SIGNED), Column("CO2 avoided (t)", style.DASHED)),
         *(Column(f"{header} ({report.currency}/t)", a_tonne) for header in ("Each further tonne", "Notional price")),
-        *(Column("Gap", style.FINE_PERCENT), report.money("Gap in money"), Column("Status"), Column("Note")),
+        *(Column("Gap", style.FINE_PERCENT), report.in_currency("Gap in money"), Column("Status"), Column("Note")),
     ]
     for scenario, frontier in found.items():
         steps, start = frontier.steps, page.row

@@ -2,11 +2,12 @@
 
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.page import Page
-from mecp_cli.report.kit.text import counted, shortened
+from mecp_cli.report.kit.text import shortened
 from mecp_cli.report.sweep.context import SweepReport
 from mecp_cli.report.sweep.plots import frontier_chart, tornado
 from mecp_cli.report.sweep.words import key_messages
 from mecp_cli.sweep.findings import ScenarioSweep
+from mecp_cli.words import counted
 
 COLUMNS, MOST_SCENARIOS = 7, 4
 
@@ -67,7 +68,7 @@ def _trust(report: SweepReport, page: Page) -> None:
 
 def _contents(report: SweepReport, page: Page) -> None:
     page.heading("Contents")
-    for other in report.pages:
+    for other in report.contents:
         page.cell(1, other.sheet.title, style.LINK)
         page.link(1, other.sheet.title)
         page.span(2, None, other.about, style.LEAD)

@@ -21,9 +21,9 @@ def write_runs(report: SweepReport) -> None:
     )
     columns = [
         *(Column("Scenario", widest=18.0), Column("Variation", widest=32.0), Column("Status")),
-        *(report.money("Best plan found"), Column("Gap", style.FINE_PERCENT), Column("CO2 (t)", style.WHOLE)),
-        *(report.money(header, SIGNED) for header in ("Change from base", "From", "To")),
-        *(report.money(header) for header in ("Base plan kept", "Regret", "Regret at most")),
+        *(report.in_currency("Best plan found"), Column("Gap", style.FINE_PERCENT), Column("CO2 (t)", style.WHOLE)),
+        *(report.in_currency(header, SIGNED) for header in ("Change from base", "From", "To")),
+        *(report.in_currency(header) for header in ("Base plan kept", "Regret", "Regret at most")),
         Column("Reading", widest=34.0),
     ]
     rows = []
@@ -60,8 +60,8 @@ def write_sensitivity(report: SweepReport) -> None:
     page = report.page("Sensitivity", "the inputs in order of their effect on cost", lead)
     columns = [
         *(Column("Input"), Column("In the workbook", style.GENERAL)),
-        *(Column("Cheapest with"), report.money("Change", SIGNED)),
-        *(Column("Dearest with"), report.money("Change", SIGNED)),
+        *(Column("Cheapest with"), report.in_currency("Change", SIGNED)),
+        *(Column("Dearest with"), report.in_currency("Change", SIGNED)),
     ]
     for scenario, own in swings.items():
         if own:

@@ -1,9 +1,10 @@
 """A sweep's findings in plain sentences, for the summary and the terminal."""
 
-from mecp_cli.report.kit.text import counted, money_words
+from mecp_cli.report.kit.text import money_words
 from mecp_cli.sweep.findings import Run, ScenarioSweep, Sweep
 from mecp_cli.sweep.frontier import Frontier
 from mecp_cli.sweep.variations import described
+from mecp_cli.words import counted
 
 
 def key_messages(sweep: Sweep, scenario: ScenarioSweep) -> list[str]:

@@ -3,7 +3,6 @@
 from pathlib import Path
 
 from mecp_cli.files import write_whole
-from mecp_cli.report.kit import style
 from mecp_cli.report.sweep.basis import write_assumptions, write_warnings
 from mecp_cli.report.sweep.context import SweepReport
 from mecp_cli.report.sweep.frontier import write_frontier
@@ -27,10 +26,5 @@ def write_sweep_report(sweep: Sweep, path: Path) -> Path:
     report = SweepReport(sweep)
     for write_sheet in SHEETS:
         write_sheet(report)
-    report.pages.append(report.charts.page)
-    summary = write_summary(report)
-    report.charts.finish()
-    for position, page in enumerate([summary, *report.pages]):
-        report.book.move(page.sheet, position)
-    summary.sheet.sheet_properties.tabColor = style.TEAL
+    report.finish(write_summary(report))
     return write_whole(path, report.book.workbook.save)

@@ -119,13 +119,3 @@ class Sheet:
 
     def __getitem__(self, header: str) -> Field:
         return next(field for field in self.fields if field.header == header)
-
-    def __reduce__(self) -> tuple[object, ...]:
-        """Sheets are compared by identity, so a pickled one comes back as the declared one."""
-        return _declared, (self.name,)
-
-
-def _declared(name: str) -> Sheet:
-    from mecp_cli.workbook.schema import SHEETS
-
-    return next(sheet for sheet in SHEETS if sheet.name == name)

@@ -1,0 +1,35 @@
+"""A report being written: its workbook, its charts, and the sheets that its summary lists."""
+
+from mecp_cli.report.kit import style
+from mecp_cli.report.kit.book import Book
+from mecp_cli.report.kit.charts import Charts
+from mecp_cli.report.kit.page import Page
+from mecp_cli.report.kit.table import Column
+
+
+class Document:
+    def __init__(self, title: str, currency: str) -> None:
+        self.book, self.currency = Book(title), currency
+        self.charts = Charts(self.book)
+        self.pages: list[Page] = []
+
+    def page(self, name: str, about: str, lead: str, *, width: float = 140.0, landscape: bool = True) -> Page:
+        """A new sheet under its title, listed in the contents."""
+        page = Page(self.book, name, about, width=width, landscape=landscape)
+        page.title(name, lead)
+        self.pages.append(page)
+        return page
+
+    def in_currency(self, header: str, number: str = style.DASHED) -> Column:
+        return Column(f"{header} ({self.currency})", number)
+
+    @property
+    def contents(self) -> list[Page]:
+        return [*self.pages, self.charts.page]
+
+    def finish(self, summary: Page) -> None:
+        """Put the sheets in order, behind the summary."""
+        self.charts.finish()
+        for position, page in enumerate([summary, *self.contents]):
+            self.book.move(page.sheet, position)
+        summary.sheet.sheet_properties.tabColor = style.TEAL
