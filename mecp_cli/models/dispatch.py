@@ -13,8 +13,8 @@ from mecp_cli.models.milp import Effort, solve_milp
 from mecp_cli.models.operation import Operation, shortfall_penalty
 from mecp_cli.models.period import Period
 from mecp_cli.models.program import Index
-from mecp_cli.models.rounding import Rounding
-from mecp_cli.models.values import Values, read_values
+from mecp_cli.models.rounding import Habit, Rounding
+from mecp_cli.models.values import Values, co2_value, read_values
 from mecp_cli.plan.plant import Plant
 from mecp_cli.plan.schedule import Schedule
 
@@ -84,6 +84,7 @@ def dispatch(
     minimum_loads: bool = True,
     exact: bool = False,
     lp: Lp | None = None,
+    habit: Habit | None = None,
 ) -> Dispatch:
     """Round the relaxed solution, trying harder while it is more than the share `tolerance` above the relaxed cost.
 
@@ -97,7 +98,7 @@ def dispatch(
         best, bound = root, np.inf
     else:
         rounding = Rounding(model, lp, root, minimum_loads=minimum_loads)
-        best, bound = rounding.best(tolerance * abs(root.cost)), root.cost
+        best, bound = rounding.best(tolerance * abs(root.cost), habit), root.cost
         if effort.nodes and (_failure(model, best) or (exact and best.cost - bound > effort.gap)):
             best, bound = _by_solver(model, rounding, best, effort if exact else _any_schedule(effort), minimum_loads)
             bound = max(bound, root.cost)
@@ -113,13 +114,12 @@ def relaxed_dispatch(period: Period, plant: Plant) -> Dispatch:
 
 def _dispatch(relaxed: Relaxed, pooled: Pooled, plant: Plant, best: Vertex, bound: float) -> Dispatch:
     model, root = relaxed.model, relaxed.vertex
-    values = relaxed.values
-    schedules = _schedules(model, pooled, plant, best.x, np.concatenate([week.made for week in values], axis=1))
+    schedules = _schedules(model, pooled, plant, best.x)
     failure, over_cap = _failure(model, best), float(best.x[model.over_cap].sum())
     over_cap *= over_cap > SLACK_NOISE
     cost, relaxed_cost = (vertex.cost - float(model.thrift @ vertex.x) for vertex in (best, root))
     bound = max(bound - float(model.thrift @ best.x), relaxed_cost)
-    return Dispatch(schedules, cost, relaxed_cost, bound, failure, over_cap, values[0].co2, relaxed.proof)
+    return Dispatch(schedules, cost, relaxed_cost, bound, failure, over_cap, co2_value(model, root), relaxed.proof)
 
 
 def _any_schedule(effort: Effort) -> Effort:
@@ -147,7 +147,7 @@ def _failure(model: Operation, vertex: Vertex) -> float:
     return float(model.program.cost[used] @ vertex.x[used])
 
 
-def _schedules(model: Operation, pooled: Pooled, plant: Plant, x: Array, value: Array) -> tuple[Schedule, ...]:
+def _schedules(model: Operation, pooled: Pooled, plant: Plant, x: Array) -> tuple[Schedule, ...]:
     hours = model.period.hours
     x = np.where(x > 1e-9, x, 0.0)
     output, running = np.zeros((len(plant.devices), 2, hours)), np.zeros((len(plant.devices), 2, hours), np.int64)
@@ -169,5 +169,5 @@ def _schedules(model: Operation, pooled: Pooled, plant: Plant, x: Array, value: 
         for flow, columns in zip(flows, blocks, strict=True):
             flow[k] = x[columns] if len(columns) else 0.0
     flows[3][flows[3] <= SLACK_NOISE] = 0.0
-    hourly: list[Any] = [output, running, *stores, *flows, value]
+    hourly: list[Any] = [output, running, *stores, *flows]
     return tuple(Schedule(*(array[..., span] for array in hourly)) for span in model.period.spans)

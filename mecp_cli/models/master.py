@@ -10,7 +10,7 @@ from mecp_cli.case.costs import running_factors
 from mecp_cli.case.inputs import Array, Case
 from mecp_cli.models.cut_pool import CutPool, Entry
 from mecp_cli.models.cuts import Cut, Cutter, metered_carriers
-from mecp_cli.models.lp import Lp
+from mecp_cli.models.lp import solve_with_cuts
 from mecp_cli.models.operation import at_most
 from mecp_cli.models.period import Period, billing_spans
 from mecp_cli.models.program import Builder, Index, Mask, Program
@@ -206,7 +206,7 @@ class Master:
         while True:
             passes += 1
             program = base.with_rows(*self.cut_rows(selection, width))
-            vertex = Lp(dual=True).solve(program.only(np.flatnonzero(columns)))
+            vertex = solve_with_cuts(program.only(np.flatnonzero(columns)))
             if vertex is None:
                 if columns.all():
                     return None

@@ -34,6 +34,7 @@ propagating/maxrounds = 0
 propagating/maxroundsroot = 0
 conflict/enable = FALSE
 """ + "".join(f"heuristics/{name}/freq = -1\n" for name in _IDLE_HEURISTICS.split())
+_PROOF = "limits/dual = {}\nbranching/pscost/priority = 100000\n"
 _CP_SAT = (
     "catch_sigint_signal:false num_workers:1 linearization_level:2 mip_max_bound:1e15 "
     "mip_automatically_scale_variables:false absolute_gap_limit:{gap} max_deterministic_time:{work}"
@@ -46,6 +47,7 @@ class Effort:
     """When to stop. `gap` is in the objective's units. Only `seconds` can make two runs differ.
 
     `branching_only` suits a model with few integers and many dense rows, on which SCIP's other work is wasted.
+    SCIP also stops once its bound reaches `enough`, or it has a point that costs at most `good`.
     """
 
     solver: Solver
@@ -53,6 +55,8 @@ class Effort:
     nodes: int
     seconds: float
     branching_only: bool = False
+    enough: float = np.inf
+    good: float = -np.inf
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,10 +89,14 @@ def _with_integers_at(program: Program, x: Array) -> Program:
 
 
 def _scip(program: Program, effort: Effort, hint: Array | None) -> tuple[Array | None, float]:
-    solver = mpsolver.load("SCIP", program, integer=True)
-    return _run(
-        solver, _SCIP.format(nodes=effort.nodes, gap=effort.gap) + _BRANCHING_ONLY * effort.branching_only, effort, hint
-    )
+    text = _SCIP.format(nodes=effort.nodes, gap=effort.gap) + (_BRANCHING_ONLY if effort.branching_only else "")
+    if effort.good > -np.inf:
+        text += f"limits/primal = {effort.good}\n"
+    if effort.enough < np.inf:
+        x, bound = _run(mpsolver.load("SCIP", program, integer=True), text + _PROOF.format(effort.enough), effort, hint)
+        if bound > -np.inf:  # MPSolver gives no bound without a point, which an early stop can prevent
+            return x, bound
+    return _run(mpsolver.load("SCIP", program, integer=True), text, effort, hint)
 
 
 def _cp_sat(program: Program, effort: Effort, hint: Array | None) -> tuple[Array | None, float]:

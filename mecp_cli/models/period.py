@@ -57,7 +57,8 @@ class Period:
 
     def buying_cost(self, carrier: Carrier) -> Array:
         """The price with its CO2."""
-        return self.values(carrier.price) + self.co2_price_per_kg * self.values(carrier.co2_kg)
+        price = self.values(carrier.price)
+        return price + co2 * self.values(carrier.co2_kg) if (co2 := self.co2_price_per_kg) else price
 
     @cached_property
     def dearest_kwh(self) -> float:

@@ -1,7 +1,7 @@
 """Turns the relaxed weekly solution into one that whole units can run, by tightening bounds and solving again."""
 
 from collections.abc import Collection
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,7 +10,21 @@ from mecp_cli.models.commitment import Bounds, mend
 from mecp_cli.models.lp import Lp, Vertex, certain
 from mecp_cli.models.operation import Operation
 
+Try = tuple[Vertex, Bounds]
+
 _DEEP = 6
+_DRIFT = 1.25
+
+
+@dataclass(eq=False)
+class Habit:
+    """The on/off decisions that served this week and these units a year earlier, and the share that they lost.
+
+    `bounds` holds only those that rounding moved. Those go by ratings, which do not age.
+    """
+
+    bounds: Bounds | None = None
+    loss: float = 0.0
 
 
 class Rounding:
@@ -26,27 +40,50 @@ class Rounding:
         self._free = Bounds(model.program.lower, model.program.upper)
         self._concerned: set[str] = set()
 
-    def best(self, tolerance: float) -> Vertex:
-        """The best of the tries, stopping at one within `tolerance` (money) of the relaxed cost."""
-        best, bounds = self._finish(self._relaxed, self._free.copy())
+    def best(self, tolerance: float, habit: Habit | None = None) -> Vertex:
+        """The best of the tries, stopping at one within `tolerance` (money) of the relaxed cost.
+
+        A `habit` is tried first, and is enough if it loses little more than it did before. It is then updated.
+        """
+        size, habit = abs(self._relaxed.cost), habit or Habit()
+        usual = self._as_before(habit.bounds) if habit.bounds else None
+        if usual and usual[0].cost - self._relaxed.cost <= _DRIFT * habit.loss * size + tolerance:
+            return usual[0]
+        best, bounds = self._better(self._finish(self._relaxed, self._free.copy()), usual, tolerance)
         concerned = sorted(self._concerned)
         for contrary, passes in [(concerned, 1), *(([carrier], _DEEP) for carrier in concerned)]:
             if best.cost - self._relaxed.cost <= tolerance:
                 break
-            other, other_bounds = self._finish(self._relaxed, self._free.copy(), contrary, passes)
-            tries = [(best, bounds), (other, other_bounds)]
-            if mixed := self._by_hour(best, bounds, other, other_bounds, 0.2 * tolerance):
-                tries.append((self.within(mixed), mixed))
-            best, bounds = min(tries, key=lambda found: found[0].cost)
+            other = self._finish(self._relaxed, self._free.copy(), contrary, passes)
+            best, bounds = self._better((best, bounds), other, tolerance)
+        moved_up, moved_down = bounds.lower > self._free.lower, bounds.upper < self._free.upper
+        habit.bounds = Bounds(np.where(moved_up, bounds.lower, -np.inf), np.where(moved_down, bounds.upper, np.inf))
+        habit.loss = (best.cost - self._relaxed.cost) / max(size, 1e-9)
+        if best.x[self._model.slacks].any():
+            habit.bounds = None
         return best
+
+    def _as_before(self, moved: Bounds) -> Try | None:
+        if len(moved.lower) != len(self._free.lower):
+            return None
+        upper = np.minimum(self._free.upper, moved.upper)
+        bounds = Bounds(np.minimum(np.maximum(self._free.lower, moved.lower), upper), upper)
+        return self.within(bounds), bounds
+
+    def _better(self, first: Try, second: Try | None, tolerance: float) -> Try:
+        """Either of two tries, or their mix."""
+        if second is None:
+            return first
+        tries = [first, second]
+        if mixed := self._by_hour(*first, *second, 0.2 * tolerance):
+            tries.append((self.within(mixed), mixed))
+        return min(tries, key=lambda found: found[0].cost)
 
     def within(self, bounds: Bounds) -> Vertex:
         """A solution without breaches inside `bounds`, which are tightened as needed."""
         return self._finish(self._solve(bounds), bounds)[0]
 
-    def _finish(
-        self, vertex: Vertex, bounds: Bounds, contrary: Collection[str] = (), passes: int = 0
-    ) -> tuple[Vertex, Bounds]:
+    def _finish(self, vertex: Vertex, bounds: Bounds, contrary: Collection[str] = (), passes: int = 0) -> Try:
         loads = self._minimum_loads
         while found := mend(
             self._model, vertex.x, bounds, minimum_loads=loads, contrary=contrary if passes > 0 else ()

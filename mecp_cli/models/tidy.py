@@ -36,6 +36,10 @@ class Fuss:
         units = sum(sizes[own].sum() / purchases.size[own].max() for own in kinds)
         return cls(line, 4.0 * line, line / max(5.0, units / 8.0))
 
+    def eased(self, share: float) -> "Fuss":
+        """With lines and years at a share of their charge. Many small units stay as unwelcome."""
+        return Fuss(share * self.line, share * self.year, self.unit)
+
     def of(self, purchases: Purchases, units: Array) -> float:
         bought = units[: len(purchases)] > 0.5
         years = len(set(purchases.y[bought].tolist()))

@@ -31,7 +31,11 @@ class Values:
 
 
 def price_level(period: Period, span: slice = slice(None)) -> Array:
-    return np.array([np.abs(period.buying_cost(carrier)[span]).mean() for carrier in period.case.carriers])
+    return np.abs([period.buying_cost(carrier)[span] for carrier in period.case.carriers]).mean(axis=1)
+
+
+def co2_value(model: Operation, vertex: Vertex) -> float:
+    return max(-float(vertex.duals[model.cap_row].sum()), 0.0) + model.period.co2_surcharge * model.for_cost
 
 
 def read_values(model: Operation, vertex: Vertex) -> tuple[Values, ...]:
@@ -44,18 +48,35 @@ def read_values(model: Operation, vertex: Vertex) -> tuple[Values, ...]:
         elif model.for_cost:
             made[k] = used[k] = period.buying_cost(carrier)
     stored = {behaviour(store.stock.store): -duals[store.law_rows] / period.weights for store in model.stores}
-    co2 = max(-float(duals[model.cap_row].sum()), 0.0) + period.co2_surcharge * model.for_cost
     return tuple(
         Values(
             model.for_cost,
             made[:, span],
             used[:, span],
             {key: hourly[span] for key, hourly in stored.items()},
-            co2,
+            co2_value(model, vertex),
             price_level(replace(period, co2_surcharge=0.0), span),
         )
         for span in period.spans
     )
+
+
+def following(values: Values, period: Period, leader: int) -> Values:
+    """The values at the period's prices, if all follow the price of carrier `leader`.
+
+    An hour in which a carrier was worth its own purchase price follows that price.
+    """
+    now, then = price_level(period), values.price_level
+    if not values.for_cost or not (now[leader] > 0 and then[leader] > 0):
+        return values
+    ratio, own = now[leader] / then[leader], np.divide(now, then, out=np.ones(len(now)), where=then > 0)[:, None]
+    prices = np.array([period.buying_cost(carrier) for carrier in period.case.carriers])
+    made, used = (
+        np.where(np.isclose(old * own, prices) & (prices != 0), prices, old * ratio)
+        for old in (values.made, values.used)
+    )
+    stored = {key: hourly * ratio for key, hourly in values.stored.items()}
+    return replace(values, made=made, used=used, stored=stored, price_level=now)
 
 
 def no_values(period: Period) -> Values:

@@ -19,7 +19,6 @@ class Schedule:
     `output` and `running` (units on) are [device group, mode, hour], mode 1 being the alternative output.
     `charge`, `discharge` and `level` (kWh at the end of the hour) are [store group, hour].
     The rest are [carrier, hour]. `unserved` is zero in every reported schedule.
-    `value` is what one more kWh would be worth in that hour, with minimum loads relaxed.
     """
 
     output: Array
@@ -31,7 +30,6 @@ class Schedule:
     sold: Array
     dumped: Array
     unserved: Array
-    value: Array
 
 
 @dataclass(frozen=True, eq=False)

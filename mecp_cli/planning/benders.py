@@ -1,51 +1,45 @@
 """The default method: the paper's two steps, linked by cuts, with the plan checked on the whole year."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from mecp_cli.case.inputs import Array
+from mecp_cli.models.rules import keeps_rules
 from mecp_cli.models.tidy import Fuss, in_fewer_units
 from mecp_cli.plan.outcome import PROMISED_ERROR, Status
-from mecp_cli.plan.plant import Plan
 from mecp_cli.planning import reasons
 from mecp_cli.planning.calibration import Calibration
 from mecp_cli.planning.designer import Designer
 from mecp_cli.planning.diagnosis import diagnose
 from mecp_cli.planning.evaluation import Evaluator
-from mecp_cli.planning.investor import Investor, KeptValues, NoPlan, Unbounded
+from mecp_cli.planning.investor import Investor, NoPlan, Unbounded
 from mecp_cli.planning.run import Ending, Run
 from mecp_cli.planning.trial import Candidate, Trial
-from mecp_cli.weeks.grouping import Grouping, first_grouping, with_split
+from mecp_cli.planning.warm import WarmStart, carried_over
+from mecp_cli.weeks.grouping import first_grouping, with_split
 
 _GAP_NOISE = 1e-6
 _SKETCH_GAP = 0.05
 # Shares of the target gap: left open by the fractional plan, by a proposal, and good enough to stop proposing.
-_FRACTIONAL_SHARE, _PROPOSAL_SHARE, _GOOD_SHARE = 0.12, 0.05, 0.6
+_FRACTIONAL_SHARE, _PROPOSAL_SHARE, _GOOD_SHARE = 0.12, 0.05, 0.7
+_OUT_OF_REACH = 1.3  # times the target: a wider gap is likelier to be closed by another plan than by the bound
 _PATIENCE_WEEKS, _PATIENCE_ROUNDS = 1500, 30
-
-
-@dataclass(frozen=True, eq=False)
-class WarmStart:
-    """What a finished run can pass to a similar one. All of it is checked again there."""
-
-    grouping: Grouping
-    plan: Plan
-    values: tuple[KeptValues, ...]
 
 
 class Benders:
     """`_best` is the best plan on the present weeks. `_proven` is the last that passed the replay, on any weeks."""
 
     def __init__(self, run: Run, evaluator: Evaluator, warm: WarmStart | None = None) -> None:
-        self._run, self._case, self._warm = run, run.case, warm
+        self._run, self._case, self._evaluator = run, run.case, evaluator
         self._target = max(run.case.settings.target_gap, _GAP_NOISE)
-        self._investor = Investor(run, warm.grouping if warm else first_grouping(run.case), warm.values if warm else ())
+        grouping, kept = (warm.grouping, carried_over(run.case, warm)) if warm else (first_grouping(run.case), [])
+        self._investor = Investor(run, grouping, kept)
         self._designer = Designer(run, self._investor)
         self._trial = Trial(run, evaluator, self._investor, self._designer)
         self._best: Candidate | None = None
         self._proven: Candidate | None = None
-        self._last_units: Array | None = self._investor.purchases.units(warm.plan) if warm else None
+        self._last_units: Array | None = None
+        self._inherited: Array | None = self._investor.purchases.units(warm.plan) if warm else None
+        self._proposals = 0
         self._examined: set[bytes] = set()
 
     def solve(self) -> Ending:
@@ -70,7 +64,7 @@ class Benders:
 
     def warm_start(self) -> WarmStart | None:
         investor, best = self._investor, self._proven
-        return WarmStart(investor.grouping, best.solution.plan, tuple(investor.kept_values())) if best else None
+        return WarmStart(investor.grouping, best.solution.plan, tuple(investor.kept_values(1))) if best else None
 
     def _why_no_plan(self) -> str | None:
         """None where the fault lay with scaled weeks that are harder than any real one; they are then split."""
@@ -119,7 +113,9 @@ class Benders:
 
     def _search(self) -> Status:
         """Each pass finds the best plan for the present weeks and replays it, which may change the weeks."""
-        if self._warm is None and not self._run.iterations:
+        if not self._run.iterations and self._inherited is not None:
+            self._investor.start_at(self._inherited)
+        elif not self._run.iterations:
             self._choose_weeks()
         for _ in range(2 * 52):
             weeks = self._investor.weeks
@@ -188,6 +184,8 @@ class Benders:
     def _first_plan(self) -> bool:
         """False if there is nothing new to try."""
         designer = self._designer
+        if self._inherit():
+            return True
         units = self._propose(self._last_units)
         if units is None and (designer.at_least or designer.co2_margin_kg.any()):
             self._trial.tried_variants |= {variant for variant, _ in designer.at_least}
@@ -198,18 +196,36 @@ class Benders:
             units = self._investor.prove(None, np.inf, _PROPOSAL_SHARE * self._allowed)
         return units is not None and self._examine(units)
 
-    def _propose(self, start: Array | None, like: Array | None = None) -> Array | None:
+    def _inherit(self) -> bool:
+        """Try the similar run's plan, once, if the cuts give it a chance and it works here."""
+        investor, units = self._investor, self._inherited
+        if units is None or self._proposals or self._last_units is not None:
+            return False
+        if investor.estimate(units) > investor.bound + self._allowed:
+            return False
+        if not keeps_rules(self._case, investor.purchases, units):
+            return False
+        self._run.begin("Scheduling the weeks")
+        return self._evaluator.evaluate(investor.purchases.plan(units), investor.weeks).works and self._examine(units)
+
+    def _propose(self, start: Array | None, like: Array | None = None, rival: Candidate | None = None) -> Array | None:
         self._run.begin("Choosing whole units")
+        self._proposals += 1
         fuss = self._fuss(self._target * (0.5 if self._best else 1.0))
         gap = self._allowed * (1.0 if self._hurried else _PROPOSAL_SHARE)
         good = np.inf if self._hurried else self._investor.bound + _GOOD_SHARE * self._allowed
-        units = self._designer.propose(fuss, gap, good, start, like=like)
+        to_beat = (rival.units, rival.cost - rival.evaluation.over_relaxed) if rival else None
+        units = self._designer.propose(fuss, gap, good, start, like=like, rival=to_beat)
         self._record()
         return units
 
     def _improve(self, best: Candidate) -> bool:
         """Better schedules, a higher bound or a better plan, whichever is next. False if none of them moved."""
         investor = self._investor
+        if not self._proposals and best.gap > _OUT_OF_REACH * self._target:
+            if (units := self._propose(None)) is not None:
+                self._examine(units)
+            return True
         before = investor.bound, best.cost, len(self._examined), len(investor.seen) * (not investor.is_small)
         self._run.begin("Closing the gap")
         self._trial.refine(best, (0.1 if investor.is_small else 0.4) * self._allowed)
@@ -220,6 +236,8 @@ class Benders:
                 enough = best.cost - 0.999 * self._allowed
                 suggestion = investor.prove(best.units, enough, _PROPOSAL_SHARE * self._allowed)
                 self._record()
+            if best.gap > _OUT_OF_REACH * self._target and self._proposals <= 1:
+                break
         self._record()
         if best.gap > self._target and not self._hurried:
             self._better_plan(best, suggestion)
@@ -236,10 +254,14 @@ class Benders:
         if best.evaluation.over_relaxed > 0.5 * self._allowed:
             self._trial.add_missing_unit(best.evaluation)
         steered = {variant for (variant, y), units in designer.at_least.items() if steering.get((variant, y)) != units}
-        if steered or not investor.is_small:
-            units = self._propose(best.units if steered else None, suggestion)
-            if units is not None:
-                self._examine(units)
+        units = None
+        if steered:
+            units = self._propose(best.units)
+        elif not investor.is_small:
+            near = best.gap <= _OUT_OF_REACH * self._target and self._proposals % 2
+            units = self._propose(None, best.units if near else suggestion, best)
+        if units is not None:
+            self._examine(units)
         if self._best is best:
             self._trial.tried_variants |= steered
             designer.at_least = steering
@@ -263,6 +285,6 @@ class Benders:
         return True
 
     def _beats(self, candidate: Candidate, best: Candidate) -> bool:
-        fuss, purchases = self._fuss(0.5 * self._target), self._investor.purchases
+        fuss, purchases = self._fuss(0.1 * self._target), self._investor.purchases
         fussier = fuss.of(purchases, candidate.units) - fuss.of(purchases, best.units)
         return candidate.gap <= self._target or best.cost - candidate.cost > max(fussier, 0.0)

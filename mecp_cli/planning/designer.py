@@ -1,22 +1,31 @@
 """Turns the fractional optimum into a tidy plan of whole units. Nothing here touches the lower bound."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mecp_cli.case.inputs import Array, Case
+from mecp_cli.models.lumps import with_whole_lumps
 from mecp_cli.models.program import Builder, Mask, Program
 from mecp_cli.models.tidy import Fuss, held_near, in_fewer_units, most_lines, shortlist, thinned, with_few_lines
 from mecp_cli.models.whole_units import solve_whole, with_lessons
 from mecp_cli.planning.investor import Investor
-from mecp_cli.planning.probing import probe
 from mecp_cli.planning.run import Run
 
 _HOLD = (0.15, 0.1, 0.07, 0.05, 0.05, 0.05, 0.05, 0.05)
-_ENOUGH_TRIES = 3
 _NODES = 300
-_LUMPY_IN_LINES = 100.0
+_FUSS_BESIDE_LUMPS = 0.2  # whole lumps use up most of the gap, and leave less for tidiness
 _MOST_MARGIN = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class _Start:
+    """The program with what is already decided, what tidiness may cost, the offers, and the plan to stay near."""
+
+    base: Program
+    fuss: Fuss
+    offers: Mask
+    centre: Array
 
 
 class Designer:
@@ -46,40 +55,50 @@ class Designer:
         return True
 
     def propose(
-        self, fuss: Fuss, gap: float, good: float, start: Array | None, *, like: Array | None = None, check: bool = True
+        self,
+        fuss: Fuss,
+        gap: float,
+        good: float,
+        start: Array | None,
+        *,
+        like: Array | None = None,
+        rival: tuple[Array, float] | None = None,
+        check: bool = True,
     ) -> Array | None:
         """A plan (units by offer) whose relaxed weeks work; None where the steering leaves none.
 
         The search begins at the plan `start`, or at the fractional optimum with the large whole units of `like`.
-        It ends at a cost of `good`, or when the cuts foretell the cost to within `gap`.
+        It ends at a cost of `good`, or when the cuts foretell the cost to within a few times `gap`.
+        With a `rival` (a plan and its relaxed cost), only a better plan counts.
         Without `check` the weeks are not solved, and the plan is a sketch.
         """
         investor, purchases, master = self._investor, self._purchases, self._investor.master
         case, base = self._steered()
-        if (found := self._starting_point(base, fuss, gap, start, like)) is None:
+        if (near := self._starting_point(base, fuss, gap, start, like, check)) is None:
             return None
-        offers, centre = found
-        best, best_cost, units = None, np.inf, None
-        for tries, hold in enumerate(_HOLD, 1):
-            x = self._whole(with_lessons(master, base, investor.lessons), offers, centre, hold, fuss, gap, check)
+        fuss = near.fuss
+        best, best_cost, units = None, rival[1] + fuss.of(purchases, rival[0]) if rival else np.inf, None
+        for hold in _HOLD:
+            x = self._whole(base, near, hold * (1.0 if near.base is base else 0.5), gap, check)
             if x is None:
                 break
             units, x = in_fewer_units(purchases, x), x[: len(master.base.cost)]
             if not check:
                 break
             expected = master.cost(x)
+            if not investor.is_small and expected + fuss.of(purchases, units) > best_cost - gap / 2:
+                break
             investor.seen.append(x)
-            probed = probe(self._run, master, x, master.years, reach=0, traces=False, case=case)
+            probed = investor.probe_plan(x, case)
             cost = master.offset + purchases.cost @ units + probed.cost
             if not probed.failing and cost + fuss.of(purchases, units) < best_cost:
-                best, best_cost, centre = units, cost + fuss.of(purchases, units), np.round(x[: len(purchases)])
-            if not probed.failing and (cost <= good or cost - expected <= gap):
-                break
-            if best is not None and tries >= _ENOUGH_TRIES and not investor.is_small:
+                best, best_cost = units, cost + fuss.of(purchases, units)
+                near = replace(near, centre=np.round(x[: len(purchases)]))
+            if not probed.failing and (cost <= good or cost - expected <= gap * (1 if investor.is_small else 3)):
                 break
             if self._run.seconds_left < (0 if best is not None else -self._run.grace_s):
                 break
-        return units if best is None else best
+        return units if best is None and rival is None else best
 
     def _steered(self) -> tuple[Case, Program]:
         case, master, purchases = self._run.case, self._investor.master, self._purchases
@@ -95,42 +114,35 @@ class Designer:
         return replace(case, settings=replace(case.settings, co2_cap_t=caps)), program
 
     def _starting_point(
-        self, base: Program, fuss: Fuss, gap: float, start: Array | None, like: Array | None
-    ) -> tuple[Mask, Array] | None:
-        """The offers to choose from, and the plan to stay near."""
+        self, base: Program, fuss: Fuss, gap: float, start: Array | None, like: Array | None, carefully: bool
+    ) -> _Start | None:
         investor, purchases, count = self._investor, self._purchases, len(self._purchases)
         point = investor.master.relax(gap, base, investor.last_x)
         if point is None:
             return None
         if investor.is_small:
-            return np.ones(count, bool), point.x[:count]
+            return _Start(base, fuss, np.ones(count, bool), point.x[:count])
         if start is not None:
-            return shortlist(purchases, start, point.reduced, fuss) | (start > 0) | self._required, start
-        reduced, kept = point.reduced, np.zeros(count, bool)
-        if like is not None:
-            whole, dear = np.abs(like - like.round()) < 1e-6, purchases.price > _LUMPY_IN_LINES * fuss.line
-            lumpy = [
-                name for name in set(purchases.variant[dear & (like > 0.5)]) if whole[purchases.variant == name].all()
-            ]
-            kept = np.isin(purchases.variant, lumpy)
-            lower, upper = base.lower.copy(), base.upper.copy()
-            lower[:count][kept] = upper[:count][kept] = like.round()[kept]
-            base, kept = replace(base, lower=lower, upper=upper), kept & (like > 0.5)
-            investor.master.in_use |= kept
-            point = investor.master.relax(gap, base, point.x) or point
-        thin = thinned(investor.master, base, point, fuss)
+            return _Start(
+                base, fuss, shortlist(purchases, start, point.reduced, fuss) | (start > 0) | self._required, start
+            )
+        fixed, point = with_whole_lumps(investor.master, base, point, fuss, like) if carefully else (base, point)
+        if fixed is not base:
+            point, fuss = investor.settle(fixed, point, gap), fuss.eased(_FUSS_BESIDE_LUMPS)
+        thin = thinned(investor.master, fixed, point, fuss)
         investor.seen.append(thin.x)
-        return shortlist(purchases, thin.x, reduced, fuss) | kept | self._required, thin.x[:count]
+        offers = shortlist(purchases, thin.x, point.reduced, fuss) & (fixed.upper[:count] > 0)
+        return _Start(fixed, fuss, offers | (fixed.lower[:count] > 0) | self._required, thin.x[:count])
 
-    def _whole(
-        self, base: Program, offers: Mask, centre: Array, hold: float, fuss: Fuss, gap: float, carefully: bool
-    ) -> Array | None:
+    def _whole(self, base: Program, start: _Start, hold: float, gap: float, carefully: bool) -> Array | None:
         """The shortlist first, then the whole catalogue; then again with lines counted, if that is cheap or needed."""
-        investor, purchases = self._investor, self._purchases
+        investor, purchases, centre, fuss = self._investor, self._purchases, start.centre, start.fuss
         small, effort = investor.is_small, self._run.effort(gap, _NODES if carefully else _NODES // 3, share=0.05)
         hint = centre if np.array_equal(centre, centre.round()) else None
-        for columns, quick in ((offers, not small), (offers | purchases.needed, False)):
-            program = held_near(base, purchases, columns, centre, 0.0 if small else hold, fuss)
+        wide = base, start.offers | purchases.needed, False
+        for rules, columns, quick in ((start.base, start.offers, not (small or carefully)), wide):
+            program = with_lessons(investor.master, rules, investor.lessons)
+            program = held_near(program, purchases, columns, centre, 0.0 if small else hold, fuss)
             effort = replace(effort, branching_only=quick)
             x = solve_whole(
                 investor.master, program, columns, investor.useful(2), effort, hint, 1 + carefully + small

@@ -1,5 +1,6 @@
 """The second step of both methods: a plan's real schedules in every representative week of every year."""
 
+from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 
@@ -8,9 +9,11 @@ import numpy as np
 from mecp_cli.case.costs import running_factors
 from mecp_cli.case.inputs import HOURS_A_YEAR, Case
 from mecp_cli.models.dispatch import Dispatch, dispatch, relaxed_dispatch
+from mecp_cli.models.fleet import behaviour, pool
 from mecp_cli.models.milp import Effort
 from mecp_cli.models.operation import shortfall_penalty
 from mecp_cli.models.period import Period, periods
+from mecp_cli.models.rounding import Habit
 from mecp_cli.plan.outcome import Solution
 from mecp_cli.plan.plant import Plan, Plant, in_service, plant_present_cost
 from mecp_cli.plan.schedule import Schedule, year_totals
@@ -46,19 +49,35 @@ class Job:
     def key(self) -> Hashable:
         return period_key(self.period), plant_key(self.plant)
 
+    @property
+    def chain(self) -> Hashable:
+        """Equal for the same weeks in years with the same units, which differ in little but their age."""
+        fleet = pool(self.plant).fleet
+        devices = tuple((u.device.name, u.count) if u.device.input else behaviour(u.device) for u in fleet.devices)
+        stores = tuple(behaviour(stock.store) for stock in fleet.stores)
+        return self.period.weeks, devices, stores, self.period.y if self.exact else None
 
-def run_job(job: Job) -> Dispatch:
+
+def _run_chain(jobs: Sequence[Job]) -> list[Dispatch]:
+    habits: dict[Week, Habit] = defaultdict(Habit)
+    return [run_job(job, habits) for job in jobs]
+
+
+def run_job(job: Job, habits: dict[Week, Habit] | None = None) -> Dispatch:
+    habits = defaultdict(Habit) if habits is None else habits
     if not job.is_large:
-        return dispatch(job.period, job.plant, job.effort, tolerance=job.tolerance, exact=job.exact)
+        habit = habits[job.period.weeks[0]]
+        return dispatch(job.period, job.plant, job.effort, tolerance=job.tolerance, exact=job.exact, habit=habit)
     case, y, weeks = job.period.case, job.period.y, job.period.weeks
     if not (tied := relaxed_dispatch(job.period, job.plant)).works:
         return tied
 
     def alone(period: Period) -> Dispatch:
-        return dispatch(period, job.plant, job.effort, tolerance=job.tolerance * _leniency(period, len(weeks)))
+        tolerance = job.tolerance * _leniency(period, len(weeks))
+        return dispatch(period, job.plant, job.effort, tolerance=tolerance, habit=habits[period.weeks[0]])
 
     runs = WeeksApart(case, y, job.plant, weeks, guide_from([tied], weeks), alone).run()
-    schedules = tuple(replace(run.schedule, value=old.value) for run, old in zip(runs, tied.schedules, strict=True))
+    schedules = tuple(run.schedule for run in runs)
     totals = year_totals(case, y, job.plant, weeks, schedules)
     over_cap = over_cap_kg(case, y, totals)
     failure = sum(run.result.failure for run in runs) + over_cap * shortfall_penalty(job.period)
@@ -184,5 +203,10 @@ class Evaluator:
         return evaluation
 
     def _solve(self, jobs: dict[Hashable, Job]) -> None:
-        results = self._run.map(run_job, list(jobs.values()), [len(job.period.weeks) for job in jobs.values()])
-        self._results.update(zip(jobs, results, strict=True))
+        chains: dict[Hashable, list[Hashable]] = {}
+        for key, job in jobs.items():
+            chains.setdefault(job.chain, []).append(key)
+        tasks = [[jobs[key] for key in keys] for keys in chains.values()]
+        found = self._run.map(_run_chain, tasks, [sum(len(job.period.weeks) for job in task) for task in tasks])
+        for keys, results in zip(chains.values(), found, strict=True):
+            self._results.update(zip(keys, results, strict=True))

@@ -1,26 +1,29 @@
 """The first step of the Benders method: the cuts, and the lower bound that they give."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from mecp_cli.case.inputs import Array, Store
+from mecp_cli.case.inputs import Array, Case, Store
 from mecp_cli.models.master import Master, Point, Selection, merged
-from mecp_cli.models.program import Mask
+from mecp_cli.models.program import Mask, Program
 from mecp_cli.models.purchases import Purchases
 from mecp_cli.models.slots import Slots, site_scale_kw
 from mecp_cli.models.values import Values
 from mecp_cli.models.whole_units import Lesson, solve_whole, with_lessons, with_whole_fleet
-from mecp_cli.planning.probing import probe
+from mecp_cli.planning.probing import Probed, probe
 from mecp_cli.planning.run import Run
+from mecp_cli.planning.warm import KeptValues
 from mecp_cli.weeks.grouping import Group, Grouping
 from mecp_cli.weeks.shaping import shape_weeks
 
 _STRIDE = 5
 _STEP = 0.5
 _MOST_ROUNDS = 150
-_PROOF_NODES = 50
+_PROOF_NODES, _LONG_PROOF_NODES = 50, 500
+_EARLY_PROOFS = 3  # these give up at a plan that the cuts make too cheap, since only more cuts can help then
+_SETTLING_ROUNDS = 2
 _POINTS_KEPT = 10
 _FEW_OFFERS = 80
 
@@ -34,15 +37,6 @@ class Unbounded(Exception):
 
     def __init__(self, technology: str) -> None:
         self.technology = technology
-
-
-@dataclass(frozen=True, eq=False)
-class KeptValues:
-    """Hourly values whose cut mattered in year `y`, for the week of `group`."""
-
-    y: int
-    group: Group
-    values: Values
 
 
 class Investor:
@@ -67,17 +61,22 @@ class Investor:
         self.point: Point | None = None
         self._centre: Array | None = None
         self.seen: list[Array] = []
+        self._probed: set[bytes] = set()
+        years_of: dict[tuple[Values, Group], list[int]] = {}
         for old in kept:
+            years_of.setdefault((old.values, old.group), []).append(old.y)
+        for (values, was), years in years_of.items():
             for w, (group, week) in enumerate(zip(grouping, self.weeks, strict=True)):
-                same_hours = group == old.group or (group.block is not None and group.block == old.group.block)
-                if same_hours and old.values.made.shape[1] == week.hours and old.y in self.master.years:
-                    self.master.add(old.y, w, old.values, wanted=True)
+                same_hours = group == was or (group.block is not None and group.block == was.block)
+                if same_hours and values.made.shape[1] == week.hours:
+                    for y, cut in zip(years, self.master.cutter.cuts(values, week, years), strict=True):
+                        self.master.add(y, w, values, cut, wanted=True)
 
-    def kept_values(self, groups: Iterable[Group] | None = None) -> list[KeptValues]:
+    def kept_values(self, count: int, groups: Iterable[Group] | None = None) -> list[KeptValues]:
         wanted = set(self.grouping if groups is None else groups)
         entries = [
             (y, self.master.pool.entries[y][i])
-            for y, rows in enumerate(self.useful(3))
+            for y, rows in enumerate(self.useful(count))
             for i in rows
             if i >= len(self.weeks)
         ]
@@ -88,7 +87,7 @@ class Investor:
         if grouping == self.grouping:
             return False
         old, old_grouping, units = self.master, self.grouping, self._centre
-        self._start(grouping, self.kept_values(set(old_grouping) - set(grouping)))
+        self._start(grouping, self.kept_values(3, set(old_grouping) - set(grouping)))
         self.master.in_use = old.in_use
         working = old.working()
         for y, entries in enumerate(old.pool.entries):
@@ -99,7 +98,7 @@ class Investor:
                         y, grouping.index(old_grouping[entry.w]), entry.values, entry.cut, wanted=i in wanted
                     )
         if units is not None:
-            self._probe_some(self._at_units(units))
+            self.start_at(units[: len(self.purchases)])
         return True
 
     @property
@@ -110,15 +109,42 @@ class Investor:
         """The purchases of a point of other weeks, as a point of these."""
         return np.concatenate([x[: len(self.purchases)], np.zeros(len(self.master.base.cost) - len(self.purchases))])
 
+    def estimate(self, units: Array) -> float:
+        """What the cuts say that a plan costs at least; infinite where they or the rules forbid it."""
+        base, count = self.master.base, len(units)
+        lower, upper = np.r_[units, base.lower[count:]], np.r_[units, base.upper[count:]]
+        in_use = self.master.in_use
+        self.master.in_use = units > 0
+        point = self.master.relax(
+            1e-4 * abs(self.bound), replace(base, lower=lower, upper=upper), self._at_units(units)
+        )
+        self.master.in_use = in_use
+        return point.cost if point else np.inf
+
     def useful(self, count: int) -> Selection:
         points = [*([self.point.x] if self.point else []), *self.seen[-_POINTS_KEPT:]]
         selection = self.master.working()
         return merged(selection, self.master.near(points, count)) if points else selection
 
-    def _probe_some(self, x: Array) -> None:
-        """Every fifth year, in rotation; the cuts serve the years between."""
+    def probe_plan(self, x: Array, case: Case | None = None) -> Probed:
+        """Every year of a whole plan, which makes the cuts exact there. `case` may have tighter caps."""
+        if case is None or np.array_equal(case.settings.co2_cap_t, self._case.settings.co2_cap_t):
+            self._probed.add(x[: len(self.purchases)].round().astype(int).tobytes())
+        return probe(self._run, self.master, x, self.master.years, reach=0, traces=False, case=case)
+
+    def has_probed(self, units: Array) -> bool:
+        return units.round().astype(int).tobytes() in self._probed
+
+    def start_at(self, units: Array) -> None:
+        """Begin the search at a plan that is likely to be good."""
+        self._centre = self._at_units(units)
+        self.master.in_use |= units > 0
+        self._probe_some(self._centre)
+
+    def _probe_some(self, x: Array, *, roughly: bool = False) -> None:
+        """Every fifth year, in rotation; the cuts serve the years between. `roughly`, two years serve for all."""
         years = self._case.settings.years
-        stride = min(_STRIDE, max(years // 4, 1))
+        stride = max(years // 2 if roughly and years >= 2 * _STRIDE else min(_STRIDE, years // 4), 1)
         self._round += 1
         step = 2 if stride % 2 else 1
         first = (stride // 2 + step * self._round) % stride
@@ -128,7 +154,7 @@ class Investor:
             self.master,
             x,
             probed,
-            reach=stride // 2,
+            reach=stride if roughly else stride // 2,
             traces=True,
             co2_value=None if self.is_small else self._co2_value,
         )
@@ -139,14 +165,20 @@ class Investor:
         The weeks are solved between the last point and the new optimum, which damps the swings of early rounds.
         """
         self.is_rough = gap > self._case.settings.target_gap / 2 + 1e-6
-        close, excess = 0, np.inf
+        close, excess = 0, np.inf if self._centre is None else 0.0
         for _ in range(_MOST_ROUNDS):
-            scale = abs(self.point.cost) if self.point else np.inf
+            scale = (
+                np.inf
+                if self._centre is None
+                else abs(self.point.cost if self.point else self.master.cost(self._centre))
+            )
             point, held = self._within_reach(min(0.1 * max(gap * scale, excess), 1e30))
-            far = self._centre is None or excess > 0.5 * abs(point.cost) or close
-            self._centre = point.x if far or self._centre is None else _STEP * point.x + (1 - _STEP) * self._centre
+            far = excess > 0.5 * abs(point.cost)
+            self._centre = (
+                point.x if far or close or self._centre is None else _STEP * point.x + (1 - _STEP) * self._centre
+            )
             self._co2_value = _STEP * point.co2_value + (1 - _STEP) * self._co2_value
-            self._probe_some(self._centre)
+            self._probe_some(self._centre, roughly=far and not self.is_small)
             excess = self.master.cost(self._centre) - point.cost
             close = close + 1 if excess <= max(gap, 2e-5) * abs(point.cost) + 1e-6 else 0
             if not held.any():
@@ -158,6 +190,18 @@ class Investor:
             yield self.bound
             if close == 2:
                 break
+
+    def settle(self, base: Program, point: Point, gap: float) -> Point:
+        """Draw cuts in every year near the optimum of a program with some purchases fixed. Returns its new optimum."""
+        centre, co2_value = point.x, self._co2_value
+        for done in range(_SETTLING_ROUNDS):
+            self.seen.append(centre)
+            probe(self._run, self.master, centre, self.master.years, reach=0, traces=not done, co2_value=co2_value)
+            point = self.master.relax(0.2 * gap, base, centre) or point
+            if self.master.cost(centre) - point.cost <= 2 * gap or self._run.seconds_left < 0:
+                break
+            centre = _STEP * point.x + (1 - _STEP) * centre
+        return point
 
     def _within_reach(self, tolerance: float) -> tuple[Point, Mask]:
         """The optimum among plants of a plausible size, and the offers that this holds back.
@@ -205,7 +249,13 @@ class Investor:
             lumpy = self._lumpiest(point, 1 + self._proofs // 5)
             program = with_whole_fleet(purchases, program, lumpy)
             offers &= ~purchases.outdone(self._case, offers, lumpy)
-        effort = replace(self._run.effort(gap, _PROOF_NODES * (2 + self._proofs)), branching_only=not whole)
+        effort = self._run.effort(gap, _PROOF_NODES * (2 + self._proofs))
+        if not whole:
+            limit = float(enough - master.offset)
+            early = self._proofs <= _EARLY_PROOFS
+            nodes = effort.nodes if self._proofs == 1 else _LONG_PROOF_NODES
+            good = limit - gap if early else -np.inf
+            effort = replace(effort, gap=0.2 * gap, nodes=nodes, branching_only=True, enough=limit, good=good)
         answer = solve_whole(
             master, program, offers, self.useful(1), effort, best if whole else None, 3 if whole else 1
         )
@@ -222,8 +272,8 @@ class Investor:
                 self._run,
                 master,
                 x,
-                master.years[self._proofs % 2 :: 2],
-                reach=1,
+                master.years[self._proofs % 3 :: 3],
+                reach=2,
                 traces=True,
                 co2_value=self._co2_value,
             )

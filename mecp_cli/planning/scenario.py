@@ -6,13 +6,16 @@ from mecp_cli.case.inputs import Case
 from mecp_cli.plan.outcome import Outcome, Solution
 from mecp_cli.plan.plant import Plan
 from mecp_cli.planning import reasons
-from mecp_cli.planning.benders import Benders, WarmStart
+from mecp_cli.planning.benders import Benders
 from mecp_cli.planning.evaluation import Evaluator
 from mecp_cli.planning.keeping import cost_of_keeping
 from mecp_cli.planning.paper import Paper
 from mecp_cli.planning.run import Ending, Listener, Run
+from mecp_cli.planning.warm import WarmStart
 from mecp_cli.planning.workers import Workers
 from mecp_cli.planning.worth import unit_earnings
+
+_YEARS_WORTH_WORKERS = 10
 
 
 class Interrupted(KeyboardInterrupt):
@@ -47,10 +50,16 @@ def plan_variation(
     return _plan(Run(case, workers or Workers(1), listener), warm, keep, with_earnings=False)
 
 
+def _loaded() -> None:
+    """To call this, a worker has to import the planner."""
+
+
 def _plan(run: Run, warm: WarmStart | None, keep: Plan | None, *, with_earnings: bool) -> Variation:
     method: Paper | Benders | None = None
     evaluator = Evaluator(run)
     try:
+        if run.case.settings.years >= _YEARS_WORTH_WORKERS:
+            run.workers.start(_loaded)
         method = Paper(run, evaluator) if run.case.settings.method == "paper" else Benders(run, evaluator, warm)
         ending = method.solve()
         if ending.solution is not None and with_earnings:

@@ -12,7 +12,6 @@ from mecp_cli.planning.calibration import Calibration, with_failing_weeks
 from mecp_cli.planning.designer import Designer
 from mecp_cli.planning.evaluation import Evaluation, Evaluator
 from mecp_cli.planning.investor import Investor
-from mecp_cli.planning.probing import probe
 from mecp_cli.planning.repair import missing_unit
 from mecp_cli.planning.replay import Replayer, YearReplay, minimum_loads_matter, summary
 from mecp_cli.planning.run import Run
@@ -69,8 +68,8 @@ class Trial:
         if not evaluation.works:
             self._learn_from_failure(units, evaluation)
             return None
-        if investor.is_small:
-            probe(self._run, investor.master, units, investor.master.years, reach=0, traces=False)
+        if investor.is_small and not investor.has_probed(units):
+            investor.probe_plan(units)
         return Candidate(units, evaluation, evaluation.solution(), investor.bound)
 
     def refine(self, candidate: Candidate, enough: float) -> None:

@@ -42,6 +42,11 @@ class Workers:
         for end in self._lifeline:
             end.close()
 
+    def start(self, prepare: Callable[[], object]) -> None:
+        """Have each worker call `prepare` now, so that it loads its modules while this process does something else."""
+        for _ in range(self.jobs if self.jobs > 1 and self._pool is None else 0):
+            self.submit(prepare)
+
     def map(self, function: Callable[[Task], Result], tasks: Sequence[Task], weeks: int) -> Iterator[Result]:
         """`weeks` tells how many weekly models the tasks hold in all."""
         self._weeks_done += weeks

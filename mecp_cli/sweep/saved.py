@@ -15,8 +15,7 @@ from mecp_cli.case.inputs import Array, Case
 from mecp_cli.files import write_whole
 from mecp_cli.models.values import Values
 from mecp_cli.plan.plant import Line
-from mecp_cli.planning.benders import WarmStart
-from mecp_cli.planning.investor import KeptValues
+from mecp_cli.planning.warm import KeptValues, WarmStart
 from mecp_cli.problems import InputError
 from mecp_cli.results.json_result import Json
 from mecp_cli.sweep.answer import Answer

@@ -9,10 +9,10 @@ from mecp_cli.case.inputs import Case
 from mecp_cli.case.study import Study
 from mecp_cli.plan.outcome import Outcome, Solution
 from mecp_cli.plan.plant import Plan
-from mecp_cli.planning.benders import WarmStart
 from mecp_cli.planning.reasons import caveats
 from mecp_cli.planning.run import Listener
 from mecp_cli.planning.scenario import plan_variation
+from mecp_cli.planning.warm import WarmStart
 from mecp_cli.planning.workers import Workers
 from mecp_cli.results.audit import audit
 from mecp_cli.results.energy import size_unit

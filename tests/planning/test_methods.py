@@ -54,7 +54,7 @@ def test_doubling_the_site_doubles_the_cost_and_row_order_changes_nothing():
 
 def test_an_identical_week_is_solved_once(monkeypatch):
     jobs, run_job = [], evaluation.run_job
-    monkeypatch.setattr(evaluation, "run_job", lambda job: jobs.append(job) or run_job(job))
+    monkeypatch.setattr(evaluation, "run_job", lambda job, habits: jobs.append(job) or run_job(job, habits))
     solve(make_case([GAS, heat(80)], [boiler()], years=10, method="paper", iterations=3))
     assert len(jobs) == 1
 

@@ -55,7 +55,7 @@ def _schedule(case, plant, run):
     for g, name in enumerate(names):
         running[g, 0] = run.get(("running", name), running[g, 0])
     stores = [rows(kind, [group.store.name for group in plant.stores]) for kind in ("charge", "discharge", "level")]
-    trade = [rows(kind, carriers) for kind in ("bought", "sold", "dumped", "unserved", "value")]
+    trade = [rows(kind, carriers) for kind in ("bought", "sold", "dumped", "unserved")]
     return Schedule(output, running, *stores, *trade)
 
 
