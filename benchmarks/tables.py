@@ -215,7 +215,7 @@ def _sweep_time(out: Path) -> str:
         f"{count} separate solves (s)": shown(total),
         "Ratio": ratio(swept["seconds"], total),
     }
-    note = "Whole processes. The sweep's time includes its base run and its report; the separate solves write none."
+    note = "Whole commands, reports included. The sweep also solves the base and costs its plan at each price."
     scaled = f" Only {len(separate)} separate solves were timed, and their time is scaled to {count}."
     return section(f"A sweep of `{sweep.ADDRESS}`", [row], note + scaled * (0 < len(separate) < count))
 

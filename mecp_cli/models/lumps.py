@@ -37,7 +37,6 @@ def with_whole_lumps(
             for units in choices:
                 lower, upper = base.lower.copy(), base.upper.copy()
                 lower[own] = upper[own] = units
-                master.in_use[own] |= units > 0
                 fixed = replace(base, lower=lower, upper=upper)
                 if (found := master.relax(2 * fuss.line, fixed, point.x)) and found.cost <= point.cost + dear:
                     tries.append((fixed, found))

@@ -201,7 +201,7 @@ class Master:
         selection = self.working()
         if start is not None:
             selection = merged(selection, self.broken(start, selection)[0])
-        columns = np.concatenate([self.in_use, np.ones(width - offers, bool)])
+        columns = np.concatenate([self.in_use | (base.lower[:offers] > 0), np.ones(width - offers, bool)])
         passes = 0
         while True:
             passes += 1

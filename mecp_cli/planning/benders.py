@@ -214,7 +214,9 @@ class Benders:
         fuss = self._fuss(self._target * (0.5 if self._best else 1.0))
         gap = self._allowed * (1.0 if self._hurried else _PROPOSAL_SHARE)
         good = np.inf if self._hurried else self._investor.bound + _GOOD_SHARE * self._allowed
-        to_beat = (rival.units, rival.cost - rival.evaluation.over_relaxed) if rival else None
+        to_beat = None
+        if rival and not self._investor.is_small:
+            to_beat = rival.units, rival.cost - rival.evaluation.over_relaxed
         units = self._designer.propose(fuss, gap, good, start, like=like, rival=to_beat)
         self._record()
         return units
@@ -222,8 +224,8 @@ class Benders:
     def _improve(self, best: Candidate) -> bool:
         """Better schedules, a higher bound or a better plan, whichever is next. False if none of them moved."""
         investor = self._investor
-        if not self._proposals and best.gap > _OUT_OF_REACH * self._target:
-            if (units := self._propose(None)) is not None:
+        if self._wants_another_plan(best):
+            if (units := self._propose(None, rival=best)) is not None:
                 self._examine(units)
             return True
         before = investor.bound, best.cost, len(self._examined), len(investor.seen) * (not investor.is_small)
@@ -234,7 +236,9 @@ class Benders:
             best.bound = investor.bound
             if best.gap > self._target and not self._hurried:
                 enough = best.cost - 0.999 * self._allowed
-                suggestion = investor.prove(best.units, enough, _PROPOSAL_SHARE * self._allowed)
+                suggestion = investor.prove(
+                    best.units, enough, _PROPOSAL_SHARE * self._allowed, self._designer.found_lumps
+                )
                 self._record()
             if best.gap > _OUT_OF_REACH * self._target and self._proposals <= 1:
                 break
@@ -243,6 +247,13 @@ class Benders:
             self._better_plan(best, suggestion)
         after = investor.bound, best.cost, len(self._examined), len(investor.seen) * (not investor.is_small)
         return self._best is not best or before != after
+
+    def _wants_another_plan(self, best: Candidate) -> bool:
+        """Whether a new proposal promises more than raising the bound, which pays only where there are lumps."""
+        if not self._proposals:  # the plan is inherited
+            return best.gap > _OUT_OF_REACH * self._target
+        is_plain = not self._investor.is_small and not self._designer.found_lumps
+        return self._proposals == 1 and is_plain and best.gap > self._target
 
     def _better_plan(self, best: Candidate, suggestion: Array | None) -> None:
         investor, designer = self._investor, self._designer

@@ -26,6 +26,7 @@ class _Start:
     fuss: Fuss
     offers: Mask
     centre: Array
+    thorough: bool
 
 
 class Designer:
@@ -35,6 +36,7 @@ class Designer:
         self._run, self._investor, self._purchases = run, investor, investor.purchases
         self.at_least: dict[tuple[str, int], int] = {}
         self.co2_margin_kg = np.zeros(run.case.settings.years)
+        self.found_lumps = False
         self._required: Mask = np.zeros(len(investor.purchases), bool)
 
     def require(self, units: dict[tuple[str, int], int]) -> None:
@@ -68,13 +70,14 @@ class Designer:
         """A plan (units by offer) whose relaxed weeks work; None where the steering leaves none.
 
         The search begins at the plan `start`, or at the fractional optimum with the large whole units of `like`.
-        It ends at a cost of `good`, or when the cuts foretell the cost to within a few times `gap`.
+        It ends at a cost of `good` (infinite where time is short), or when the cuts foretell the cost to within a few
+        times `gap`.
         With a `rival` (a plan and its relaxed cost), only a better plan counts.
         Without `check` the weeks are not solved, and the plan is a sketch.
         """
         investor, purchases, master = self._investor, self._purchases, self._investor.master
         case, base = self._steered()
-        if (near := self._starting_point(base, fuss, gap, start, like, check)) is None:
+        if (near := self._starting_point(base, fuss, gap, start, like, check and good < np.inf)) is None:
             return None
         fuss = near.fuss
         best, best_cost, units = None, rival[1] + fuss.of(purchases, rival[0]) if rival else np.inf, None
@@ -114,25 +117,30 @@ class Designer:
         return replace(case, settings=replace(case.settings, co2_cap_t=caps)), program
 
     def _starting_point(
-        self, base: Program, fuss: Fuss, gap: float, start: Array | None, like: Array | None, carefully: bool
+        self, base: Program, fuss: Fuss, gap: float, start: Array | None, like: Array | None, thorough: bool
     ) -> _Start | None:
         investor, purchases, count = self._investor, self._purchases, len(self._purchases)
         point = investor.master.relax(gap, base, investor.last_x)
         if point is None:
             return None
         if investor.is_small:
-            return _Start(base, fuss, np.ones(count, bool), point.x[:count])
+            return _Start(base, fuss, np.ones(count, bool), point.x[:count], True)
         if start is not None:
             return _Start(
-                base, fuss, shortlist(purchases, start, point.reduced, fuss) | (start > 0) | self._required, start
+                base,
+                fuss,
+                shortlist(purchases, start, point.reduced, fuss) | (start > 0) | self._required,
+                start,
+                thorough,
             )
-        fixed, point = with_whole_lumps(investor.master, base, point, fuss, like) if carefully else (base, point)
+        fixed, point = with_whole_lumps(investor.master, base, point, fuss, like) if thorough else (base, point)
         if fixed is not base:
+            self.found_lumps = True
             point, fuss = investor.settle(fixed, point, gap), fuss.eased(_FUSS_BESIDE_LUMPS)
         thin = thinned(investor.master, fixed, point, fuss)
         investor.seen.append(thin.x)
         offers = shortlist(purchases, thin.x, point.reduced, fuss) & (fixed.upper[:count] > 0)
-        return _Start(fixed, fuss, offers | (fixed.lower[:count] > 0) | self._required, thin.x[:count])
+        return _Start(fixed, fuss, offers | (fixed.lower[:count] > 0) | self._required, thin.x[:count], thorough)
 
     def _whole(self, base: Program, start: _Start, hold: float, gap: float, carefully: bool) -> Array | None:
         """The shortlist first, then the whole catalogue; then again with lines counted, if that is cheap or needed."""
@@ -140,7 +148,7 @@ class Designer:
         small, effort = investor.is_small, self._run.effort(gap, _NODES if carefully else _NODES // 3, share=0.05)
         hint = centre if np.array_equal(centre, centre.round()) else None
         wide = base, start.offers | purchases.needed, False
-        for rules, columns, quick in ((start.base, start.offers, not (small or carefully)), wide):
+        for rules, columns, quick in ((start.base, start.offers, not start.thorough), wide):
             program = with_lessons(investor.master, rules, investor.lessons)
             program = held_near(program, purchases, columns, centre, 0.0 if small else hold, fuss)
             effort = replace(effort, branching_only=quick)

@@ -113,8 +113,7 @@ class Investor:
         """What the cuts say that a plan costs at least; infinite where they or the rules forbid it."""
         base, count = self.master.base, len(units)
         lower, upper = np.r_[units, base.lower[count:]], np.r_[units, base.upper[count:]]
-        in_use = self.master.in_use
-        self.master.in_use = units > 0
+        in_use, self.master.in_use = self.master.in_use, units > 0
         point = self.master.relax(
             1e-4 * abs(self.bound), replace(base, lower=lower, upper=upper), self._at_units(units)
         )
@@ -229,11 +228,12 @@ class Investor:
                 return
         self.lessons.append(lesson)
 
-    def prove(self, best: Array | None, enough: float, gap: float) -> Array | None:
+    def prove(self, best: Array | None, enough: float, gap: float, lumps: bool = False) -> Array | None:
         """Raise the bound by asking for whole units, and probe the plan that this suggests. Returns it by offer.
 
         With few offers all are whole. Otherwise only the dearest variants in use are, one more with every few calls.
         An offer is left out only if buying it would lift the fractional bound to `enough`.
+        With `lumps` a longer search is worth its time.
         """
         master, purchases = self.master, self.purchases
         point = self.point = master.relax(0.2 * gap, start=self.last_x)
@@ -253,7 +253,7 @@ class Investor:
         if not whole:
             limit = float(enough - master.offset)
             early = self._proofs <= _EARLY_PROOFS
-            nodes = effort.nodes if self._proofs == 1 else _LONG_PROOF_NODES
+            nodes = max(effort.nodes, _LONG_PROOF_NODES) if lumps and self._proofs > 1 else effort.nodes
             good = limit - gap if early else -np.inf
             effort = replace(effort, gap=0.2 * gap, nodes=nodes, branching_only=True, enough=limit, good=good)
         answer = solve_whole(

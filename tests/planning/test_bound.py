@@ -11,6 +11,7 @@ from mecp_cli.models.milp import Effort
 from mecp_cli.models.period import periods
 from mecp_cli.models.purchases import Purchases
 from mecp_cli.plan.plant import in_service, plant_present_cost
+from mecp_cli.planning import investor
 from mecp_cli.planning.keys import period_key, plant_key
 from tests.cases import HOUR_OF_DAY, boiler, carrier, device, limit, make_case, store
 from tests.solving import heat, power, solve
@@ -90,3 +91,14 @@ def test_the_bound_is_below_the_optimum_and_the_plan_within_the_gap_of_it(seed):
     assert at_least * (1 - 1e-6) <= outcome.solution.present_cost <= at_most / (1 - outcome.gap) * (1 + 1e-6)
     assert outcome.solution.replay.unserved_kwh == 0
     assert outcome.solution.present_cost == pytest.approx(outcome.solution.replay.present_cost, rel=0.015)
+
+
+@pytest.mark.parametrize("seed", [1, 2, 5, 6])
+def test_the_bound_for_long_catalogues_is_below_the_optimum_too(seed, monkeypatch):
+    """Here only some numbers are whole, and the proof stops early."""
+    monkeypatch.setattr(investor, "_FEW_OFFERS", 0)
+    case = random_case(seed)
+    outcome = solve(case)
+    at_least, at_most = brute_force(case, outcome.solution.weeks)
+    assert outcome.lower_bound <= at_most * (1 + 1e-6)
+    assert at_least * (1 - 1e-6) <= outcome.solution.present_cost <= at_most / (1 - outcome.gap) * (1 + 1e-6)
