@@ -10,6 +10,7 @@ from mecp_cli.models import mpsolver
 from mecp_cli.models.grid import on_grid
 from mecp_cli.models.lp import Lp
 from mecp_cli.models.program import Program
+from mecp_cli.models.scaling import scaled
 
 # Restarts, long rounds of cuts and full strong branching cost these models more than they gain.
 _IDLE_HEURISTICS = (
@@ -89,6 +90,14 @@ def _with_integers_at(program: Program, x: Array) -> Program:
 
 
 def _scip(program: Program, effort: Effort, hint: Array | None) -> tuple[Array | None, float]:
+    small = scaled(program)
+    step, money = small.step, small.money
+    effort = replace(effort, gap=effort.gap / money, enough=effort.enough / money, good=effort.good / money)
+    x, bound = _scip_as_it_is(small.program, effort, None if hint is None else hint / step)
+    return None if x is None else x * step, bound * money
+
+
+def _scip_as_it_is(program: Program, effort: Effort, hint: Array | None) -> tuple[Array | None, float]:
     text = _SCIP.format(nodes=effort.nodes, gap=effort.gap) + (_BRANCHING_ONLY if effort.branching_only else "")
     if effort.good > -np.inf:
         text += f"limits/primal = {effort.good}\n"

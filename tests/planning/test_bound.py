@@ -1,6 +1,7 @@
 """The lower bound against brute force, on small seeded cases."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -19,8 +20,11 @@ from tests.solving import heat, power, solve
 MOST = 2
 
 
-def random_case(seed):
-    """Two years and two variants for sale, at most two of each in service, beside an old heater or store."""
+def random_case(seed, money=1.0, size=1.0):
+    """Two years and two variants for sale, at most two of each in service, beside an old heater or store.
+
+    `money` multiplies every price, and `size` every demand, unit and limit.
+    """
     rng = np.random.default_rng(seed)
 
     def daily(low, high):
@@ -28,24 +32,32 @@ def random_case(seed):
 
     def terms():
         least = rng.choice([0, 0.3, 0.6])
-        life, price = int(rng.integers(1, 4)), rng.uniform(50, 400)
+        life, price = int(rng.integers(1, 4)), money * rng.uniform(50, 400)
         return {"minimum_load": least, "lifetime": life, "investment": price, "degradation": rng.choice([0, 0.05])}
 
     offers = [
-        boiler("GB", 60, **terms()),
+        boiler("GB", 60 * size, **terms()),
         device(
-            "CHP", 40, "Power", input="Gas", efficiency=0.35, second_output="Heat", second_efficiency=0.5, **terms()
+            "CHP",
+            40 * size,
+            "Power",
+            input="Gas",
+            efficiency=0.35,
+            second_output="Heat",
+            second_efficiency=0.5,
+            **terms(),
         ),
-        device("HP", 50, "Heat", input="Power", efficiency=daily(2, 4), **terms()),
-        device("PV", 50, "Power", profile=daily(0, 0.8), **terms() | {"minimum_load": 0}),
+        device("HP", 50 * size, "Heat", input="Power", efficiency=daily(2, 4), **terms()),
+        device("PV", 50 * size, "Power", profile=daily(0, 0.8), **terms() | {"minimum_load": 0}),
     ]
     chosen = [offers[i] for i in rng.choice(4, 2, replace=False)]
-    old = [device("Heater", 200, "Heat", input="Power", efficiency=1, for_sale=False)]
-    old += [store("Tank", 80, "Heat", round_trip=0.8, for_sale=False)] * (seed % 4 == 0)
-    tariff = [{}, {"export_price": 0.05}, {"monthly_peak_charge": 8.0}, {"import_limit_kw": 200.0}][seed % 4 - 1]
-    grid = power(daily(10, 70), price=daily(0.1, 0.3), **tariff)
+    old = [device("Heater", 200 * size, "Heat", input="Power", efficiency=1, for_sale=False)]
+    old += [store("Tank", 80 * size, "Heat", round_trip=0.8, for_sale=False)] * (seed % 4 == 0)
+    tariff = [{}, {"export_price": 0.05 * money}, {"monthly_peak_charge": 8 * money}, {"import_limit_kw": 200 * size}]
+    grid = power(size * daily(10, 70), price=money * daily(0.1, 0.3), **tariff[seed % 4 - 1])
+    gas = carrier("Gas", price=[0.05 * money, 0.07 * money])
     return make_case(
-        [carrier("Gas", price=[0.05, 0.07]), grid, heat(([1, 1.1], daily(5, 100)), dump=bool(seed % 3))],
+        [gas, grid, heat(([1, 1.1], size * daily(5, 100)), dump=bool(seed % 3))],
         [*chosen, *old],
         existing=[(variant["name"], 1, 2020) for variant in old],
         limits=[limit(variant["name"], maximum=MOST * variant["size"]) for variant in chosen],
@@ -102,3 +114,13 @@ def test_the_bound_for_long_catalogues_is_below_the_optimum_too(seed, monkeypatc
     at_least, at_most = brute_force(case, outcome.solution.weeks)
     assert outcome.lower_bound <= at_most * (1 + 1e-6)
     assert at_least * (1 - 1e-6) <= outcome.solution.present_cost <= at_most / (1 - outcome.gap) * (1 + 1e-6)
+
+
+def test_a_large_site_priced_in_rupiah_has_a_true_bound_too():
+    """Its costs pass 1e12. Given to SCIP as they are, they make it cut off the best plan."""
+    small, huge = (
+        solve(replace(case, settings=replace(case.settings, target_gap=0.01)))
+        for case in (random_case(20), random_case(20, money=15_000, size=1000))
+    )
+    assert huge.status == "solved"
+    assert huge.lower_bound <= 15e6 * small.solution.present_cost * (1 + 1e-6)
