@@ -28,7 +28,7 @@ def with_whole_lumps(
     cheapest of a few ways.
     """
     purchases, dear = master.purchases, _DEAR_IN_LINES * fuss.line
-    for variant in _lumpy(purchases, point.x, dear):
+    for variant in lumpy(purchases, point.x, fuss):
         own = np.flatnonzero(purchases.variant == variant)
         given = [like[own].round()] if like is not None and np.allclose(like[own], like[own].round()) else []
         rounded = [_covering(purchases, own, _in_service(purchases, own, point.x), share) for share in _ROUND_UP_FROM]
@@ -46,13 +46,13 @@ def with_whole_lumps(
     return base, point
 
 
-def _lumpy(purchases: Purchases, x: Array, dear: float) -> list[str]:
-    """The dearest first."""
+def lumpy(purchases: Purchases, x: Array, fuss: Fuss) -> list[str]:
+    """The dear variants of which the fractional plan `x` has only a few units in service, the dearest first."""
     prices = {purchases.variant[j]: purchases.price[j] for j in np.flatnonzero(purchases.needed)[::-1]}
     return [
         variant
         for variant in sorted(prices, key=lambda variant: -prices[variant])
-        if prices[variant] > dear
+        if prices[variant] > _DEAR_IN_LINES * fuss.line
         and 0.5 < _in_service(purchases, np.flatnonzero(purchases.variant == variant), x).max() < _FEW_UNITS
     ]
 

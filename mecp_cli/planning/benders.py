@@ -3,6 +3,7 @@
 import numpy as np
 
 from mecp_cli.case.inputs import Array
+from mecp_cli.models.lumps import lumpy
 from mecp_cli.models.rules import keeps_rules
 from mecp_cli.models.tidy import Fuss, in_fewer_units
 from mecp_cli.plan.outcome import PROMISED_ERROR, Status
@@ -21,7 +22,8 @@ _GAP_NOISE = 1e-6
 _SKETCH_GAP = 0.05
 # Shares of the target gap: left open by the fractional plan, by a proposal, and good enough to stop proposing.
 _FRACTIONAL_SHARE, _PROPOSAL_SHARE, _GOOD_SHARE = 0.12, 0.05, 0.7
-_OUT_OF_REACH = 1.3  # times the target: a wider gap is likelier to be closed by another plan than by the bound
+# Times the target: a gap that a short proof usually closes, and one that another plan is likelier to close.
+_WITHIN_REACH, _OUT_OF_REACH = 1.12, 1.3
 _PATIENCE_WEEKS, _PATIENCE_ROUNDS = 1500, 30
 
 
@@ -98,6 +100,11 @@ class Benders:
         """Whether only the time to finish one plan is left."""
         weeks = self._case.settings.years * (52 + (0 if self._best else 8 * len(self._investor.weeks)))
         return self._run.seconds_left < min(self._run.seconds_a_week * weeks, 0.7 * self._case.settings.time_limit_s)
+
+    @property
+    def _has_lumps(self) -> bool:
+        x = self._investor.last_x
+        return x is not None and bool(lumpy(self._investor.purchases, x, self._fuss(self._target)))
 
     def _fuss(self, gap: float) -> Fuss:
         assert self._investor.point is not None
@@ -224,7 +231,7 @@ class Benders:
     def _improve(self, best: Candidate) -> bool:
         """Better schedules, a higher bound or a better plan, whichever is next. False if none of them moved."""
         investor = self._investor
-        if self._wants_another_plan(best):
+        if best.gap > self._target and self._wants_another_plan(best):
             if (units := self._propose(None, rival=best)) is not None:
                 self._examine(units)
             return True
@@ -236,9 +243,7 @@ class Benders:
             best.bound = investor.bound
             if best.gap > self._target and not self._hurried:
                 enough = best.cost - 0.999 * self._allowed
-                suggestion = investor.prove(
-                    best.units, enough, _PROPOSAL_SHARE * self._allowed, self._designer.found_lumps
-                )
+                suggestion = investor.prove(best.units, enough, _PROPOSAL_SHARE * self._allowed, self._has_lumps)
                 self._record()
             if best.gap > _OUT_OF_REACH * self._target and self._proposals <= 1:
                 break
@@ -251,9 +256,8 @@ class Benders:
     def _wants_another_plan(self, best: Candidate) -> bool:
         """Whether a new proposal promises more than raising the bound, which pays only where there are lumps."""
         if not self._proposals:  # the plan is inherited
-            return best.gap > _OUT_OF_REACH * self._target
-        is_plain = not self._investor.is_small and not self._designer.found_lumps
-        return self._proposals == 1 and is_plain and best.gap > self._target
+            return best.gap > self._target * (_WITHIN_REACH if self._has_lumps else 1.0)
+        return self._proposals == 1 and not self._investor.is_small and not self._has_lumps
 
     def _better_plan(self, best: Candidate, suggestion: Array | None) -> None:
         investor, designer = self._investor, self._designer

@@ -36,7 +36,6 @@ class Designer:
         self._run, self._investor, self._purchases = run, investor, investor.purchases
         self.at_least: dict[tuple[str, int], int] = {}
         self.co2_margin_kg = np.zeros(run.case.settings.years)
-        self.found_lumps = False
         self._required: Mask = np.zeros(len(investor.purchases), bool)
 
     def require(self, units: dict[tuple[str, int], int]) -> None:
@@ -135,7 +134,6 @@ class Designer:
             )
         fixed, point = with_whole_lumps(investor.master, base, point, fuss, like) if thorough else (base, point)
         if fixed is not base:
-            self.found_lumps = True
             point, fuss = investor.settle(fixed, point, gap), fuss.eased(_FUSS_BESIDE_LUMPS)
         thin = thinned(investor.master, fixed, point, fuss)
         investor.seen.append(thin.x)
