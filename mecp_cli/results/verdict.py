@@ -31,12 +31,16 @@ class Caution:
 
 @dataclass(frozen=True, eq=False)
 class Verdict:
-    """`best` is the cheapest of the `rivals`; `lead` is what it saves against the next. Cautions come worst first."""
+    """`best` is the cheapest of the `rivals`; `lead` is what it saves against the next. Cautions come worst first.
+
+    `too_close` names the rivals that may in truth be as cheap.
+    """
 
     best: Scenario | None
     rivals: tuple[Scenario, ...]
     lead: float | None
     cautions: tuple[Caution, ...]
+    too_close: tuple[str, ...]
 
 
 def judge(results: Results) -> Verdict:
@@ -44,13 +48,14 @@ def judge(results: Results) -> Verdict:
     cautions = [caution for outcome in results.outcomes for caution in _about_the_run(outcome)]
     for scenario in results.scenarios:
         cautions += [*_about_the_full_year(scenario), *_about_the_comparison(results, scenario)]
-    cautions += _about_the_ranking(rivals)
+    close = list(_about_the_ranking(rivals))
+    cautions += close
     for problem in results.study.problems:
         place = "!".join(filter(None, (problem.sheet, problem.cell)))
         cautions.append(Caution("Note" if problem.level == "note" else "Warning", place or "Input", problem.message))
     cautions.sort(key=lambda caution: LEVELS.index(caution.level))
     lead = rivals[1].solution.present_cost - rivals[0].solution.present_cost if len(rivals) > 1 else None
-    return Verdict(rivals[0] if rivals else None, rivals, lead, tuple(cautions))
+    return Verdict(rivals[0] if rivals else None, rivals, lead, tuple(cautions), tuple(each.about for each in close))
 
 
 def _rivals(results: Results) -> tuple[Scenario, ...]:

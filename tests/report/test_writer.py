@@ -168,3 +168,10 @@ def test_a_new_vintage_takes_over_a_retired_ones_columns(tmp_path):
     outcome = heated([boiler(lifetime=1)], [("Boiler", 2021, 1), ("Boiler", 2022, 1)], years=2)
     sheet = written(tmp_path, results_of(outcome))["Schedule Base"]
     assert [cell.value for cell in under(sheet, "Boiler (2021, 2022) Heat made")] == [80] * 48
+
+
+def test_the_headline_says_when_the_next_scenario_may_be_as_cheap(tmp_path):
+    best = solar()
+    rival = replace(grid_only(), lower_bound=0.99 * best.solution.present_cost)
+    headline = find(written(tmp_path, results_of(rival, best))["Summary"], "Solar costs least").value
+    assert "Grid may be as cheap" in headline and "Against Grid, Solar saves" in headline

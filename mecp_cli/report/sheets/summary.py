@@ -15,7 +15,7 @@ from mecp_cli.results.business import BusinessCase
 from mecp_cli.results.energy import size_unit
 from mecp_cli.results.hourly import Key
 from mecp_cli.results.scenario import Scenario
-from mecp_cli.words import counted
+from mecp_cli.words import counted, listing
 
 COLUMNS = 7
 MOST_CAUTIONS, MOST_PURCHASES, MOST_LCOES = 3, 9, 5
@@ -62,20 +62,23 @@ def _answer(report: Report) -> str:
     else:
         among = "" if len(rivals) == len(results.scenarios) else " of the scenarios that can be ranked"
         text = f"{best.name} costs least{among}: a present cost of {cost} over {period}."
+    if close := report.verdict.too_close:
+        text += f" {listing(close, 3)} may be as cheap: the difference is too small to rank them."
     versus = results.versus_baseline[best.name]
     if isinstance(versus, BusinessCase):
-        return f"{text} {_saving(report, versus)}"
+        return f"{text} {_saving(report, versus, best.name if close else 'it')}"
     if best.name == results.study.baseline and len(rivals) > 1:
         lead = money_words(report.verdict.lead or 0.0, report.currency)
-        return f"{text} It is the baseline; the next cheapest, {rivals[1].name}, costs {lead} more."
+        subject = best.name if close else "It"
+        return f"{text} {subject} is the baseline; the next cheapest, {rivals[1].name}, costs {lead} more."
     return text
 
 
-def _saving(report: Report, versus: BusinessCase) -> str:
+def _saving(report: Report, versus: BusinessCase, subject: str) -> str:
     amount = money_words(abs(versus.npv), report.currency)
     if versus.npv_share is not None:
         amount += f" ({abs(versus.npv_share):.1%})"
-    text = f"Against {report.results.study.baseline}, it " + (
+    text = f"Against {report.results.study.baseline}, {subject} " + (
         f"saves {amount}" if versus.npv >= 0 else f"costs {amount} more"
     )
     if abs(versus.co2_avoided_t) >= 0.5:
