@@ -94,7 +94,9 @@ def test_a_locked_report_goes_to_a_new_name(mecp, book, monkeypatch):
     assert openpyxl.load_workbook(book.with_name("site_report (2).xlsx")).sheetnames[0] == "Summary"
 
 
-def test_ctrl_c_writes_the_plans_so_far(mecp, book, monkeypatch):
+def test_ctrl_c_writes_the_plans_so_far(mecp, book, monkeypatch, request):
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)  # background jobs ignore Ctrl-C
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     monkeypatch.setattr(replay.Replayer, "all_years", lambda *_: signal.raise_signal(signal.SIGINT))
     code, _ = mecp("solve", book, "--json", book.with_suffix(".json"))
     (scenario,) = json.loads(book.with_suffix(".json").read_text())["scenarios"]
