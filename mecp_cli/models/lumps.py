@@ -4,8 +4,6 @@ The fractional plan buys a sliver of them every year and runs the newest first. 
 cuts misjudge them all, and the other plant is best sized on cuts drawn with these units in place.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from mecp_cli.case.inputs import Array
@@ -35,9 +33,7 @@ def with_whole_lumps(
         for choices in (given, list({units.tobytes(): units for units in rounded}.values())):
             tries = []
             for units in choices:
-                lower, upper = base.lower.copy(), base.upper.copy()
-                lower[own] = upper[own] = units
-                fixed = replace(base, lower=lower, upper=upper)
+                fixed = base.fixed(own, units)
                 if (found := master.relax(2 * fuss.line, fixed, point.x)) and found.cost <= point.cost + dear:
                     tries.append((fixed, found))
             if tries:

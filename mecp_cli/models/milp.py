@@ -84,9 +84,7 @@ def solve_milp(program: Program, effort: Effort, hint: Array | None = None) -> A
 
 
 def _with_integers_at(program: Program, x: Array) -> Program:
-    whole = np.round(x)
-    lower, upper = np.where(program.integer, whole, program.lower), np.where(program.integer, whole, program.upper)
-    return replace(program, lower=lower, upper=upper)
+    return program.fixed(np.flatnonzero(program.integer), x[program.integer].round())
 
 
 def _scip(program: Program, effort: Effort, hint: Array | None) -> tuple[Array | None, float]:

@@ -29,6 +29,12 @@ class Program:
         bounds = self.cost[columns], self.lower[columns], self.upper[columns], self.integer[columns]
         return Program(*bounds, self.row_lower, self.row_upper, self.matrix[:, columns])
 
+    def fixed(self, columns: Index, values: Array) -> "Program":
+        """The program with these columns held at `values`."""
+        lower, upper = self.lower.copy(), self.upper.copy()
+        lower[columns] = upper[columns] = values
+        return replace(self, lower=lower, upper=upper)
+
     def with_rows(self, matrix: sp.csr_matrix, lower: Array) -> "Program":
         """The program with further rows, matrix x >= lower."""
         return replace(

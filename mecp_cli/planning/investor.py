@@ -111,12 +111,9 @@ class Investor:
 
     def estimate(self, units: Array) -> float:
         """What the cuts say that a plan costs at least; infinite where they or the rules forbid it."""
-        base, count = self.master.base, len(units)
-        lower, upper = np.r_[units, base.lower[count:]], np.r_[units, base.upper[count:]]
+        fixed = self.master.base.fixed(np.arange(len(units)), units)
         in_use, self.master.in_use = self.master.in_use, units > 0
-        point = self.master.relax(
-            1e-4 * abs(self.bound), replace(base, lower=lower, upper=upper), self._at_units(units)
-        )
+        point = self.master.relax(1e-4 * abs(self.bound), fixed, self._at_units(units))
         self.master.in_use = in_use
         return point.cost if point else np.inf
 
