@@ -93,8 +93,7 @@ def brute_force(case, weeks):
     return np.min(costs, axis=0)
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3, 4, 5, 6, 7, 9])
-def test_the_bound_is_below_the_optimum_and_the_plan_within_the_gap_of_it(seed):
+def checked_against_brute_force(seed):
     case = random_case(seed)
     outcome = solve(case)
     at_least, at_most = brute_force(case, outcome.solution.weeks)
@@ -102,7 +101,19 @@ def test_the_bound_is_below_the_optimum_and_the_plan_within_the_gap_of_it(seed):
     assert outcome.lower_bound <= at_most * (1 + 1e-6)
     assert at_least * (1 - 1e-6) <= outcome.solution.present_cost <= at_most / (1 - outcome.gap) * (1 + 1e-6)
     assert outcome.solution.replay.unserved_kwh == 0
+    return outcome
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3, 4, 5, 6, 7, 9])
+def test_the_bound_is_below_the_optimum_and_the_plan_within_the_gap_of_it(seed):
+    outcome = checked_against_brute_force(seed)
     assert outcome.solution.present_cost == pytest.approx(outcome.solution.replay.present_cost, rel=0.015)
+
+
+def test_weeks_that_stay_off_the_full_year_keep_a_true_bound_and_are_reported():
+    outcome = checked_against_brute_force(12)
+    warned = any("that of the full-year check" in warning for warning in outcome.warnings)
+    assert warned == (abs(outcome.solution.week_error) > 0.015)
 
 
 @pytest.mark.parametrize("seed", [1, 2, 5, 6])
