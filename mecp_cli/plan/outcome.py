@@ -68,6 +68,11 @@ class Solution:
     earnings: Mapping[str, Mapping[int, float]] = field(default_factory=dict)
 
     @property
+    def on_whole_year(self) -> bool:
+        """Whether the schedules and all figures are those of the 8,760 hours, so that there is nothing to replay."""
+        return self.weeks[0].role == "year"
+
+    @property
     def week_error(self) -> float | None:
         """The present cost on the weeks less that on the full year, as a share of the latter."""
         if self.replay is None or abs(self.replay.present_cost) <= 1e-9:

@@ -13,7 +13,7 @@ HOURS_A_WEEK = 168
 BLOCKS = 52
 MONTH_OF_HOUR = np.repeat(np.arange(12), 24 * np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]))
 
-Role = Literal["typical", "peak", "added", "calendar"]
+Role = Literal["typical", "peak", "added", "calendar", "year"]
 
 
 def block_hours(block: int) -> slice:
@@ -49,3 +49,9 @@ def measured_week(case: Case, block: int, role: Role = "calendar") -> Week:
     series = {name: values[hours] for name, values in case.series.items()}
     months = MONTH_OF_HOUR[hours] == np.arange(12)[:, None]
     return Week(role, block, (block,), 1.0, hours.stop - hours.start, series, months)
+
+
+def whole_year(case: Case) -> Week:
+    """All 8,760 hours in their order, the last leading into the first."""
+    months = np.arange(12)[:, None] == MONTH_OF_HOUR
+    return Week("year", 0, tuple(range(BLOCKS)), 1.0, HOURS_A_YEAR, case.series, months)
