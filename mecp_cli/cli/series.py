@@ -9,8 +9,8 @@ import typer
 from mecp_cli.problems import InputError, Problem
 
 if TYPE_CHECKING:
-    from mecp_cli.series.from_weather import HeatPump, Panels
     from mecp_cli.series.loose import Source
+    from mecp_cli.series.weather.from_weather import HeatPump, Panels
 
 
 def _option(panel: str, metavar: str | None, text: str, **limits: Any) -> Any:
@@ -61,14 +61,14 @@ def series(
     from mecp_cli.cli.console import out, show_problems, show_written
     from mecp_cli.files import check_writable
     from mecp_cli.series.cells import clean
-    from mecp_cli.series.clocks import find_zone
+    from mecp_cli.series.files.sources import expand
     from mecp_cli.series.findings import folded
-    from mecp_cli.series.from_weather import read_weather
     from mecp_cli.series.loose import Request, read_loose
     from mecp_cli.series.options import LONGEST_GAP_HOURS, Options
-    from mecp_cli.series.sources import expand
     from mecp_cli.series.summary import doubts, figures
-    from mecp_cli.series.weather import is_weather
+    from mecp_cli.series.times.clocks import find_zone
+    from mecp_cli.series.weather.epw import is_weather
+    from mecp_cli.series.weather.from_weather import read_weather
     from mecp_cli.workbook.series_output import SUFFIXES, write_series
 
     if output.suffix.lower() not in SUFFIXES:
@@ -117,9 +117,10 @@ def _printable(text: str) -> str:
 def _open(
     path: Path, sheet: str | None, column: str | None, encoding: str | None, problems: list[Problem]
 ) -> Sequence["Source"]:
-    from mecp_cli.series import limits, text
+    from mecp_cli.series import limits
+    from mecp_cli.series.files import text
+    from mecp_cli.series.files.sources import pick_sheets
     from mecp_cli.series.loose import Source
-    from mecp_cli.series.sources import pick_sheets
     from mecp_cli.workbook.files import is_workbook, read_sheets
 
     content = limits.read_bytes(path)
@@ -140,7 +141,7 @@ def _refuse_given(options: Mapping[str, object], what: str) -> None:
 def _device(column: str | None, for_pv: Mapping[str, Any], for_pump: Mapping[str, Any]) -> "Panels | HeatPump":
     """PV, unless `column` or an option asks for a heat pump."""
     from mecp_cli.series.cells import name_key, quoted
-    from mecp_cli.series.from_weather import HeatPump, Panels
+    from mecp_cli.series.weather.from_weather import HeatPump, Panels
 
     key = name_key(column or ("COP" if any(value is not None for value in for_pump.values()) else "PV"))
     if key in ("pv", "pvyield"):

@@ -9,17 +9,17 @@ import numpy as np
 from mecp_cli.case.inputs import Array
 from mecp_cli.problems import InputError, Problem
 from mecp_cli.series.cells import Grid, name_key, quoted
-from mecp_cli.series.choice import Choice, choose
-from mecp_cli.series.clocks import find_zone
 from mecp_cli.series.findings import Findings, Refused, folded, moment
-from mecp_cli.series.layouts import read_readings
+from mecp_cli.series.hours.year import place_on_year
 from mecp_cli.series.options import Options
-from mecp_cli.series.readings import Readings
-from mecp_cli.series.table import Table, find_table
-from mecp_cli.series.timeline import to_standard_time, utc_name
+from mecp_cli.series.tables.choice import Choice, choose
+from mecp_cli.series.tables.layouts import read_readings
+from mecp_cli.series.tables.table import Table, find_table
+from mecp_cli.series.times.clocks import find_zone
+from mecp_cli.series.times.readings import Readings
+from mecp_cli.series.times.timeline import to_standard_time, utc_name
 from mecp_cli.series.units import split_header
 from mecp_cli.series.uses import Scale, Use, scale_for, use_of
-from mecp_cli.series.year import place_on_year
 from mecp_cli.words import counted, listing
 
 UNDATED_YEAR = 2023

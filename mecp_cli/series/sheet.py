@@ -18,14 +18,14 @@ from mecp_cli.case.inputs import HOURS_A_YEAR, Array
 from mecp_cli.problems import Problem
 from mecp_cli.series.cells import Grid, cell_name, name_key, quoted
 from mecp_cli.series.findings import Findings, Refused
-from mecp_cli.series.layouts import read_readings
+from mecp_cli.series.hours.year import Year, place_on_year
 from mecp_cli.series.options import Options
-from mecp_cli.series.table import Table, find_table
-from mecp_cli.series.timeline import to_standard_time
+from mecp_cli.series.tables.layouts import read_readings
+from mecp_cli.series.tables.table import Table, find_table
+from mecp_cli.series.times.timeline import to_standard_time
 from mecp_cli.series.units import UnitError, split_header
 from mecp_cli.series.uses import Scale, Use, scale_for
 from mecp_cli.series.words import FREE_TEXT
-from mecp_cli.series.year import Year, place_on_year
 
 
 @dataclass(frozen=True)

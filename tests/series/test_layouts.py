@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 from openpyxl import Workbook, load_workbook
 
-from mecp_cli.series.choice import choose
+from mecp_cli.series.files.text import decode, split
 from mecp_cli.series.findings import Findings
-from mecp_cli.series.layouts import read_readings
 from mecp_cli.series.options import Options
-from mecp_cli.series.table import find_table
-from mecp_cli.series.text import decode, split
+from mecp_cli.series.tables.choice import choose
+from mecp_cli.series.tables.layouts import read_readings
+from mecp_cli.series.tables.table import find_table
 from mecp_cli.series.uses import Use, scale_for
 from tests.series.synthetic import HOUR, LOAD, by_day, lines, starts, wall
 

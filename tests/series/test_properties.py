@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mecp_cli.problems import InputError
-from mecp_cli.series import text
 from mecp_cli.series.cells import ErrorCell, Percent, UnsavedFormula
+from mecp_cli.series.files import text
 from mecp_cli.series.loose import Request, Source, read_loose
 from mecp_cli.series.numbers import NumberError, read_number
 from mecp_cli.series.options import Options

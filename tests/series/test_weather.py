@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from mecp_cli.series.from_weather import HeatPump, cop
+from mecp_cli.series.weather.from_weather import HeatPump, cop
 from tests.series.synthetic import starts
 
 

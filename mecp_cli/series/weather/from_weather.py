@@ -6,13 +6,13 @@ import numpy as np
 
 from mecp_cli.case.inputs import HOURS_A_YEAR, Array
 from mecp_cli.problems import InputError, Problem
-from mecp_cli.series import weather
-from mecp_cli.series.clocks import standard_offset
 from mecp_cli.series.findings import Findings, Refused
 from mecp_cli.series.loose import UNDATED_YEAR, Series, Source
 from mecp_cli.series.options import Options
-from mecp_cli.series.timeline import utc_name
+from mecp_cli.series.times.clocks import standard_offset
+from mecp_cli.series.times.timeline import utc_name
 from mecp_cli.series.uses import Use
+from mecp_cli.series.weather import epw
 
 KELVIN = 273.15
 APPROACH_K = 5.0
@@ -42,7 +42,7 @@ def read_weather(source: Source, device: Panels | HeatPump, options: Options, pr
     """Findings are added to `problems`; with an error among them, raises InputError."""
     findings = Findings(source.name, problems, source.separator)
     try:
-        site = weather.read_site(source.grid, findings)
+        site = epw.read_site(source.grid, findings)
         if isinstance(device, Panels):
             name, use, (values, how) = "PV yield", Use("yield"), _pv(source, site, device, options, findings)
         else:
@@ -73,14 +73,14 @@ def cop(air_c: Array, pump: HeatPump) -> Array:
 
 
 def _heat_pump(source: Source, pump: HeatPump, options: Options, findings: Findings) -> tuple[Array, str]:
-    (air_c,) = weather.read_fields(source.grid, [weather.AIR_C], options, findings)
+    (air_c,) = epw.read_fields(source.grid, [epw.AIR_C], options, findings)
     return cop(air_c, pump), (
         f"air from {air_c.min():.1f} to {air_c.max():.1f} °C; water {'cooled' if pump.cooling else 'heated'} to "
         f"{pump.supply_c:g} °C at {pump.carnot_share:.0%} of the Carnot COP"
     )
 
 
-def _pv(source: Source, site: weather.Site, panels: Panels, options: Options, findings: Findings) -> tuple[Array, str]:
+def _pv(source: Source, site: epw.Site, panels: Panels, options: Options, findings: Findings) -> tuple[Array, str]:
     """Hay-Davies sky, reflection at the glass, Faiman cell temperature and PVWatts power; the sun at mid-hour."""
     try:
         import pvlib
@@ -91,8 +91,8 @@ def _pv(source: Source, site: weather.Site, panels: Panels, options: Options, fi
         ) from None
     import pandas as pd
 
-    fields = [weather.GLOBAL_W_M2, weather.DIRECT_W_M2, weather.DIFFUSE_W_M2, weather.AIR_C, weather.WIND_M_S]
-    ghi, dni, dhi, air_c, wind = weather.read_fields(source.grid, fields, options, findings)
+    fields = [epw.GLOBAL_W_M2, epw.DIRECT_W_M2, epw.DIFFUSE_W_M2, epw.AIR_C, epw.WIND_M_S]
+    ghi, dni, dhi, air_c, wind = epw.read_fields(source.grid, fields, options, findings)
     first = pd.Timestamp(f"{UNDATED_YEAR}-01-01 00:30", tz="UTC") - pd.Timedelta(minutes=round(60 * site.utc_offset_h))
     times = pd.date_range(first, periods=HOURS_A_YEAR, freq="h")
     sun = pvlib.solarposition.get_solarposition(times, site.latitude, site.longitude, site.altitude_m)

@@ -7,10 +7,10 @@ from pathlib import Path
 from mecp_cli.problems import InputError, Problem
 from mecp_cli.series import limits
 from mecp_cli.series.cells import clean, name_key, quoted
-from mecp_cli.series.choice import choices, matches
 from mecp_cli.series.findings import Findings, Refused
 from mecp_cli.series.loose import Source
-from mecp_cli.series.table import Table, find_table
+from mecp_cli.series.tables.choice import choices, matches
+from mecp_cli.series.tables.table import Table, find_table
 from mecp_cli.words import listing
 
 _FEWEST_ROWS = 24

@@ -9,7 +9,7 @@ from typing import Literal
 from mecp_cli.series import words
 from mecp_cli.series.cells import Cell, Row, cell_at, clean
 from mecp_cli.series.numbers import is_number, read_number
-from mecp_cli.series.stamps import DAY, Stamp, numeric_stamp, read_stamp
+from mecp_cli.series.times.stamps import DAY, Stamp, numeric_stamp, read_stamp
 
 Kind = Literal["date", "clock", "number", "text"]
 

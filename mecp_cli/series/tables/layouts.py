@@ -7,16 +7,16 @@ from dataclasses import replace
 import numpy as np
 
 from mecp_cli.series.cells import cell_at, clean, column_letters, quoted
-from mecp_cli.series.dates import Ints
 from mecp_cli.series.findings import Findings, Refused
 from mecp_cli.series.options import Options
-from mecp_cli.series.readings import Readings, Times
-from mecp_cli.series.row_times import numbered_periods, read_dates, row_times
-from mecp_cli.series.stamps import DAY, read_stamp
-from mecp_cli.series.steps import into_steps
-from mecp_cli.series.table import Table
+from mecp_cli.series.tables.row_times import numbered_periods, read_dates, row_times
+from mecp_cli.series.tables.table import Table
+from mecp_cli.series.tables.values import read_values
+from mecp_cli.series.times.dates import Ints
+from mecp_cli.series.times.readings import Readings, Times
+from mecp_cli.series.times.stamps import DAY, read_stamp
+from mecp_cli.series.times.steps import into_steps
 from mecp_cli.series.uses import Scale
-from mecp_cli.series.values import read_values
 from mecp_cli.words import counted, listing
 
 _STEPS = (60, 30, 20, 15, 12, 10, 6, 5)

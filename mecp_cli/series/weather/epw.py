@@ -7,15 +7,15 @@ import numpy as np
 
 from mecp_cli.case.inputs import Array
 from mecp_cli.series.cells import Grid, cell_at, clean, is_blank, quoted
-from mecp_cli.series.dates import read_days
 from mecp_cli.series.findings import Findings, Refused
+from mecp_cli.series.hours.year import place_on_year
 from mecp_cli.series.numbers import NumberError, read_number
 from mecp_cli.series.options import Options
-from mecp_cli.series.readings import Times
-from mecp_cli.series.stamps import DAY, Date
-from mecp_cli.series.steps import into_steps
+from mecp_cli.series.times.dates import read_days
+from mecp_cli.series.times.readings import Times
+from mecp_cli.series.times.stamps import DAY, Date
+from mecp_cli.series.times.steps import into_steps
 from mecp_cli.series.uses import Scale, Use
-from mecp_cli.series.year import place_on_year
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ import numpy as np
 
 from mecp_cli.problems import InputError
 from mecp_cli.series.cells import name_key, quoted
-from mecp_cli.series.dates import Ints
+from mecp_cli.series.times.dates import Ints
 
 _RULES = (
     "Europe/Berlin Europe/London Europe/Athens America/New_York Australia/Sydney Pacific/Auckland America/Santiago "

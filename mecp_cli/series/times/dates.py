@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from mecp_cli.series.findings import Findings
 from mecp_cli.series.options import DateOrder, Options
-from mecp_cli.series.stamps import Date
+from mecp_cli.series.times.stamps import Date
 
 Ints = NDArray[np.int64]
 Days = Mapping[Date, int | None]

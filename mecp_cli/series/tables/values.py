@@ -11,7 +11,7 @@ from mecp_cli.series.cells import Cell, Percent, cell_at, quoted
 from mecp_cli.series.findings import Findings
 from mecp_cli.series.numbers import AmbiguousNumber, Mark, NumberError, decimal_mark, read_number
 from mecp_cli.series.options import Options
-from mecp_cli.series.table import Table
+from mecp_cli.series.tables.table import Table
 from mecp_cli.series.uses import Scale
 from mecp_cli.series.words import is_missing
 

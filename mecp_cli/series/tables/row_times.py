@@ -7,15 +7,15 @@ import numpy as np
 
 from mecp_cli.case.inputs import Array
 from mecp_cli.series.cells import Cell, ErrorCell, UnsavedFormula, is_blank, quoted
-from mecp_cli.series.clocks import candidate_summers
-from mecp_cli.series.dates import Ints, read_days
 from mecp_cli.series.findings import Findings, Refused
 from mecp_cli.series.numbers import is_number, read_number
 from mecp_cli.series.options import Options
-from mecp_cli.series.readings import Times
-from mecp_cli.series.stamps import DAY, Date, Stamp, read_stamp
-from mecp_cli.series.table import Table
-from mecp_cli.series.time_columns import date_stamp
+from mecp_cli.series.tables.table import Table
+from mecp_cli.series.tables.time_columns import date_stamp
+from mecp_cli.series.times.clocks import candidate_summers
+from mecp_cli.series.times.dates import Ints, read_days
+from mecp_cli.series.times.readings import Times
+from mecp_cli.series.times.stamps import DAY, Date, Stamp, read_stamp
 
 _PERIODS = {24: 60, 48: 30, 96: 15, 144: 10, 288: 5}
 

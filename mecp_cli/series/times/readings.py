@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mecp_cli.case.inputs import Array
-from mecp_cli.series.dates import Ints
 from mecp_cli.series.findings import Findings
+from mecp_cli.series.times.dates import Ints
 
 Flags = NDArray[np.bool_]
 

@@ -10,7 +10,7 @@ from mecp_cli.series import words
 from mecp_cli.series.cells import Cell, Grid, Row, cell_at, clean, is_blank, quoted
 from mecp_cli.series.findings import Findings
 from mecp_cli.series.numbers import decimal_mark, is_number, read_number
-from mecp_cli.series.time_columns import Kind, TimeColumns, find_time_columns, kind_of
+from mecp_cli.series.tables.time_columns import Kind, TimeColumns, find_time_columns, kind_of
 from mecp_cli.series.units import parse_unit, split_header
 from mecp_cli.words import counted, listing
 

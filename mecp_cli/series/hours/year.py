@@ -11,13 +11,13 @@ import numpy as np
 
 from mecp_cli.case.inputs import HOURS_A_YEAR, Array
 from mecp_cli.series.cells import quoted
-from mecp_cli.series.clocks import new_year
-from mecp_cli.series.dates import Ints
 from mecp_cli.series.findings import Findings, moment
-from mecp_cli.series.gaps import STRAIGHT_HOURS, fill_gaps, find_gaps
+from mecp_cli.series.hours.gaps import STRAIGHT_HOURS, fill_gaps, find_gaps
 from mecp_cli.series.options import LONGEST_GAP_HOURS, Options
-from mecp_cli.series.readings import Flags, Readings
-from mecp_cli.series.stamps import DAY
+from mecp_cli.series.times.clocks import new_year
+from mecp_cli.series.times.dates import Ints
+from mecp_cli.series.times.readings import Flags, Readings
+from mecp_cli.series.times.stamps import DAY
 from mecp_cli.words import counted, listing
 
 YEAR = HOURS_A_YEAR * 60

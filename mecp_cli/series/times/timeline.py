@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from mecp_cli.series.clocks import Summer, candidate_summers, standard_offset, year_of
-from mecp_cli.series.dates import Ints
 from mecp_cli.series.findings import Findings, moment
 from mecp_cli.series.options import Options
-from mecp_cli.series.readings import Flags, Readings
+from mecp_cli.series.times.clocks import Summer, candidate_summers, standard_offset, year_of
+from mecp_cli.series.times.dates import Ints
+from mecp_cli.series.times.readings import Flags, Readings
 from mecp_cli.words import counted, listing
 
 

@@ -10,7 +10,7 @@ from mecp_cli.problems import InputError, Problem
 from mecp_cli.series import limits
 from mecp_cli.series.cells import Grid, Row, quoted
 from mecp_cli.series.numbers import is_number
-from mecp_cli.series.time_columns import kind_of
+from mecp_cli.series.tables.time_columns import kind_of
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

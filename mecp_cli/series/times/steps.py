@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from mecp_cli.case.inputs import Array
-from mecp_cli.series.clocks import standard_offset, year_of
-from mecp_cli.series.dates import Ints
 from mecp_cli.series.findings import Findings
 from mecp_cli.series.options import Options
-from mecp_cli.series.readings import Readings, Times
-from mecp_cli.series.stamps import DAY
+from mecp_cli.series.times.clocks import standard_offset, year_of
+from mecp_cli.series.times.dates import Ints
+from mecp_cli.series.times.readings import Readings, Times
+from mecp_cli.series.times.stamps import DAY
 from mecp_cli.series.uses import Scale
 from mecp_cli.words import counted, listing
 

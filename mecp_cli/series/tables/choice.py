@@ -9,7 +9,7 @@ from mecp_cli.series import words
 from mecp_cli.series.cells import cell_at, clean, column_letters, name_key, quoted
 from mecp_cli.series.findings import Findings
 from mecp_cli.series.numbers import is_number
-from mecp_cli.series.table import Table
+from mecp_cli.series.tables.table import Table
 from mecp_cli.series.units import split_header, unit_in
 from mecp_cli.series.uses import use_of
 from mecp_cli.words import listing

@@ -1,0 +1,1 @@
+"""First stage: files as grids of cells."""

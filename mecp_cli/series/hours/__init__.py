@@ -1,0 +1,1 @@
+"""Last stage: readings as the 8,760 hours of one year."""

@@ -1,0 +1,1 @@
+"""Third stage: stamps as steps on one clock, local standard time."""

@@ -1,0 +1,1 @@
+"""Hourly series computed from a weather file."""
