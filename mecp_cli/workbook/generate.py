@@ -9,6 +9,7 @@ from mecp_cli.workbook.writer import write_input_workbook
 WORKBOOKS = {
     "templates/input.xlsx": samples.template,
     "sample_inputs/campus.xlsx": samples.campus,
+    "sample_inputs/seasonal.xlsx": samples.seasonal,
     "sample_inputs/small.xlsx": samples.small,
     "sample_inputs/tariffs.xlsx": samples.tariffs,
 }

@@ -38,6 +38,10 @@ Weekdays are those of Calendar year. Hours are standard time all year, unless Se
     "Devices": """\
 A device without an Input makes its Output by its Profile, and takes no efficiency, minimum load or other flow.
 A carrier can have only one role in a device, except that the Second output may also be the Alternative output.""",
+    "Storage": """\
+Stores of one carrier with the same Efficiency, Hourly loss and Power work as one bank, which never charges and
+discharges in the same hour. A seasonal store needs no further input, only a small Hourly loss: 0.005% takes a fifth of
+the stock in six months. The paper's method plans on single weeks, and so cannot see what such a store is worth.""",
     "Existing": """\
 Units installed before First year cost maintenance, age, retire on time and have no residual value.
 A row whose service ends before First year is refused.""",

@@ -78,6 +78,15 @@ def test_the_tariff_samples_cap_can_be_met_with_grid_power_and_heat_pumps():
     assert power.export_price.by_year[0] < free.series[power.price.series].min() and study.problems == ()
 
 
+def test_the_seasonal_samples_sun_comes_when_no_heat_is_needed():
+    study = read_workbook(ROOT / "sample_inputs" / "seasonal.xlsx")
+    without, with_pit = study.cases
+    assert with_pit.technologies - without.technologies == {"Pit"} and study.problems == ()
+    heat, sun = with_pit.series["Heat demand"], with_pit.series["Collector yield"]
+    assert sun.sum() == approx(1055, abs=1) and sun[120 * 24 : 304 * 24].sum() > 0.6 * sun.sum()  # May to October
+    assert not heat[120 * 24 : 304 * 24].any()
+
+
 def test_the_template_needs_only_its_series(tmp_path):
     blank, filled = samples.template(), samples.campus()
     without_stamps = {

@@ -3,7 +3,7 @@
 import datetime as dt
 
 from mecp_cli.case.inputs import Array
-from mecp_cli.workbook.samples import paper, synthetic
+from mecp_cli.workbook.samples import paper, solar_heat, synthetic
 from mecp_cli.workbook.writer import Content, Record
 
 _PV_YIELD = "PV yield (kW/kWp)"
@@ -112,6 +112,39 @@ def small() -> Content:
             ],
         },
         series={"Demands": _labelled(demands), "Profiles": _labelled({_PV_YIELD: year.pv_kw_per_kwp})},
+    )
+
+
+def seasonal() -> Content:
+    """The campus's heat for 15 years. All of it is needed in winter, when collectors yield least."""
+    year = synthetic.campus_year()
+    return Content(
+        about="Summer sun kept for winter heat. The gas price, boilers and tank are those of a published study of a "
+        "university campus in Ancona; the collectors, pits and CO2 price are assumed. The hourly heat demand and the "
+        "collectors' yield are synthetic: made by a script, not measured.",
+        settings={
+            "Project": "Seasonal heat store (synthetic series)",
+            **{"First year": 2025, "Years": 15, "Discount rate": 0.04, "CO2 price": 120},
+        },
+        rows={
+            "Carriers": [row for row in paper.carriers(co2_on_gas=True) if row["Carrier"] in ("Gas", "Heat")],
+            "Devices": [
+                *(row for row in paper.devices(co2_on_gas=True) if row["Variant"] in ("GB 200", "GB 1000")),
+                solar_heat.collectors(),
+            ],
+            "Storage": [
+                *(row for row in paper.stores() if row["Variant"] == "HTES 1500"),
+                *map(solar_heat.pit, (1000, 2000, 3000)),
+            ],
+            "Scenarios": [
+                {"Scenario": "No pit", "Technologies": "GB, Collectors, HTES", "Baseline": "yes"},
+                {"Scenario": "Pit store", "Technologies": "all"},
+            ],
+        },
+        series={
+            "Demands": _labelled({"Heat (kW)": year.heat_kw}),
+            "Profiles": _labelled({f"{solar_heat.YIELD} (kW/kW)": year.collector_kw_per_kw}),
+        },
     )
 
 

@@ -30,6 +30,7 @@ class CampusYear:
     heat_kw: Array
     cooling_kw: Array
     pv_kw_per_kwp: Array
+    collector_kw_per_kw: Array
 
 
 def campus_year() -> CampusYear:
@@ -40,11 +41,13 @@ def campus_year() -> CampusYear:
     temperature = 15.5 + 9.5 * season + 2.2 * np.interp(_DAY + _HOUR / 24, range(365), _spells(random, 0.8)) + swing
     use = _use()
     jitter = 1 + 0.025 * random.standard_normal((3, HOURS_A_YEAR))
+    light = _light(clearness, random)
     return CampusYear(
         electricity_kw=_fit(_electricity(use, temperature) * jitter[0], 5e6, 1370),
         heat_kw=_fit(_heat(use, temperature) * jitter[1], 4e6, 4400),
         cooling_kw=_fit(_cooling(use, temperature) * jitter[2], 0.5e6, 1300),
-        pv_kw_per_kwp=_pv(clearness, temperature, random),
+        pv_kw_per_kwp=_pv(light, temperature),
+        collector_kw_per_kw=_collector(light, temperature),
     )
 
 
@@ -102,8 +105,8 @@ def _fit(shape: Array, annual_kwh: float, peak_kw: float) -> Array:
     return values.round(1)
 
 
-def _pv(clearness: Array, temperature: Array, random: np.random.RandomState) -> Array:
-    """South-facing panels under the sun's true path, scaled to 1,300 kWh a kWp."""
+def _light(clearness: Array, random: np.random.RandomState) -> Array:
+    """kW a m2 on a south-facing slope, under the sun's true path."""
     declination = np.radians(23.45) * np.sin(2 * np.pi * (_DAY + 285) / 365)
     angle = np.radians(15 * (_HOUR + 0.5 - 12) + _LONGITUDE - 15)
 
@@ -114,6 +117,15 @@ def _pv(clearness: Array, temperature: Array, random: np.random.RandomState) -> 
     height = facing(_LATITUDE)
     sky = np.clip(clearness + 0.3 * (1 - clearness) * random.standard_normal(HOURS_A_YEAR), 0, 1)
     beam = 1.353 * 0.7 ** (np.maximum(height, 0.01) ** -0.678) * sky
-    light = beam * facing(_LATITUDE - _TILT) * (height > 0) + height * (0.25 - 0.15 * sky)
+    return beam * facing(_LATITUDE - _TILT) * (height > 0) + height * (0.25 - 0.15 * sky)
+
+
+def _pv(light: Array, temperature: Array) -> Array:
+    """Scaled to 1,300 kWh a kWp."""
     output = light * (1 - 0.004 * (temperature + 28 * light - 25))
     return (output * 1300 / output.sum()).round(4)
+
+
+def _collector(light: Array, temperature: Array) -> Array:
+    """Flat plates at 65 °C that take in 78% of the light and lose 3 W a m2 and degree, rated at 0.7 kW a m2."""
+    return (np.maximum(0.78 * light - 0.003 * (65 - temperature), 0) / 0.7).round(4)

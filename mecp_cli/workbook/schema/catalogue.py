@@ -63,7 +63,8 @@ DEVICES = Sheet("Devices", "What makes or converts energy: one size of one produ
     _GRANT,
 ), key="Variant")
 
-STORAGE = Sheet("Storage", "What stores energy within a week: one size of one product a row.", (
+STORAGE = Sheet("Storage", "What stores energy, for hours or for seasons: one size of one product a row. A store "
+                "carries its level through the year, whose last hour leads into its first.", (
     _VARIANT,
     _TECHNOLOGY,
     Field("Carrier", "name", "What it stores.", required=True, names="carrier"),

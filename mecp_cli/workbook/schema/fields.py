@@ -48,6 +48,7 @@ class Field:
     In `unit`, a leading `per` means money, and `unit` is the carrier's own. `blank` words the default where the
     value alone does not. `yearly` admits a trajectory's name, and `hourly` a profile's or a tariff's.
     A value outside `usual` is legal and gets a warning. `names` is the kind of thing that a name in the cell must be.
+    A `paper_only` setting steers only the paper's method, and a report that does not use it leaves the setting out.
     """
 
     header: str
@@ -64,6 +65,7 @@ class Field:
     choices: tuple[str, ...] = ()
     names: Literal["carrier", "technology", "variant", "scenario", "profile"] | None = None
     is_cap: bool = False
+    paper_only: bool = False
 
     @property
     def is_numeric(self) -> bool:
