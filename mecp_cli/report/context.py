@@ -14,8 +14,6 @@ from mecp_cli.report.verification.record import Claim, Printed
 from mecp_cli.results.hourly import Key
 from mecp_cli.results.results import Results
 from mecp_cli.results.verdict import judge
-from mecp_cli.weeks.week import HOURS_A_WEEK, Week
-from mecp_cli.words import day_of
 
 LONGEST_UNBROKEN = 33
 STATUS = {
@@ -44,6 +42,7 @@ class Report(Document):
         self.results, self.verdict = results, judge(results)
         self.printed: list[Printed] = []
         self.cases = [outcome.case for outcome in results.outcomes]
+        self.by_paper = any(case.settings.method == "paper" for case in self.cases)
         self.units = {carrier.name: carrier.unit for case in self.cases for carrier in case.carriers}
         self.technology_colours = style.palette(each.technology for case in self.cases for each in case.variants)
         self.scenario_colours = style.palette((case.name for case in self.cases), SCENARIO_COLOURS)
@@ -92,8 +91,3 @@ def label(key: Key) -> str:
 
 def years_of(case: Case) -> list[int]:
     return list(range(case.settings.first_year, case.settings.last_year + 1))
-
-
-def week_label(weeks: Sequence[Week], w: int) -> str:
-    block = weeks[w].block
-    return f"week {w + 1}" + ("" if block is None else f", from {day_of(block * HOURS_A_WEEK, short=True)}")

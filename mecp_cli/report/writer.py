@@ -51,7 +51,11 @@ SHEETS_OF_PLANS = (
 
 
 def write_report(results: Results, path: str | PathLike[str], schedule_years: Collection[int] | None = None) -> Path:
-    """Write it whole and return where it went. `schedule_years` keeps the schedules to those calendar years."""
+    """Write it whole and return where it went.
+
+    `schedule_years` are the calendar years that get hourly schedules. By default they are the first, the last and at
+    most two between; a plan made on representative weeks has them for all its years.
+    """
     path = Path(path)
     check_outputs(results.study.path, path, None)
     report = Report(results)
@@ -62,7 +66,8 @@ def write_report(results: Results, path: str | PathLike[str], schedule_years: Co
     for scenario in results.scenarios:
         written = list(write_schedules(report, scenario, schedule_years))
         layouts = tuple(layout for layout, _ in written)
-        records.append(ScenarioRecord(without_the_year(scenario.case), scenario.solution.weeks, layouts))
+        weeks = scenario.solution.weeks if layouts else ()
+        records.append(ScenarioRecord(without_the_year(scenario.case), weeks, layouts))
         blocks += [block for _, block in written]
     report.finish(write_summary(report))
 
@@ -73,5 +78,5 @@ def write_report(results: Results, path: str | PathLike[str], schedule_years: Co
 
 def _seal(sheet: Worksheet, blocks: Sequence[Block]) -> Seal:
     cells = written_cells(sheet)
-    streamed = [number_codes(block.numbers) for block in blocks if block.sheet is sheet]
+    streamed = [number_codes(block.numbers()) for block in blocks if block.sheet is sheet]
     return seal(sheet.title, np.concatenate([cell_codes(cells, numbers_of(cells)), *streamed]))

@@ -10,6 +10,7 @@ from mecp_cli.results.checks.hours import check_hours
 from mecp_cli.results.checks.plant import check_plan
 from mecp_cli.results.checks.totals import Totals, check_cap, count_cash, count_year, present
 from mecp_cli.results.hourly import OUTPUT, Key, YearHours, year_hours
+from mecp_cli.words import day_of
 
 FINDINGS_SHOWN = 10
 
@@ -71,6 +72,7 @@ def _stated(case: Case, solution: Solution, y: int) -> dict[Key, float]:
         "bought": year.bought,
         "sold": year.sold,
         "dumped": year.dumped,
+        "unserved": year.unserved,
         "purchases": year.energy_cost,
         "sales": -year.sales,
         "peak charges": year.peak_charges,
@@ -95,4 +97,6 @@ def _place(case: Case, solution: Solution, finding: Finding) -> str:
     if finding.position is None:
         return f"{year}: "
     hours = YearHours(finding.y, solution.weeks, {})
-    return f"{year}, week {hours.week[finding.position] + 1}, hour {hours.hour[finding.position] + 1}: "
+    week, hour = hours.week[finding.position], int(hours.hour[finding.position])
+    day = day_of(hour) if solution.on_whole_year else f"week {week + 1}, day {hour // 24 + 1}"
+    return f"{year}, {day}, {hour % 24:02}:00: "

@@ -6,6 +6,7 @@ import numpy as np
 
 from mecp_cli.case.inputs import HOURS_A_YEAR, Array, Case, Rate
 from mecp_cli.plan.outcome import Solution
+from mecp_cli.results.full_year import full_year
 from mecp_cli.results.ledger import CashFlows, Ledger
 
 Figure = float | str
@@ -46,14 +47,12 @@ def business_case(ours: tuple[Case, Solution, Ledger], baseline: tuple[Case, Sol
     savings = CashFlows(items, ledger.cash.factors)
     npv, base_cost = savings.present_value, base_solution.present_cost
     avoided_t = (sum(y.co2_kg for y in base_solution.years) - sum(y.co2_kg for y in solution.years)) / 1000.0
-    full_year: Figure = "Not run on the full year"
-    if solution.replay and base_solution.replay:
-        full_year = base_solution.replay.present_cost - solution.replay.present_cost
+    full, base_full = full_year(solution), full_year(base_solution)
     return BusinessCase(
         savings=savings,
         npv=npv,
         npv_share=npv / base_cost if base_cost > 0 else None,
-        full_year_npv=full_year,
+        full_year_npv=base_full.present_cost - full.present_cost if full and base_full else "Not run on the full year",
         irr=internal_rate(savings.total),
         payback_years=payback(savings.total[:-1]),
         discounted_payback_years=payback(savings.discounted[:-1]),

@@ -29,7 +29,7 @@ class Key(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class YearHours:
-    """The weeks of plan year `y`, end to end. `rounding` is the most by which printing moved a quantity."""
+    """Plan year `y`: the whole year, or its weeks end to end. `rounding` is the most that printing moved a value."""
 
     y: int
     weeks: Sequence[Week]
@@ -57,7 +57,7 @@ class YearHours:
 
     @cached_property
     def previous(self) -> NDArray[np.int64]:
-        """The hour that leads into each hour: a week's last leads into its first."""
+        """The hour that leads into each hour: the last of a week, or of the year, leads into its first."""
         length = np.array([week.hours for week in self.weeks])[self.week]
         return np.arange(len(self.week)) - 1 + length * (self.hour == 0)
 
@@ -78,9 +78,10 @@ def year_hours(case: Case, solution: Solution, y: int) -> YearHours:
     """The decisions of a year's schedules, with the flows that follow from them."""
     values: dict[Key, Array] = {}
     hours, plant = YearHours(y, solution.weeks, values), in_service(case, solution.plan, y)
+    schedules = solution.schedules[y]
 
     def joined(name: str) -> Array:
-        return np.concatenate([getattr(week, name) for week in solution.schedules[y]], axis=-1, dtype=float)
+        return np.concatenate([getattr(week, name) for week in schedules], axis=-1, dtype=float)
 
     used: dict[str, Array] = defaultdict(lambda: np.zeros(len(hours.week)))
     for group, output, running in zip(plant.devices, joined("output"), joined("running"), strict=True):

@@ -6,6 +6,7 @@ from typing import Any
 
 from mecp_cli.plan.outcome import Outcome
 from mecp_cli.results.business import BusinessCase
+from mecp_cli.results.full_year import full_year
 from mecp_cli.results.results import Results
 from mecp_cli.results.scenario import Scenario
 
@@ -20,7 +21,7 @@ def result_json(results: Results) -> Json:
 def _entry(results: Results, outcome: Outcome) -> Json:
     name = outcome.case.name
     scenario = results.scenario(name)
-    replay = scenario.solution.replay if scenario else None
+    full = full_year(scenario.solution) if scenario else None
     return {
         "name": name,
         "method": outcome.case.settings.method,
@@ -34,8 +35,7 @@ def _entry(results: Results, outcome: Outcome) -> Json:
         "purchases": _purchases(scenario) if scenario else None,
         "carriers": _carriers(scenario) if scenario else None,
         "years": _years(scenario) if scenario else None,
-        "full_year": replay
-        and {"present_cost": _number(replay.present_cost), "unserved_kwh": _number(replay.unserved_kwh)},
+        "full_year": full and {"present_cost": _number(full.present_cost), "unserved_kwh": _number(full.unserved_kwh)},
         "versus_baseline": _versus(results.business_cases.get(name)),
         "warnings": list(outcome.warnings),
     }

@@ -1,18 +1,18 @@
-"""Hours to show in charts: each carrier's balance in two weeks, and the load on single units."""
+"""Hours to show in charts: each carrier's balance in two weeks, the load on single units, and the stores' levels."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from mecp_cli.case.inputs import Array, Carrier, Case
+from mecp_cli.case.inputs import HOURS_A_YEAR, Array, Carrier, Case
 from mecp_cli.case.physics import modes
 from mecp_cli.plan.plant import Plant, in_service
 from mecp_cli.plan.schedule import Schedule
 from mecp_cli.results.hourly import Key
 from mecp_cli.results.scenario import Scenario
-from mecp_cli.weeks.week import BLOCKS, Week
+from mecp_cli.weeks.week import BLOCKS, HOURS_A_WEEK, Week
 
 MID_JANUARY, MID_JULY = 2, 28  # blocks
 VISIBLE_KW = 1e-3
@@ -39,12 +39,28 @@ class UnitLoads:
 
 
 @dataclass(frozen=True, eq=False)
+class StoreLevels:
+    """What the stores of one technology and carrier hold together on each day of the year, and their aged capacity."""
+
+    technology: str
+    carrier: Carrier
+    lowest: Array
+    highest: Array
+    capacity: float
+
+
+@dataclass(frozen=True, eq=False)
 class Operation:
-    """`balances` has, for each carrier in use on site, a week for the months around January, then July."""
+    """`balances` has, for each carrier in use on site, a week for January, then July. A `week` is a place in `weeks`.
+
+    There are `store_levels` only for a plan made on the whole year.
+    """
 
     year: int
+    weeks: tuple[Week, ...]
     balances: tuple[Balance, ...]
     unit_loads: tuple[UnitLoads, ...]
+    store_levels: tuple[StoreLevels, ...]
 
 
 def sample_operation(scenario: Scenario) -> Operation:
@@ -52,15 +68,27 @@ def sample_operation(scenario: Scenario) -> Operation:
     case, solution = scenario.case, scenario.solution
     counts = [sum(each.size[y] > 0 for each in scenario.energy.technologies) for y in range(case.settings.years)]
     y = int(np.argmax(counts))
-    plant, schedules = in_service(case, solution.plan, y), solution.schedules[y]
-    weeks = dict.fromkeys(_of_season(solution.weeks, block) for block in (MID_JANUARY, MID_JULY))
+    plant, weeks, schedules = in_service(case, solution.plan, y), solution.weeks, solution.schedules[y]
+    levels: tuple[StoreLevels, ...] = ()
+    if solution.on_whole_year:
+        levels = tuple(_store_levels(case, plant, schedules[0]))
+        weeks, schedules = zip(*(_cut_out(weeks[0], schedules[0], block) for block in range(BLOCKS)), strict=True)
+    shown = dict.fromkeys(_of_season(weeks, block) for block in (MID_JANUARY, MID_JULY))
     balances: list[Balance] = []
     for carrier in case.carriers:
-        pair = [_balance(case, carrier, plant, y, w, solution.weeks[w], schedules[w]) for w in weeks]
+        pair = [_balance(case, carrier, plant, y, w, weeks[w], schedules[w]) for w in shown]
         if carrier.demand_kw is not None or any(key.kind == "supply" for each in pair for key in each.flows):
             balances += (each for each in pair if each.flows)
     loads = sorted(_unit_loads(plant, schedules), key=lambda each: -len(each.loads))
-    return Operation(case.settings.first_year + y, tuple(balances), tuple(loads[:2]))
+    return Operation(case.settings.first_year + y, weeks, tuple(balances), tuple(loads[:2]), levels)
+
+
+def _cut_out(year: Week, schedule: Schedule, block: int) -> tuple[Week, Schedule]:
+    """Seven days of the year, as they were run."""
+    hours = (block * HOURS_A_WEEK + np.arange(HOURS_A_WEEK)) % year.hours
+    series = {name: values[hours] for name, values in year.series.items()}
+    week = replace(year, block=block, members=(block,), hours=HOURS_A_WEEK, series=series, months=year.months[:, hours])
+    return week, Schedule(**{each.name: getattr(schedule, each.name)[..., hours] for each in fields(Schedule)})
 
 
 def _of_season(weeks: tuple[Week, ...], middle: int) -> int:
@@ -93,7 +121,7 @@ def _balance(case: Case, carrier: Carrier, plant: Plant, y: int, w: int, week: W
     return Balance(carrier, w, visible, week.values(carrier.demand_kw, y), level if level.max() > VISIBLE_KW else None)
 
 
-def _unit_loads(plant: Plant, schedules: tuple[Schedule, ...]) -> Iterator[UnitLoads]:
+def _unit_loads(plant: Plant, schedules: Sequence[Schedule]) -> Iterator[UnitLoads]:
     """For each converter technology, the week in which it makes most."""
     for technology in dict.fromkeys(group.device.technology for group in plant.devices if group.device.input):
         mine = [g for g, group in enumerate(plant.devices) if group.device.technology == technology]
@@ -108,3 +136,13 @@ def _unit_loads(plant: Plant, schedules: tuple[Schedule, ...]) -> Iterator[UnitL
                     loads[f"{group.device.name} ({group.installed}) no. {unit + 1}"] = load
         if loads:
             yield UnitLoads(technology, w, loads)
+
+
+def _store_levels(case: Case, plant: Plant, schedule: Schedule) -> Iterator[StoreLevels]:
+    members: dict[tuple[str, str], list[int]] = defaultdict(list)
+    for s, group in enumerate(plant.stores):
+        members[group.store.technology, group.store.carrier].append(s)
+    for (technology, name), mine in members.items():
+        days = np.resize(schedule.level[mine].sum(axis=0), HOURS_A_YEAR).reshape(-1, 24)
+        carrier, capacity = case.carriers[case.carrier_index[name]], sum(plant.stores[s].capacity_kwh for s in mine)
+        yield StoreLevels(technology, carrier, days.min(axis=1), days.max(axis=1), capacity)

@@ -25,6 +25,11 @@ class Results:
         return next((scenario for scenario in self.scenarios if scenario.name == name), None)
 
     @property
+    def on_weeks(self) -> tuple[Scenario, ...]:
+        """The scenarios that were planned on representative weeks, and so have a full-year check of their own."""
+        return tuple(scenario for scenario in self.scenarios if not scenario.solution.on_whole_year)
+
+    @property
     def business_cases(self) -> dict[str, BusinessCase]:
         return {name: case for name, case in self.versus_baseline.items() if isinstance(case, BusinessCase)}
 

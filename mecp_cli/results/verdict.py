@@ -6,6 +6,7 @@ from typing import Literal
 
 from mecp_cli.plan.outcome import PROMISED_ERROR, Outcome
 from mecp_cli.results.business import why_not_comparable
+from mecp_cli.results.full_year import full_year
 from mecp_cli.results.results import Results
 from mecp_cli.results.scenario import Scenario
 from mecp_cli.words import day_of, listing
@@ -84,7 +85,7 @@ def _about_the_run(outcome: Outcome) -> Iterator[Caution]:
 
 
 def _about_the_full_year(scenario: Scenario) -> Iterator[Caution]:
-    name, replay = scenario.name, scenario.solution.replay
+    name, replay = scenario.name, full_year(scenario.solution)
     if replay is None:
         yield Caution("Serious", name, "The plan was not run on the full year: it may leave demand unserved.")
         return
@@ -101,7 +102,7 @@ def _about_the_full_year(scenario: Scenario) -> Iterator[Caution]:
             "Serious", name, f"On the full year the plan is over the CO2 cap in {listing(replay.years_over_cap)}."
         )
     error = scenario.solution.week_error or 0.0
-    if scenario.case.settings.method == "paper" and abs(error) > PROMISED_ERROR:  # benders warns by itself
+    if abs(error) > PROMISED_ERROR:
         side = "above" if error > 0 else "below"
         yield Caution("Warning", name, f"The reported cost is {abs(error):.1%} {side} the cost on the full year.")
 
@@ -121,8 +122,8 @@ def _about_the_ranking(rivals: tuple[Scenario, ...]) -> Iterator[Caution]:
         return
     best, cost = rivals[0], rivals[0].solution.present_cost
     for other in rivals[1:]:
-        ours, theirs, bound = best.solution.replay, other.solution.replay, other.outcome.lower_bound
-        if ours and theirs and theirs.present_cost < ours.present_cost - 1e-6 * abs(ours.present_cost):
+        ours, theirs, bound = full_year(best.solution), full_year(other.solution), other.outcome.lower_bound
+        if ours and theirs and theirs.present_cost < ours.present_cost - 1e-6 * abs(ours.present_cost) - 0.01:
             text = f"On the full year {other.name} costs less than {best.name}: the two are too close to rank."
             yield Caution("Warning", other.name, text)
         elif bound is not None and bound < cost - 1e-6 * abs(cost):

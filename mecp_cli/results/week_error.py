@@ -24,6 +24,8 @@ class SeriesError:
 
 
 def series_errors(case: Case, solution: Solution) -> tuple[SeriesError, ...]:
+    if solution.on_whole_year:
+        return ()
     hours = YearHours(0, solution.weeks, {})
     pairs = zip(case.series, labelled_series(case), strict=True)
     return tuple(_error(label, year, hours.series[name], hours.weight) for name, (label, year) in pairs)

@@ -124,8 +124,8 @@ def test_what_is_not_a_report_is_refused(edited, tmp_path):
     for name, words in (("other", "is not a report"), ("text", "cannot be read"), ("absent", "was not found")):
         with pytest.raises(InputError, match=words):
             verify_report(tmp_path / f"{name}.xlsx")
-    with pytest.raises(InputError, match="format 2, newer"):
-        edited(lambda book: book["Record"].cell(1, 2, 2))
+    with pytest.raises(InputError, match="format 3, newer"):
+        edited(lambda book: book["Record"].cell(1, 2, 3))
 
 
 def test_the_command_exits_with_4_and_names_the_cell(report, tmp_path, capsys):

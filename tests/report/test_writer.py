@@ -130,7 +130,8 @@ def test_a_report_with_no_plan_says_why(tmp_path):
 
 
 def test_scenarios_of_other_lengths_and_a_site_with_no_plant(tmp_path):
-    bare = solved(make_case([carrier("Gas", price=0.1, demand_kw=10)], first_year=2030), run={("bought", "Gas"): 10})
+    case = make_case([carrier("Gas", price=0.1, demand_kw=10)], first_year=2030, method="paper")
+    bare = solved(case, run={("bought", "Gas"): 10})
     book = written(tmp_path, results_of(bare, solar()))
     assert "It covers other years than Base, so there is no business case." in text_of(book["Business case"])
     assert "Base buys nothing." in text_of(book["Summary"])

@@ -10,8 +10,8 @@ from mecp_cli.plan.outcome import Iteration, Outcome, Replay, Solution
 from mecp_cli.plan.plant import Line, fixed_lines, in_service, plant_present_cost
 from mecp_cli.plan.schedule import Schedule, year_totals
 from mecp_cli.results.results import build_results
-from mecp_cli.weeks.week import Week
-from tests.cases import HOUR_OF_DAY, boiler, carrier, device, make_case, store
+from mecp_cli.weeks.week import Week, whole_year
+from tests.cases import HOUR, HOUR_OF_DAY, boiler, carrier, device, make_case, store
 
 DAY = np.arange(24)
 
@@ -26,34 +26,36 @@ def solved(case, buy=(), run=None, *, status="solved", earnings=None, **outcome)
     """`buy` rows are (variant, year, units). `run`, or `run(y)`, maps (quantity, variant or carrier) to hourly kW.
 
     Quantities are output, alternative, running, charge, discharge, level, bought, sold and dumped.
-    Units running default to the fewest that can make the output.
+    Units running default to the fewest that can make the output. Under `benders` the hours repeat to fill the year;
+    under `paper`, which the sites below take by default, one day stands for it.
     """
     named = {variant.name: variant for variant in case.variants}
     chosen = (Line(named[name], year, year + named[name].lifetime - 1, units, "chosen") for name, year, units in buy)
-    plan, weeks = (*fixed_lines(case), *chosen), (one_day(case),)
+    by_paper = case.settings.method == "paper"
+    plan, weeks = (*fixed_lines(case), *chosen), (one_day(case) if by_paper else whole_year(case),)
     schedules, years = [], []
     for y in range(case.settings.years):
         plant = in_service(case, plan, y)
-        schedules.append((_schedule(case, plant, run(y) if callable(run) else run or {}),))
+        schedules.append((_schedule(case, plant, run(y) if callable(run) else run or {}, weeks[0].hours),))
         years.append(year_totals(case, y, plant, weeks, schedules[-1]))
     cost = plant_present_cost(case, plan) + running_factors(case.settings) @ [year.cost for year in years]
-    replay = Replay(cost, tuple(years), (), ())
+    replay = Replay(cost, tuple(years), (), ()) if by_paper else None
     solution = Solution(plan, weeks, tuple(schedules), tuple(years), cost, replay, earnings or {})
     bound = cost - 0.005 * abs(cost)
     return Outcome(case, status, solution, bound, (Iteration(1, 0.5, "First plan", cost, cost, bound),), 1.0, **outcome)
 
 
-def _schedule(case, plant, run):
+def _schedule(case, plant, run, hours):
     def rows(kind, names):
-        return np.array([np.broadcast_to(run.get((kind, name), 0.0), 24) for name in names], float).reshape(-1, 24)
+        return np.array([np.resize(run.get((kind, name), 0.0), hours) for name in names], float).reshape(-1, hours)
 
     devices = [group.device for group in plant.devices]
     names, carriers = [each.name for each in devices], [each.name for each in case.carriers]
     output = np.stack([rows("output", names), rows("alternative", names)], axis=1)
     sizes = np.array([[each.size, each.alternative_size] for each in devices]).reshape(-1, 2, 1)
-    running = np.ceil(output / sizes).astype(int)
+    running = np.ceil(output / sizes).astype(np.uint8)
     for g, name in enumerate(names):
-        running[g, 0] = run.get(("running", name), running[g, 0])
+        running[g, 0] = np.resize(run.get(("running", name), running[g, 0]), hours)
     stores = [rows(kind, [group.store.name for group in plant.stores]) for kind in ("charge", "discharge", "level")]
     trade = [rows(kind, carriers) for kind in ("bought", "sold", "dumped", "unserved")]
     return Schedule(output, running, *stores, *trade)
@@ -85,7 +87,7 @@ def site(name="Base", pv="PV 100", heat="Heat", **settings):
         device(pv, 100, "Electricity", profile=SUN[HOUR_OF_DAY], investment=300),
         store("Battery", 100, "Electricity", round_trip=0.64, investment=50),
     ]
-    settings = {"years": 3, "discount_rate": 0.1, "residual_value": True, **settings}
+    settings = {"years": 3, "discount_rate": 0.1, "residual_value": True, "method": "paper", **settings}
     return make_case(carriers, variants, existing=[("Boiler", 2, 2015)], name=name, **settings)
 
 
@@ -113,8 +115,24 @@ def solar(name="Solar", pv="PV 100", heat="Heat", edits=None, **settings):
 def heated(variants=None, buy=(("Boiler", 2021, 1),), run=None, gas=None, heat=None, **settings):
     """80 kW of heat from one boiler that burns 100 kW of gas."""
     carriers = [carrier("Gas", **{"price": 0.1, **(gas or {})}), carrier("Heat", **{"demand_kw": 80, **(heat or {})})]
-    case = make_case(carriers, variants or [boiler()], **settings)
+    case = make_case(carriers, variants or [boiler()], **{"method": "paper", **settings})
     return solved(case, buy, {("bought", "Gas"): 100, ("output", "Boiler"): 80} | (run or {}))
+
+
+SUMMER = (HOUR >= 2190) & (HOUR < 6570)
+
+
+def seasonal(edits=None, **settings):
+    """50 kW of heat all year. Collectors give 100 kW in its middle half, and a pit keeps the rest for the winter."""
+    variants = [device("Sun", 100, "Heat", profile=SUMMER), store("Pit", 250_000, "Heat", investment=0.5)]
+    run = {
+        ("output", "Sun"): 100 * SUMMER,
+        ("charge", "Pit"): 50 * SUMMER,
+        ("discharge", "Pit"): 50 * ~SUMMER,
+        ("level", "Pit"): 50 * 2190 + np.cumsum(np.where(SUMMER, 50, -50)),
+    }
+    case = make_case([carrier("Heat", demand_kw=50)], variants, **settings)
+    return solved(case, [("Sun", 2021, 1), ("Pit", 2021, 1)], run | (edits or {}))
 
 
 def coupled(name="Coupled"):
@@ -132,7 +150,8 @@ def coupled(name="Coupled"):
         carrier("Cold", demand_kw=60 * SUN[HOUR_OF_DAY]),
         carrier("Water", unit="m3", price=3),
     ]
-    case = make_case(carriers, variants, name=name, years=3, discount_rate=0.1, co2_price_per_t=80, co2_cap_t=200)
+    settings = {"years": 3, "discount_rate": 0.1, "co2_price_per_t": 80, "co2_cap_t": 200, "method": "paper"}
+    case = make_case(carriers, variants, name=name, **settings)
 
     def run(y):
         return {

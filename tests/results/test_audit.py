@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from mecp_cli.results.audit import AuditError, audit
-from tests.cases import HOUR_OF_DAY, boiler, carrier, device, limit, make_case, store
-from tests.results.by_hand import DAY, SUN, grid_only, heated, results_of, solar, solved
+from tests.cases import HOUR, HOUR_OF_DAY, boiler, carrier, device, limit, make_case, store
+from tests.results.by_hand import DAY, SUMMER, SUN, grid_only, heated, results_of, seasonal, solar, solved
 
 
 def refused(outcome, words):
@@ -22,7 +22,9 @@ def with_solution(outcome, **changes):
 
 def test_solver_noise_passes_and_a_real_imbalance_is_placed():
     audit(heated(run={("bought", "Gas"): 100 + 1e-4}))
-    refused(heated(run={("bought", "Gas"): 100 + 0.01 * (DAY == 6)}), "2021, week 1, hour 7: Gas does not balance")
+    refused(
+        heated(run={("bought", "Gas"): 100 + 0.01 * (DAY == 6)}), "2021, week 1, day 1, 06:00: Gas does not balance"
+    )
 
 
 def test_results_are_not_built_from_a_plan_that_fails():
@@ -36,7 +38,7 @@ def test_results_are_not_built_from_a_plan_that_fails():
         ({"run": {("running", "Boiler"): 2}}, "the units in service allow 1"),
         ({"run": {("running", "Boiler"): 0}}, "full load is 0"),
         ({"variants": [boiler(minimum_load=0.9)]}, "minimum load is 90"),
-        ({"variants": [boiler(degradation=0.01)], "years": 2}, "2022, week 1, hour 1: Gas does not balance"),
+        ({"variants": [boiler(degradation=0.01)], "years": 2}, "2022, week 1, day 1, 00:00: Gas does not balance"),
         ({"gas": {"import_limit_kw": 99}}, "the supply contract allows 99"),
         ({"run": {("bought", "Heat"): 1, ("output", "Boiler"): 79}}, "Heat, bought: 1 where"),
         ({"run": {("output", "Boiler"): 88, ("dumped", "Heat"): 8}, "heat": {"dump": False}}, "Dump setting allows 0"),
@@ -75,7 +77,9 @@ def test_reserve_uses_the_true_peak_and_the_lowest_second_output():
     chp = device("CHP", 100, "Power", input="Gas", efficiency=efficiency, second_output="Heat", second_efficiency=0.4)
     carriers = [carrier("Gas", price=0.1), carrier("Power"), carrier("Heat", demand_kw=demand, reserve=0.0)]
     run = {("output", "CHP"): 40, ("dumped", "Power"): 40, ("bought", "Gas"): 100}
-    refused(solved(make_case(carriers, [chp]), [("CHP", 2021, 1)], run), "needs 90 kW; the plant has 80")
+    refused(
+        solved(make_case(carriers, [chp], method="paper"), [("CHP", 2021, 1)], run), "needs 90 kW; the plant has 80"
+    )
 
 
 def test_a_reversible_unit_has_one_mode_an_hour():
@@ -91,7 +95,7 @@ def test_a_reversible_unit_has_one_mode_an_hour():
     [
         ({("output", "PV 100"): 101 * SUN}, "the yield allows 100"),
         ({("level", "Battery"): 0}, "the hour before, charge and discharge give 20"),
-        ({("level", "Battery"): 20 * np.cumsum(SUN), ("discharge", "Battery"): 0}, "hour 1: Battery of 2021, level"),
+        ({("level", "Battery"): 20 * np.cumsum(SUN), ("discharge", "Battery"): 0}, "00:00: Battery of 2021, level"),
         ({("level", "Battery"): 101}, "the capacity allows 100"),
         ({("charge", "Battery"): 120 * SUN}, "the store's power allows 100"),
         ({("charge", "Battery"): 25, ("discharge", "Battery"): 16}, "discharge in the same hour allows 0"),
@@ -99,6 +103,37 @@ def test_a_reversible_unit_has_one_mode_an_hour():
 )
 def test_sources_and_stores(edits, words):
     refused(solar(edits=edits), words)
+
+
+def test_a_finding_in_the_whole_year_names_its_day_and_hour():
+    wrong = heated(run={("bought", "Gas"): 100 + (HOUR == 59 * 24 + 7)}, method="benders")
+    refused(wrong, "2021, 1 March, 07:00: Gas does not balance")
+
+
+def test_a_level_carries_through_the_year_and_into_its_first_hour():
+    audit(seasonal())
+    emptied = {("output", "Sun"): 0, ("charge", "Pit"): 0, ("discharge", "Pit"): 25, ("level", "Pit"): 25 * HOUR[::-1]}
+    refused(seasonal(emptied), "1 January, 00:00: Pit of 2021, level")
+
+
+def test_a_large_store_cannot_make_energy_a_little_at_a_time():
+    # 2 kW more come out in winter, and 2 kW less go in in summer: within an hour's tolerance on 250,000 kWh.
+    leak = {("charge", "Pit"): 48 * SUMMER, ("discharge", "Pit"): 52 * ~SUMMER, ("dumped", "Heat"): 2}
+    with pytest.raises(AuditError) as caught:
+        audit(seasonal(leak))
+    assert caught.value.findings == ("2021: Pit of 2021: over all hours its level is 17,520 off what its flows give.",)
+
+
+def test_like_stores_never_charge_one_another():
+    def swapping(**second):
+        tanks = [store("A", 50, "Heat"), store("B", 80, "Heat", **second)]
+        there, back = np.array([10, 0]), np.array([0, 10])
+        run = {(kind, "A"): there for kind in ("charge", "level")} | {("discharge", "A"): back}
+        run |= {(kind, "B"): back for kind in ("charge", "level")} | {("discharge", "B"): there}
+        return heated([boiler(), *tanks], [("Boiler", 2021, 1), ("A", 2021, 1), ("B", 2021, 1)], run)
+
+    audit(swapping(power_per_kwh=0.5))
+    refused(swapping(), "A of 2021, charge: 10 where a like store's discharge then allows 0")
 
 
 def test_export_limit():
@@ -127,6 +162,8 @@ def test_stated_costs_are_recounted():
     refused(with_solution(outcome, present_cost=solution.present_cost + 1), "The present cost is given as")
     no_peaks = replace(solution.years[0], peak_charges=np.zeros(3))
     refused(with_solution(outcome, years=(no_peaks, *solution.years[1:])), "given as 0 and adds up to 1,200")
+    short = replace(solution.years[0], unserved=np.ones(3))
+    refused(with_solution(outcome, years=(short, *solution.years[1:])), "Heat unserved is given as 1")
     refused(with_solution(outcome, replay=replace(solution.replay, present_cost=1.0)), "The full-year cost")
     refused(replace(outcome, lower_bound=1.01 * solution.present_cost), "lower bound")
     refused(with_solution(outcome, weeks=(replace(solution.weeks[0], weight=364),)), "8,736 hours")

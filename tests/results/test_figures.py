@@ -10,7 +10,7 @@ from mecp_cli.plan.outcome import Outcome
 from mecp_cli.results.json_result import result_json
 from mecp_cli.results.operation import sample_operation
 from tests.cases import boiler, carrier, make_case
-from tests.results.by_hand import DAY, grid_only, heated, results_of, site, solar, solved
+from tests.results.by_hand import DAY, grid_only, heated, results_of, seasonal, site, solar, solved
 
 
 def test_what_each_technology_does():
@@ -42,7 +42,7 @@ def test_break_even_price_covers_installation_and_its_own_maintenance():
 
 def test_error_of_the_weeks():
     # The day shown has 10 kW; the year has 10 kW for half of its hours and 30 kW for the rest.
-    case = make_case([carrier("Gas", price=0.1, demand_kw=np.repeat([10, 30], 4380))])
+    case = make_case([carrier("Gas", price=0.1, demand_kw=np.repeat([10, 30], 4380))], method="paper")
     (error,) = results_of(solved(case, run={("bought", "Gas"): 10})).scenarios[0].series_errors
     assert (error.series, error.annual_sum, error.peak, error.duration_curve) == ("Gas demand", -0.5, -2 / 3, 1 / 3)
 
@@ -52,6 +52,17 @@ def test_charted_flows_add_up_to_the_demand():
     assert [balance.carrier.name for balance in balances] == ["Electricity", "Heat"]
     for balance in balances:
         assert sum(balance.flows.values()) == approx(balance.demand)
+
+
+def test_charts_of_the_whole_year_take_real_weeks_and_each_days_levels():
+    operation = sample_operation(results_of(seasonal()).scenarios[0])
+    winter, summer = operation.balances
+    # The pit starts with 2,190 hours of heat. 15 January starts at hour 336, and 16 July at 4,704.
+    assert (winter.level[0], summer.level[0]) == (50 * (2190 - 337), 50 * (4705 - 2190))
+    assert [sum(each.flows.values()).tolist() for each in (winter, summer)] == [[50] * 168] * 2
+    (pit,) = operation.store_levels
+    assert (pit.highest[0], pit.lowest[0], len(pit.lowest)) == (50 * 2189, 50 * 2166, 365)
+    assert (pit.lowest.min(), pit.highest.max(), pit.capacity) == (0, 50 * 4380, 250_000)
 
 
 def test_running_units_share_the_load_equally():
@@ -73,6 +84,13 @@ def test_json_has_plain_numbers_and_null_for_what_is_unknown():
     assert sunny["full_year"] == {"present_cost": sunny["present_cost"], "unserved_kwh": 0.0}
     assert island.keys() == grid.keys()
     assert (island["reason"], island["present_cost"], island["lower_bound"]) == ("Heat is short.", None, None)
+
+
+def test_json_of_the_whole_year_repeats_its_cost_as_the_full_year():
+    outcome = replace(solar(method="benders"), status="interrupted")
+    (scenario,) = result_json(results_of(outcome))["scenarios"]
+    assert scenario["present_cost"] == approx(solar().solution.present_cost)
+    assert scenario["full_year"] == {"present_cost": scenario["present_cost"], "unserved_kwh": 0.0}
 
 
 def test_json_purchases_include_committed_and_renewed_units():

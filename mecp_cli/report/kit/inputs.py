@@ -2,6 +2,7 @@
 
 import platform
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime
 from importlib import metadata
 
@@ -9,9 +10,10 @@ from mecp_cli.case.study import InputTable, InputValue, Study
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.page import Page
 from mecp_cli.report.kit.table import Column, Entry, Row, write_facts, write_table
+from mecp_cli.workbook.schema import SETTINGS
 
 COLUMNS_A_BAND = 8
-LIBRARIES = ("ortools", "numpy", "scipy", "scikit-learn", "openpyxl")
+LIBRARIES = ("ortools", "highspy", "numpy", "scipy", "scikit-learn", "openpyxl")
 
 
 def write_origin(page: Page, study: Study, program: str) -> None:
@@ -27,8 +29,12 @@ def write_origin(page: Page, study: Study, program: str) -> None:
     write_facts(page, {name: Entry(text) for name, text in facts.items()}, label_to=1, value_to=None)
 
 
-def write_inputs(page: Page, study: Study) -> None:
+def write_inputs(page: Page, study: Study, *, by_paper: bool) -> None:
+    """The settings of the paper's method are listed only where something was planned `by_paper`."""
+    unused = {field.title for field in SETTINGS.fields if field.paper_only and not by_paper}
     for table in study.tables:
+        if table.sheet == SETTINGS.name:
+            table = replace(table, rows=tuple(row for row in table.rows if row[0].value not in unused))
         if table.rows:
             page.heading(table.sheet)
             for columns, rows in _bands(table):

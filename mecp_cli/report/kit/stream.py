@@ -3,7 +3,7 @@
 import io
 import re
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -20,11 +20,14 @@ LONGEST_CELL_XML = 40
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """Rows to follow all that a sheet already holds. NaN is an empty cell; `style_ids` has one for each column."""
+    """Rows to follow all that a sheet already holds. NaN is an empty cell; `style_ids` has one for each column.
+
+    `numbers` makes the rows anew at each call, so that a report's blocks are never all in memory.
+    """
 
     sheet: Worksheet
     first_row: int
-    numbers: Array
+    numbers: Callable[[], Array]
     style_ids: Sequence[int]
 
 
@@ -38,19 +41,19 @@ def save(book: Book, blocks: Sequence[Block], path: Path) -> None:
             if name not in by_part:
                 target.writestr(name, source.read(name))
                 continue
-            huge = by_part[name].numbers.size * LONGEST_CELL_XML > zipfile.ZIP64_LIMIT
-            with target.open(name, "w", force_zip64=huge) as part:
-                for piece in _spliced(source.read(name).decode(), by_part[name]):
+            numbers = by_part[name].numbers()
+            with target.open(name, "w", force_zip64=numbers.size * LONGEST_CELL_XML > zipfile.ZIP64_LIMIT) as part:
+                for piece in _spliced(source.read(name).decode(), by_part[name], numbers):
                     part.write(piece.encode())
 
 
-def _spliced(xml: str, block: Block) -> Iterator[str]:
-    rows, columns = block.numbers.shape
+def _spliced(xml: str, block: Block, numbers: Array) -> Iterator[str]:
+    rows, columns = numbers.shape
     size = f'<dimension ref="A1:{get_column_letter(columns)}{block.first_row + rows - 1}"'
     head, end, tail = re.sub('<dimension ref="[^"]*"', size, xml, count=1).partition("</sheetData>")
     yield head
     for start in range(0, rows, ROWS_AT_ONCE):
-        yield _rows(block.numbers[start : start + ROWS_AT_ONCE], block.first_row + start, block.style_ids)
+        yield _rows(numbers[start : start + ROWS_AT_ONCE], block.first_row + start, block.style_ids)
     yield end + tail
 
 

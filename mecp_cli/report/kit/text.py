@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import groupby
 
 LONGEST_CELL = 32_000
 LONGEST_SHEET_NAME = 31
@@ -52,3 +53,12 @@ def money_words(amount: float, currency: str) -> str:
 def decimals_for(scale: float, digits: int) -> int:
     """The decimal places that show `digits` digits of a number of this size."""
     return max(digits - 1 - math.floor(math.log10(scale)), 0) if scale > 0 else 0
+
+
+def year_spans(years: Sequence[int]) -> str:
+    """`2021, 2030 to 2032 and 2050`, for rising years."""
+    parts: list[str] = []
+    for _, places in groupby(range(len(years)), lambda place: years[place] - place):
+        run = [str(years[place]) for place in places]
+        parts += [f"{run[0]} to {run[-1]}"] if len(run) > 2 else run
+    return " and ".join(filter(None, (", ".join(parts[:-1]), *parts[-1:])))

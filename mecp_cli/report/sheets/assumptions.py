@@ -20,7 +20,7 @@ def write_assumptions(report: Report) -> None:
     )
     write_origin(page, report.results.study, f"mecp {__version__}, report format {FORMAT_VERSION}")
     _as_run(report, page)
-    write_inputs(page, report.results.study)
+    write_inputs(page, report.results.study, by_paper=report.by_paper)
     _series(report, page)
     page.finish()
 

@@ -43,7 +43,7 @@ def _key_figures(report: Report, page: Page, scenario: Scenario, versus: Busines
     years = style.number_format(1, "years")
     facts = {
         "Net present value (NPV)": Entry(versus.npv, report.money),
-        "NPV on the full year": Entry(versus.full_year_npv, report.money),
+        **({"NPV on the full year": Entry(versus.full_year_npv, report.money)} if report.results.on_weeks else {}),
         "Saving, not discounted": Entry(versus.savings.undiscounted, report.money),
         "Discount rate": Entry(scenario.case.settings.discount_rate, style.FINE_PERCENT),
         "Internal rate of return (IRR)": Entry(versus.irr, style.PERCENT),

@@ -7,6 +7,7 @@ from mecp_cli.report.context import STATUS, Report, label
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.book import Value
 from mecp_cli.report.kit.table import Column, Entry, Row
+from mecp_cli.results.full_year import full_year
 from mecp_cli.results.hourly import Key
 from mecp_cli.results.scenario import Scenario
 
@@ -14,14 +15,13 @@ NOT_RUN = "Not run"
 
 
 def write_comparison(report: Report) -> None:
-    page = report.page(
-        "Comparison",
-        "the scenarios side by side",
-        "Each scenario has its own representative weeks, so costs are also given on the full year, whose hours are "
-        "the same for all. Minimum loads are relaxed there unless they cost over 1%.",
-        width=116.0,
-        landscape=False,
-    )
+    lead = "Every figure comes from running each plan through all 8,760 hours of every year."
+    if report.results.on_weeks:
+        lead = (
+            "The paper's method gives each scenario its own representative weeks, so costs are also given on the "
+            "full year, whose hours are the same for all."
+        )
+    page = report.page("Comparison", "the scenarios side by side", lead, width=116.0, landscape=False)
     columns = [Column("Figure", widest=48.0), *(Column(each.name, style.WHOLE) for each in report.results.scenarios)]
     for column in range(2, len(columns) + 1):
         page.widen(column, 20.0)
@@ -81,8 +81,10 @@ def _costs(report: Report) -> Iterator[Row]:
 
 def _full_year(report: Report) -> Iterator[Row]:
     def replayed(field: str) -> Callable[[Scenario], Value]:
-        return lambda scenario: getattr(scenario.solution.replay, field, NOT_RUN)
+        return lambda scenario: getattr(full_year(scenario.solution), field, NOT_RUN)
 
+    if not report.results.on_weeks:
+        return
     yield Row(["On every hour of the full year"], style.GROUP)
     yield _row(report, "Present cost", report.money, replayed("present_cost"))
     yield _row(report, "Saving on the baseline (NPV)", report.money, _versus(report, "full_year_npv"))

@@ -1,4 +1,4 @@
-"""Energy and CO2 by year, on the representative weeks and on the full year."""
+"""Energy and CO2 by year."""
 
 from collections.abc import Iterator
 
@@ -10,20 +10,20 @@ from mecp_cli.report.kit.book import Value
 from mecp_cli.report.kit.table import Column, Entry, Row
 from mecp_cli.report.sheets.money_tables import keys_in_use
 from mecp_cli.report.verification.record import Claim
+from mecp_cli.results.full_year import full_year
 from mecp_cli.results.hourly import Key
 from mecp_cli.results.scenario import Scenario
 
 TONNES = style.number_format(1)
+FULL_YEAR = (Column("CO2, full year (t)", TONNES), Column("Unserved, full year (kWh)", '#,##0.0;-#,##0.0;"–"'))
 
 
 def write_energy_and_co2(report: Report) -> None:
-    page = report.page(
-        "Energy and CO2",
-        "bought, sold and emitted, by year",
-        "Dumped energy was made and not needed. Curtailed energy is PV or wind yield left unused. The last columns "
-        "come from the full-year check, which may relax minimum loads.",
-    )
-    scenarios = report.results.scenarios
+    scenarios, checked = report.results.scenarios, bool(report.results.on_weeks)
+    lead = "Dumped energy was made and not needed. Curtailed energy is PV or wind yield left unused."
+    if checked:
+        lead += " For the paper's method, the last two columns come from the full-year check."
+    page = report.page("Energy and CO2", "bought, sold and emitted, by year", lead)
     flows = keys_in_use(scenario.energy.flows for scenario in scenarios)
     capped = any(np.isfinite(scenario.case.settings.co2_cap_t).any() for scenario in scenarios)
     columns = [
@@ -33,15 +33,14 @@ def write_energy_and_co2(report: Report) -> None:
         Column("Curtailed (kWh)", style.DASHED),
         Column("CO2 (t)", TONNES),
         *([Column("CO2 cap (t)", TONNES)] if capped else []),
-        Column("CO2, full year (t)", TONNES),
-        Column("Unserved, full year (kWh)", '#,##0.0;-#,##0.0;"–"'),
+        *(FULL_YEAR if checked else ()),
     ]
-    report.long_table(page, columns, [list(_rows(scenario, flows, capped)) for scenario in scenarios], frozen=2)
+    report.long_table(page, columns, [list(_rows(each, flows, capped, checked)) for each in scenarios], frozen=2)
     page.finish()
 
 
-def _rows(scenario: Scenario, flows: list[Key], capped: bool) -> Iterator[Row]:
-    name, energy, replay = scenario.name, scenario.energy, scenario.solution.replay
+def _rows(scenario: Scenario, flows: list[Key], capped: bool, checked: bool) -> Iterator[Row]:
+    name, energy, replay = scenario.name, scenario.energy, full_year(scenario.solution) if checked else None
     short = {shortfall.year for shortfall in replay.shortfalls} if replay else set()
     for y, year in enumerate(years_of(scenario.case)):
         cells: list[Value | Entry] = [name, year]
@@ -54,7 +53,7 @@ def _rows(scenario: Scenario, flows: list[Key], capped: bool) -> Iterator[Row]:
         ]
         cells += [scenario.case.settings.co2_cap_t[y]] if capped else []
         if replay is not None:
-            full_year = replay.years[y]
-            cells.append(Entry(full_year.co2_kg / 1000, look=style.SERIOUS if year in replay.years_over_cap else None))
-            cells.append(Entry(round(full_year.unserved.sum(), 3), look=style.SERIOUS if year in short else None))
+            full = replay.years[y]
+            cells.append(Entry(full.co2_kg / 1000, look=style.SERIOUS if year in replay.years_over_cap else None))
+            cells.append(Entry(round(full.unserved.sum(), 3), look=style.SERIOUS if year in short else None))
         yield Row(cells)

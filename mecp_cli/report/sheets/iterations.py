@@ -15,11 +15,10 @@ def write_iterations(report: Report) -> None:
     ]
     if not any(blocks):
         return
-    page = report.page(
-        "Iterations",
-        "how each plan was found",
-        "Costs are present costs on the weeks in use at that step. A cost is blank where the step had no working plan.",
-    )
+    lead = "Costs are present costs. A cost is blank where the step had no working plan."
+    if report.by_paper:
+        lead += " Those of the paper's method are costs on its representative weeks."
+    page = report.page("Iterations", "how each plan was found", lead)
     columns = [
         Column("Scenario"),
         Column("Step", style.WHOLE),

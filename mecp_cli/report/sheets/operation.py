@@ -1,53 +1,71 @@
-"""Hourly balances in a winter and a summer week, and the load on single units."""
+"""Hourly balances in a winter and a summer week, the stores' levels through the year, and the load on single units."""
 
 from itertools import groupby
 
-from mecp_cli.report.context import Report, week_label
+import numpy as np
+
+from mecp_cli.report.context import Report
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.charts import Plot, Trace
+from mecp_cli.report.kit.page import Page
 from mecp_cli.results.energy import power_unit
 from mecp_cli.results.hourly import Key
-from mecp_cli.results.operation import Balance, UnitLoads, sample_operation
+from mecp_cli.results.operation import Balance, Operation, StoreLevels, UnitLoads, sample_operation
 from mecp_cli.results.scenario import Scenario
+from mecp_cli.weeks.week import HOURS_A_WEEK
+from mecp_cli.words import day_of
 
 TRADE_COLOURS = {"bought": "A9B1BC", "sold": "566170", "dumped": "E3D9C6"}
 LEVEL_COLOUR = "E0218A"
 MOST_UNITS = 10
 DAY_TITLE = "Day, hour by hour"
+DAYS_A_LABEL = 61
 
 
 def write_operation(report: Report) -> None:
-    page = report.page(
-        "Operation",
-        "hourly charts, winter and summer",
-        "The weeks that stand for most of winter and of summer. Supply is above zero; what goes to devices, "
-        "stores, sales or the dump is below. Together they equal the demand.",
-        width=190.0,
+    lead = (
+        "A week in January and a week in July. Supply is above zero; what goes to devices, stores, sales or the dump "
+        "is below. Together they equal the demand."
     )
+    if report.results.on_weeks:
+        lead += " For the paper's method they are the weeks that stand for most of those seasons."
+    page = report.page("Operation", "hourly charts, winter and summer", lead, width=190.0)
     for scenario in report.results.scenarios:
-        operation = sample_operation(scenario)
-        if operation.balances:
-            page.heading(f"{scenario.name} in {operation.year}")
-        by_carrier = [list(pair) for _, pair in groupby(operation.balances, lambda balance: balance.carrier)]
-        pairs_first = (each for pair in sorted(by_carrier, key=len, reverse=True) for each in pair)
-        page.charts(report.charts.draw(*(_balance(report, scenario, each) for each in pairs_first)), rows=17)
-        if operation.unit_loads:
-            page.heading(
-                f"{scenario.name} in {operation.year}: load on single units",
-                "In the week in which a technology makes most. Running units of one model and age share equally.",
-            )
-            page.charts(report.charts.draw(*(_units(report, scenario, each) for each in operation.unit_loads)), rows=17)
+        _scenario(report, page, scenario)
     page.finish()
 
 
-def _balance(report: Report, scenario: Scenario, balance: Balance) -> Plot:
+def _scenario(report: Report, page: Page, scenario: Scenario) -> None:
+    operation = sample_operation(scenario)
+    name = f"{scenario.name} in {operation.year}"
+    if operation.balances:
+        page.heading(name)
+    by_carrier = [list(pair) for _, pair in groupby(operation.balances, lambda balance: balance.carrier)]
+    pairs_first = (each for pair in sorted(by_carrier, key=len, reverse=True) for each in pair)
+    page.charts(report.charts.draw(*(_balance(report, operation, each) for each in pairs_first)), rows=17)
+    if operation.store_levels:
+        page.heading(
+            f"{name}: stores through the year",
+            "Each day's highest and lowest level. The year's last hour leads into its first.",
+        )
+        page.charts(report.charts.draw(*(_levels(report, each) for each in operation.store_levels)), rows=17)
+    if operation.unit_loads:
+        page.heading(
+            f"{name}: load on single units",
+            "In the week in which a technology makes most. Running units of one model and age share equally.",
+        )
+        plots = (_units(report, scenario, operation, each) for each in operation.unit_loads)
+        page.charts(report.charts.draw(*plots), rows=17)
+
+
+def _balance(report: Report, operation: Operation, balance: Balance) -> Plot:
     unit = balance.carrier.unit
     traces = [_flow(report, key, balance) for key in balance.flows]
     traces.append(Trace("Demand", balance.demand, style.INK, "line"))
     if balance.level is not None:
         traces.append(Trace("In store", balance.level, LEVEL_COLOUR, "second"))
-    title = f"{balance.carrier.name}: {week_label(scenario.solution.weeks, balance.week)}"
-    days = _days(len(balance.demand))
+    when, days = _labels(operation, balance.week)
+    title = f"{balance.carrier.name}: {when}"
     return Plot("stacked", title, DAY_TITLE, days, power_unit(unit), traces, f"In store, {unit}", step=24)
 
 
@@ -58,18 +76,38 @@ def _flow(report: Report, key: Key, balance: Balance) -> Trace:
     return Trace(name, balance.flows[key], report.technology_colours[key.name])
 
 
-def _units(report: Report, scenario: Scenario, units: UnitLoads) -> Plot:
+def _levels(report: Report, levels: StoreLevels) -> Plot:
+    colour, days = report.technology_colours[levels.technology], range(len(levels.highest))
+    traces = [
+        Trace("Capacity", np.full(len(days), levels.capacity), TRADE_COLOURS["bought"]),
+        Trace("Lowest", levels.lowest, style.lighter(colour, -0.45)),
+        Trace("Highest", levels.highest, colour),
+    ]
+    dates = [" " if day % DAYS_A_LABEL else day_of(24 * day, short=True) for day in days]
+    title = f"{levels.technology}: {levels.carrier.name} in store"
+    return Plot("lines", title, "Day by day", dates, levels.carrier.unit, traces, step=DAYS_A_LABEL)
+
+
+def _units(report: Report, scenario: Scenario, operation: Operation, units: UnitLoads) -> Plot:
     colour, loads = report.technology_colours[units.technology], list(units.loads.items())[:MOST_UNITS]
     shades = (0.0, 0.55, -0.45, 0.8, -0.2, 0.3, -0.7, 0.68, -0.33, 0.15)
     traces = [
         Trace(name, load, style.lighter(colour, shade)) for (name, load), shade in zip(loads, shades, strict=False)
     ]
     some = "" if len(loads) == len(units.loads) else f", {len(loads)} of {len(units.loads)} units"
-    title = f"{units.technology}{some}: {week_label(scenario.solution.weeks, units.week)}"
+    when, days = _labels(operation, units.week)
     unit = next(each.size_unit for each in scenario.energy.technologies if each.name == units.technology)
-    return Plot("stacked", title, DAY_TITLE, _days(len(loads[0][1])), unit, traces, step=24)
+    return Plot("stacked", f"{units.technology}{some}: {when}", DAY_TITLE, days, unit, traces, step=24)
 
 
-def _days(hours: int) -> list[str]:
-    """Only a day's first hour is labelled, since not every program can be told to skip labels."""
-    return [" " if hour % 24 else str(hour // 24 + 1) for hour in range(hours)]
+def _labels(operation: Operation, w: int) -> tuple[str, list[str]]:
+    """Words for a week, and its hours. Only a day's first is labelled, since not every program can skip labels."""
+    week = operation.weeks[w]
+    first = (week.block or 0) * HOURS_A_WEEK
+    dates = [day_of(first + hour, short=True) for hour in range(0, week.hours, 24)]
+    if week.role == "year":
+        when, days = f"{dates[0]} to {dates[-1]}", dates
+    else:
+        when = f"week {w + 1}" + ("" if week.block is None else f", from {dates[0]}")
+        days = [str(day + 1) for day in range(len(dates))]
+    return when, [" " if hour % 24 else days[hour // 24] for hour in range(week.hours)]

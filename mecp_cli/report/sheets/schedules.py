@@ -1,31 +1,33 @@
-"""Every hour of every representative week: one sheet a scenario, more where Excel's rows run out."""
+"""Every hour of some years, or of their representative weeks: one sheet a scenario, more where it would be long."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 from openpyxl.utils import get_column_letter
 
 from mecp_cli.case.inputs import Array, Device, Store, Variant
-from mecp_cli.report.context import Report, years_of
+from mecp_cli.report.context import Report
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.measure import width_of
 from mecp_cli.report.kit.page import Page
 from mecp_cli.report.kit.stream import Block
 from mecp_cli.report.kit.table import Column, write_header
-from mecp_cli.report.kit.text import decimals_for
+from mecp_cli.report.kit.text import decimals_for, year_spans
 from mecp_cli.report.verification.record import ScheduleColumn, ScheduleSheet
 from mecp_cli.results.energy import power_unit
 from mecp_cli.results.hourly import OUTPUT, RUNNING, Key, YearHours, year_hours
 from mecp_cli.results.scenario import Scenario
+from mecp_cli.results.schedule_years import schedule_years
+from mecp_cli.weeks.week import HOURS_A_WEEK, MONTH_OF_HOUR
+from mecp_cli.words import counted
 
-MOST_ROWS = 1_048_576 - 10
+MOST_ROWS = 50_000  # Five whole years. A sheet at a time is in memory, when it is written and when it is verified.
 DIGITS = 5  # of a carrier's largest flow
-TIME = (Column("Year", style.YEAR), Column("Week", style.YEAR), Column("Weight", "0.000"), Column("Hour", style.YEAR))
-LEAD = (
-    "Mean power in each hour of the representative weeks; the sheet Weeks gives their dates. A year's total is the sum "
-    "of value times weight. Years in brackets tell when the units were installed. Only the first week is set to print."
-)
+YEAR = Column("Year", style.YEAR)
+DATES = (YEAR, Column("Month", style.YEAR), Column("Day", style.YEAR), Column("Hour", '00":00"'))
+WEEKS = (YEAR, Column("Week", style.YEAR), Column("Weight", "0.000"), Column("Hour", style.YEAR))
 
 
 @dataclass(frozen=True)
@@ -40,69 +42,106 @@ class _Headed:
 def write_schedules(
     report: Report, scenario: Scenario, years: Collection[int] | None
 ) -> Iterator[tuple[ScheduleSheet, Block]]:
-    ys = [y for y, year in enumerate(years_of(scenario.case)) if years is None or year in years]
+    ys = schedule_years(scenario, years)
     a_sheet = max(MOST_ROWS // sum(week.hours for week in scenario.solution.weeks), 1)
     for start in range(0, len(ys), a_sheet):
-        yield _sheet(
-            report, scenario, [year_hours(scenario.case, scenario.solution, y) for y in ys[start : start + a_sheet]]
-        )
+        yield _sheet(report, scenario, ys[start : start + a_sheet], ys)
 
 
-def _sheet(report: Report, scenario: Scenario, years: Sequence[YearHours]) -> tuple[ScheduleSheet, Block]:
-    calendar = [scenario.case.settings.first_year + hours.y for hours in years]
-    headed = [*_carrier_columns(report, scenario, years), *_plant_columns(report, scenario, calendar)]
-    numbers = np.concatenate([_numbers(headed, hours, year) for hours, year in zip(years, calendar, strict=True)])
-    columns = _round(headed, numbers[:, len(TIME) :])
+def _sheet(report: Report, scenario: Scenario, ys: Sequence[int], held: Sequence[int]) -> tuple[ScheduleSheet, Block]:
+    first_year, weeks = scenario.case.settings.first_year, scenario.solution.weeks
+    calendar, largest = [first_year + y for y in ys], _largest(scenario, ys)
+    headed = [*_carrier_columns(report, scenario, largest), *_plant_columns(report, scenario, calendar)]
+    widest = [max(largest.get(each.column.key(year), 0.0) for year in calendar) for each in headed]
+    columns = _with_decimals(headed, widest)
+    time = DATES if scenario.solution.on_whole_year else WEEKS
     formats = [
-        *TIME,
+        *time,
         *(Column(h.header, style.number_format(c.decimals)) for h, c in zip(headed, columns, strict=True)),
     ]
 
-    about = f"hours of {calendar[0]}" + (f" to {calendar[-1]}" if len(calendar) > 1 else "")
-    page = Page(report.book, f"Schedule {scenario.name}", about)
+    page = Page(report.book, f"Schedule {scenario.name}", f"hours of {year_spans(calendar)}")
     report.pages.append(page)
-    page.title(f"Schedule: {scenario.name}", LEAD)
+    page.title(f"Schedule: {scenario.name}", _lead(scenario, calendar, [first_year + y for y in held]))
     write_header(page, formats, filtered=True)
     looks = [style.Look(align="right", wrap=False, number=column.number or style.GENERAL) for column in formats]
-    for place, (look, largest) in enumerate(zip(looks, np.nanmax(np.abs(numbers), axis=0), strict=True), 1):
-        page.widen(place, width_of(float(largest), look))
-    first_row, right = page.row, get_column_letter(len(formats))
-    page.freeze(first_row - 1, len(TIME))
+    for place, (look, value) in enumerate(zip(looks[len(time) :], widest, strict=True), len(time) + 1):
+        page.widen(place, width_of(value, look))
+    first_row, right, rows = page.row, get_column_letter(len(formats)), len(ys) * sum(week.hours for week in weeks)
+    page.freeze(first_row - 1, len(time))
     page.finish(pages_across=-(-len(formats) // 16))
-    page.sheet.auto_filter.ref = f"A{first_row - 1}:{right}{first_row + len(numbers) - 1}"
-    page.sheet.print_area = f"A1:{right}{first_row + years[0].weeks[0].hours - 1}"
-    page.sheet.print_title_cols = f"A:{get_column_letter(len(TIME))}"
-    layout = ScheduleSheet(page.sheet.title, first_row, len(TIME) + 1, tuple(hours.y for hours in years), columns)
-    return layout, Block(page.sheet, first_row, numbers, [report.book.style_id(page.sheet, look) for look in looks])
+    page.sheet.auto_filter.ref = f"A{first_row - 1}:{right}{first_row + rows - 1}"
+    page.sheet.print_area = f"A1:{right}{first_row + min(weeks[0].hours, HOURS_A_WEEK) - 1}"
+    page.sheet.print_title_cols = f"A:{get_column_letter(len(time))}"
+    layout = ScheduleSheet(page.sheet.title, first_row, len(time) + 1, tuple(ys), columns)
+    style_ids = [report.book.style_id(page.sheet, look) for look in looks]
+    return layout, Block(page.sheet, first_row, lambda: _numbers(scenario, layout), style_ids)
 
 
-def _numbers(headed: Sequence[_Headed], hours: YearHours, year: int) -> Array:
-    empty = np.full(len(hours.week), np.nan)
-    keys = [each.column.key(year) for each in headed]
-    time = [np.full(len(empty), year), hours.week + 1, hours.weight.round(8), hours.hour + 1]
-    return np.column_stack([*time, *(empty if key is None else hours[key] for key in keys)])
+def _lead(scenario: Scenario, here: Sequence[int], held: Sequence[int]) -> str:
+    if scenario.solution.on_whole_year:
+        text = (
+            f"Mean power in each hour of {year_spans(here)}, from the time shown, in standard time and without "
+            "29 February. A year's total is the sum of its rows."
+        )
+    else:
+        text = (
+            f"Mean power in each hour of the representative weeks of {year_spans(here)}; the sheet Weeks gives their "
+            "dates. A year's total is the sum of value times weight."
+        )
+    if elsewhere := [year for year in held if year not in here]:
+        text += f" Other sheets hold {year_spans(elsewhere)}."
+    if missing := scenario.case.settings.years - len(held):
+        text += f" The report leaves out {counted(missing, 'other year')}; mecp solve --schedule-years chooses them."
+    return f"{text} Years in brackets tell when the units were installed. Only the first seven days are set to print."
 
 
-def _round(headed: Sequence[_Headed], numbers: Array) -> tuple[ScheduleColumn, ...]:
-    """Round `numbers` in place, and tell each column its decimals."""
+def _largest(scenario: Scenario, ys: Sequence[int]) -> dict[Key | None, float]:
+    """Each quantity's largest size in these years."""
     largest: dict[Key | None, float] = {}
-    for each, value in zip(headed, np.nanmax(np.abs(numbers), axis=0), strict=True):
+    for y in ys:
+        for key, values in year_hours(scenario.case, scenario.solution, y).values.items():
+            largest[key] = max(largest.get(key, 0.0), float(np.abs(values).max()))
+    return largest
+
+
+def _with_decimals(headed: Sequence[_Headed], widest: Sequence[float]) -> tuple[ScheduleColumn, ...]:
+    largest: dict[Key | None, float] = {}
+    for each, value in zip(headed, widest, strict=True):
         if each.column.kind != "level":
-            largest[each.scale] = max(largest.get(each.scale, 0.0), float(value))
-    columns = []
-    for place, each in enumerate(headed):
-        decimals = 0 if each.scale is None else min(decimals_for(largest[each.scale] or 1e3, DIGITS), 8)
-        numbers[:, place] = numbers[:, place].round(decimals) + 0.0
-        columns.append(replace(each.column, decimals=decimals))
-    return tuple(columns)
+            largest[each.scale] = max(largest.get(each.scale, 0.0), value)
+    decimals = {scale: min(decimals_for(value or 1e3, DIGITS), 8) for scale, value in largest.items()} | {None: 0}
+    return tuple(replace(each.column, decimals=decimals[each.scale]) for each in headed)
 
 
-def _carrier_columns(report: Report, scenario: Scenario, years: Sequence[YearHours]) -> Iterator[_Headed]:
+def _numbers(scenario: Scenario, layout: ScheduleSheet) -> Array:
+    """The sheet's rows, rounded as they are printed."""
+    case, solution, years = scenario.case, scenario.solution, []
+    for y in layout.ys:
+        hours, year = year_hours(case, solution, y), case.settings.first_year + y
+        cells = [np.full(len(hours.week), year), *(_dates(hours) if solution.on_whole_year else _weeks(hours))]
+        for column in layout.columns:
+            key = column.key(year)
+            cells.append(np.full(len(hours.week), np.nan) if key is None else hours[key].round(column.decimals) + 0.0)
+        years.append(np.column_stack(cells))
+    return np.concatenate(years)
+
+
+def _dates(hours: YearHours) -> list[ArrayLike]:
+    month = MONTH_OF_HOUR[hours.hour]
+    return [month + 1, (hours.hour - np.searchsorted(MONTH_OF_HOUR, month)) // 24 + 1, hours.hour % 24]
+
+
+def _weeks(hours: YearHours) -> list[ArrayLike]:
+    return [hours.week + 1, hours.weight.round(8), hours.hour + 1]
+
+
+def _carrier_columns(report: Report, scenario: Scenario, largest: Mapping[Key | None, float]) -> Iterator[_Headed]:
     """Flows that are ever used, and prices that change by the hour."""
     for carrier in scenario.case.carriers:
         name = carrier.name
         for kind in ("demand", "bought", "sold", "used by devices", "dumped"):
-            if any(np.abs(hours[Key(kind, name)]).max() > 1e-6 for hours in years):
+            if largest[Key(kind, name)] > 1e-6:
                 header = f"{name} {kind} ({power_unit(carrier.unit)})"
                 yield _Headed(ScheduleColumn(kind, name, (), 0), header, Key("flows", name))
         for kind, rate in (("price", carrier.price), ("export price", carrier.export_price)):

@@ -13,6 +13,7 @@ from mecp_cli.report.plots import co2_plot, present_cost_plot
 from mecp_cli.report.verification.record import Claim
 from mecp_cli.results.business import BusinessCase
 from mecp_cli.results.energy import size_unit
+from mecp_cli.results.full_year import full_year
 from mecp_cli.results.hourly import Key
 from mecp_cli.results.scenario import Scenario
 from mecp_cli.words import counted, listing
@@ -167,19 +168,15 @@ def _first_purchases(report: Report, page: Page, best: Scenario) -> None:
 
 
 def _trust(report: Report, page: Page) -> None:
-    page.heading(
-        "How far to trust it",
-        "Costs come from representative weeks; on those weeks no plan is cheaper by more than the gap. "
-        "The full-year check runs the plan through every hour of every year; minimum loads may be relaxed in it.",
-    )
+    page.heading("How far to trust it", _origin_of_costs(report))
+    on_weeks = [report.in_currency("Present cost, full year"), Column("Weeks against full year", style.SIGNED_PERCENT)]
     columns = [
         Column("Scenario", widest=28.0),
         Column("Result", style.GENERAL),
         Column("Gap", style.FINE_PERCENT),
         Column("Hours checked", style.WHOLE),
         Column("Demand unserved (kWh)", style.WHOLE),
-        report.in_currency("Present cost, full year"),
-        Column("Weeks against full year", style.SIGNED_PERCENT),
+        *(on_weeks if report.results.on_weeks else [report.in_currency("No plan costs less than")]),
     ]
     report.table(page, columns, [_trust_row(report, outcome) for outcome in report.results.outcomes])
     _cautions(report, page, "Warning", style.WARNING)
@@ -191,18 +188,35 @@ def _trust(report: Report, page: Page) -> None:
     page.gap()
 
 
+def _origin_of_costs(report: Report) -> str | None:
+    on_weeks = [scenario.name for scenario in report.results.on_weeks]
+    whole = "come from running the plant through all 8,760 hours of every year, in order."
+    gap = "No plan is cheaper by more than the gap."
+    weeks = (
+        "come from representative weeks. The full-year check runs the plan through every hour of every year, in "
+        "order; minimum loads give way in it only where no schedule is found that keeps them."
+    )
+    if not on_weeks:
+        return f"Costs {whole} {gap}" if report.results.scenarios else None
+    if len(on_weeks) == len(report.results.scenarios):
+        return f"Costs {weeks}"
+    return f"The costs of {listing(on_weeks, 3)} {weeks} The other costs {whole} {gap}"
+
+
 def _trust_row(report: Report, outcome: Outcome) -> Row:
     scenario = report.results.scenario(outcome.case.name)
     look = {"solved": None, "time_limit": style.WARNING, "stalled": style.WARNING}.get(outcome.status, style.SERIOUS)
     start: list[str | Entry] = [outcome.case.name, Entry(STATUS[outcome.status], look=look)]
     if scenario is None:
         return Row(start)
-    gap, replay = Entry("Not known" if outcome.gap is None else outcome.gap), scenario.solution.replay
-    if replay is None:
+    gap, full = Entry("Not known" if outcome.gap is None else outcome.gap), full_year(scenario.solution)
+    if full is None:
         return Row([*start, gap, "Weeks only"])
-    unserved = Entry(replay.unserved_kwh, style.number_format(int(scenario.falls_short)))
-    hours = HOURS_A_YEAR * len(replay.years)
-    return Row([*start, gap, hours, unserved, replay.present_cost, scenario.solution.week_error])
+    unserved = Entry(full.unserved_kwh, style.number_format(int(scenario.falls_short)))
+    figures = [*start, gap, HOURS_A_YEAR * len(full.years), unserved]
+    if report.results.on_weeks:
+        return Row([*figures, full.present_cost, scenario.solution.week_error])
+    return Row([*figures, "Not known" if outcome.lower_bound is None else outcome.lower_bound])
 
 
 def _contents(report: Report, page: Page) -> None:

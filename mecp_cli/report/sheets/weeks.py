@@ -18,12 +18,15 @@ ROLES = {
 
 
 def write_weeks(report: Report) -> None:
+    scenarios = report.results.on_weeks
+    if not scenarios:
+        return
     page = report.page(
         "Weeks",
         "the modelled weeks and their error",
-        "Every year is planned on these weeks. A week's weight is how often it counts; weights times hours make 8,760.",
+        "The paper's method plans every year on these weeks. A week's weight is how often it counts; weights times "
+        "hours make 8,760.",
     )
-    scenarios = report.results.scenarios
     page.heading(
         "Error against the full year",
         "Sums and peaks: the weeks' less the year's, as a share of the year's. "

@@ -31,7 +31,7 @@ def write_assumptions(report: SweepReport) -> None:
     write_origin(page, study, f"mecp {__version__}")
     _varied(report, page)
     _as_run(report, page)
-    write_inputs(page, study)
+    write_inputs(page, study, by_paper=report.by_paper)
     page.finish()
 
 

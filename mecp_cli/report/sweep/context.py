@@ -15,6 +15,7 @@ class SweepReport(Document):
     def __init__(self, sweep: Sweep) -> None:
         super().__init__(sweep.study.project, sweep.study.currency)
         self.sweep = sweep
+        self.by_paper = any(answer.entry["method"] == "paper" for _, answer in sweep.answers)
 
 
 def status(answer: Answer) -> Entry:

@@ -59,9 +59,11 @@ def _trust(report: SweepReport, page: Page) -> None:
             f"The largest known gap is {gap:.2%}: a better plan could save at most that share of the run's cost. "
             "A difference that the gaps could explain is marked, and should not be read as an effect."
         )
+    basis = "Costs are those of all 8,760 hours of every year."
+    if report.by_paper:
+        basis = "Costs by the paper's method are those of each run's representative weeks."
     page.paragraph(
-        "Costs are those of each run's representative weeks. Each variation is planned as if it were known from the "
-        "start, and says nothing of how likely it is."
+        f"{basis} Each variation is planned as if it were known from the start, and says nothing of how likely it is."
     )
     page.gap()
 

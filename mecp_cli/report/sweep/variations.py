@@ -12,13 +12,14 @@ from mecp_cli.sweep.variations import as_typed, described
 
 
 def write_runs(report: SweepReport) -> None:
-    page = report.page(
-        "Runs",
-        "each variation's best plan, the cost of keeping the base plan, and the gaps",
+    lead = (
         "The true change lies between From and To, and the true regret between the two regrets. Figures in grey "
         "italics could come from the gaps alone. Keeping the base plan means the same purchases in the same years, "
-        "run as well as they can be in the representative weeks; it is not replayed on the full year.",
+        "run as well as they can be."
     )
+    if report.by_paper:
+        lead += " By the paper's method that is in the representative weeks; it is not replayed on the full year."
+    page = report.page("Runs", "each variation's best plan, the cost of keeping the base plan, and the gaps", lead)
     columns = [
         *(Column("Scenario", widest=18.0), Column("Variation", widest=32.0), Column("Status")),
         *(report.in_currency("Best plan found"), Column("Gap", style.FINE_PERCENT), Column("CO2 (t)", style.WHOLE)),

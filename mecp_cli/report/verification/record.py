@@ -2,16 +2,20 @@
 
 It is JSON, packed and cut into cells. Field names are part of the report's format, those of `Case` and `Week` too:
 give a new field a default, or raise `FORMAT_VERSION` and keep reading the old ones.
+
+Format 2 holds each long array once, however many scenarios share it.
 """
 
 import base64
 import json
 import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, fields, is_dataclass, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mecp_cli.case.inputs import Carrier, Case, Device, Existing, Limit, Rate, Settings, Store
 from mecp_cli.problems import InputError
@@ -21,12 +25,13 @@ from mecp_cli.report.verification.seals import Seal
 from mecp_cli.results.hourly import Key
 from mecp_cli.weeks.week import Week
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 SHEET, MARK = "Record", "mecp report, format version"
 NOTE = "What `mecp verify` needs to check this report. Leave this sheet as it is."
 CHOSEN = "Chosen"  # marks the plan's lines that the inputs do not dictate
 CELL_LENGTH = 8000
 LARGEST_UNPACKED = 2**30
+LONG_ARRAY = 1000
 
 
 class Claim(NamedTuple):
@@ -75,6 +80,8 @@ class ScheduleSheet:
 
 @dataclass(frozen=True, eq=False)
 class ScenarioRecord:
+    """`weeks` are the whole year or the representative weeks, and none where there are no `schedules` to check."""
+
     case: Case
     weeks: tuple[Week, ...]
     schedules: tuple[ScheduleSheet, ...]
@@ -94,14 +101,14 @@ _BY_NAME: Mapping[str, Any] = {kind.__name__: kind for kind in (*_KINDS, *_CASE_
 
 
 def without_the_year(case: Case) -> Case:
-    """The checks need only the extremes of the 8,760-hour series; the weeks carry their own hours."""
+    """The checks on the plan need only the extremes of each series; those on the hours read the `weeks`."""
     return replace(case, series={name: np.array([each.min(), each.max()]) for name, each in case.series.items()})
 
 
 def write_record(book: Book, record: Record) -> None:
     sheet, look = book.add_sheet(SHEET), Look(wrap=False)
     sheet.sheet_state = "hidden"
-    packed = base64.b64encode(zlib.compress(json.dumps(_plain(record), separators=(",", ":")).encode())).decode()
+    packed = base64.b64encode(zlib.compress(json.dumps(_plain(record, {}), separators=(",", ":")).encode())).decode()
     first_row: list[Value] = [MARK, FORMAT_VERSION, NOTE]
     for column, value in enumerate(first_row, 1):
         book.put(sheet, 1, column, value, look)
@@ -122,33 +129,47 @@ def read_record(rows: Sequence[Sequence[object]], file_name: str) -> Record | No
     try:
         unpacker = zlib.decompressobj()
         text = unpacker.decompress(base64.b64decode("".join(str(row[0]) for row in rows[1:])), LARGEST_UNPACKED)
-        record = json.loads(text, object_hook=_restored) if unpacker.eof else None
-    except (ValueError, TypeError, KeyError, zlib.error):
+        record = json.loads(text, object_hook=partial(_restored, [])) if unpacker.eof else None
+    except (ValueError, TypeError, LookupError, zlib.error):
         return None
     return record if isinstance(record, Record) else None
 
 
-def _plain(value: Any) -> Any:
-    """Every JSON object has one key, which names what it stands for."""
+def _plain(value: Any, seen: dict[Hashable, int]) -> Any:
+    """Every JSON object has one key, which names what it stands for. `seen` numbers the long arrays so far."""
     if is_dataclass(value):
-        return {type(value).__name__: [[each.name, _plain(getattr(value, each.name))] for each in fields(value)]}
+        return {type(value).__name__: [[each.name, _plain(getattr(value, each.name), seen)] for each in fields(value)]}
     if isinstance(value, Claim | Key):
-        return {type(value).__name__: [_plain(each) for each in value]}
+        return {type(value).__name__: [_plain(each, seen) for each in value]}
     if isinstance(value, np.ndarray):
-        return {"flags": value.astype(int).tolist()} if value.dtype == bool else {"numbers": value.tolist()}
+        return _plain_array(value, seen)
     if isinstance(value, Mapping):
-        return {"mapping": [[key, _plain(each)] for key, each in value.items()]}
+        return {"mapping": [[key, _plain(each, seen)] for key, each in value.items()]}
     if isinstance(value, frozenset):
         return {"set": sorted(value)}
     if isinstance(value, tuple | list):
-        return {"tuple": [_plain(each) for each in value]}
+        return {"tuple": [_plain(each, seen) for each in value]}
     return value.item() if isinstance(value, np.generic) else value
 
 
-def _restored(entry: dict[str, Any]) -> Any:
+def _plain_array(array: NDArray[Any], seen: dict[Hashable, int]) -> dict[str, Any]:
+    if array.size >= LONG_ARRAY:
+        key = array.dtype.str, array.shape, array.tobytes()
+        if key in seen:
+            return {"again": seen[key]}
+        seen[key] = len(seen)
+    return {"flags": array.astype(int).tolist()} if array.dtype == bool else {"numbers": array.tolist()}
+
+
+def _restored(seen: list[NDArray[Any]], entry: dict[str, Any]) -> Any:
     ((name, content),) = entry.items()
+    if name == "again":
+        return seen[content]
     if name in ("flags", "numbers"):
-        return np.array(content, bool if name == "flags" else float)
+        array = np.array(content, bool if name == "flags" else float)
+        if array.size >= LONG_ARRAY:
+            seen.append(array)
+        return array
     if name not in _BY_NAME:
         return {"mapping": dict, "set": frozenset, "tuple": tuple}[name](content)
     kind = _BY_NAME[name]

@@ -10,7 +10,7 @@ from openpyxl.utils import get_column_letter
 from mecp_cli.case.inputs import Array, Case
 from mecp_cli.plan.plant import Line, Plan
 from mecp_cli.problems import Problem
-from mecp_cli.report.kit.text import as_read
+from mecp_cli.report.kit.text import as_read, year_spans
 from mecp_cli.report.verification.reader import Grid, SavedReport
 from mecp_cli.report.verification.record import CHOSEN, SHEET, Claim, Record, ScenarioRecord, ScheduleSheet, read_record
 from mecp_cli.report.verification.recount import Figures, due, recount
@@ -20,22 +20,41 @@ from mecp_cli.results.checks.hours import check_hours
 from mecp_cli.results.checks.plant import check_plan
 from mecp_cli.results.checks.totals import Totals, check_cap, count_year
 from mecp_cli.results.hourly import RUNNING, Key, YearHours
+from mecp_cli.words import counted
 
 
 @dataclass
 class Verification:
-    """`changed` cells are not as they were written; `broken` is what does not hold when recomputed."""
+    """`changed` cells are not as they were written; `broken` is what does not hold when recomputed.
+
+    `schedule_years` has, for each scenario, the calendar years whose hours were checked.
+    """
 
     changed: list[Problem] = field(default_factory=list)
     broken: list[Problem] = field(default_factory=list)
     scenarios: int = 0
     hours: int = 0
     figures: int = 0
+    schedule_years: dict[str, list[int]] = field(default_factory=dict)
     years_without_schedule: int = 0
 
     @property
     def holds(self) -> bool:
         return not self.changed and not self.broken
+
+    @property
+    def coverage(self) -> list[str]:
+        """Sentences on which years have a schedule, and what that leaves unchecked."""
+        lines = [
+            f"{name}: " + (f"schedules of {year_spans(years)}." if years else "no schedules.")
+            for name, years in self.schedule_years.items()
+        ]
+        if self.years_without_schedule:
+            years = counted(self.years_without_schedule, "year")
+            lines.append(
+                f"The report has no schedule for {years} of its scenarios. Their energy bills were taken as printed."
+            )
+        return lines
 
 
 def verify_report(path: Path) -> Verification:
@@ -91,17 +110,18 @@ class _Check:
     def _scenario(self, scenario: ScenarioRecord) -> Figures:
         case, plan = scenario.case, self._plan(scenario.case)
         self.result.scenarios += 1
-        counted: dict[int, Totals] = {}
+        by_year: dict[int, Totals] = {}
         for layout in scenario.schedules:
             numbers = self._read(self.seals[layout.sheet]).numbers
             if plan is not None:
-                counted |= self._schedule(scenario, plan, layout, numbers)
+                by_year |= self._schedule(scenario, plan, layout, numbers)
         if plan is None:
             return {}
-        self.result.years_without_schedule += case.settings.years - len(counted)
+        self.result.schedule_years[case.name] = [case.settings.first_year + y for y in sorted(by_year)]
+        self.result.years_without_schedule += case.settings.years - len(by_year)
         for finding in check_plan(case, plan):
             self.result.broken.append(self._about_plan(case, finding))
-        return recount(case, plan, counted, self.stated)
+        return recount(case, plan, by_year, self.stated)
 
     def _plan(self, case: Case) -> Plan | None:
         """The plan as the sheet now has it; None if a line cannot be understood."""
@@ -124,7 +144,7 @@ class _Check:
     def _schedule(
         self, scenario: ScenarioRecord, plan: Plan, layout: ScheduleSheet, numbers: Array
     ) -> dict[int, Totals]:
-        case, length, counted = scenario.case, sum(week.hours for week in scenario.weeks), {}
+        case, length, by_year = scenario.case, sum(week.hours for week in scenario.weeks), {}
         for number, y in enumerate(layout.ys):
             first_row = layout.first_row + number * length
             rows = np.nan_to_num(numbers[first_row - 1 : first_row - 1 + length], posinf=0.0, neginf=0.0)
@@ -137,11 +157,11 @@ class _Check:
                 key: 0.5 * 10.0 ** -layout.columns[c].decimals for key, c in columns.items() if key.kind not in RUNNING
             }
             hours = YearHours(y, scenario.weeks, values, rounding)
-            counted[y] = count_year(case, plan, hours)
-            findings = [*check_hours(case, plan, hours), *check_cap(case, y, counted[y])]
+            by_year[y] = count_year(case, plan, hours)
+            findings = [*check_hours(case, plan, hours), *check_cap(case, y, by_year[y])]
             self.result.broken += _on_schedule(findings, layout, first_row, columns)
             self.result.hours += length
-        return counted
+        return by_year
 
     def _compare(self, figures: Figures) -> Iterator[Problem]:
         for claim, sheet, row, column in self.places:

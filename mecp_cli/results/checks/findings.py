@@ -10,7 +10,7 @@ ABSOLUTE_NOISE = 1e-4
 
 @dataclass(frozen=True)
 class Finding:
-    """Something that does not hold. `position` counts the year's hours, weeks end to end; `line` the plan's lines."""
+    """Something that does not hold. `position` counts the hours of a `YearHours`, and `line` the plan's lines."""
 
     message: str
     y: int | None = None

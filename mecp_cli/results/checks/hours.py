@@ -1,18 +1,19 @@
 """Checks on every hour of a year: units, stores, trade and balances."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from mecp_cli.case.inputs import HOURS_A_YEAR, Array, Carrier, Case, Device, Store
+from mecp_cli.case.inputs import HOURS_A_YEAR, Array, Carrier, Case, Device, Store, Variant
 from mecp_cli.plan.plant import Plan
 from mecp_cli.results.checks.findings import Finding, noise, shown
 from mecp_cli.results.checks.plant import serving
 from mecp_cli.results.hourly import OUTPUT, RUNNING, Key, YearHours
 
 HOURS_NAMED = 3  # for each rule and quantity in a year
+YEARLY_DRIFT = 1e-3  # of a store's capacity plus all that it takes in
 Bound = Array | float
 
 
@@ -62,7 +63,7 @@ class _Year:
 def check_hours(case: Case, plan: Plan, hours: YearHours) -> Iterator[Finding]:
     year, calendar_year = _Year(hours), case.settings.first_year + hours.y
     if not abs(hours.weight.sum() - HOURS_A_YEAR) <= 0.01:
-        yield Finding(f"The weeks stand for {shown(hours.weight.sum())} hours, not for 8,760.", hours.y)
+        yield Finding(f"The schedule stands for {shown(hours.weight.sum())} hours, not for 8,760.", hours.y)
     plant = serving(plan, calendar_year)
     peaks = {carrier.name: float(hours.rate(carrier.demand_kw).max()) for carrier in case.carriers}
     for (variant, installed), units in plant.items():
@@ -73,6 +74,7 @@ def check_hours(case: Case, plan: Plan, hours: YearHours) -> Iterator[Finding]:
             _source(year, variant, installed, units * variant.size * left, peaks[variant.output])
         elif isinstance(variant, Device):
             _converter(year, variant, installed, units, left, peaks)
+    _banks(year, plant, peaks)
     in_service = {(variant.name, installed) for variant, installed in plant}
     for key in hours.values:
         if key.installed is not None and (key.name, key.installed) not in in_service:
@@ -124,7 +126,7 @@ def _converter(year: _Year, device: Device, installed: int, units: int, left: fl
 
 
 def _store(year: _Year, case: Case, store: Store, installed: int, capacity: float, peak_kw: float) -> None:
-    """The level follows from the hour before, round the week's cycle, within the aged capacity and power."""
+    """The level follows from the hour before, round the cycle, within the aged capacity and power."""
     hours, slack = year.hours, noise(max(capacity, peak_kw))
     charge, discharge, level = (Key(kind, store.name, installed) for kind in ("charge", "discharge", "level"))
     keeps, each_way = 1.0 - store.hourly_loss, np.sqrt(store.round_trip)
@@ -137,8 +139,29 @@ def _store(year: _Year, case: Case, store: Store, installed: int, capacity: floa
     due = keeps * hours[level][hours.previous] + each_way * hours[charge] - hours[discharge] / each_way
     rounding = hours.error(level) + hours.error(charge) + hours.error(discharge) / each_way
     year.within(level, due, due, slack + rounding, "the hour before, charge and discharge give")
+    # An hour's slack grows with the capacity, and 8,760 of them would let a seasonal store make energy unseen.
+    drift, allowed = float((hours[level] - due).sum()), YEARLY_DRIFT * (capacity + hours[charge].sum())
+    if abs(drift) > allowed + len(due) * (noise(peak_kw) + rounding):
+        message = f"{store.name} of {installed}: over all hours its level is {shown(drift)} off what its flows give."
+        year.findings.append(Finding(message, hours.y, key=level))
     year.add(year.supply[store.carrier], discharge, 1.0)
     year.add(year.supply[store.carrier], charge, -1.0)
+
+
+def _banks(year: _Year, plant: Mapping[tuple[Variant, int], int], peaks: dict[str, float]) -> None:
+    """Stores of one carrier with equal round trip, loss and power are one bank: none charges while another gives."""
+    banks: dict[tuple[str, float, float, float], dict[Key, float]] = defaultdict(dict)
+    for (store, installed), units in plant.items():
+        if isinstance(store, Store):
+            bank = banks[store.carrier, store.round_trip, store.hourly_loss, store.power_per_kwh]
+            bank[Key("discharge", store.name, installed)] = units * store.size
+    for (carrier, *_), capacities in banks.items():
+        slack = noise(max(sum(capacities.values()), peaks[carrier]))
+        gives = {key: year.hours[key] > slack + year.hours.error(key) for key in capacities}
+        giving = np.sum(list(gives.values()), axis=0)
+        for key, own in gives.items():
+            most = np.where(giving > own, 0.0, np.inf)
+            year.within(key._replace(kind="charge"), -np.inf, most, slack, "a like store's discharge then allows")
 
 
 def _carrier(year: _Year, carrier: Carrier) -> None:
