@@ -83,7 +83,7 @@ def _levels(report: Report, levels: StoreLevels) -> Plot:
         Trace("Lowest", levels.lowest, style.lighter(colour, -0.45)),
         Trace("Highest", levels.highest, colour),
     ]
-    dates = [" " if day % DAYS_A_LABEL else day_of(24 * day, short=True) for day in days]
+    dates = [day_of(24 * day, short=True) for day in days]
     title = f"{levels.technology}: {levels.carrier.name} in store"
     return Plot("lines", title, "Day by day", dates, levels.carrier.unit, traces, step=DAYS_A_LABEL)
 
@@ -106,7 +106,7 @@ def _labels(operation: Operation, w: int) -> tuple[str, list[str]]:
     first = (week.block or 0) * HOURS_A_WEEK
     dates = [day_of(first + hour, short=True) for hour in range(0, week.hours, 24)]
     if week.role == "year":
-        when, days = f"{dates[0]} to {dates[-1]}", dates
+        when, days = f"{dates[0]} to {dates[-1]}", [date.split()[0] for date in dates]
     else:
         when = f"week {w + 1}" + ("" if week.block is None else f", from {dates[0]}")
         days = [str(day + 1) for day in range(len(dates))]

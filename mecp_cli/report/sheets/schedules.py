@@ -25,6 +25,7 @@ from mecp_cli.words import counted
 
 MOST_ROWS = 50_000  # Five whole years. A sheet at a time is in memory, when it is written and when it is verified.
 DIGITS = 5  # of a carrier's largest flow
+LEAD_COLUMNS = 10  # so that the lead stays on the first printed page
 YEAR = Column("Year", style.YEAR)
 DATES = (YEAR, Column("Month", style.YEAR), Column("Day", style.YEAR), Column("Hour", '00":00"'))
 WEEKS = (YEAR, Column("Week", style.YEAR), Column("Weight", "0.000"), Column("Hour", style.YEAR))
@@ -62,7 +63,10 @@ def _sheet(report: Report, scenario: Scenario, ys: Sequence[int], held: Sequence
 
     page = Page(report.book, f"Schedule {scenario.name}", f"hours of {year_spans(calendar)}")
     report.pages.append(page)
-    page.title(f"Schedule: {scenario.name}", _lead(scenario, calendar, [first_year + y for y in held]))
+    page.paragraph(f"Schedule: {scenario.name}", style.TITLE)
+    page.span(1, min(len(formats), LEAD_COLUMNS), _lead(scenario, calendar, [first_year + y for y in held]), style.LEAD)
+    page.row += 1
+    page.gap()
     write_header(page, formats, filtered=True)
     looks = [style.Look(align="right", wrap=False, number=column.number or style.GENERAL) for column in formats]
     for place, (look, value) in enumerate(zip(looks[len(time) :], widest, strict=True), len(time) + 1):
