@@ -9,7 +9,7 @@ import typer
 from mecp_cli.problems import InputError, Problem
 
 if TYPE_CHECKING:
-    from mecp_cli.series.loose import Source
+    from mecp_cli.series.files.sources import Source
     from mecp_cli.series.weather.from_weather import HeatPump, Panels
 
 
@@ -22,24 +22,35 @@ _WHAT, _HOW, _WEATHER = "What to take", "Where the file is ambiguous", "From a w
 
 def series(
     files: Annotated[
-        list[Path], typer.Argument(metavar="FILE...", help="CSV, text, .xlsx or EPW files of one series.")
+        list[Path], typer.Argument(metavar="FILE...", help="CSV, text, .xlsx, Green Button or EPW files of one series.")
     ],
     output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT", help="The .xlsx or .csv file to write.")],
     column: Annotated[
-        str | None, _option(_WHAT, "NAME", "The column, by name, part of it, or letter. EPW: PV, COP or 'Cooling COP'.")
+        list[str] | None,
+        _option(_WHAT, "NAME", "A column, by name, part or letter; several are added up. EPW: PV, COP, 'Cooling COP'."),
+    ] = None,
+    rows: Annotated[
+        list[str] | None, _option(_WHAT, "TEXT", "Keep the rows in which a cell contains this; may be repeated.")
     ] = None,
     unit: Annotated[str | None, _option(_WHAT, "TEXT", "The unit that the file is in: kW, kWh, GJ, EUR/MWh...")] = None,
     sheet: Annotated[str | None, _option(_WHAT, "NAME", "The sheet of a workbook.")] = None,
     year: Annotated[int | None, _option(_WHAT, "YYYY", "The year to take or date by.", min=1950, max=2150)] = None,
     kwp: Annotated[float | None, _option(_WHAT, "SIZE", "Divide a PV plant's output by its kWp.", min=1e-3)] = None,
     name: Annotated[str | None, _option(_WHAT, "TEXT", "The header to write, such as Heat.")] = None,
-    time_zone: Annotated[str | None, _option(_HOW, "ZONE", "The site's zone for UTC times: Europe/Rome.")] = None,
+    time_zone: Annotated[str | None, _option(_HOW, "ZONE", "The site's time zone: Europe/Rome.")] = None,
+    file_zone: Annotated[str | None, _option(_HOW, "ZONE", "The zone of the file's times: UTC, CET.")] = None,
+    clock: Annotated[
+        Literal["wall", "standard"] | None, _option(_HOW, None, "Whether the times follow summer time (wall) or not.")
+    ] = None,
     date_order: Annotated[Literal["dmy", "mdy", "ymd"] | None, _option(_HOW, None, "How to read 01/02/03.")] = None,
     stamps: Annotated[Literal["start", "end"] | None, _option(_HOW, None, "What a time marks of its step.")] = None,
     decimal: Annotated[Literal["point", "comma"] | None, _option(_HOW, None, "How to read 1.234 and 1,234.")] = None,
     encoding: Annotated[str | None, _option(_HOW, "NAME", "The code page of a text file, such as cp1250.")] = None,
     cumulative: Annotated[
         bool, typer.Option("--cumulative", help="The values are a meter's rising register.", rich_help_panel=_HOW)
+    ] = False,
+    on_change: Annotated[
+        bool, typer.Option("--on-change", help="A value holds until the next row.", rich_help_panel=_HOW)
     ] = False,
     longest_gap: Annotated[
         int | None, _option(_HOW, "HOURS", "The longest gap to fill. Default 24.", min=0, max=1488)
@@ -59,14 +70,17 @@ def series(
     from dataclasses import replace
 
     from mecp_cli.cli.console import out, show_problems, show_written
+    from mecp_cli.cli.paths import expand
     from mecp_cli.files import check_writable
     from mecp_cli.series.cells import clean
-    from mecp_cli.series.files.sources import expand
     from mecp_cli.series.findings import folded
-    from mecp_cli.series.loose import Request, read_loose
+    from mecp_cli.series.limits import MAX_FILES
+    from mecp_cli.series.loose import read_loose
     from mecp_cli.series.options import LONGEST_GAP_HOURS, Options
+    from mecp_cli.series.parts import Request
     from mecp_cli.series.summary import doubts, figures
     from mecp_cli.series.times.clocks import find_zone
+    from mecp_cli.series.times.zones import find_file_zone
     from mecp_cli.series.weather.epw import is_weather
     from mecp_cli.series.weather.from_weather import read_weather
     from mecp_cli.workbook.series_output import SUFFIXES, write_series
@@ -76,31 +90,42 @@ def series(
     for value in (kwp, tilt, azimuth, supply_temperature):
         if value is not None and value - value != 0:
             raise InputError(f"{value} is not a usable number. Give the option a plain number.")
-    files = expand(files)
+    problems: list[Problem] = []
+    files, columns = expand(files, problems), column or []
+    if len(files) > MAX_FILES:
+        raise InputError(f"There are too many files: the limit is {MAX_FILES:,}. Give one year of one meter.")
+    if cumulative and on_change:
+        raise InputError("A register is read at any times without --on-change. Leave that out.")
     check_writable(output, files)
     options = Options(
         year=year,
         zone=None if time_zone is None else find_zone(time_zone),
+        file_zone=None if file_zone is None else find_file_zone(file_zone),
+        clock=clock,
         date_order=date_order,
         stamps=stamps,
         decimal=None if decimal is None else "." if decimal == "point" else ",",
         longest_gap_hours=LONGEST_GAP_HOURS if longest_gap is None else longest_gap,
         cumulative=cumulative,
+        on_change=on_change,
     )
-    problems: list[Problem] = []
-    sources = [source for path in files for source in _open(path, sheet, column, encoding, problems)]
+    first_column = next(iter(columns), None)
+    sources = [source for path in files for source in _open(path, sheet, first_column, encoding, problems)]
     for_pv = {"tilt": tilt, "azimuth": azimuth, "losses": losses}
     for_pump = {"supply-temperature": supply_temperature, "carnot-share": carnot_share}
     if any(is_weather(source.grid) for source in sources):
         if len(sources) > 1:
             raise InputError("A weather file holds a whole year. Give it alone.")
         for_tables = {"unit": unit, "kwp": kwp, "date-order": date_order, "stamps": stamps, "decimal": decimal}
-        _refuse_given(for_tables | {"cumulative": cumulative or None}, "a weather file")
-        result = read_weather(sources[0], _device(column, for_pv, for_pump), options, problems)
+        for_meters = {"cumulative": cumulative or None, "on-change": on_change or None, "rows": rows, "clock": clock}
+        _refuse_given(for_tables | for_meters, "a weather file")
+        if len(columns) > 1:
+            raise InputError("A weather file gives one series at a time. Give --column once.")
+        result = read_weather(sources[0], _device(first_column, for_pv, for_pump), options, problems)
         result = replace(result, name=clean(name) or result.name)
     else:
         _refuse_given(for_pv | for_pump, "a file that is not an EPW weather file")
-        result = read_loose(sources, Request(column, unit, kwp, clean(name)), options, problems)
+        result = read_loose(sources, Request(columns, rows or (), unit, kwp, clean(name)), options, problems)
     written = write_series(output, result)
     for line in result.read:
         out.print(f"Read {line}.")
@@ -118,9 +143,8 @@ def _open(
     path: Path, sheet: str | None, column: str | None, encoding: str | None, problems: list[Problem]
 ) -> Sequence["Source"]:
     from mecp_cli.series import limits
-    from mecp_cli.series.files import text
-    from mecp_cli.series.files.sources import pick_sheets
-    from mecp_cli.series.loose import Source
+    from mecp_cli.series.files import green_button, nem12, text
+    from mecp_cli.series.files.sources import Source, pick_sheets
     from mecp_cli.workbook.files import is_workbook, read_sheets
 
     content = limits.read_bytes(path)
@@ -129,7 +153,11 @@ def _open(
         sheets = [Source(found.name, found.grid) for found in read_sheets(path, content=content)]
         return pick_sheets(path, sheets, sheet, column, problems)
     _refuse_given({"sheet": sheet}, "a text file")
-    return [Source(path.name, *text.split(path, text.decode(path, content, encoding, problems)))]
+    decoded = text.decode(path, content, encoding, problems)
+    if green_button.is_green_button(decoded):
+        return [green_button.read_green_button(path, decoded)]
+    source = Source(path.name, *text.split(path, decoded))
+    return [nem12.read_nem12(source) if nem12.is_nem12(source.grid) else source]
 
 
 def _refuse_given(options: Mapping[str, object], what: str) -> None:

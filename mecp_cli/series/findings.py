@@ -18,17 +18,23 @@ class Refused(Exception):
 
 @dataclass(frozen=True)
 class Findings:
-    """Adds to `problems`, which several sources may share. Only a text file has a `separator`."""
+    """Adds to `problems`, which several sources may share. Only a text file has a `separator`.
+
+    `places` names each row of a grid that was made from a file of another form, such as XML.
+    """
 
     source: str
     problems: list[Problem]
     separator: str | None = None
+    places: Sequence[str] = ()
 
     @property
     def by_line(self) -> bool:
         return self.separator is not None
 
     def place(self, row: int, column: int = 0) -> str:
+        if self.places:
+            return self.places[row]
         return f"line {row + 1}" if self.by_line else cell_name(int(row), int(column))
 
     def add(self, level: Level, message: str, row: int | None = None, column: int = 0) -> None:
@@ -53,7 +59,9 @@ def folded(problems: Sequence[Problem]) -> list[Problem]:
     for problem in problems:
         groups.setdefault((problem.level, problem.message), []).append(problem)
     result = []
-    for (_, message), group in groups.items():
+    for (level, message), group in groups.items():
+        if level != "error":  # each channel of a file gives it too
+            group = list({problem.sheet: problem for problem in reversed(group)}.values())[::-1]
         sources = len({problem.sheet for problem in group})
         is_repeated = sources == len(group) > 2
         result += [replace(group[0], message=f"{message} (Also in {sources - 1} others.)")] if is_repeated else group

@@ -2,7 +2,7 @@
 
 `read_series` never raises for what a sheet holds. The caller judges the names: one in `uses` that is not on the sheet
 is simply absent from `columns`, and a header that is not in `uses` is listed in `others` and not read.
-`Time` (or a date and a time column) is optional; `Notes` and `Help` columns are free text.
+`Time` (or a date and a time column) is optional; `Notes`, `Remarks`, `Comments` and `Help` columns are free text.
 
 Hour 0 starts on 1 January at 00:00, local standard (winter) time, and there is no 29 February.
 Loose files go through the same steps (`table`, `layouts`, `timeline`, `year`) in `mecp_cli.series.loose`.

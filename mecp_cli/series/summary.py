@@ -4,6 +4,7 @@ import datetime as dt
 
 import numpy as np
 
+from mecp_cli.case.inputs import Array
 from mecp_cli.problems import Problem
 from mecp_cli.series.loose import Series
 from mecp_cli.words import counted
@@ -34,7 +35,9 @@ def doubts(series: Series) -> list[Problem]:
     messages = []
     if not values.any():
         messages.append("Every value is zero. Check that this is the right column.")
-    if kind in ("load", "yield") and values.min() < 0:
+    if kind == "load" and _follows_the_sun(values):
+        messages.append("This looks like the output of a PV plant. To get its yield, give the plant's size with --kwp.")
+    elif kind in ("load", "yield") and values.min() < 0:
         messages.append(
             f"The value is below zero in {counted(int((values < 0).sum()), 'hour')}, and lowest on "
             f"{_when(series, int(values.argmin()))}. Check for export to the grid, or a code for a missing reading."
@@ -47,6 +50,14 @@ def doubts(series: Series) -> list[Problem]:
     if kind == "yield" and values.max() > 1.2:
         messages.append("The yield is over 1.2 kW a kWp. Check the unit and the plant's size (--unit, --kwp).")
     return [Problem("warning", None, None, message) for message in messages]
+
+
+def _follows_the_sun(values: Array) -> bool:
+    """Nothing, or a little standby use, on every night, and output on almost every day of the week."""
+    days = values.reshape(-1, 24)
+    nights = days[:, [0, 1, 2, 23]]
+    is_dark = nights.max() <= 0 and values.min() >= -0.05 * values.max()
+    return bool(is_dark and (days[:, 10:15].max(axis=1) > 0).mean() > 0.9)
 
 
 def _figure(value: float) -> str:

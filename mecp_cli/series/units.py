@@ -26,7 +26,8 @@ _BTU_KWH = 1055.05585262 / 3.6e6
 _WORDS: dict[Powers, dict[str, float]] = {
     NUMBER: {"%": 0.01, "percent": 0.01}
     | dict.fromkeys(("-", "1", "pu", "p.u.", "share", "fraction", "ratio", "cop", "eer"), 1.0),
-    ENERGY: {"wh": 1e-3, "kwh": 1, "mwh": 1e3, "gwh": 1e6, "kj": 1 / 3600, "mj": 1 / 3.6, "gj": 1e3 / 3.6}
+    ENERGY: {"wh": 1e-3, "kwh": 1, "mwh": 1e3, "gwh": 1e6}
+    | {"j": 1 / 3.6e6, "kj": 1 / 3600, "mj": 1 / 3.6, "gj": 1e3 / 3.6, "tj": 1e6 / 3.6}
     | {"btu": _BTU_KWH, "kbtu": 1e3 * _BTU_KWH, "mmbtu": 1e6 * _BTU_KWH, "gcal": 1163, "kcal": 1.163e-3}
     | dict.fromkeys(("therm", "therms"), 1e5 * _BTU_KWH)
     | {"квтч": 1, "мвтч": 1e3},
@@ -119,7 +120,7 @@ def unit_in(header: str) -> tuple[str, str | None]:
     """Name and unit of a column in somebody else's file: `Price [€/MWh] day-ahead`, `Heat_GJ`, `Load in kW`, `kW`."""
     text = clean(header).translate(_WIDE_BRACKETS)
     for match in reversed(list(_BRACKETS.finditer(text))):
-        if parse_unit(match[0][1:-1]):
+        if parse_unit(match[0][1:-1]) and not is_symbol(text):
             return text[: match.start()].strip() or text[match.end() :].strip(), match[0][1:-1].strip()
     for match in re.finditer(r"(?:^|(?<=[\s_,:/-]))(?=\S)", text[:200]):
         rest = text[match.start() :]
@@ -132,6 +133,11 @@ def unit_in(header: str) -> tuple[str, str | None]:
             money = re.fullmatch(r"(.*?)[\s_]*(eur|usd|gbp|ct)(?:[\s_]per)?", name, re.IGNORECASE)
             return (money[1], f"{money[2]}/{rest}") if money else (text, None)
     return text, None
+
+
+def is_symbol(header: str) -> bool:
+    """Whether the brackets are part of a name, as in `G(h)` for irradiance on the horizontal."""
+    return bool(re.fullmatch(r"[A-Z][a-z]?\([dhin]\)", header))
 
 
 def _word(word: str, currency: str | None) -> Unit | None:

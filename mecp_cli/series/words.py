@@ -24,7 +24,26 @@ TOTAL = _set(
     "media moyenne max maximum min minimum peak annual итого 合计"
 )
 UNIT = _set("unit units uom einheit unita unite unidad eenheid")
-FREE_TEXT = _set("notes note help")
+FREE_TEXT = _set("notes note help remarks remark comments comment")
+ZONE = _set("zone timezone tz zeitzone tijdzone fuso fuseau")
+STATUS = _set(
+    "status state quality flag flags validity valid qualitat qualitaet kennzeichen stato qualita estado calidad statut "
+    "etat qualite kwaliteit kvalitet laatu"
+)
+INVALID = _set(
+    "invalid missing bad error fault faulty failed failure down offline stale disabled null void nodata unavailable "
+    "ungultig ungueltig fehlt fehlend fehler fehlerhaft gestort invalide manquant manquante erreur invalido mancante "
+    "errato ongeldig ontbreekt ugyldig mangler ogiltig saknas puuttuu"
+)
+ESTIMATED = _set(
+    "estimated estimate substituted substitute interpolated provisional ersatzwert geschatzt vorlaufig estime estimee "
+    "stimato stimata estimado estimada geschat estimert"
+)
+IDENTIFIER = _set("id no nr number nummer numero serial account mprn mpan ean nmi pod cups")
+EXPORT = _set(
+    "export exported feed feedin surplus sold einspeisung rucklieferung teruglevering immessa immissione injection "
+    "injectie excedente excedentes vertido"
+)
 TIME = DATE | CLOCK | HOUR | YEAR | MONTH | DAY
 
 _MISSING = _set("- -- --- – — . ? n/a na n.a. n/e nan null none #n/a #nv #n/d k.a. n.d. n/d missing")

@@ -10,7 +10,7 @@ from openpyxl import Workbook, load_workbook
 from mecp_cli.series.files.text import decode, split
 from mecp_cli.series.findings import Findings
 from mecp_cli.series.options import Options
-from mecp_cli.series.tables.choice import choose
+from mecp_cli.series.tables.choice import choices, choose
 from mecp_cli.series.tables.layouts import read_readings
 from mecp_cli.series.tables.table import find_table
 from mecp_cli.series.uses import Use, scale_for
@@ -49,7 +49,7 @@ def test_a_stamp_a_row(header, form):
     rows = lines(form, header, starts()[:480], LOAD[:480])
     findings = Findings("meter", [], ",")
     table = find_table(split(Path("meter"), "\n".join(rows))[0], findings)
-    choice = choose(table, None, findings)
+    (choice,) = choose(table, choices(table), (), str, findings)
     readings = read_readings(table, {choice.column: scale_for(choice.unit, Use("load"))}, Options(), findings)
     assert choice.unit in ("kW", "kWh")
     assert readings.values[:, 0].tolist() == LOAD[:480].tolist()

@@ -12,9 +12,11 @@ from hypothesis import strategies as st
 from mecp_cli.problems import InputError
 from mecp_cli.series.cells import ErrorCell, Percent, UnsavedFormula
 from mecp_cli.series.files import text
-from mecp_cli.series.loose import Request, Source, read_loose
+from mecp_cli.series.files.sources import Source
+from mecp_cli.series.loose import read_loose
 from mecp_cli.series.numbers import NumberError, read_number
 from mecp_cli.series.options import Options
+from mecp_cli.series.parts import Request
 from mecp_cli.series.sheet import SeriesSheet, Use, read_series
 from tests.series.synthetic import starts, wall
 

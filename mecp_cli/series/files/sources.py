@@ -1,14 +1,12 @@
-"""From the names on the command line to grids."""
+"""A file or a sheet as a named grid, and which sheets of a workbook to take."""
 
-import glob
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from mecp_cli.problems import InputError, Problem
-from mecp_cli.series import limits
-from mecp_cli.series.cells import clean, name_key, quoted
+from mecp_cli.series.cells import Grid, clean, name_key, quoted
 from mecp_cli.series.findings import Findings, Refused
-from mecp_cli.series.loose import Source
 from mecp_cli.series.tables.choice import choices, matches
 from mecp_cli.series.tables.table import Table, find_table
 from mecp_cli.words import listing
@@ -16,16 +14,14 @@ from mecp_cli.words import listing
 _FEWEST_ROWS = 24
 
 
-def expand(paths: Sequence[Path]) -> list[Path]:
-    """Windows shells leave `*.csv` to the program."""
-    found: list[Path] = []
-    for path in paths:
-        is_pattern = any(char in str(path) for char in "*?")
-        pattern = str(path).replace("[", "[[]")
-        found += (sorted(map(Path, glob.glob(pattern))) if is_pattern else []) or [path]  # noqa: PTH207
-    if len(found) > limits.MAX_FILES:
-        raise InputError(f"There are too many files: the limit is {limits.MAX_FILES:,}. Give one year of one meter.")
-    return found
+@dataclass(frozen=True)
+class Source:
+    """A text file, with its `separator`, or one sheet of a workbook. `places` names rows that are not its lines."""
+
+    name: str
+    grid: Grid
+    separator: str | None = None
+    places: Sequence[str] = ()
 
 
 def pick_sheets(

@@ -24,7 +24,7 @@ _OTHER_FORMATS = {
     b"7z\xbc": "a 7-Zip archive",
     b"\x89PNG": "a picture",
 }
-_LONGEST_RECORD = 6
+_LONGEST_RECORD, _HEAD = 500, 50
 ONE_COLUMN, SPACES, WIDE_SPACES = "", " ", "  "
 
 
@@ -47,13 +47,13 @@ def decode(path: Path, content: bytes, encoding: str | None, problems: list[Prob
     text = text.replace("\ufeff", "").rstrip("\x00\x1a")
     if "\x00" in text:
         raise InputError(f"{path} is not a text file, or is damaged. Give a CSV, text or .xlsx file.")
-    if re.match(r"\s*(?:<[?!a-zA-Z]|[{\[]\s*[\"{])", text):
-        raise InputError(f"{path} is a web page, XML or JSON. Export it as CSV, or open it in Excel and save as .xlsx.")
     return text
 
 
 def split(path: Path, text: str) -> tuple[Grid, str]:
     """The grid, with a row for every line so that lines can be named, and the separator."""
+    if re.match(r"\s*(?:<[?!a-zA-Z]|[{\[]\s*[\"{])", text):
+        raise InputError(f"{path} is a web page, XML or JSON. Export it as CSV, or open it in Excel and save as .xlsx.")
     limits.check_extent(str(path), max(text.count("\n"), text.count("\r")), 0)
     lines = re.split(r"\r*\n|\r", text)
     separator = _separator([line for line in lines if line.strip()])
@@ -103,12 +103,20 @@ def _rows(lines: Sequence[str], separator: str) -> list[Row]:
     reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
     try:
         for record in reader:
-            if reader.line_num - len(rows) > _LONGEST_RECORD or (rows[50:51] and reader.line_num - len(rows) > 1):
+            further = lines[len(rows) + 1 : reader.line_num]
+            if further and (len(further) > _LONGEST_RECORD or _has_readings(further, separator, len(rows) < _HEAD)):
                 raise csv.Error("an unclosed quote swallows lines")
             rows += [tuple(record), *[()] * (reader.line_num - len(rows) - 1)]
     except csv.Error:
         return [_one_line(line, separator) for line in lines]
     return rows
+
+
+def _has_readings(lines: Sequence[str], separator: str, in_head: bool) -> bool:
+    """Whether lines inside a pair of quotes are rows of the table, and not the rest of a header or a remark."""
+    kinds = [[kind_of(cell.strip('" ')) for cell in line.split(separator)] for line in lines]
+    rows = sum("date" in found or 2 * found.count("number") >= len(found) for found in kinds)
+    return rows > (len(lines) // 2 if in_head else 0) or any("date" in found for found in kinds[:-1])
 
 
 def _one_line(line: str, separator: str) -> Row:

@@ -5,6 +5,7 @@ import numpy as np
 from mecp_cli.case.inputs import Array
 
 STRAIGHT_HOURS = 3
+MOST_FILLED = 0.05
 
 
 def find_gaps(values: Array) -> list[tuple[int, int]]:

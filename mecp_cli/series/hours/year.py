@@ -4,6 +4,7 @@ Readings are placed by their date on a *plain* calendar, in which every year has
 and twelve months that start in July wrap round to fill January to December.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -12,7 +13,7 @@ import numpy as np
 from mecp_cli.case.inputs import HOURS_A_YEAR, Array
 from mecp_cli.series.cells import quoted
 from mecp_cli.series.findings import Findings, moment
-from mecp_cli.series.hours.gaps import STRAIGHT_HOURS, fill_gaps, find_gaps
+from mecp_cli.series.hours.gaps import MOST_FILLED, STRAIGHT_HOURS, fill_gaps, find_gaps
 from mecp_cli.series.options import LONGEST_GAP_HOURS, Options
 from mecp_cli.series.times.clocks import new_year
 from mecp_cli.series.times.dates import Ints
@@ -21,7 +22,6 @@ from mecp_cli.series.times.stamps import DAY
 from mecp_cli.words import counted, listing
 
 YEAR = HOURS_A_YEAR * 60
-MOST_FILLED = 0.05
 _MARCH = 59 * DAY
 
 
@@ -223,8 +223,8 @@ def _check_gaps(
     lacking = counted(round(sum(length for _, length in shown) * hours, 2), "hour")
     if long or too_many or missing > HOURS_A_YEAR / 2:
         limit = f"Gaps over {counted(options.longest_gap_hours, 'hour')}" if long else "So many gaps"
-        cure = options.cure("Fill them in", "Add the missing readings or files, or raise --longest-gap")
-        source.add("error", f"{quoted(name)} lacks {lacking}: {dates}. {limit} are not filled. {cure}.", row, column)
+        cure = _cure_for_gaps(values, [length * hours for _, length in gaps], options)
+        source.add("error", f"{quoted(name)} lacks {lacking}: {dates}. {limit} are not filled. {cure}", row, column)
         return False
     straight = max(length for _, length in gaps) * hours <= STRAIGHT_HOURS
     how = "from the readings on either side" if straight else "from the readings around them or a week away"
@@ -233,8 +233,21 @@ def _check_gaps(
     return True
 
 
+def _cure_for_gaps(values: Array, gap_hours: Sequence[float], options: Options) -> str:
+    """An estimate is offered only for a small part of the year. For more, it would be a series of our own making."""
+    cure = options.cure("Paste the missing readings", "Add the missing readings or files") + ", or use another year."
+    if options.in_workbook:
+        return cure
+    if sum(gap_hours) <= MOST_FILLED * HOURS_A_YEAR:
+        hours = math.ceil(max(gap_hours))
+        return f"{cure} Failing that, --longest-gap {hours} puts an estimate in their place: say so in your report."
+    if len(gap_hours) > 100 and (np.diff(values[~np.isnan(values)]) == 0).mean() < 0.01 and not options.cumulative:
+        return f"{cure} If the log has a row only when the value changes, add --on-change."
+    return cure
+
+
 def _warn_if_cumulative(values: Array, name: str, where: tuple[Findings, int, int], options: Options) -> None:
     rises = np.diff(values[~np.isnan(values)])
     if (rises < 0).sum() <= 2 and (rises > 0).sum() > 1000:
-        cure = options.cure("Give the use in each step instead.", "If it is one, add --cumulative.")
+        cure = options.cure("Pass it through mecp series with --cumulative.", "If it is one, add --cumulative.")
         where[0].add("warning", f"{quoted(name)} only ever rises, like a meter's register. {cure}", *where[1:])

@@ -15,7 +15,7 @@ from mecp_cli.series.tables.time_columns import date_stamp
 from mecp_cli.series.times.clocks import candidate_summers
 from mecp_cli.series.times.dates import Ints, read_days
 from mecp_cli.series.times.readings import Times
-from mecp_cli.series.times.stamps import DAY, Date, Stamp, read_stamp
+from mecp_cli.series.times.stamps import DAY, NO_YEAR, Date, Stamp, read_stamp
 
 _PERIODS = {24: 60, 48: 30, 96: 15, 144: 10, 288: 5}
 
@@ -30,10 +30,19 @@ def row_times(table: Table, options: Options, findings: Findings) -> Times:
     if time.local is not None:
         local = _whole_stamps(table, time.local, options, findings).written
         times = replace(times, offset=np.zeros_like(local), local=local - times.written)
-    elif times.offset is None and time.offset is not None:
-        times = replace(times, offset=np.full(len(table.rows), time.offset))
-    has_year = time.date is not None or time.year is not None
-    return replace(times, marks=times.marks or time.marks, has_year=has_year, column=time.key or 0)
+    return replace(times, marks=times.marks or time.marks, column=time.key or 0)
+
+
+def with_zone(times: Times, table: Table, options: Options, findings: Findings) -> Times:
+    """Stamps without offsets of their own are in the zone that the user gives, or else the file."""
+    if times.offset is not None and options.file_zone:
+        findings.refuse("The times carry their own UTC offsets. Leave out --file-zone.", table.rows[0], times.column)
+    zone = options.file_zone or table.time.zone
+    if times.offset is not None or times.counted or zone is None:
+        return times
+    if zone.rule is None:
+        return replace(times, offset=np.full(len(times.written), zone.offset))
+    return replace(times, zone=zone.at(options.zone))
 
 
 def read_dates(table: Table, options: Options, findings: Findings) -> Ints:
@@ -170,10 +179,5 @@ def _numbers(table: Table, column: int, findings: Findings) -> Array:
 def _dates_in_parts(table: Table, findings: Findings) -> list[Date]:
     time = table.time
     months, days = (_numbers(table, column or 0, findings) for column in (time.month, time.day))
-    has_leap_day = ((months == 2) & (days == 29)).any()
-    years = (
-        np.full(len(days), 2004 if has_leap_day else 2001)
-        if time.year is None
-        else _numbers(table, time.year, findings)
-    )
+    years = np.full(len(days), NO_YEAR) if time.year is None else _numbers(table, time.year, findings)
     return [Date((int(y), int(m), int(d)), "known") for y, m, d in zip(years, months, days, strict=True)]

@@ -4,7 +4,7 @@ import datetime as dt
 import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from mecp_cli.series import words
 from mecp_cli.series.cells import Cell, Grid, Row, cell_at, clean, is_blank, quoted
@@ -23,7 +23,10 @@ IsName = Callable[[str], bool]
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """`rows` hold the readings. `unnamed` columns have numbers and no header. `margin` is the text around the table."""
+    """`rows` hold the readings. `unnamed` columns have numbers and no header. `margin` is the text around the table.
+
+    `taken_as` overrules cells, by row and column: None for a value flagged invalid, 0 for a blank that means zero.
+    """
 
     grid: Grid
     header_row: int | None
@@ -33,6 +36,7 @@ class Table:
     time: TimeColumns
     unnamed: Sequence[int]
     margin: Sequence[str]
+    taken_as: Mapping[tuple[int, int], Cell] = field(default_factory=dict)
 
     def column(self, column: int) -> list[Cell]:
         return [cell_at(self.grid[row], column) for row in self.rows]
@@ -63,6 +67,7 @@ def find_table(grid: Grid, findings: Findings, is_name: IsName = lambda header: 
     _note_skipped(grid, above, skipped, findings)
     unnamed = _unnamed(grid, rows, {*headers, *time.columns}, findings)
     margin = [_text(grid[r]) for r in above + skipped[-_PREAMBLE:]]
+    margin += [text for c, text in headers.items() if " " in text and all(is_blank(cell_at(grid[r], c)) for r in rows)]
     return Table(grid, header_row, headers, rows, kinds, time, unnamed, margin)
 
 

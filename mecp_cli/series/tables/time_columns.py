@@ -10,10 +10,15 @@ from mecp_cli.series import words
 from mecp_cli.series.cells import Cell, Row, cell_at, clean
 from mecp_cli.series.numbers import is_number, read_number
 from mecp_cli.series.times.stamps import DAY, Stamp, numeric_stamp, read_stamp
+from mecp_cli.series.times.zones import NamedZone, offset_in, zone_in
 
 Kind = Literal["date", "clock", "number", "text"]
 
-_UTC = re.compile(r"(?<![a-z])(?:utc|gmt)(?![a-z])\s*(?:([+-])\s*(\d\d?)(?::?(\d\d))?)?")
+_ZONE_NOTE = re.compile(
+    r"(?:time ?zone|zeitzone|fuso orario|fuseau horaire|zona horaria|tijdzone"
+    r"|(?:times?(?:stamps?)?|zeiten|zeitangaben) (?:are |is )?(?:given |shown )?in)\W*(.{2,30})",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -21,8 +26,8 @@ class TimeColumns:
     """Column numbers by their job. With none of `date` and `month`, the rows have no dates.
 
     `date` may hold the time of day too; if not, `clock` holds it, as a time or as the number of the period, or each
-    of the `slots` columns holds one period of the day. `local` is local time beside a `date` in UTC. `offset` is the
-    minutes east of UTC that a header or note gives. `columns` is all of these and any that repeat them.
+    of the `slots` columns holds one period of the day. `local` is local time beside a `date` in UTC. `zone` is the
+    one that a header, a column or a note names. `columns` is all of these and any that repeat them.
     """
 
     date: int | None = None
@@ -35,7 +40,7 @@ class TimeColumns:
     counter: int | None = None
     slots: tuple[int, ...] = ()
     marks: Literal["start", "end"] | None = None
-    offset: int | None = None
+    zone: NamedZone | None = None
     unreadable: int | None = None
     columns: frozenset[int] = field(default_factory=frozenset)
 
@@ -71,8 +76,8 @@ def find_time_columns(
     shape = _Shape(sample, free, headers, {c: words.words_of(text) for c, text in headers.items()})
     dates = [c for c in free if free[c] == "date" or shape.holds_numeric_dates(c)]
     time = _dated(shape, dates, preamble) if dates else _in_parts(shape) or _undated(shape)
-    if time.key is not None and time.offset is None and time.local is None:
-        time = replace(time, offset=_stated_offset(shape, time, preamble))
+    if time.key is not None and time.local is None:
+        time = replace(time, zone=_stated_zone(shape, time, preamble))
     counters = {c for c in free if c not in headers and c == min(kinds) and len(kinds) > 1 and shape.counts(c, 0.95)}
     empty = {c for c in headers if c not in kinds and shape.words[c] & (words.DATE | words.CLOCK)}
     return replace(time, columns=time.columns | counters | {c for c in empty if not is_name(headers[c])})
@@ -163,7 +168,7 @@ def _is_utc(shape: _Shape, column: int) -> bool:
     """By its header, or, in a file with a `local_time` beside it, by being the other one."""
     beside_local = any("local" in said for said in shape.words.values()) and "local" not in shape.words.get(column, ())
     is_zulu = {stamp.offset for stamp in shape.stamps(column) if stamp} == {0}
-    return is_zulu or beside_local or _offset_in(shape.headers.get(column, "")) == 0
+    return is_zulu or beside_local or offset_in(shape.headers.get(column, "")) == 0
 
 
 def _marks(shape: _Shape, column: int | None) -> Literal["start", "end"] | None:
@@ -214,21 +219,14 @@ def _undated(shape: _Shape) -> TimeColumns:
     return TimeColumns(unreadable=next((c for c in unreadable if not shape.says(c, words.FREE_TEXT)), None))
 
 
-def _stated_offset(shape: _Shape, time: TimeColumns, preamble: Sequence[Row]) -> int | None:
-    """UTC or UTC+1 in the header of a time column or in a note on the time zone. PVGIS's stamps are always UTC."""
-    said = [shape.headers.get(c, "") for c in (time.date, time.clock) if c is not None]
-    notes = (" ".join(map(clean, row))[:2000] for row in preamble[:300])
-    pattern = r"(?:time ?zone|zeitzone|fuso orario|fuseau horaire|times?(?:stamps?)? (?:are |is )?in)\W*(.{3,30})"
-    said += [match[1] for note in notes if (match := re.search(pattern, note, re.IGNORECASE))]
+def _stated_zone(shape: _Shape, time: TimeColumns, preamble: Sequence[Row]) -> NamedZone | None:
+    """From the header of a time column, a column of zones, or a note on the time zone. PVGIS's stamps are in UTC."""
     if time.date is not None and re.fullmatch(r"\d{8}:\d{4}", clean(cell_at(shape.sample[0], time.date))):
-        return 0
-    return next((offset for text in said if (offset := _offset_in(text)) is not None), None)
-
-
-def _offset_in(text: str) -> int | None:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold()
-    match = _UTC.search(spaced)
-    if match is None or re.search(r"bst|local|/\s*(?:utc|gmt)|[a-z]/[a-z]", spaced.replace("date/time", "")):
-        return None
-    minutes = int(match[2] or 0) * 60 + int(match[3] or 0)
-    return None if minutes > 14 * 60 else -minutes if match[1] == "-" else minutes
+        return NamedZone("UTC")
+    said = [shape.headers.get(c, "") for c in (time.date, time.clock) if c is not None]
+    for c, kind in shape.kinds.items():
+        if kind == "text" and shape.says(c, words.ZONE):
+            said.append("/".join(sorted({clean(cell_at(row, c)) for row in shape.sample} - {""})))
+    notes = (" ".join(map(clean, row))[:2000] for row in preamble[:300])
+    said += [match[1] for note in notes if (match := _ZONE_NOTE.search(note))]
+    return next((zone for text in said if (zone := zone_in(text))), None)

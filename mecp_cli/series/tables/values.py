@@ -9,9 +9,10 @@ import numpy as np
 from mecp_cli.case.inputs import Array
 from mecp_cli.series.cells import Cell, Percent, cell_at, quoted
 from mecp_cli.series.findings import Findings
-from mecp_cli.series.numbers import AmbiguousNumber, Mark, NumberError, decimal_mark, read_number
+from mecp_cli.series.numbers import AmbiguousNumber, Mark, NumberError, decimal_mark, is_number, read_number
 from mecp_cli.series.options import Options
 from mecp_cli.series.tables.table import Table
+from mecp_cli.series.times.readings import Flags
 from mecp_cli.series.uses import Scale
 from mecp_cli.series.words import is_missing
 
@@ -23,7 +24,7 @@ def read_values(
     table: Table, columns: Sequence[int], scale: Scale, options: Options, findings: Findings
 ) -> Array | None:
     """A row for each of the table's, times the unit's factor, with NaN for no reading. None if any cell is wrong."""
-    cells = [cell_at(table.grid[row], column) for row in table.rows for column in columns]
+    cells = _cells(table, columns)
     values = np.full(len(cells), np.nan)
     faults: list[tuple[str, int, int]] = []
     mark: Mark | None = None
@@ -41,6 +42,23 @@ def read_values(
             faults.append((str(error), table.rows[k // len(columns)], columns[k % len(columns)]))
     findings.errors(faults)
     return None if faults else values.reshape(len(table.rows), len(columns))
+
+
+def filled_and_busy(table: Table, columns: Sequence[int], *, rising: bool = False) -> tuple[Flags, Flags]:
+    """Which cells hold a number, and which a number other than zero or, if `rising`, other than the one above."""
+    cells = _cells(table, columns)
+    known = {cell: read_number(cell, ".") if is_number(cell) else math.nan for cell in set(cells)}
+    values = np.array([known[cell] for cell in cells]).reshape(len(table.rows), len(columns))
+    level = np.diff(values, axis=0, prepend=values[:1]) if rising else values
+    return ~np.isnan(values), np.nan_to_num(level) != 0
+
+
+def _cells(table: Table, columns: Sequence[int]) -> list[Cell]:
+    cells = [cell_at(table.grid[row], column) for row in table.rows for column in columns]
+    if not table.taken_as:
+        return cells
+    places = ((row, column) for row in table.rows for column in columns)
+    return [table.taken_as.get(place, cell) for place, cell in zip(places, cells, strict=True)]
 
 
 def _value(cell: Cell, mark: Mark | None, scale: Scale) -> float:

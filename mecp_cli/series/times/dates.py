@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from mecp_cli.series.findings import Findings
 from mecp_cli.series.options import DateOrder, Options
-from mecp_cli.series.times.stamps import Date
+from mecp_cli.series.times.stamps import NO_YEAR, Date
 
 Ints = NDArray[np.int64]
 Days = Mapping[Date, int | None]
@@ -19,8 +19,17 @@ _EPOCH = dt.date(1970, 1, 1).toordinal()
 
 def read_days(dates: Sequence[Date], rows: Sequence[int], column: int, options: Options, findings: Findings) -> Ints:
     """Days since 1970 for each date. `rows` and `column` are where they stand."""
+    if retyped := _undo_year_first(list(dict.fromkeys(dates))):
+        first = next(date for date in dates if date in retyped)
+        message = (
+            f"Dates such as {'/'.join(map(str, first.parts))} were read by Excel with the year first, as it does with "
+            f"a file from another country. This one was turned back into {_typed(retyped[first])}, and the rest "
+            "likewise."
+        )
+        findings.add("warning", message, rows[dates.index(first)], column)
+        dates = [retyped.get(date, date) for date in dates]
     distinct = list(dict.fromkeys(dates))
-    unsure = [date for date in distinct if date.kind in ("dotted", "open")]
+    unsure = [date for date in distinct if date.kind in ("dotted", "open", "yearless")]
     order = options.date_order or _decide_order(unsure)
     if order is None:
         cure = options.cure("Write dates as 2024-02-01.", "Add --date-order dmy or --date-order mdy.")
@@ -30,9 +39,10 @@ def read_days(dates: Sequence[Date], rows: Sequence[int], column: int, options: 
     if wrong := next((date for date in distinct if days[date] is None), None):
         how = f" when read {_NAMES[order]}, like the rest" if wrong in unsure else ""
         written = ("-" if wrong.kind == "known" else "." if wrong.kind == "dotted" else "/").join(map(str, wrong.parts))
+        written = written.replace(f"/{NO_YEAR}", "").replace(f"{NO_YEAR}-", "")
         message = f"{written} is not a date between 1950 and 2150{how}. Correct it."
         findings.refuse(message, rows[dates.index(wrong)], column)
-    if any(date.kind == "open" for date in unsure):
+    if any(date.kind != "dotted" for date in unsure):
         findings.add("note", f"Dates are read {_NAMES[order]}.", rows[dates.index(unsure[0])], column)
     if unsure and (mended := _undo_excel_swap(days)):
         message = (
@@ -74,6 +84,23 @@ def _day(date: Date, order: DateOrder) -> int | None:
         return dt.date(year, month, day).toordinal() - _EPOCH if 1950 <= year <= 2150 else None
     except (ValueError, OverflowError):
         return None
+
+
+def _typed(date: Date) -> str:
+    return "/".join(f"{part:02}" for part in date.parts)
+
+
+def _undo_year_first(dates: Sequence[Date]) -> dict[Date, Date]:
+    """01/02/17 that has become 2001/2/17: the day never changes, and as first typed the dates follow one another."""
+    turned = [date for date in dates if date.kind in ("known", "cell")]
+    if len(turned) < 6 or len({date.parts[2] for date in turned}) > len(turned) // 6:
+        return {}
+    retyped = {date: Date((date.parts[0] % 100, *date.parts[1:]), "open") for date in turned}
+    for order in ("mdy", "dmy"):
+        days = {date: _day(retyped.get(date, date), order) for date in dates}
+        if None not in days.values() and np.ptp(np.array(list(days.values()))) < 1.1 * len(days):
+            return retyped
+    return {}
 
 
 def _undo_excel_swap(days: Days) -> Days:

@@ -10,13 +10,17 @@ from numpy.typing import NDArray
 from mecp_cli.case.inputs import Array
 from mecp_cli.series.findings import Findings
 from mecp_cli.series.times.dates import Ints
+from mecp_cli.series.times.zones import NamedZone
 
 Flags = NDArray[np.bool_]
 
 
 @dataclass(frozen=True, eq=False)
 class Times:
-    """The stamps as `written`, and their minutes east of UTC if known. `local` is that of a local time beside them."""
+    """The stamps as `written`, and their minutes east of UTC if known. `local` is that of a local time beside them.
+
+    Stamps with no offset may have a `zone`. `counted` times come from the number of rows, not from stamps.
+    """
 
     written: Ints
     offset: Ints | None = None
@@ -24,6 +28,8 @@ class Times:
     marks: Literal["start", "end"] | None = None
     has_year: bool = True
     column: int = 0
+    zone: NamedZone | None = None
+    counted: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +38,7 @@ class Readings:
 
     `values` has a column for each series, with NaN for no reading, and `columns` has the same shape: with `rows`
     and `source`, which indexes `sources`, it says where each value stood. A `failed` series had unreadable cells.
+    `amounts` tells which series were given as an amount a step. In an `uneven` log, `minutes` is the usual step, or 0.
     """
 
     start: Ints
@@ -45,6 +52,10 @@ class Readings:
     failed: Sequence[bool]
     has_year: bool
     stamped_at_end: bool
+    amounts: Sequence[bool]
+    zone: NamedZone | None = None
+    uneven: bool = False
+    counted: bool = False
 
     @property
     def has_value(self) -> Flags:
@@ -61,6 +72,12 @@ class Readings:
             columns=self.columns[which],
             source=self.source[which],
         )
+
+    def as_written(self) -> Ints:
+        """The readings in the order of their files' rows, oldest first."""
+        order = np.lexsort((self.rows, self.source))
+        moves = np.diff(self.start[order])
+        return order[::-1] if (moves < 0).sum() > (moves > 0).sum() else order
 
     def where(self, reading: int, series: int = 0) -> tuple[Findings, int, int]:
         return self.sources[self.source[reading]], int(self.rows[reading]), int(self.columns[reading, series])

@@ -9,13 +9,18 @@ from mecp_cli.series.cells import Cell, clean
 from mecp_cli.series.words import month_number
 
 DAY = 1440
+NO_YEAR = 1952
+"""Stands in for the year of a date that has none: a leap year, before any meter wrote a file."""
 
 
 class Date(NamedTuple):
-    """Three numbers as written. A `known` date and a date `cell` are year, month, day; the rest need an order."""
+    """Three numbers as written. A `known` date and a date `cell` are year, month, day; the rest need an order.
+
+    A `yearless` date is two numbers that need an order, and NO_YEAR.
+    """
 
     parts: tuple[int, int, int]
-    kind: Literal["known", "cell", "dotted", "open"]
+    kind: Literal["known", "cell", "dotted", "open", "yearless"]
 
 
 class Stamp(NamedTuple):
@@ -28,6 +33,7 @@ class Stamp(NamedTuple):
 
 
 _ZONES = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "mez": 1, "cest": 2, "mesz": 2}
+_ZONES |= {"aest": 10, "aedt": 11, "awst": 8, "nzst": 12, "nzdt": 13, "jst": 9}
 _ZONES |= {"eet": 2, "eest": 3, "est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
 _WORD = r"[^\W\d_]"
 _DATE = re.compile(
@@ -39,11 +45,17 @@ _DATE = re.compile(
     r"|(?:19|20)\d{6}(?=[:t_ ]\d))"
     r"(?:\.?,? (?:- )?|[t:_]|\.?$)(?P<rest>.*)"
 )
+_YEARLESS = re.compile(
+    r"(?P<date>\d\d?/\d\d?|\d\d?\.\d\d?\.|\d\d?[-.]\d\d?(?= \d\d?:)"
+    rf"|\d\d?[-./ ]{{0,2}}{_WORD}{{3,10}}\.?|{_WORD}{{3,10}}\.?[- ]\d\d?)"
+    r"(?:,? (?P<rest>\d\d?:.*))?"
+)
 _CLOCK = re.compile(
     r"(?P<hour>\d{1,2})(?:[ab](?=:))?(?:[:.h]?(?P<minute>\d\d)(?:[:.]?(?P<second>\d\d(?:[.,]\d+)?))?)? ?(?:h|uhr)? ?"
     r"(?:(?P<half>[ap])\.? ?m\.?)? ?\(?(?P<zone>[a-z]{1,4})?(?:/[a-z]{3,4})?"
     r"(?P<offset>[+-]\d\d?(?::?\d\d)?)?\)?(?:\[[\w/]+\])?"
 )
+_WORD_BEFORE_CLOCK = re.compile(rf"^{_WORD}{{1,5}}(?:\. ?| )(?=\d)")  # at 13:00, um 13 Uhr, Kl. 13-14
 _RANGE = re.compile(r" (?:-|to|bis) | ?[–—] ?|/(?=\d{4}-)")
 _TIGHT_RANGE = re.compile(r"(\d\d?[:.]\d\d)-(\d\d?[:.]\d\d)")
 
@@ -88,11 +100,12 @@ def _since_1970(minutes: int, offset: int | None) -> Stamp:
 
 
 def _from_text(text: str) -> Stamp | None:
-    match = _DATE.fullmatch(text)
+    match = _DATE.fullmatch(text) or _YEARLESS.fullmatch(text)
     if match is None:
         looks_like_clock = re.match(r"\d\d?(?:[ab]?:\d\d|h\d\d| ?[ap]\.?m| ?[-–] ?\d\d?$|\.\d\d ?[-–] ?\d)", text)
         return _clock(text) if looks_like_clock else None
-    date, rest = _date(match["date"]), match["rest"]
+    date = _date(match["date"]) if match.re is _DATE else _yearless_date(match["date"])
+    rest = _WORD_BEFORE_CLOCK.sub("", match["rest"] or "")
     clock = _clock(rest) if rest else Stamp(None)
     if clock is None and (end := _RANGE.search(rest)):
         clock = _clock(rest[: end.start()])
@@ -113,6 +126,14 @@ def _date(text: str) -> Date | None:
         return None
     kind: Literal["known", "dotted", "open"] = "known" if len(groups[0]) == 4 else "dotted" if "." in text else "open"
     return Date((numbers[0], numbers[1], numbers[2]), kind)
+
+
+def _yearless_date(text: str) -> Date | None:
+    numbers = [int(group) for group in re.findall(r"\d+", text)]
+    if len(numbers) == 2:
+        return Date((numbers[0], numbers[1], NO_YEAR), "yearless") if min(numbers) > 0 and max(numbers) < 32 else None
+    month = month_number(re.findall(rf"{_WORD}{{3,}}", text)[0])
+    return Date((NO_YEAR, month, numbers[0]), "known") if month else None
 
 
 @lru_cache(maxsize=4096)

@@ -5,45 +5,74 @@ from dataclasses import replace
 
 import numpy as np
 
-from mecp_cli.series.findings import Findings, moment
+from mecp_cli.problems import Level
+from mecp_cli.series.findings import Findings
 from mecp_cli.series.options import Options
-from mecp_cli.series.times.clocks import Summer, candidate_summers, standard_offset, year_of
+from mecp_cli.series.times.clocks import standard_offset, year_of
 from mecp_cli.series.times.dates import Ints
-from mecp_cli.series.times.readings import Flags, Readings
+from mecp_cli.series.times.logs import even_steps
+from mecp_cli.series.times.readings import Readings
+from mecp_cli.series.times.registers import rises
+from mecp_cli.series.times.summer_time import undo_summer_time
+from mecp_cli.series.times.zones import NamedZone, utc_name
 from mecp_cli.words import counted, listing
+
+_NEAR_MINUTES = 180
 
 
 def to_standard_time(parts: Sequence[Readings], options: Options, findings: Findings) -> Readings:
-    """The result keeps an `offset`, of zero, only if it had to be left in UTC."""
-    readings = _join(parts, findings)
+    """Means over even steps. The result keeps an `offset`, of zero, only if it had to be left in UTC."""
+    readings = _on_one_clock(_join(parts, findings), options, findings)
     if readings.offset is not None:
-        return _from_offsets(readings, readings.offset, options, findings)
-    return _from_wall_clock(readings, options, findings) if readings.has_year else readings
+        readings = _from_offsets(readings, readings.offset, options, findings)
+    elif readings.zone:
+        readings = _from_zone(readings, readings.zone, options, findings)
+    elif not options.in_workbook and not readings.counted:
+        message = "The file names no time zone, so its times are taken as the site's own."
+        findings.add("note", f"{message} If they are not, give its zone with --file-zone, such as --file-zone UTC.")
+    if options.cumulative:
+        return rises(readings, options, findings)
+    return even_steps(readings, options, findings) if readings.uneven else readings
 
 
-def utc_name(offset: int) -> str:
-    hours, minutes = divmod(abs(offset), 60)
-    return f"UTC{'-' if offset < 0 else '+'}{hours}" + (f":{minutes:02}" if minutes else "")
+def _on_one_clock(readings: Readings, options: Options, findings: Findings) -> Readings:
+    if readings.offset is not None and np.ptp(readings.offset):
+        if options.clock == "standard":
+            findings.refuse("The times carry UTC offsets that change in summer. Leave out --clock.")
+        return readings
+    if readings.has_year:
+        return undo_summer_time(readings, options, findings)
+    if options.clock == "wall":
+        cure = "Leave out --clock" if readings.counted else "If they are all from one year, give it with --year"
+        findings.refuse(f"The rows belong to no one year, so it is not known when clocks change. {cure}.")
+    if options.clock is None and readings.offset is None and not options.in_workbook and not readings.counted:
+        message = "The times are taken as standard (winter) time all year."
+        findings.add("note", f"{message} If they follow summer time, add --clock wall, --year and --time-zone.")
+    return readings
 
 
 def _join(parts: Sequence[Readings], findings: Findings) -> Readings:
     if len(parts) == 1:
         return parts[0]
     for part in parts:
-        if not part.has_year:
+        if part.counted:
             part.sources[0].refuse("The file has no dates, so it cannot be joined to others. Give it alone.")
-        if (part.offset is None) != (parts[0].offset is None):
+        kinds = {(each.offset is None, each.zone and each.zone.rule, each.has_year) for each in (part, parts[0])}
+        if len(kinds) > 1:
             findings.refuse(
-                f"Only one of {parts[0].sources[0].source} and {part.sources[0].source} gives its times with "
-                "a UTC offset. Export all the files in the same way."
+                f"{parts[0].sources[0].source} and {part.sources[0].source} differ in the UTC offset, zone or year "
+                "that they give with their times. Export all the files in the same way."
             )
     at_end = [part.sources[0].source for part in parts if part.stamped_at_end]
+    uneven = any(part.uneven for part in parts)
     if 0 < len(at_end) < len(parts):
-        findings.add(
-            "warning",
+        message = (
             f"Times mark the end of each step in {listing(at_end)}, and the start in the other files. "
-            "If all are alike, add --stamps start or --stamps end.",
+            "If all are alike, add --stamps start or --stamps end."
         )
+        if uneven:
+            findings.refuse(message)
+        findings.add("warning", message)
     offsets = [part.offset for part in parts if part.offset is not None]
     joined = Readings(
         start=np.concatenate([part.start for part in parts]),
@@ -55,8 +84,11 @@ def _join(parts: Sequence[Readings], findings: Findings) -> Readings:
         source=np.concatenate([part.source + k for k, part in enumerate(parts)]),
         sources=[part.sources[0] for part in parts],
         failed=[any(flags) for flags in zip(*(part.failed for part in parts), strict=True)],
-        has_year=True,
+        has_year=parts[0].has_year,
         stamped_at_end=any(part.stamped_at_end for part in parts),
+        amounts=[all(flags) for flags in zip(*(part.amounts for part in parts), strict=True)],
+        zone=parts[0].zone,
+        uneven=uneven,
     )
     return joined.take(np.argsort(joined.start, kind="stable"))
 
@@ -77,66 +109,34 @@ def _from_offsets(readings: Readings, offset: Ints, options: Options, findings: 
         message = "The times are in UTC and were left so. Add --time-zone, such as Europe/Rome, to get local time."
         findings.add("warning", message)
         return readings
-    if (offset != standard).any():
-        given = " and ".join(utc_name(int(minutes)) for minutes in np.unique(offset)[:4]).replace("UTC+0", "UTC")
-        findings.add("note", f"Times in {given} were moved to {name}, {utc_name(standard)}.")
+    given = " and ".join(utc_name(int(minutes)) for minutes in np.unique(offset)[:4])
+    cure = "" if options.zone else " " + _other_zone(options)
+    if offset.any() and np.abs(offset - standard).min() > _NEAR_MINUTES:
+        message = f"Times in {given} were moved to {name}, {utc_name(standard)}, which is far from it."
+        findings.add("warning", f"{message} Check both zones.")
+    elif (offset != standard).any():
+        findings.add("note", f"Times in {given} were moved to {name}, {utc_name(standard)}.{cure}")
+    elif cure and not options.in_workbook:
+        findings.add("note", f"The times are in {given}, which is taken as the site's standard time.{cure}")
     return replace(readings, start=readings.start - offset + standard, offset=None)
 
 
-def _from_wall_clock(readings: Readings, options: Options, findings: Findings) -> Readings:
-    """Stamps with no offset follow the wall clock if they skip an hour in spring or repeat one in autumn.
-
-    An end stamp may be the wall time at the step's end, or the step's start plus its length: both are tried.
-    """
-    has_value = readings.has_value
-    clocks = [readings.start, readings.start + readings.minutes] if readings.stamped_at_end else [readings.start]
-    best: tuple[int, list[Summer], Ints] = 0, [], readings.start
-    for summers in candidate_summers(options.zone, readings.start):
-        for wall in clocks:
-            score = _changes_shown(wall, has_value, readings, summers)
-            best = (score, summers, wall) if score > best[0] else best
-    score, summers, wall = best
-    if not score:
+def _from_zone(readings: Readings, named: NamedZone, options: Options, findings: Findings) -> Readings:
+    """From the standard time of the zone that the file names to that of the site."""
+    if options.zone is None or named.rule is None:
+        message = f"The times are in {named.name}, which is taken as the site's time."
+        findings.add("note" if options.in_workbook else "warning", f"{message} {_other_zone(options)}")
         return readings
-    in_summer, skipped = _in_summer(wall, summers)
-    low, high = wall.min(), wall.max()
-    dates = [moment(change)[:-6] for summer in summers for change in summer if low < change <= high]
-    findings.add(
-        "note",
-        f"The clocks change on {listing(dates)}. Summer time was moved back an hour, to standard time."
-        + (f" Left out {counted(skipped.sum(), 'empty row')} in the skipped hour." if skipped.any() else ""),
-    )
-    return replace(readings, start=readings.start - 60 * in_summer).take(~skipped)
+    year = year_of(int(np.median(readings.start)))
+    shift = standard_offset(options.zone, year) - standard_offset(named.rule, year)
+    if shift:
+        how = f"{counted(abs(shift) / 60, 'hour')} {'later' if shift > 0 else 'earlier'}"
+        message = f"Times in {named.name} were moved {how}, to the standard time of {options.zone.key}."
+        cure = options.cure("correct the header", "add --file-zone")
+        level: Level = "warning" if abs(shift) > _NEAR_MINUTES else "note"
+        findings.add(level, f"{message} If the file is in another zone, {cure}.")
+    return replace(readings, start=readings.start + shift)
 
 
-def _changes_shown(wall: Ints, has_value: Flags, readings: Readings, summers: Sequence[Summer]) -> int:
-    """How many of these changes the stamps show; none if readings fall in an hour that they skip.
-
-    Exports that need a row for every hour put zeros there, which count only beside a repeated autumn hour.
-    """
-    shown = 0
-    times = wall[has_value]
-    for begins, ends in summers:
-        inside = has_value & (wall >= begins) & (wall < begins + 60)
-        if np.nan_to_num(readings.values[inside]).any():
-            return 0
-        before, after = ((times >= edge) & (times < edge + 60) for edge in (begins - 60, begins + 60))
-        shown += bool(before.any() and after.any() and not inside.any())
-        shown += _repeats(times, ends - 60) and not _repeats(times, ends - 120) and not _repeats(times, ends)
-    return shown
-
-
-def _repeats(times: Ints, hour: int) -> bool:
-    inside = times[(times >= hour) & (times < hour + 60)]
-    return len(inside) > len(np.unique(inside))
-
-
-def _in_summer(wall: Ints, summers: Sequence[Summer]) -> tuple[Flags, Flags]:
-    """Which readings are in summer time, and which in a skipped hour. A repeated stamp is in summer at first."""
-    in_summer, skipped = np.zeros(len(wall), dtype=bool), np.zeros(len(wall), dtype=bool)
-    for begins, ends in summers:
-        skipped |= (wall >= begins) & (wall < begins + 60)
-        in_summer |= (wall >= begins) & (wall < ends - 60)
-        twice = np.flatnonzero((wall >= ends - 60) & (wall < ends))
-        in_summer[twice[np.unique(wall[twice], return_index=True)[1]]] = True
-    return in_summer, skipped
+def _other_zone(options: Options) -> str:
+    return f"If the site is in another zone, {options.cure('give its Time zone in Settings', 'add --time-zone')}."

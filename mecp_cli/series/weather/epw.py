@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mecp_cli.case.inputs import Array
+from mecp_cli.case.inputs import HOURS_A_YEAR, Array
 from mecp_cli.series.cells import Grid, cell_at, clean, is_blank, quoted
 from mecp_cli.series.findings import Findings, Refused
 from mecp_cli.series.hours.year import place_on_year
 from mecp_cli.series.numbers import NumberError, read_number
 from mecp_cli.series.options import Options
-from mecp_cli.series.times.dates import read_days
+from mecp_cli.series.times.clocks import new_year
+from mecp_cli.series.times.dates import Ints, read_days
 from mecp_cli.series.times.readings import Times
 from mecp_cli.series.times.stamps import DAY, Date
 from mecp_cli.series.times.steps import into_steps
@@ -60,6 +61,38 @@ def read_site(grid: Grid, findings: Findings) -> Site:
 
 def read_fields(grid: Grid, fields: Sequence[Field], options: Options, findings: Findings) -> list[Array]:
     """8,760 values of each field, in the file's standard time. The years of a typical year's months are ignored."""
+    parts, values, rows = _lines(grid, fields, findings)
+    year = 2004 if ((parts[:, 0] == 2) & (parts[:, 1] == 29)).any() else 2001
+    dates = [Date((year, month, day), "known") for month, day, _ in parts.tolist()]
+    written = read_days(dates, rows, 1, options, findings) * DAY + (parts[:, 2] - 1) * 60
+    times, scales = (
+        Times(written, marks="start", has_year=False, counted=True),
+        [Scale(Use("efficiency"))] * len(fields),
+    )
+    places = np.broadcast_to([field.column for field in fields], values.shape)
+    readings = into_steps(times, values, np.array(rows), places, scales, options, findings)
+    hours = place_on_year(readings, [field.name for field in fields], options, findings).columns
+    if None in hours:
+        raise Refused
+    return [column.values for column in hours if column]
+
+
+def read_light(grid: Grid, findings: Findings) -> list[Array] | None:
+    """Global, direct and diffuse irradiance with NaN where one is missing, or None if they cannot be read."""
+    quiet = Findings(findings.source, [])
+    try:
+        parts, values, _ = _lines(grid, [GLOBAL_W_M2, DIRECT_W_M2, DIFFUSE_W_M2], quiet)
+        days = [Date((2004, month, day), "known") for month, day, _ in parts.tolist()]
+        day = read_days(days, range(len(days)), 1, Options(), quiet) - new_year(2004) // DAY
+    except Refused:
+        return None
+    hour, light = (day - (day > 59)) * 24 + parts[:, 2] - 1, np.full((HOURS_A_YEAR, 3), np.nan)
+    light[hour[day != 59]] = values[day != 59]
+    return list(light.T)
+
+
+def _lines(grid: Grid, fields: Sequence[Field], findings: Findings) -> tuple[Ints, Array, list[int]]:
+    """The month, day and hour of each hourly line, its `fields`, and its row."""
     start = next(r for r, row in enumerate(grid) if clean(cell_at(row, 0)).upper() == "DATA PERIODS") + 1
     rows = [r for r in range(start, len(grid)) if not all(map(is_blank, grid[r]))]
     if not rows:
@@ -70,16 +103,7 @@ def read_fields(grid: Grid, fields: Sequence[Field], options: Options, findings:
         findings.refuse("The month, day or hour is impossible. Download the file again.", rows[wrong[0]])
     parts, values = numbers[:, :3].astype(np.int64), numbers[:, 3:]
     values[(values < [field.lowest for field in fields]) | (values >= [field.missing for field in fields])] = np.nan
-    year = 2004 if ((parts[:, 0] == 2) & (parts[:, 1] == 29)).any() else 2001
-    dates = [Date((year, month, day), "known") for month, day, _ in parts.tolist()]
-    written = read_days(dates, rows, 1, options, findings) * DAY + (parts[:, 2] - 1) * 60
-    times, scales = Times(written, marks="start", has_year=False), [Scale(Use("efficiency"))] * len(fields)
-    places = np.broadcast_to(columns[3:], values.shape)
-    readings = into_steps(times, values, np.array(rows), places, scales, options, findings)
-    hours = place_on_year(readings, [field.name for field in fields], options, findings).columns
-    if None in hours:
-        raise Refused
-    return [column.values for column in hours if column]
+    return parts, values, rows
 
 
 def _number(grid: Grid, row: int, column: int, findings: Findings) -> float:

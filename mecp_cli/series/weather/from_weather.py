@@ -1,23 +1,29 @@
 """PV yield and heat-pump COP from a weather file."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mecp_cli.case.inputs import HOURS_A_YEAR, Array
 from mecp_cli.problems import InputError, Problem
+from mecp_cli.series.files.sources import Source
 from mecp_cli.series.findings import Findings, Refused
-from mecp_cli.series.loose import UNDATED_YEAR, Series, Source
+from mecp_cli.series.loose import UNDATED_YEAR, Series
 from mecp_cli.series.options import Options
 from mecp_cli.series.times.clocks import standard_offset
-from mecp_cli.series.times.timeline import utc_name
+from mecp_cli.series.times.zones import utc_name
 from mecp_cli.series.uses import Use
 from mecp_cli.series.weather import epw
+from mecp_cli.series.weather.sun_clock import read_sun_clock
+from mecp_cli.words import counted
 
 KELVIN = 273.15
 APPROACH_K = 5.0
 HIGHEST_COP = 8.0
 POWER_A_KELVIN = -0.004
+_FARTHEST_ZONE_H = 3.5
+"""Clocks in western China are three hours off the sun, and none are further."""
 
 
 @dataclass(frozen=True)
@@ -42,7 +48,8 @@ def read_weather(source: Source, device: Panels | HeatPump, options: Options, pr
     """Findings are added to `problems`; with an error among them, raises InputError."""
     findings = Findings(source.name, problems, source.separator)
     try:
-        site = epw.read_site(source.grid, findings)
+        stated = epw.read_site(source.grid, findings)
+        site, local_offset_h = _true_clock(source, stated, options, findings)
         if isinstance(device, Panels):
             name, use, (values, how) = "PV yield", Use("yield"), _pv(source, site, device, options, findings)
         else:
@@ -53,12 +60,56 @@ def read_weather(source: Source, device: Panels | HeatPump, options: Options, pr
     year = options.year or UNDATED_YEAR
     if options.year is None:
         findings.add("note", f"A weather file has no year, so the rows are dated {year}. --year sets another.")
-    if options.zone and (shift := standard_offset(options.zone, year) / 60 - site.utc_offset_h):
-        whole, part = divmod(shift, 1)
-        values = (1 - part) * np.roll(values, int(whole)) + part * np.roll(values, int(whole) + 1)
-        findings.add("note", f"Times were moved from {utc_name(round(site.utc_offset_h * 60))} to {options.zone.key}.")
+    if options.zone and standard_offset(options.zone, year) != 60 * stated.utc_offset_h:
+        findings.add("note", f"Times were moved to the standard time of {options.zone.key}.")
+    rows_offset_h = site.utc_offset_h if options.file_zone else _nearest_hour(site.utc_offset_h, stated.utc_offset_h)
+    whole, part = divmod(local_offset_h - rows_offset_h, 1)
+    values = (1 - part) * np.roll(values, int(whole)) + part * np.roll(values, int(whole) + 1)
     where = f"{source.name}: weather of {site.name} at latitude {site.latitude:g}, longitude {site.longitude:g}"
     return Series(name, use, values, year, [f"{where}; {how}"])
+
+
+def _true_clock(source: Source, stated: epw.Site, options: Options, findings: Findings) -> tuple[epw.Site, float]:
+    """The site with the UTC offset that its rows really keep, and the offset of the local time that is wanted."""
+    year = options.year or UNDATED_YEAR
+    local = standard_offset(options.zone, year) / 60 if options.zone else stated.utc_offset_h
+    if abs((local - stated.longitude / 15 + 12) % 24 - 12) > _FARTHEST_ZONE_H:
+        message = f"{utc_name(round(60 * local))} is not the local time at longitude {stated.longitude:g}."
+        findings.refuse(
+            f"{message} Give the site's zone with --time-zone, or correct the longitude (west is minus).", 0
+        )
+    site = stated
+    if zone := options.file_zone:
+        site = replace(stated, utc_offset_h=(standard_offset(zone.rule, year) if zone.rule else zone.offset) / 60)
+    light = epw.read_light(source.grid, findings)
+    clock = read_sun_clock(site, *light) if light else None
+    taken = utc_name(round(60 * site.utc_offset_h))
+    if clock is None:
+        message = f"The file has too little irradiance to check its clock by, so it is taken as {taken}."
+        findings.add("note", f"{message} --file-zone gives another.")
+    elif not clock.steady and not zone:
+        findings.refuse(
+            "By the file's own irradiance, its clock changes during the year, as with summer time. Download it in "
+            f'standard time, or add --file-zone "{taken}" to take it as it is.'
+        )
+    elif clock.late:
+        side = "later" if clock.late > 0 else "earlier"
+        message = f"By the file's own irradiance, each row is {abs(clock.late)} minutes {side} than {taken} makes it."
+        if zone:
+            findings.add("warning", f"{message} It was left so, as --file-zone says.")
+            return site, local
+        site = replace(site, utc_offset_h=site.utc_offset_h - clock.late / 60)
+        hours = abs(_nearest_hour(site.utc_offset_h, stated.utc_offset_h) - stated.utc_offset_h)
+        moved = f", and the rows were moved {counted(hours, 'hour')} {side}" if hours else ""
+        cure = f'To take the file at its word, add --file-zone "{taken}".'
+        findings.add("warning", f"{message} The sun was placed by the irradiance{moved}. {cure}")
+    return site, local
+
+
+def _nearest_hour(true_offset_h: float, stated_offset_h: float) -> float:
+    """A row stays in its hour unless its true time lies in another."""
+    hours = true_offset_h - stated_offset_h
+    return stated_offset_h + math.copysign(math.ceil(abs(hours) - 0.55), hours)
 
 
 def cop(air_c: Array, pump: HeatPump) -> Array:

@@ -1,0 +1,52 @@
+"""The unit of a column whose header gives none: from a column of units or of reading types, or from a note."""
+
+import re
+
+from mecp_cli.series import words
+from mecp_cli.series.cells import cell_at, clean, name_key
+from mecp_cli.series.tables.table import Table
+from mecp_cli.series.units import unit_in
+from mecp_cli.series.uses import use_of
+
+_NO_FIGURE = r"(?![)\]]?[\s:=]*[\d.,' ]*\d$)"  # not `Contract (kW): 500`
+_FOR_ALL = (
+    rf"(?<!\w)(?:{'|'.join(sorted(words.UNIT))})\b[^:=]{{0,20}}?[\s:=]+([^\s,;]+)",
+    r"(?<!\w)(?:values|readings|data|werte|angaben|valori|valeurs|valores|waarden) (?:\w+ ){0,2}?(?:in|en) ([^\s,;]+)",
+)
+_FOR_ONE = (
+    rf"(?:\bin |[(\[])([^\s,;:()\[\]]++){_NO_FIGURE}",
+    r"(?<![^\s_])(?<![\d.,] )([^\s\d,;:()\[\]_][^\s,;:()\[\]_]++)(?![\s:=]*\d)",
+)
+
+
+def unit_in_column(table: Table, values: int = 0, alone: bool = True) -> str | None:
+    """A column that repeats the unit on every row. Units that differ are given together, and so refused."""
+    beside = (c for c, kind in table.kinds.items() if kind == "text" and (alone or c == values + 1))
+    for column in sorted(beside, key=lambda c: not words.words_of(table.headers.get(c)) & words.UNIT):
+        said = words.words_of(table.headers.get(column))
+        is_named = bool(said & words.UNIT)
+        if is_named or (not said & words.STATUS and _unit_of_type(clean(cell_at(table.grid[table.rows[0]], column)))):
+            texts = {clean(cell) for cell in set(table.column(column))} - {""}
+            units = (_unit_of_type(text) or (text if is_named else None) for text in texts)
+            return " and ".join(sorted({name_key(unit): unit for unit in units if unit}.values())) or None
+    return None
+
+
+def unit_in_notes(table: Table, name: str, alone: bool) -> str | None:
+    """From the text around the table: `P: PV system power (W)`, `electricity in kW`, `Unit: kWh`, `Load in kW`."""
+    own = re.escape(name)
+    patterns = [rf"^{own}: .*\(([^()]+)\)$", rf"(?<!\w){own} in ([^\s,;]+)"] if name else []
+    for pattern in (*patterns, *_FOR_ALL, *(_FOR_ONE if alone else ())):
+        said = (unit.rstrip(".") for line in table.margin for unit in re.findall(pattern, line, re.IGNORECASE))
+        fitting = (unit for unit in said if len(unit) > 1 or unit == "W" if use_of(unit))
+        units = {name_key(unit): unit for unit in fitting if pattern != _FOR_ONE[-1] or _unit_of_type(unit)}
+        if units:
+            return next(iter(units.values())) if len(units) == 1 else None
+    return None
+
+
+def _unit_of_type(text: str) -> str | None:
+    """`kWh`, or `Active Import Interval (kW)`."""
+    unit = text if use_of(text) else unit_in(text)[1]
+    use = use_of(unit) if unit else None
+    return unit if use and (use.kind != "efficiency" or text == "%") else None

@@ -1,0 +1,83 @@
+"""The time zone that a file names for its stamps: `UTC+1`, `CET/CEST`, `Eastern Time`, `Europe/Oslo`."""
+
+import datetime as dt
+import re
+from dataclasses import dataclass
+from zoneinfo import ZoneInfo
+
+from mecp_cli.problems import InputError
+from mecp_cli.series.times.clocks import find_zone
+
+_UTC = re.compile(r"(?<![a-z])(?:utc|gmt)(?![a-z])\s*(?:([+-])\s*(\d\d?)(?::?(\d\d))?)?")
+_REGION = re.compile(r"(?:Africa|America|Asia|Atlantic|Australia|Europe|Indian|Pacific|US|Canada)(?:/[A-Za-z_-]+)+")
+_NAMES = {  # a zone, the names of its standard time, and the names that imply its summer time
+    "Europe/London": ("", "bst|uk time"),
+    "Europe/Lisbon": ("wet|wez", "wesz"),
+    "Europe/Berlin": ("cet|mez|central european (?:standard )?time", "cest|mesz"),
+    "Europe/Athens": ("eet|oez|eastern european (?:standard )?time", "eest|oesz"),
+    "Australia/Sydney": ("aest|australian eastern (?:standard )?time", "aedt"),
+    "Australia/Adelaide": ("acst|australian central (?:standard )?time", "acdt"),
+    "Australia/Perth": ("awst", ""),
+    "Pacific/Auckland": ("nzst", "nzdt"),
+    "Asia/Tokyo": ("jst", ""),
+    "America/New_York": ("est|eastern standard time", "edt|ept|eastern (?:prevailing |daylight )?time"),
+    "America/Chicago": ("cst|central standard time", "cdt|cpt|central (?:prevailing |daylight )?time"),
+    "America/Denver": ("mst|mountain standard time", "mdt|mpt|mountain (?:prevailing |daylight )?time"),
+    "America/Los_Angeles": ("pst|pacific standard time", "pdt|ppt|pacific (?:prevailing |daylight )?time"),
+}
+_INITIALS = {"ET": "ept", "CT": "cpt", "MT": "mpt", "PT": "ppt"}
+
+
+@dataclass(frozen=True)
+class NamedZone:
+    """A `rule` whose summer time the stamps may follow, and do if `wall`; or else a fixed `offset` in minutes."""
+
+    name: str
+    rule: ZoneInfo | None = None
+    wall: bool = False
+    offset: int = 0
+
+    def at(self, site: ZoneInfo | None) -> "NamedZone":
+        """CST is China's time at a site in China."""
+        own = {site.tzname(dt.datetime(2023, month, 15)) for month in (1, 7)} if site else set()
+        return NamedZone(self.name, site, self.wall) if self.rule and self.name in own else self
+
+
+def utc_name(offset: int) -> str:
+    hours, minutes = divmod(abs(offset), 60)
+    return f"UTC{'-' if offset < 0 else '+'}{hours}" + (f":{minutes:02}" if minutes else "") if offset else "UTC"
+
+
+def zone_in(text: str) -> NamedZone | None:
+    """The zone that a header or a note names, if it names just one."""
+    if re.search(r"utc(?!\s*[+-])", text, re.IGNORECASE):  # as in `UTC, not CET`
+        return NamedZone("UTC") if offset_in(text) == 0 else None
+    if region := _REGION.search(text):
+        try:
+            return NamedZone(region[0], find_zone(region[0]), wall=True)
+        except InputError:
+            return None
+    spelt = re.sub(r"(?<=\()[ECMP]T(?=\))|(?<=[ _])[ECMP]T$|^[ECMP]T$", lambda match: _INITIALS[match[0]], text)
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", spelt).casefold()
+    for key, names in _NAMES.items():
+        standard, summer = (re.findall(rf"(?<![^\W_])(?:{name})(?![^\W_])", spaced) if name else [] for name in names)
+        if standard or summer:
+            name = "/".join(word.upper() if len(word) < 5 else word.title() for word in standard[:1] + summer[:1])
+            return NamedZone(name, ZoneInfo(key), wall=bool(summer))
+    offset = offset_in(text)
+    return None if offset is None else NamedZone(utc_name(offset), offset=offset)
+
+
+def find_file_zone(name: str) -> NamedZone:
+    """What the user gives as the file's zone. Raises InputError, with a near name."""
+    return zone_in(name) or NamedZone((zone := find_zone(name)).key, zone, wall=True)
+
+
+def offset_in(text: str) -> int | None:
+    """Minutes east of UTC for `UTC` or `GMT+1`, but not for a choice such as `UTC+1/UTC+2` or `GMT/BST`."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold()
+    match = _UTC.search(spaced)
+    if match is None or re.search(r"bst|local|/\s*(?:utc|gmt)|[a-z]/[a-z]", spaced.replace("date/time", "")):
+        return None
+    minutes = int(match[2] or 0) * 60 + int(match[3] or 0)
+    return None if minutes > 14 * 60 else -minutes if match[1] == "-" else minutes
