@@ -8,7 +8,8 @@ from rich import box
 from rich.table import Table
 
 from mecp_cli.cli.console import out, show_problems, show_written
-from mecp_cli.files import check_outputs, write_json
+from mecp_cli.cli.options import Workbook
+from mecp_cli.files import check_outputs, json_bytes, write_bytes
 from mecp_cli.problems import InputError
 
 if TYPE_CHECKING:
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 
 
 def check(
-    workbook: Annotated[Path, typer.Argument(metavar="IN.xlsx", help="The input workbook.", readable=False)],
+    workbook: Workbook,
     json_path: Annotated[
         Path | None, typer.Option("--json", metavar="OUT.json", help="Also write the findings here.", readable=False)
     ] = None,
@@ -29,7 +30,7 @@ def check(
     if found.demands:
         out.print(_demand_table(found))
     if json_path:
-        show_written([(json_path, write_json(json_path, found.as_json()))])
+        show_written([(json_path, write_bytes(json_path, json_bytes(found.as_json())))])
     if found.study is None:
         raise InputError(found.problems)
     show_problems(found.problems)

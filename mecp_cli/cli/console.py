@@ -1,15 +1,36 @@
 """The terminal. Users' text is printed as it is, never read as markup."""
 
+import os
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from rich.console import Console
 from rich.text import Text
 
 from mecp_cli.problems import Problem
 
-out = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
-err = Console(markup=False, highlight=False, emoji=False, soft_wrap=True, stderr=True)
+
+class _Terminal(Console):
+    """A run goes on when its messages cannot: the pipe is closed, or the disk with their log is full."""
+
+    def print(self, *objects: Any, **options: Any) -> None:
+        try:
+            super().print(*objects, **options)
+        except BrokenPipeError:
+            self.on_broken_pipe()
+        except OSError:
+            if self.stderr:
+                self.on_broken_pipe()
+            else:
+                os.dup2(2, self.file.fileno())
+
+    def on_broken_pipe(self) -> None:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), self.file.fileno())
+
+
+out = _Terminal(markup=False, highlight=False, emoji=False, soft_wrap=True)
+err = _Terminal(markup=False, highlight=False, emoji=False, soft_wrap=True, stderr=True)
 
 _STYLES = {"note": "cyan", "warning": "yellow", "error": "bold red"}
 

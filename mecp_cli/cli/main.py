@@ -9,12 +9,16 @@ import typer
 from mecp_cli import __version__
 from mecp_cli.cli.check import check
 from mecp_cli.cli.console import err, out, show_problems
+from mecp_cli.cli.installation import installation_advice
+from mecp_cli.cli.interrupts import ending_on_ctrl_c
+from mecp_cli.cli.options import BAD_INPUT
+from mecp_cli.cli.paths import with_home
 from mecp_cli.cli.series import series
 from mecp_cli.cli.solve import solve
 from mecp_cli.cli.sweep import sweep
 from mecp_cli.cli.template import template
 from mecp_cli.cli.verify import verify
-from mecp_cli.problems import InputError
+from mecp_cli.problems import InputError, Problem
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in (template, series, check, solve, sweep, verify):
@@ -41,10 +45,15 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):  # a redirected stream on Windows may lack a user's letters
             stream.reconfigure(errors="replace")
     try:
-        app()
+        # Given no arguments, Typer expands them on Windows, and takes `site[2].xlsx` to mean `site2.xlsx`.
+        with ending_on_ctrl_c():
+            app([with_home(argument) for argument in sys.argv[1:]])
     except InputError as error:
         show_problems(error.problems)
-        raise SystemExit(2) from None
-    except Exception:
+        raise SystemExit(BAD_INPUT) from None
+    except Exception as error:
+        if advice := installation_advice(error):
+            show_problems([Problem("error", None, None, advice)])
+            raise SystemExit(BAD_INPUT) from None
         err.print("This is a fault in mecp, not in your input. Please report it with the lines below.")
         raise

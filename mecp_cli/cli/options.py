@@ -1,15 +1,15 @@
-"""The arguments that `solve` and `sweep` share, and what both do about Ctrl-C."""
+"""The arguments that the commands share, and their exit statuses."""
 
-import signal
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
-Workbook = Annotated[Path, typer.Argument(metavar="IN.xlsx", help="The input workbook.", readable=False)]
+from mecp_cli.cli.paths import one_file
+
+Workbook = Annotated[
+    Path, typer.Argument(metavar="IN.xlsx", help="The input workbook.", readable=False, callback=one_file)
+]
 Output = Annotated[
     Path | None,
     typer.Option("-o", "--output", metavar="OUT.xlsx", help="The report; by default beside the input.", readable=False),
@@ -27,17 +27,4 @@ TimeLimit = Annotated[float | None, typer.Option(metavar="SECONDS", help="The ti
 Jobs = Annotated[int | None, typer.Option(metavar="N", help="Processes to use; by default one a core.")]
 Quiet = Annotated[bool, typer.Option("--quiet", help="Print only warnings and errors.")]
 
-NO_PLAN, INTERRUPTED = 3, 130
-
-
-@contextmanager
-def finishing_despite_ctrl_c() -> Iterator[None]:
-    """Let the results reach the disk. A further Ctrl-C after the one that is swallowed still stops it."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    before = signal.signal(signal.SIGINT, lambda *_: signal.signal(signal.SIGINT, signal.default_int_handler))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, before)
+BAD_INPUT, NO_PLAN = 2, 3

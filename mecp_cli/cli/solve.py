@@ -1,6 +1,7 @@
 """`mecp solve`."""
 
 import re
+from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -9,9 +10,11 @@ from rich.table import Table
 from rich.text import Text
 
 from mecp_cli.cli import options
-from mecp_cli.cli.console import out, show_problems, show_written
+from mecp_cli.cli.console import out, show_problems
+from mecp_cli.cli.delivery import deliver, show_deliveries
+from mecp_cli.cli.interrupts import INTERRUPTED, finishing_despite_ctrl_c
 from mecp_cli.cli.progress import showing_progress
-from mecp_cli.files import check_outputs, write_json
+from mecp_cli.files import check_outputs
 from mecp_cli.problems import InputError, Problem
 
 if TYPE_CHECKING:
@@ -30,12 +33,13 @@ def solve(
     time_limit: options.TimeLimit = None,
     jobs: options.Jobs = None,
     schedule_years: Annotated[
-        str | None, typer.Option(metavar="YEARS", help="Hourly schedules only for these, such as 2021,2030-2032.")
+        str | None, typer.Option(metavar="YEARS", help="Hourly schedules for these: 2021,2030-2032, all or none.")
     ] = None,
     quiet: options.Quiet = False,
 ) -> None:
     """Plan every scenario of a workbook and write the report. Options override its Settings."""
-    from mecp_cli import api, read_workbook, result_json, write_report
+    from mecp_cli import api, read_workbook, result_json
+    from mecp_cli.report.writer import report_bytes
 
     study = read_workbook(workbook)
     output = output or workbook.with_name(f"{workbook.stem}_report.xlsx")
@@ -44,7 +48,7 @@ def solve(
     years = None if schedule_years is None else _years(schedule_years, settings.first_year, settings.last_year)
     show_problems(problem for problem in study.problems if not quiet or problem.level != "note")
 
-    stopped = False
+    ending: BaseException | None = None
     try:
         with showing_progress(quiet) as show:
             results = api.solve(
@@ -58,29 +62,38 @@ def solve(
                 progress=show,
             )
     except api.Stopped as stop:
-        results, stopped = stop.results, True
+        results, ending = stop.results, typer.Exit(INTERRUPTED)
+    except Exception as error:
+        if not hasattr(error, "results"):  # a fault in one scenario brings the others along
+            raise
+        results, ending = error.results, error
 
-    with options.finishing_despite_ctrl_c():
+    with finishing_despite_ctrl_c():
         if not quiet:
             out.print(_closing_table(results))
         show_problems(problem for outcome in results.outcomes for problem in outcome_problems(outcome))
-        written = [(json_path, write_json(json_path, result_json(results)))] if json_path else []
-        if results.scenarios or not stopped:  # an earlier report is worth more than an empty one
-            written.append((output, write_report(results, output, years)))
-    show_written(written, quiet)
-    if stopped:
-        raise typer.Exit(options.INTERRUPTED)
+        # An earlier report is worth more than an empty one.
+        report = partial(report_bytes, results, years) if results.scenarios or ending is None else None
+        deliveries = deliver(workbook, result_json(results), json_path, output, report)
+        show_deliveries(deliveries, quiet)
+    if ending is not None:
+        raise ending
+    if any(each.cause for each in deliveries):
+        raise typer.Exit(options.BAD_INPUT)
     if len(results.scenarios) < len(results.outcomes):
         raise typer.Exit(options.NO_PLAN)
 
 
 def _years(text: str, first: int, last: int) -> set[int]:
     years: set[int] = set()
+    if (word := text.strip().casefold()) in ("all", "none"):
+        return set(range(first, last + 1)) if word == "all" else years
     for part in text.split(","):
         span = re.fullmatch(r"\s*(\d{1,4})\s*(?:-\s*(\d{1,4})\s*)?", part)
         if span is None or not first <= int(span[1]) <= int(span[2] or span[1]) <= last:
             raise InputError(
-                f"--schedule-years takes years from {first} to {last}, such as {first},{last}: not '{part}'."
+                f"--schedule-years takes all, none, or years from {first} to {last}, such as {first},{last}: "
+                f"not '{part}'."
             )
         years.update(range(int(span[1]), int(span[2] or span[1]) + 1))
     return years
@@ -95,15 +108,18 @@ def outcome_problems(outcome: "Outcome") -> list[Problem]:
 
 
 def _closing_table(results: "Results") -> Table:
+    """Only a plan made on representative weeks has a second cost, that of its replay on the full year."""
+    replayed = any(outcome.solution and outcome.solution.replay for outcome in results.outcomes)
+    headers = [f"Cost ({results.study.currency})", *["Full year"] * replayed, "Gap", "CO2 (t)"]
     table = Table("Scenario", "Status", box=box.SIMPLE_HEAD, show_edge=False)
-    for header in (f"Cost ({results.study.currency})", "Full year", "Gap", "CO2 (t)", "Time"):
+    for header in (*headers, "Time"):
         table.add_column(Text(header), justify="right", no_wrap=True)
     for outcome in results.outcomes:
-        cells = ["", "", "", ""]
+        cells = [""] * len(headers)
         if solution := outcome.solution:
             cells = [
                 f"{solution.present_cost:,.0f}",
-                f"{solution.replay.present_cost:,.0f}" if solution.replay else "",
+                *[f"{solution.replay.present_cost:,.0f}" if solution.replay else ""] * replayed,
                 "" if outcome.gap is None else f"{outcome.gap:.2%}",
                 f"{sum(year.co2_kg for year in solution.years) / 1000:,.0f}",
             ]

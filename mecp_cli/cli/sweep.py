@@ -9,9 +9,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from mecp_cli.cli import options
-from mecp_cli.cli.console import err, out, show_problems, show_written
+from mecp_cli.cli.console import err, out, show_problems
+from mecp_cli.cli.delivery import deliver, show_deliveries
+from mecp_cli.cli.interrupts import INTERRUPTED, finishing_despite_ctrl_c
 from mecp_cli.cli.progress import showing_progress
-from mecp_cli.files import check_outputs, write_json
+from mecp_cli.files import check_outputs
 from mecp_cli.problems import InputError, Problem
 
 if TYPE_CHECKING:
@@ -56,11 +58,11 @@ def sweep(
 ) -> None:
     """Ask "what if?": plan again for other inputs, and weigh cost against CO2. A stopped sweep resumes."""
     from mecp_cli.api import check_jobs
+    from mecp_cli.cli.saving import PatientSaved
     from mecp_cli.planning.workers import Workers
     from mecp_cli.sweep.cluster import Cluster
     from mecp_cli.sweep.findings import Sweep
     from mecp_cli.sweep.local import run_locally
-    from mecp_cli.sweep.saved import Saved
     from mecp_cli.sweep.sweeper import Sweeper
     from mecp_cli.sweep.variations import Options, addresses, checked_variations, combinations, read_vary
     from mecp_cli.workbook.reader import parse_book
@@ -80,20 +82,22 @@ def sweep(
         problems.append(Problem("note", "Sweep", None, "This sheet is not used, since --vary is given."))
     show_problems(problem for problem in (*study.problems, *problems) if not quiet or problem.level != "note")
 
-    folder = output.with_name(f"{output.stem}_runs")
+    saved = PatientSaved(output.with_name(f"{output.stem}_runs"))
     try:
         with ExitStack() as stack:
             workers = stack.enter_context(Workers(jobs))
             runner = partial(run_locally, workers) if scheduler is None else stack.enter_context(Cluster(scheduler)).run
-            sweeper = Sweeper(study, chosen, Saved(folder), runner, _teller(quiet))
+            sweeper = Sweeper(study, chosen, saved, runner, _teller(quiet))
             with showing_progress(quiet) as show:
                 bases = sweeper.bases(workers, show)
             scenarios = sweeper.vary(bases, variations, frontier)
     except KeyboardInterrupt:
-        err.print(f"Stopped. The finished runs are saved in {folder}. Give the same command again to go on.")
-        raise typer.Exit(options.INTERRUPTED) from None
-    own_values = {address: book.value_at(address) for address in addresses(wanted)}
-    _finish(Sweep(study, wanted, own_values, scenarios, problems), output, json_path, quiet)
+        err.print(f"Stopped. {saved.account()} Give the same command again to go on.")
+        raise typer.Exit(INTERRUPTED) from None
+    with finishing_despite_ctrl_c():
+        own_values = {address: book.value_at(address) for address in addresses(wanted)}
+        status = _finish(Sweep(study, wanted, own_values, scenarios, problems), output, json_path, quiet)
+    raise typer.Exit(status)
 
 
 def _teller(quiet: bool) -> Callable[["Finished"], None]:
@@ -106,20 +110,20 @@ def _teller(quiet: bool) -> Callable[["Finished"], None]:
     return tell
 
 
-def _finish(found: "Sweep", output: Path, json_path: Path | None, quiet: bool) -> None:
+def _finish(found: "Sweep", output: Path, json_path: Path | None, quiet: bool) -> int:
+    """Write and tell the results, and give the exit status."""
     from mecp_cli.report.sweep.words import key_messages
-    from mecp_cli.report.sweep.writer import write_sweep_report
+    from mecp_cli.report.sweep.writer import sweep_report_bytes
     from mecp_cli.sweep.json_result import sweep_json
 
-    with options.finishing_despite_ctrl_c():
-        written = [(json_path, write_json(json_path, sweep_json(found)))] if json_path else []
-        written.append((output, write_sweep_report(found, output)))
+    deliveries = deliver(found.study.path, sweep_json(found), json_path, output, partial(sweep_report_bytes, found))
     for scenario in () if quiet else found.scenarios:
         out.print(f"\n{scenario.name}", *key_messages(found, scenario), sep="\n  ")
     problems = [Problem("error", None, None, f"{name}: {answer.reason}") for name, answer in found.without_plan]
     for name, answer in found.answers:
         problems += [Problem("warning", None, None, f"{name}: {text}") for text in answer.caveats]
     show_problems(problems)
-    show_written(written, quiet)
-    if found.without_plan:
-        raise typer.Exit(options.NO_PLAN)
+    show_deliveries(deliveries, quiet)
+    if any(each.cause for each in deliveries):
+        return options.BAD_INPUT
+    return options.NO_PLAN if found.without_plan else 0

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from mecp_cli.cli.console import err, out, show_problems
+from mecp_cli.cli.paths import one_file
 from mecp_cli.words import counted
 
 MISMATCH = 4
@@ -13,7 +14,9 @@ MOST_SHOWN = 15
 
 
 def verify(
-    report: Annotated[Path, typer.Argument(metavar="REPORT.xlsx", help="A report written by mecp solve.")],
+    report: Annotated[
+        Path, typer.Argument(metavar="REPORT.xlsx", help="A report written by mecp solve.", callback=one_file)
+    ],
 ) -> None:
     """Check a report from its own cells: balances, unit limits, storage, costs, and any later edit."""
     from mecp_cli.report.verification.verify import verify_report

@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 from openpyxl.worksheet.worksheet import Worksheet
 
-from mecp_cli.files import check_outputs, write_whole
+from mecp_cli.files import check_outputs, write_bytes
 from mecp_cli.report.context import Report
 from mecp_cli.report.kit.book import written_cells
-from mecp_cli.report.kit.stream import Block, save
+from mecp_cli.report.kit.stream import Block, with_blocks
 from mecp_cli.report.sheets.assumptions import write_assumptions
 from mecp_cli.report.sheets.business_case import write_business_case
 from mecp_cli.report.sheets.cash_flows import write_cash_flows
@@ -58,6 +58,10 @@ def write_report(results: Results, path: str | PathLike[str], schedule_years: Co
     """
     path = Path(path)
     check_outputs(results.study.path, path, None)
+    return write_bytes(path, report_bytes(results, schedule_years))
+
+
+def report_bytes(results: Results, schedule_years: Collection[int] | None = None) -> bytes:
     report = Report(results)
     of_plans = SHEETS_OF_PLANS if results.scenarios else ()
     for write_sheet in (write_warnings, *of_plans, write_iterations, write_input_charts, write_assumptions):
@@ -73,7 +77,7 @@ def write_report(results: Results, path: str | PathLike[str], schedule_years: Co
 
     seals = tuple(_seal(sheet, blocks) for sheet in report.book.workbook.worksheets)
     write_record(report.book, Record(results.study.baseline, tuple(records), tuple(report.printed), seals))
-    return write_whole(path, lambda scratch: save(report.book, blocks, scratch))
+    return with_blocks(report.book, blocks)
 
 
 def _seal(sheet: Worksheet, blocks: Sequence[Block]) -> Seal:

@@ -1,7 +1,9 @@
 """Runs tasks on this computer's cores."""
 
+import os
 from collections.abc import Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import contextmanager
 
 from mecp_cli.planning.workers import Workers
 from mecp_cli.sweep.answer import Answer
@@ -27,17 +29,38 @@ def run_locally(workers: Workers, tasks: Sequence[Task]) -> Iterator[tuple[Task,
 
 
 def _until_broken(workers: Workers, waiting: list[Task], lost: list[Task]) -> Iterator[tuple[Task, Answer]]:
-    """Takes tasks from `waiting`, one for each free process. If a process dies, those under way go to `lost`."""
+    """Takes tasks from `waiting`, one for each free process.
+
+    If a process dies or none can start, the tasks under way go to `lost`. Those that had ended keep their answers.
+    """
     running: dict[Future[Answer], Task] = {}
-    try:
-        while waiting or running:
-            while waiting and len(running) < workers.jobs:
-                running[workers.submit(solve_task, waiting[0])] = waiting[0]
-                del waiting[0]
-            # An untimed wait would not see Ctrl-C on Windows.
-            for future in wait(running, 0.2, FIRST_COMPLETED).done:
-                answer = future.result()
-                yield running.pop(future), answer
-    except BrokenExecutor:
-        workers.stop()
+    while (waiting or running) and not lost:
+        while waiting and len(running) < workers.jobs and not lost:
+            task = waiting.pop(0)
+            try:
+                with _without_stderr():
+                    running[workers.submit(solve_task, task)] = task
+            except (OSError, RuntimeError, MemoryError):
+                lost.append(task)
+        # An untimed wait would not see Ctrl-C on Windows.
+        for future in wait(running, 0.2, FIRST_COMPLETED).done:
+            if future.exception() is None:
+                yield running.pop(future), future.result()
+            else:
+                lost.append(running.pop(future))
+    if lost:
         lost += running.values()
+        workers.stop()
+
+
+@contextmanager
+def _without_stderr() -> Iterator[None]:
+    """For processes that start now. One that meets Ctrl-C while it is still loading would print a traceback."""
+    own, nowhere = os.dup(2), os.open(os.devnull, os.O_WRONLY)
+    try:
+        os.dup2(nowhere, 2)
+        yield
+    finally:
+        os.dup2(own, 2)
+        os.close(own)
+        os.close(nowhere)

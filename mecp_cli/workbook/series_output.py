@@ -36,6 +36,8 @@ def _write_xlsx(path: Path, header: str, times: Sequence[dt.datetime | str], val
     from openpyxl import Workbook
     from openpyxl.styles import Font
 
+    from mecp_cli.workbook.packing import packed
+
     book = Workbook()
     sheet = book.worksheets[0]
     sheet.title, sheet.freeze_panes = "Series", "A2"
@@ -47,4 +49,4 @@ def _write_xlsx(path: Path, header: str, times: Sequence[dt.datetime | str], val
         sheet.cell(row, 2, value)
     sheet.column_dimensions["A"].width = 18
     sheet.column_dimensions["B"].width = min(60, max(14, len(header) + 3))
-    book.save(path)
+    path.write_bytes(packed(book))

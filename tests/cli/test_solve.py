@@ -12,24 +12,12 @@ import pytest
 from pytest import approx
 
 import mecp_cli
-from mecp_cli.cli.main import main
 from mecp_cli.planning import replay
 from tests.books import site, write_book
 
 ROOT = Path(__file__).parents[2]
 COST = 9000 + 100 * 8760 * 0.05 * 3
 PLAIN = {"First year": 2021, "Years": 3, "Discount rate": 0, "Residual value": "no"}
-
-
-@pytest.fixture
-def mecp(monkeypatch, capsys):
-    def run(*arguments):
-        monkeypatch.setattr(sys, "argv", ["mecp", *map(str, arguments)])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        return stop.value.code, "".join(capsys.readouterr())
-
-    return run
 
 
 @pytest.fixture

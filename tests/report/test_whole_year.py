@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 from mecp_cli.report.kit.text import year_spans
-from mecp_cli.report.sweep.writer import write_sweep_report
+from mecp_cli.report.sweep.writer import sweep_report_bytes
 from mecp_cli.report.verification.reader import SavedReport
 from mecp_cli.report.verification.record import SHEET, read_record
 from mecp_cli.report.verification.verify import verify_report
@@ -121,5 +121,6 @@ def test_a_sweeps_report_speaks_of_weeks_only_under_the_papers_method(tmp_path, 
     results = listing(results_of(solar(method=method)), listed)
     base = Answer(result_json(results)["scenarios"][0])
     sweep = Sweep(results.study, (), {}, [ScenarioSweep(results.outcomes[0].case, base, (), None)], ())
-    path = write_sweep_report(sweep, tmp_path / "sweep.xlsx")
+    path = tmp_path / "sweep.xlsx"
+    path.write_bytes(sweep_report_bytes(sweep))
     assert bool(of_the_weeks(path)) == (method == "paper")

@@ -11,6 +11,8 @@ from pytest import approx
 
 from mecp_cli.plan.outcome import Outcome, Shortfall
 from mecp_cli.problems import Problem
+from mecp_cli.report.kit.book import Book
+from mecp_cli.report.kit.page import Page
 from mecp_cli.report.kit.text import sheet_name
 from mecp_cli.report.sheets import schedules
 from mecp_cli.report.verification.verify import verify_report
@@ -176,3 +178,11 @@ def test_the_headline_says_when_the_next_scenario_may_be_as_cheap(tmp_path):
     rival = replace(grid_only(), lower_bound=0.99 * best.solution.present_cost)
     headline = find(written(tmp_path, results_of(rival, best))["Summary"], "Solar costs least").value
     assert "Grid may be as cheap" in headline and "Against Grid, Solar saves" in headline
+
+
+def test_a_very_long_sheet_keeps_within_excels_page_breaks():
+    page = Page(Book("Sweep"), "Runs", "")
+    for _ in range(1100):
+        page.gap(400.0)
+    page.finish()
+    assert len(page.sheet.row_breaks) == 1000

@@ -22,6 +22,7 @@ ROW_HEIGHT, GAP_HEIGHT = 16.0, 8.0
 NARROWEST, SCREEN, MOST_STRETCH = 8.0, 210.0, 1.35
 EMU_A_WIDTH, EMU_A_POINT = 66_675, 12_700
 PRINTABLE_A4 = (523.0, 750.0), (770.0, 503.0)  # points inside the margins: upright, and on its side
+MOST_BREAKS = 1000  # Excel allows about 1,020 a sheet. Past ours, it breaks the pages itself
 
 
 @dataclass(frozen=True)
@@ -174,6 +175,8 @@ class Page:
     def _break_pages(self, heights: dict[int, float], width: float) -> None:
         used = 0.0
         for start, height in self._blocks(heights):
+            if len(self.sheet.row_breaks) == MOST_BREAKS:
+                return
             if used > 0 and used + height > self._room(width) + 1.0 and height > GAP_HEIGHT:
                 self.sheet.row_breaks.append(Break(start - 1))
                 used = heights[self._repeated] if self._repeated else 0.0

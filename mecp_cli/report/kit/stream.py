@@ -5,7 +5,6 @@ import re
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 from openpyxl.utils import get_column_letter
@@ -13,6 +12,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from mecp_cli.case.inputs import Array
 from mecp_cli.report.kit.book import DIGITS, Book
+from mecp_cli.workbook.packing import packed
 
 ROWS_AT_ONCE = 8192
 LONGEST_CELL_XML = 40
@@ -31,12 +31,11 @@ class Block:
     style_ids: Sequence[int]
 
 
-def save(book: Book, blocks: Sequence[Block], path: Path) -> None:
-    """Have openpyxl write the workbook, then copy it to `path` with each block's rows put into its sheet."""
-    plain = io.BytesIO()
-    book.workbook.save(plain)
+def with_blocks(book: Book, blocks: Sequence[Block]) -> bytes:
+    """Have openpyxl write the workbook, then copy it with each block's rows put into its sheet."""
+    plain, whole = io.BytesIO(packed(book.workbook)), io.BytesIO()
     by_part = {block.sheet.path.lstrip("/"): block for block in blocks}
-    with zipfile.ZipFile(plain) as source, zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as target:
+    with zipfile.ZipFile(plain) as source, zipfile.ZipFile(whole, "w", zipfile.ZIP_DEFLATED) as target:
         for name in source.namelist():
             if name not in by_part:
                 target.writestr(name, source.read(name))
@@ -45,6 +44,7 @@ def save(book: Book, blocks: Sequence[Block], path: Path) -> None:
             with target.open(name, "w", force_zip64=numbers.size * LONGEST_CELL_XML > zipfile.ZIP64_LIMIT) as part:
                 for piece in _spliced(source.read(name).decode(), by_part[name], numbers):
                     part.write(piece.encode())
+    return whole.getvalue()
 
 
 def _spliced(xml: str, block: Block, numbers: Array) -> Iterator[str]:

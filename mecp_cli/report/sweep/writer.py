@@ -1,14 +1,12 @@
 """The report of `mecp sweep`: its sheets in order."""
 
-from pathlib import Path
-
-from mecp_cli.files import write_whole
 from mecp_cli.report.sweep.basis import write_assumptions, write_warnings
 from mecp_cli.report.sweep.context import SweepReport
 from mecp_cli.report.sweep.frontier import write_frontier
 from mecp_cli.report.sweep.summary import write_summary
 from mecp_cli.report.sweep.variations import write_early_purchases, write_purchases, write_runs, write_sensitivity
 from mecp_cli.sweep.findings import Sweep
+from mecp_cli.workbook.packing import packed
 
 SHEETS = (
     write_warnings,
@@ -21,10 +19,9 @@ SHEETS = (
 )
 
 
-def write_sweep_report(sweep: Sweep, path: Path) -> Path:
-    """Write it whole and return where it went."""
+def sweep_report_bytes(sweep: Sweep) -> bytes:
     report = SweepReport(sweep)
     for write_sheet in SHEETS:
         write_sheet(report)
     report.finish(write_summary(report))
-    return write_whole(path, report.book.workbook.save)
+    return packed(report.book.workbook)
