@@ -38,3 +38,9 @@ def by_day(times, values):
     for time, value in zip(times, values.tolist(), strict=True):
         days.setdefault(time.date(), []).append(value)
     return days
+
+
+def same(result):
+    assert result.values is not None, result.said
+    np.testing.assert_allclose(result.values, LOAD, rtol=1e-9)
+    return result

@@ -14,13 +14,7 @@ from mecp_cli.series.tables.choice import choices, choose
 from mecp_cli.series.tables.layouts import read_readings
 from mecp_cli.series.tables.table import find_table
 from mecp_cli.series.uses import Use, scale_for
-from tests.series.synthetic import HOUR, LOAD, by_day, lines, starts, wall
-
-
-def same(result):
-    assert result.values is not None, result.said
-    np.testing.assert_allclose(result.values, LOAD, rtol=1e-9)
-    return result
+from tests.series.synthetic import HOUR, LOAD, by_day, lines, same, starts, wall
 
 
 @pytest.mark.parametrize(

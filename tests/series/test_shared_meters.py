@@ -34,7 +34,7 @@ CASES = {
     "import_export_rows": ("--rows", "Import"),
     "nem12": (),
     "energyplus": (),
-    "header_line_breaks": ("--column", "Steam Totals MWth"),
+    "header_line_breaks": ("--column", "Steam Totals"),
     "pvsyst": ("--kwp", "100"),
     "trend_restart": (),
     "trend_on_change": (),

@@ -3,6 +3,7 @@ import sys
 from functools import cache
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from mecp_cli.series.weather.from_weather import HeatPump, cop
@@ -56,3 +57,38 @@ def test_cop_needs_no_pvlib_and_a_missing_temperature_is_filled(run, monkeypatch
 def test_a_file_cut_short_and_a_share_without_its_sign_are_refused(run):
     assert "to 1 Jan 00:00" in run(epw()[:5000], "--column", "COP").said
     assert "like 14% or 0.14" in run(epw()[:9], "--losses", "14").said
+
+
+def sunny(late_minutes):
+    """Clear skies at 45 N on the zone's meridian. Row k holds the light of `late_minutes[k]` after its mid-hour.
+
+    The air is 10 °C in the row of each day's twelfth hour, and 0 °C in the others.
+    """
+    pvlib = pytest.importorskip("pvlib")
+    minutes = np.arange(8760) * 60 + 30 + late_minutes
+    times = pd.Timestamp("2023-01-01", tz="Etc/GMT-1") + pd.to_timedelta(minutes, "min")
+    height = np.maximum(np.cos(np.radians(pvlib.solarposition.get_solarposition(times, 45, 15)["zenith"])), 0)
+    rows = epw()[:2]
+    for time, sun in zip(starts(), height, strict=True):
+        direct, diffuse = 900 * sun**0.3, 100 * sun
+        stamp, light = f"2001,{time.month},{time.day},{time.hour + 1}", f"{direct * sun + diffuse},{direct},{diffuse}"
+        rows.append(f"{stamp},0,?,{10 * (time.hour == 11)},0,0,0,0,0,0,{light},0,0,0,0,0,0")
+    return rows
+
+
+@pytest.mark.parametrize(("late", "told"), [(0, None), (40, "40 minutes later"), (-60, "60 minutes earlier")])
+def test_east_equals_west_under_clear_skies_whatever_the_files_clock(run, late, told):
+    east, west = (run(sunny(late), "--azimuth", azimuth) for azimuth in ("90", "270"))
+    assert east.values.sum() == pytest.approx(west.values.sum(), rel=0.02)
+    assert (told in east.said and "--file-zone" in east.said) if told else "irradiance" not in east.said
+
+
+def test_the_air_moves_with_the_light_unless_the_files_zone_is_given(run):
+    assert run(sunny(60), "--column", "COP").values[:24].argmax() == 12
+    result = run(sunny(60), "--column", "COP", "--file-zone", "UTC+1")
+    assert result.values[:24].argmax() == 11 and "left so" in result.said
+
+
+def test_a_weather_file_on_summer_time_is_refused(run):
+    in_summer = np.array([4 <= time.month <= 10 for time in starts()])
+    assert "clock changes during the year" in run(sunny(-60 * in_summer)).said

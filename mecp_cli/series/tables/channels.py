@@ -117,11 +117,13 @@ def _hits(table: Table, text: str, telling: Sequence[int], findings: Findings) -
     for column, part, whole in sorted(found, key=lambda each: not each[2].any()):
         if part.any():
             return column, whole if whole.any() and _repeats(stamp_keys(_only(table, part))) else part
-    width = max(len(table.grid[row]) for row in table.rows)
-    anywhere = np.logical_or.reduce([_containing(table, column, key)[0] for column in range(width)])
-    if not anywhere.any():
-        first = table.grid[table.rows[0]]
-        texts = (cell_at(first, c) for c, kind in table.kinds.items() if kind == "text")
+    columns = set(range(max(len(table.grid[row]) for row in table.rows)))
+    for among in (columns - table.time.columns, table.time.columns):  # the rate T1 is not that of 2023-01-01T10:00
+        anywhere = np.logical_or.reduce([_containing(table, column, key)[0] for column in among])
+        if anywhere.any():
+            break
+    else:
+        texts = (cell_at(table.grid[table.rows[0]], c) for c, kind in table.kinds.items() if kind == "text")
         shown = listing(list(map(quoted, dict.fromkeys(labels(table, telling[0]) if telling else texts))), 12)
         cure = f"The rows have {shown}: give --rows a part of one." if shown else "Leave out --rows."
         findings.refuse(f"No row contains {quoted(text)}. {cure}")

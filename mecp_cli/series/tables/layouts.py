@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from mecp_cli.case.inputs import Array
 from mecp_cli.series.cells import cell_at, clean, column_letters, quoted
 from mecp_cli.series.findings import Findings, Refused
 from mecp_cli.series.options import Options
-from mecp_cli.series.tables.row_times import numbered_periods, read_dates, row_times, with_zone
+from mecp_cli.series.tables.row_times import clock_rule, numbered_periods, read_dates, row_times, with_zone
 from mecp_cli.series.tables.table import Table
 from mecp_cli.series.tables.values import read_values
 from mecp_cli.series.times.clocks import candidate_summers
@@ -155,15 +156,15 @@ def _day_a_row(table: Table, scale: Scale, options: Options, findings: Findings)
         raise Refused
     order = np.argsort(days, kind="stable")
     days, values, rows = days[order], values[order], np.array(table.rows, dtype=np.int64)[order]
-    labels = _slot_minutes(table, findings)
+    labels, rule = _slot_minutes(table, findings), clock_rule(table, options)
     _join_split_days(days, values, rows, findings)
-    if labels is None:
-        _drop_spring_padding(days, values, rows, options, findings)
+    if labels is None and options.clock != "standard":
+        _drop_spring_padding(days, values, rows, rule, findings)
     day, slot = np.nonzero(~np.isnan(values))
     if len(day) == 0:
         findings.refuse("The table has no values. Export it again.", table.rows[0])
     if labels is None:
-        times = numbered_periods(days[day], slot, rows[day], options, findings)
+        times = numbered_periods(days[day], slot, rows[day], rule, findings)
     else:
         times = Times(days[day] * DAY + labels[slot], marks="start")
     _note_day_a_row(table, findings)
@@ -192,14 +193,14 @@ def _join_split_days(days: Ints, values: Array, rows: Ints, findings: Findings) 
         findings.add("note", "This day is split over two rows; the zeros that pad them were left out.", rows[k])
 
 
-def _drop_spring_padding(days: Ints, values: Array, rows: Ints, options: Options, findings: Findings) -> None:
+def _drop_spring_padding(days: Ints, values: Array, rows: Ints, rule: ZoneInfo | None, findings: Findings) -> None:
     """Numbered periods: the 23 hours of the spring day may be padded with zeros at its end."""
     an_hour = max(values.shape[1] // 24, 1)
     last_hour = slice(23 * an_hour, 24 * an_hour)
     padded = np.flatnonzero((values[:, last_hour] == 0).all(axis=1) & (np.nan_to_num(values[:, 23 * an_hour - 1]) != 0))
-    if options.clock == "standard" or not 0 < len(padded) <= len(days) // 365 + 1 or values.shape[1] < 24:
+    if not 0 < len(padded) <= len(days) // 365 + 1 or values.shape[1] < 24:
         return
-    springs = {begins // DAY for summers in candidate_summers(options.zone, days * DAY) for begins, _ in summers}
+    springs = {begins // DAY for summers in candidate_summers(rule, days * DAY) for begins, _ in summers}
     for k in (k for k in padded if days[k] in springs):
         values[k, last_hour] = np.nan
         findings.add("note", "Clocks go forward on this day; the zeros in its 24th hour were left out.", rows[k])

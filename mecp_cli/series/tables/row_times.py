@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from mecp_cli.series.numbers import is_number, read_number
 from mecp_cli.series.options import Options
 from mecp_cli.series.tables.table import Table
 from mecp_cli.series.tables.time_columns import date_stamp
-from mecp_cli.series.times.clocks import candidate_summers
+from mecp_cli.series.times.clocks import Summer, candidate_summers
 from mecp_cli.series.times.dates import Ints, read_days
 from mecp_cli.series.times.readings import Times
 from mecp_cli.series.times.stamps import DAY, NO_YEAR, Date, Stamp, read_stamp
@@ -58,8 +59,17 @@ def read_dates(table: Table, options: Options, findings: Findings) -> Ints:
     return read_days([stamp.date for stamp in stamps if stamp.date], table.rows, time.date, options, findings)
 
 
-def numbered_periods(days: Ints, period: Ints, rows: Ints, options: Options, findings: Findings) -> Times:
-    """Periods counted from 0 at each midnight, as wall-clock starts. A clock change makes a day shorter or longer."""
+def clock_rule(table: Table, options: Options) -> ZoneInfo | None:
+    """The zone whose clock changes the file's times would follow: its own, or else the site's."""
+    zone = options.file_zone or table.time.zone
+    return zone.at(options.zone).rule if zone else options.zone
+
+
+def numbered_periods(days: Ints, period: Ints, rows: Ints, rule: ZoneInfo | None, findings: Findings) -> Times:
+    """Periods counted from 0 at each midnight, as wall-clock starts. A clock change makes a day shorter or longer.
+
+    Countries share one of their two changes, so the rule that counts is the first to explain most such days.
+    """
     distinct, day = np.unique(days, return_inverse=True)
     lengths = np.zeros(len(distinct), dtype=np.int64)
     np.maximum.at(lengths, day, period + 1)
@@ -69,13 +79,15 @@ def numbered_periods(days: Ints, period: Ints, rows: Ints, options: Options, fin
         findings.refuse(f"{message} Remove any other numbers, or give each reading a date and time.", rows[0])
     step = _PERIODS[usual]
     written, extra = days * DAY + period * step, (lengths * step - DAY)[day]
-    for summers in candidate_summers(options.zone, written):
+
+    def shifts(summers: Sequence[Summer]) -> Ints:
         shift = np.zeros_like(written)
         for begins, ends in summers:
             shift[(days == begins // DAY) & (extra == -60) & (written >= begins)] = 60
             shift[(days == (ends - 1) // DAY) & (extra == 60) & (written >= ends)] = -60
-        if shift.any():
-            break
+        return shift
+
+    shift = max(map(shifts, candidate_summers(rule, written)), key=lambda each: len(np.unique(day[each != 0])))
     if (late := np.flatnonzero(period * step + shift >= DAY)).size:
         message = f"This day has more than {usual} periods, and clocks do not change on it. Correct the row."
         findings.refuse(message, rows[late[0]])
@@ -107,7 +119,8 @@ def _days_and_clock(table: Table, column: int, options: Options, findings: Findi
     elif whole.min() == 0 and whole.max() == 23:
         minutes = whole * 60
     else:
-        return numbered_periods(days, whole - min(whole.min(), 1), np.array(table.rows), options, findings)
+        period = whole - min(whole.min(), 1)
+        return numbered_periods(days, period, np.array(table.rows), clock_rule(table, options), findings)
     if (wrong := np.flatnonzero(minutes > DAY + 60)).size:
         findings.refuse("This is not a time of day. Write it like 13:00.", table.rows[wrong[0]], column)
     return Times(days * DAY + minutes)

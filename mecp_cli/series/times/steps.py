@@ -41,6 +41,9 @@ def into_steps(
         instant, written = instant + moved, written + moved
     offset = None if times.offset is None else times.offset[order]
     at_end = _marks_end(times, written, offset, step, options)
+    if at_end is None:
+        _doubt_marks(times, rows[0], options, findings)
+        at_end = False
     _note_marks(times, at_end, rows[0], options, findings)
     minutes = np.full(len(instant), step) if uneven else _lengths(instant, step, at_end)
     if not options.cumulative and any(amounts):
@@ -152,8 +155,11 @@ def _onto_grid(written: Ints, step: int, rows: Ints, column: int, findings: Find
     return written - slip - phase
 
 
-def _marks_end(times: Times, written: Ints, offset: Ints | None, step: int, options: Options) -> bool:
-    """Unless it is said, stamps mark the end if they run from one step after midnight to a midnight."""
+def _marks_end(times: Times, written: Ints, offset: Ints | None, step: int, options: Options) -> bool | None:
+    """Unless it is said, stamps mark the end if they run from one step after midnight to a midnight.
+
+    None if they do so as written, yet start at midnight on the site's clock.
+    """
     if options.cumulative:
         return True
     if times.counted:
@@ -170,11 +176,18 @@ def _marks_end(times: Times, written: Ints, offset: Ints | None, step: int, opti
     elif times.zone and times.zone.rule and options.zone:
         site, file = (standard_offset(zone, year_of(written[0])) for zone in (options.zone, times.zone.rule))
         clocks.append(clocks[0] + site - file)
-    if any(first % DAY == 0 for first, _ in clocks):
-        return False
     first_step = _lengths(np.sort(written), step, at_end=True)[0]
-    whole_days = any(first % DAY == first_step and last % DAY == 0 for first, last in clocks)
-    return whole_days or bool(step < 60 and written[0] % 60 == step and written[-1] % 60 == 0)
+    whole_days = [first % DAY == first_step and last % DAY == 0 for first, last in clocks]
+    if any(first % DAY == 0 for first, _ in clocks):
+        return None if whole_days[0] else False
+    return any(whole_days) or bool(step < 60 and written[0] % 60 == step and written[-1] % 60 == 0)
+
+
+def _doubt_marks(times: Times, row: int, options: Options, findings: Findings) -> None:
+    message = "The times fill whole days if they mark the end of each step, and in the site's time if the start."
+    if not options.in_workbook:
+        findings.refuse(f"{message} Add --stamps start or --stamps end.", row, times.column)
+    findings.add("warning", f"{message} The start was taken. Otherwise head the column End time.", row, times.column)
 
 
 def _note_marks(times: Times, at_end: bool, row: int, options: Options, findings: Findings) -> None:

@@ -49,6 +49,7 @@ class _Fit:
 
     `springs` and `autumns` are the changes that show, and `lagging` counts those stamped on the old clock.
     `occupied` are skipped hours that hold readings. `by_chance` if the springs look like the file's other gaps.
+    Of two rules that fit equally well, the one with the lower `rarity` counts.
     """
 
     summers: Sequence[Summer]
@@ -59,16 +60,16 @@ class _Fit:
     lagging: int
     occupied: Sequence[int]
     by_chance: bool
+    rarity: int
 
     @property
     def shown(self) -> int:
         return len(self.springs) + len(self.autumns)
 
     @property
-    def rank(self) -> tuple[bool, float]:
-        return bool(self.shown and not self.occupied), 2 * self.shown - self.lagging + 1.5 * (
-            self.own and self.shown > 0
-        )
+    def rank(self) -> tuple[bool, float, int]:
+        score = 2 * self.shown - self.lagging + 1.5 * (self.own and self.shown > 0)
+        return bool(self.shown and not self.occupied), score, -self.rarity
 
     @property
     def changes(self) -> list[int]:
@@ -185,7 +186,7 @@ def _fits(readings: Readings, rule: ZoneInfo | None, options: Options) -> Iterat
                 found.append(Summer(begins, finish))
             lagging = sum(change % 60 for change in springs + autumns)
             by_chance = holes >= _BY_CHANCE + len(springs)
-            yield _Fit(found, wall, bool(rule) and k == 0, springs, autumns, lagging, occupied, by_chance)
+            yield _Fit(found, wall, bool(rule) and k == 0, springs, autumns, lagging, occupied, by_chance, k)
 
 
 def _hours(readings: Readings, wall: Ints, options: Options) -> _Hours:
@@ -203,10 +204,14 @@ def _hours(readings: Readings, wall: Ints, options: Options) -> _Hours:
 
 
 def _steps_back(readings: Readings, wall: Ints) -> Ints:
-    """A log need not repeat any stamp in autumn: its rows just go back in time, within one hour."""
+    """A log need not repeat any stamp in autumn: its rows just go back in time, within one hour.
+
+    A stamp that is repeated counts too, unless the log often has two rows in one minute.
+    """
     order = readings.as_written()
     moves, hours = np.diff(wall[order]), wall[order] // 60
-    is_back = (moves < 0) | ((moves == 0) & (readings.minutes[order][1:] == 60))
+    repeats_tell = (readings.minutes[order][1:] == 60) | ((moves == 0).sum() < _BY_CHANCE)
+    is_back = (moves < 0) | ((moves == 0) & repeats_tell)
     return order[1:][is_back & (hours[1:] == hours[:-1])]
 
 

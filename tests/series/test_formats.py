@@ -1,0 +1,74 @@
+"""Green Button XML and NEM12, which are no tables."""
+
+import datetime as dt
+
+import numpy as np
+
+from tests.series.synthetic import LOAD, by_day, same, starts
+
+EASTERN = dt.timezone(dt.timedelta(hours=-5))
+
+
+def entry(own, content, *related):
+    links = [("self", own), *(("related", address) for address in related)]
+    return "<entry>{}<content>{}</content></entry>".format(
+        "".join(f'<link rel="{rel}" href="{address}"/>' for rel, address in links), content
+    )
+
+
+def channel(name, flow, kwh):
+    """In tenths of a watt hour."""
+    intervals = "".join(
+        f"<e:IntervalReading><e:timePeriod><e:duration>3600</e:duration>"
+        f"<e:start>{time.replace(tzinfo=EASTERN).timestamp():.0f}</e:start></e:timePeriod>"
+        f"<e:value>{value * 1e4:.0f}</e:value></e:IntervalReading>"
+        for time, value in zip(starts(), kwh, strict=False)
+    )
+    kind = (
+        f"<e:flowDirection>{flow}</e:flowDirection><e:powerOfTenMultiplier>-1</e:powerOfTenMultiplier><e:uom>72</e:uom>"
+    )
+    return [
+        entry(f"/reading/{name}", "<e:MeterReading/>", f"/reading/{name}/block", f"/type/{name}"),
+        entry(f"/type/{name}", f"<e:ReadingType>{kind}</e:ReadingType>"),
+        entry(f"/reading/{name}/block/1", f"<e:IntervalBlock>{intervals}</e:IntervalBlock>"),
+    ]
+
+
+def feed(*entries):
+    return ['<feed xmlns="http://www.w3.org/2005/Atom" xmlns:e="http://naesb.org/espi">', *entries, "</feed>"]
+
+
+def nem12(suffix="E1", values=LOAD):
+    days = by_day(starts(30), np.repeat(values, 2) / 2)
+    records = (f"300,{date:%Y%m%d},{','.join(map(str, day))},A,,,20240102030405," for date, day in days.items())
+    return [f"200,4100000001,E1B1,1,{suffix},N1,77,kWh,30,", *records]
+
+
+def test_green_button_in_its_own_zone(run):
+    zone = entry("/zone", "<e:LocalTimeParameters><e:tzOffset>-18000</e:tzOffset></e:LocalTimeParameters>")
+    same(run(feed(zone, *channel("a", 1, LOAD))))
+
+
+def test_green_button_with_import_and_export_and_no_zone(run):
+    rows = feed(*channel("a", 19, LOAD / 5), *channel("b", 1, LOAD))
+    assert '--rows "export in Wh", --rows "import in Wh"' in run(rows).said
+    same(run(rows, "--rows", "import", "--time-zone", "America/New_York"))
+
+
+def test_a_green_button_file_that_is_cut_short_or_has_no_unit(run):
+    reading, kind, block = channel("a", 1, LOAD[:50])
+    assert "cut short" in run(feed(reading, kind, block)[:-1]).said
+    assert "does not say what its readings measure" in run(feed(reading, block)).said
+
+
+def test_nem12_keeps_market_time(run):
+    rows = ["100,NEM12,202401020304,FROM,TO", *nem12("B1", LOAD / 5), *nem12(), "900"]
+    assert '--rows "4100000001 E1 import"' in run(rows).said
+    np.testing.assert_allclose(run(rows, "--rows", "E1", "--time-zone", "Australia/Perth").values, np.roll(LOAD, -2))
+
+
+def test_nem12_intervals_without_data_are_a_gap_and_a_broken_record_is_refused(run):
+    head, first, *rest = nem12()
+    result = run([head, first.replace(",A,", ",V,"), "400,1,20,A,,", "400,21,22,N,,", "400,23,48,A,,", *rest])
+    assert np.flatnonzero(result.values != LOAD).tolist() == [10] and "lacks 1 hour" in result.said
+    assert "line 3: This is not a whole NEM12 record" in run([head, first, rest[0][:99]]).said
