@@ -14,8 +14,8 @@ RULES = (
     "Each sheet holds one table under a header row. Names match whatever their case and spacing, and columns may "
     "come in any order.",
     "A blank cell takes its default. Optional sheets and columns may be left out.",
-    "Remarks go in a column headed Notes or Help, in a title above the header, or on a sheet of your own. Any other "
-    "unknown column or setting is refused.",
+    "Remarks go in a column headed Notes, Remarks, Comments or Help, in a title above the header, or on a sheet of "
+    "your own. Any other unknown column or setting is refused.",
     "A header may end in a unit in round or square brackets, such as Size (MW) or Price (EUR/MWh). The values are "
     "converted; a unit that cannot be is refused.",
     "Shares are fractions or per cent: 0.05 and 5% are the same, and 5 is refused.",

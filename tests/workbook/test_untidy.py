@@ -57,6 +57,10 @@ def with_gaps(name, rows):
                   *([None, row[0], None, *row[1:]] for row in rows[2:])]  # fmt: skip
 
 
+def with_remarks(header):
+    return lambda name, rows: (name, [[*rows[0], header], *([*row, "Ask the client"] for row in rows[1:3]), *rows[3:]])
+
+
 def reversed_columns(name, rows):
     return name, [row[::-1] for row in rows]
 
@@ -82,6 +86,8 @@ def other_units(name, rows):
 FORMS = {
     "title and notes": titled,
     "empty rows and columns": with_gaps,
+    "a column of remarks": with_remarks("Remarks"),
+    "a column of comments": with_remarks("Comments"),
     "columns reversed": reversed_columns,
     "total row": with_totals,
     "other units": other_units,
