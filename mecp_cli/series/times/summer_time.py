@@ -111,10 +111,13 @@ def undo_summer_time(readings: Readings, options: Options, findings: Findings) -
 def _as_told(
     readings: Readings, best: _Fit | None, own: _Fit | None, options: Options, findings: Findings
 ) -> _Fit | None:
-    """`--clock wall`: the changes are those of the known zone, unless the file shows others in full."""
+    """`--clock wall`: the changes are those of the known zone, unless the file shows others in full.
+
+    Countries that share the autumn change differ in spring, so readings in the skipped hour leave the rule open.
+    """
     if readings.offset is not None and not readings.offset.any() and not (best and best.shown):
         findings.refuse("The times are in UTC, which has no summer time. Leave out --clock.")
-    if best and best.shown and (own is None or (best.springs and best.autumns)):
+    if best and best.shown and ((own is None and not best.occupied) or (best.springs and best.autumns)):
         return best
     if own is None:
         findings.refuse("The file does not show when its clocks change. Add --time-zone, such as Europe/Rome.")
