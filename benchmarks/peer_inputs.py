@@ -12,7 +12,7 @@ from benchmarks.records import Record
 from mecp_cli.case.costs import running_factors, unit_present_cost
 from mecp_cli.case.inputs import Case, Device, Rate, Store, Variant
 from mecp_cli.case.physics import store_law
-from mecp_cli.models.fleet import behaviour
+from mecp_cli.operation.fleet import behaviour
 from mecp_cli.weeks.week import Week
 
 

@@ -4,6 +4,8 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+from mecp_cli.models.dispatch import dispatch
+from mecp_cli.models.period import Period
 
 from benchmarks.options import SAMPLES, SCENARIO, Options
 from benchmarks.printed_week import solve_printed
@@ -11,10 +13,8 @@ from benchmarks.records import Record, find, load, once
 from mecp_cli import read_workbook
 from mecp_cli.api import chosen_cases
 from mecp_cli.case.inputs import Case
-from mecp_cli.models.dispatch import dispatch
-from mecp_cli.models.milp import Effort
-from mecp_cli.models.period import Period
 from mecp_cli.plan.plant import Line, in_service
+from mecp_cli.solvers.milp import Effort
 from mecp_cli.weeks.grouping import first_grouping
 from mecp_cli.weeks.shaping import shape_weeks
 from mecp_cli.weeks.week import measured_week

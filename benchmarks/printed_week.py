@@ -5,16 +5,16 @@ Storage, dumping and curtailment follow mecp's readings, without which most week
 
 import time
 
+from mecp_cli.models.operation import at_most
+from mecp_cli.models.period import Period
 from ortools.linear_solver import pywraplp
 
 from benchmarks.records import Record
 from mecp_cli.case.inputs import Case
 from mecp_cli.case.physics import modes, store_law
-from mecp_cli.models import mpsolver
-from mecp_cli.models.operation import at_most
-from mecp_cli.models.period import Period
-from mecp_cli.models.program import Builder, Index, Program
 from mecp_cli.plan.plant import DeviceGroup, Plant, StoreGroup
+from mecp_cli.solvers import mpsolver
+from mecp_cli.solvers.program import Builder, Index, Program
 from mecp_cli.weeks.week import Week
 
 GAP = 1e-4

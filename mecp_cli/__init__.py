@@ -6,7 +6,7 @@ The names in `__all__` are the whole public interface. They load on first use, s
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__version__ = "0.1.1"
+__version__ = "0.2.0"
 __all__ = ["InputError", "read_workbook", "result_json", "solve", "write_report"]
 
 if TYPE_CHECKING:

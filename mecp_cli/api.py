@@ -10,7 +10,6 @@ from mecp_cli.plan.outcome import Outcome
 from mecp_cli.planning import reasons
 from mecp_cli.planning.run import Progress
 from mecp_cli.planning.scenario import Interrupted, plan_scenario
-from mecp_cli.planning.workers import Workers
 from mecp_cli.problems import InputError
 from mecp_cli.results.results import Results, build_results
 
@@ -19,6 +18,14 @@ class Stopped(KeyboardInterrupt):
     """Ctrl-C during `solve`. `results` holds the scenarios as far as they had come."""
 
     def __init__(self, results: Results) -> None:
+        self.results = results
+
+
+class Failed(RuntimeError):
+    """A scenario broke down twice, by a fault of ours or for lack of memory. `results` holds all the others."""
+
+    def __init__(self, message: str, results: Results) -> None:
+        super().__init__(message)
         self.results = results
 
 
@@ -36,18 +43,33 @@ def solve(
     """Plan the named scenarios, or all, and audit the plans. Arguments that are given override the Settings sheet."""
     cases = chosen_cases(study, scenarios, method=method, solver=solver, gap=gap, time_limit=time_limit)
     check_jobs(jobs)
-    outcomes: list[Outcome] = []
+    outcomes, faults = list[Outcome](), list[Exception]()
     try:
-        with Workers(jobs) as workers:
-            for case in cases:
-                outcomes.append(plan_scenario(case, workers, progress))
-        return build_results(study, outcomes)
+        for case in cases:
+            try:
+                outcomes.append(_plan_twice_if_need_be(case, jobs, progress))
+            except Exception as error:
+                faults.append(error)
+                outcomes.append(Outcome(case, "not_found", None, None, (), 0.0, reasons.broke_down(error)))
+        results = build_results(study, outcomes)
     except KeyboardInterrupt as stop:
         outcomes += [stop.outcome] if isinstance(stop, Interrupted) else []
         outcomes += [
             Outcome(case, "not_found", None, None, (), 0.0, reasons.STOPPED) for case in cases[len(outcomes) :]
         ]
         raise Stopped(build_results(study, outcomes)) from None
+    if faults:
+        raise Failed(reasons.broke_down(faults[0]), results) from faults[0]
+    return results
+
+
+def _plan_twice_if_need_be(case: Case, jobs: int | None, progress: Callable[[Progress], None] | None) -> Outcome:
+    """The second try is on one thread, which takes less memory."""
+    try:
+        return plan_scenario(case, jobs, progress)
+    except Exception:
+        pass  # leave this block first, so that the failed run's memory is free
+    return plan_scenario(case, 1, progress)
 
 
 def chosen_cases(

@@ -7,13 +7,18 @@ from tests.cases import carrier
 GAS = carrier("Gas", price=0.04)
 
 
-def solve(case):
-    outcome = plan_scenario(case)
+def solve(case, year=None):
+    outcome = plan_scenario(case, year=year)
     if outcome.solution is not None:
         scenario = build_scenario(outcome, outcome.solution)
         priced = sum(c.lcoe * c.present_demand for c in scenario.carriers.values() if c.lcoe is not None)
         assert abs(priced - outcome.solution.present_cost) <= 1e-6 * abs(priced) + 1e-6
     return outcome
+
+
+def on_full_year(solution):
+    """Only the paper's method has a check apart from its own figures."""
+    return solution.replay or solution
 
 
 def cost(case):

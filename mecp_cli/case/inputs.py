@@ -176,6 +176,9 @@ class Case:
     def carrier_index(self) -> Mapping[str, int]:
         return {carrier.name: k for k, carrier in enumerate(self.carriers)}
 
+    def carrier(self, name: str) -> Carrier:
+        return self.carriers[self.carrier_index[name]]
+
     def may_buy(self, variant: Variant, year: int) -> bool:
         """Whether the planner may choose this variant in this year."""
         return (

@@ -54,18 +54,19 @@ def modes(device: Device, health: float | Array, series: Mapping[str, Array], ho
 
 @dataclass(frozen=True)
 class StoreLaw:
-    """level = keeps * previous level + one_way * charge - discharge / one_way.
+    """level = keeps * previous level + gain * charge - drain * discharge.
 
     Charge and discharge are measured at the carrier's side, each at most `power` times the aged capacity.
     """
 
     keeps: float
-    one_way: float
+    gain: float
+    drain: float
     power: float
 
 
 def store_law(store: Store, settings: Settings) -> StoreLaw:
     """The `paper` model takes the round-trip loss off the whole stock every hour, as (14) is printed."""
     if settings.storage_model == "paper":
-        return StoreLaw(store.round_trip * (1.0 - store.hourly_loss), 1.0, store.power_per_kwh)
-    return StoreLaw(1.0 - store.hourly_loss, store.round_trip**0.5, store.power_per_kwh)
+        return StoreLaw(store.round_trip * (1.0 - store.hourly_loss), 1.0, 1.0, store.power_per_kwh)
+    return StoreLaw(1.0 - store.hourly_loss, store.round_trip**0.5, store.round_trip**-0.5, store.power_per_kwh)

@@ -24,7 +24,7 @@ Method = Annotated[Literal["paper", "benders"] | None, typer.Option(help="The pl
 Solver = Annotated[Literal["scip", "cp-sat"] | None, typer.Option(help="The MILP solver.", case_sensitive=False)]
 Gap = Annotated[float | None, typer.Option(metavar="SHARE", help="The target gap: 0.01 is 1%.")]
 TimeLimit = Annotated[float | None, typer.Option(metavar="SECONDS", help="The time limit for each scenario.")]
-Jobs = Annotated[int | None, typer.Option(metavar="N", help="Processes to use; by default one a core.")]
+Jobs = Annotated[int | None, typer.Option(metavar="N", help="Cores to use; by default all.")]
 Quiet = Annotated[bool, typer.Option("--quiet", help="Print only warnings and errors.")]
 
 BAD_INPUT, NO_PLAN = 2, 3

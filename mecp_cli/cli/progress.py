@@ -37,8 +37,7 @@ def showing_progress(quiet: bool) -> Iterator[Show | None]:
 
 def _plain(progress: "Progress") -> None:
     if progress.finished:
-        weeks = f", {progress.weeks_done} of {progress.weeks} weeks" if progress.weeks else ""
-        out.print(f"{progress.scenario}, iteration {progress.iteration}: {progress.step}{weeks}; {figures(progress)}")
+        out.print(f"{progress.scenario}, iteration {progress.iteration}: {progress.step}; {figures(progress)}")
 
 
 @contextmanager
@@ -52,8 +51,8 @@ def _live() -> Iterator[Show]:
 
         def show(progress: "Progress") -> None:
             bar = Table.grid(padding=(0, 2))
-            weeks = f"{progress.weeks_done} of {progress.weeks} weeks" if progress.weeks else ""
-            bar.add_row(ProgressBar(progress.weeks or None, progress.weeks_done, width=24), weeks)
+            years = f"{progress.years_done} of {progress.years} years" if progress.years else ""
+            bar.add_row(ProgressBar(progress.years or None, progress.years_done, width=24), years)
             lines = Table.grid()
             title = (progress.scenario, "bold"), f"  iteration {progress.iteration}: {progress.step}"
             for line in (Text.assemble(*title), bar, Text(figures(progress))):

@@ -63,9 +63,7 @@ def solve(
             )
     except api.Stopped as stop:
         results, ending = stop.results, typer.Exit(INTERRUPTED)
-    except Exception as error:
-        if not hasattr(error, "results"):  # a fault in one scenario brings the others along
-            raise
+    except api.Failed as error:
         results, ending = error.results, error
 
     with finishing_despite_ctrl_c():

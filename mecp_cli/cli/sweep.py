@@ -59,12 +59,12 @@ def sweep(
     """Ask "what if?": plan again for other inputs, and weigh cost against CO2. A stopped sweep resumes."""
     from mecp_cli.api import check_jobs
     from mecp_cli.cli.saving import PatientSaved
-    from mecp_cli.planning.workers import Workers
     from mecp_cli.sweep.cluster import Cluster
     from mecp_cli.sweep.findings import Sweep
     from mecp_cli.sweep.local import run_locally
     from mecp_cli.sweep.sweeper import Sweeper
     from mecp_cli.sweep.variations import Options, addresses, checked_variations, combinations, read_vary
+    from mecp_cli.sweep.workers import Workers
     from mecp_cli.workbook.reader import parse_book
 
     book, chosen = parse_book(workbook), Options(tuple(scenario or ()), method, solver, gap, time_limit)
@@ -89,7 +89,7 @@ def sweep(
             runner = partial(run_locally, workers) if scheduler is None else stack.enter_context(Cluster(scheduler)).run
             sweeper = Sweeper(study, chosen, saved, runner, _teller(quiet))
             with showing_progress(quiet) as show:
-                bases = sweeper.bases(workers, show)
+                bases = sweeper.bases(workers.jobs, show)
             scenarios = sweeper.vary(bases, variations, frontier)
     except KeyboardInterrupt:
         err.print(f"Stopped. {saved.account()} Give the same command again to go on.")

@@ -1,6 +1,6 @@
 """What planning one scenario ends with."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -38,7 +38,7 @@ class Shortfall:
 
 @dataclass(frozen=True, eq=False)
 class Replay:
-    """The plan run on all 8,760 hours of every year, with minimum loads relaxed unless they cost over 1%."""
+    """A plan made on weeks, run on all 8,760 hours of every year."""
 
     present_cost: float
     years: tuple[YearTotals, ...]
@@ -54,14 +54,14 @@ class Replay:
 class Solution:
     """A working plan. `schedules[y][w]` runs `in_service(case, plan, y)` through `weeks[w]`.
 
-    `replay` is None only where the run was interrupted first. `earnings` gives, for each variant that may be
-    bought and each calendar year in which it may, what one more unit would save in operation over its life at the
-    plan's hourly values, discounted to the start of the plan. It is an estimate, and empty after an interruption.
+    Only a plan made on weeks has a `replay`, unless the run was interrupted first. `earnings` gives, for each variant
+    that may be bought and each calendar year in which it may, what one more unit would save in operation over its life
+    at the plan's hourly values, discounted to the start of the plan. It is an estimate, and empty after Ctrl-C.
     """
 
     plan: Plan
     weeks: tuple[Week, ...]
-    schedules: tuple[tuple[Schedule, ...], ...]
+    schedules: Sequence[tuple[Schedule, ...]]
     years: tuple[YearTotals, ...]
     present_cost: float
     replay: Replay | None = None
@@ -82,7 +82,10 @@ class Solution:
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """`solution` is None for `no_plan` and `not_found`, which give a `reason`. `warnings` are for the reader."""
+    """`solution` is None for `no_plan` and `not_found`, which give a `reason`. `warnings` are for the reader.
+
+    `work` counts the years solved and their pivots.
+    """
 
     case: Case
     status: Status
@@ -92,6 +95,7 @@ class Outcome:
     seconds: float
     reason: str | None = None
     warnings: tuple[str, ...] = ()
+    work: Mapping[str, int] = field(default_factory=dict)
 
     @property
     def gap(self) -> float | None:
@@ -103,3 +107,8 @@ class Outcome:
 def relative_gap(cost: float, bound: float) -> float:
     """(cost - bound) / cost, on the size of the cost where sales make it negative."""
     return max(cost - bound, 0.0) / max(abs(cost), 1e-6)
+
+
+def allowed_gap(target_gap: float, cost: float) -> float:
+    """In money, for a plan of this cost. The solvers' own tolerances are a millionth."""
+    return max(target_gap, 1e-6) * max(abs(cost), 1e-6)

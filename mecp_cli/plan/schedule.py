@@ -1,7 +1,10 @@
 """How a plant runs in one week of one year, and what a year of such weeks adds up to."""
 
-from collections.abc import Sequence
+import pickle
+import zlib
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,7 +25,7 @@ class Schedule:
     """
 
     output: Array
-    running: NDArray[np.int64]
+    running: NDArray[np.integer]
     charge: Array
     discharge: Array
     level: Array
@@ -30,6 +33,27 @@ class Schedule:
     sold: Array
     dumped: Array
     unserved: Array
+
+
+def pack(schedules: Sequence[Schedule]) -> bytes:
+    return zlib.compress(pickle.dumps(tuple(schedules)), 1)
+
+
+def unpack(packed: bytes) -> tuple[Schedule, ...]:
+    return tuple(pickle.loads(zlib.decompress(packed)))
+
+
+class PackedYears(Sequence[tuple[Schedule, ...]]):
+    """Each year's schedules, from `pack`. Unpacked, those of one plan take hundreds of megabytes."""
+
+    def __init__(self, years: Iterable[bytes]) -> None:
+        self._years = tuple(years)
+
+    def __len__(self) -> int:
+        return len(self._years)
+
+    def __getitem__(self, y: Any) -> Any:
+        return unpack(self._years[y])
 
 
 @dataclass(frozen=True, eq=False)

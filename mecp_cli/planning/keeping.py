@@ -1,20 +1,22 @@
 """What a plan made for other inputs costs under these."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from mecp_cli.models.purchases import Purchases
-from mecp_cli.models.rules import keeps_rules
+from mecp_cli.investment.purchases import Purchases
+from mecp_cli.investment.rules import keeps_rules
 from mecp_cli.plan.outcome import Solution
 from mecp_cli.plan.plant import Plan
 from mecp_cli.planning import reasons
-from mecp_cli.planning.evaluation import Evaluator
 from mecp_cli.planning.run import Run
-from mecp_cli.weeks.grouping import first_grouping
-from mecp_cli.weeks.shaping import shape_weeks
+from mecp_cli.planning.scheduling import Evaluation
 
 
-def cost_of_keeping(run: Run, evaluator: Evaluator, plan: Plan, best: Solution | None) -> Solution | str:
-    """The same purchases in the same years, run as well as they can be on the weeks of `best`; or why they fail."""
+def cost_of_keeping(
+    run: Run, schedule: Callable[[Plan], Evaluation], plan: Plan, best: Solution | None
+) -> Solution | str:
+    """The same purchases in the same years, scheduled as the plan `best` was; or why they fail."""
     case, purchases = run.case, Purchases(run.case)
     units = purchases.units(plan)
     if units.sum() < sum(line.units for line in plan if line.origin == "chosen"):
@@ -24,7 +26,5 @@ def cost_of_keeping(run: Run, evaluator: Evaluator, plan: Plan, best: Solution |
     if best is not None and np.array_equal(units, purchases.units(best.plan)):
         return best
     run.begin("Costing the base plan")
-    evaluation = evaluator.evaluate(
-        purchases.plan(units), best.weeks if best else shape_weeks(case, first_grouping(case))
-    )
+    evaluation = schedule(purchases.plan(units))
     return evaluation.solution() if evaluation.works else reasons.unrunnable(evaluation)

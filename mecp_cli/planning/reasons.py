@@ -5,14 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mecp_cli.case.inputs import Case, Limit, Settings
-from mecp_cli.models.fleet import outputs
-from mecp_cli.models.rules import Rule, rated_output_kw
-from mecp_cli.models.slots import peak_demand_kw
+from mecp_cli.case.inputs import HOURS_A_YEAR, Case, Limit, Settings
+from mecp_cli.investment.rules import Rule, rated_output_kw
+from mecp_cli.investment.slots import peak_demand_kw
+from mecp_cli.operation.fleet import outputs
 from mecp_cli.plan.outcome import Outcome, Shortfall
 from mecp_cli.plan.plant import Plan, in_service
-from mecp_cli.planning.evaluation import Evaluation
-from mecp_cli.weeks.week import HOURS_A_WEEK
+from mecp_cli.planning.scheduling import Evaluation
 from mecp_cli.words import day_of
 
 CONFLICT = "The limits, caps and budgets of this scenario leave no plan. Loosen them one at a time to find the clash."
@@ -20,19 +19,20 @@ STOPPED = "The run was interrupted before this scenario had a plan."
 OUT_OF_TIME = "No working plan was found within the Time limit. Raise it on Settings, or with --time-limit."
 NO_PROGRESS = "No working plan was found."
 PAPER_GAVE_UP = "The paper's method found no working plan; the method benders may."
+_BELOW_MINIMUM_LOAD = (
+    "the demand is below the units' Minimum load and the surplus may not be dumped. "
+    "Set Dump to yes, or allow smaller units or a store"
+)
+
+
+def broke_down(error: Exception) -> str:
+    return f"The run broke down twice. {type(error).__name__}: {error}"
 
 
 def carried_on(settings: Settings, further: int, theta: float) -> str:
     return (
         f"The paper's {settings.iterations} iterations at θ = {settings.theta:g} found no working plan. "
         f"This one took {further} more, ending at θ = {theta:.2g}."
-    )
-
-
-def weeks_off(error: float) -> str:
-    return (
-        f"The cost on the representative weeks is {abs(error):.1%} {'above' if error > 0 else 'below'} that of the "
-        "full-year check. Use more Representative weeks or a longer Time limit."
     )
 
 
@@ -47,7 +47,11 @@ def unserved(case: Case, plan: Plan, k: int, y: int, hour: int, kw: float) -> st
     on_offer = [d for d in makers if any(case.may_buy(d, year - age) for age in range(min(d.lifetime, y + 1)))]
     groups = in_service(case, plan, y).devices
     rated = sum(group.units * rated_output_kw(case, group.device, carrier.name) for group in groups)
-    if carrier.price is not None:
+    least = [group.device.minimum_load * rated_output_kw(case, group.device, carrier.name) for group in groups]
+    demand = carrier.demand_kw.over(y, case.series, HOURS_A_YEAR)[hour] if carrier.demand_kw else 0.0
+    if not carrier.dump and rated >= demand and min((kw for kw in least if kw), default=0.0) > demand:
+        cause = _BELOW_MINIMUM_LOAD
+    elif carrier.price is not None:
         cause = (
             f"its Import limit of {_amount(carrier.import_limit_kw[y])} kW and the plant allowed cannot cover that hour"
         )
@@ -66,22 +70,20 @@ def unserved(case: Case, plan: Plan, k: int, y: int, hour: int, kw: float) -> st
 
 
 def unrunnable(evaluation: Evaluation) -> str:
-    """For a plant that is large enough, and that whole units still cannot run."""
-    case = evaluation.case
-    job, result = next((job, result) for job, result in evaluation.parts if not result.works)
-    year = case.settings.first_year + job.period.y
-    week, schedule = max(zip(job.period.weeks, result.schedules, strict=True), key=lambda pair: pair[1].unserved.max())
-    if not schedule.unserved.any():
-        if result.over_cap_kg:
-            return f"In {year} the plant emits {_amount(result.over_cap_kg / 1000)} t more than the CO2 cap."
+    """Why a plan's first failing year fails."""
+    y, failing = next((y, year) for y, year in enumerate(evaluation.years) if not year.works)
+    year = evaluation.case.settings.first_year + y
+    if not failing.misses:
+        return f"In {year} the plant emits {_amount(failing.over_cap_kg / 1000)} t more than the CO2 cap."
+    miss = max(failing.misses, key=lambda miss: (not miss.surplus, miss.kw))
+    if miss.surplus:
         return f"In {year} the units cannot keep their Minimum load without dumping. Allow Dump or smaller variants."
-    k, hour = np.unravel_index(schedule.unserved.argmax(), schedule.unserved.shape)
-    start = HOURS_A_WEEK * (week.members[0] if week.block is None else week.block)
-    found = Shortfall(case.carriers[k].name, year, start + int(hour), float(schedule.unserved.max()))
-    if result.proof is not None:
-        return f"{shortfall(found)} Likely cause: too little plant, or too little of its input, in that hour."
+    hour = np.concatenate([period.hours_of_year for period in evaluation.periods])[miss.hour]
+    found = shortfall(Shortfall(miss.carrier, year, int(hour), miss.kw))
+    if not failing.enough:
+        return f"{found} Likely cause: too little plant, or too little of its input, in that hour."
     return (
-        f"{shortfall(found)} Likely cause: the demand is below the units' Minimum load and the surplus may not be "
+        f"{found} Likely cause: the demand is below the units' Minimum load and the surplus may not be "
         "dumped, or one reversible unit faces two demands at once. Set Dump to yes, or allow smaller or more units."
     )
 
@@ -95,11 +97,13 @@ def unbounded(case: Case, technology: str) -> str:
     )
 
 
-def impossible_rule(case: Case, years: Sequence[tuple[Rule, float]]) -> str:
-    """`years` pairs the rule of each year that cannot be met with how much it must give."""
+def impossible_rule(case: Case, years: Sequence[tuple[Rule, float]], *, confirmed: bool) -> str:
+    """`years` pairs each year's rule with how much it must give: at least, or as `confirmed`."""
     rule, extra = years[0]
     said = f"{_rule_name(rule)} cannot be met in {case.settings.first_year + rule.y}"
-    said += f": the nearest that can is {_nearest(case, rule, extra)}."
+    said += (
+        f": {'the nearest that can is' if confirmed else 'it must give way at least to'} {_nearest(case, rule, extra)}."
+    )
     if len(years) > 1:
         worst, most = max(years, key=lambda pair: pair[1])
         said += f" It fails in {len(years)} years"

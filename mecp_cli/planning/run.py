@@ -1,27 +1,44 @@
-"""What every step of one scenario's run shares: the clock, the workers, and the record of progress."""
+"""What every step of one scenario's run shares: the clock, the threads, and the record of progress."""
 
+import os
 import time
+from collections import Counter
 from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
+from threading import Event
+from typing import TypeVar
 
 from mecp_cli.case.inputs import Case
-from mecp_cli.models.milp import Effort
 from mecp_cli.plan.outcome import Iteration, Outcome, Solution, Status
-from mecp_cli.planning.workers import Result, Task, Workers
+from mecp_cli.solvers.clock import Clock
+from mecp_cli.solvers.milp import Effort
+from mecp_cli.weeks.week import BLOCKS
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
 class Progress:
-    """Where a scenario stands. `finished` is true once for each iteration, at its end."""
+    """Where a scenario stands. `finished` is true once for each iteration, at its end. A year counts as 52 `weeks`."""
 
     scenario: str
     iteration: int = 1
     step: str = "Starting"
-    weeks_done: int = 0
-    weeks: int = 0
+    years_done: int = 0
+    years: int = 0
     best_cost: float | None = None
     lower_bound: float | None = None
     finished: bool = False
+
+    @property
+    def weeks_done(self) -> int:
+        return BLOCKS * self.years_done
+
+    @property
+    def weeks(self) -> int:
+        return BLOCKS * self.years
 
 
 Listener = Callable[[Progress], None]
@@ -38,16 +55,18 @@ class Ending:
 
 
 class Run:
-    grace_s = 20.0
-    """How long past the time limit the search for a first plan may go on."""
+    """One scenario's run. Whoever finds the first working plan sets `has_plan`."""
 
-    def __init__(self, case: Case, workers: Workers, listener: Listener | None) -> None:
-        self.case, self.workers, self._listener = case, workers, listener
-        self._start = time.monotonic()
+    def __init__(self, case: Case, jobs: int | None = 1, listener: Listener | None = None) -> None:
+        self.case, self.jobs, self._listener = case, jobs or cores(), listener
+        self._start, limit = time.monotonic(), case.settings.time_limit_s
+        self._deadline, self._overtime = self._start + limit, 0.8 * max(0.1 * limit, 10.0)
+        self.stopped, self.has_plan = Event(), False
         self.progress = Progress(case.name)
         self.iterations: list[Iteration] = []
         self.warnings: list[str] = []
-        self.weeks_solved, self._seconds_in_weeks = 0, 0.0
+        self.work: Counter[str] = Counter()
+        self._years_done: list[int] = []
 
     @property
     def seconds(self) -> float:
@@ -58,26 +77,51 @@ class Run:
         return self.case.settings.time_limit_s - self.seconds
 
     @property
-    def seconds_a_week(self) -> float:
-        return self._seconds_in_weeks / max(self.weeks_solved, 200)
+    def clock(self) -> Clock:
+        """It ends at the time limit, or a little later while there is no plan."""
+        return Clock(self._deadline + self._overtime * (not self.has_plan), self.stopped)
+
+    @property
+    def in_a_hurry(self) -> bool:
+        """Whether the first plan needs all the time that is left."""
+        return not self.has_plan and self.seconds_left < 2.0 * self.seconds
+
+    def lift_time_limit(self) -> None:
+        """For work without which there is no answer."""
+        self._deadline = float("inf")
+
+    def deadline_for(self, share: float) -> float:
+        """When a step that may take this share of the time left must end."""
+        return time.monotonic() + share * self.seconds_left
 
     def effort(self, gap: float, nodes: int, share: float = 0.25) -> Effort:
-        """A solver's allowance: a share of the time left, but always enough to find something."""
-        return Effort(self.case.settings.solver, gap, nodes, max(share * self.seconds_left, 3.0))
+        """A MILP solver's allowance: a share of the time left, but enough to find something."""
+        seconds = min(max(share * self.seconds_left, 1.0), self.clock.seconds_left())
+        return Effort(self.case.settings.solver, gap, nodes, seconds, stopped=self.stopped)
 
-    def map(self, function: Callable[[Task], Result], tasks: Sequence[Task], weeks: Sequence[int]) -> list[Result]:
-        """Run tasks on the workers; `weeks` is the number of weekly models in each."""
-        results, start = [], self.seconds
-        self._tell(replace(self.progress, weeks_done=0, weeks=sum(weeks)))
-        for result, count in zip(self.workers.map(function, tasks, sum(weeks)), weeks, strict=True):
-            results.append(result)
-            self._tell(replace(self.progress, weeks_done=self.progress.weeks_done + count))
-        self.weeks_solved += sum(weeks)
-        self._seconds_in_weeks += self.seconds - start
-        return results
+    def map(self, function: Callable[[Task], Result], tasks: Sequence[Task], years: int = 0) -> list[Result]:
+        """Run tasks side by side; the solvers release the interpreter. `years` is how often they call `year_done`."""
+        self._years_done.clear()
+        self._tell(replace(self.progress, years_done=0, years=years))
+        pool = ThreadPoolExecutor(self.jobs)
+        try:
+            futures = [pool.submit(function, task) for task in tasks]
+            while wait(futures, 0.2, FIRST_EXCEPTION).not_done:  # an untimed wait would not see Ctrl-C on Windows
+                self._tell(replace(self.progress, years_done=len(self._years_done)))
+                if any(future.done() and future.exception() for future in futures):
+                    pool.shutdown(cancel_futures=True)
+                    break
+            self._tell(replace(self.progress, years_done=len(self._years_done)))
+            return [future.result() for future in futures]
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+
+    def year_done(self, y: int, pivots: int) -> None:
+        self._years_done.append(y)
+        self.work.update(years=1, pivots=pivots)
 
     def begin(self, step: str) -> None:
-        self._tell(replace(self.progress, iteration=len(self.iterations) + 1, step=step, weeks_done=0, weeks=0))
+        self._tell(replace(self.progress, iteration=len(self.iterations) + 1, step=step, years_done=0, years=0))
 
     def record(self, cost: float | None, best_cost: float | None, lower_bound: float | None) -> None:
         """Close the step that `begin` opened."""
@@ -91,9 +135,15 @@ class Run:
     def outcome(self, ending: Ending) -> Outcome:
         steps, warnings = tuple(self.iterations), tuple(self.warnings)
         status, solution, bound = ending.status, ending.solution, ending.lower_bound
-        return Outcome(self.case, status, solution, bound, steps, self.seconds, ending.reason, warnings)
+        return Outcome(
+            self.case, status, solution, bound, steps, self.seconds, ending.reason, warnings, dict(self.work)
+        )
 
     def _tell(self, progress: Progress) -> None:
         self.progress = progress
         if self._listener is not None:
             self._listener(progress)
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,21 +1,19 @@
-"""Plans one scenario by its method, afresh or from a similar run."""
+"""Plans one scenario by its method, afresh or from the plan of a similar one."""
 
 from dataclasses import dataclass, replace
+
+from threadpoolctl import threadpool_limits
 
 from mecp_cli.case.inputs import Case
 from mecp_cli.plan.outcome import Outcome, Solution
 from mecp_cli.plan.plant import Plan
 from mecp_cli.planning import reasons
-from mecp_cli.planning.benders import Benders
-from mecp_cli.planning.evaluation import Evaluator
+from mecp_cli.planning.benders.loop import Benders
 from mecp_cli.planning.keeping import cost_of_keeping
-from mecp_cli.planning.paper import Paper
+from mecp_cli.planning.paper.algorithm import Paper
 from mecp_cli.planning.run import Ending, Listener, Run
-from mecp_cli.planning.warm import WarmStart
-from mecp_cli.planning.workers import Workers
 from mecp_cli.planning.worth import unit_earnings
-
-_YEARS_WORTH_WORKERS = 10
+from mecp_cli.weeks.week import Week, whole_year
 
 
 class Interrupted(KeyboardInterrupt):
@@ -27,48 +25,39 @@ class Interrupted(KeyboardInterrupt):
 
 @dataclass(frozen=True, eq=False)
 class Variation:
-    """`kept` is the given plan on the same weeks as the outcome, not replayed, or the reason why it does not work."""
+    """`kept` is the base plan under this case's inputs, or the reason why it does not work."""
 
     outcome: Outcome
     kept: Solution | str | None
-    warm: WarmStart | None
 
 
-def plan_scenario(case: Case, workers: Workers | None = None, listener: Listener | None = None) -> Outcome:
-    """Without `workers` everything runs in this process."""
-    return _plan(Run(case, workers or Workers(1), listener), None, None, with_earnings=True).outcome
+def plan_scenario(
+    case: Case, jobs: int | None = 1, listener: Listener | None = None, year: Week | None = None
+) -> Outcome:
+    """`jobs` is the number of threads, by default one. `year` may be a shorter cycle that all series repeat."""
+    return _plan(Run(case, jobs, listener), year or whole_year(case), None, keep=False).outcome
 
 
-def plan_variation(
-    case: Case,
-    warm: WarmStart | None,
-    keep: Plan | None,
-    workers: Workers | None = None,
-    listener: Listener | None = None,
-) -> Variation:
-    """Plan from the weeks, plan and cuts of a similar run, if any, and cost the plan `keep` under the same inputs."""
-    return _plan(Run(case, workers or Workers(1), listener), warm, keep, with_earnings=False)
+def plan_variation(case: Case, base: Plan | None, *, keep: bool) -> Variation:
+    """Plan from the `base` plan, on one thread. With `keep`, also cost that plan under this case's inputs."""
+    return _plan(Run(case), whole_year(case), base, keep=keep)
 
 
-def _loaded() -> None:
-    """To call this, a worker has to import the planner."""
-
-
-def _plan(run: Run, warm: WarmStart | None, keep: Plan | None, *, with_earnings: bool) -> Variation:
+def _plan(run: Run, year: Week, base: Plan | None, *, keep: bool) -> Variation:
     method: Paper | Benders | None = None
-    evaluator = Evaluator(run)
     try:
-        if run.case.settings.years >= _YEARS_WORTH_WORKERS:
-            run.workers.start(_loaded)
-        method = Paper(run, evaluator) if run.case.settings.method == "paper" else Benders(run, evaluator, warm)
-        ending = method.solve()
-        if ending.solution is not None and with_earnings:
-            run.begin("Pricing what was not bought")
-            ending = replace(ending, solution=replace(ending.solution, earnings=unit_earnings(run, ending.solution)))
-        outcome = run.outcome(ending)
-        kept = None if keep is None else cost_of_keeping(run, evaluator, keep, ending.solution)
+        with threadpool_limits(1):  # the years run side by side, and sums must not go by the number of cores
+            method = Paper(run, year) if run.case.settings.method == "paper" else Benders(run, year, base, keep=keep)
+            ending = method.solve()
+            if solution := ending.solution:
+                earnings = unit_earnings(method.decomposition.master, solution.plan)
+                ending = replace(ending, solution=replace(solution, earnings=earnings))
+            outcome = run.outcome(ending)
+            run.lift_time_limit()
+            kept = cost_of_keeping(run, method.schedule, base, ending.solution) if keep and base is not None else None
     except KeyboardInterrupt:
-        run.workers.stop()
-        ending = method.interrupted() if method else Ending("not_found", reason=reasons.STOPPED)
+        ending = method.ending("interrupted") if method else Ending("not_found", reason=reasons.STOPPED)
         raise Interrupted(run.outcome(ending)) from None
-    return Variation(outcome, kept, method.warm_start() if isinstance(method, Benders) and not with_earnings else None)
+    finally:
+        run.stopped.set()
+    return Variation(outcome, kept)

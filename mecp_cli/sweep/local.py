@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager
 
-from mecp_cli.planning.workers import Workers
 from mecp_cli.sweep.answer import Answer
 from mecp_cli.sweep.task import Task, failure, solve_task
+from mecp_cli.sweep.workers import Workers
 
 _LOST = "Its process ended without an answer, perhaps for lack of memory: try a lower --jobs."
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from mecp_cli.case.inputs import Case
 from mecp_cli.case.study import Study
 from mecp_cli.planning.run import Listener
-from mecp_cli.planning.workers import Workers
 from mecp_cli.sweep.answer import Answer
 from mecp_cli.sweep.findings import Run, ScenarioSweep, frontier_label, label
 from mecp_cli.sweep.frontier import Frontier, Point
@@ -37,13 +36,13 @@ class Sweeper:
         self._study, self._saved, self._runner, self._tell = study, saved, runner, tell
         self._options, self._done, self._known = options, 0, 0
 
-    def bases(self, workers: Workers, listener: Listener | None) -> list[Base]:
+    def bases(self, jobs: int, listener: Listener | None) -> list[Base]:
         cases, bases = self._options.cases(self._study), []
         self._known += len(cases)
         for case in cases:
             task = self._task(label(case.name, {}), case, "base")
             saved = self._saved.base(task.key, case)
-            bases.append(saved or solve_base(task, workers, listener))
+            bases.append(saved or solve_base(task, jobs, listener))
             if saved is None:
                 self._saved.save_base(task.key, bases[-1])
             self._finished(task, bases[-1].answer, was_saved=saved is not None)
@@ -57,7 +56,7 @@ class Sweeper:
             for base, case in zip(bases, variation.cases, strict=True)
             if not same(case, base.case)
         }
-        answers = self._answers([replace(task, keep=base.plan) for (_, base), task in tasks.items()])
+        answers = self._answers([replace(task, keep=True) for task in tasks.values()])
 
         def run(variation: Variation, base: Base) -> Run:
             if task := tasks.get((variation, base)):
@@ -99,7 +98,7 @@ class Sweeper:
     def _from(self, base: Base, name: str, case: Case, change: object) -> Task:
         """The base plan is in the key: one that was solved again against the clock may differ from the first."""
         start = [base.answer.entry[part] for part in ("purchases", "present_cost", "lower_bound")]
-        return replace(self._task(name, case, change, start), warm=base.warm_for(case))
+        return replace(self._task(name, case, change, start), base=base.plan)
 
     def _task(self, name: str, case: Case, *identity: object) -> Task:
         used = case.settings

@@ -11,30 +11,25 @@ from mecp_cli.plan.outcome import Outcome, Solution
 from mecp_cli.plan.plant import Plan
 from mecp_cli.planning.reasons import caveats
 from mecp_cli.planning.run import Listener
-from mecp_cli.planning.scenario import plan_variation
-from mecp_cli.planning.warm import WarmStart
-from mecp_cli.planning.workers import Workers
+from mecp_cli.planning.scenario import plan_scenario, plan_variation
 from mecp_cli.results.audit import audit
 from mecp_cli.results.energy import size_unit
 from mecp_cli.results.json_result import Json, result_json
 from mecp_cli.results.results import build_results
 from mecp_cli.results.scenario import Scenario
 from mecp_cli.sweep.answer import FAILED, Answer
-from mecp_cli.sweep.variations import same
-
-_OF_THE_WEEKS = ("representative_weeks", "week_shape", "peak_weeks", "seed", "calendar_year")
 
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """`key` names its saved result, and `label` is for the user."""
+    """`key` names its saved result; `label` is for the user. It starts from `base` and, with `keep`, costs it."""
 
     key: str
     label: str
     study: Study
     case: Case
-    warm: WarmStart | None = None
-    keep: Plan | None = None
+    base: Plan | None = None
+    keep: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,29 +39,21 @@ class Base:
     case: Case
     answer: Answer
     plan: Plan | None = None
-    warm: WarmStart | None = None
-
-    def warm_for(self, case: Case) -> WarmStart | None:
-        """None where the variation asks for other weeks: starting from the base's would undo it."""
-        alike = all(getattr(case.settings, name) == getattr(self.case.settings, name) for name in _OF_THE_WEEKS)
-        return self.warm if alike and same(case.series, self.case.series) else None
 
 
-def solve_base(task: Task, workers: Workers, listener: Listener | None) -> Base:
+def solve_base(task: Task, jobs: int, listener: Listener | None) -> Base:
     try:
-        found = plan_variation(task.case, None, None, workers, listener)
-        solution = found.outcome.solution
-        return Base(task.case, _answer(task, found.outcome), solution.plan if solution else None, found.warm)
+        outcome = plan_scenario(task.case, jobs, listener)
+        return Base(task.case, _answer(task, outcome), outcome.solution.plan if outcome.solution else None)
     except Exception as error:
-        workers.stop()
         return Base(task.case, failure(task, error))
 
 
 def solve_task(task: Task) -> Answer:
-    """On one thread, so that the arithmetic is the same wherever it runs. A fault becomes a failed answer."""
+    """A fault becomes a failed answer."""
     try:
-        with threadpool_limits(1):
-            found = plan_variation(task.case, task.warm, task.keep)
+        with threadpool_limits(1):  # so that the arithmetic is the same wherever it runs
+            found = plan_variation(task.case, task.base, keep=task.keep)
             if not isinstance(found.kept, Solution):
                 return replace(_answer(task, found.outcome), kept=found.kept)
             if found.kept is not found.outcome.solution:

@@ -13,7 +13,7 @@ HOURS_A_WEEK = 168
 BLOCKS = 52
 MONTH_OF_HOUR = np.repeat(np.arange(12), 24 * np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]))
 
-Role = Literal["typical", "peak", "added", "calendar", "year"]
+Role = Literal["typical", "peak", "added", "calendar", "year", "sample"]
 
 
 def block_hours(block: int) -> slice:
@@ -38,6 +38,11 @@ class Week:
     hours: int
     series: Mapping[str, Array]
     months: NDArray[np.bool_]
+
+    @property
+    def hours_of_year(self) -> NDArray[np.intp]:
+        """Where it lies in the year; a centroid is put in its first block."""
+        return HOURS_A_WEEK * (self.members[0] if self.block is None else self.block) + np.arange(self.hours)
 
     def values(self, rate: Rate | None, y: int) -> Array:
         """A rate's hourly values in this week of year `y`; zeros for no rate."""

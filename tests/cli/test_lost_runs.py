@@ -124,7 +124,7 @@ def test_a_fault_in_the_report_leaves_the_json(solve, tmp_path, monkeypatch):
 
 def test_a_scenario_that_breaks_down_leaves_the_report_of_the_others(solve, mecp, tmp_path):
     def break_down():
-        raise type("Failed", (Exception,), {"results": RESULTS})("the solver broke down")
+        raise api.Failed("the solver broke down", RESULTS)
 
     with pytest.raises(Exception, match="the solver broke down"):
         solve(break_down, "--json", tmp_path / "share/out.json")

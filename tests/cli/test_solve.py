@@ -12,7 +12,7 @@ import pytest
 from pytest import approx
 
 import mecp_cli
-from mecp_cli.planning import replay
+from mecp_cli.planning import scenario as planning
 from tests.books import site, write_book
 
 ROOT = Path(__file__).parents[2]
@@ -85,15 +85,15 @@ def test_a_locked_report_goes_to_a_new_name(mecp, book, monkeypatch):
 def test_ctrl_c_writes_the_plans_so_far(mecp, book, monkeypatch, request):
     inherited = signal.signal(signal.SIGINT, signal.default_int_handler)  # background jobs ignore Ctrl-C
     request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
-    monkeypatch.setattr(replay.Replayer, "all_years", lambda *_: signal.raise_signal(signal.SIGINT))
+    monkeypatch.setattr(planning, "unit_earnings", lambda *_: signal.raise_signal(signal.SIGINT))
     code, _ = mecp("solve", book, "--json", book.with_suffix(".json"))
     (scenario,) = json.loads(book.with_suffix(".json").read_text())["scenarios"]
-    assert (code, scenario["status"], scenario["full_year"]) == (130, "interrupted", None)
+    assert (code, scenario["status"], scenario["present_cost"]) == (130, "interrupted", approx(COST))
     assert mecp("verify", book.with_name("site_report.xlsx"))[0] == 0
 
 
 @pytest.mark.skipif(os.name == "nt", reason="sends Ctrl-C to a process group")
-def test_ctrl_c_leaves_no_workers(tmp_path):
+def test_ctrl_c_in_a_long_run_prints_no_traceback(tmp_path):
     command = [sys.executable, "-m", "mecp_cli", "solve", ROOT / "sample_inputs/campus.xlsx", "-o", tmp_path / "r.xlsx"]
     with subprocess.Popen(
         [*command, "--jobs", "2"],
@@ -103,9 +103,9 @@ def test_ctrl_c_leaves_no_workers(tmp_path):
         start_new_session=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
     ) as process:
-        next(line for line in process.stdout if "iteration 2" in line)
+        next(line for line in process.stdout if "iteration" in line)
         os.killpg(process.pid, signal.SIGINT)
-        said = process.communicate(timeout=120)[0]  # ends only when every worker has let go of the pipe
+        said = process.communicate(timeout=120)[0]
     assert (process.returncode, "Traceback" in said) == (130, False)
 
 

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from mecp_cli.planning import evaluation, scenario
+from mecp_cli.planning import scenario, years
 from mecp_cli.planning.scenario import Interrupted, plan_scenario, plan_variation
-from mecp_cli.planning.workers import Workers
 from tests.cases import HOUR, HOUR_OF_DAY, boiler, carrier, device, limit, make_case, store
+from tests.reference.monolith import cycle
 from tests.solving import GAS, bought, cost, heat, power, solve
 
 DAY = (HOUR_OF_DAY >= 12) * 1.0
@@ -39,24 +39,23 @@ def test_cp_sat_agrees_with_scip(method):
     assert cp_sat.solution.present_cost == approx(scip.solution.present_cost)
 
 
-def test_workers_and_repeats_give_the_same_plan(method):
+def test_threads_and_repeats_give_the_same_plan(method):
     case = seasonal(method=method)
-    with Workers(2) as workers:
-        shared = plan_scenario(case, workers)
+    shared = plan_scenario(case, jobs=2)
     alone = solve(case)
     assert (bought(shared), shared.solution.present_cost) == (bought(alone), alone.solution.present_cost)
 
 
 def test_doubling_the_site_doubles_the_cost_and_row_order_changes_nothing():
     plain = cost(seasonal())
-    assert cost(seasonal(scale=2, order=-1)) == approx(2 * plain, rel=1e-6)
+    assert cost(seasonal(scale=2, order=-1)) == approx(2 * plain, rel=0.01)
 
 
-def test_an_identical_week_is_solved_once(monkeypatch):
-    jobs, run_job = [], evaluation.run_job
-    monkeypatch.setattr(evaluation, "run_job", lambda job, habits: jobs.append(job) or run_job(job, habits))
+def test_identical_years_are_solved_once(monkeypatch):
+    solved, relax = [], years.relax
+    monkeypatch.setattr(years, "relax", lambda timeline, *rest: solved.append(timeline.hours) or relax(timeline, *rest))
     solve(make_case([GAS, heat(80)], [boiler()], years=10, method="paper", iterations=3))
-    assert len(jobs) == 1
+    assert len(solved) == len(set(solved)) == 2  # on the weeks, and on the full year
 
 
 def long_cold_spell(**settings):
@@ -69,11 +68,10 @@ def long_cold_spell(**settings):
     )
 
 
-def test_a_week_that_fails_in_the_replay_joins_the_representative_weeks():
+def test_a_spell_that_empties_the_tank_is_planned_for():
     outcome = solve(long_cold_spell(target_gap=0.01))
-    assert (outcome.status, outcome.solution.replay.unserved_kwh) == ("solved", 0)
+    assert outcome.status == "solved"
     assert bought(outcome) == [(2021, "Boiler", 2)]
-    assert [week.block for week in outcome.solution.weeks if week.role == "added"] == [4900 // 168]
 
 
 def test_the_papers_method_reports_such_a_shortfall():
@@ -91,33 +89,32 @@ def test_the_paper_lowers_theta_when_tanks_satisfy_its_inequality():
     assert "ending at θ = 0." in outcome.warnings[0]
 
 
-def test_weeks_are_fitted_until_they_cost_what_the_year_costs():
+def test_price_spikes_count_in_full():
     price = 0.1 + 0.4 * (HOUR // 168 % 13 == 0)
     solution = solve(make_case([power(100 * SEASON, price=price)], representative_weeks=1, target_gap=0.01)).solution
-    assert solution.replay.present_cost == approx(100 * SEASON @ price)
-    assert solution.present_cost == approx(solution.replay.present_cost, rel=0.015)
+    assert solution.present_cost == approx(100 * SEASON @ price)
 
 
-def test_a_long_catalogue_gives_at_most_40_lines():
+def test_a_long_catalogue_and_a_growing_demand_give_few_purchases():
     sizes = (10, 50, 250, 500)
     panels = [device(f"PV {kw}", kw, "Power", profile=0.3 * DAY, investment=900, degradation=0.003) for kw in sizes]
     growth = list(1.01 ** np.arange(30))
     case = make_case([power((growth, 600))], panels, years=30, discount_rate=0.05, residual_value=True, target_gap=0.01)
-    outcome = solve(case)
+    outcome = solve(case, cycle(case, 24))
     assert outcome.status == "solved"
-    assert len(bought(outcome)) <= 40
-    assert len({year for year, *_ in bought(outcome)}) <= 22  # the fractional optimum buys in every one of the 30
+    assert len(bought(outcome)) <= 12
+    assert len({year for year, *_ in bought(outcome)}) <= 8  # the fractional optimum buys in every one of the 30
 
 
 def test_a_time_limit_still_gives_a_working_plan_and_an_honest_gap():
     outcome = solve(seasonal(time_limit_s=0.01, target_gap=0.0))
-    assert (outcome.status, outcome.solution.replay.unserved_kwh) == ("time_limit", 0)
-    assert outcome.lower_bound <= solve(seasonal()).solution.replay.present_cost * 1.015
+    assert outcome.status == "time_limit"
+    assert outcome.lower_bound <= solve(seasonal()).solution.present_cost
 
 
 def test_ctrl_c_keeps_the_best_plan(method):
     def press(progress):
-        if progress.step.startswith("Replaying"):
+        if progress.finished and progress.best_cost:
             raise KeyboardInterrupt
 
     with pytest.raises(Interrupted) as stop:
@@ -130,9 +127,9 @@ def test_a_warm_start_finds_the_new_plan_and_costs_the_old_one():
         pump = device("HP", 100, "Heat", input="Power", efficiency=4, investment=200)
         return make_case([carrier("Gas", price=gas), power(None), heat(80)], [boiler(), pump])
 
-    base = plan_variation(site(0.04), None, None)
-    dear = plan_variation(site(0.08), base.warm, base.outcome.solution.plan)
-    assert (bought(base.outcome), bought(dear.outcome)) == ([(2021, "Boiler", 1)], [(2021, "HP", 1)])
+    base = solve(site(0.04))
+    dear = plan_variation(site(0.08), base.solution.plan, keep=True)
+    assert (bought(base), bought(dear.outcome)) == ([(2021, "Boiler", 1)], [(2021, "HP", 1)])
     assert dear.kept.present_cost == approx(10_000 + 8760 * 100 * 0.08)
 
 

@@ -1,10 +1,10 @@
-"""The weekly model, solved on paper with plant that is already there."""
+"""The dispatch model, solved on paper with plant that is already there."""
 
 import numpy as np
 from pytest import approx
 
 from tests.cases import HOUR_OF_DAY, boiler, carrier, device, make_case, store
-from tests.solving import GAS, bought, cost, heat, power, solve
+from tests.solving import GAS, bought, cost, heat, on_full_year, power, solve
 
 DAY = (HOUR_OF_DAY >= 12).astype(float)
 PUMP = device("HP", 100, "Heat", input="Power", efficiency=4, alternative_output="Cold", alternative_efficiency=2)
@@ -32,7 +32,7 @@ def test_minimum_load_dumps_the_surplus(method):
     outcome = solve(site([GAS, heat(10)], [boiler(minimum_load=0.3)], method=method))
     assert outcome.status == "solved"
     assert outcome.solution.present_cost == approx(8760 * 30 / 0.8 * 0.04)
-    assert outcome.solution.replay.present_cost == approx(outcome.solution.present_cost)
+    assert on_full_year(outcome.solution).present_cost == approx(outcome.solution.present_cost)
     assert outcome.solution.years[0].dumped[1] == approx(20 * 8760)
 
 

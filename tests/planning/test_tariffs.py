@@ -6,7 +6,7 @@ from pytest import approx
 from mecp_cli.weeks.week import MONTH_OF_HOUR
 from tests.cases import HOUR, HOUR_OF_DAY, INF, boiler, carrier, device, limit, make_case, store
 from tests.planning.test_operation import DAY, PUMP, site
-from tests.solving import GAS, bought, cost, heat, power, solve
+from tests.solving import GAS, bought, cost, heat, on_full_year, power, solve
 
 FUEL = 100 * 8760 * 0.04
 PV = device("PV", 100, "Power", profile=DAY)
@@ -55,22 +55,20 @@ def test_peak_and_fixed_charges(method):
     grid = power(demand, monthly_peak_charge=10, yearly_peak_charge=7, fixed_charge=500)
     solution = solve(make_case([grid], method=method)).solution
     expected = demand.sum() * 0.2 + 10 * (11 * 100 + 300) + 7 * 300 + 500
-    assert (solution.present_cost, solution.replay.present_cost) == approx((expected, expected))
+    assert (solution.present_cost, on_full_year(solution).present_cost) == approx((expected, expected))
 
 
-def test_the_replay_bills_each_months_true_peak(method):
+def test_the_full_year_bills_each_months_true_peak(method):
     demand = np.where(HOUR % 730 == 400, 150.0 + MONTH_OF_HOUR, 100.0)
-    replay = solve(
-        make_case([power(demand, monthly_peak_charge=10)], representative_weeks=1, method=method)
-    ).solution.replay
-    assert replay.years[0].peak_charges[0] == approx(10 * (12 * 150 + 66))
+    solution = solve(make_case([power(demand, monthly_peak_charge=10)], representative_weeks=1, method=method)).solution
+    assert on_full_year(solution).years[0].peak_charges[0] == approx(10 * (12 * 150 + 66))
 
 
 def test_a_peak_charge_pays_for_a_battery():
     grid = power(np.where(HOUR_OF_DAY == 18, 200.0, 100.0), monthly_peak_charge=10)
-    outcome = solve(make_case([grid], [store("Battery", 50, "Power", investment=110)]))
-    assert bought(outcome) == [(2021, "Battery", 1)]  # 5,500 saves 6,000; a second would save 5,500 for 5,500
-    assert outcome.solution.present_cost == approx(5500 + 365 * 2500 * 0.2 + 120 * 150)
+    outcome = solve(make_case([grid], [store("Battery", 50, "Power", investment=112)]))
+    assert bought(outcome) == [(2021, "Battery", 1)]  # 5,600 saves 6,000; a second would save only 5,500
+    assert outcome.solution.present_cost == approx(5600 + 365 * 2500 * 0.2 + 120 * 150)
 
 
 def test_a_co2_price_falls_on_fuel_and_devices(method):
@@ -83,8 +81,8 @@ def test_a_co2_cap_falls_to_net_zero(method):
     case = make_case([DIRTY_GAS, power(None), heat(80)], variants, years=3, co2_cap_t=caps, method=method)
     solution = solve(case).solution
     expected = 20_000 + 1.5 * FUEL + 1.5 * 80 * 8760 * 0.2
-    assert (solution.present_cost, solution.replay.present_cost) == approx((expected, expected))
-    assert [year.co2_kg for year in solution.replay.years] == approx([175_200, 87_600, 0], abs=0.1)
+    assert (solution.present_cost, on_full_year(solution).present_cost) == approx((expected, expected))
+    assert [year.co2_kg for year in on_full_year(solution).years] == approx([175_200, 87_600, 0], abs=0.1)
 
 
 def test_a_budget_spreads_the_purchases(method):
@@ -137,7 +135,7 @@ def test_negative_prices_do_not_charge_and_discharge_at_once(method):
     price = np.where(HOUR_OF_DAY == 3, -1.0, 0.0)
     battery = store("Battery", 100, "Power", round_trip=0.25, power_per_kwh=5)
     solution = solve(site([power(50, price=price)], [battery], method=method)).solution
-    assert (solution.present_cost, solution.replay.present_cost) == approx((-365 * (50 + 200),) * 2)
+    assert (solution.present_cost, on_full_year(solution).present_cost) == approx((-365 * (50 + 200),) * 2)
 
 
 def test_negative_prices_do_not_buy_to_dump(method):
@@ -151,7 +149,7 @@ def test_an_export_price_above_the_purchase_price_never_gives_both(method):
     outcome = solve(case)
     assert outcome.status == "solved"
     expected = 20_000 + 4380 * (20 * 0.2 - 180 * 0.3)
-    assert (outcome.solution.present_cost, outcome.solution.replay.present_cost) == approx((expected, expected))
+    assert (outcome.solution.present_cost, on_full_year(outcome.solution).present_cost) == approx((expected, expected))
 
 
 def test_an_unbounded_plan_names_the_limit_to_set(method):

@@ -1,12 +1,8 @@
-from dataclasses import replace
-
 from pytest import approx
 
-from mecp_cli import read_workbook
 from mecp_cli.sweep.answer import Answer
 from mecp_cli.sweep.findings import Estimate, Run, ScenarioSweep
 from mecp_cli.sweep.frontier import Frontier, Point
-from mecp_cli.sweep.task import Base
 from tests.books import BOILER
 from tests.sweep.sites import CARRIERS, ELECTRIC, GAS, POWER, SETTINGS, boilers, run
 
@@ -29,13 +25,6 @@ def test_a_grids_swings_go_through_the_run_nearest_the_base():
     runs = [Run({"A": a, "B": b}, None, answer(100 + a + b), answer(100)) for a in (-1, 0, 2) for b in (-10, 0, 20)]
     swings = ScenarioSweep(None, answer(100), runs, None).swings({"A": 0, "B": 0})
     assert [(swing.address, swing.down, swing.up) for swing in swings] == [("B", -10, 20), ("A", -1, 2)]
-
-
-def test_other_weeks_are_not_started_from_the_bases(tmp_path):
-    case = read_workbook(boilers(tmp_path)).cases[0]
-    base = Base(case, answer(1), warm="warm")
-    assert base.warm_for(replace(case, settings=replace(case.settings, discount_rate=0.1))) == "warm"
-    assert base.warm_for(replace(case, settings=replace(case.settings, representative_weeks=9))) is None
 
 
 def test_a_dominated_plan_is_marked_and_skipped():

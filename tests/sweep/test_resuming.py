@@ -3,10 +3,10 @@ import os
 import numpy as np
 
 from mecp_cli import read_workbook
-from mecp_cli.planning.workers import Workers
 from mecp_cli.sweep import local, task
 from mecp_cli.sweep.saved import Saved
 from mecp_cli.sweep.variations import same
+from mecp_cli.sweep.workers import Workers
 from tests.books import TANK
 from tests.sweep.sites import PRICE, boilers, run, timeless
 
@@ -17,10 +17,10 @@ def breaking(monkeypatch, error):
     """The planner raises `error` at three times the gas price."""
     plan = task.plan_variation
 
-    def broken(case, *rest):
+    def broken(case, *rest, **more):
         if case.carriers[0].price.by_year[0] > 0.14:
             raise error
-        return plan(case, *rest)
+        return plan(case, *rest, **more)
 
     monkeypatch.setattr(task, "plan_variation", broken)
 
@@ -45,7 +45,7 @@ def test_damaged_or_outdated_runs_are_solved_again(tmp_path):
     book = boilers(tmp_path)
     _, first = run(book, *VARY)
     folder = tmp_path / "in_sweep_runs"
-    base, edited = next(folder.glob("*.npz")), next(folder.glob("*.json"))
+    base, edited, _ = sorted(folder.glob("*.json"), key=lambda file: '"answer"' not in file.read_text())
     base.write_bytes(base.read_bytes()[:-40])
     edited.write_text(edited.read_text().replace('"units": 1', '"units": 7'))
     result, again = run(book, *VARY)
@@ -54,11 +54,22 @@ def test_damaged_or_outdated_runs_are_solved_again(tmp_path):
     assert "saved earlier" not in run(boilers(tmp_path, Demands={"Heat": 70}), "--vary", f"{PRICE}=x1")[0].output
 
 
+def test_runs_saved_by_an_earlier_release_do_not_stop_a_sweep(tmp_path):
+    """Release 0.1.1 kept a base as arrays, and a run as JSON. Even under today's names they only count as not there."""
+    book = boilers(tmp_path)
+    _, first = run(book, *VARY)
+    for file in list((tmp_path / "in_sweep_runs").glob("*.json")):
+        np.savez(file.with_suffix(".npz"), about=np.zeros(3, np.uint8), numbers=np.zeros(5))
+        file.write_text('{"seal": "0f", "content": {"entry": {}, "cash": [], "installed": [], "kept": null}}')
+    result, again = run(book, *VARY)
+    assert result.exit_code == 0 and timeless(again) == timeless(first)
+
+
 def test_a_saved_base_is_exactly_the_base(tmp_path):
     study = read_workbook(boilers(tmp_path, Storage=[TANK], Demands={"Heat": np.tile([20.0] * 12 + [120.0] * 12, 365)}))
-    base = task.solve_base(task.Task("key", "", study, study.cases[0]), Workers(1), None)
+    base = task.solve_base(task.Task("key", "", study, study.cases[0]), 1, None)
     Saved(tmp_path).save_base("key", base)
-    assert any(kept.values.stored for kept in base.warm.values)
+    assert base.plan
     assert same(Saved(tmp_path).base("key", base.case), base)
 
 

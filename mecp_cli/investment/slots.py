@@ -1,0 +1,117 @@
+"""Plant in service as a vector. Cuts are written over these slots."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from mecp_cli.case.inputs import Array, Case, Device, Store, Variant
+from mecp_cli.case.physics import kept
+from mecp_cli.operation.fleet import Bank, Fleet, Units, behaviour
+from mecp_cli.plan.plant import Line, fixed_lines
+
+_MOST_VINTAGES = 3
+_TRACE = 1e-5  # of the site's peak
+
+
+@dataclass(frozen=True, eq=False)
+class Kind:
+    """Variants that run alike a kW or kWh; `example` is one of them.
+
+    A converter that ages has a slot for each age, with that age's `health`. All else has one, for its aged size.
+    """
+
+    example: Variant
+    slots: slice
+    health: Array
+
+
+class Slots:
+    """Only for the variants that the scenario has or may buy."""
+
+    def __init__(self, case: Case) -> None:
+        settings, years = case.settings, range(case.settings.first_year, case.settings.last_year + 1)
+        for_sale = [variant for variant in case.variants if any(case.may_buy(variant, year) for year in years)]
+        ages = {variant: min(variant.lifetime, settings.years) for variant in for_sale}
+        for line in fixed_lines(case):
+            served = min(line.last_year, settings.last_year) - line.installed + 1
+            ages[line.variant] = max(ages.get(line.variant, 0), served)
+        families: dict[Hashable, list[Variant]] = {}
+        for variant in ages:
+            least = variant.minimum_load * variant.size if isinstance(variant, Device) else 0.0
+            families.setdefault((behaviour(variant), _ages(variant) and variant.degradation, least), []).append(variant)
+        self.kinds: list[Kind] = []
+        self._first: dict[str, int] = {}
+        self.count = 0
+        for family in families.values():
+            span = max(ages[variant] for variant in family) if _ages(family[0]) else 1
+            health = np.array([kept(family[0], age) for age in range(span)])
+            self.kinds.append(Kind(family[0], slice(self.count, self.count + span), health))
+            self._first |= {variant.name: self.count for variant in family}
+            self.count += span
+        self._first_year, self._for_sale = settings.first_year, {variant.technology for variant in for_sale}
+        self._trace = _TRACE * site_scale_kw(case)
+
+    def place(self, variant: Variant, age: int) -> tuple[int, float]:
+        """The slot of one unit, and the size that it adds there."""
+        first = self._first[variant.name]
+        return (first + age, variant.size) if _ages(variant) else (first, variant.size * kept(variant, age))
+
+    def sizes(self, lines: Iterable[Line], y: int) -> Array:
+        sizes, year = np.zeros(self.count), self._first_year + y
+        for line in lines:
+            if line.installed <= year <= line.last_year:
+                slot, size = self.place(line.variant, year - line.installed)
+                sizes[slot] += line.units * size
+        return sizes
+
+    def fleet(self, sizes: Array) -> Fleet:
+        """A fleet close to `sizes`, with few blocks, and with a trace of each absent technology that is for sale.
+
+        The traces give meaning to the values of carriers and stores that the plant does not use yet.
+        """
+        present = {kind.example.technology for kind in self.kinds if sizes[kind.slots].sum() > self._trace}
+        devices, banks = [], []
+        for kind in self.kinds:
+            variant, by_age = kind.example, sizes[kind.slots]
+            if variant.technology in self._for_sale - present:
+                present.add(variant.technology)
+                by_age = np.maximum(by_age, self._trace * (np.arange(len(by_age)) == 0))
+            for health, size in _vintages(by_age, kind.health):
+                if isinstance(variant, Store):
+                    banks.append(Bank(variant, size))
+                elif isinstance(variant, Device):
+                    devices.append(Units(variant, health, size / variant.size))
+        return Fleet(tuple(devices), tuple(banks))
+
+
+def _ages(variant: Variant) -> bool:
+    """Whether age changes how a kW of it runs."""
+    return isinstance(variant, Device) and variant.input is not None and variant.degradation > 0
+
+
+def _vintages(by_age: Array, health: Array) -> list[tuple[float, float]]:
+    """(health, size) of a few groups, merging first the neighbours whose merger changes least."""
+    groups = [(float(health[age]), float(by_age[age])) for age in np.flatnonzero(by_age > 1e-7)]
+    while len(groups) > 1:
+        pairs = zip(groups, groups[1:], strict=False)
+        changes = [(newer[0] - older[0]) * min(newer[1], older[1]) for newer, older in pairs]
+        i = int(np.argmin(changes))
+        if len(groups) <= _MOST_VINTAGES and changes[i] > 1e-2 * by_age.sum():
+            break
+        (first, size), (second, other_size) = groups[i : i + 2]
+        groups[i : i + 2] = [((first * size + second * other_size) / (size + other_size), size + other_size)]
+    return groups
+
+
+def peak_demand_kw(case: Case) -> Array:
+    """[carrier, y]: the highest hour of the whole year."""
+    peaks = np.zeros((len(case.carriers), case.settings.years))
+    for k, carrier in enumerate(case.carriers):
+        if rate := carrier.demand_kw:
+            peaks[k] = rate.by_year * (case.series[rate.series].max() if rate.series else 1.0)
+    return peaks
+
+
+def site_scale_kw(case: Case) -> float:
+    return max(float(peak_demand_kw(case).max()), 1.0)

@@ -1,1 +1,0 @@
-"""The optimisation models and the solvers behind them."""

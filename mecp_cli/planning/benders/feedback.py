@@ -1,0 +1,69 @@
+"""What a plan's real schedules tell the master problem that their relaxations cannot."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from mecp_cli.case.inputs import Array, Device
+from mecp_cli.investment.cuts import Cut
+from mecp_cli.investment.master import Master
+from mecp_cli.investment.whole_units import IntegerCut
+from mecp_cli.operation.dispatch import Miss
+from mecp_cli.operation.duals import Duals
+from mecp_cli.planning.decomposition import Decomposition
+from mecp_cli.planning.scheduling import Evaluation
+
+_MARGIN = 0.003
+
+
+def integer_cuts(decomposition: Decomposition, evaluation: Evaluation) -> Iterator[IntegerCut]:
+    """For the years whose proven cost is above what the other cuts say."""
+    master = decomposition.master
+    units = master.purchases.units(evaluation.plan)
+    for y, (year, known) in enumerate(zip(evaluation.years, master.year_costs(units), strict=True)):
+        if year.enough and year.bound > known + 1e-8 * abs(known):
+            yield IntegerCut(y, units * master.purchases.serving(y), year.bound)
+
+
+def steering_cuts(decomposition: Decomposition, evaluation: Evaluation) -> Iterator[Cut]:
+    """Guesses at what a year needs where only its on/off decisions fail. They guide proposals, and never the bound."""
+    master, cutter = decomposition.master, decomposition.subproblems.cutter
+    units = master.purchases.units(evaluation.plan)
+    for y, year in enumerate(evaluation.years):
+        if not year.enough:
+            continue
+        if year.co2_duals is not None and year.over_cap_kg:
+            yield _beyond(cutter.cuts(year.co2_duals, [y])[0], master.sizes(units, y), 1.5 * year.over_cap_kg)
+        for miss in year.misses:
+            weight = cutter.timelines[y].periods[0].weight
+            yield _beyond(_able_to_serve(decomposition, y, miss), master.sizes(units, y), weight * miss.kw)
+
+
+def margins(master: Master, units: Array) -> list[Cut]:
+    """For each year that the plan cannot serve, the cut that it breaks most, a little harder.
+
+    Off the grid, many such cuts lie close together, and proposals would otherwise meet them one at a time.
+    """
+    breach = np.where(master.for_cost, -np.inf, master.demanded(units))
+    cuts = [master.cuts[number] for number in master.strongest(units, 1, np.where(breach > 1e-6, breach, -np.inf))]
+    return [replace(cut, constant=cut.constant + _MARGIN * abs(cut.constant)) for cut in cuts]
+
+
+def _beyond(cut: Cut, sizes: Array, amount: float) -> Cut:
+    """The cut, moved so that the plant `sizes` breaks it by `amount`."""
+    return replace(cut, constant=cut.constant - cut.at(sizes) + amount)
+
+
+def _able_to_serve(decomposition: Decomposition, y: int, miss: Miss) -> Cut:
+    """What each slot can give in the hour of the miss. Nothing, if its minimum load has nowhere to go."""
+    cutter, case = decomposition.subproblems.cutter, decomposition.master.case
+    balance, carrier = np.zeros((len(case.carriers), cutter.timelines[y].hours)), case.carrier(miss.carrier)
+    balance[case.carrier_index[miss.carrier], miss.hour] = 1.0
+    (cut,) = cutter.cuts(Duals.of_balances(balance, ray=True), [y])
+    earnings, demand = cut.earnings.copy(), cutter.timelines[y].values(carrier.demand_kw)[miss.hour]
+    for kind in decomposition.master.slots.kinds:
+        unit = kind.example
+        if isinstance(unit, Device) and not carrier.dump and unit.minimum_load * unit.size > demand:
+            earnings[kind.slots] = 0.0
+    return replace(cut, earnings=earnings)

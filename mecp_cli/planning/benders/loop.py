@@ -1,0 +1,87 @@
+"""The default method: Benders decomposition on every hour of every year."""
+
+from itertools import count
+
+import numpy as np
+
+from mecp_cli.investment.purchases import Purchases
+from mecp_cli.investment.slots import Slots
+from mecp_cli.plan.outcome import Status
+from mecp_cli.plan.plant import Plan
+from mecp_cli.planning import reasons
+from mecp_cli.planning.benders import steps
+from mecp_cli.planning.benders.search import Choice, Search
+from mecp_cli.planning.benders.tuning import TUNING
+from mecp_cli.planning.decomposition import Decomposition, NoPlan
+from mecp_cli.planning.diagnosis import diagnose
+from mecp_cli.planning.run import Ending, Run
+from mecp_cli.planning.scheduling import Evaluation
+from mecp_cli.solvers.clock import OutOfTime
+from mecp_cli.weeks.week import Week
+
+_PASS: list[tuple[str, steps.Step]] = [
+    ("Sizing the plant", steps.size),
+    ("Choosing whole units", steps.choose),
+    ("Scheduling a plan", steps.schedule),
+    ("Proving the bound", steps.prove),
+    ("Improving the schedules", steps.polish),
+]
+
+
+class Benders:
+    def __init__(self, run: Run, year: Week, start: Plan | None = None, *, keep: bool = False) -> None:
+        """`start` is a plan for a similar case; with `keep` it is the first to be scheduled."""
+        purchases, self._run = Purchases(run.case), run
+        self.decomposition = Decomposition(run, year, purchases, Slots(run.case))
+        self._search = Search(purchases.units(start or ()), Choice(None, np.zeros(len(purchases), bool)))
+        inherits = keep and start is not None
+        self._opening = ("Costing the base plan", steps.inherit) if inherits else ("Sketching", steps.sketch)
+
+    def solve(self) -> Ending:
+        try:
+            return self.ending(self._iterate())
+        except OutOfTime:
+            return self.ending("time_limit")
+        except steps.Unbounded as unbounded:
+            return Ending("no_plan", reason=reasons.unbounded(self._run.case, str(unbounded)))
+        except NoPlan:
+            reason, failed = diagnose(self._run, self.decomposition), self._search.failed
+            return Ending("no_plan", reason=reason or (reasons.unrunnable(failed) if failed else reasons.CONFLICT))
+
+    def _iterate(self) -> Status:
+        """Pass after pass, each with more effort than the last."""
+        idle = 0
+        for effort in count():
+            before = self._search
+            for name, step in _PASS if effort else [self._opening, *_PASS]:
+                self._take(name, step, effort)
+                if self._search.is_proven:
+                    return "solved"
+            idle = 0 if self._search.has_moved_from(before) else idle + 1
+            if idle >= TUNING.patience:
+                break
+        return "stalled"
+
+    def _take(self, name: str, step: steps.Step, effort: int) -> None:
+        """A step yields as it goes, so that nothing is lost when time runs out."""
+        self._run.begin(name)
+        before = self._search
+        for search in step(self.decomposition, before, effort):
+            self._search, self._run.has_plan = search, search.best is not None
+            if search.is_proven:
+                break
+        if (search := self._search).bound > before.bound or search.latest is not before.latest:
+            tried = search.latest if search.latest is not before.latest else None
+            bound = min(search.bound, search.cost) if search.bound > -np.inf else None
+            self._run.record(tried.cost if tried and tried.works else None, search.cost if search.best else None, bound)
+
+    def schedule(self, plan: Plan) -> Evaluation:
+        return self.decomposition.schedule(plan)
+
+    def ending(self, status: Status) -> Ending:
+        search = self._search
+        if search.best is not None:
+            bound = min(search.bound, search.cost) if search.bound > -np.inf else None
+            return Ending(status, search.best.solution(), bound)
+        why = {"time_limit": reasons.OUT_OF_TIME, "interrupted": reasons.STOPPED}.get(status, reasons.NO_PROGRESS)
+        return Ending("not_found", reason=f"{why} {reasons.unrunnable(search.failed)}" if search.failed else why)

@@ -1,0 +1,65 @@
+"""From the master's choice to a tidy plan in whole units. Nothing here touches the lower bound."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mecp_cli.case.inputs import Array
+from mecp_cli.investment.master import Master, MasterLp
+from mecp_cli.investment.rules import with_steady_reserves
+from mecp_cli.investment.slots import site_scale_kw
+from mecp_cli.investment.tidy import Charges, bought_seldom, in_few_years, in_fewer_units, shortlist, with_charges
+from mecp_cli.investment.whole_units import solve_whole, with_integer_cuts
+from mecp_cli.planning.benders.search import Search
+from mecp_cli.planning.benders.tuning import TUNING
+from mecp_cli.planning.decomposition import Decomposition
+
+
+def propose(decomposition: Decomposition, search: Search, tidiness: float, effort: int) -> Array | None:
+    """Units by offer, tidied for about the share `tidiness` of the allowed gap. None if the steering leaves none.
+
+    The choice is gathered into few years, and a MILP picks among the variants that fit its purchases.
+    """
+    master, run, choice = decomposition.master, decomposition.run, search.choice
+    purchases, size = master.purchases, len(master.purchases)
+    centre, whole = (search.centre, np.zeros(size, bool)) if choice.x is None else (choice.x, choice.whole)
+    charges = Charges.within(tidiness * search.allowed / master.money, purchases, centre)
+    kept = np.flatnonzero(bought_seldom(purchases, centre, whole) & (tidiness > TUNING.tidiness[-1]))
+    free = master.with_steering(decomposition.region.around(centre, *TUNING.around_proposal), search.steering)
+    near = replace(free, upper=np.r_[np.minimum(free.upper[:size], _generous(master, centre)), free.upper[size:]])
+    lp = MasterLp(master, free, decomposition.cuts_near([centre]))
+    for program in (near.fixed(kept, centre[kept]), near, free):
+        if (point := lp.solve(program, run.clock)) is not None:
+            break
+    else:
+        return None
+    thin = in_few_years(master, lp, program, point, charges, run.clock)
+    offers = shortlist(purchases, thin.x, point.reduced[:size], program.cost[:size], charges) | (
+        whole | np.isclose(centre, centre.round())
+    ) & (centre > 0.5)
+    offers = offers & (program.upper[:size] > 0) | (program.lower[:size] > 0)
+    cuts = master.by_year([*lp.binding, *master.strongest(thin.x, 3), *master.strongest(centre, 2)])
+    tidy = with_charges(
+        with_integer_cuts(master, program, search.integer_cuts),
+        purchases,
+        offers,
+        np.maximum(thin.x[:size], centre),
+        charges,
+    )
+    allowance = run.effort(0.05 * search.allowed / master.money, TUNING.nodes * 2 ** min(effort, 4), 0.1)
+    hint = centre.round() if np.allclose(centre, centre.round(), atol=1e-6) else None
+    x = solve_whole(master, with_steady_reserves(tidy, master.rules), offers, cuts, allowance, hint).x
+    if x is None:
+        wide = with_integer_cuts(master, free, search.integer_cuts)
+        x = solve_whole(master, wide, offers | purchases.needed, cuts, replace(allowance, gap=5 * allowance.gap)).x
+    return None if x is None else in_fewer_units(purchases, x)
+
+
+def _generous(master: Master, x: Array) -> Array:
+    """By offer, more units than a plan like `x` could want. Far beyond `x` the cuts flatter."""
+    purchases, most = master.purchases, np.zeros(len(master.purchases))
+    for technology in set(purchases.technology):
+        own = purchases.technology == technology
+        largest = max((x * purchases.size)[own & purchases.serving(y)].sum() for y in master.years)
+        most[own] = np.ceil((1.5 * largest + 0.25 * site_scale_kw(master.case)) / purchases.size[own]) + 1.0
+    return most

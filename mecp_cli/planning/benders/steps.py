@@ -1,0 +1,128 @@
+"""The steps of the Benders search. Each takes where the search stands and the number of passes made, and yields
+where it stands after each gain. What they learn of the years' costs stays in the decomposition, as cuts."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from mecp_cli.case.inputs import HOURS_A_YEAR
+from mecp_cli.investment.rules import keeps_rules
+from mecp_cli.operation.commitment.polish import Polish
+from mecp_cli.planning.benders.candidates import next_plan, repaired
+from mecp_cli.planning.benders.descent import descend
+from mecp_cli.planning.benders.feedback import integer_cuts, steering_cuts
+from mecp_cli.planning.benders.proof import bounds_by_year, choose_again, choose_wider, has_few_offers
+from mecp_cli.planning.benders.sample import sample_of_days
+from mecp_cli.planning.benders.search import Search
+from mecp_cli.planning.benders.tuning import TUNING
+from mecp_cli.planning.decomposition import Decomposition, NoPlan
+from mecp_cli.planning.scheduling import Evaluation
+
+Step = Callable[[Decomposition, Search, int], Iterator[Search]]
+
+
+class Unbounded(Exception):
+    """Real schedules have shown that every further unit of this technology pays."""
+
+
+def sketch(decomposition: Decomposition, search: Search, _: int) -> Iterator[Search]:
+    """Plan on a sample of days, for sizes and bases to start from."""
+    master = decomposition.master
+    if not len(master.purchases) or decomposition.years.periods[0].hours < HOURS_A_YEAR:
+        return
+    period, like_hours = sample_of_days(master.case)
+    on_sample = Decomposition(decomposition.run, period, master.purchases, master.slots)
+    on_sample.master.add(cut for cut in master.cuts if cut.feasibility)
+    try:
+        centre = descend(on_sample, search.centre, search.choice.whole, TUNING.sketch)
+    except NoPlan:  # for the sample, which proves nothing
+        return
+    decomposition.start_from(on_sample, like_hours)
+    yield replace(search, centre=centre)
+
+
+def inherit(decomposition: Decomposition, search: Search, _: int) -> Iterator[Search]:
+    """Schedule the plan of a similar case."""
+    purchases = decomposition.master.purchases
+    if keeps_rules(decomposition.master.case, purchases, search.centre):
+        yield from _learn(decomposition, search, decomposition.schedule(purchases.plan(search.centre)))
+
+
+def size(decomposition: Decomposition, search: Search, effort: int) -> Iterator[Search]:
+    """Tighten the cuts around the best plan in fractional units, unless the bound is above it already."""
+    master, centre = decomposition.master, search.centre
+    if len(centre) and not (effort and search.best and master.estimate(centre) < search.bound):
+        pace = replace(TUNING.later, tolerance=TUNING.later.tolerance / effort) if effort else TUNING.first
+        centre = descend(decomposition, centre, np.zeros(len(centre), bool), pace)
+    allowed = search.allowed if search.best else decomposition.allowed(master.estimate(centre))
+    yield replace(search, centre=centre, allowed=allowed).with_bound(decomposition.relaxed_bound())
+
+
+def choose(decomposition: Decomposition, search: Search, effort: int) -> Iterator[Search]:
+    """Solve the master in whole units, and tighten the cuts around its answer, until that answer holds."""
+    master, choice = decomposition.master, choose_wider(decomposition, search, effort)
+    for turns_left in reversed(range(TUNING.rounds)):
+        yield (search := replace(search, choice=choice).with_bound(choice.bound))
+        if choice.x is None or not choice.whole.any() or decomposition.run.in_a_hurry or not turns_left:
+            return
+        promised = master.estimate(choice.x)
+        x = descend(decomposition, choice.x, choice.whole, TUNING.around_choice, search.enough)
+        search = replace(search, earlier_choices=(*search.earlier_choices[-7:], x))
+        is_kept = np.allclose(x[choice.whole], choice.x[choice.whole], atol=1e-6)
+        if is_kept and master.estimate(x) - promised <= 0.5 * search.allowed / (1 + effort):
+            yield replace(search, choice=replace(choice, x=x))
+            return
+        choice = choose_again(decomposition, search, effort)
+
+
+def schedule(decomposition: Decomposition, search: Search, effort: int) -> Iterator[Search]:
+    """Propose a tidy plan, and run it through every year. A plan that fails is repaired."""
+    purchases, units = decomposition.master.purchases, next_plan(decomposition, search, effort)
+    for _ in range(TUNING.proposals):
+        if units is None:
+            return
+        evaluation = decomposition.schedule(purchases.plan(units))
+        if search.times_polished(evaluation.plan) >= 0:
+            yield replace(search, latest=evaluation)
+            return
+        if (held := units >= 0.5 * purchases.most).any() and evaluation.works and evaluation.cost < 0:
+            raise Unbounded(purchases.technology[held][0])
+        steered = replace(search, steering=(*search.steering, *steering_cuts(decomposition, evaluation)))
+        for search in _learn(decomposition, steered, evaluation):
+            yield search
+        units = None if evaluation.works else repaired(decomposition, search, units)
+
+
+def prove(decomposition: Decomposition, search: Search, effort: int) -> Iterator[Search]:
+    """Raise the bound by what whole units cost in each year."""
+    if not has_few_offers(decomposition):
+        yield from map(search.with_bound, bounds_by_year(decomposition, search, effort))
+
+
+def polish(decomposition: Decomposition, search: Search, effort: int) -> Iterator[Search]:
+    """Solve windows of a plan's schedules as MILPs, where its on/off decisions are much of the gap.
+
+    With few offers they also prove each year's cost, for the plan that the master takes for the best.
+    """
+    exact = has_few_offers(decomposition)
+    for found in filter(None, (search.latest if exact else None, search.best)):
+        times, loss = search.times_polished(found.plan), found.losses.sum()
+        excess = min(search.cost, found.cost) - search.bound - search.allowed
+        if times >= len(TUNING.window_hours) or found.works and loss < (0.3 if effort else 1.0) * excess:
+            continue
+        keep, deadline = max(0.9 - excess / max(loss, 1e-9), 0.0), decomposition.run.deadline_for(0.3)
+        efforts = {
+            y: Polish(keep * (year.cost - year.bound), TUNING.window_hours[times], 50 * 4**times, exact, deadline)
+            for y, year in enumerate(found.years)
+            if year.bound < np.inf and (not year.works or year.cost - year.bound > 1e-8 * abs(year.cost))
+        }
+        if efforts:
+            yield from _learn(decomposition, search, decomposition.schedule(found.plan, efforts))
+            return
+
+
+def _learn(decomposition: Decomposition, search: Search, evaluation: Evaluation) -> Iterator[Search]:
+    cuts = integer_cuts(decomposition, evaluation) if has_few_offers(decomposition) else ()
+    yield (search := replace(search.with_schedules(evaluation), integer_cuts=(*search.integer_cuts, *cuts)))
+    yield search.with_bound(decomposition.relaxed_bound())

@@ -1,0 +1,44 @@
+"""The numbers that steer the search. They change how long it takes, and never what is true of its answer."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Pace:
+    """Of a descent: the trust region's first radius, as a share of each size; the most rounds; and the
+    share of the allowed gap at which it ends."""
+
+    radius: float
+    rounds: int
+    tolerance: float
+
+
+@dataclass(frozen=True)
+class Tuning:
+    sketch: Pace = Pace(0.4, 20, 1.0)
+    """A sample's year is solved in milliseconds, so steps are long."""
+    first: Pace = Pace(0.1, 8, 0.6)
+    """Just enough of the whole year for a first plan. Sizes within a tenth cost a fifth of the pivots."""
+    later: Pace = Pace(0.1, 8, 0.25)
+    around_choice: Pace = Pace(0.15, 3, 0.25)
+    rounds: int = 6
+    """Of a whole-unit master in one pass. Each is followed by cuts around its answer, until one holds."""
+    around_proposal: tuple[float, float] = (0.05, 0.15)
+    """A proposal's trust region, and the share of their cost that sizes outside it pay: whole units must leave it."""
+    years_a_round: int = 2
+    """A solved year also teaches its neighbours, so many small rounds beat a few large ones."""
+    proposals: int = 4
+    """A proposal is tried on a few years, and made again if it disappoints, before all years are scheduled."""
+    tidiness: tuple[float, ...] = (0.6, 0.3, 0.1)
+    """Shares of the allowed gap that a plan may cost more for being tidy, tried in turn."""
+    nodes: int = 200
+    """For a proposal, and twenty times as many for a bound, whose nodes are quicker. They double with each pass."""
+    few_offers: int = 60
+    """Up to here the master is solved with every purchase whole, and learns from real schedules."""
+    window_hours: tuple[int, ...] = (24, 48, 96, 168)
+    """Of the dispatch MILPs, each time that a plan's schedules are polished."""
+    patience: int = 3
+    """Passes in a row that change nothing, after which the search has stalled."""
+
+
+TUNING = Tuning()

@@ -1,0 +1,118 @@
+"""A master problem with its subproblems, on the whole year or on a sample of it."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from mecp_cli.case.inputs import Array
+from mecp_cli.investment.cuts import Cut
+from mecp_cli.investment.master import Master, MasterLp, Point
+from mecp_cli.investment.purchases import Purchases
+from mecp_cli.investment.slots import Slots, site_scale_kw
+from mecp_cli.investment.trust_region import TrustRegion
+from mecp_cli.operation.commitment.polish import Polish
+from mecp_cli.operation.relaxation import Purpose, Relaxation
+from mecp_cli.plan.outcome import allowed_gap
+from mecp_cli.plan.plant import Plan
+from mecp_cli.planning.run import Run
+from mecp_cli.planning.scheduling import Evaluation, Scheduler
+from mecp_cli.planning.subproblems import Subproblems
+from mecp_cli.planning.years import Years
+from mecp_cli.solvers.program import Index, Mask
+from mecp_cli.weeks.week import Week
+
+_HARD_TOLL = 30.0  # only a rule or a feasibility cut takes a plan out of the box at this toll
+
+
+class NoPlan(Exception):
+    """The rules and the feasibility cuts leave no plan."""
+
+
+class Decomposition:
+    def __init__(self, run: Run, period: Week, purchases: Purchases, slots: Slots) -> None:
+        case = run.case
+        self.run, self.years = run, Years(run, case, [period])
+        self.subproblems = Subproblems(self.years, slots)
+        per_kw = float(np.median(purchases.cost / purchases.size)) if len(purchases) else 0.0
+        money = 1e-3 * site_scale_kw(case) * max(876.0 * self.years.timelines[0].dearest_kwh, 0.1 * abs(per_kw))
+        self.master = Master(case, purchases, slots, money)
+        self.master.add(self.subproblems.first_cuts())
+        self.region = TrustRegion(self.master)
+        self._free, self._held = MasterLp(self.master, self.master.base), MasterLp(self.master, self.region.program)
+        self._probed = np.full(case.settings.years, -1)
+        self._scale = 1e3 * money
+        self._seen: dict[int, list[Cut]] = {}
+        self._scheduler = Scheduler(self.years, self._observe)
+
+    def start_from(self, sketch: "Decomposition", like_hours: Index) -> None:
+        self.years.borrow_bases(sketch.years, like_hours)
+        self._scale = sketch._scale
+
+    def allowed(self, cost: float) -> float:
+        """The gap, in money, that a plan of this cost may have."""
+        return allowed_gap(self.run.case.settings.target_gap, cost)
+
+    def optimum(self) -> Point:
+        """Of the master in fractional units. No plan costs less."""
+        if (point := self._free.solve(self.master.base, self.run.clock)) is None:
+            raise NoPlan
+        return point
+
+    def relaxed_bound(self) -> float:
+        return self.master.present_cost(self.optimum().objective)
+
+    def least(self, x: Array, fixed: Mask) -> float:
+        """A lower bound for the plans that buy the `fixed` offers as `x` does."""
+        program = self.master.base.fixed(np.flatnonzero(fixed), x[fixed])
+        return self.master.present_cost((self._free.solve(program, self.run.clock) or self.optimum()).objective)
+
+    def step(self, centre: Array, radius: float, fixed: Mask) -> Array:
+        """The best fractional plan near `centre`, whose purchases of the `fixed` offers it keeps if it can."""
+        program, clock = self.region.around(centre, radius, _HARD_TOLL), self.run.clock
+        point = self._held.solve(program.fixed(np.flatnonzero(fixed), centre[fixed]), clock)
+        if (point := point or self._held.solve(program, clock)) is None:
+            raise NoPlan
+        self._scale = abs(self.master.estimate(point.x)) if self._probed.max() >= 0 else self._scale
+        return point.x[: len(fixed)]
+
+    def probe(self, plans: Mapping[int, Array], purpose: Purpose = "cuts") -> tuple[list[int], float]:
+        """Solve some years' subproblems, each for its own purchases, and add their cuts to all years.
+
+        Returns the years that fail, and by how much the cuts had flattered the plants, if all years are like these.
+        """
+        master, years = self.master, list(plans)
+        before, tolerance = [master.year_costs(x)[y] for y, x in plans.items()], self._tolerance
+        probe = self.subproblems.solve(
+            {y: master.sizes(x, y) for y, x in plans.items()}, len(master.years), tolerance, purpose
+        )
+        master.add(probe.cuts)
+        self._probed[years] = self._probed.max() + 1
+        rise = np.subtract([master.year_costs(x)[y] for y, x in plans.items()], before)
+        return probe.failing, float(rise.mean() * master.discount.sum())
+
+    def schedule(self, plan: Plan, polish: Mapping[int, Polish] | None = None) -> Evaluation:
+        """Real schedules for every year. Their relaxations give cuts."""
+        evaluation = self._scheduler.evaluate(plan, self._tolerance, polish)
+        self.master.add(cut for y in sorted(self._seen) for cut in self._seen[y])
+        self._seen.clear()
+        return evaluation
+
+    def stalest_years(self, count: int) -> list[int]:
+        """One from each of `count` parts of the horizon: that which is furthest from what was solved of late."""
+        years, age = np.arange(len(self._probed)), self._probed.max() - self._probed
+        distance = np.where(self._probed < 0, np.inf, np.abs(years[:, None] - years) + 0.7 * age).min(axis=1)
+        score = np.minimum(distance, 1e3) * np.sqrt(self.master.discount)
+        return [int(part[score[part].argmax()]) for part in np.array_split(years, min(count, len(years)))]
+
+    def cuts_near(self, plans: Sequence[Array], count: int = 2) -> Index:
+        """The cuts that matter around the master's last optima and at these plans."""
+        near = [self.master.strongest(x, count) for x in plans]
+        return self.master.by_year(np.concatenate([self._free.binding, self._held.binding, *near]))
+
+    def _observe(self, relaxation: Relaxation) -> None:
+        self._seen[relaxation.model.timeline.y] = self.subproblems.cuts(relaxation, 0)
+
+    @property
+    def _tolerance(self) -> float:
+        """The money by which a year may miss its optimum."""
+        return 0.05 * self.allowed(self._scale) / float(self.master.discount.sum())

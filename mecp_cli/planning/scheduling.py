@@ -1,0 +1,82 @@
+"""Real schedules for every year of a plan."""
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from mecp_cli.case.costs import running_factors
+from mecp_cli.case.inputs import Array, Case
+from mecp_cli.operation.dispatch import Dispatch, Polish, dispatch
+from mecp_cli.operation.fleet import pool
+from mecp_cli.operation.relaxation import Relaxation
+from mecp_cli.plan.outcome import Solution
+from mecp_cli.plan.plant import Plan, Plant, in_service, plant_present_cost
+from mecp_cli.plan.schedule import PackedYears
+from mecp_cli.planning.years import Years
+from mecp_cli.weeks.week import Week
+
+_REMEMBERED_PLANS = 4
+_ROUNDING_OVER_CAP = 5.0
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    case: Case
+    plan: Plan
+    periods: tuple[Week, ...]
+    years: Sequence[Dispatch]
+
+    @property
+    def works(self) -> bool:
+        return all(year.works for year in self.years)
+
+    @property
+    def cost(self) -> float:
+        operation = running_factors(self.case.settings) @ np.array([year.totals.cost for year in self.years])
+        return plant_present_cost(self.case, self.plan) + float(operation)
+
+    @property
+    def losses(self) -> Array:
+        """By year, discounted: the most that better schedules could save."""
+        return running_factors(self.case.settings) * np.array([year.cost - year.bound for year in self.years])
+
+    @property
+    def relaxed_cost(self) -> float:
+        over = [year.cost - year.relaxed_cost for year in self.years]
+        return self.cost - float(running_factors(self.case.settings) @ np.array(over))
+
+    def solution(self) -> Solution:
+        schedules, totals = PackedYears(year.schedules for year in self.years), tuple(y.totals for y in self.years)
+        return Solution(self.plan, self.periods, schedules, totals, self.cost)
+
+
+class Scheduler:
+    """Remembers the years that it has scheduled. `observe` sees each relaxation before it is rounded."""
+
+    def __init__(self, years: Years, observe: Callable[[Relaxation], None] = lambda _: None) -> None:
+        self._years, self._case, self._observe = years, years.case, observe
+        self._known: dict[Hashable, Dispatch] = {}
+
+    def evaluate(self, plan: Plan, tolerance: float, polish: Mapping[int, Polish] | None = None) -> Evaluation:
+        """The years in `polish` are scheduled again, with that effort. `tolerance` is that of `Relaxation`."""
+        plants = [in_service(self._case, plan, y) for y in range(self._case.settings.years)]
+        keys, again = [self._key(y, plant) for y, plant in enumerate(plants)], polish or {}
+        due = {key: y for y, key in reversed(list(enumerate(keys))) if key not in self._known or y in again}
+
+        def schedule(relaxation: Relaxation) -> None:
+            y = relaxation.model.timeline.y
+            if keys[y] not in self._known:
+                self._observe(relaxation)
+            found = dispatch(relaxation, plants[y], _ROUNDING_OVER_CAP * tolerance, again.get(y))
+            self._known[keys[y]] = found.or_better(self._known.get(keys[y]))
+
+        self._years.solve({y: pool(plants[y]).fleet for y in due.values()}, schedule, tolerance, "schedule")
+        years = [self._known[key] for key in keys]
+        older = [item for item in self._known.items() if item[0] not in keys][-_REMEMBERED_PLANS * len(keys) :]
+        self._known = dict([*older, *zip(keys, years, strict=True)])
+        return Evaluation(self._case, plan, self._years.periods, years)
+
+    def _key(self, y: int, plant: Plant) -> Hashable:
+        devices = tuple((group.device.name, group.units, group.health) for group in plant.devices)
+        return self._years.timelines[y].key, devices, tuple((g.store.name, g.units, g.health) for g in plant.stores)

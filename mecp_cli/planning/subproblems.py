@@ -1,0 +1,83 @@
+"""The Benders subproblems: a plant run through a year in the dispatch LP, and the cuts that this gives."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from mecp_cli.case.inputs import Array
+from mecp_cli.investment.cuts import Cut, Cutter
+from mecp_cli.investment.slots import Slots
+from mecp_cli.operation.duals import Duals, read_duals
+from mecp_cli.operation.relaxation import SLACK_NOISE, Purpose, Relaxation
+from mecp_cli.planning.years import Years
+from mecp_cli.solvers.program import Mask
+
+_LULLS_H = (1, 4, 16, 64, 256)
+
+
+@dataclass(frozen=True, eq=False)
+class Probe:
+    """What some years' subproblems found: their cuts, and the years that the plant does not serve."""
+
+    cuts: list[Cut]
+    failing: list[int]
+
+
+class Subproblems:
+    def __init__(self, years: Years, slots: Slots) -> None:
+        self.years, self._slots, self.cutter = years, slots, Cutter(years.timelines, slots)
+        self._all = range(len(years.timelines))
+
+    def first_cuts(self) -> Iterator[Cut]:
+        """With nothing worth anything, a cost cut for each year. Then the hardest spells of each demand."""
+        case, timeline = self.years.case, self.years.timelines[0]
+        nothing = np.zeros((len(case.carriers), timeline.hours))
+        yield from self.cutter.cuts(Duals.of_balances(nothing, ray=False), self._all)
+        for k, carrier in enumerate(case.carriers):
+            scarce = carrier.price is None or np.isfinite(carrier.import_limit_kw).any()
+            if scarce and carrier.demand_kw and carrier.demand_kw.by_year.any():
+                demand = self.years.timelines[int(carrier.demand_kw.by_year.argmax())].values(carrier.demand_kw)
+                for hours in (hours for hours in _LULLS_H if hours <= timeline.hours):
+                    first, balance = np.convolve(demand, np.ones(hours), "valid").argmax(), nothing.copy()
+                    balance[k, first : first + hours] = 1.0
+                    yield from self.cutter.cuts(Duals.of_balances(balance, ray=True), self._all)
+
+    def solve(self, plants: Mapping[int, Array], reach: int, tolerance: float, purpose: Purpose) -> Probe:
+        """`plants` are by year and slot. `tolerance` is the money by which a cut may fall short under a CO2 cap."""
+        keys = {y: (self.years.timelines[y].key, sizes.tobytes()) for y, sizes in plants.items()}
+        first = {key: y for y, key in reversed(keys.items())}
+        fleets = {y: self._slots.fleet(plants[y]) for y in first.values()}
+        found = self.years.solve(fleets, lambda lp: (self.cuts(lp, reach), lp.serves), tolerance, purpose)
+        cuts = [cut for y in sorted(found) for cut in found[y][0]]
+        return Probe(cuts, [y for y, key in keys.items() if not found[first[key]][1]])
+
+    def cuts(self, relaxation: Relaxation, reach: int) -> list[Cut]:
+        """Feasibility cuts for all years, and cost cuts for those within `reach`."""
+        model, y, cuts = relaxation.model, relaxation.model.timeline.y, []
+        for row_duals, co2 in relaxation.rays:
+            ray = read_duals(model, row_duals, co2, ray=True)
+            for part in [ray] if co2 else [ray, *(ray.during(spell) for spell in _worst_spells(relaxation, ray))]:
+                cuts += self.cutter.cuts(part, self._all)
+        near = sorted({year for year in self._all if abs(year - y) <= reach} | {*self.years.twins(y)})
+        for priced in {id(each): each for each in (relaxation.best, relaxation.tried[0])}.values():
+            duals = priced.vertex.duals
+            if (shortfall := next((ray for ray, co2 in relaxation.rays if not co2), None)) is not None:
+                # At the penalty the cut would say little but what the ray says, and with huge coefficients.
+                duals = duals - (relaxation.penalty - 3 * model.timeline.dearest_kwh) * shortfall
+            cuts += self.cutter.cuts(read_duals(model, duals, priced.co2_value, ray=False), near)
+        return cuts
+
+
+def _worst_spells(relaxation: Relaxation, ray: Duals) -> list[Mask]:
+    """A ray falls into spells of hours with nothing between them, and each is a proof of its own."""
+    active = np.abs([*ray.balance, *ray.cover, *ray.level.values()]).max(axis=0) > 1e-9
+    spell = np.cumsum(active & ~np.roll(active, 1))
+    spell = np.where(active, spell % max(spell.max(), 1), -1)  # the last spell may run on into January
+    worst: set[int] = set()
+    for bus in relaxation.model.buses.values():
+        if len(bus.unserved) and spell.max() > 0:
+            unserved = relaxation.vertex.x[bus.unserved][active]
+            total, hours = np.bincount(spell[active], unserved), np.bincount(spell[active])
+            worst |= {int(score.argmax()) for score in (total, total / hours) if score.max() > SLACK_NOISE}
+    return [spell == number for number in sorted(worst)]

@@ -1,0 +1,160 @@
+"""Linear programs in HiGHS, kept loaded so that each change is solved from the last basis."""
+
+from dataclasses import dataclass
+
+import highspy
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import NDArray
+
+from mecp_cli.case.inputs import Array
+from mecp_cli.solvers.clock import Clock, OutOfTime
+from mecp_cli.solvers.program import Index, Mask, Program, SolverError
+
+Statuses = NDArray[np.int8]
+AT_LOWER, BASIC, AT_UPPER = 0, 1, 2
+
+_STATUS = np.array([highspy.HighsBasisStatus(code) for code in (AT_LOWER, BASIC, AT_UPPER)], object)
+_MODEL = highspy.HighsModelStatus
+# A year's LP is huge, sparse and well scaled. Scaling and steepest-edge weights cost it more than they save.
+# With a seasonal store each update of the factors is dense, and 5,000 of them would take a gigabyte.
+_HOURLY = {
+    "presolve": "off",
+    "simplex_scale_strategy": 0,
+    "simplex_dual_edge_weight_strategy": 1,
+    "simplex_update_limit": 1000,
+}
+_RETRIES: tuple[dict[str, object], ...] = (
+    {"presolve": "off", "simplex_scale_strategy": 2, "simplex_dual_edge_weight_strategy": -1},
+    {"presolve": "on", "simplex_strategy": 4},
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Vertex:
+    cost: float
+    x: Array
+    duals: Array
+
+
+class Lp:
+    """A program with its integers relaxed. The solver's tolerances are absolute, so it is given costs in units of
+    `money` and values in units of `amount`."""
+
+    def __init__(self, program: Program, *, money: float = 1.0, amount: float = 1.0, hourly: bool = False) -> None:
+        self._highs = highspy.Highs()
+        self._money, self._amount = money, amount
+        self.cost, self.lower, self.upper = program.cost, program.lower.copy(), program.upper.copy()
+        self.pivots = 0
+        self._solved: Vertex | None = None
+        self._set({"output_flag": False, "threads": 1, "solver": "simplex", **(_HOURLY if hourly else {})})
+        matrix = program.checked().matrix.tocsc()
+        bounds = (each / amount for each in (program.lower, program.upper, program.row_lower, program.row_upper))
+        status = self._highs.passModel(
+            *(matrix.shape[1], matrix.shape[0], matrix.nnz, 1, 1, 0.0, program.cost / money, *bounds),
+            *(matrix.indptr, matrix.indices, matrix.data, np.zeros(matrix.shape[1], np.int32)),
+        )
+        if status == highspy.HighsStatus.kError:
+            raise SolverError("HiGHS refused a model.")
+
+    def solve(self, clock: Clock | None = None) -> Vertex | None:
+        """The optimum, or None where no point meets the rows. On a numerical failure it starts again, more warily."""
+        if self._solved is not None:
+            return self._solved
+        for options in ({}, *_RETRIES):
+            if options:
+                self._highs.clearSolver()
+            self._set({**options, "time_limit": self._highs.getRunTime() + (clock or Clock()).seconds_left()})
+            self._highs.run()
+            self.pivots += max(self._highs.getInfo().simplex_iteration_count, 0)
+            status = self._highs.getModelStatus()
+            if status in (_MODEL.kOptimal, _MODEL.kModelEmpty):
+                solution = self._highs.getSolution()
+                x = np.clip(_array(solution.col_value) * self._amount, self.lower, self.upper)
+                self._solved = Vertex(float(self.cost @ x), x, _array(solution.row_dual) * self._money)
+                return self._solved
+            if status == _MODEL.kTimeLimit:
+                raise OutOfTime
+            if status == _MODEL.kInfeasible:
+                return None
+        raise SolverError(f"HiGHS could not solve a model: {status.name}.")
+
+    def optimum(self, clock: Clock | None = None) -> Vertex:
+        """For programs whose slacks guarantee one."""
+        vertex = self.solve(clock)
+        if vertex is None:
+            self._highs.clearSolver()
+            self._set(_RETRIES[0])
+            vertex = self.solve(clock)
+        if vertex is None:
+            raise SolverError("HiGHS found no point in a model that has one.")
+        return vertex
+
+    def set_bounds(self, lower: Array, upper: Array) -> None:
+        moved = np.flatnonzero((lower != self.lower) | (upper != self.upper)).astype(np.int32)
+        self.lower, self.upper = lower.copy(), upper.copy()
+        if len(moved):
+            self._changed().changeColsBounds(
+                len(moved), moved, lower[moved] / self._amount, upper[moved] / self._amount
+            )
+
+    def set_cost(self, cost: Array) -> None:
+        moved = np.flatnonzero(cost != self.cost).astype(np.int32)
+        self.cost = cost
+        if len(moved):
+            self._changed().changeColsCost(len(moved), moved, cost[moved] / self._money)
+
+    def set_equations(self, rows: Index, values: Array) -> None:
+        for row, value in zip(rows.tolist(), (values / self._amount).tolist(), strict=True):
+            self._changed().changeRowBounds(row, value, value)
+
+    def add_rows(self, matrix: sp.csr_matrix, lower: Array, upper: Array | None = None) -> None:
+        bounds = lower / self._amount, np.full(len(lower), np.inf) if upper is None else upper / self._amount
+        self._changed().addRows(len(lower), *bounds, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
+
+    def delete_rows(self, rows: Index) -> None:
+        self._changed().deleteRows(len(rows), rows.astype(np.int32))
+
+    def start_from(self, columns: Statuses, rows: Statuses) -> None:
+        """Any statuses will do: HiGHS completes what is no basis of this program."""
+        basis = highspy.HighsBasis()
+        basis.col_status, basis.row_status = _STATUS[columns].tolist(), _STATUS[rows].tolist()
+        basis.alien = True
+        self._changed().setBasis(basis)
+
+    def statuses(self, vertex: Vertex) -> tuple[Statuses, Statuses]:
+        """Of the columns and the rows, at the last optimum."""
+        columns = np.where((vertex.x >= self.upper) & (self.upper > self.lower), AT_UPPER, AT_LOWER).astype(np.int8)
+        rows, basic = np.full(len(vertex.duals), AT_LOWER, np.int8), self._basic()
+        columns[basic[basic >= 0]] = rows[-1 - basic[basic < 0]] = BASIC
+        return columns, rows
+
+    def slack_rows(self) -> Mask:
+        """The rows that can go without a change to the last optimum."""
+        slack, basic = np.zeros(self._highs.getNumRow(), bool), self._basic()
+        slack[-1 - basic[basic < 0]] = True
+        return slack
+
+    def reduced_costs(self) -> Array:
+        return _array(self._highs.getSolution().col_dual) * self._money
+
+    def duals_at(self, cost: Array) -> Array:
+        """The duals that the last basis has under other costs."""
+        basic = self._basic()
+        return np.asarray(self._highs.getBasisTransposeSolve(np.where(basic >= 0, cost[basic.clip(0)], 0.0))[1])
+
+    def _changed(self) -> highspy.Highs:
+        self._solved = None
+        return self._highs
+
+    def _basic(self) -> NDArray[np.int32]:
+        """The basic columns; row i stands as -1 - i."""
+        return np.asarray(self._highs.getBasicVariables()[1] if self._highs.getNumRow() else [], np.int32)
+
+    def _set(self, options: dict[str, object]) -> None:
+        for name, value in options.items():
+            self._highs.setOptionValue(name, value)
+
+
+def _array(values: list[float]) -> Array:
+    return np.fromiter(values, float, len(values))

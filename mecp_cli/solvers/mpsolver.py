@@ -1,0 +1,51 @@
+"""The door to OR-Tools' MPSolver: load a program, run it, read the answer."""
+
+import threading
+
+import numpy as np
+from ortools.linear_solver import linear_solver_pb2, pywraplp
+from ortools.linear_solver.python import model_builder_helper
+
+from mecp_cli.case.inputs import Array
+from mecp_cli.solvers.program import Program, SolverError
+
+OPTIMAL, FEASIBLE, INFEASIBLE = pywraplp.Solver.OPTIMAL, pywraplp.Solver.FEASIBLE, pywraplp.Solver.INFEASIBLE
+
+
+def load(engine: str, program: Program) -> pywraplp.Solver:
+    bounds = program.checked().lower, program.upper, program.row_lower, program.row_upper
+    helper = model_builder_helper.ModelBuilderHelper()
+    helper.fill_model_from_sparse_data(*bounds[:2], program.cost, *bounds[2:], program.matrix)
+    for column in np.flatnonzero(program.integer).tolist():
+        helper.set_var_integrality(column, True)
+    solver = pywraplp.Solver.CreateSolver(engine)
+    if error := solver.LoadModelFromProto(model_builder_helper.to_mpmodel_proto(helper)):
+        raise SolverError(f"{engine} refused a model: {error}")
+    return solver
+
+
+def run_interruptibly(
+    solver: pywraplp.Solver, parameters: pywraplp.MPSolverParameters, stopped: threading.Event | None
+) -> int:
+    """Solve on a side thread, so that Ctrl-C reaches Python at once. Setting `stopped` ends it too."""
+    status: list[int] = []
+    thread = threading.Thread(target=lambda: status.append(solver.Solve(parameters)), daemon=True)
+    try:
+        thread.start()
+        while thread.is_alive():
+            thread.join(0.1)
+            if stopped is not None and stopped.is_set():
+                solver.InterruptSolve()
+    except KeyboardInterrupt:
+        while thread.ident is not None and not status:
+            solver.InterruptSolve()
+            threading.Event().wait(0.05)
+        raise
+    return status[0]
+
+
+def read(solver: pywraplp.Solver) -> Array:
+    """The values of the columns."""
+    response = linear_solver_pb2.MPSolutionResponse()
+    solver.FillSolutionResponseProto(response)
+    return np.array(response.variable_value)
