@@ -15,6 +15,7 @@ SETTINGS = {
     "week_shape": "real", "peak_weeks": True, "method": "benders", "iterations": 2, "theta": 0.0, "gamma": 0.6,
     "storage_model": "physical", "target_gap": 1e-6, "time_limit_s": 120.0, "seed": 0, "calendar_year": 2021,
     "cost_allocation": "energy", "co2_price_per_t": 0.0, "co2_cap_t": INF, "budget": INF, "solver": "scip",
+    "inflation": 0.0, "tax_rate": 0.0, "loan_share": 0.0, "loan_rate": 0.0, "loan_years": 15,
 }  # fmt: skip
 CARRIER = {
     "unit": "kWh", "demand_kw": None, "price": None, "export_price": None, "co2_kg": 0.0, "import_limit_kw": INF,
@@ -23,6 +24,7 @@ CARRIER = {
 VARIANT = {
     "lifetime": 20, "investment": 100.0, "maintenance_share": 0.0, "fixed_maintenance": 0.0, "installation": 0.0,
     "grant_share": 0.0, "degradation": 0.0, "for_sale": True, "available_from": None, "available_to": None,
+    "depreciation": None, "tax_credit_share": 0.0,
 }  # fmt: skip
 DEVICE = {
     "input": None, "efficiency": None, "second_output": None, "second_efficiency": 0.0, "alternative_output": None,
@@ -33,7 +35,7 @@ STORE = {"round_trip": 1.0, "hourly_loss": 0.0, "power_per_kwh": 1.0}
 YEARLY = {
     "co2_price_per_t", "co2_cap_t", "budget", "import_limit_kw", "monthly_peak_charge", "yearly_peak_charge",
     "fixed_charge", "investment", "maintenance_share", "fixed_maintenance", "installation", "grant_share",
-    "running_cost",
+    "running_cost", "tax_credit_share",
 }  # fmt: skip
 RATES = {"demand_kw", "price", "export_price", "co2_kg", "efficiency", "alternative_efficiency", "profile"}
 

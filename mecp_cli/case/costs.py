@@ -1,12 +1,45 @@
 """What one unit costs, and when the money moves: the paper's (12).
 
 Dates count years from the start of the plan. Investment in plan year `y` falls on date `y`, that year's
-energy and maintenance on date `y + 1`, and residual value on date `years + 1`.
+energy and maintenance on date `y + 1`, and residual value on date `years + 1`. All money is real.
 """
+
+from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
 from mecp_cli.case.inputs import Array, Settings, Variant, Yearly
+
+MACRS = {
+    "MACRS 5": (20.00, 32.00, 19.20, 11.52, 11.52, 5.76),
+    "MACRS 7": (14.29, 24.49, 17.49, 12.49, 8.93, 8.92, 8.93, 4.46),
+    "MACRS 15": (5.00, 9.50, 8.55, 7.70, 6.93, 6.23, 5.90, 5.90, 5.91, 5.90, 5.91, 5.90, 5.91, 5.90, 5.91, 2.95),
+}
+"""Per cent by year: IRS Publication 946, Table A-1, half-year convention."""
+
+
+class Asset(Protocol):
+    """What the tax terms read of a thing that is bought. `Variant` is one."""
+
+    @property
+    def lifetime(self) -> int: ...
+    @property
+    def depreciation(self) -> int | str | None: ...
+    @property
+    def tax_credit_share(self) -> Yearly | None: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Allowances:
+    """What paying 1 for an asset brings, by date: `depreciation` is deducted from taxed income, `tax_credit` is cash.
+
+    With Residual value the last date is a sale. What is not yet written off is deducted then, and the share of the
+    credit that belongs to the life left is given back. Otherwise a purchase in the last year would make a profit.
+    """
+
+    depreciation: Array
+    tax_credit: Array
 
 
 def discount_factors(settings: Settings) -> Array:
@@ -15,12 +48,12 @@ def discount_factors(settings: Settings) -> Array:
 
 
 def running_factors(settings: Settings) -> Yearly:
-    """The discount factor on each plan year's energy and maintenance."""
-    return discount_factors(settings)[1:-1]
+    """The present cost, after tax, of spending 1 on each plan year's energy and maintenance."""
+    return discount_factors(settings)[1:-1] * (1.0 - settings.tax_rate)
 
 
 def unit_price(variant: Variant) -> Yearly:
-    """What the site pays for one unit, installed, after grants."""
+    """What the site pays for one unit, installed, after grants and before tax."""
     return (variant.investment * variant.size + variant.installation) * (1.0 - variant.grant_share)
 
 
@@ -40,12 +73,40 @@ def residual_share(settings: Settings, installed: int, last_year: int) -> float:
     return float(np.expm1(-left * growth) / np.expm1(-life * growth))
 
 
+def allowances(settings: Settings, asset: Asset, installed: int, last_year: int) -> Allowances:
+    """For a purchase inside the plan. Both are fixed in the money of that day, so inflation erodes them."""
+    y, end = installed - settings.first_year, settings.years + 1
+    credit = 0.0 if asset.tax_credit_share is None else float(asset.tax_credit_share[y])
+    if isinstance(asset.depreciation, str):
+        shares = np.array(MACRS[asset.depreciation]) / 100.0 * (1.0 - credit / 2.0)
+    else:
+        years = asset.depreciation or asset.lifetime
+        shares = np.full(years, 1.0 / years)
+    depreciation, tax_credit = np.zeros((2, end + 1))
+    within, beyond = np.split(shares, [settings.years - y])
+    depreciation[y + 1 : y + 1 + len(within)] = within
+    depreciation[end] = beyond.sum() * settings.residual_value
+    tax_credit[y + 1] = credit / (1.0 + settings.inflation)
+    tax_credit[end] = -tax_credit[y + 1] * residual_share(settings, installed, last_year)
+    return Allowances(depreciation * (1.0 + settings.inflation) ** (y - np.arange(end + 1.0)), tax_credit)
+
+
+def capital_factor(settings: Settings, asset: Asset, installed: int, last_year: int) -> float:
+    """The present cost, after tax, of paying 1 after grants for an asset at the start of the year `installed`.
+
+    1 - residual value - tax credit - tax rate × (depreciation - residual value), each discounted from its date.
+    """
+    factors, allowed = discount_factors(settings), allowances(settings, asset, installed, last_year)
+    residual = residual_share(settings, installed, last_year) * factors[-1]
+    relief = allowed.tax_credit @ factors + settings.tax_rate * (allowed.depreciation @ factors - residual)
+    return float(factors[installed - settings.first_year] - residual - relief)
+
+
 def unit_present_cost(settings: Settings, variant: Variant, installed: int, last_year: int) -> float:
-    """Investment plus maintenance less residual value of one unit, discounted. Older plant is paid for."""
-    factors = discount_factors(settings)
+    """Investment plus maintenance less residual value of one unit, discounted, after tax. Older plant is paid for."""
     y = installed - settings.first_year
     serves = slice(max(y, 0), last_year - settings.first_year + 1)
     cost = float(unit_maintenance(variant)[serves] @ running_factors(settings)[serves])
     if y >= 0:
-        cost += unit_price(variant)[y] * (factors[y] - residual_share(settings, installed, last_year) * factors[-1])
+        cost += unit_price(variant)[y] * capital_factor(settings, variant, installed, last_year)
     return cost

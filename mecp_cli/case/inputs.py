@@ -5,7 +5,7 @@ A `Yearly` array has one value for each plan year. A limit that is not set is `i
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
@@ -57,6 +57,11 @@ class Settings:
     co2_cap_t: Yearly
     budget: Yearly
     solver: Solver = "scip"
+    inflation: float = 0.0
+    tax_rate: float = 0.0
+    loan_share: float = 0.0
+    loan_rate: float = 0.0
+    loan_years: int = 15
 
     @property
     def last_year(self) -> int:
@@ -84,7 +89,10 @@ class Carrier:
 
 @dataclass(frozen=True, eq=False)
 class Variant:
-    """A catalogue row. `size` is kW of main output for a device and kWh for a store; prices are for one of those."""
+    """A catalogue row. `size` is kW of main output for a device and kWh for a store; prices are for one of those.
+
+    `depreciation` is years of straight line, a key of `costs.MACRS`, or None for the lifetime.
+    """
 
     name: str
     technology: str
@@ -99,6 +107,8 @@ class Variant:
     for_sale: bool
     available_from: int | None
     available_to: int | None
+    depreciation: int | str | None = field(default=None, kw_only=True)
+    tax_credit_share: Yearly | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True, eq=False)

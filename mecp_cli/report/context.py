@@ -11,11 +11,13 @@ from mecp_cli.report.kit.page import Page
 from mecp_cli.report.kit.table import Column, Row, write_table
 from mecp_cli.report.kit.text import decimals_for
 from mecp_cli.report.verification.record import Claim, Printed
+from mecp_cli.results.financing import is_after_tax
 from mecp_cli.results.hourly import Key
 from mecp_cli.results.results import Results
 from mecp_cli.results.verdict import judge
 
 LONGEST_UNBROKEN = 33
+BEFORE_TAX = "Money is real (without inflation) and before tax."
 STATUS = {
     "solved": "Solved",
     "time_limit": "Time limit",
@@ -33,6 +35,8 @@ ITEM_COLOURS = {
     "running cost": "8FCFC9",
     "co2 cost": "5B4636",
     "residual value": "B6BEC9",
+    "tax": "7A8B3A",
+    "tax credit": "D98CB3",
 }
 
 
@@ -48,6 +52,7 @@ class Report(Document):
         self.scenario_colours = style.palette((case.name for case in self.cases), SCENARIO_COLOURS)
         bought_first = sorted((c for case in self.cases for c in case.carriers), key=lambda c: c.price is None)
         self.carrier_colours = style.palette((carrier.name for carrier in bought_first), BILL_COLOURS)
+        self.basis = money_basis(self.cases)
         self.money = style.number_format(0, self.currency)
 
     def table(self, page: Page, columns: Sequence[Column], rows: Iterable[Row], *, frozen: int | None = None) -> None:
@@ -81,6 +86,14 @@ class Report(Document):
 
     def item_colour(self, item: Key) -> str:
         return self.carrier_colours[item.name] if item.name else ITEM_COLOURS[item.kind]
+
+
+def money_basis(cases: Iterable[Case]) -> str:
+    """For the lead of a sheet that shows present costs, or what follows from them."""
+    taxed = {is_after_tax(case) for case in cases}
+    if True not in taxed:
+        return BEFORE_TAX
+    return f"Money is real (without inflation) and after tax{', where a scenario has any' * (False in taxed)}."
 
 
 def label(key: Key) -> str:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mecp_cli.case.costs import allowances
 from mecp_cli.case.inputs import HOURS_A_YEAR, Array, Case, Rate
 from mecp_cli.plan.outcome import Solution
 from mecp_cli.results.full_year import full_year
@@ -37,6 +38,8 @@ def why_not_comparable(case: Case, baseline: Case) -> str | None:
         return f"It covers other years than {baseline.name}"
     if ours.discount_rate != theirs.discount_rate:
         return f"Its discount rate is not that of {baseline.name}"
+    if ours.tax_rate != theirs.tax_rate:
+        return f"Its tax rate is not that of {baseline.name}"
     return None
 
 
@@ -109,6 +112,7 @@ def _circumstances(case: Case) -> dict[str, Array]:
         return np.zeros(1) if rate is None else np.array([rate.over(y, case.series, HOURS_A_YEAR) for y in years])
 
     found = {"CO2 price": case.settings.co2_price_per_t, "residual value": np.array([case.settings.residual_value])}
+    found["inflation"] = np.array([case.settings.inflation])
     for carrier in case.carriers:
         charges = np.array([carrier.monthly_peak_charge, carrier.yearly_peak_charge, carrier.fixed_charge])
         found[f"{carrier.name} demand"] = spelt_out(carrier.demand_kw)
@@ -117,4 +121,9 @@ def _circumstances(case: Case) -> dict[str, Array]:
         found[f"{carrier.name} charges"] = charges
     for variant in case.variants:
         found[f"price of {variant.name}"] = np.array([variant.investment, variant.installation, variant.grant_share])
+        allowed = allowances(case.settings, variant, case.settings.first_year, case.settings.first_year)
+        found[f"depreciation of {variant.name}"] = allowed.depreciation * case.settings.tax_rate
+        found[f"tax credit of {variant.name}"] = (
+            np.zeros(1) if variant.tax_credit_share is None else variant.tax_credit_share
+        )
     return found

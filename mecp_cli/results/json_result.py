@@ -6,6 +6,7 @@ from typing import Any
 
 from mecp_cli.plan.outcome import Outcome
 from mecp_cli.results.business import BusinessCase
+from mecp_cli.results.financing import Financing
 from mecp_cli.results.full_year import full_year
 from mecp_cli.results.results import Results
 from mecp_cli.results.scenario import Scenario
@@ -37,6 +38,7 @@ def _entry(results: Results, outcome: Outcome) -> Json:
         "years": _years(scenario) if scenario else None,
         "full_year": full and {"present_cost": _number(full.present_cost), "unserved_kwh": _number(full.unserved_kwh)},
         "versus_baseline": _versus(results.business_cases.get(name)),
+        "financing": financing_json(results.financing(name)),
         "warnings": list(outcome.warnings),
     }
 
@@ -84,6 +86,12 @@ def _versus(case: BusinessCase | None) -> Json | None:
     if case is None:
         return None
     return {"npv": _number(case.npv), "irr": _number(case.irr), "payback_years": _number(case.payback_years)}
+
+
+def financing_json(found: Financing | str) -> Json | None:
+    if isinstance(found, str):
+        return None
+    return {"equity_irr": _number(found.equity_irr), "lowest_debt_cover": _number(found.lowest_debt_cover)}
 
 
 def _number(value: float | str | None) -> float | None:

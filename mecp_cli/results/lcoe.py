@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from mecp_cli.case.costs import discount_factors, running_factors, unit_maintenance
+from mecp_cli.case.costs import capital_factor, discount_factors, running_factors, unit_maintenance
 from mecp_cli.case.inputs import Array, Case, Yearly
 from mecp_cli.plan.outcome import Solution
 from mecp_cli.plan.plant import Plant, in_service
@@ -22,7 +22,10 @@ IDLE_KWH = 1e-2  # a year's output below this is solver noise
 
 @dataclass(frozen=True)
 class Levelised:
-    """What one carrier's demand bears over the whole plan. Only `present_` figures are discounted."""
+    """What one carrier's demand bears over the whole plan. Only `present_` figures are discounted.
+
+    The cost is after tax, and the demand is only discounted.
+    """
 
     present_demand: float
     present_cost: float
@@ -52,7 +55,7 @@ def levelise(case: Case, solution: Solution, ledger: Ledger) -> dict[str, Leveli
         cost[y], co2[y] = _trace(year, shares, np.column_stack([own_cost, own_co2])).T
         all_cost[y], all_co2[y] = own_cost.sum(), own_co2.sum()
 
-    present_demand = factors[:, None] * demand
+    present_demand = discount_factors(case.settings)[1:-1, None] * demand
     present_cost = _with_the_rest(case, factors[:, None] * cost, factors * all_cost, present_demand)
     co2_kg = _with_the_rest(case, co2, all_co2, demand)
     columns = zip(present_demand.sum(axis=0), present_cost, demand.sum(axis=0), co2_kg, strict=True)
@@ -60,12 +63,17 @@ def levelise(case: Case, solution: Solution, ledger: Ledger) -> dict[str, Leveli
 
 
 def _plant_costs(case: Case, ledger: Ledger) -> dict[tuple[str, int], Yearly]:
-    """Maintenance, plus capital net of residual value levelled over the years of service, by variant and vintage."""
-    dates, factors = discount_factors(case.settings), running_factors(case.settings)
+    """Maintenance, plus capital net of residual value levelled over the years of service, by variant and vintage.
+
+    The capital is given as the yearly cost that would come to the same after tax.
+    """
+    factors = running_factors(case.settings)
     costs: dict[tuple[str, int], Yearly] = defaultdict(lambda: np.zeros(case.settings.years))
     for priced in ledger.lines:
         line, years = priced.line, service_years(case, priced.line)
-        capital = priced.investment * dates[years.start] - priced.residual_value * dates[-1]
+        capital = priced.investment
+        if capital:
+            capital *= capital_factor(case.settings, line.variant, line.installed, line.last_year)
         upkeep = line.units * unit_maintenance(line.variant)[years]
         costs[line.variant.name, line.installed][years] += upkeep + capital / factors[years].sum()
     return costs

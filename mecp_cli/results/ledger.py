@@ -1,11 +1,11 @@
 """A scenario's money: by purchase, by year and by date. Costs are positive; sales and residual value negative."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from mecp_cli.case.costs import discount_factors, residual_share, unit_maintenance, unit_price
+from mecp_cli.case.costs import allowances, discount_factors, residual_share, unit_maintenance, unit_price
 from mecp_cli.case.inputs import Array, Case, Yearly
 from mecp_cli.plan.outcome import Solution
 from mecp_cli.plan.plant import Line
@@ -14,6 +14,7 @@ from mecp_cli.results.hourly import Key
 BILL_PARTS = ("purchases", "peak charges", "fixed charges", "sales")
 INVESTMENT, MAINTENANCE, RESIDUAL_VALUE = Key("investment"), Key("maintenance"), Key("residual value")
 RUNNING_COST, CO2_COST, TOTAL = Key("running cost"), Key("co2 cost"), Key("total")
+TAX, TAX_CREDIT = Key("tax"), Key("tax credit")
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,11 +66,15 @@ class CashFlows:
 
 @dataclass(frozen=True, eq=False)
 class Ledger:
-    """`yearly` has each bill in its parts and no residual value; `cash` has one bill a carrier."""
+    """`yearly` has each bill in its parts, and neither tax nor residual value; `cash` has one bill a carrier.
+
+    `depreciation` is what is deducted from taxed income for the purchases, by date.
+    """
 
     lines: tuple[PricedLine, ...]
     yearly: Mapping[Key, Yearly]
     cash: CashFlows
+    depreciation: Array = field(default_factory=lambda: np.zeros(0))
 
     @property
     def yearly_total(self) -> Yearly:
@@ -89,7 +94,11 @@ def build_ledger(case: Case, solution: Solution) -> Ledger:
     plan = sorted(solution.plan, key=lambda line: (line.installed, order[line.variant.name], line.origin))
     lines = tuple(_priced(case, line) for line in plan)
     yearly = _plant_costs(case, lines) | _operating_costs(case, solution)
-    return Ledger(lines, yearly, _cash_flows(case, lines, yearly))
+    items, (depreciation, tax_credit) = _before_tax(case, lines, yearly), _allowances(case, lines)
+    deducted = depreciation + sum(flows for key, flows in items.items() if key != INVESTMENT)
+    taxes = {TAX: -case.settings.tax_rate * deducted, TAX_CREDIT: -tax_credit}
+    items |= {key: flows for key, flows in taxes.items() if flows.any()}
+    return Ledger(lines, yearly, CashFlows(items, discount_factors(case.settings)), depreciation)
 
 
 def service_years(case: Case, line: Line) -> slice:
@@ -126,11 +135,22 @@ def _operating_costs(case: Case, solution: Solution) -> dict[Key, Yearly]:
     return costs | {CO2_COST: np.array([year.co2_price_per_kg * year.co2_kg for year in years])}
 
 
-def _cash_flows(case: Case, lines: tuple[PricedLine, ...], yearly: Mapping[Key, Yearly]) -> CashFlows:
+def _before_tax(case: Case, lines: tuple[PricedLine, ...], yearly: Mapping[Key, Yearly]) -> dict[Key, Array]:
     items: dict[Key, Array] = {}
     for key, values in yearly.items():
         item = Key("bill", key.name) if key.kind in BILL_PARTS else key
         items[item] = items.get(item, 0.0) + np.pad(values, (0, 2) if key == INVESTMENT else (1, 1))
     items[RESIDUAL_VALUE] = np.zeros(case.settings.years + 2)
     items[RESIDUAL_VALUE][-1] -= sum(priced.residual_value for priced in lines)
-    return CashFlows(items, discount_factors(case.settings))
+    return items
+
+
+def _allowances(case: Case, lines: tuple[PricedLine, ...]) -> tuple[Array, Array]:
+    """The depreciation and the tax credits of all purchases, by date."""
+    depreciation, tax_credit = np.zeros((2, case.settings.years + 2))
+    for priced in lines:
+        if priced.investment:
+            allowed = allowances(case.settings, priced.line.variant, priced.line.installed, priced.line.last_year)
+            depreciation += priced.investment * allowed.depreciation
+            tax_credit += priced.investment * allowed.tax_credit
+    return depreciation, tax_credit

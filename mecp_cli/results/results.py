@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from mecp_cli.case.study import Study
 from mecp_cli.plan.outcome import Outcome
 from mecp_cli.results.business import BusinessCase, business_case, why_not_comparable
+from mecp_cli.results.financing import Financing, financing
 from mecp_cli.results.scenario import Scenario, build_scenario
 
 
@@ -32,6 +33,13 @@ class Results:
     @property
     def business_cases(self) -> dict[str, BusinessCase]:
         return {name: case for name, case in self.versus_baseline.items() if isinstance(case, BusinessCase)}
+
+    def financing(self, name: str) -> Financing | str:
+        """A scenario's pro forma against the baseline's, or the reason why there is none."""
+        versus, ours, baseline = self.versus_baseline.get(name), self.scenario(name), self.scenario(self.study.baseline)
+        if not isinstance(versus, BusinessCase) or ours is None or baseline is None:
+            return str(versus or "It has no plan")
+        return financing((ours.case.settings, ours.pro_forma), (baseline.case.settings, baseline.pro_forma))
 
 
 def build_results(study: Study, outcomes: Sequence[Outcome]) -> Results:

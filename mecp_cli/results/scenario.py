@@ -2,6 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
 
 from mecp_cli.case.inputs import Case
 from mecp_cli.plan.outcome import Outcome, Solution
@@ -9,6 +13,7 @@ from mecp_cli.results.audit import AuditError, audit
 from mecp_cli.results.break_even import BreakEven, break_evens
 from mecp_cli.results.checks.findings import Amount, shown
 from mecp_cli.results.energy import Energy, build_energy
+from mecp_cli.results.financing import ProForma, nominal_accounts, nominal_rate, pro_forma
 from mecp_cli.results.lcoe import Levelised, levelise
 from mecp_cli.results.ledger import Ledger, PricedLine, build_ledger
 from mecp_cli.results.week_error import SeriesError, series_errors
@@ -31,6 +36,10 @@ class Scenario:
     @property
     def name(self) -> str:
         return self.case.name
+
+    @cached_property
+    def pro_forma(self) -> ProForma:
+        return pro_forma(self.case.settings, nominal_accounts(self.case.settings, self.ledger))
 
     @property
     def first_purchases(self) -> tuple[PricedLine, ...]:
@@ -73,7 +82,13 @@ def build_scenario(outcome: Outcome, solution: Solution) -> Scenario:
 
 def _check_sums(scenario: Scenario) -> None:
     cost, carriers = scenario.solution.present_cost, scenario.carriers.values()
-    sums = {"The cash flows": (scenario.ledger.cash.present_value, cost)}
+    sums: dict[str, tuple[Any, Any]] = {"The cash flows": (scenario.ledger.cash.present_value, cost)}
+    settings, nominal = scenario.case.settings, scenario.pro_forma
+    dates = np.arange(settings.years + 2.0)
+    from_loans = nominal.drawn - nominal.debt_service + settings.tax_rate * nominal.interest
+    sums["The nominal cash flows"] = (from_loans - nominal.to_equity) @ (1.0 + nominal_rate(settings)) ** -dates, cost
+    at_loan_rate = (1.0 + settings.loan_rate) ** -dates
+    sums["The loans' payments"] = nominal.debt_service @ at_loan_rate, nominal.drawn @ at_loan_rate
     if any(carrier.demand > 0 for carrier in carriers):
         sums["The LCOEs"] = sum((carrier.lcoe or 0.0) * carrier.present_demand for carrier in carriers), cost
         sums["The demands' CO2"] = sum(carrier.co2_kg for carrier in carriers), 1000.0 * scenario.energy.total_co2_t

@@ -20,6 +20,7 @@ class Answer:
     installed: list[Json] = field(default_factory=list)
     caveats: list[str] = field(default_factory=list)
     kept: float | str | None = None
+    accounts: list[list[float]] = field(default_factory=list)  # the fields of `financing.Accounts`
 
     @property
     def name(self) -> str:

@@ -7,7 +7,8 @@ import numpy as np
 
 from mecp_cli.case.inputs import Case
 from mecp_cli.results.business import internal_rate, payback, why_not_comparable
-from mecp_cli.results.json_result import FORMAT_VERSION, Json
+from mecp_cli.results.financing import Accounts, financing, pro_forma
+from mecp_cli.results.json_result import FORMAT_VERSION, Json, financing_json
 from mecp_cli.sweep.answer import Answer
 from mecp_cli.sweep.findings import Run, Sweep
 from mecp_cli.sweep.frontier import Frontier, Step
@@ -32,7 +33,11 @@ def sweep_json(sweep: Sweep) -> Json:
 def _entries(answers: Sequence[tuple[Case, Answer]], baseline: str) -> list[Json]:
     """Scenarios are solved apart, so their business cases are drawn up here, from their cash flows."""
     theirs = next((each for each in answers if each[0].name == baseline and each[1].has_plan), None)
-    return [answer.entry | {"versus_baseline": theirs and _versus(case, answer, *theirs)} for case, answer in answers]
+    drawn_up = {"versus_baseline": _versus, "financing": _financing}
+    return [
+        answer.entry | {key: theirs and draw_up(case, answer, *theirs) for key, draw_up in drawn_up.items()}
+        for case, answer in answers
+    ]
 
 
 def _versus(case: Case, answer: Answer, baseline_case: Case, baseline: Answer) -> Json | None:
@@ -41,6 +46,16 @@ def _versus(case: Case, answer: Answer, baseline_case: Case, baseline: Answer) -
     savings = np.subtract(baseline.cash, answer.cash)
     found = {"npv": baseline.cost - answer.cost, "irr": internal_rate(savings), "payback_years": payback(savings[:-1])}
     return {name: None if isinstance(figure, str) else figure for name, figure in found.items()}
+
+
+def _financing(case: Case, answer: Answer, baseline_case: Case, baseline: Answer) -> Json | None:
+    if not (answer.accounts and baseline.accounts and _versus(case, answer, baseline_case, baseline)):
+        return None
+    ours, theirs = (
+        (each.settings, pro_forma(each.settings, Accounts(*np.array(found.accounts))))
+        for each, found in ((case, answer), (baseline_case, baseline))
+    )
+    return financing_json(financing(ours, theirs))
 
 
 def _against_base(run: Run) -> Json:

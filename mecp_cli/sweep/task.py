@@ -1,6 +1,6 @@
 """One scenario under one set of inputs: planned, audited and boiled down, in whichever process it is given to."""
 
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 
 from threadpoolctl import threadpool_limits
 
@@ -82,7 +82,8 @@ def _answer(task: Task, outcome: Outcome) -> Answer:
     if not results.scenarios:
         return Answer(entry)
     scenario = results.scenarios[0]
-    return Answer(entry, scenario.ledger.cash.total.tolist(), _installed(scenario), caveats(outcome))
+    accounts = [flows.tolist() for flows in astuple(scenario.pro_forma.accounts)]
+    return Answer(entry, scenario.ledger.cash.total.tolist(), _installed(scenario), caveats(outcome), None, accounts)
 
 
 def _installed(scenario: Scenario) -> list[Json]:

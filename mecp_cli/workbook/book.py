@@ -12,6 +12,7 @@ from mecp_cli.workbook import schema
 from mecp_cli.workbook.build import build_case
 from mecp_cli.workbook.changes import Change, apply_changes, find_target, outside_changes
 from mecp_cli.workbook.doubts import question_case, question_changes
+from mecp_cli.workbook.finance_rules import check_finance, question_finance
 from mecp_cli.workbook.hourly import Hourly
 from mecp_cli.workbook.listing import list_inputs, shown
 from mecp_cli.workbook.loops import free_energy_loop
@@ -157,11 +158,13 @@ class Book:
         cases = tuple(build_case(scenario, self.hourly.demands, self.hourly.calendar_year) for scenario in scenarios)
         for case, scenario in zip(cases, scenarios, strict=True):
             question_case(case, scenario, findings)
+            check_finance(case, scenario, findings)
             question_changes(self.changes[scenario.name], scenario, findings)
             if loop := free_energy_loop(case):
                 row = next(row for row in scenario.tables[schema.DEVICES] if row["Variant"] == loop[0])
                 message = f"Run in a circle, {listed(loop)} make energy from nothing. Check their efficiencies."
                 findings.error(row, "Efficiency", message)
+        question_finance(scenarios, findings)
         return cases
 
 

@@ -90,6 +90,11 @@ class _Builder:
             co2_price_per_t=self._yearly(row, "CO2 price"),
             co2_cap_t=self._yearly(row, "CO2 cap"),
             budget=self._yearly(row, "Budget"),
+            inflation=float(row["Inflation"]),
+            tax_rate=float(row["Tax rate"]),
+            loan_share=float(row["Loan share"]),
+            loan_rate=float(row["Loan rate"] or 0.0),
+            loan_years=row["Loan years"],
         )
 
     def carrier(self, row: Row) -> Carrier:
@@ -153,6 +158,8 @@ class _Builder:
             "for_sale": row["For sale"],
             "available_from": row["Available from"],
             "available_to": row["Available to"],
+            "depreciation": row["Depreciation"],
+            "tax_credit_share": self._yearly(row, "Tax credit"),
         }
 
     def _source(self, row: Row, header: str) -> Source | None:

@@ -39,8 +39,8 @@ def check_number(field: Field, value: float, explicit: bool, counted_in: str, pl
 
 
 def _may_be_whole(field: Field, value: float) -> bool:
-    """1 is an everyday value for a store's efficiency and a possible one for a minimum load or a reserve."""
-    return value == 1 and field.header in ("Efficiency", "Minimum load", "Reserve")
+    """1 is an everyday value for a store's efficiency and a possible one for these other shares."""
+    return value == 1 and field.header in ("Efficiency", "Minimum load", "Reserve", "Loan share", "Ratchet")
 
 
 def _check_efficiency(field: Field, value: float, explicit: bool, place: Entry, findings: Findings) -> None:

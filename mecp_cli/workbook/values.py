@@ -54,7 +54,7 @@ def _number_or_name(field: Field, cell: Cell, mark: Mark | None) -> float | str:
     except NumberError as error:
         if not isinstance(cell, str):
             raise Refusal(str(error)) from None
-        if choice := by_key(field.choices).get(name_key(cell).translate(_DASHES)):
+        if choice := by_key(field.choices).get(name_key(cell).translate(_DASHES).replace("macrs-", "macrs")):
             return choice
         if field.yearly or field.hourly:
             return clean(cell)

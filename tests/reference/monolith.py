@@ -13,6 +13,7 @@ from mecp_cli.case.inputs import Device, Store, Variant
 from mecp_cli.weeks.week import Week
 from tests.reference.program import INF, Program, times
 
+MACRS_5 = np.array([20, 32, 19.2, 11.52, 11.52, 5.76])
 MOST_UNITS = 40
 """Either-or rules need finite flows, so a technology without a Maximum is bought at most this often a variant and year.
 `optimum` refuses an answer that reaches it."""
@@ -75,19 +76,30 @@ def _price(variant, y):
 
 
 def _unit_cost(settings, variant, first, last):
-    """Investment at the start of its year, maintenance at the end of each, residual value a year after the plan."""
+    """Investment at the start of its year, maintenance at the end of each, residual value a year after the plan.
+
+    That last date is a sale: it is taxed on the gain over book value, and gives back its share of the tax credit.
+    """
     growth, start = 1 + settings.discount_rate, first - settings.first_year
     cost = 0.0
     for y in range(max(start, 0), min(last - settings.first_year + 1, settings.years)):
         upkeep = variant.maintenance_share[y] * variant.investment[y] + variant.fixed_maintenance[y]
-        cost += upkeep * variant.size / growth ** (y + 1)
+        cost += (1 - settings.tax_rate) * upkeep * variant.size / growth ** (y + 1)
     if start < 0:
         return cost
-    cost += _price(variant, start) / growth**start
+    price, credit, end = _price(variant, start), variant.tax_credit_share[start], settings.years + 1
+    real_credit = credit / (1 + settings.inflation)
+    cost += price / growth**start - price * real_credit / growth ** (start + 1)
     life, left = last - first + 1, last - (settings.first_year + settings.years - 1)
     if settings.residual_value and left > 0:
         share = left / life if growth == 1 else (1 - growth**-left) / (1 - growth**-life)
-        cost -= share * _price(variant, start) / growth ** (settings.years + 1)
+        cost -= share * price * (1 - settings.tax_rate - real_credit) / growth**end
+    book_value = price * (1 - credit / 2 if variant.depreciation == "MACRS 5" else 1)
+    shares = MACRS_5 if variant.depreciation == "MACRS 5" else np.ones(variant.depreciation or variant.lifetime)
+    for date, written_off in enumerate(book_value * shares / shares.sum(), start + 1):
+        if date < end or settings.residual_value:
+            date = min(date, end)
+            cost -= settings.tax_rate * written_off / (1 + settings.inflation) ** (date - start) / growth**date
     return cost
 
 
@@ -170,7 +182,7 @@ class _Year:
     def __init__(self, program, case, period, y):
         self.program, self.case, self.period, self.y = program, case, period, y
         self.hours = range(period.hours)
-        self.discount = (1 + case.settings.discount_rate) ** -(y + 1)
+        self.discount = (1 - case.settings.tax_rate) * (1 + case.settings.discount_rate) ** -(y + 1)
         self.net, self.co2_kg = defaultdict(list), []
 
     def operate(self, serving):

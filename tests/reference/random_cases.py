@@ -16,6 +16,7 @@ def random_case(seed):
     carriers = _carriers(draw, variants)
     technologies = sorted({variant["technology"] for variant in variants})
     barred = draw.maybe(0.15, draw.one_of(*technologies))
+    tax = _tax(seed, draw.years, variants)
     case = make_case(
         carriers,
         variants,
@@ -25,6 +26,7 @@ def random_case(seed):
         like_for_like=draw.chance(0.3),
         name=f"Random {seed}",
         **_settings(draw),
+        **tax,
     )
     return case, cycle(case, draw.hours)
 
@@ -73,6 +75,18 @@ def _settings(draw):
         "co2_cap_t": draw.maybe(0.25, [draw.maybe(0.75, draw.number(250, 480), INF) for _ in range(draw.years)], INF),
         "budget": draw.maybe(0.2, draw.yearly(40_000, 110_000), INF),
     }
+
+
+def _tax(seed, years, variants):
+    """Settings for every third seed, whose variants get their terms. Its draws are its own, and shift no others."""
+    if seed % 3 != 2:
+        return {}
+    draw = _Draw([seed, 1])
+    draw.years = years
+    for variant in variants:
+        variant["depreciation"] = draw.one_of(None, 1, 2, 10, "MACRS 5")
+        variant["tax_credit_share"] = draw.maybe(0.4, draw.yearly(0.1, 0.3), 0.0)
+    return {"tax_rate": draw.one_of(0.0, 0.21, 0.3, 0.45), "inflation": draw.one_of(0.0, 0.03, 0.1)}
 
 
 def _terms(draw, low, high):

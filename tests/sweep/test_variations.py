@@ -39,8 +39,9 @@ def test_best_plan_and_regret_on_paper(tmp_path):
 
 def test_a_run_has_what_solve_gives(tmp_path):
     pump = ELECTRIC | {"Variant": "HP", "Technology": "HP", "Efficiency": 4, "Investment": 400}
+    finance = {"Tax rate": 0.2, "Inflation": 0.02, "Loan share": 0.5, "Loan rate": 0.06, "Loan years": 2}
     scenarios = [{"Scenario": "Old", "Technologies": "GB"}, {"Scenario": "New"}]
-    sheets = {"Scenarios": scenarios, "Settings": SETTINGS | {"Discount rate": 0.05}}
+    sheets = {"Scenarios": scenarios, "Settings": SETTINGS | {"Discount rate": 0.05} | finance}
     book = boilers(
         tmp_path, **sheets, Devices=[BOILER, pump], Sweep=[{"Input": "Devices/HP/Investment", "Values": 300}]
     )
@@ -50,7 +51,8 @@ def test_a_run_has_what_solve_gives(tmp_path):
         assert ours.keys() >= theirs.keys() and ours["purchases"] == theirs["purchases"]
         assert ours["present_cost"] == approx(theirs["present_cost"])
         assert ours["versus_baseline"] == (theirs["versus_baseline"] and approx(theirs["versus_baseline"]))
-    assert ours["versus_baseline"]["irr"] > 0
+        assert ours["financing"] == (theirs["financing"] and approx(theirs["financing"]))
+    assert ours["versus_baseline"]["irr"] > 0 and ours["financing"]["lowest_debt_cover"] > 1
 
 
 def test_a_run_without_a_plan_leaves_the_rest(tmp_path):

@@ -13,10 +13,12 @@ class Document:
         self.charts = Charts(self.book)
         self.pages: list[Page] = []
 
-    def page(self, name: str, about: str, lead: str, *, width: float = 140.0, landscape: bool = True) -> Page:
-        """A new sheet under its title, listed in the contents."""
+    def page(
+        self, name: str, about: str, lead: str, *, money: str = "", width: float = 140.0, landscape: bool = True
+    ) -> Page:
+        """A new sheet under its title, listed in the contents. `money` says what kind of money it shows."""
         page = Page(self.book, name, about, width=width, landscape=landscape)
-        page.title(name, lead)
+        page.title(name, f"{lead} {money}".strip())
         self.pages.append(page)
         return page
 

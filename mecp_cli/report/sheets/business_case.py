@@ -24,6 +24,7 @@ def write_business_case(report: Report) -> None:
         "NPV, IRR and payback",
         f"Each scenario against the baseline, {results.study.baseline}. A saving is the baseline's cost less the "
         "scenario's: money saved is positive and extra spending negative.",
+        money=report.basis,
     )
     items = keys_in_use(case.savings.items for case in results.business_cases.values())
     for scenario in others:

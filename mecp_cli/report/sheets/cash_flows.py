@@ -11,6 +11,7 @@ def write_cash_flows(report: Report) -> None:
         "costs by date, discounted and not",
         "Costs are positive. Investment is paid at the start of its year, energy and maintenance at its end, and "
         "residual value is credited a year after the plan ends. Present cost is the first total + NPV(rate, the rest).",
+        money=report.basis,
     )
     scenarios = report.results.scenarios
     items = keys_in_use(scenario.ledger.cash.items for scenario in scenarios)

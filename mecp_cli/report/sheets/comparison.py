@@ -21,7 +21,9 @@ def write_comparison(report: Report) -> None:
             "The paper's method gives each scenario its own representative weeks, so costs are also given on the "
             "full year, whose hours are the same for all."
         )
-    page = report.page("Comparison", "the scenarios side by side", lead, width=116.0, landscape=False)
+    page = report.page(
+        "Comparison", "the scenarios side by side", lead, money=report.basis, width=116.0, landscape=False
+    )
     columns = [Column("Figure", widest=48.0), *(Column(each.name, style.WHOLE) for each in report.results.scenarios)]
     for column in range(2, len(columns) + 1):
         page.widen(column, 20.0)

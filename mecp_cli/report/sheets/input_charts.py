@@ -1,7 +1,7 @@
 """The demands and prices that the plans start from."""
 
 from mecp_cli.case.inputs import Case
-from mecp_cli.report.context import Report, years_of
+from mecp_cli.report.context import BEFORE_TAX, Report, years_of
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.charts import Plot, Trace
 from mecp_cli.results.energy import power_unit
@@ -16,6 +16,7 @@ def write_input_charts(report: Report) -> None:
         "Demands and prices",
         "the inputs as charts",
         f"As in the scenario {case.name}, with the technologies of the other scenarios added.",
+        money=BEFORE_TAX,
         landscape=False,
     )
     page.heading(f"Demands in {case.settings.first_year}")

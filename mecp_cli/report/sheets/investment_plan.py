@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from mecp_cli.report.context import Report
+from mecp_cli.report.context import BEFORE_TAX, Report
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.book import Value
 from mecp_cli.report.kit.table import Column, Entry, Row
@@ -20,6 +20,7 @@ def write_investment_plan(report: Report) -> None:
         "what to buy, and when",
         "A unit serves from the start of its year to the end of its last year. Investment includes installation, "
         "is after grants and is not discounted. Existing plant is already paid for.",
+        money=BEFORE_TAX,
     )
     scenarios = report.results.scenarios
     with_grants = any(priced.grant for scenario in scenarios for priced in scenario.ledger.lines)

@@ -18,7 +18,7 @@ def write_iterations(report: Report) -> None:
     lead = "Costs are present costs. A cost is blank where the step had no working plan."
     if report.by_paper:
         lead += " Those of the paper's method are costs on its representative weeks."
-    page = report.page("Iterations", "how each plan was found", lead)
+    page = report.page("Iterations", "how each plan was found", lead, money=report.basis)
     columns = [
         Column("Scenario"),
         Column("Step", style.WHOLE),

@@ -14,6 +14,7 @@ def write_lcoe(report: Report) -> None:
         "cost and CO2 of each demand",
         "Each demand bears the bills, plant and upkeep behind the energy that reaches it. LCOE times discounted "
         "demand adds up to the present cost. CO2 is traced the same way, without discounting.",
+        money=report.basis,
         landscape=False,
     )
     columns = [

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from mecp_cli.report.context import Report, label, years_of
+from mecp_cli.report.context import BEFORE_TAX, Report, label, years_of
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.charts import Plot, Trace
 from mecp_cli.report.plots import money_scale
@@ -13,7 +13,11 @@ PART_SHADES = {"peak charges": -0.35, "fixed charges": 0.35, "sales": 0.65}
 
 def write_plan_charts(report: Report) -> None:
     page = report.page(
-        "Plan charts", "purchases, capacity and costs", "A technology has the same colour in every chart.", width=180.0
+        "Plan charts",
+        "purchases, capacity and costs",
+        "A technology has the same colour in every chart.",
+        money=BEFORE_TAX,
+        width=180.0,
     )
     for scenario in report.results.scenarios:
         start = page.row

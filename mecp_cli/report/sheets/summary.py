@@ -47,8 +47,8 @@ def _basis(report: Report) -> str:
         return "Energy plan"
     settings = (report.verdict.best.case if report.verdict.best else report.cases[0]).settings
     return (
-        f"Energy plan for {settings.first_year} to {settings.last_year}. Money is in {report.currency}, without "
-        f"inflation. Present cost is all spending, discounted at {100 * settings.discount_rate:.4g}% a year."
+        f"Energy plan for {settings.first_year} to {settings.last_year}. {report.basis} "
+        f"Present cost is all spending, discounted at {100 * settings.discount_rate:.4g}% a year."
     )
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from mecp_cli.report.context import Report
+from mecp_cli.report.context import BEFORE_TAX, Report
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.book import Value
 from mecp_cli.report.kit.table import Column, Entry, Row
@@ -21,6 +21,7 @@ def write_technologies(report: Report) -> None:
         "output and full-load hours",
         "Yearly figures are means over the years in service. For a store, output is what it gives back, and cycles "
         "are that over its rated capacity.",
+        money=BEFORE_TAX,
     )
     columns = [
         Column("Scenario"),
@@ -64,6 +65,7 @@ def write_not_bought(report: Report) -> None:
         "Technologies that were allowed and not bought. The break-even price is an estimate: what one more unit would "
         "save at the plan's hourly values, with maintenance following the price. It values each technology alone, "
         "so it misses those that only pay together. To confirm one, solve again at that price.",
+        money="Prices are real and before grants; what a unit earns and costs is weighed after any tax.",
     )
     columns = [
         Column("Scenario"),

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from mecp_cli.report.context import Report, label, years_of
+from mecp_cli.report.context import BEFORE_TAX, Report, label, years_of
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.table import Column, Entry, Row
 from mecp_cli.report.sheets.money_tables import keys_in_use
@@ -17,6 +17,7 @@ def write_yearly_costs(report: Report) -> None:
         "each year's spending, bill by bill",
         "By calendar year, not discounted. Investment is after grants; sales are negative. "
         "Residual value is on the sheet Cash flows.",
+        money=BEFORE_TAX,
     )
     scenarios = report.results.scenarios
     items = keys_in_use(scenario.ledger.yearly for scenario in scenarios)

@@ -1,6 +1,6 @@
 """What every sheet of a sweep's report shares."""
 
-from mecp_cli.report.context import STATUS
+from mecp_cli.report.context import STATUS, money_basis
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.document import Document
 from mecp_cli.report.kit.table import Entry
@@ -15,6 +15,9 @@ class SweepReport(Document):
     def __init__(self, sweep: Sweep) -> None:
         super().__init__(sweep.study.project, sweep.study.currency)
         self.sweep = sweep
+        self.basis = money_basis(
+            case for each in sweep.scenarios for case in (each.case, *(run.case for run in each.runs))
+        )
         self.by_paper = any(answer.entry["method"] == "paper" for _, answer in sweep.answers)
 
 

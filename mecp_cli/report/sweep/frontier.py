@@ -19,7 +19,10 @@ def write_frontier(report: SweepReport) -> None:
     found = {each: each.frontier for each in report.sweep.scenarios if each.frontier and each.frontier.points}
     if not found:
         return
-    page, a_tonne = report.page("Frontier", "cost against CO2, and what each further tonne costs", _LEAD), "#,##0.00"
+    page, a_tonne = (
+        report.page("Frontier", "cost against CO2, and what each further tonne costs", _LEAD, money=report.basis),
+        "#,##0.00",
+    )
     columns = [
         *(Column("Plan", style.WHOLE), report.in_currency("Present cost"), Column("CO2 (t)", style.WHOLE)),
         *(report.in_currency("Extra cost", SIGNED), Column("CO2 avoided (t)", style.DASHED)),

@@ -19,7 +19,7 @@ def write_summary(report: SweepReport) -> Page:
         page.widen(column, 20.0 if column == 1 else 13.0)
     page.title(
         f"{shortened(sweep.study.project, 150)}: what if?",
-        f"Money is in {report.currency}, without inflation. The base plan is the best found for the workbook's own "
+        f"{report.basis} The base plan is the best found for the workbook's own "
         "inputs. Regret is what keeping it costs over a plan made for the variation.",
     )
     if missing := len(sweep.without_plan):

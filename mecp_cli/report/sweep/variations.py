@@ -19,7 +19,9 @@ def write_runs(report: SweepReport) -> None:
     )
     if report.by_paper:
         lead += " By the paper's method that is in the representative weeks; it is not replayed on the full year."
-    page = report.page("Runs", "each variation's best plan, the cost of keeping the base plan, and the gaps", lead)
+    page = report.page(
+        "Runs", "each variation's best plan, the cost of keeping the base plan, and the gaps", lead, money=report.basis
+    )
     columns = [
         *(Column("Scenario", widest=18.0), Column("Variation", widest=32.0), Column("Status")),
         *(report.in_currency("Best plan found"), Column("Gap", style.FINE_PERCENT), Column("CO2 (t)", style.WHOLE)),
@@ -58,7 +60,7 @@ def write_sensitivity(report: SweepReport) -> None:
     lead = "How far each input moves the best plan's present cost. Grey italics could come from the gaps alone."
     if any(len(changes) > 1 for changes in report.sweep.variations):
         lead += " In this grid, the other inputs stay as in the run nearest to the base, and their effect is included."
-    page = report.page("Sensitivity", "the inputs in order of their effect on cost", lead)
+    page = report.page("Sensitivity", "the inputs in order of their effect on cost", lead, money=report.basis)
     columns = [
         *(Column("Input"), Column("In the workbook", style.GENERAL)),
         *(Column("Cheapest with"), report.in_currency("Change", SIGNED)),

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from mecp_cli.case.costs import MACRS
 from mecp_cli.case.inputs import Array, Case, Device
 from mecp_cli.plan.plant import Line, Plan
 from mecp_cli.results.checks.findings import Amount, Finding, noise, shown
@@ -70,9 +71,33 @@ def count_cash(case: Case, plan: Plan, years: Sequence[Mapping[Key, Amount]]) ->
         dates[y + 1][Key("maintenance")] = plant[Key("maintenance")]
         dates[y + 1] |= {key: totals[key] for key in totals if key.kind in ("bill", "running cost", "co2 cost")}
     dates[-1][Key("residual value")] = Amount(-sum(residual(case, line) for line in plan))
-    for flows in dates:
+    for flows, depreciation, credit in zip(dates, *count_allowances(case, plan), strict=True):
+        deducted = sum((amount for key, amount in flows.items() if key != Key("investment")), Amount(depreciation))
+        flows |= {Key("tax"): deducted * -case.settings.tax_rate, Key("tax credit"): Amount(-credit)}
         flows[Key("total")] = sum(flows.values(), Amount())
     return dates
+
+
+def count_allowances(case: Case, plan: Plan) -> tuple[list[float], list[float]]:
+    """Depreciation and tax credits by date, in real money. The last date settles both, if plant is valued then."""
+    settings, end = case.settings, case.settings.years + 1
+    depreciation, credits = [0.0] * (end + 1), [0.0] * (end + 1)
+    for line in plan:
+        variant, y, price = line.variant, line.installed - settings.first_year, paid(case, line)
+        if not price:
+            continue
+        share = 0.0 if variant.tax_credit_share is None else float(variant.tax_credit_share[y])
+        credits[y + 1] += share * price / (1.0 + settings.inflation)
+        credits[end] -= share * residual(case, line) / (1.0 + settings.inflation)
+        method = variant.depreciation or variant.lifetime
+        if isinstance(method, str):
+            sums = [(price - share * price / 2) * per_cent / 100 for per_cent in MACRS[method]]
+        else:
+            sums = [price / method] * method
+        for date, amount in enumerate(sums, y + 1):
+            if date < end or settings.residual_value:
+                depreciation[min(date, end)] += amount / (1.0 + settings.inflation) ** (min(date, end) - y)
+    return depreciation, credits
 
 
 def present(case: Case, by_date: Sequence[Amount]) -> Amount:

@@ -1,5 +1,6 @@
 """The catalogue: the devices and stores that a plan can hold."""
 
+from mecp_cli.case.costs import MACRS
 from mecp_cli.workbook.schema.fields import NOT_NEGATIVE, POSITIVE, UNDER_ALL, YEAR, Field, Range, Sheet
 
 MOST_VARIANTS = 2000
@@ -21,6 +22,13 @@ _INSTALLATION = Field("Installation", "number", "For each unit bought, whatever 
                       unit="per unit bought", default=0, valid=NOT_NEGATIVE, yearly=True)
 _GRANT = Field("Grant", "share", "The share of Investment and Installation that others pay.",
                default=0, valid=UNDER_ALL, yearly=True)
+_TAX = (
+    Field("Depreciation", "whole", "Years of straight line, or a US schedule. On the price after grants, first at the "
+          "end of the year bought. Under MACRS the base is less half the Tax credit.",
+          unit="years", blank="Lifetime", valid=Range(1, 200), choices=tuple(MACRS)),
+    Field("Tax credit", "share", "The share of the price after grants that is received at the end of the year bought.",
+          default=0, valid=UNDER_ALL, yearly=True),
+)
 
 
 def _degradation(help: str) -> Field:
@@ -61,6 +69,7 @@ DEVICES = Sheet("Devices", "What makes or converts energy: one size of one produ
           unit="per kWh", default=0, valid=NOT_NEGATIVE, yearly=True),
     _INSTALLATION,
     _GRANT,
+    *_TAX,
 ), key="Variant")
 
 STORAGE = Sheet("Storage", "What stores energy, for hours or for seasons: one size of one product a row. A store "
@@ -86,5 +95,6 @@ STORAGE = Sheet("Storage", "What stores energy, for hours or for seasons: one si
           unit="per kWh a year", default=0, valid=NOT_NEGATIVE, yearly=True),
     _INSTALLATION,
     _GRANT,
+    *_TAX,
 ), key="Variant")
 # fmt: on

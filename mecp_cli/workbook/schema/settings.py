@@ -50,6 +50,14 @@ SETTINGS = Sheet("Settings", "The horizon, the money and how the plan is searche
           "word none lifts it.", unit="tonnes a year", valid=NOT_NEGATIVE, yearly=True, is_cap=True),
     Field("Budget", "number", "The most investment in a year, after grants. As a trajectory it starts in its first "
           "given year, and the word none lifts it.", unit="per year", valid=NOT_NEGATIVE, yearly=True, is_cap=True),
+    Field("Inflation", "share", "A year. Inputs and Discount rate stay real. It gives the pro forma its nominal money, "
+          "and erodes depreciation, tax credits and debt.", default=0, valid=Range(0, 1), usual=Range(0, 0.2)),
+    Field("Tax rate", "share", "On profit. Yearly costs are deducted at once, and purchases by their Depreciation. "
+          "Plans, present costs and LCOEs are then after tax.", default=0, valid=UNDER_ALL, usual=Range(0, 0.6)),
+    Field("Loan share", "share", "The share of each purchase, after grants, that an annuity loan pays. It changes "
+          "the pro forma, and neither the plan nor its present cost.", default=0, valid=Range(0, 1)),
+    Field("Loan rate", "share", "Nominal, a year. Required with a Loan share.", valid=Range(0, 1), usual=Range(0, 0.3)),
+    Field("Loan years", "whole", "Each loan is repaid in this many equal yearly sums.", default=15, valid=Range(1, 60)),
 ), required=True)
 
 SETTINGS_COLUMNS = Sheet("Settings", SETTINGS.help, (

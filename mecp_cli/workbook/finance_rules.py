@@ -1,0 +1,37 @@
+"""Tax and loan inputs that contradict each other, or that have no effect alone."""
+
+from collections.abc import Sequence
+
+from mecp_cli.case.inputs import Case
+from mecp_cli.series.cells import quoted
+from mecp_cli.workbook.records import Findings
+from mecp_cli.workbook.scenario import Scenario
+
+
+def check_finance(case: Case, scenario: Scenario, findings: Findings) -> None:
+    settings, rows = scenario.tables.settings, {row["Variant"]: row for row in scenario.tables.variants}
+    if settings["Loan share"] and settings["Loan rate"] is None:
+        message = "A loan needs its rate. Type the nominal Loan rate on Settings, which may be 0%, or clear Loan share."
+        findings.error(settings, "Loan share", message)
+    for variant in case.variants:
+        credit = 0.0 if variant.tax_credit_share is None else variant.tax_credit_share.max()
+        if credit + case.settings.tax_rate >= 1:
+            message = (
+                f"A Tax credit of {credit:.0%} and depreciation at a Tax rate of {case.settings.tax_rate:.0%} would "
+                f"give back the whole price of {quoted(variant.name)}. Lower one of the two."
+            )
+            findings.error(rows[variant.name], "Tax credit", message)
+
+
+def question_finance(scenarios: Sequence[Scenario], findings: Findings) -> None:
+    """An input has its effect if any scenario uses it."""
+    settings = [scenario.tables.settings for scenario in scenarios]
+    if not any(row["Loan share"] for row in settings):
+        for row in settings:
+            for header in ("Loan rate", "Loan years"):
+                if row[header] != row.sheet[header].default:
+                    findings.warn(row, header, f"{header} has no effect, as nothing is borrowed. Type a Loan share.")
+    if not any(row["Tax rate"] for row in settings):
+        rows = (row for scenario in scenarios for row in scenario.variants if row["Depreciation"])
+        if first := next(rows, None):
+            findings.warn(first, "Depreciation", "Depreciation has no effect without tax. Type a Tax rate on Settings.")
