@@ -10,6 +10,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 from mecp_cli.files import check_outputs, write_bytes
 from mecp_cli.report.context import Report
 from mecp_cli.report.kit.book import written_cells
+from mecp_cli.report.kit.formulas import Formula
 from mecp_cli.report.kit.stream import Block, with_blocks
 from mecp_cli.report.sheets.assumptions import write_assumptions
 from mecp_cli.report.sheets.business_case import write_business_case
@@ -24,11 +25,13 @@ from mecp_cli.report.sheets.lcoe import write_lcoe
 from mecp_cli.report.sheets.operation import write_operation
 from mecp_cli.report.sheets.plan_charts import write_plan_charts
 from mecp_cli.report.sheets.plant_in_service import write_plant_in_service
+from mecp_cli.report.sheets.pro_forma import write_pro_forma
 from mecp_cli.report.sheets.schedules import write_schedules
 from mecp_cli.report.sheets.summary import write_summary
 from mecp_cli.report.sheets.technologies import write_not_bought, write_technologies
 from mecp_cli.report.sheets.weeks import write_weeks
 from mecp_cli.report.sheets.yearly_costs import write_yearly_costs
+from mecp_cli.report.verification.live import without_formulas
 from mecp_cli.report.verification.record import Record, ScenarioRecord, without_the_year, write_record
 from mecp_cli.report.verification.seals import Seal, cell_codes, number_codes, numbers_of, seal
 from mecp_cli.results.results import Results
@@ -36,6 +39,7 @@ from mecp_cli.results.results import Results
 SHEETS_OF_PLANS = (
     write_comparison,
     write_business_case,
+    write_pro_forma,
     write_investment_plan,
     write_plan_charts,
     write_plant_in_service,
@@ -75,12 +79,13 @@ def report_bytes(results: Results, schedule_years: Collection[int] | None = None
         blocks += [block for _, block in written]
     report.finish(write_summary(report))
 
-    seals = tuple(_seal(sheet, blocks) for sheet in report.book.workbook.worksheets)
-    write_record(report.book, Record(results.study.baseline, tuple(records), tuple(report.printed), seals))
+    formulas = tuple(report.book.formulas)
+    seals = tuple(_seal(sheet, blocks, formulas) for sheet in report.book.workbook.worksheets)
+    write_record(report.book, Record(results.study.baseline, tuple(records), tuple(report.printed), seals, formulas))
     return with_blocks(report.book, blocks)
 
 
-def _seal(sheet: Worksheet, blocks: Sequence[Block]) -> Seal:
-    cells = written_cells(sheet)
+def _seal(sheet: Worksheet, blocks: Sequence[Block], formulas: Sequence[Formula]) -> Seal:
+    cells = without_formulas(sheet.title, written_cells(sheet), formulas)
     streamed = [number_codes(block.numbers()) for block in blocks if block.sheet is sheet]
     return seal(sheet.title, np.concatenate([cell_codes(cells, numbers_of(cells)), *streamed]))

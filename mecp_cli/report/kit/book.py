@@ -1,4 +1,4 @@
-"""A workbook being written: its sheets, and cells that hold only plain values in a shared style."""
+"""A workbook being written: its sheets, and cells that hold plain values in a shared style."""
 
 import math
 from copy import copy
@@ -11,6 +11,7 @@ from openpyxl.cell.cell import Cell
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.worksheet.worksheet import Worksheet
 
+from mecp_cli.report.kit.formulas import Formula
 from mecp_cli.report.kit.style import FONT, Look
 from mecp_cli.report.kit.text import cell_text, printable, sheet_name
 
@@ -27,6 +28,7 @@ class Book:
         self.workbook.remove(self.workbook.worksheets[0])
         self.workbook.properties.title = printable(label)[:200]
         self.workbook.properties.creator = "mecp"
+        self.formulas: list[Formula] = []
         self._styles: dict[tuple[Look, bool], Any] = {}
 
     def add_sheet(self, name: str) -> Worksheet:
@@ -45,6 +47,11 @@ class Book:
             cell.value = float(f"{value:.{DIGITS}g}") + 0.0
         quoted = isinstance(value, str) and value.startswith(("=", "+", "-", "@"))
         cell._style = copy(self._styled(sheet, look, quoted)._style)
+
+    def make_live(self, sheet: Worksheet, row: int, column: int, formula: str) -> None:
+        """Give a cell that was `put` the formula that its value comes from. No other way leads to a formula."""
+        value: Any = sheet.cell(row, column).value
+        self.formulas.append(Formula(sheet.title, row, column, formula, value))
 
     def style_id(self, sheet: Worksheet, look: Look) -> int:
         """The number by which a sheet's XML refers to a look."""

@@ -12,6 +12,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from mecp_cli.case.inputs import Array
 from mecp_cli.report.kit.book import DIGITS, Book
+from mecp_cli.report.kit.formulas import with_formulas
 from mecp_cli.workbook.packing import packed
 
 ROWS_AT_ONCE = 8192
@@ -32,11 +33,16 @@ class Block:
 
 
 def with_blocks(book: Book, blocks: Sequence[Block]) -> bytes:
-    """Have openpyxl write the workbook, then copy it with each block's rows put into its sheet."""
+    """Have openpyxl write the workbook, then copy it with each block's rows and each formula put into its sheet."""
     plain, whole = io.BytesIO(packed(book.workbook)), io.BytesIO()
     by_part = {block.sheet.path.lstrip("/"): block for block in blocks}
+    live = {book.workbook[title].path.lstrip("/"): title for title in {each.sheet for each in book.formulas}}
     with zipfile.ZipFile(plain) as source, zipfile.ZipFile(whole, "w", zipfile.ZIP_DEFLATED) as target:
         for name in source.namelist():
+            if name in live:
+                formulas = (each for each in book.formulas if each.sheet == live[name])
+                target.writestr(name, with_formulas(source.read(name).decode(), formulas))
+                continue
             if name not in by_part:
                 target.writestr(name, source.read(name))
                 continue

@@ -35,6 +35,7 @@ class Entry:
     number: str | None = None
     look: Look | None = None
     tag: Hashable = None
+    formula: str | None = None
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,8 @@ def write_table(page: Page, columns: Sequence[Column], rows: Iterable[Row], *, f
             page.cell(
                 place, 0 if is_noise else entry.value, look, column.widest if column.number is None else WIDEST_REMARK
             )
+            if entry.formula:
+                page.book.make_live(page.sheet, page.row, place, entry.formula)
             if entry.tag is not None:
                 tagged.append((entry.tag, page.row, place))
         if row.look is style.GROUP:

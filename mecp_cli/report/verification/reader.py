@@ -1,5 +1,6 @@
 """A saved report, read back as plain cells."""
 
+import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -8,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
+from openpyxl import load_workbook
 from python_calamine import CalamineError, CalamineWorkbook
 
 from mecp_cli.case.inputs import Array
@@ -30,7 +32,7 @@ class Grid:
 
 class SavedReport:
     def __init__(self, path: Path) -> None:
-        self.name = path.name
+        self.name, self._path = path.name, path
         if not path.is_file():
             raise InputError(f"{path} was not found. Give the report that mecp solve wrote.")
         with self._reading():
@@ -54,6 +56,12 @@ class SavedReport:
         for number, row in enumerate(rows):
             cells[number, : len(row)] = row[:columns]
         return Grid(cells, numbers_of(cells))
+
+    def formulas(self, sheet: str) -> dict[tuple[int, int], str]:
+        """By row and column. Calamine reads only their values."""
+        with self._reading(), self._path.open("rb") as file, warnings.catch_warnings(action="ignore"):
+            cells = (cell for row in load_workbook(file, read_only=True)[sheet].iter_rows() for cell in row)
+            return {(cell.row or 0, cell.column or 0): str(cell.value) for cell in cells if cell.data_type == "f"}
 
     @contextmanager
     def _reading(self) -> Iterator[None]:

@@ -20,6 +20,7 @@ from numpy.typing import NDArray
 from mecp_cli.case.inputs import Carrier, Case, Device, Existing, Limit, Rate, Settings, Store
 from mecp_cli.problems import InputError
 from mecp_cli.report.kit.book import Book, Value
+from mecp_cli.report.kit.formulas import Formula
 from mecp_cli.report.kit.style import Look
 from mecp_cli.report.verification.seals import Seal
 from mecp_cli.results.hourly import Key
@@ -35,7 +36,10 @@ LONG_ARRAY = 1000
 
 
 class Claim(NamedTuple):
-    """A figure that `verify` recomputes: of a plan `year`, a `date`, a `saving` at a date, a `line`, or the `plan`."""
+    """A figure that `verify` recomputes: of a plan `year`, a `date`, a `saving` at a date, a `line`, or the `plan`.
+
+    A `nominal` one is of a date too, in the pro forma's money.
+    """
 
     scenario: str
     scope: str
@@ -93,9 +97,10 @@ class Record:
     scenarios: tuple[ScenarioRecord, ...]
     printed: tuple[Printed, ...]
     seals: tuple[Seal, ...]
+    formulas: tuple[Formula, ...] = ()
 
 
-_KINDS = (Record, ScenarioRecord, ScheduleSheet, ScheduleColumn, Printed, Seal, Claim, Key, Week)
+_KINDS = (Record, ScenarioRecord, ScheduleSheet, ScheduleColumn, Printed, Seal, Formula, Claim, Key, Week)
 _CASE_KINDS = (Case, Settings, Carrier, Device, Store, Existing, Limit, Rate)
 _BY_NAME: Mapping[str, Any] = {kind.__name__: kind for kind in (*_KINDS, *_CASE_KINDS)}
 

@@ -7,7 +7,7 @@ from mecp_cli.plan.plant import Plan
 from mecp_cli.report.verification.record import Claim
 from mecp_cli.results.checks.findings import Amount
 from mecp_cli.results.checks.plant import paid
-from mecp_cli.results.checks.totals import Totals, count_cash, count_plant, present, residual
+from mecp_cli.results.checks.totals import Totals, count_allowances, count_cash, count_plant, present, residual
 from mecp_cli.results.hourly import Key
 
 Figures = dict[Claim, Amount]
@@ -34,6 +34,11 @@ def recount(case: Case, plan: Plan, counted: Mapping[int, Totals], stated: Mappi
     for date, flows in enumerate(cash):
         flows[Key("discounted")] = flows[Key("total")] * (1.0 + case.settings.discount_rate) ** -date
         figures |= {Claim(name, "date", date, key): amount for key, amount in flows.items()}
+    for date, (flows, depreciation) in enumerate(zip(cash, count_allowances(case, plan)[0], strict=True)):
+        index = (1.0 + case.settings.inflation) ** date
+        figures |= {
+            Claim(name, "nominal", date, key): real * index for key, real in _accounts(flows, depreciation).items()
+        }
     figures[Claim(name, "plan", 0, Key("present cost"))] = present(case, [flows[Key("total")] for flows in cash])
     return figures
 
@@ -51,6 +56,20 @@ def due(claim: Claim, figures: Figures, baseline: str) -> Amount | None:
         return None
     ours = claim._replace(scope="date") if claim.scope == "saving" else cost
     return figures.get(ours._replace(scenario=baseline), Amount()) - figures.get(ours, Amount())
+
+
+def _accounts(flows: Totals, depreciation: float) -> Totals:
+    """What the pro forma starts from at one date, each as a positive amount."""
+    yearly = (
+        amount for key, amount in flows.items() if key.kind in ("maintenance", "bill", "running cost", "co2 cost")
+    )
+    return {
+        Key("investment"): flows.get(Key("investment"), Amount()),
+        Key("yearly costs"): sum(yearly, Amount()),
+        Key("residual value"): flows.get(Key("residual value"), Amount()) * -1.0,
+        Key("tax credit"): flows[Key("tax credit")] * -1.0,
+        Key("depreciation"): Amount(depreciation),
+    }
 
 
 def _stated_bills(case: Case, date: int, stated: Mapping[Claim, object]) -> Totals:

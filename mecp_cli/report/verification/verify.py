@@ -11,10 +11,11 @@ from mecp_cli.case.inputs import Array, Case
 from mecp_cli.plan.plant import Line, Plan
 from mecp_cli.problems import Problem
 from mecp_cli.report.kit.text import as_read, year_spans
+from mecp_cli.report.verification.live import edited_formulas, moved_values, without_formulas
 from mecp_cli.report.verification.reader import Grid, SavedReport
 from mecp_cli.report.verification.record import CHOSEN, SHEET, Claim, Record, ScenarioRecord, ScheduleSheet, read_record
 from mecp_cli.report.verification.recount import Figures, due, recount
-from mecp_cli.report.verification.seals import Seal, cell_codes, changes
+from mecp_cli.report.verification.seals import Change, Seal, cell_codes, changes, numbers_of
 from mecp_cli.results.checks.findings import Finding, shown
 from mecp_cli.results.checks.hours import check_hours
 from mecp_cli.results.checks.plant import check_plan
@@ -96,7 +97,14 @@ class _Check:
                 Problem("error", seal.sheet, None, "This sheet was removed, renamed or emptied.")
             )
             return grid
-        for change in changes(seal, cell_codes(grid.cells, grid.numbers)):
+        formulas = [formula for formula in self.record.formulas if formula.sheet == seal.sheet]
+        sealed = without_formulas(seal.sheet, grid.cells, formulas)
+        found = list(changes(seal, cell_codes(sealed, numbers_of(sealed) if formulas else grid.numbers)))
+        if formulas:
+            edited = edited_formulas(formulas, self.saved.formulas(seal.sheet))
+            moved = edited if edited or found else moved_values(formulas, grid)
+            found += [Change(formula.column, formula.row, formula.row) for formula in moved]
+        for change in found:
             cell, message = (
                 _cell(change.first_row, change.column),
                 "This cell was changed after the report was written.",
