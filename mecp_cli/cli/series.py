@@ -1,16 +1,11 @@
-"""`mecp series`: exports from meters, markets and PV tools as one hourly column."""
+"""`mecp series`: meter and price exports, bills and weather as one hourly column."""
 
-from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
 from mecp_cli.problems import InputError, Problem
-
-if TYPE_CHECKING:
-    from mecp_cli.series.files.sources import Source
-    from mecp_cli.series.weather.from_weather import HeatPump, Panels
 
 
 def _option(panel: str, metavar: str | None, text: str, **limits: Any) -> Any:
@@ -18,16 +13,23 @@ def _option(panel: str, metavar: str | None, text: str, **limits: Any) -> Any:
 
 
 _WHAT, _HOW, _WEATHER = "What to take", "Where the file is ambiguous", "From a weather file (EPW)"
+_BILLS = "From bills: a row for each, with From and To, or Month, and the amount"
 
 
 def series(
-    files: Annotated[
-        list[Path], typer.Argument(metavar="FILE...", help="CSV, text, .xlsx, Green Button or EPW files of one series.")
-    ],
     output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT", help="The .xlsx or .csv file to write.")],
+    files: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="FILE...", help="CSV, text, .xlsx, Green Button or EPW files of one series."),
+    ] = None,
     column: Annotated[
         list[str] | None,
-        _option(_WHAT, "NAME", "A column, by name, part or letter; several are added up. EPW: PV, COP, 'Cooling COP'."),
+        _option(
+            _WHAT,
+            "NAME",
+            "A column, by name, part or letter; several are added up. From an EPW file: PV, COP, 'Cooling COP', "
+            "'Heat pump output', 'Solar heat', Wind or Temperature.",
+        ),
     ] = None,
     rows: Annotated[
         list[str] | None, _option(_WHAT, "TEXT", "Keep the rows in which a cell contains this; may be repeated.")
@@ -55,27 +57,61 @@ def series(
     longest_gap: Annotated[
         int | None, _option(_HOW, "HOURS", "The longest gap to fill. Default 24.", min=0, max=1488)
     ] = None,
+    kind: Annotated[
+        Literal["electricity", "heat", "cooling"] | None, _option(_BILLS, None, "The demand to make from bills.")
+    ] = None,
+    building: Annotated[
+        str | None,
+        _option(_BILLS, "TYPE", "office, school, housing, hospital, hotel, retail, industry, workshop or mixed."),
+    ] = None,
+    weather: Annotated[
+        Path | None, _option(_BILLS, "FILE", "An EPW file, or a year of hourly air temperature.")
+    ] = None,
+    efficiency: Annotated[
+        str | None, _option(_BILLS, "SHARE", "Turns fuel into heat, as 0.85; or a chiller's power into cooling, as 3.")
+    ] = None,
+    kwh_per_unit: Annotated[
+        float | None, _option(_BILLS, "KWH", "For bills in m3, litres or tonnes: the kWh in each.", min=1e-6, max=1e6)
+    ] = None,
+    yearly: Annotated[str | None, _option(_BILLS, "SUM", 'A year\'s sum in place of a file: "450 MWh".')] = None,
+    country: Annotated[str | None, _option(_BILLS, "CODE", "For public holidays: IT, US, DE-BY.")] = None,
     tilt: Annotated[float | None, _option(_WEATHER, "DEGREES", "0 is flat. Default 30.", min=0, max=90)] = None,
     azimuth: Annotated[
         float | None, _option(_WEATHER, "DEGREES", "90 east, 180 south. Default: to the equator.", min=0, max=360)
     ] = None,
-    losses: Annotated[str | None, _option(_WEATHER, "SHARE", "PV system losses. Default 14%.")] = None,
+    losses: Annotated[str | None, _option(_WEATHER, "SHARE", "System losses. Default 14% for PV, else 10%.")] = None,
     supply_temperature: Annotated[
         float | None,
-        _option(_WEATHER, "CELSIUS", "Water leaving the heat pump. Default 55; cooling 7.", min=-20, max=120),
+        _option(_WEATHER, "CELSIUS", "Of the water. Default 55; cooling 7; collectors 60.", min=-20, max=120),
     ] = None,
     carnot_share: Annotated[str | None, _option(_WEATHER, "SHARE", "Share of the ideal COP. Default 50%.")] = None,
+    heating_curve: Annotated[
+        str | None, _option(_WEATHER, "POINTS", 'Supply by air temperature: "55 at -10, 35 at 15".')
+    ] = None,
+    output_loss: Annotated[
+        str | None, _option(_WEATHER, "SHARE", "Of a heat pump, for each kelvin below 7 °C. Default 2.5%.")
+    ] = None,
+    lowest_air: Annotated[
+        float | None, _option(_WEATHER, "CELSIUS", "Below it the heat pump stops. Default -20.", min=-60, max=20)
+    ] = None,
+    hub_height: Annotated[
+        float | None, _option(_WEATHER, "METRES", "Of a wind turbine. Default 100.", min=5, max=250)
+    ] = None,
+    mean_wind: Annotated[
+        float | None, _option(_WEATHER, "M/S", "The year's mean wind at the hub, if known.", min=1, max=15)
+    ] = None,
 ) -> None:
-    """Turn meter, price, PV or weather files into 8,760 hourly rows, ready to paste into a workbook."""
+    """Turn meter, price, PV or weather files, or bills, into 8,760 hourly rows for a workbook."""
     from dataclasses import replace
 
     from mecp_cli.cli.console import out, show_problems, show_written
-    from mecp_cli.cli.paths import expand
+    from mecp_cli.cli.paths import expand, one_file
+    from mecp_cli.cli.series_options import billed_demand, refuse_given, weather_model
     from mecp_cli.files import check_writable
+    from mecp_cli.series.bills.synthesis import from_bills
     from mecp_cli.series.cells import clean
     from mecp_cli.series.findings import folded
     from mecp_cli.series.limits import MAX_FILES
-    from mecp_cli.series.loose import read_loose
     from mecp_cli.series.options import LONGEST_GAP_HOURS, Options
     from mecp_cli.series.parts import Request
     from mecp_cli.series.summary import doubts, figures
@@ -83,20 +119,24 @@ def series(
     from mecp_cli.series.times.zones import find_file_zone
     from mecp_cli.series.weather.epw import is_weather
     from mecp_cli.series.weather.from_weather import read_weather
+    from mecp_cli.workbook.series_input import open_files, read_opened, with_findings
     from mecp_cli.workbook.series_output import SUFFIXES, write_series
 
     if output.suffix.lower() not in SUFFIXES:
         raise InputError(f"{output} must end in .xlsx or .csv. Choose another name.")
-    for value in (kwp, tilt, azimuth, supply_temperature):
+    for value in (kwp, tilt, azimuth, supply_temperature, kwh_per_unit, lowest_air, hub_height, mean_wind):
         if value is not None and value - value != 0:
             raise InputError(f"{value} is not a usable number. Give the option a plain number.")
+    if bool(files) == (yearly is not None):
+        raise InputError('Give the file to read, or else a sum such as --yearly "450 MWh", but not both.')
     problems: list[Problem] = []
-    files, columns = expand(files, problems), column or []
+    files, columns = expand(files or [], problems), column or []
+    weather_files = [one_file(weather)] if weather else []
     if len(files) > MAX_FILES:
         raise InputError(f"There are too many files: the limit is {MAX_FILES:,}. Give one year of one meter.")
     if cumulative and on_change:
         raise InputError("A register is read at any times without --on-change. Leave that out.")
-    check_writable(output, files)
+    check_writable(output, files + weather_files)
     options = Options(
         year=year,
         zone=None if time_zone is None else find_zone(time_zone),
@@ -109,27 +149,47 @@ def series(
         cumulative=cumulative,
         on_change=on_change,
     )
-    first_column = next(iter(columns), None)
-    sources = [source for path in files for source in _open(path, sheet, first_column, encoding, problems)]
-    for_pv = {"tilt": tilt, "azimuth": azimuth, "losses": losses}
-    for_pump = {"supply-temperature": supply_temperature, "carnot-share": carnot_share}
-    if any(is_weather(source.grid) for source in sources):
-        if len(sources) > 1:
+    first_column, request = next(iter(columns), None), Request(columns, rows or (), unit, kwp, clean(name))
+    opened = open_files(files, problems, sheet, first_column, encoding, bills=kind is not None)
+    for_models: dict[str, object] = {
+        "tilt": tilt,
+        "azimuth": azimuth,
+        "losses": losses,
+        "supply-temperature": supply_temperature,
+    }
+    for_models |= {"carnot-share": carnot_share, "heating-curve": heating_curve, "output-loss": output_loss}
+    for_models |= {"lowest-air": lowest_air, "hub-height": hub_height, "mean-wind": mean_wind}
+    for_meters = {"kwp": kwp, "cumulative": cumulative or None, "on-change": on_change or None}
+    for_bills = {"building": building, "weather": weather, "efficiency": efficiency, "kwh-per-unit": kwh_per_unit}
+    if kind is None:
+        cure = "Add --kind electricity, heat or cooling if these are bills, or leave it out."
+        refuse_given(for_bills | {"yearly": yearly, "country": country}, "anything but bills", cure)
+    if kind is not None:
+        refuse_given(for_models | for_meters, "bills")
+        if weather is None:
+            for_hours = {"file-zone": file_zone, "clock": clock, "stamps": stamps, "longest-gap": longest_gap}
+            refuse_given(for_hours, "bills without --weather")
+        if yearly is not None:
+            refuse_given({"column": column, "rows": rows, "unit": unit, "sheet": sheet}, "--yearly")
+        demand = billed_demand(kind, building, efficiency, kwh_per_unit, country)
+        air = open_files(weather_files, problems).sources
+        result = from_bills(opened.sources if yearly is None else yearly, demand, air, request, options, problems)
+    elif any(is_weather(source.grid) for source in opened.sources):
+        if len(opened.sources) > 1:
             raise InputError("A weather file holds a whole year. Give it alone.")
-        for_tables = {"unit": unit, "kwp": kwp, "date-order": date_order, "stamps": stamps, "decimal": decimal}
-        for_meters = {"cumulative": cumulative or None, "on-change": on_change or None, "rows": rows, "clock": clock}
-        _refuse_given(for_tables | for_meters, "a weather file")
+        for_tables = {"unit": unit, "date-order": date_order, "stamps": stamps, "decimal": decimal}
+        refuse_given(for_tables | for_meters | {"rows": rows, "clock": clock}, "a weather file")
         if len(columns) > 1:
             raise InputError("A weather file gives one series at a time. Give --column once.")
-        result = read_weather(sources[0], _device(first_column, for_pv, for_pump), options, problems)
+        (result,) = read_weather(opened.sources[0], [weather_model(first_column, for_models)], options, problems)
         result = replace(result, name=clean(name) or result.name)
     else:
-        _refuse_given(for_pv | for_pump, "a file that is not an EPW weather file")
-        result = read_loose(sources, Request(columns, rows or (), unit, kwp, clean(name)), options, problems)
-    written = write_series(output, result)
+        refuse_given(for_models, "a file that is not an EPW weather file")
+        result = read_opened(opened, request, options, problems)
+    written = write_series(output, with_findings(result, problems))
     for line in result.read:
         out.print(f"Read {line}.")
-    show_problems(folded(problems) + doubts(result))
+    show_problems(folded(problems) + doubts(result) + [note.problem() for note in result.notes if note.kind != "note"])
     out.print(f"{_printable(result.header)}: {figures(result)}.")
     show_written([(output, written)], quiet=True)
     out.print(f"Wrote 8,760 hours from 1 January {result.year} to {written}")
@@ -137,65 +197,3 @@ def series(
 
 def _printable(text: str) -> str:
     return "".join(char for char in text[:200] if char.isprintable())
-
-
-def _open(
-    path: Path, sheet: str | None, column: str | None, encoding: str | None, problems: list[Problem]
-) -> Sequence["Source"]:
-    from mecp_cli.series import limits
-    from mecp_cli.series.files import green_button, nem12, text
-    from mecp_cli.series.files.sources import Source, pick_sheets
-    from mecp_cli.workbook.files import is_workbook, read_sheets
-
-    content = limits.read_bytes(path)
-    if is_workbook(path, content):
-        _refuse_given({"encoding": encoding}, "a workbook")
-        sheets = [Source(found.name, found.grid) for found in read_sheets(path, content=content)]
-        return pick_sheets(path, sheets, sheet, column, problems)
-    _refuse_given({"sheet": sheet}, "a text file")
-    decoded = text.decode(path, content, encoding, problems)
-    if green_button.is_green_button(decoded):
-        return [green_button.read_green_button(path, decoded)]
-    source = Source(path.name, *text.split(path, decoded))
-    return [nem12.read_nem12(source) if nem12.is_nem12(source.grid) else source]
-
-
-def _refuse_given(options: Mapping[str, object], what: str) -> None:
-    for option, value in options.items():
-        if value is not None:
-            raise InputError(f"--{option} does not apply to {what}. Leave it out.")
-
-
-def _device(column: str | None, for_pv: Mapping[str, Any], for_pump: Mapping[str, Any]) -> "Panels | HeatPump":
-    """PV, unless `column` or an option asks for a heat pump."""
-    from mecp_cli.series.cells import name_key, quoted
-    from mecp_cli.series.weather.from_weather import HeatPump, Panels
-
-    key = name_key(column or ("COP" if any(value is not None for value in for_pump.values()) else "PV"))
-    if key in ("pv", "pvyield"):
-        _refuse_given(for_pump, "PV yield")
-        tilt = Panels.tilt if for_pv["tilt"] is None else for_pv["tilt"]
-        return Panels(tilt, for_pv["azimuth"], _share("losses", for_pv["losses"], Panels.losses, 0, 0.6))
-    if key not in ("cop", "heatingcop", "coolingcop", "eer"):
-        raise InputError(f'A weather file gives no {quoted(column)}. Give --column PV, COP or "Cooling COP".')
-    _refuse_given(for_pv, "a heat pump's COP")
-    cooling, supply_c = key in ("coolingcop", "eer"), for_pump["supply-temperature"]
-    if supply_c is not None and cooling != (supply_c < 25):
-        raise InputError(
-            f"Water at {supply_c:g} °C is for {'heating' if cooling else 'cooling'}. Check --supply-temperature, "
-            'and give --column COP for heating or --column "Cooling COP" for cooling.'
-        )
-    share = _share("carnot-share", for_pump["carnot-share"], HeatPump.carnot_share, 0.1, 0.8)
-    return HeatPump(cooling, (7.0 if cooling else 55.0) if supply_c is None else supply_c, share)
-
-
-def _share(option: str, text: str | None, default: float, lowest: float, highest: float) -> float:
-    from mecp_cli.series.numbers import is_number, read_number
-
-    if text is None:
-        return default
-    if not is_number(text) or not lowest <= read_number(text, ".") <= highest:
-        raise InputError(
-            f"--{option} must be from {lowest:.0%} to {highest:.0%}. Write it like {default:.0%} or {default:g}."
-        )
-    return float(read_number(text, "."))

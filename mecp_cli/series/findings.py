@@ -10,6 +10,7 @@ from mecp_cli.series.cells import cell_name
 from mecp_cli.words import counted
 
 LISTED = 5
+FOR_BILLS = "For bills or daily sums, run mecp series with --kind electricity, heat or cooling."
 
 
 class Refused(Exception):

@@ -11,6 +11,7 @@ from mecp_cli.series.cells import name_key
 from mecp_cli.series.files.sources import Source
 from mecp_cli.series.findings import Findings, Refused, folded
 from mecp_cli.series.hours.year import place_on_year
+from mecp_cli.series.notes import Note
 from mecp_cli.series.options import Options
 from mecp_cli.series.parts import Part, Request, in_margin, read_part
 from mecp_cli.series.tables.table import find_table
@@ -28,7 +29,10 @@ _LONGITUDES = (r"^Longitude \(decimal degrees\):\s*(-?\d+\.?\d*)", r"\blon[\": ]
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """8,760 hourly values from 1 January of `year`. `use` is None if no unit was known. `read` tells their origin."""
+    """8,760 hourly values from 1 January of `year`. `use` is None if no unit was known. `read` tells their origin.
+
+    `notes` are those that hold beyond the findings of reading it. `unit` is shown in place of that of `use`.
+    """
 
     name: str
     use: Use | None
@@ -36,9 +40,17 @@ class Series:
     year: int
     read: Sequence[str]
     in_utc: bool = False
+    notes: Sequence[Note] = ()
+    unit: str | None = None
+
+    @property
+    def is_synthetic(self) -> bool:
+        return any(note.kind == "synthetic" for note in self.notes)
 
     @property
     def header(self) -> str:
+        if self.unit:
+            return f"{self.name} ({self.unit})"
         return self.name if self.use is None or self.use.kind == "efficiency" else f"{self.name} ({self.use.unit})"
 
 

@@ -20,10 +20,11 @@ def hour_starts(year: int) -> list[dt.datetime]:
 
 def figures(series: Series) -> str:
     values, use = series.values, series.use
-    unit = "" if use is None or use.kind == "efficiency" else f" {use.unit}"
+    unit = f" {series.unit}" if series.unit else "" if use is None or use.kind == "efficiency" else f" {use.unit}"
     peak = f"{_figure(values.max())}{unit} on {_when(series, int(values.argmax()))}"
     if use and use.kind in ("load", "yield"):
-        total = f"{values.sum():,.0f} {use.carrier_unit}" if use.kind == "load" else f"{values.sum():,.1f} kWh/kWp"
+        a_size = f"{values.sum():,.1f} kWh/{unit.partition('/')[2]}"
+        total = f"{values.sum():,.0f} {use.carrier_unit}" if use.kind == "load" else a_size
         return f"{total} a year; peak {peak}"
     negative = f"; {counted(int((values < 0).sum()), 'hour')} below zero" if values.min() < 0 else ""
     return f"mean {_figure(values.mean())}{unit}; lowest {_figure(values.min())}; highest {peak}{negative}"

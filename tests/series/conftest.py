@@ -25,7 +25,7 @@ def run(tmp_path):
     app.command()(series)
 
     def run(content, *options, output="out.csv"):
-        if isinstance(content, bytes) or isinstance(content[0], str):
+        if isinstance(content, bytes) or (content and isinstance(content[0], str)):
             path = tmp_path / "meter.csv"
             path.write_bytes(content if isinstance(content, bytes) else "\n".join(content).encode())
             content = [path]

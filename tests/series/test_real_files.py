@@ -35,7 +35,6 @@ def test_day_ahead_prices(run):
 
 
 def test_weather_year(run):
-    pytest.importorskip("pvlib")
     result = run([RAW / "ancona.epw"])
     assert "1,187.8 kWh/m2" in result.said
     assert result.values.sum() == pytest.approx(1060, rel=0.02)
@@ -43,7 +42,6 @@ def test_weather_year(run):
 
 @pytest.mark.parametrize(("azimuth", "kwh_a_kwp"), [("90", 1060), ("270", 1085)])
 def test_a_weather_file_whose_rows_are_not_in_its_stated_zone(run, azimuth, kwh_a_kwp):
-    pytest.importorskip("pvlib")
     result = run([RAW / "pvgis_typical.epw"], "--azimuth", azimuth)
     assert "40 minutes later" in result.said
     assert result.values.sum() == pytest.approx(kwh_a_kwp, rel=0.005)

@@ -1,12 +1,16 @@
 import math
-import sys
 from functools import cache
 
 import numpy as np
 import pandas as pd
+import pvlib
 import pytest
+from pytest import approx
 
-from mecp_cli.series.weather.from_weather import HeatPump, cop
+from mecp_cli.cli.series_options import weather_model
+from mecp_cli.problems import InputError
+from mecp_cli.series.findings import Findings
+from mecp_cli.series.weather.heat_pump import HeatPump, cop
 from tests.series.synthetic import starts
 
 
@@ -24,15 +28,13 @@ def epw(air_c=25.0, direct=0, diffuse=0, latitude=45):
 
 
 def test_flat_panels_under_an_even_sky(run):
-    pytest.importorskip("pvlib")
     values = run(epw(diffuse=500), "--tilt", "0", "--losses", "10%").values
     cell_c = 25 + 500 / 25  # Faiman, with no wind
-    assert values[12] == pytest.approx(0.5 * (1 - 0.004 * (cell_c - 25)) * 0.9)
+    assert values[12] == approx(0.5 * (1 - 0.004 * (cell_c - 25)) * 0.9)
     assert values[7] == values[16] == 0
 
 
 def test_east_panels_peak_in_the_morning_and_the_default_faces_the_equator(run):
-    pytest.importorskip("pvlib")
     east = run(epw(direct=800), "--azimuth", "90").values.reshape(365, 24).sum(axis=0)
     assert east[8:12].sum() > 1.5 * east[12:16].sum()
     assert "azimuth 0 " in run(epw(direct=800, latitude=-35)).said
@@ -40,14 +42,12 @@ def test_east_panels_peak_in_the_morning_and_the_default_faces_the_equator(run):
 
 def test_cop_on_paper():
     air_c = np.array([0.0, 35.0, -80.0])
-    assert cop(air_c, HeatPump(False, 35.0)) == pytest.approx([0.5 * 313.15 / 45, 8, 0.5 * 313.15 / 125])
-    assert cop(air_c, HeatPump(True, 7.0)) == pytest.approx([8, 0.5 * 275.15 / 38, 8])
+    assert cop(air_c, HeatPump(False, 35.0)) == approx([0.5 * 313.15 / 45, 8, 0.5 * 313.15 / 125])
+    assert cop(air_c, HeatPump(True, 7.0)) == approx([8, 0.5 * 275.15 / 38, 8])
 
 
-def test_cop_needs_no_pvlib_and_a_missing_temperature_is_filled(run, monkeypatch):
-    monkeypatch.setitem(sys.modules, "pvlib", None)
+def test_a_missing_temperature_is_filled(run):
     rows = list(epw(air_c=5.0))
-    assert "pip install pvlib" in run(rows).said
     rows[10] = rows[10].replace("?,5.0", "?,99.9")
     result = run(rows, "--supply-temperature", "45")
     assert all(math.isclose(value, 0.5 * 323.15 / 50) for value in result.values)
@@ -64,7 +64,6 @@ def sunny(late_minutes):
 
     The air is 10 °C in the row of each day's twelfth hour, and 0 °C in the others.
     """
-    pvlib = pytest.importorskip("pvlib")
     minutes = np.arange(8760) * 60 + 30 + late_minutes
     times = pd.Timestamp("2023-01-01", tz="Etc/GMT-1") + pd.to_timedelta(minutes, "min")
     height = np.maximum(np.cos(np.radians(pvlib.solarposition.get_solarposition(times, 45, 15)["zenith"])), 0)
@@ -79,7 +78,7 @@ def sunny(late_minutes):
 @pytest.mark.parametrize(("late", "told"), [(0, None), (40, "40 minutes later"), (-60, "60 minutes earlier")])
 def test_east_equals_west_under_clear_skies_whatever_the_files_clock(run, late, told):
     east, west = (run(sunny(late), "--azimuth", azimuth) for azimuth in ("90", "270"))
-    assert east.values.sum() == pytest.approx(west.values.sum(), rel=0.02)
+    assert east.values.sum() == approx(west.values.sum(), rel=0.02)
     assert (told in east.said and "--file-zone" in east.said) if told else "irradiance" not in east.said
 
 
@@ -92,3 +91,40 @@ def test_the_air_moves_with_the_light_unless_the_files_zone_is_given(run):
 def test_a_weather_file_on_summer_time_is_refused(run):
     in_summer = np.array([4 <= time.month <= 10 for time in starts()])
     assert "clock changes during the year" in run(sunny(-60 * in_summer)).said
+
+
+class Even:
+    """Weather whose fields hold the values given, for a model to be tried on paper."""
+
+    findings = Findings("", [])
+
+    def __init__(self, *values):
+        self.values = np.array(values, dtype=float)
+
+    def fields(self, *fields):
+        return [self.values for _ in fields]
+
+
+def test_a_heating_curve_sets_the_supply_of_each_hour():
+    pump = weather_model(None, {"heating-curve": "35 at 15, 55 at -10"})
+    assert pump(Even(-20, 2.5, 20)).values == approx([0.5 * 333.15 / 85, 0.5 * 323.15 / 52.5, 0.5 * 313.15 / 25])
+    for wrong in ("55/35", "55 at -10", "-10 at 55, 15 at 35", "55 at 0, 35 at 0"):
+        with pytest.raises(InputError, match="55 at -10, 35 at 15"):
+            weather_model("COP", {"heating-curve": wrong})
+
+
+def test_a_heat_pump_loses_output_in_the_cold_and_then_stops():
+    output = weather_model("Heat pump output", {"output-loss": "2%", "lowest-air": -15})
+    assert output(Even(20, 7, -3, -15, -16)).values == approx([1, 1, 0.8, 0.56, 0])
+
+
+def test_wind_on_paper():
+    at_hub = Even(2, 7, 15, 26)
+    assert weather_model("Wind", {"mean-wind": 12.5})(at_hub).values == approx([0, 0.9 * 316 / (11.5**3 - 27), 0.9, 0])
+    assert "8.0 m/s at 80 m" in weather_model(None, {"hub-height": 80})(Even(8 / 8 ** (1 / 7))).how
+
+
+def test_flat_collectors_under_an_even_sky(run):
+    result = run(epw(diffuse=500), "--column", "Solar heat", "--tilt", "0", "--supply-temperature", "45")
+    assert result.values[[7, 12]] == approx([0, 0.9 * (0.78 * 500 - 3.5 * 20 - 0.015 * 20**2) / 700])
+    assert result.header[1] == "Solar heat yield (kW/kW)"

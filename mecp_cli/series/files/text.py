@@ -50,13 +50,13 @@ def decode(path: Path, content: bytes, encoding: str | None, problems: list[Prob
     return text
 
 
-def split(path: Path, text: str) -> tuple[Grid, str]:
-    """The grid, with a row for every line so that lines can be named, and the separator."""
+def split(path: Path, text: str, separator: str | None = None) -> tuple[Grid, str]:
+    """The grid, with a row for every line so that lines can be named, and the separator, found if not given."""
     if re.match(r"\s*(?:<[?!a-zA-Z]|[{\[]\s*[\"{])", text):
         raise InputError(f"{path} is a web page, XML or JSON. Export it as CSV, or open it in Excel and save as .xlsx.")
     limits.check_extent(str(path), max(text.count("\n"), text.count("\r")), 0)
     lines = re.split(r"\r*\n|\r", text)
-    separator = _separator([line for line in lines if line.strip()])
+    separator = separator or _separator([line for line in lines if line.strip()])
     limits.check_extent(str(path), 0, text.count(separator) + len(lines) if separator else 0)
     return _rows(lines, separator), separator
 

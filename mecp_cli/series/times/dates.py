@@ -17,9 +17,11 @@ _NAMES: dict[DateOrder, str] = {"dmy": "day first", "mdy": "month first", "ymd":
 _EPOCH = dt.date(1970, 1, 1).toordinal()
 
 
-def read_days(dates: Sequence[Date], rows: Sequence[int], column: int, options: Options, findings: Findings) -> Ints:
-    """Days since 1970 for each date. `rows` and `column` are where they stand."""
-    if retyped := _undo_year_first(list(dict.fromkeys(dates))):
+def read_days(
+    dates: Sequence[Date], rows: Sequence[int], column: int, options: Options, findings: Findings, mend: bool = True
+) -> Ints:
+    """Days since 1970 for each date. `rows` and `column` are where they stand. `mend` undoes Excel's misreadings."""
+    if mend and (retyped := _undo_year_first(list(dict.fromkeys(dates)))):
         first = next(date for date in dates if date in retyped)
         message = (
             f"Dates such as {'/'.join(map(str, first.parts))} were read by Excel with the year first, as it does with "
@@ -44,7 +46,7 @@ def read_days(dates: Sequence[Date], rows: Sequence[int], column: int, options: 
         findings.refuse(message, rows[dates.index(wrong)], column)
     if any(date.kind != "dotted" for date in unsure):
         findings.add("note", f"Dates are read {_NAMES[order]}.", rows[dates.index(unsure[0])], column)
-    if unsure and (mended := _undo_excel_swap(days)):
+    if mend and unsure and (mended := _undo_excel_swap(days)):
         message = (
             "Some dates are text and the others were turned into dates with day and month swapped, as Excel does "
             "with a file from another country. They were swapped back."

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from mecp_cli.case.inputs import Array
-from mecp_cli.series.findings import Findings
+from mecp_cli.series.findings import FOR_BILLS, Findings
 from mecp_cli.series.options import Options
 from mecp_cli.series.times.clocks import standard_offset, year_of
 from mecp_cli.series.times.dates import Ints
@@ -142,7 +142,7 @@ def _onto_grid(written: Ints, step: int, rows: Ints, column: int, findings: Find
     if 60 % step:
         apart = counted(step / DAY, "day") if step % DAY == 0 else counted(step, "minute")
         message = f"The readings are {apart} apart. Export them in steps of 5, 10, 15, 20, 30 or 60 minutes."
-        findings.refuse(message, rows[0], column)
+        findings.refuse(message + (f" {FOR_BILLS}" if step >= DAY else ""), rows[0], column)
     slip, phase = _slip(written, step)
     if (off := np.flatnonzero(np.abs(slip) > step // 5)).size:
         message = f"This time does not fit the steps of {counted(step, 'minute')} of the other rows."

@@ -43,6 +43,7 @@ class Site:
     longitude: float
     utc_offset_h: float
     altitude_m: float
+    country: str = ""
 
 
 def is_weather(grid: Grid) -> bool:
@@ -56,7 +57,7 @@ def read_site(grid: Grid, findings: Findings) -> Site:
     latitude, longitude, offset, altitude = (_number(grid, row, column, findings) for column in range(6, 10))
     if abs(latitude) > 90 or abs(longitude) > 180 or abs(offset) > 14 or not -500 < altitude < 9000:
         findings.refuse("The latitude, longitude, time zone or altitude is impossible. Download the file again.", row)
-    return Site(quoted(cell_at(grid[row], 1)), latitude, longitude, offset, altitude)
+    return Site(quoted(cell_at(grid[row], 1)), latitude, longitude, offset, altitude, clean(cell_at(grid[row], 3)))
 
 
 def read_fields(grid: Grid, fields: Sequence[Field], options: Options, findings: Findings) -> list[Array]:

@@ -1,11 +1,13 @@
-"""PV yield and heat-pump COP from a weather file."""
+"""A weather file on the site's own clock, and the series that a model of a device makes from it."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Protocol
 
 import numpy as np
 
-from mecp_cli.case.inputs import HOURS_A_YEAR, Array
+from mecp_cli.case.inputs import Array
 from mecp_cli.problems import InputError, Problem
 from mecp_cli.series.files.sources import Source
 from mecp_cli.series.findings import Findings, Refused
@@ -18,55 +20,83 @@ from mecp_cli.series.weather import epw
 from mecp_cli.series.weather.sun_clock import read_sun_clock
 from mecp_cli.words import counted
 
-KELVIN = 273.15
-APPROACH_K = 5.0
-HIGHEST_COP = 8.0
-POWER_A_KELVIN = -0.004
 _FARTHEST_ZONE_H = 3.5
 """Clocks in western China are three hours off the sun, and none are further."""
 
 
-@dataclass(frozen=True)
-class Panels:
-    """`azimuth` is in degrees clockwise from north; None faces the equator."""
+@dataclass(frozen=True, eq=False)
+class Weather:
+    """`site` has the UTC offset that the rows really keep, `stated` the file's own. Local time is `ahead_h` later."""
 
-    tilt: float = 30.0
-    azimuth: float | None = None
-    losses: float = 0.14
+    source: Source
+    stated: epw.Site
+    site: epw.Site
+    ahead_h: float
+    options: Options
+    findings: Findings
+    _read: dict[epw.Field, Array] = field(default_factory=dict)
+
+    @property
+    def where(self) -> str:
+        site = self.site
+        return f"{self.source.name}: weather of {site.name} at latitude {site.latitude:g}, longitude {site.longitude:g}"
+
+    def fields(self, *fields: epw.Field) -> list[Array]:
+        if new := [each for each in fields if each not in self._read]:
+            self._read.update(
+                zip(new, epw.read_fields(self.source.grid, new, self.options, self.findings), strict=True)
+            )
+        return [self._read[each] for each in fields]
+
+    def in_local_time(self, values: Array) -> Array:
+        whole, part = divmod(self.ahead_h, 1)
+        return (1 - part) * np.roll(values, int(whole)) + part * np.roll(values, int(whole) + 1)
 
 
-@dataclass(frozen=True)
-class HeatPump:
-    """An air-source machine that heats, or cools, water to `supply_c`."""
+@dataclass(frozen=True, eq=False)
+class Modelled:
+    """`values` are by the rows of the weather file. `how` tells what was assumed."""
 
-    cooling: bool
-    supply_c: float
-    carnot_share: float = 0.5
+    name: str
+    use: Use
+    values: Array
+    how: str
+    unit: str | None = None
 
 
-def read_weather(source: Source, device: Panels | HeatPump, options: Options, problems: list[Problem]) -> Series:
-    """Findings are added to `problems`; with an error among them, raises InputError."""
+class Model(Protocol):
+    def __call__(self, weather: Weather) -> Modelled: ...
+
+
+def air_temperature(weather: Weather) -> Modelled:
+    (air_c,) = weather.fields(epw.AIR_C)
+    return Modelled("Air temperature", Use("efficiency"), air_c, "dry-bulb temperature", "°C")
+
+
+def read_weather(source: Source, models: Sequence[Model], options: Options, problems: list[Problem]) -> list[Series]:
+    """A series for each model. Findings are added to `problems`; with an error among them, raises InputError."""
     findings = Findings(source.name, problems, source.separator)
     try:
-        stated = epw.read_site(source.grid, findings)
-        site, local_offset_h = _true_clock(source, stated, options, findings)
-        if isinstance(device, Panels):
-            name, use, (values, how) = "PV yield", Use("yield"), _pv(source, site, device, options, findings)
-        else:
-            name = "Cooling COP" if device.cooling else "COP"
-            use, (values, how) = Use("efficiency"), _heat_pump(source, device, options, findings)
+        weather = open_weather(source, options, findings)
+        made = [model(weather) for model in models]
     except Refused:
         raise InputError(problems) from None
     year = options.year or UNDATED_YEAR
     if options.year is None:
         findings.add("note", f"A weather file has no year, so the rows are dated {year}. --year sets another.")
-    if options.zone and standard_offset(options.zone, year) != 60 * stated.utc_offset_h:
+    return [
+        Series(m.name, m.use, weather.in_local_time(m.values), year, [f"{weather.where}; {m.how}"], unit=m.unit)
+        for m in made
+    ]
+
+
+def open_weather(source: Source, options: Options, findings: Findings) -> Weather:
+    stated = epw.read_site(source.grid, findings)
+    site, local_offset_h = _true_clock(source, stated, options, findings)
+    if options.zone and standard_offset(options.zone, options.year or UNDATED_YEAR) != 60 * stated.utc_offset_h:
         findings.add("note", f"Times were moved to the standard time of {options.zone.key}.")
     rows_offset_h = site.utc_offset_h if options.file_zone else _nearest_hour(site.utc_offset_h, stated.utc_offset_h)
-    whole, part = divmod(local_offset_h - rows_offset_h, 1)
-    values = (1 - part) * np.roll(values, int(whole)) + part * np.roll(values, int(whole) + 1)
-    where = f"{source.name}: weather of {site.name} at latitude {site.latitude:g}, longitude {site.longitude:g}"
-    return Series(name, use, values, year, [f"{where}; {how}"])
+    return Weather(source, stated, site, local_offset_h - rows_offset_h, options, findings)
 
 
 def _true_clock(source: Source, stated: epw.Site, options: Options, findings: Findings) -> tuple[epw.Site, float]:
@@ -110,57 +140,3 @@ def _nearest_hour(true_offset_h: float, stated_offset_h: float) -> float:
     """A row stays in its hour unless its true time lies in another."""
     hours = true_offset_h - stated_offset_h
     return stated_offset_h + math.copysign(math.ceil(abs(hours) - 0.55), hours)
-
-
-def cop(air_c: Array, pump: HeatPump) -> Array:
-    """`carnot_share` × T / (T_condenser − T_evaporator), from 1 to 8.
-
-    T is the condenser's for heating and the evaporator's for cooling. Each lies 5 K beyond its water or air.
-    """
-    side = -1 if pump.cooling else 1
-    useful_k = pump.supply_c + side * APPROACH_K + KELVIN
-    lift_k = side * (pump.supply_c - air_c) + 2 * APPROACH_K
-    return np.clip(pump.carnot_share * useful_k / np.maximum(lift_k, 1e-6), 1, HIGHEST_COP)
-
-
-def _heat_pump(source: Source, pump: HeatPump, options: Options, findings: Findings) -> tuple[Array, str]:
-    (air_c,) = epw.read_fields(source.grid, [epw.AIR_C], options, findings)
-    return cop(air_c, pump), (
-        f"air from {air_c.min():.1f} to {air_c.max():.1f} °C; water {'cooled' if pump.cooling else 'heated'} to "
-        f"{pump.supply_c:g} °C at {pump.carnot_share:.0%} of the Carnot COP"
-    )
-
-
-def _pv(source: Source, site: epw.Site, panels: Panels, options: Options, findings: Findings) -> tuple[Array, str]:
-    """Hay-Davies sky, reflection at the glass, Faiman cell temperature and PVWatts power; the sun at mid-hour."""
-    try:
-        import pvlib
-    except ImportError:
-        raise InputError(
-            "PV yield from a weather file needs the pvlib package, which is not installed. Install it with "
-            "'python -m pip install pvlib', or download an hourly PV series from PVGIS and give that file."
-        ) from None
-    import pandas as pd
-
-    fields = [epw.GLOBAL_W_M2, epw.DIRECT_W_M2, epw.DIFFUSE_W_M2, epw.AIR_C, epw.WIND_M_S]
-    ghi, dni, dhi, air_c, wind = epw.read_fields(source.grid, fields, options, findings)
-    first = pd.Timestamp(f"{UNDATED_YEAR}-01-01 00:30", tz="UTC") - pd.Timedelta(minutes=round(60 * site.utc_offset_h))
-    times = pd.date_range(first, periods=HOURS_A_YEAR, freq="h")
-    sun = pvlib.solarposition.get_solarposition(times, site.latitude, site.longitude, site.altitude_m)
-    azimuth = panels.azimuth if panels.azimuth is not None else 180.0 if site.latitude >= 0 else 0.0
-    if panels.tilt > 0 and np.cos(np.radians(azimuth)) * np.sign(site.latitude) > 0.5:
-        message = f"An azimuth of {azimuth:g} faces away from the sun here: 0 is north, 90 east, 180 south, 270 west."
-        findings.add("warning", message)
-    zenith, sun_azimuth = sun["apparent_zenith"].to_numpy(), sun["azimuth"].to_numpy()
-    above_air = pvlib.irradiance.get_extra_radiation(times).to_numpy()
-    plane = pvlib.irradiance.get_total_irradiance(
-        panels.tilt, azimuth, zenith, sun_azimuth, dni, ghi, dhi, dni_extra=above_air, albedo=0.2, model="haydavies"
-    )
-    through_glass = pvlib.iam.physical(pvlib.irradiance.aoi(panels.tilt, azimuth, zenith, sun_azimuth))
-    cell_c = pvlib.temperature.faiman(plane["poa_global"], air_c, wind)
-    absorbed = plane["poa_direct"] * through_glass + plane["poa_diffuse"]
-    power = pvlib.pvsystem.pvwatts_dc(absorbed, cell_c, 1.0, POWER_A_KELVIN)
-    return np.maximum(np.nan_to_num(power), 0) * (1 - panels.losses), (
-        f"{ghi.sum() / 1000:,.1f} kWh/m2 a year on the horizontal; panels at tilt {panels.tilt:g} and azimuth "
-        f"{azimuth:g} (180 is south), with {panels.losses * 100:g}% losses"
-    )

@@ -57,7 +57,7 @@ def read_sun_clock(site: Site, ghi: Array, dni: Array, dhi: Array) -> SunClock |
 def cos_zenith(site: Site, hours: Array) -> Array:
     """At `hours` since New Year on the file's clock, by Spencer's series, to within about a minute of time.
 
-    pvlib does the same for PV yield, but it is optional, and a heat pump's air temperature needs the check too.
+    pvlib does the same for PV yield, but is slow to load, and air temperature needs the check too.
     """
     angle = 2 * np.pi * (hours - site.utc_offset_h - 12) / HOURS_A_YEAR
     declination = 0.006918 + sum(

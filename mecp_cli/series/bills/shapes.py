@@ -1,0 +1,123 @@
+"""How a demand is spread over the year's hours, before it is scaled to each bill. Arrays are 365 days by 24 hours."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from mecp_cli.case.inputs import Array
+from mecp_cli.series.bills import bdew
+from mecp_cli.series.bills.coverage import DAYS, Span
+from mecp_cli.series.bills.site_calendar import SiteCalendar
+
+_OFF_SEASON_DAYS = 55
+"""About two bills: enough to even out a holiday."""
+_OFF_SEASON_SHARE = 0.4
+"""Bills show an off season if the weather calls for less than this share of the year's mean in them."""
+_BALANCE_C, _USUAL_BALANCE_C = range(10, 25), 18
+_FEWEST_FOR_BALANCE = 6
+_SOFTNESS_K = 2.0
+"""Rooms start to need cooling over a few degrees, so that a mild month's bill does not fall on its one warm hour."""
+_MILD_C, _WARM_C = 8.0, 25.0
+
+
+@dataclass(frozen=True)
+class Building:
+    """The names of its BDEW profiles."""
+
+    electricity: str
+    heat: str
+
+
+BUILDINGS = {
+    "mixed": Building("G25", "GHD"),
+    "office": Building("G25", "GKO"),
+    "school": Building("G25", "GKO"),
+    "housing": Building("H25", "MFH"),
+    "hospital": Building("G3", "GBH"),
+    "hotel": Building("G2", "GBH"),
+    "retail": Building("G4", "GHA"),
+    "industry": Building("G3", "GMK"),
+    "workshop": Building("G1", "GMK"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """`base` is needed in any weather, as hot water is. `from_bills` says that the bills gave its share."""
+
+    base: Array
+    by_weather: Array
+    from_bills: bool = False
+
+    @property
+    def whole(self) -> Array:
+        return self.base + self.by_weather
+
+
+def electricity(building: Building, calendar: SiteCalendar, air_c: Array | None) -> Shape:
+    """Where January is the warm season, the German year is turned by half."""
+    is_south = air_c is not None and air_c[:31].mean() > air_c[181:212].mean()
+    days = (np.arange(DAYS) + DAYS // 2 * is_south) % DAYS
+    hours = calendar.in_standard_time(bdew.electricity(building.electricity, days, calendar.weekdays))
+    return Shape(hours, np.zeros_like(hours))
+
+
+def heat(building: Building, calendar: SiteCalendar, air_c: Array | None, spans: Sequence[Span]) -> Shape:
+    felt_c = np.full(DAYS, _MILD_C) if air_c is None else _felt(air_c)
+    hours = calendar.in_standard_time(bdew.heat_by_hour(building.heat, felt_c, calendar.weekdays))
+    if air_c is None:
+        return Shape(hours, np.zeros_like(hours))
+    space, usual_water = bdew.heat_by_day(building.heat, felt_c)
+    water = calendar.in_standard_time(bdew.heat_by_hour(building.heat, np.full(DAYS, _WARM_C), calendar.weekdays))
+    rooms = space[:, None] * hours
+    return _split(water, rooms, spans) or Shape(usual_water * water, rooms)
+
+
+def cooling(building: Building, calendar: SiteCalendar, air_c: Array | None, spans: Sequence[Span]) -> Shape:
+    """Degree hours times the building's activity, above the balance temperature that suits the bills best."""
+    activity = electricity(building, calendar, air_c).base
+    if air_c is None:
+        return Shape(activity, np.zeros_like(activity))
+    warmth_c = (air_c + _felt(air_c)[:, None]) / 2
+
+    def above(balance_c: float) -> Shape:
+        rooms = activity * np.logaddexp(0, (warmth_c - balance_c) / _SOFTNESS_K)
+        return _split(np.ones_like(rooms), rooms, spans) or Shape(np.zeros_like(rooms), rooms)
+
+    def misfit(shape: Shape) -> float:
+        billed, made = np.array([span.kwh for span in spans]), _by_bill(shape.whole, spans)
+        return float(np.square(made * billed.sum() / made.sum() - billed).sum())
+
+    return min(map(above, _BALANCE_C if len(spans) >= _FEWEST_FOR_BALANCE else [_USUAL_BALANCE_C]), key=misfit)
+
+
+def scaled(shape: Shape, spans: Sequence[Span]) -> Shape:
+    """Each bill's days add up to that bill."""
+    factors = np.zeros((DAYS, 1))
+    for span, made in zip(spans, _by_bill(shape.whole, spans), strict=True):
+        factors[span.days] = span.kwh / made
+    return Shape(shape.base * factors, shape.by_weather * factors, shape.from_bills)
+
+
+def _felt(air_c: Array) -> Array:
+    """A building lags the weather: (T_today + T_yesterday / 2 + ... / 4 + ... / 8) / 1.875, as BDEW has it."""
+    return np.asarray(sum(np.roll(air_c.mean(axis=1), ago) / 2**ago for ago in range(4)) / 1.875)
+
+
+def _by_bill(hours: Array, spans: Sequence[Span]) -> Array:
+    daily = hours.sum(axis=1)
+    return np.array([daily[span.billed].sum() for span in spans])
+
+
+def _split(base: Array, by_weather: Array, spans: Sequence[Span]) -> Shape | None:
+    """The mix of the two that meets both the off season's bills and the whole year's. None without an off season."""
+    bills = np.column_stack([_by_bill(base, spans), _by_bill(by_weather, spans), [span.kwh for span in spans]])
+    order = np.argsort(bills[:, 1] / bills[:, 0], kind="stable")
+    enough = np.searchsorted(np.cumsum([len(spans[k].billed) for k in order]), _OFF_SEASON_DAYS) + 1
+    off, year = bills[order[:enough]].sum(axis=0), bills.sum(axis=0)
+    base_off, weather_off, billed_off = off / year
+    if weather_off > _OFF_SEASON_SHARE * base_off:
+        return None
+    share = np.clip((billed_off - weather_off) / (base_off - weather_off), 0, 1)
+    return Shape(share * base / year[0], (1 - share) * by_weather / year[1], from_bills=True)

@@ -1,0 +1,82 @@
+"""The days of a site's year: their weekdays, public holidays and summer time."""
+
+from dataclasses import dataclass
+from importlib.resources import files
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from mecp_cli.case.inputs import Array
+from mecp_cli.problems import InputError
+from mecp_cli.series.bills.coverage import dates_of
+from mecp_cli.series.cells import clean, quoted
+from mecp_cli.series.findings import Findings
+from mecp_cli.series.times.clocks import candidate_summers, new_year, standard_offset
+from mecp_cli.series.times.dates import Ints
+from mecp_cli.series.times.readings import Flags
+from mecp_cli.series.weather.epw import Site
+from mecp_cli.words import counted
+
+_SATURDAY, _SUNDAY = 5, 6
+
+
+@dataclass(frozen=True, eq=False)
+class SiteCalendar:
+    """`weekdays` are as the days are lived, from 0 for the first working day. A holiday is a Sunday."""
+
+    weekdays: Ints
+    on_summer_time: Flags
+
+    def in_standard_time(self, by_wall_clock: Array) -> Array:
+        """In summer everything happens an hour earlier. Each day keeps its sum."""
+        return np.where(self.on_summer_time[:, None], np.roll(by_wall_clock, -1, axis=1), by_wall_clock)
+
+
+def site_calendar(
+    year: int, country: str | None, zone: ZoneInfo | None, weather: Site | None, findings: Findings
+) -> SiteCalendar:
+    """`country` is a code such as IT or DE-BY. Without one it is that of the zone, or else of the weather file."""
+    dates, zones = dates_of(year), _zones()
+    weekdays = np.array([date.weekday() for date in dates])
+    told = country or (zones.get(zone.key) if zone else None) or (weather.country if weather else "")
+    code, _, region = clean(told).upper().partition("-")
+    try:
+        import holidays
+
+        days_off = holidays.country_holidays(code, subdiv=region or None, years=year) if code.isalpha() else None
+    except (NotImplementedError, TypeError, AttributeError):
+        days_off = None
+    if days_off is None:
+        if country:
+            raise InputError(f"--country {quoted(country)} is not known. Give a code such as IT, US or DE-BY.")
+        findings.add("note", "No public holidays were kept, as the country is not known. Add --country, such as IT.")
+    else:
+        code, weekend = days_off.country, sorted(days_off.weekend)
+        if weekend == [_SATURDAY - 1, _SATURDAY]:
+            weekdays = (weekdays + 1) % 7
+        closed = np.array([date in days_off for date in dates])
+        weekdays[closed] = _SUNDAY
+        which = f"{counted(int(closed.sum()), 'public holiday')} of {'-'.join(filter(None, (code, region)))}"
+        findings.add("note", f"The {which} count as Sundays. --country gives another country, or a region: DE-BY.")
+        zone = zone or _likely_zone([name for name in zones if zones[name] == code], year, weather)
+    summer = np.zeros(len(dates), dtype=bool)
+    if zone is None:
+        findings.add("note", "Working hours keep standard time all year. --time-zone makes them follow summer time.")
+        return SiteCalendar(weekdays, summer)
+    noons = np.array([new_year(year) + 1440 * (date.timetuple().tm_yday - 1) + 720 for date in dates])
+    for begins, ends in next(candidate_summers(zone, noons)):
+        summer |= (noons >= begins) & (noons < ends)
+    findings.add("note", f"Working hours follow the clocks of {zone.key}. --time-zone gives another zone.")
+    return SiteCalendar(weekdays, summer)
+
+
+def _zones() -> dict[str, str]:
+    """The country of each zone. Within a country, the zones with most people come first."""
+    lines = (files("tzdata") / "zoneinfo" / "zone.tab").read_text(encoding="utf-8").splitlines()
+    return {line.split("\t")[2]: line[:2] for line in lines if line and not line.startswith("#")}
+
+
+def _likely_zone(names: list[str], year: int, weather: Site | None) -> ZoneInfo | None:
+    zones = [ZoneInfo(name) for name in names]
+    fitting = (zone for zone in zones if weather is None or standard_offset(zone, year) == 60 * weather.utc_offset_h)
+    return next(fitting, None)

@@ -1,0 +1,204 @@
+"""From bills to 8,760 hours, with the notes that say how far to trust them."""
+
+import datetime as dt
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from mecp_cli.case.inputs import Array
+from mecp_cli.problems import InputError, Problem
+from mecp_cli.series import words
+from mecp_cli.series.bills import shapes
+from mecp_cli.series.bills.coverage import Coverage, cover_year
+from mecp_cli.series.bills.periods import shown
+from mecp_cli.series.bills.reader import Bill, Bills, kwh_in, read_bills
+from mecp_cli.series.bills.site_calendar import site_calendar
+from mecp_cli.series.cells import clean, quoted
+from mecp_cli.series.files.sources import Source
+from mecp_cli.series.findings import Findings, Refused, folded
+from mecp_cli.series.loose import UNDATED_YEAR, Series
+from mecp_cli.series.notes import Note
+from mecp_cli.series.numbers import NumberError, read_number
+from mecp_cli.series.options import Options
+from mecp_cli.series.parts import Request
+from mecp_cli.series.uses import Use
+from mecp_cli.series.weather.air import Air, read_air
+from mecp_cli.words import counted, day_of
+
+Kind = Literal["electricity", "heat", "cooling"]
+
+PEAK_ALLOWANCE = 0.3
+PEAK_ALLOWANCE_BLIND = 1.0
+"""How far off a peak is taken to be, and for heat or cooling without weather. docs/bills.md has the evidence."""
+_LONGEST_BLIND_DAYS = 70
+_ODD_LEVEL = 3.0
+_FUELS = frozenset(("gas", "erdgas", "gaz", "oil", "fuel", "lpg", "propane", "pellets", "wood", "therm", "therms"))
+
+
+@dataclass(frozen=True)
+class Demand:
+    """What the bills are for. `efficiency` turns what was billed into what the building got."""
+
+    kind: Kind
+    building: str | None = None
+    efficiency: float | None = None
+    kwh_a_unit: float | None = None
+    country: str | None = None
+
+
+def from_bills(
+    billed: Sequence[Source] | str,
+    demand: Demand,
+    weather: Sequence[Source],
+    request: Request,
+    options: Options,
+    problems: list[Problem],
+) -> Series:
+    """`billed` is tables of bills, or a year's sum such as `450 MWh`. Raises InputError; findings go to `problems`."""
+    findings = Findings("--yearly" if isinstance(billed, str) else billed[0].name, problems)
+    try:
+        if isinstance(billed, str):
+            found = _yearly_sum(billed, demand, options, findings)
+        else:
+            found = _read_all(billed, demand, request, options, problems)
+        coverage = cover_year(found.bills, options.year, findings)
+        if not any(span.kwh for span in coverage.spans):
+            findings.refuse("Every bill is 0. Check the column of amounts.")
+        year = options.year or coverage.year
+        air = read_air(weather, coverage.year, options, problems) if weather else None
+        shape = _shape(coverage, year, demand, air, options, findings)
+    except Refused:
+        raise InputError(folded(problems)) from None
+    hours = shapes.scaled(shape, coverage.spans)
+    values = hours.whole.ravel() * (demand.efficiency or 1.0)
+    _tell_of_fuel(found, demand, findings)
+    _tell_of_split(hours, demand, air, findings)
+    _warn_of_odd_bills(shape, hours, demand, air, findings)
+    read = (
+        f"{findings.source}: {counted(len(coverage.spans), 'bill')} under {found.heading}, for "
+        f"{shown(coverage.first)} to {shown(coverage.last)}"
+    )
+    notes = [_synthetic(coverage, demand, air), _peak(values, found, demand, air)]
+    name = request.name or demand.kind.capitalize()
+    return Series(name, Use("load"), values, year, [read, *(air.read if air else ())], notes=notes)
+
+
+def _read_all(
+    sources: Sequence[Source], demand: Demand, request: Request, options: Options, problems: list[Problem]
+) -> Bills:
+    tables = [
+        read_bills(source, request, demand.kwh_a_unit, options, Findings(source.name, problems, source.separator))
+        for source in sources
+    ]
+    peak_kw = max((table.peak_kw for table in tables if table.peak_kw), default=None)
+    headings = " and ".join(dict.fromkeys(table.heading for table in tables))
+    return Bills([bill for table in tables for bill in table.bills], headings, peak_kw)
+
+
+def _yearly_sum(text: str, demand: Demand, options: Options, findings: Findings) -> Bills:
+    match = re.fullmatch(r"([\d.,' ]+?) ?([^\d.,' ].*)", clean(text)[:100])
+    try:
+        amount = read_number(match[1] if match else None, options.decimal)
+    except NumberError:
+        findings.refuse(f'{quoted(text)} is unclear. Give the sum with its unit and no thousands mark: "1250 MWh".')
+    if amount > 1e15:
+        findings.refuse("The amount is too large to plan with. Check it.")
+    year = options.year or UNDATED_YEAR
+    if options.year is None:
+        findings.add("note", f"The rows are dated {year}. --year sets another.")
+    kwh = amount * kwh_in(match[2] if match else None, demand.kwh_a_unit, findings)
+    return Bills([Bill(dt.date(year, 1, 1), dt.date(year, 12, 31), kwh, findings)], quoted(text))
+
+
+def _shape(
+    coverage: Coverage, year: int, demand: Demand, air: Air | None, options: Options, findings: Findings
+) -> shapes.Shape:
+    if demand.building is None:
+        findings.add("note", "The hours are those of mixed commercial use. --building gives another type.")
+    building = shapes.BUILDINGS[demand.building or "mixed"]
+    calendar = site_calendar(year, demand.country, options.zone, air.site if air else None, findings)
+    air_c = air.celsius.reshape(-1, 24) if air else None
+    if demand.kind == "electricity":
+        if air:
+            findings.add("note", "Electricity does not follow the weather here, which gives only the site's place.")
+        return shapes.electricity(building, calendar, air_c)
+    if air is None and max(len(span.billed) for span in coverage.spans) > _LONGEST_BLIND_DAYS:
+        findings.refuse(
+            f"Bills for more than two months do not show when the {demand.kind} was needed. Add --weather, with an "
+            "EPW file or a year of hourly air temperature."
+        )
+    return (shapes.heat if demand.kind == "heat" else shapes.cooling)(building, calendar, air_c, coverage.spans)
+
+
+def _tell_of_fuel(found: Bills, demand: Demand, findings: Findings) -> None:
+    said = words.words_of(found.heading) | words.words_of(findings.source)
+    if demand.efficiency is not None:
+        findings.add("note", f"Each kWh billed gives {demand.efficiency:g} kWh of {demand.kind}, as --efficiency says.")
+    elif demand.kind == "heat" and (demand.kwh_a_unit or said & _FUELS):
+        message = "These look like bills for fuel, and all of it was counted as heat."
+        findings.add("warning", f"{message} Add the boiler's --efficiency, such as 0.85.")
+    elif demand.kind != "electricity":
+        message = f"The amounts were taken as {demand.kind} delivered."
+        findings.add("note", f"{message} If they are what a boiler or chiller used, add its --efficiency.")
+
+
+def _tell_of_split(hours: shapes.Shape, demand: Demand, air: Air | None, findings: Findings) -> None:
+    if air is None or demand.kind == "electricity":
+        return
+    share = hours.base.sum() / hours.whole.sum()
+    what, season = ("Hot water and other steady use", "summer") if demand.kind == "heat" else ("Steady use", "winter")
+    if not hours.from_bills:
+        message = f"The bills do not show the {season} apart, so {what.lower()} is assumed to be {share:.0%}."
+        findings.add("note", f"{message} Monthly bills would tell.")
+    elif not hours.by_weather.any():
+        message = f"The bills are no lower in {season}, so this {demand.kind} does not follow the weather at all."
+        findings.add("warning", f"{message} Check --kind, the dates and the weather file.")
+    else:
+        findings.add("note", f"{what} is {share:.0%} of the year's {demand.kind}, going by the {season}'s bills.")
+
+
+def _warn_of_odd_bills(
+    shape: shapes.Shape, hours: shapes.Shape, demand: Demand, air: Air | None, findings: Findings
+) -> None:
+    """A slip of a digit, a catch-up bill or a delivery of oil makes a peak that the site never had."""
+    if air is None and demand.kind != "electricity":
+        return
+    billed, usual = hours.whole.sum(axis=1), shape.whole.sum(axis=1)
+    level = billed / usual
+    typical = np.median(np.repeat(level, np.ceil(100 * usual / usual.max()).astype(int)))
+    day = int(np.argmax(np.where(level > _ODD_LEVEL * typical, billed, 0)))
+    if level[day] > _ODD_LEVEL * typical > 0 and billed[day] > 0.5 * billed.max():
+        findings.add(
+            "warning",
+            f"The bill that covers {day_of(24 * day)} is {level[day] / typical:.1f} times what the others suggest, "
+            "and may size the plant. Check its amount, and that it is not a delivery or a catch-up for other months.",
+        )
+
+
+def _synthetic(coverage: Coverage, demand: Demand, air: Air | None) -> Note:
+    building = shapes.BUILDINGS[demand.building or "mixed"]
+    profile = building.heat if demand.kind == "heat" else building.electricity
+    weather = "" if demand.kind == "electricity" else f", and {air.origin}" if air else ", and no weather"
+    return Note(
+        "synthetic",
+        f"The hours are synthetic, not measured: made from {counted(len(coverage.spans), 'bill')}, the standard "
+        f"profile {profile} ({demand.building or 'mixed use'}){weather}.",
+    )
+
+
+def _peak(values: Array, found: Bills, demand: Demand, air: Air | None) -> Note:
+    peak, is_blind = float(values.max()), air is None and demand.kind != "electricity"
+    if is_blind:
+        doubt = f"with no weather, the true one may be {peak * (1 + PEAK_ALLOWANCE_BLIND):,.0f} kW or more"
+    else:
+        low, high = peak * (1 - PEAK_ALLOWANCE), peak * (1 + PEAK_ALLOWANCE)
+        doubt = f"allow for {low:,.0f} to {high:,.0f} kW, and more if the site is unlike its type"
+    billed = f" The bills' own highest is {found.peak_kw * (demand.efficiency or 1):,.0f} kW." if found.peak_kw else ""
+    return Note(
+        "peak",
+        f"The peak of {peak:,.0f} kW is an estimate: {doubt}.{billed} Measure it before plant is ordered, or peak "
+        "charges or batteries are judged.",
+    )

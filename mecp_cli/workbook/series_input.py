@@ -1,0 +1,164 @@
+"""Opening the files of a series, and reading back what `mecp series` wrote, with its notes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from mecp_cli.problems import InputError, Problem
+from mecp_cli.series import limits
+from mecp_cli.series.bills.periods import Dating, date_columns, read_periods
+from mecp_cli.series.bills.reader import MOST_BILLS, find_header
+from mecp_cli.series.cells import clean, name_key, quoted
+from mecp_cli.series.files import green_button, nem12, text
+from mecp_cli.series.files.sources import Source, pick_sheets
+from mecp_cli.series.findings import FOR_BILLS, Findings, Refused, folded
+from mecp_cli.series.loose import Series, read_loose
+from mecp_cli.series.notes import Note, as_notes
+from mecp_cli.series.numbers import is_number
+from mecp_cli.series.options import Options
+from mecp_cli.series.parts import Request
+from mecp_cli.series.summary import doubts
+from mecp_cli.series.units import split_header
+from mecp_cli.series.weather.epw import is_weather
+from mecp_cli.workbook.files import is_workbook, read_sheets
+from mecp_cli.workbook.report_notes import Noted, is_notes_sheet, read_notes
+from mecp_cli.workbook.series_output import SYNTHETIC_MARK, notes_path
+
+
+@dataclass(frozen=True)
+class Opened:
+    """The tables of one or more files, and the notes that came with them."""
+
+    sources: Sequence[Source]
+    notes: Sequence[Noted]
+
+
+def read_series_file(path: Path) -> Series:
+    """A file of `mecp series`, or any that it reads with no option. `notes` has all that is known of the series.
+
+    Raises InputError.
+    """
+    problems: list[Problem] = []
+    opened = open_files([path], problems)
+    if is_weather(opened.sources[0].grid):
+        raise InputError(f"{path} is a weather file. Give it with --weather.")
+    try:
+        series = read_opened(opened, Request(), Options(), problems)
+    except InputError as error:
+        cure = Problem("error", path.name, None, "Pass the file through mecp series first, and give its output here.")
+        raise InputError([*error.problems, cure]) from None
+    if opened.notes:  # those of reading it again would only repeat them
+        return series
+    return with_findings(series, problems)
+
+
+def with_findings(series: Series, problems: Sequence[Problem]) -> Series:
+    """With notes on where it was read from, its repairs, and the doubts about it."""
+    read = [Note("note", f"Read {line}.") for line in series.read]
+    return replace(series, notes=[*series.notes, *read, *as_notes(folded(problems) + doubts(series))])
+
+
+def read_opened(opened: Opened, request: Request, options: Options, problems: list[Problem]) -> Series:
+    """A series that is read again keeps its notes, and so stays synthetic."""
+    try:
+        series = read_loose(opened.sources, request, options, problems)
+    except InputError as error:
+        first = opened.sources[0]
+        if _is_bills(first):
+            raise InputError([Problem("error", first.name, None, f"These look like bills. {FOR_BILLS}")]) from error
+        raise
+    headers = {split_header(clean(cell))[0] for source in opened.sources for cell in next(iter(source.grid), ())}
+    read = " ".join(series.read)
+    taken = {name_key(name.removesuffix(SYNTHETIC_MARK)) for name in headers if name and quoted(name) in read}
+    own = [each for each in opened.notes if name_key(each.about) in taken]
+    if not own and len({each.about for each in opened.notes}) == 1:
+        own = list(opened.notes)
+    notes = [each.note for each in own]
+    if f"{SYNTHETIC_MARK}'" in read and not any(note.kind == "synthetic" for note in notes):
+        message = "The hours are synthetic, not measured, and their peak is an estimate. The file's notes are lost."
+        notes.append(Note("synthetic", message))
+    if not all(each.holds(float(series.values.sum())) for each in own):
+        notes.append(Note("warning", "The values have changed since the notes on this series were written."))
+    return replace(series, name=series.name.removesuffix(SYNTHETIC_MARK), notes=notes)
+
+
+def _is_bills(source: Source) -> bool:
+    """Whether its rows read as periods of a week or more."""
+    top = find_header(source.grid) if len(source.grid) <= MOST_BILLS else None
+    if top is None:
+        return False
+    rows = [r for r in range(top + 1, len(source.grid)) if any(map(is_number, source.grid[r]))][:6]
+    try:
+        periods = read_periods(Dating(source.grid, rows, date_columns(source.grid[top]), Options(), Findings("", [])))
+    except Refused:
+        return False
+    return bool(periods) and len(set(periods)) == len(rows) and all((last - first).days > 5 for first, last in periods)
+
+
+def open_files(
+    paths: Sequence[Path],
+    problems: list[Problem],
+    sheet: str | None = None,
+    column: str | None = None,
+    encoding: str | None = None,
+    *,
+    bills: bool = False,
+) -> Opened:
+    each = [_open(path, sheet, column, encoding, bills, problems) for path in paths]
+    return Opened([source for one in each for source in one.sources], [note for one in each for note in one.notes])
+
+
+def _open(
+    path: Path, sheet: str | None, column: str | None, encoding: str | None, bills: bool, problems: list[Problem]
+) -> Opened:
+    content = limits.read_bytes(path)
+    if is_workbook(path, content):
+        _refuse(encoding, "--encoding does not apply to a workbook")
+        found = read_sheets(path, content=content)
+        notes = [note for one in found if is_notes_sheet(one.name) for note in read_notes(one.grid, one.name, problems)]
+        sheets = [Source(one.name, one.grid) for one in found if not (notes and is_notes_sheet(one.name))]
+        if bills and sheet is None:
+            sheet = _sheet_of_bills(path, sheets, problems)
+        return Opened(pick_sheets(path, sheets, sheet, column, problems), notes)
+    _refuse(sheet, "--sheet does not apply to a text file")
+    decoded = text.decode(path, content, encoding, problems)
+    if green_button.is_green_button(decoded):
+        return Opened([green_button.read_green_button(path, decoded)], ())
+    return Opened([(_split_bills if bills else _split)(path, decoded)], _notes_beside(path, problems))
+
+
+def _split(path: Path, decoded: str) -> Source:
+    source = Source(path.name, *text.split(path, decoded))
+    return nem12.read_nem12(source) if nem12.is_nem12(source.grid) else source
+
+
+def _split_bills(path: Path, decoded: str) -> Source:
+    """A few short lines show their separator best by their header."""
+    guessed = _split(path, decoded)
+    if len(guessed.grid) > MOST_BILLS:
+        return guessed
+    tried = (Source(path.name, *text.split(path, decoded, separator)) for separator in "\t;|,")
+    return next((source for source in tried if find_header(source.grid) is not None), guessed)
+
+
+def _sheet_of_bills(path: Path, sheets: Sequence[Source], problems: list[Problem]) -> str | None:
+    names = [sheet.name for sheet in sheets if find_header(sheet.grid) is not None]
+    if len(names) > 1:
+        raise InputError(f"{path} has bills on several sheets: {', '.join(names[:30])}. Choose one with --sheet.")
+    if names and sum(bool(sheet.grid) for sheet in sheets) > 1:
+        problems.append(Problem("note", path.name, None, f"Only the sheet {names[0]} has bills, and only it is read."))
+    return next(iter(names), None)
+
+
+def _notes_beside(path: Path, problems: list[Problem]) -> list[Noted]:
+    beside = notes_path(path)
+    if not beside.is_file():
+        return []
+    grid, _ = text.split(beside, text.decode(beside, limits.read_bytes(beside), None, problems), "\t")
+    cells = [[cell.removeprefix("'") if isinstance(cell, str) else cell for cell in row] for row in grid]
+    return read_notes(cells, beside.name, problems)
+
+
+def _refuse(option: str | None, message: str) -> None:
+    if option is not None:
+        raise InputError(f"{message}. Leave it out.")

@@ -1,0 +1,200 @@
+"""Hourly demands from bills. All bills and weather here are synthetic."""
+
+import calendar
+import datetime as dt
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from mecp_cli.problems import InputError
+from mecp_cli.series.bills import bdew, shapes
+from mecp_cli.series.bills.coverage import Span, cover_year
+from mecp_cli.series.bills.reader import read_bills
+from mecp_cli.series.bills.site_calendar import site_calendar
+from mecp_cli.series.files.sources import Source
+from mecp_cli.series.findings import Findings, Refused
+from mecp_cli.series.options import Options
+from mecp_cli.series.parts import Request
+from mecp_cli.workbook.series_input import open_files, read_series_file
+from tests.series.synthetic import starts
+
+KWH = [9000, 8000, 6500, 4000, 2000, 1200, 1240, 1240, 1500, 3500, 6000, 8500]
+MONTH = np.array([time.month - 1 for time in starts()])
+AIR_C = 11 - 12 * np.cos((np.arange(8760) / 24 - 15) / 58.1) + 3 * np.sin(np.arange(8760) / 50)
+MONTHS = [Span(kwh, days, days) for m, kwh in enumerate(KWH) for days in [np.flatnonzero(MONTH[::24] == m)]]
+
+
+def monthly(header="Month,Use (kWh)", row="{y}-{m:02},{kwh}", year=2023):
+    last = {m: calendar.monthrange(year, m)[1] for m in range(1, 13)}
+    return [header, *(row.format(y=year, m=m, b=calendar.month_abbr[m], d=last[m], kwh=KWH[m - 1]) for m in last)]
+
+
+@pytest.fixture
+def cover(tmp_path):
+    """The coverage of bills given as lines or as a grid, or None; and all that was said."""
+
+    def covered(lines, **options):
+        problems = []
+        if isinstance(lines[0], str):
+            (tmp_path / "bills.csv").write_text("\n".join(lines), encoding="utf-8")
+            (source,) = open_files([tmp_path / "bills.csv"], problems, bills=True).sources
+        else:
+            source = Source("Bills", lines)
+        findings = Findings(source.name, problems, source.separator)
+        try:
+            bills = read_bills(source, Request(), None, Options(**options), findings).bills
+            return cover_year(bills, options.get("year"), findings), "\n".join(map(str, problems))
+        except Refused:
+            return None, "\n".join(map(str, problems))
+
+    return covered
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        monthly(),
+        monthly("Monat;Verbrauch [kWh];Kosten (EUR)", "{m:02}.{y};{kwh},0;1.234,50"),
+        monthly("Month\tUse (MWh)", "{b}-23\t{kwh}e-3"),
+        monthly("Year,Month,kWh,Days", "{y},{m},{kwh},{d}"),
+        monthly("Month,Use,Unit", "{b},{kwh},kWh"),
+        monthly("Date,Use (kWh/month)", "01/{m:02}/23,{kwh}"),
+        monthly("From,To,Use (kWh)", "{m}/1/{y},{m}/{d}/{y},{kwh}"),
+        monthly("Invoice date;Start date;End date;kWh", "05.{m}.2024;01.{m:02}.23;{d}.{m:02}.23;{kwh}"),
+        monthly("Period;kWh", "01.{m:02}.{y} - {d}.{m:02}.{y};{kwh}"),
+        ["Gas from Acme to the school", "", *monthly()[:1], *monthly()[:0:-1], "Total,52680"],
+        [("Month", "Use (kWh)"), *((dt.datetime(2023, m + 1, 1), kwh) for m, kwh in enumerate(KWH))],
+    ],
+)
+def test_twelve_months_however_they_are_written(cover, lines):
+    found, said = cover(lines)
+    assert found and found.year == 2023, said
+    assert [span.kwh for span in found.spans] == approx(KWH)
+    assert all((span.days == month.days).all() for span, month in zip(found.spans, MONTHS, strict=True))
+
+
+@pytest.mark.parametrize(
+    ("lines", "told"),
+    [
+        (monthly()[:4] + monthly()[5:], "line 5: No bill covers 1 Apr 2023 to 30 Apr 2023"),
+        (monthly()[:-1], "Add those from 1 Dec 2023 to 31 Dec 2023"),
+        ([*monthly(), "2023-05,7"], "line 14: This bill and the one in line 6 both cover 1 May 2023"),
+        ([*monthly()[:-1], "2023-12,"], "line 13: The amount is missing"),
+        ([*monthly()[:-1], "2023-12,-5"], "line 13: The amount is below zero"),
+        ([*monthly()[:-1], "2023-13,5"], "line 13: '2023-13' is not a month"),
+        ([*monthly()[:-1], "2023-12,8,500"], "line 13: This line has more values"),
+        (monthly("Month;kWh", "{y}-{m:02};9,000"), "--decimal point"),
+        (monthly("Month,Use"), "has no unit"),
+        (monthly("Month,Gas (m3)"), "--kwh-per-unit"),
+        (monthly("Month,Cost (EUR)"), "no column with an amount of energy"),
+        (monthly("Month,Day (kWh),Night (kWh)", "{y}-{m:02},{kwh},5"), '--column "Night (kWh)"'),
+        (monthly("Date,kWh", "{y}-{m:02}-15,{kwh}"), "One date does not say"),
+        (["From,To,kWh", "2023-12-31,2023-01-01,5"], "before it starts"),
+    ],
+)
+def test_bills_that_leave_a_doubt_are_refused(cover, lines, told):
+    found, said = cover(lines)
+    assert found is None and told in said
+
+
+def test_a_year_from_july_wraps_and_a_few_missing_days_are_told(cover):
+    found, said = cover(["From,To,kWh", "2022-07-10,2023-01-31,5", "2023-02-01,2023-07-06,7"])
+    autumn, spring = found.spans
+    assert (found.year, autumn.days[0], autumn.days[-1]) == (2023, 190, 30)
+    assert (len(spring.billed), len(spring.days)) == (156, 159) and "3 days short" in said
+
+
+def test_of_two_years_the_later_is_taken_unless_another_is_asked_for(cover):
+    lines = monthly(year=2022) + monthly()[1:]
+    assert (cover(lines)[0].year, cover(lines, year=2022)[0].year) == (2023, 2022)
+    assert "left out 12 bills" in cover(lines)[1] and "not cover all of 2020" in cover(lines, year=2020)[1]
+
+
+def test_each_bill_keeps_its_sum_in_a_leap_year_and_working_days_stand_out(run):
+    result = run(monthly(year=2024), "--kind", "electricity", "--building", "office", "--country", "IT")
+    assert np.bincount(MONTH, result.values) == approx(KWH)
+    new_year, tuesday, *_, sunday = result.values.reshape(365, 24)[:7]
+    assert tuesday[10] > 2 * sunday[10] and new_year == approx(sunday)
+    assert result.header == ["Time", "Electricity, synthetic (kW)"] and "is an estimate" in result.said
+
+
+def test_heat_from_gas_follows_the_air_and_its_notes_are_read_back(run, tmp_path):
+    air = tmp_path / "air.csv"
+    air.write_text(
+        "\n".join(["Time,Air (degF)", *(f"{t},{c * 1.8 + 32}" for t, c in zip(starts(), AIR_C, strict=True))])
+    )
+    options = "--kind", "heat", "--weather", str(air), "--kwh-per-unit", "10", "--efficiency", "85%"
+    run(monthly("Month,Gas (m3)"), *options, output="heat.xlsx")
+    heat = read_series_file(tmp_path / "heat.xlsx")
+    assert np.bincount(MONTH, heat.values) == approx(8.5 * np.array(KWH))
+    march = [values.reshape(365, 24)[59:90].mean(axis=1) for values in (heat.values, AIR_C)]
+    assert np.corrcoef(*march)[0, 1] < -0.6
+    said = {note.kind: note.text for note in heat.notes}
+    assert "12 bills" in said["synthetic"] and f"{heat.values.max():,.0f} kW is an estimate" in said["peak"]
+
+
+def test_a_csv_file_stays_synthetic_without_its_notes_and_when_read_again(run, tmp_path):
+    run(monthly(), "--kind", "electricity")
+    assert {"synthetic", "peak"} < {note.kind for note in read_series_file(tmp_path / "out.csv").notes}
+    (tmp_path / "out.csv.notes").unlink()
+    assert run([tmp_path / "out.csv"], output="again.csv").header[1] == "Electricity, synthetic (kW)"
+
+
+def test_hot_water_is_what_the_summers_bills_leave():
+    days = site_calendar(2023, None, None, None, Findings("", []))
+    flats, air_c = shapes.BUILDINGS["housing"], AIR_C.reshape(365, 24)
+    rooms = shapes.heat(flats, days, air_c, MONTHS).by_weather.sum(axis=1)
+    for water in (0.0, 0.4):
+        daily = water / 365 + (1 - water) * rooms / rooms.sum()
+        bills = [Span(daily[month.days].sum(), month.days, month.days) for month in MONTHS]
+        hours = shapes.scaled(shapes.heat(flats, days, air_c, bills), bills)
+        assert hours.base.sum() == approx(water, abs=1e-9) and hours.whole.sum(axis=1) == approx(daily)
+    assert not shapes.heat(flats, days, air_c, [Span(1, np.arange(365), np.arange(365))]).from_bills
+
+
+def test_cooling_keeps_the_winters_load_and_peaks_on_a_warm_working_day():
+    days = site_calendar(2023, None, None, None, Findings("", []))
+    daily = 240 + 100 * np.maximum(AIR_C.reshape(365, 24).mean(axis=1) - 15, 0)
+    bills = [Span(daily[month.days].sum(), month.days, month.days) for month in MONTHS]
+    hours = shapes.scaled(shapes.cooling(shapes.BUILDINGS["office"], days, AIR_C.reshape(365, 24), bills), bills).whole
+    assert hours[:31] == approx(10, rel=0.05) and hours.sum() == approx(daily.sum())
+    assert AIR_C[hours.argmax()] > 23 and days.weekdays[hours.argmax() // 24] < 5
+
+
+def test_summer_time_brings_the_day_forward():
+    days = site_calendar(2023, "de-by", None, None, Findings("", []))
+    assert np.flatnonzero(days.on_summer_time)[[0, -1]].tolist() == [84, 300]  # 26 March to 28 October
+    assert days.in_standard_time(np.tile(np.arange(24.0), (365, 1)))[[0, 180], 8].tolist() == [8, 9]
+    assert days.weekdays[5] == 6  # Friday 6 January is a holiday in Bavaria
+    with pytest.raises(InputError, match="not known"):
+        site_calendar(2023, "Narnia", None, None, Findings("", []))
+
+
+def test_every_building_has_its_profiles_and_the_sigmoid_is_the_published_one():
+    week = np.arange(7)
+    for building in shapes.BUILDINGS.values():
+        assert bdew.electricity(building.electricity, week, week).min() > 0
+        assert bdew.heat_by_hour(building.heat, 10.0 * week - 30, week).sum() == approx(7, abs=0.02)
+    assert bdew.heat_by_day("GKO", np.zeros(1))[0] == approx(2.7172288 / (1 + (35.1412563 / 40) ** 7.1303395))
+
+
+@pytest.mark.parametrize(
+    ("lines", "options", "told"),
+    [
+        (monthly(), "", "--kind electricity"),
+        (monthly(), "--building office", "Add --kind"),
+        (monthly(), "--kind heat --efficiency 85", "0.85 or 85%"),
+        (monthly(), "--kind heat --building castle", "office, school"),
+        (["Year,Heat (MWh)", "2023,400"], "--kind heat", "Add --weather"),
+        (monthly("Month,Gas (kWh)"), "--kind heat", "Add the boiler's --efficiency"),
+        ([*monthly()[:-1], "2023-12,85000"], "--kind electricity", "1 December is"),
+    ],
+)
+def test_the_command_says_what_is_amiss(run, lines, options, told):
+    assert told in run(lines, *options.split()).said
+
+
+def test_a_yearly_sum_needs_no_file(run):
+    assert run([], "--yearly", "1.5 GWh", "--kind", "electricity").values.sum() == approx(1.5e6)
+    assert "unclear" in run([], "--yearly", "1,500 MWh", "--kind", "electricity").said
