@@ -10,7 +10,7 @@ from mecp_cli.plan.outcome import Outcome
 from mecp_cli.planning import reasons
 from mecp_cli.planning.run import Progress
 from mecp_cli.planning.scenario import Interrupted, plan_scenario
-from mecp_cli.problems import InputError
+from mecp_cli.problems import InputError, Problem
 from mecp_cli.results.results import Results, build_results
 
 
@@ -98,7 +98,23 @@ def chosen_cases(
     options = {"method": method, "solver": solver, "target_gap": gap, "time_limit_s": time_limit}
     given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
     cases = [case for case in study.cases if not wanted or _plain(case.name) in wanted]
-    return [replace(case, settings=replace(case.settings, **given)) for case in cases]
+    cases = [replace(case, settings=replace(case.settings, **given)) for case in cases]
+    for case in cases:
+        if case.settings.method == "paper":
+            _refuse_bill_rows(
+                case, "The paper's method plans on weeks, and cannot bill these rows. Use benders, or remove them."
+            )
+        _refuse_bill_rows(case, "These rows cannot be planned with yet. Remove them.")
+    return cases
+
+
+def _refuse_bill_rows(case: Case, why: str) -> None:
+    sheets = {
+        "Peak charges": any(carrier.peak_charges for carrier in case.carriers),
+        "Price steps": any(carrier.price_steps for carrier in case.carriers),
+    }
+    if problems := [Problem("error", sheet, None, f"{case.name}: {why}") for sheet, used in sheets.items() if used]:
+        raise InputError(problems)
 
 
 def check_jobs(jobs: int | None) -> None:

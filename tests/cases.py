@@ -4,11 +4,12 @@ from dataclasses import fields
 
 import numpy as np
 
-from mecp_cli.case.inputs import Carrier, Case, Device, Existing, Limit, Rate, Settings, Store
+from mecp_cli.case.inputs import Carrier, Case, Device, Existing, Limit, PeakCharge, PriceStep, Rate, Settings, Store
 
 INF = float("inf")
 HOUR = np.arange(8760)
 HOUR_OF_DAY = HOUR % 24
+MONTHS = tuple(range(12))
 
 SETTINGS = {
     "first_year": 2021, "years": 1, "discount_rate": 0.0, "residual_value": False, "representative_weeks": 6,
@@ -20,6 +21,7 @@ SETTINGS = {
 CARRIER = {
     "unit": "kWh", "demand_kw": None, "price": None, "export_price": None, "co2_kg": 0.0, "import_limit_kw": INF,
     "export_limit_kw": INF, "monthly_peak_charge": 0.0, "yearly_peak_charge": 0.0, "fixed_charge": 0.0, "reserve": None,
+    "peak_charges": (), "price_steps": (),
 }  # fmt: skip
 VARIANT = {
     "lifetime": 20, "investment": 100.0, "maintenance_share": 0.0, "fixed_maintenance": 0.0, "installation": 0.0,
@@ -35,13 +37,23 @@ STORE = {"round_trip": 1.0, "hourly_loss": 0.0, "power_per_kwh": 1.0}
 YEARLY = {
     "co2_price_per_t", "co2_cap_t", "budget", "import_limit_kw", "monthly_peak_charge", "yearly_peak_charge",
     "fixed_charge", "investment", "maintenance_share", "fixed_maintenance", "installation", "grant_share",
-    "running_cost", "tax_credit_share",
+    "running_cost", "tax_credit_share", "charge", "extra_price",
 }  # fmt: skip
 RATES = {"demand_kw", "price", "export_price", "co2_kg", "efficiency", "alternative_efficiency", "profile"}
 
 
 def carrier(name, **values):
     return {**CARRIER, "name": name, "dump": values.get("price") is None, **values}
+
+
+def peak_charge(charge, name="Peak", **values):
+    """A `window` is 8,760 flags."""
+    return {"name": name, "charge": charge, "months": MONTHS, "window": None, "above_kw": 0.0, "ratchet": 0.0,
+            "ratchet_months": MONTHS, **values}  # fmt: skip
+
+
+def price_step(above, extra_price, months=MONTHS):
+    return {"above": above, "extra_price": extra_price, "months": months}
 
 
 def device(name, size, output, **values):
@@ -77,6 +89,11 @@ def make_case(carriers, variants=(), *, existing=(), limits=(), technologies=Non
                     series[label] = np.broadcast_to(np.asarray(value, float), 8760).copy()
                     return Rate(by_year.copy(), label)
                 return Rate(by_year * np.asarray(value, float))
+            if key in ("peak_charges", "price_steps"):
+                return tuple(build(PeakCharge if key == "peak_charges" else PriceStep, row) for row in value)
+            if key == "window" and value is not None:
+                series[label := f"Window {len(series)}"] = np.asarray(value, float)
+                return label
             if key in YEARLY:
                 return np.broadcast_to(np.asarray(value, float), settings["years"]).copy()
             return value

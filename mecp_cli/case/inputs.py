@@ -18,6 +18,8 @@ Method = Literal["paper", "benders"]
 Solver = Literal["scip", "cp-sat"]
 
 HOURS_A_YEAR = 8760
+ALL_MONTHS = tuple(range(12))
+DAYS_A_MONTH = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,8 +71,38 @@ class Settings:
 
 
 @dataclass(frozen=True, eq=False)
+class PeakCharge:
+    """In each of its `months` it costs `charge` × max(0, billed kW - `above_kw`). Months count from 0.
+
+    Billed kW is the month's highest purchase in the window, or `ratchet` times the highest in the window over that
+    year's `ratchet_months`, whichever is more. `window` names a series of `Case.series` that is 1 in the charge's days
+    and hours of every month, and else 0; None is all hours. A negative `charge` is a falling step.
+    """
+
+    name: str
+    charge: Yearly
+    months: tuple[int, ...] = ALL_MONTHS
+    window: str | None = None
+    above_kw: float = 0.0
+    ratchet: float = 0.0
+    ratchet_months: tuple[int, ...] = ALL_MONTHS
+
+
+@dataclass(frozen=True, eq=False)
+class PriceStep:
+    """In each of its `months` it costs `extra_price` × max(0, units bought - `above`). A negative one is falling."""
+
+    above: float
+    extra_price: Yearly
+    months: tuple[int, ...] = ALL_MONTHS
+
+
+@dataclass(frozen=True, eq=False)
 class Carrier:
-    """Growth, price change and the yearly factors are already inside the rates and charges."""
+    """Growth, price change and the yearly factors are already inside the rates and charges.
+
+    `peak_charges` are the rows of that sheet alone. `bills.all_peak_charges` adds the monthly and the yearly charge.
+    """
 
     name: str
     unit: str
@@ -85,6 +117,8 @@ class Carrier:
     yearly_peak_charge: Yearly
     fixed_charge: Yearly
     reserve: float | Literal["N-1"] | None
+    peak_charges: tuple[PeakCharge, ...] = ()
+    price_steps: tuple[PriceStep, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mecp_cli.case.bills import Bill, Calendar, monthly_bill
 from mecp_cli.case.inputs import Array, Case
 from mecp_cli.case.physics import modes
 from mecp_cli.plan.plant import Plant
@@ -58,7 +59,10 @@ class PackedYears(Sequence[tuple[Schedule, ...]]):
 
 @dataclass(frozen=True, eq=False)
 class YearTotals:
-    """One year's operation, undiscounted. Arrays are by carrier unless they say otherwise."""
+    """One year's operation, undiscounted. Arrays are by carrier unless they say otherwise.
+
+    `energy_cost` includes the price steps. `bills` has each carrier's bill by month, in its parts.
+    """
 
     demand: Array
     bought: Array
@@ -80,6 +84,7 @@ class YearTotals:
     charged: Array  # [store group]
     discharged: Array  # [store group]
     co2_price_per_kg: float
+    bills: tuple[Bill, ...] = ()
 
     @property
     def co2_kg(self) -> float:
@@ -92,24 +97,23 @@ class YearTotals:
         return float(bills.sum() + self.running_cost.sum() + self.co2_price_per_kg * self.co2_kg)
 
 
-def monthly_peaks_kw(week: Week, schedule: Schedule) -> Array:
-    """[carrier, month]: the highest purchase in the hours that stand for the month."""
-    return (schedule.bought[:, None, :] * week.months).max(axis=2)
-
-
 def year_totals(case: Case, y: int, plant: Plant, weeks: Sequence[Week], schedules: Sequence[Schedule]) -> YearTotals:
     """Add up a year from its weeks."""
     carriers, groups, index = case.carriers, plant.devices, case.carrier_index
-    demand, energy_cost, sales, bought_co2 = np.zeros((4, len(carriers)))
-    peaks = np.zeros((len(carriers), 12))
+    demand, bought_co2 = np.zeros((2, len(carriers)))
+    calendar = Calendar(weeks)
+    trade = zip(
+        carriers,
+        np.hstack([each.bought for each in schedules]),
+        np.hstack([each.sold for each in schedules]),
+        strict=True,
+    )
+    bills = tuple(monthly_bill(carrier, y, calendar, bought, sold) for carrier, bought, sold in trade)
     made, taken = np.zeros((2, len(groups), 2, len(carriers)))
     curtailed = np.zeros(len(groups))
     for week, schedule in zip(weeks, schedules, strict=True):
-        peaks = np.maximum(peaks, monthly_peaks_kw(week, schedule))
         for k, carrier in enumerate(carriers):
             demand[k] += week.weight * week.values(carrier.demand_kw, y).sum()
-            energy_cost[k] += week.weight * schedule.bought[k] @ week.values(carrier.price, y)
-            sales[k] += week.weight * schedule.sold[k] @ week.values(carrier.export_price, y)
             bought_co2[k] += week.weight * schedule.bought[k] @ week.values(carrier.co2_kg, y)
         for g, group in enumerate(groups):
             for m, mode in enumerate(modes(group.device, group.health, week.series, week.hours)):
@@ -131,11 +135,10 @@ def year_totals(case: Case, y: int, plant: Plant, weeks: Sequence[Week], schedul
         sold=total([schedule.sold for schedule in schedules]),
         dumped=total([schedule.dumped for schedule in schedules]),
         unserved=total([schedule.unserved for schedule in schedules]),
-        monthly_peak_kw=peaks,
-        energy_cost=energy_cost,
-        sales=sales,
-        peak_charges=np.array([carrier.monthly_peak_charge[y] for carrier in carriers]) * peaks.sum(axis=1)
-        + np.array([carrier.yearly_peak_charge[y] for carrier in carriers]) * peaks.max(axis=1),
+        monthly_peak_kw=np.array([bill.peak_kw for bill in bills]),
+        energy_cost=np.array([bill.purchases.sum() + bill.price_steps.sum() for bill in bills]),
+        sales=np.array([bill.sales.sum() for bill in bills]),
+        peak_charges=np.array([bill.peak_charges.sum() for bill in bills]),
         fixed_charges=np.array([carrier.fixed_charge[y] for carrier in carriers]),
         bought_co2_kg=bought_co2,
         output=output,
@@ -147,4 +150,5 @@ def year_totals(case: Case, y: int, plant: Plant, weeks: Sequence[Week], schedul
         charged=total([schedule.charge for schedule in schedules]),
         discharged=total([schedule.discharge for schedule in schedules]),
         co2_price_per_kg=float(case.settings.co2_price_per_t[y]) / 1000.0,
+        bills=bills,
     )

@@ -13,6 +13,7 @@ from mecp_cli.report.kit.book import written_cells
 from mecp_cli.report.kit.formulas import Formula
 from mecp_cli.report.kit.stream import Block, with_blocks
 from mecp_cli.report.sheets.assumptions import write_assumptions
+from mecp_cli.report.sheets.bills import write_bills
 from mecp_cli.report.sheets.business_case import write_business_case
 from mecp_cli.report.sheets.cash_flows import write_cash_flows
 from mecp_cli.report.sheets.cautions import write_warnings
@@ -48,6 +49,7 @@ SHEETS_OF_PLANS = (
     write_lcoe,
     write_cash_flows,
     write_yearly_costs,
+    write_bills,
     write_energy_and_co2,
     write_operation,
     write_weeks,

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from mecp_cli.case.inputs import Case
 from mecp_cli.plan.outcome import Outcome, Solution
 from mecp_cli.plan.plant import in_service
+from mecp_cli.results.bills import bill_parts, month_key
 from mecp_cli.results.checks.findings import Amount, Finding, shown
 from mecp_cli.results.checks.hours import check_hours
 from mecp_cli.results.checks.plant import check_plan
@@ -80,6 +81,9 @@ def _stated(case: Case, solution: Solution, y: int) -> dict[Key, float]:
     }
     for kind, values in by_carrier.items():
         stated |= {Key(kind, carrier.name): value for carrier, value in zip(case.carriers, values, strict=True)}
+    for carrier, bill in zip(case.carriers, year.bills, strict=False):
+        parts = bill_parts(carrier, bill).items()
+        stated |= {month_key(part, carrier, m): value for part, months in parts for m, value in enumerate(months)}
     for group, outputs in zip(in_service(case, solution.plan, y).devices, year.output, strict=True):
         stated |= {Key(OUTPUT[m], group.device.name, group.installed): value for m, value in enumerate(outputs)}
     return stated

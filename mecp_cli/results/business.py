@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mecp_cli.case.costs import allowances
-from mecp_cli.case.inputs import HOURS_A_YEAR, Array, Case, Rate
+from mecp_cli.case.inputs import ALL_MONTHS, HOURS_A_YEAR, Array, Carrier, Case, Rate
 from mecp_cli.plan.outcome import Solution
 from mecp_cli.results.full_year import full_year
 from mecp_cli.results.ledger import CashFlows, Ledger
@@ -101,7 +102,29 @@ def payback(flows: Array) -> Figure:
 
 def _other_inputs(case: Case, baseline: Case) -> tuple[str, ...]:
     ours, theirs = _circumstances(case), _circumstances(baseline)
-    return tuple(name for name in ours if name in theirs and not np.allclose(ours[name], theirs[name], 1e-9, 0.0))
+    return tuple(name for name in ours if name in theirs and _differ(ours[name], theirs[name]))
+
+
+def _differ(ours: Array, theirs: Array) -> bool:
+    """A single number stands for all years and hours."""
+    comparable = ours.shape == theirs.shape or 1 in (ours.size, theirs.size)
+    return not (comparable and np.allclose(ours, theirs, 1e-9, 0.0))
+
+
+def _charges(case: Case, carrier: Carrier) -> Array:
+    found: list[ArrayLike] = [carrier.monthly_peak_charge, carrier.yearly_peak_charge, carrier.fixed_charge]
+    for row in carrier.peak_charges:
+        found += [
+            row.charge,
+            row.above_kw,
+            row.ratchet,
+            np.isin(ALL_MONTHS, row.months),
+            np.isin(ALL_MONTHS, row.ratchet_months),
+        ]
+        found.append(case.series[row.window] if row.window else np.ones(HOURS_A_YEAR))
+    for step in carrier.price_steps:
+        found += [step.extra_price, step.above, np.isin(ALL_MONTHS, step.months)]
+    return np.hstack(found)
 
 
 def _circumstances(case: Case) -> dict[str, Array]:
@@ -114,11 +137,10 @@ def _circumstances(case: Case) -> dict[str, Array]:
     found = {"CO2 price": case.settings.co2_price_per_t, "residual value": np.array([case.settings.residual_value])}
     found["inflation"] = np.array([case.settings.inflation])
     for carrier in case.carriers:
-        charges = np.array([carrier.monthly_peak_charge, carrier.yearly_peak_charge, carrier.fixed_charge])
         found[f"{carrier.name} demand"] = spelt_out(carrier.demand_kw)
         found[f"{carrier.name} price"] = spelt_out(carrier.price)
         found[f"{carrier.name} export price"] = spelt_out(carrier.export_price)
-        found[f"{carrier.name} charges"] = charges
+        found[f"{carrier.name} charges"] = _charges(case, carrier)
     for variant in case.variants:
         found[f"price of {variant.name}"] = np.array([variant.investment, variant.installation, variant.grant_share])
         allowed = allowances(case.settings, variant, case.settings.first_year, case.settings.first_year)

@@ -63,6 +63,7 @@ def series_figures(cases: Sequence[Case]) -> list[tuple[str, tuple[float, ...]]]
         (label, (float(values.sum()), float(values.min()), float(values.mean()), float(values.max())))
         for case in cases
         for label, values in labelled_series(case)
+        if all(charge.window != label for carrier in case.carriers for charge in carrier.peak_charges)
     )
     return list(dict.fromkeys(found))
 

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from typing import Any
 
+from mecp_cli.case.bills import Bill, has_bill
 from mecp_cli.plan.outcome import Outcome
 from mecp_cli.results.business import BusinessCase
 from mecp_cli.results.financing import Financing
@@ -69,6 +70,7 @@ def _years(scenario: Scenario) -> list[Json]:
         "sold": [carrier.name for carrier in case.carriers if carrier.export_price is not None],
         "dumped": [carrier.name for carrier in case.carriers if carrier.dump],
     }
+    billed = {carrier.name: k for k, carrier in enumerate(case.carriers) if has_bill(carrier)}
     return [
         {
             "year": case.settings.first_year + y,
@@ -76,10 +78,17 @@ def _years(scenario: Scenario) -> list[Json]:
                 kind: {name: _number(getattr(year, kind)[case.carrier_index[name]]) for name in names}
                 for kind, names in allowed.items()
             },
+            "bills": {name: _number(year.bills[k].total.sum()) for name, k in billed.items()},
+            "bill_parts": {name: _bill_parts(year.bills[k]) for name, k in billed.items()},
             "co2_kg": _number(year.co2_kg),
         }
         for y, year in enumerate(scenario.solution.years)
     ]
+
+
+def _bill_parts(bill: Bill) -> Json:
+    costs = {part: getattr(bill, part) for part in ("purchases", "price_steps", "peak_charges", "fixed_charges")}
+    return {part: _number(months.sum()) for part, months in (costs | {"sales": -bill.sales}).items()}
 
 
 def _versus(case: BusinessCase | None) -> Json | None:

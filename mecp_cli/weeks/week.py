@@ -7,11 +7,11 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from mecp_cli.case.inputs import HOURS_A_YEAR, Array, Case, Rate
+from mecp_cli.case.inputs import DAYS_A_MONTH, HOURS_A_YEAR, Array, Case, Rate
 
 HOURS_A_WEEK = 168
 BLOCKS = 52
-MONTH_OF_HOUR = np.repeat(np.arange(12), 24 * np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]))
+MONTH_OF_HOUR = np.repeat(np.arange(12), 24 * np.array(DAYS_A_MONTH))
 
 Role = Literal["typical", "peak", "added", "calendar", "year", "sample"]
 

@@ -9,6 +9,7 @@ from mecp_cli.case.study import Study
 from mecp_cli.problems import InputError, Problem
 from mecp_cli.series.cells import name_key, quoted
 from mecp_cli.workbook import schema
+from mecp_cli.workbook.bill_rules import check_charges, question_charges
 from mecp_cli.workbook.build import build_case
 from mecp_cli.workbook.changes import Change, apply_changes, find_target, outside_changes
 from mecp_cli.workbook.doubts import question_case, question_changes
@@ -91,12 +92,15 @@ class Book:
         """Tariffs first, since the other rows may name them."""
         first = Settler(tables, {}, findings)
         rows = {sheet: tuple(map(first.row, tables.rows.get(sheet, ()))) for sheet in _BEFORE_TARIFFS}
-        sources = _by_name([*self.columns, *tariff_series(Tables(rows), self.clock, findings)], findings)
+        sources = _by_name(
+            [*self.columns, *tariff_series(Tables({**tables.rows, **rows}), self.clock, findings)], findings
+        )
         settler = Settler(tables, sources, findings, used)
         rows |= {sheet: tuple(map(settler.row, typed)) for sheet, typed in tables.rows.items() if sheet not in rows}
         settled = Tables(rows, tables.unread)
         faulty = any(problem.sheet == schema.DEMANDS.name and problem.level == "error" for problem in self.problems)
         check_rules(settled, None if faulty or not self.hourly.demands else self.hourly.demands, findings)
+        check_charges(settled, findings)
         yields = {(row["Profile"], row.entries["Profile"].factor) for row in settled[schema.DEVICES] if row["Profile"]}
         for profile, factor in sorted(yields):
             check_yield(sources[name_key(profile)], factor, findings)
@@ -155,9 +159,10 @@ class Book:
             findings.at(next(iter(self.hourly.demands.values())), "Every demand is 0 all year. Paste the site's use.")
 
     def _cases(self, scenarios: Sequence[Scenario], findings: Findings) -> tuple[Case, ...]:
-        cases = tuple(build_case(scenario, self.hourly.demands, self.hourly.calendar_year) for scenario in scenarios)
+        cases = tuple(build_case(scenario, self.hourly.demands, self.clock) for scenario in scenarios)
         for case, scenario in zip(cases, scenarios, strict=True):
             question_case(case, scenario, findings)
+            question_charges(case, scenario, findings)
             check_finance(case, scenario, findings)
             question_changes(self.changes[scenario.name], scenario, findings)
             if loop := free_energy_loop(case):

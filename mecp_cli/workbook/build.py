@@ -7,16 +7,32 @@ from typing import Any
 
 import numpy as np
 
-from mecp_cli.case.inputs import Array, Carrier, Case, Device, Existing, Limit, Rate, Settings, Store, Variant, Yearly
+from mecp_cli.case.inputs import (
+    Array,
+    Carrier,
+    Case,
+    Device,
+    Existing,
+    Limit,
+    PeakCharge,
+    PriceStep,
+    Rate,
+    Settings,
+    Store,
+    Variant,
+    Yearly,
+)
 from mecp_cli.series.cells import name_key
+from mecp_cli.workbook.periods import months_of
 from mecp_cli.workbook.records import Row, Source
 from mecp_cli.workbook.scenario import Scenario
-from mecp_cli.workbook.schema import CARRIERS, DEVICES, STORAGE, TRAJECTORIES
+from mecp_cli.workbook.schema import CARRIERS, DEVICES, PEAK_CHARGES, PRICE_STEPS, STORAGE, TRAJECTORIES
+from mecp_cli.workbook.tariffs import Clock, peak_window
 from mecp_cli.workbook.trajectories import by_year
 
 
-def build_case(scenario: Scenario, demands: Mapping[str, Source], calendar_year: int) -> Case:
-    builder = _Builder(scenario, demands)
+def build_case(scenario: Scenario, demands: Mapping[str, Source], clock: Clock) -> Case:
+    builder = _Builder(scenario, demands, clock)
     carriers = tuple(builder.carrier(row) for row in scenario.tables[CARRIERS])
     rows = _variant_rows(scenario)
     devices = tuple(builder.device(row) for row in rows if row.sheet is DEVICES)
@@ -24,7 +40,7 @@ def build_case(scenario: Scenario, demands: Mapping[str, Source], calendar_year:
     variants: dict[str, Variant] = {variant.name: variant for variant in (*devices, *stores)}
     return Case(
         name=scenario.name,
-        settings=builder.settings(calendar_year),
+        settings=builder.settings(),
         carriers=carriers,
         devices=devices,
         stores=stores,
@@ -65,9 +81,10 @@ class _Builder:
 
     scenario: Scenario
     demands: Mapping[str, Source]
+    clock: Clock
     series: dict[str, Array] = field(default_factory=dict)
 
-    def settings(self, calendar_year: int) -> Settings:
+    def settings(self) -> Settings:
         row = self.scenario.tables.settings
         return Settings(
             first_year=row["First year"],
@@ -85,7 +102,7 @@ class _Builder:
             target_gap=float(row["Target gap"]),
             time_limit_s=float(row["Time limit"]),
             seed=row["Seed"],
-            calendar_year=calendar_year,
+            calendar_year=self.clock.year,
             cost_allocation=row["Cost allocation"],
             co2_price_per_t=self._yearly(row, "CO2 price"),
             co2_cap_t=self._yearly(row, "CO2 cap"),
@@ -113,7 +130,32 @@ class _Builder:
             yearly_peak_charge=self._charge(row, "Yearly peak charge"),
             fixed_charge=self._charge(row, "Fixed charge"),
             reserve=row["Reserve"],
+            peak_charges=tuple(
+                self._peak_charge(each, row) for each in self.scenario.charges(PEAK_CHARGES, row["Carrier"])
+            ),
+            price_steps=tuple(
+                self._price_step(each, row) for each in self.scenario.charges(PRICE_STEPS, row["Carrier"])
+            ),
         )
+
+    def _peak_charge(self, row: Row, carrier: Row) -> PeakCharge:
+        hours, window = peak_window(row, self.scenario.tables, self.clock), None
+        if not hours.all():
+            window = self._add_series(f"Hours of {row.sheet.name} row {row.number}", hours.astype(float))
+        namesakes = sum(other["Name"] == row["Name"] for other in self.scenario.charges(PEAK_CHARGES, row["Carrier"]))
+        is_clear = row["Name"] and namesakes == 1 and not row["Name"].endswith("ly peak charge")  # as on Carriers
+        return PeakCharge(
+            name=row["Name"] if is_clear else f"{row['Name'] or 'Peak charge'}, row {row.number}",
+            charge=self._charge(row, "Charge", carrier),
+            months=months_of(row["Months"]),
+            window=window,
+            above_kw=float(row["Above"]),
+            ratchet=float(row["Ratchet"]),
+            ratchet_months=months_of(row["Ratchet months"]),
+        )
+
+    def _price_step(self, row: Row, carrier: Row) -> PriceStep:
+        return PriceStep(row["Above"], self._charge(row, "Extra price", carrier), months_of(row["Months"]))
 
     def device(self, row: Row) -> Device:
         return Device(
@@ -178,13 +220,13 @@ class _Builder:
     def _compounding(self, rate: float) -> Yearly:
         return (1.0 + rate) ** np.arange(len(self.scenario.years), dtype=float)
 
-    def _drift(self, row: Row, header: str) -> Yearly:
+    def _drift(self, row: Row, header: str, carrier: Row | None = None) -> Yearly:
         """Price change, which a trajectory does not get: that already says what each year costs."""
-        source = self._source(row, header)
-        return self._compounding(0.0 if source and source.sheet == TRAJECTORIES.name else row["Price change"])
+        source, change = self._source(row, header), (carrier or row)["Price change"]
+        return self._compounding(0.0 if source and source.sheet == TRAJECTORIES.name else change)
 
-    def _charge(self, row: Row, header: str) -> Yearly:
-        return self._yearly(row, header) * self._drift(row, header)
+    def _charge(self, row: Row, header: str, carrier: Row | None = None) -> Yearly:
+        return self._yearly(row, header) * self._drift(row, header, carrier)
 
     def _rate(self, row: Row, header: str, factor: Yearly | float) -> Rate:
         source, values = self._source(row, header), self._yearly(row, header) * factor
@@ -201,8 +243,12 @@ class _Builder:
         demand = self.demands.get(row["Carrier"])
         if demand is None or demand.values is None or not demand.values.any():
             return None
-        name = f"{row['Carrier']} demand"
+        name = self._add_series(f"{row['Carrier']} demand", demand.values)
+        return Rate(self._compounding(row["Demand growth"]) * self._yearly(row, "Demand factor"), name)
+
+    def _add_series(self, name: str, values: Array) -> str:
+        """Under a name that no column of the user's has."""
         while name_key(name) in self.scenario.sources or name in self.series:
             name += " (Demands)"
-        self.series[name] = demand.values
-        return Rate(self._compounding(row["Demand growth"]) * self._yearly(row, "Demand factor"), name)
+        self.series[name] = values
+        return name

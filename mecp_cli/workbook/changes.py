@@ -17,6 +17,10 @@ from mecp_cli.workbook.tables import read_entry
 _ADDRESSED = {name_key(sheet.name): sheet for sheet in schema.SHEETS if sheet.key and not sheet.columns}
 _SERIES = by_key(sheet.name for sheet in schema.SHEETS if sheet.columns)
 _FIXED = {"Format version", "Project", "Currency", "Calendar year", "Time zone", "Unit", "Baseline"}
+_GROUPS = {  # what else addresses rows, several at once
+    **dict.fromkeys((schema.DEVICES, schema.STORAGE), ("Technology",)),
+    **dict.fromkeys((schema.PEAK_CHARGES, schema.PRICE_STEPS), ("Carrier",)),
+}
 _COMMON = {"First year", "Years"}
 _FORM = "Write it like Settings/Discount rate, Carriers/Gas/Price or Devices/CHP/Investment."
 
@@ -77,11 +81,13 @@ def _find_field(sheet: Sheet, header: str) -> Field:
 
 
 def _find_rows(sheet: Sheet, name: str, tables: Tables) -> tuple[int, ...]:
-    headers = [sheet.key or "", *["Technology"] * (sheet.key == "Variant")]
+    headers = [sheet.key or "", *_GROUPS.get(sheet, ())]
     rows, key = tables[sheet], name_key(name)
     matches = {tuple(k for k, row in enumerate(rows) if name_key(row[header] or "") == key) for header in headers}
     matches.discard(())
     if len(matches) > 1:
+        if sheet.key == "Name":
+            raise Refusal(f"{quoted(name)} is both a row's Name and a carrier with other rows. Rename that row.")
         raise Refusal(f"{quoted(name)} is both a variant and a technology with other variants. Rename that variant.")
     if matches:
         return matches.pop()

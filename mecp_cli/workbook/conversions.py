@@ -13,6 +13,7 @@ _FORMS = {
     "kW": ("{}/h",),
     "kWh": ("{}",),
     "kW or kWh": ("{}",),
+    "units a month": ("{}",),
     "years": ("years",),
     "seconds": ("s",),
     "kW per kWh": ("kW/kWh",),
@@ -68,7 +69,7 @@ def _respelt(given: str, field: Field, counted_in: str) -> str:
     text = re.sub(r"\s*p\.\s?a\.?$", "/year", re.sub(r"^%\s*of\b.*", "%", text))
     text = re.sub(r"(?<=/kw)[ ·*-]?(a|yr|year)$", r"/\1", text)
     text = {"sec": "s", "second": "s", "minute": "min", "minutes": "min"}.get(text, text)
-    if field.unit == "per kW a month":
+    if field.unit.endswith(" a month"):
         text = re.sub(r"(?:\s*[/-]\s*| a | per )(?:month|mo)$", "", text)
     each = "" if field.unit == "per unit bought" else f"/{counted_in}"
     return re.sub(r"(?:\s*/\s*| a | per )unit$", lambda _: each, text)

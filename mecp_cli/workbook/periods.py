@@ -1,4 +1,4 @@
-"""Months, days and dates as they are typed on `Tariffs` and `Holidays`."""
+"""Months, days and dates as they are typed on `Tariffs`, `Peak charges` and `Holidays`."""
 
 import datetime as dt
 import re
@@ -40,18 +40,23 @@ class Day:
 
 
 def read_period(header: str, cell: Cell) -> Period:
-    text = clean(cell)
+    text, kind = clean(cell), "Days" if header == "Days" else "Months"
     if text.casefold() in ("all", "every day", "daily", "all year"):
         return Period(text, None)
     members: set[int] = set()
     try:
         for part in re.split(r"[,;&]| and ", text.casefold()):
-            members.update(_span(header, part.strip()) if part.strip() else ())
+            members.update(_span(kind, part.strip()) if part.strip() else ())
     except ValueError:
         members.clear()
     if not members:
-        raise Refusal(f"{header} cannot be read from {quoted(cell)}. Write them like {_EXAMPLES[header]}.")
+        raise Refusal(f"{header} cannot be read from {quoted(cell)}. Write them like {_EXAMPLES[kind]}.")
     return Period(text, frozenset(members))
+
+
+def months_of(period: Period | None) -> tuple[int, ...]:
+    """A blank cell is all months."""
+    return tuple(sorted(period.members if period and period.members else range(12)))
 
 
 def _span(header: str, part: str) -> tuple[int, ...]:

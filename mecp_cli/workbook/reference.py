@@ -35,6 +35,22 @@ Italy's three bands, with the national holidays on Holidays:
 | Grid | | | | 0.16 |
 
 Weekdays are those of Calendar year. Hours are standard time all year, unless Settings has a Time zone.""",
+    "Peak charges": """\
+In each of its Months a row costs Charge × max(0, billed kW − Above). Billed kW is the month's highest hourly purchase
+in the row's days and hours, or Ratchet times the highest in those days and hours over that year's Ratchet months,
+whichever is more. The ratchet sees the whole plan year, later months included. The carrier's Price change applies to
+Charge.
+
+18 a kW on summer weekday afternoons; and all year 6 a kW, falling to 4 past 500 kW, on at least 80% of the year's peak:
+
+| Carrier | Charge | Months | Days | From hour | To hour | Above | Ratchet |
+|---|---|---|---|---|---|---|---|
+| Electricity | 18 | Jun-Sep | Mon-Fri | 12 | 18 | | |
+| Electricity | 6 | | | | | | 80% |
+| Electricity | -2 | | | | | 500 | 80% |""",
+    "Price steps": """\
+Gas at 0.05 for the first 20,000 kWh of a month and 0.04 after that is a Price of 0.05 on Carriers, and a row here with
+Above 20,000 and Extra price -0.01. The carrier's Price change applies to Extra price; its Price factor does not.""",
     "Devices": """\
 A device without an Input makes its Output by its Profile, and takes no efficiency, minimum load or other flow.
 A carrier can have only one role in a device, except that the Second output may also be the Alternative output.""",
@@ -54,6 +70,7 @@ A row whose service ends before First year is refused.""",
 | `Limits/Roof/Maximum`, `Existing/Old boiler/Units` | One cell of the rows with that Name |
 | `Scenarios/Base/Technologies` | One cell of a scenario |
 | `Tariffs/Grid/Price` | Every band of a tariff |
+| `Peak charges/On-peak/Charge`, `Price steps/Gas/Above` | One cell of the rows with that Name or Carrier |
 | `Carriers/Gas/Price (EUR/MWh)` | The same, with the value's unit. Needed where the column's header has another unit |
 
 Only the first and last `/` separate, so a name may hold one. A variant's own change comes after its technology's.

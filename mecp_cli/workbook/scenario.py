@@ -6,7 +6,7 @@ from functools import cached_property
 
 from mecp_cli.workbook.records import Row, Source, Tables
 from mecp_cli.workbook.rules import plan_years
-from mecp_cli.workbook.schema import CARRIERS, DEVICES, EXISTING, LIMITS, SCENARIOS
+from mecp_cli.workbook.schema import CARRIERS, DEVICES, EXISTING, LIMITS, SCENARIOS, Sheet
 
 _SHAPING = ("Variant", "Technology", "Input", "Output", "Second output", "Alternative output", "Second input")
 
@@ -47,6 +47,10 @@ class Scenario:
         """Those that it may buy or has."""
         owned = {row["Variant"] for row in self.existing}
         return tuple(row for row in self.tables.variants if row["Variant"] in owned or self._may_buy(row))
+
+    def charges(self, sheet: Sheet, carrier: str) -> list[Row]:
+        """One carrier's rows of `Peak charges` or `Price steps`."""
+        return [row for row in self.tables[sheet] if row["Carrier"] == carrier]
 
     def _may_buy(self, row: Row) -> bool:
         offered = row["For sale"] is not False and row["Technology"] in self.technologies

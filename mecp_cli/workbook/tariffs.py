@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 from mecp_cli.case.inputs import HOURS_A_YEAR
 from mecp_cli.series.cells import name_key, quoted
 from mecp_cli.words import MONTHS
-from mecp_cli.workbook.periods import DAYS, HOLIDAY, SUNDAY
+from mecp_cli.workbook.periods import DAYS, HOLIDAY, SUNDAY, months_of
 from mecp_cli.workbook.records import Findings, Row, Source, Tables
-from mecp_cli.workbook.schema import HOLIDAYS, TARIFFS
+from mecp_cli.workbook.schema import HOLIDAYS, PEAK_CHARGES, TARIFFS
 
 Numbers = NDArray[np.int64]
 
@@ -51,9 +51,21 @@ def tariff_series(tables: Tables, clock: Clock, findings: Findings) -> list[Sour
         if row["Tariff"]:
             bands[name_key(row["Tariff"])].append(row)
     holidays = _holiday_hours(tables[HOLIDAYS], clock, findings)
-    if tables[HOLIDAYS] and not bands:
-        findings.warn(tables[HOLIDAYS][0], "Date", "Holidays only affect tariffs, and there is none on Tariffs.")
+    if tables[HOLIDAYS] and not bands and not any(row.has("Days") for row in tables[PEAK_CHARGES]):
+        message = "Holidays only affect tariffs and the Days of peak charges, and there are none."
+        findings.warn(tables[HOLIDAYS][0], "Date", message)
     return [_series(rows, clock, holidays, findings) for rows in bands.values()]
+
+
+def peak_window(row: Row, tables: Tables, clock: Clock) -> NDArray[np.bool_]:
+    """The hours of all months that lie in the days and hours of a row of `Peak charges`."""
+    alike = [other for other in tables[PEAK_CHARGES] if other["Carrier"] == row["Carrier"]]
+    holidays = _holiday_hours(tables[HOLIDAYS], clock, Findings())
+    return _in_window(row, clock, np.where(holidays, HOLIDAY if _name_holidays(alike) else SUNDAY, clock.weekday))
+
+
+def _name_holidays(rows: Sequence[Row]) -> bool:
+    return any(row["Days"] and HOLIDAY in (row["Days"].members or ()) for row in rows)
 
 
 def _holiday_hours(rows: Sequence[Row], clock: Clock, findings: Findings) -> NDArray[np.bool_]:
@@ -75,7 +87,7 @@ def _series(rows: Sequence[Row], clock: Clock, holidays: NDArray[np.bool_], find
     unit = price.unit.text if price.unit and name_key(price.unit.text) != name_key(TARIFFS["Price"].unit) else None
     if not all([_band_is_sound(row, findings) for row in rows]):  # noqa: C419 (every band is to be checked)
         return Source(name.value, TARIFFS.name, name.cell, unit, None)
-    own_holidays = any(row["Days"] and HOLIDAY in (row["Days"].members or ()) for row in rows)
+    own_holidays = _name_holidays(rows)
     days = np.where(holidays, HOLIDAY if own_holidays else SUNDAY, clock.weekday)
     band = np.full(HOURS_A_YEAR, -1)
     for k, row in enumerate(rows):
@@ -101,10 +113,12 @@ def _band_is_sound(row: Row, findings: Findings) -> bool:
 
 
 def _fits(row: Row, clock: Clock, days: Numbers) -> NDArray[np.bool_]:
+    return _in_window(row, clock, days) & np.isin(clock.month, months_of(row["Months"]))
+
+
+def _in_window(row: Row, clock: Clock, days: Numbers) -> NDArray[np.bool_]:
     start, end = row["From hour"], row["To hour"]
     fits = (clock.hour >= start) & (clock.hour < end) if start < end else (clock.hour >= start) | (clock.hour < end)
-    if row["Months"] and row["Months"].members:
-        fits &= np.isin(clock.month, list(row["Months"].members))
     if row["Days"] and row["Days"].members and not row["Days"].members >= set(range(7)):
         fits &= np.isin(days, list(row["Days"].members))
     return fits

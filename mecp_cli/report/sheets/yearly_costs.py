@@ -16,7 +16,7 @@ def write_yearly_costs(report: Report) -> None:
         "Yearly costs",
         "each year's spending, bill by bill",
         "By calendar year, not discounted. Investment is after grants; sales are negative. "
-        "Residual value is on the sheet Cash flows.",
+        "Purchases include price steps. Residual value is on the sheet Cash flows.",
         money=BEFORE_TAX,
     )
     scenarios = report.results.scenarios

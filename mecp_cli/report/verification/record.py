@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mecp_cli.case.inputs import Carrier, Case, Device, Existing, Limit, Rate, Settings, Store
+from mecp_cli.case.inputs import Carrier, Case, Device, Existing, Limit, PeakCharge, PriceStep, Rate, Settings, Store
 from mecp_cli.problems import InputError
 from mecp_cli.report.kit.book import Book, Value
 from mecp_cli.report.kit.formulas import Formula
@@ -101,7 +101,7 @@ class Record:
 
 
 _KINDS = (Record, ScenarioRecord, ScheduleSheet, ScheduleColumn, Printed, Seal, Formula, Claim, Key, Week)
-_CASE_KINDS = (Case, Settings, Carrier, Device, Store, Existing, Limit, Rate)
+_CASE_KINDS = (Case, Settings, Carrier, PeakCharge, PriceStep, Device, Store, Existing, Limit, Rate)
 _BY_NAME: Mapping[str, Any] = {kind.__name__: kind for kind in (*_KINDS, *_CASE_KINDS)}
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from mecp_cli.case.costs import MACRS
 from mecp_cli.case.inputs import Array, Case, Device
 from mecp_cli.plan.plant import Line, Plan
+from mecp_cli.results.checks.bills import count_bill
 from mecp_cli.results.checks.findings import Amount, Finding, noise, shown
 from mecp_cli.results.checks.plant import paid, serving
 from mecp_cli.results.hourly import OUTPUT, Key, YearHours
@@ -23,16 +24,7 @@ def count_year(case: Case, plan: Plan, hours: YearHours) -> Totals:
         bought, sold, dumped = (Key(kind, name) for kind in ("bought", "sold", "dumped"))
         totals |= {key: _weighted(hours, key, 1.0) for key in (bought, sold, dumped)}
         totals[Key("demand", name)] = Amount(float(hours.weight @ hours.rate(carrier.demand_kw)))
-        peaks = [Amount(float(hours[bought][month].max(initial=0.0)), hours.error(bought)) for month in hours.months]
-        monthly, yearly = sum(peaks, Amount()), max(peaks, key=lambda peak: peak.value)
-        peak_charges = monthly * carrier.monthly_peak_charge[y] + yearly * carrier.yearly_peak_charge[y]
-        parts = {
-            Key("purchases", name): _weighted(hours, bought, hours.rate(carrier.price)),
-            Key("sales", name): _weighted(hours, sold, -hours.rate(carrier.export_price)),
-            Key("peak charges", name): peak_charges,
-            Key("fixed charges", name): Amount(float(carrier.fixed_charge[y])),
-        }
-        totals |= {**parts, Key("bill", name): sum(parts.values(), Amount())}
+        totals |= count_bill(carrier, hours)
         co2 += _weighted(hours, bought, hours.rate(carrier.co2_kg))
     for variant, installed in serving(plan, case.settings.first_year + y):
         if isinstance(variant, Device):

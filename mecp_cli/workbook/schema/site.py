@@ -64,7 +64,7 @@ TARIFFS = Sheet("Tariffs", "Time-of-use prices, a band a row. The first band tha
     Field("Price", "number", "The value in this band.", unit="per unit", required=True),
 ), key="Tariff")
 
-HOLIDAYS = Sheet("Holidays", "Public holidays, for the tariffs: one a row.", (
+HOLIDAYS = Sheet("Holidays", "Public holidays, for tariffs and peak charges: one a row.", (
     Field("Date", "date", "A date in the Calendar year, or a day and month such as 25 Dec.", required=True),
     Field("Name", "text", "For your own use."),
 ))

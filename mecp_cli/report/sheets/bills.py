@@ -1,0 +1,63 @@
+"""The first year's bills month by month, to hold against real invoices."""
+
+from mecp_cli.case.bills import Bill, all_peak_charges, has_bill
+from mecp_cli.case.inputs import Carrier
+from mecp_cli.report.context import BEFORE_TAX, Report
+from mecp_cli.report.kit import style
+from mecp_cli.report.kit.page import Page
+from mecp_cli.report.kit.table import Column, Entry, Row
+from mecp_cli.report.verification.record import Claim
+from mecp_cli.results.bills import bill_parts, billed_kw, month_key, of_the_year, peak_cost
+from mecp_cli.results.full_year import full_year
+from mecp_cli.results.scenario import Scenario
+from mecp_cli.words import MONTHS
+
+CENTS, TENTHS = '#,##0.00;-#,##0.00;"–"', '#,##0.0;-#,##0.0;"–"'
+
+
+def write_bills(report: Report) -> None:
+    results = report.results
+    scenarios = sorted(results.scenarios, key=lambda scenario: scenario.name != results.study.baseline)
+    bills = [
+        (scenario, carrier, bill)
+        for scenario in scenarios
+        if (whole := full_year(scenario.solution))
+        for carrier, bill in zip(scenario.case.carriers, whole.years[0].bills, strict=False)
+        if has_bill(carrier) and (bill.bought.any() or bill.total.any())
+    ]
+    if not bills:
+        return
+    lead = (
+        "Hold the baseline's against real invoices before trusting the rest. Peaks are hourly means, and yearly "
+        "charges are spread in twelfths."
+    )
+    if results.on_weeks:
+        lead += " Under the paper's method these are the bills of the full-year check, not those of its weeks."
+    page = report.page("Bills", "the first year, month by month", lead, money=BEFORE_TAX, width=116.0, landscape=False)
+    for scenario, carrier, bill in bills:
+        _write_bill(report, page, scenario, carrier, bill)
+    page.finish()
+
+
+def _write_bill(report: Report, page: Page, scenario: Scenario, carrier: Carrier, bill: Bill) -> None:
+    rate, parts = "kW" if carrier.unit == "kWh" else f"{carrier.unit}/h", bill_parts(carrier, bill)
+    columns = {
+        "bought": Column(f"Bought ({carrier.unit})", style.DASHED),
+        "peak": Column(f"Peak ({rate})", TENTHS),
+        "bill": report.in_currency("Total", CENTS),
+    }
+    for charge in all_peak_charges(carrier):
+        columns[billed_kw(charge.name)] = Column(f"{charge.name}, billed ({rate})", TENTHS)
+        columns[peak_cost(charge.name)] = report.in_currency(charge.name, CENTS)
+    shown = [part for part in parts if part in columns or parts[part].any()]
+
+    def cell(part: str, month: int) -> Entry:
+        claim = Claim(scenario.name, "year", 0, month_key(part, carrier, month))
+        look = style.TOTAL if part == "bill" else None
+        return Entry(parts[part][month], look=look, tag=claim if scenario.solution.on_whole_year else None)
+
+    rows = [Row([name, *(cell(part, month) for part in shown)]) for month, name in enumerate(MONTHS)]
+    year = Row(["Year", *(of_the_year(part, parts[part]) for part in shown)], style.TOTAL)
+    headers = [columns.get(part) or report.in_currency(part.capitalize(), CENTS) for part in shown]
+    page.heading(f"{scenario.name}: {carrier.name} in {scenario.case.settings.first_year}")
+    report.table(page, [Column("Month"), *headers], [*rows, year])

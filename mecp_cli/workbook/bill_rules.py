@@ -1,0 +1,70 @@
+"""Rows of `Peak charges` and `Price steps` that cannot be billed, or are probably not what was meant."""
+
+import numpy as np
+
+from mecp_cli.case.bills import all_peak_charges
+from mecp_cli.case.inputs import HOURS_A_YEAR, Carrier, Case, PeakCharge
+from mecp_cli.series.cells import quoted
+from mecp_cli.weeks.week import MONTH_OF_HOUR
+from mecp_cli.words import MONTHS
+from mecp_cli.workbook.records import Findings, Row, Tables
+from mecp_cli.workbook.scenario import Scenario
+from mecp_cli.workbook.schema import CARRIERS, PEAK_CHARGES, PRICE_STEPS
+
+
+def check_charges(tables: Tables, findings: Findings) -> None:
+    """For settled tables."""
+    unpriced = {row["Carrier"] for row in tables[CARRIERS] if not row.has("Price")}
+    for row in (*tables[PEAK_CHARGES], *tables[PRICE_STEPS]):
+        if row["Carrier"] and row["Carrier"] in unpriced:
+            message = f"{quoted(row['Carrier'])} cannot be bought. Give it a Price on Carriers, or remove this row."
+            findings.error(row, "Carrier", message)
+    for row in tables[PEAK_CHARGES]:
+        if row.sound("From hour", "To hour") and row["From hour"] == row["To hour"]:
+            findings.error(row, "To hour", "The row starts and ends at the same hour. For a whole day, type 0 and 24.")
+        if row["Ratchet months"] and row["Ratchet months"].members and row["Ratchet"] == 0:
+            findings.warn(row, "Ratchet months", "Ratchet months has no effect alone. Type a Ratchet, or clear it.")
+
+
+def question_charges(case: Case, scenario: Scenario, findings: Findings) -> None:
+    for carrier in case.carriers:
+        for charge, row in zip(carrier.peak_charges, scenario.charges(PEAK_CHARGES, carrier.name), strict=True):
+            _question_peak_charge(case, carrier, charge, row, findings)
+        for step, row in zip(carrier.price_steps, scenario.charges(PRICE_STEPS, carrier.name), strict=True):
+            if step.extra_price.min() < 0 and (month := _paid_to_buy(case, carrier, step.above, step.months)):
+                message = (
+                    f"Past this step the price is below zero in {month}. Extra price is the change in price: check it."
+                )
+                findings.warn(row, "Extra price", message)
+
+
+def _question_peak_charge(case: Case, carrier: Carrier, charge: PeakCharge, row: Row, findings: Findings) -> None:
+    if charge.window and not case.series[charge.window].any():
+        findings.warn(row, "Days", "This row never applies, as Holidays lists no day. Add the holidays there.")
+    if charge.charge.min() >= 0:
+        return
+    if charge.above_kw == 0:
+        message = "A negative Charge is a falling step, and needs the kW where it starts. Type them under Above."
+        findings.error(row, "Charge", message)
+        return
+    for month in charge.months:
+        below = (
+            each for each in all_peak_charges(carrier) if month in each.months and each.above_kw <= charge.above_kw
+        )
+        if np.sum([each.charge for each in below], axis=0).min() < -1e-9:
+            message = (
+                f"Past this step a higher peak lowers the bill of {MONTHS[month]}. Add the charge that it falls from."
+            )
+            findings.warn(row, "Charge", message)
+            return
+
+
+def _paid_to_buy(case: Case, carrier: Carrier, amount: float, months: tuple[int, ...]) -> str | None:
+    """The first of these months in which the mean price of a unit past that amount is negative in some year."""
+    assert carrier.price is not None
+    hourly = case.series[carrier.price.series] if carrier.price.series else np.ones(HOURS_A_YEAR)
+    for month in months:
+        steps = (step.extra_price for step in carrier.price_steps if month in step.months and step.above <= amount)
+        if sum(steps, carrier.price.by_year * hourly[month == MONTH_OF_HOUR].mean()).min() < -1e-12:
+            return MONTHS[month]
+    return None
