@@ -10,6 +10,7 @@ from mecp_cli.series.numbers import NumberError, is_number, read_number
 from mecp_cli.series.units import split_header
 from mecp_cli.workbook import schema
 from mecp_cli.workbook.names import by_key, hint
+from mecp_cli.workbook.quantities import without_unit
 from mecp_cli.workbook.records import Entry, Findings, GivenUnit, Refusal, Tables
 from mecp_cli.workbook.schema import SETTINGS, Field, Sheet
 from mecp_cli.workbook.tables import read_entry
@@ -205,7 +206,7 @@ def split_values(cell: Cell) -> tuple[float | str, ...]:
         raise Refusal(f"Excel has made the list {quoted(cell)}. Format the cell as Text and type it again.")
     text = clean(cell)
     separator = ";" if ";" in text else ", " if ", " in text else ","
-    if separator == "," and (is_number(text.lstrip("xX×*")) and "," in text or re.search(r",0\d", text)):
+    if separator == "," and (is_number(without_unit(text.lstrip("xX×*"))) and "," in text or re.search(r",0\d", text)):
         raise Refusal(
             f"{quoted(text)} may hold decimal commas. Put semicolons between the values, or after a lone one."
         )

@@ -18,6 +18,8 @@ RULES = (
     "your own. Any other unknown column or setting is refused.",
     "A header may end in a unit in round or square brackets, such as Size (MW) or Price (EUR/MWh). The values are "
     "converted; a unit that cannot be is refused.",
+    "A number may carry its own unit, which wins over the header's: 2 MW, 35 EUR/MWh, 1.20 USD/therm. On Demands and "
+    "Profiles the unit goes in the header.",
     "Shares are fractions or per cent: 0.05 and 5% are the same, and 5 is refused.",
     "Where a cell takes a trajectory, type the name of a column of Trajectories. Where it takes a profile or tariff, "
     "type the name of a column of Profiles or of a tariff. Each such name must be unique.",

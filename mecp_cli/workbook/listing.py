@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Mapping
 
 from mecp_cli.case.study import InputTable, InputValue
-from mecp_cli.series.cells import Percent, name_key
+from mecp_cli.series.cells import Percent
 from mecp_cli.workbook import schema
 from mecp_cli.workbook.records import Entry, Row, Source, Tables
 from mecp_cli.workbook.schema import Field, Sheet
+from mecp_cli.workbook.tariffs import header_unit
 from mecp_cli.workbook.trajectories import PER_CENT_CELLS
 
 
@@ -16,7 +17,7 @@ def list_inputs(tables: Tables, sources: Mapping[str, Source], calendar_year: in
         if sheet is schema.TRAJECTORIES:
             listed.append(_trajectories([source for source in sources.values() if source.sheet == sheet.name]))
         elif sheet not in (schema.SETTINGS, schema.SWEEP):
-            listed.append(_table(sheet, tables[sheet], sources))
+            listed.append(_table(sheet, tables[sheet]))
     return tuple(table for table in listed if table.rows)
 
 
@@ -46,9 +47,9 @@ def _settings(row: Row, calendar_year: int) -> InputTable:
     return InputTable(row.sheet.name, ("Setting", "Value"), tuple(rows))
 
 
-def _table(sheet: Sheet, rows: tuple[Row, ...], sources: Mapping[str, Source]) -> InputTable:
+def _table(sheet: Sheet, rows: tuple[Row, ...]) -> InputTable:
     headers = [field.title for field in sheet.fields]
-    if sheet is schema.TARIFFS and rows and (unit := sources[name_key(rows[0]["Tariff"])].unit):
+    if sheet is schema.TARIFFS and rows and (unit := next(filter(None, map(header_unit, rows)), None)):
         headers[-1] = f"Price ({unit})"
     return InputTable(sheet.name, tuple(headers), tuple(tuple(_row(row)) for row in rows))
 

@@ -39,7 +39,7 @@ def parse_book(path: str | PathLike[str]) -> Book:
     content = read_bytes(path)
     grids, unread = sort_sheets(read_sheets(path, is_ours, content), findings)
     tables = read_tables(grids, unread, findings)
-    trajectories = read_trajectories(grids.get(schema.TRAJECTORIES.name, ()), findings)
+    trajectories = read_trajectories(grids.get(schema.TRAJECTORIES.name, ()), tables.settings["Currency"], findings)
     changes = _scenario_changes(tables, findings)
     variations, trials = _sweep(tables, findings)
     versions = [*changes.values(), *([trial] for trial in trials)]

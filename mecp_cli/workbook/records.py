@@ -103,6 +103,7 @@ class Source:
     years: tuple[int, ...] = ()
     cells: Sequence[str] = ()
     problems: tuple[Problem, ...] = ()
+    unit_in_cells: bool = False
 
     def place(self, index: int) -> Entry:
         return Entry(None, self.sheet, self.cells[index] if self.cells else self.cell)

@@ -1,6 +1,7 @@
 """From entries as typed to entries that can be used: units converted, ranges held, names found."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -12,7 +13,8 @@ from mecp_cli.series.cells import Percent, name_key, quoted
 from mecp_cli.series.units import split_header
 from mecp_cli.workbook import schema
 from mecp_cli.workbook.conversions import scale
-from mecp_cli.workbook.names import by_key, hint, split_names
+from mecp_cli.workbook.names import by_key, hint, nearest, split_names
+from mecp_cli.workbook.quantities import Quantity
 from mecp_cli.workbook.ranges import check_number
 from mecp_cli.workbook.records import Entry, Findings, Refusal, Row, Source, Tables
 from mecp_cli.workbook.schema import CARRIERS, DEVICES, PROFILES, STORAGE, TARIFFS, TRAJECTORIES, Field
@@ -75,6 +77,8 @@ class Settler:
     def _entry(self, row: Row, column: Field, entry: Entry) -> Entry:
         if column.kind == "names":
             return replace(entry, value=self._names(column, entry))
+        if isinstance(entry.value, Quantity) and not self._is_name(column, entry.value):
+            return entry if row.sheet is TARIFFS and column.header == "Price" else self._quantity(row, column, entry)
         if column.names == "profile" or (column.is_numeric and isinstance(entry.value, str)):
             return entry if entry.value in column.choices else self._source(row, column, entry)
         if column.is_numeric:
@@ -120,8 +124,28 @@ class Settler:
         header = _COUNTED_BY.get(column.header, "Output") if row.sheet is DEVICES else "Carrier"
         return self._units.get(name_key(row[header] or ""), "kWh") if header in row.entries else "kWh"
 
-    def _scale(self, unit: str, row: Row, column: Field) -> float:
-        return scale(unit, column, self.counted_in(row, column), self.tables.settings["Currency"])
+    def _scale(self, unit: str, row: Row, column: Field, *, exact: bool = False) -> float:
+        return scale(unit, column, self.counted_in(row, column), self.tables.settings["Currency"], exact=exact)
+
+    def _is_name(self, column: Field, typed: Quantity) -> bool:
+        """A series' name wins over a number with a unit, and a near miss gets its hint."""
+        if not (column.yearly or column.hourly):
+            return False
+        if name_key(typed) in self.sources or name_key(split_header(typed)[0]) in self.sources:
+            return True
+        return "/" not in typed.unit and nearest(typed, self.sources) is not None
+
+    def _quantity(self, row: Row, column: Field, entry: Entry) -> Entry:
+        """A cell's own unit wins over its header's."""
+        typed, counted_in = entry.value, self.counted_in(row, column)
+        factor = self._scale(typed.unit, row, column, exact=True)
+        value = _product(typed.number, factor, entry.factor)
+        check_number(column, value, factor != 1.0 or entry.factor != 1.0, counted_in, entry, self.findings)
+        if factor != 1.0:
+            unit = column.unit if "bought" in column.unit else re.sub(r"\bunits?\b", counted_in, column.unit)
+            message = f"{quoted(typed)} was converted to {typed.number * factor:.6g} {unit}"
+            self.findings.at(entry, f"{message.strip()}.", "note")
+        return replace(entry, value=round(value) if column.kind == "whole" else value, factor=1.0)
 
     def _header_scale(self, row: Row, column: Field, entry: Entry) -> float:
         """What the unit above a cell does to it. A wrong unit is told once, at the header."""
@@ -187,14 +211,18 @@ class Settler:
         if self.tables.unread.intersection(sheets):
             raise _Unknowable
         names = [source.name for source in self.sources.values() if source.sheet in sheets]
-        cure = hint(typed, names, "A number goes alone, with no unit." if column.is_numeric else "Add it there.")
+        cure = hint(
+            typed,
+            names,
+            "A number may be followed by its unit, and by nothing else." if column.is_numeric else "Add it there.",
+        )
         what = "neither a number nor" if column.is_numeric else "not"
         raise Refusal(f"{column.header} is {quoted(typed)}, which is {what} a name on {' or '.join(sheets)}. {cure}")
 
     def _source_scale(self, row: Row, column: Field, entry: Entry, source: Source) -> float:
         if source.unit:
             try:
-                return self._scale(source.unit, row, column)
+                return self._scale(source.unit, row, column, exact=source.unit_in_cells)
             except Refusal as refusal:
                 raise Refusal(f"{quoted(source.name)} does not suit {column.header}. {refusal}") from None
         unit = entry.unit.text if entry.unit else entry.column_unit

@@ -5,12 +5,13 @@ from dataclasses import replace
 
 from mecp_cli.problems import InputError, Problem
 from mecp_cli.series.cells import Cell, Grid, Percent, cell_at, cell_name, clean, is_blank, name_key, quoted
-from mecp_cli.series.numbers import AmbiguousNumber, Mark, NumberError, decimal_mark, is_number, read_number
+from mecp_cli.series.numbers import AmbiguousNumber, Mark, NumberError, is_number, read_number
 from mecp_cli.series.units import parse_unit, split_header
 from mecp_cli.workbook import schema
 from mecp_cli.workbook.conversions import differs, is_per_cent
 from mecp_cli.workbook.layout import Column, Layout, find_layout
 from mecp_cli.workbook.names import by_key, hint, nearest
+from mecp_cli.workbook.quantities import Quantity, mark_among, without_unit
 from mecp_cli.workbook.records import Entry, Findings, GivenUnit, Refusal, Row, Tables
 from mecp_cli.workbook.schema import SETTINGS, Field, Sheet
 from mecp_cli.workbook.values import read_value
@@ -46,8 +47,9 @@ def read_entry(field: Field, cell: Cell, place: Entry, mark: Mark | None, findin
     except Refusal as refusal:
         findings.at(place, str(refusal))
         return replace(place, value=None, faulty=True)
-    if isinstance(value, float) and _reads_two_ways(cell):
-        findings.at(place, f"The text {quoted(cell)} was read as {value:g}, like the other numbers here.", "note")
+    number = value.number if isinstance(value, Quantity) else value
+    if isinstance(number, float) and _reads_two_ways(without_unit(cell)):
+        findings.at(place, f"The text {quoted(cell)} was read as {number:g}, like the other numbers here.", "note")
     return replace(place, value=value, given=value is not None)
 
 
@@ -76,8 +78,8 @@ def _is_too_long(sheet: Sheet, count: int, rows: Mapping[str, tuple[Row, ...]], 
 
 def _read_rows(sheet: Sheet, layout: Layout, findings: Findings) -> Iterable[Row]:
     numeric = {f.header: layout.columns[f.header] for f in sheet.fields if f.is_numeric and f.header in layout.columns}
-    sheet_mark = decimal_mark(cell for column in numeric.values() for cell in layout.cells(column))
-    marks = {header: decimal_mark(layout.cells(column)) or sheet_mark for header, column in numeric.items()}
+    sheet_mark = mark_among(cell for column in numeric.values() for cell in layout.cells(column))
+    marks = {header: mark_among(layout.cells(column)) or sheet_mark for header, column in numeric.items()}
     for numbers in numeric.values():
         question_fractions(sheet.name, numbers.unit, layout.cells(numbers), findings)
     for r in layout.rows:
@@ -150,7 +152,7 @@ def _read_settings(grid: Grid | None, findings: Findings) -> Row:
 
 def _filled_settings(layout: Layout, findings: Findings) -> dict[str, Entry]:
     names, values = layout.columns["Setting"], layout.columns["Value"]
-    known, mark = by_key(field.header for field in SETTINGS.fields), decimal_mark(layout.cells(values))
+    known, mark = by_key(field.header for field in SETTINGS.fields), mark_among(layout.cells(values))
     entries: dict[str, Entry] = {}
     misspelt = {}
     if values.unit:
@@ -180,7 +182,14 @@ def _question_unit_note(
 ) -> None:
     """The `Unit` column is free text, so a unit there converts nothing."""
     note = clean(cell_at(tuple(row), column.index)) if column else ""
-    if note and field.unit and entry.given and entry.unit is None and differs(note, field):
+    if (
+        note
+        and field.unit
+        and entry.given
+        and entry.unit is None
+        and not isinstance(entry.value, Quantity)
+        and differs(note, field)
+    ):
         message = (
             f"The Unit column is only a remark: {field.header} is read in {field.unit}, not in {quoted(note)}. "
             f"Convert the value, or write the setting as {field.header} ({note})."

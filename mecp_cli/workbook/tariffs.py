@@ -13,8 +13,10 @@ from numpy.typing import NDArray
 from mecp_cli.case.inputs import HOURS_A_YEAR
 from mecp_cli.series.cells import name_key, quoted
 from mecp_cli.words import MONTHS
+from mecp_cli.workbook.conversions import in_unit
 from mecp_cli.workbook.periods import DAYS, HOLIDAY, SUNDAY, months_of
-from mecp_cli.workbook.records import Findings, Row, Source, Tables
+from mecp_cli.workbook.quantities import Quantity
+from mecp_cli.workbook.records import Findings, Refusal, Row, Source, Tables
 from mecp_cli.workbook.schema import HOLIDAYS, PEAK_CHARGES, TARIFFS
 
 Numbers = NDArray[np.int64]
@@ -54,7 +56,7 @@ def tariff_series(tables: Tables, clock: Clock, findings: Findings) -> list[Sour
     if tables[HOLIDAYS] and not bands and not any(row.has("Days") for row in tables[PEAK_CHARGES]):
         message = "Holidays only affect tariffs and the Days of peak charges, and there are none."
         findings.warn(tables[HOLIDAYS][0], "Date", message)
-    return [_series(rows, clock, holidays, findings) for rows in bands.values()]
+    return [_series(rows, clock, holidays, tables.settings["Currency"], findings) for rows in bands.values()]
 
 
 def peak_window(row: Row, tables: Tables, clock: Clock) -> NDArray[np.bool_]:
@@ -82,10 +84,15 @@ def _holiday_hours(rows: Sequence[Row], clock: Clock, findings: Findings) -> NDA
     return hours
 
 
-def _series(rows: Sequence[Row], clock: Clock, holidays: NDArray[np.bool_], findings: Findings) -> Source:
-    name, price = rows[0].entries["Tariff"], rows[0].entries["Price"]
-    unit = price.unit.text if price.unit and name_key(price.unit.text) != name_key(TARIFFS["Price"].unit) else None
-    if not all([_band_is_sound(row, findings) for row in rows]):  # noqa: C419 (every band is to be checked)
+def _series(
+    rows: Sequence[Row], clock: Clock, holidays: NDArray[np.bool_], currency: str, findings: Findings
+) -> Source:
+    name, unit = rows[0].entries["Tariff"], header_unit(rows[0])
+    own = [row["Price"].unit for row in rows if isinstance(row["Price"], Quantity)]
+    if own and not unit:
+        unit = own[0] if len(own) == len(rows) else "money/kWh"
+    prices = [_price(row, unit or "", currency, findings) for row in rows]
+    if not all([_band_is_sound(row, findings) for row in rows]) or None in prices:  # noqa: C419 (every band is to be checked)
         return Source(name.value, TARIFFS.name, name.cell, unit, None)
     own_holidays = _name_holidays(rows)
     days = np.where(holidays, HOLIDAY if own_holidays else SUNDAY, clock.weekday)
@@ -100,9 +107,30 @@ def _series(rows: Sequence[Row], clock: Clock, holidays: NDArray[np.bool_], find
     if (band < 0).any():
         _refuse_gap(rows[-1], band < 0, clock, days, findings)
         return Source(name.value, TARIFFS.name, name.cell, unit, None)
-    prices = np.array([row["Price"] * row.entries["Price"].factor for row in rows])
     cells = np.array([row.entries["Price"].cell for row in rows], object)
-    return Source(name.value, TARIFFS.name, name.cell, unit, prices[band], cells=tuple(cells[band]))
+    return Source(
+        name.value,
+        TARIFFS.name,
+        name.cell,
+        unit,
+        np.array(prices)[band],
+        cells=tuple(cells[band]),
+        unit_in_cells=bool(own),
+    )
+
+
+def header_unit(row: Row) -> str | None:
+    """That of a band's Price, unless it is the default."""
+    unit = row.entries["Price"].unit
+    return unit.text if unit and name_key(unit.text) != name_key(TARIFFS["Price"].unit) else None
+
+
+def _price(row: Row, unit: str, currency: str, findings: Findings) -> float | None:
+    try:
+        return None if row["Price"] is None else in_unit(row["Price"], unit, currency) * row.entries["Price"].factor
+    except Refusal as refusal:
+        findings.error(row, "Price", f"{refusal} All bands of a tariff need units of one kind.")
+        return None
 
 
 def _band_is_sound(row: Row, findings: Findings) -> bool:

@@ -5,11 +5,12 @@ import math
 import numpy as np
 
 from mecp_cli.case.inputs import Yearly
-from mecp_cli.series.cells import Cell, Grid, Percent, cell_name, is_blank, name_key
-from mecp_cli.series.numbers import Mark, NumberError, decimal_mark, read_number
-from mecp_cli.workbook.conversions import is_per_cent
+from mecp_cli.series.cells import Cell, Grid, Percent, cell_name, is_blank, name_key, quoted
+from mecp_cli.series.numbers import Mark, NumberError, read_number
+from mecp_cli.workbook.conversions import in_unit, is_per_cent
 from mecp_cli.workbook.layout import Column, Layout, find_layout
-from mecp_cli.workbook.records import Entry, Findings, Source
+from mecp_cli.workbook.quantities import Quantity, mark_among, read_quantity
+from mecp_cli.workbook.records import Entry, Findings, Refusal, Source
 from mecp_cli.workbook.schema import TRAJECTORIES
 from mecp_cli.workbook.tables import question_fractions, read_entry
 
@@ -17,14 +18,14 @@ PER_CENT_CELLS = "share"
 """The unit of a trajectory whose cells are all shown as per cent."""
 
 
-def read_trajectories(grid: Grid, findings: Findings) -> list[Source] | None:
+def read_trajectories(grid: Grid, currency: str | None, findings: Findings) -> list[Source] | None:
     """None where the sheet cannot be read."""
     layout = find_layout(TRAJECTORIES, grid, findings)
     if layout is None or "Year" in layout.misspelt:
         return None
     years = _read_years(layout, findings) if layout.rows else []
-    mark = decimal_mark(cell for column in layout.own.values() for cell in layout.cells(column))
-    return [_read_column(name, column, layout, years, mark, findings) for name, column in layout.own.items()]
+    mark = mark_among(cell for column in layout.own.values() for cell in layout.cells(column))
+    return [_read_column(name, column, layout, years, mark, currency, findings) for name, column in layout.own.items()]
 
 
 def by_year(source: Source, years: range, is_cap: bool) -> Yearly:
@@ -61,34 +62,52 @@ def _read_years(layout: Layout, findings: Findings) -> list[int | None]:
 
 
 def _read_column(
-    name: str, column: Column, layout: Layout, years: list[int | None], mark: Mark | None, findings: Findings
+    name: str,
+    column: Column,
+    layout: Layout,
+    years: list[int | None],
+    mark: Mark | None,
+    currency: str | None,
+    findings: Findings,
 ) -> Source:
     cells = layout.cells(column)
     question_fractions(TRAJECTORIES.name, column.unit, cells, findings)
-    mark, errors = decimal_mark(cells) or mark, findings.errors
+    mark, errors = mark_among(cells) or mark, findings.errors
     points = []
     for r, year, cell in zip(layout.rows, years, cells, strict=True):
         if not is_blank(cell):
             place = Entry(None, TRAJECTORIES.name, cell_name(r, column.index))
             points.append((year or 0, _read_point(cell, mark, place, findings), place.cell or ""))
-    points.sort()
-    unit = column.unit.text if column.unit else None
+    points.sort(key=lambda point: point[0])
+    own = [value.unit for _, value, _ in points if isinstance(value, Quantity)]
+    unit = column.unit.text if column.unit else next(iter(own), None)
+    values = []
+    for _, value, at in points:
+        try:
+            if own and not column.unit and value not in (0, math.inf) and not isinstance(value, Quantity):
+                raise Refusal(
+                    f"Other cells of {quoted(name)} have a unit. Type one here too, or end the header with it."
+                )
+            values.append(in_unit(value, unit or "", currency))
+        except Refusal as refusal:
+            findings.at(Entry(None, TRAJECTORIES.name, at), str(refusal))
     if findings.errors > errors or any(year == 0 for year, _, _ in points):
         return Source(name, TRAJECTORIES.name, column.cell, unit, None)
-    values = [value for _, value, _ in points]
     if unit and is_per_cent(unit):
         values, unit = [value if isinstance(value, Percent) else value / 100 for value in values], PER_CENT_CELLS
     elif not unit and values and all(isinstance(value, Percent) for value in values):
         unit = PER_CENT_CELLS
     given, places = tuple(year for year, _, _ in points), tuple(cell for _, _, cell in points)
-    return Source(name, TRAJECTORIES.name, column.cell, unit, np.array(values, float), given, places)
+    return Source(
+        name, TRAJECTORIES.name, column.cell, unit, np.array(values, float), given, places, unit_in_cells=bool(own)
+    )
 
 
-def _read_point(cell: Cell, mark: Mark | None, place: Entry, findings: Findings) -> float:
+def _read_point(cell: Cell, mark: Mark | None, place: Entry, findings: Findings) -> float | Quantity:
     if isinstance(cell, str) and name_key(cell) == "none":
         return math.inf
     try:
-        return read_number(cell, mark)
+        return read_quantity(cell, mark) or read_number(cell, mark)
     except NumberError as error:
         findings.at(place, str(error))
         return 0.0

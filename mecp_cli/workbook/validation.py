@@ -52,5 +52,5 @@ def _number_formula(field: Field, cell: str) -> str:
         tests.append(f"{cell}{'<' if valid.below else '<='}{valid.high:.12g}")
     if field.kind == "whole":
         tests.append(f"{cell}=INT({cell})")
-    takes_text = field.yearly or field.hourly or bool(field.choices)
+    takes_text = field.yearly or field.hourly or bool(field.choices or field.unit)
     return f"=IF(ISNUMBER({cell}),AND({','.join(tests) or 'TRUE'}),{str(takes_text).upper()})"

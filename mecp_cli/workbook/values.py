@@ -8,8 +8,10 @@ from mecp_cli.series.cells import Cell, ErrorCell, Percent, UnsavedFormula, clea
 from mecp_cli.series.numbers import AmbiguousNumber, Mark, NumberError, is_number, read_number
 from mecp_cli.workbook import periods
 from mecp_cli.workbook.names import by_key, hint
+from mecp_cli.workbook.quantities import Quantity, read_quantity
 from mecp_cli.workbook.records import Refusal
 from mecp_cli.workbook.schema import Field
+from mecp_cli.workbook.schema.fields import YEAR
 
 LONGEST_NAME = 250
 _YES = {"yes", "y", "true", "1", "on", "ja", "sì", "si", "sí", "oui", "wahr", "vero", "vrai"}
@@ -56,6 +58,8 @@ def _number_or_name(field: Field, cell: Cell, mark: Mark | None) -> float | str:
             raise Refusal(str(error)) from None
         if choice := by_key(field.choices).get(name_key(cell).translate(_DASHES).replace("macrs-", "macrs")):
             return choice
+        if field.valid is not YEAR and (quantity := _quantity(cell, mark)):
+            return quantity
         if field.yearly or field.hourly:
             return clean(cell)
         raise Refusal(f"{field.header} takes {field.takes}. {error}") from None
@@ -65,6 +69,13 @@ def _number_or_name(field: Field, cell: Cell, mark: Mark | None) -> float | str:
             "Format it as Number and type the value again."
         )
     return number
+
+
+def _quantity(cell: str, mark: Mark | None) -> Quantity | None:
+    try:
+        return read_quantity(cell, mark)
+    except AmbiguousNumber as error:
+        raise Refusal(str(error)) from None
 
 
 def _hour(cell: Cell) -> float:
@@ -78,7 +89,7 @@ def _hour(cell: Cell) -> float:
     if isinstance(cell, str) and (clock := re.fullmatch(r"(\d\d?)[:.](\d\d)(?::00)?", clean(cell))):
         return int(clock[1]) + int(clock[2]) / 60
     try:
-        return read_number(cell)
+        return read_number(cell.removesuffix("h") if isinstance(cell, str) else cell)
     except NumberError:
         raise Refusal(f"{quoted(cell)} is not an hour of the day. Type a whole hour, such as 8 or 19:00.") from None
 

@@ -72,7 +72,7 @@ def test_settings(told, setting, value, cell, words):
         ({"Efficiency": None}, "Efficiency", "needs an Efficiency"),
         ({"Input": "Gass"}, "Input", "Did you mean 'Gas'"),
         ({"Size": "1.000"}, "Size", "ambiguous"),
-        ({"Size": "100 kW"}, "Size", "not a number"),
+        ({"Size": "about 100"}, "Size", "not a number"),
         ({"Size": True}, "Size", "not a number"),
         ({"Size": 1e300}, "Size", "too large"),
         ({"Size": dt.datetime(2021, 5, 1)}, "Size", "date"),

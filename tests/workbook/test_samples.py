@@ -103,7 +103,7 @@ def test_the_template_has_drop_downs_range_checks_and_help():
     rules = {cell.value: rule for cell in devices[1] for rule in devices.data_validations.dataValidation
              if f"{cell.column_letter}2" in rule}  # fmt: skip
     assert rules["For sale"].formula1 == '"yes,no"' and rules["Input"].formula1.startswith("Carriers!")
-    assert rules["Size (kW)"].formula1 == "IF(ISNUMBER(C2),AND(C2>0),FALSE)"
+    assert rules["Size (kW)"].formula1 == "IF(ISNUMBER(C2),AND(C2>0),TRUE)"  # text may be a number with its unit
     assert all(field.help in rules[field.title].prompt for field in schema.DEVICES.fields)
 
 
