@@ -16,12 +16,13 @@ from mecp_cli.cli.paths import with_home
 from mecp_cli.cli.series import series
 from mecp_cli.cli.solve import solve
 from mecp_cli.cli.sweep import sweep
+from mecp_cli.cli.tariff import tariff
 from mecp_cli.cli.template import template
 from mecp_cli.cli.verify import verify
 from mecp_cli.problems import InputError, Problem
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (template, series, check, solve, sweep, verify):
+for command in (template, series, tariff, check, solve, sweep, verify):
     app.command()(command)
 
 

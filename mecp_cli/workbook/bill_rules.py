@@ -1,18 +1,20 @@
 """Rows of `Peak charges` and `Price steps` that cannot be billed, or are probably not what was meant."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from mecp_cli.case.bills import all_peak_charges
 from mecp_cli.case.inputs import HOURS_A_YEAR, Carrier, Case, PeakCharge
-from mecp_cli.series.cells import quoted
+from mecp_cli.series.cells import name_key, quoted
 from mecp_cli.weeks.week import MONTH_OF_HOUR
 from mecp_cli.words import MONTHS
-from mecp_cli.workbook.records import Findings, Row, Tables
+from mecp_cli.workbook.records import Findings, Row, Source, Tables
 from mecp_cli.workbook.scenario import Scenario
 from mecp_cli.workbook.schema import CARRIERS, PEAK_CHARGES, PRICE_STEPS
 
 
-def check_charges(tables: Tables, findings: Findings) -> None:
+def check_charges(tables: Tables, sources: Mapping[str, Source], findings: Findings) -> None:
     """For settled tables."""
     unpriced = {row["Carrier"] for row in tables[CARRIERS] if not row.has("Price")}
     for row in (*tables[PEAK_CHARGES], *tables[PRICE_STEPS]):
@@ -22,6 +24,12 @@ def check_charges(tables: Tables, findings: Findings) -> None:
     for row in tables[PEAK_CHARGES]:
         if row.sound("From hour", "To hour") and row["From hour"] == row["To hour"]:
             findings.error(row, "To hour", "The row starts and ends at the same hour. For a whole day, type 0 and 24.")
+        window = sources[name_key(row["Window"])].values if row["Window"] else None
+        if window is not None and not np.isin(window * row.entries["Window"].factor, (0, 1)).all():
+            message = (
+                f"{quoted(row['Window'])} holds other values than 0 and 1. Type 1 where purchases count, and else 0."
+            )
+            findings.error(row, "Window", message)
         if row["Ratchet months"] and row["Ratchet months"].members and row["Ratchet"] == 0:
             findings.warn(row, "Ratchet months", "Ratchet months has no effect alone. Type a Ratchet, or clear it.")
 
@@ -40,7 +48,8 @@ def question_charges(case: Case, scenario: Scenario, findings: Findings) -> None
 
 def _question_peak_charge(case: Case, carrier: Carrier, charge: PeakCharge, row: Row, findings: Findings) -> None:
     if charge.window and not case.series[charge.window].any():
-        findings.warn(row, "Days", "This row never applies, as Holidays lists no day. Add the holidays there.")
+        header, cure = ("Window", "Check its Window.") if row["Window"] else ("Days", "List the days on Holidays.")
+        findings.warn(row, header, f"This row never applies, as no hour counts for it. {cure}")
     if charge.charge.min() >= 0:
         return
     if charge.above_kw == 0:

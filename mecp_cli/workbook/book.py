@@ -100,7 +100,7 @@ class Book:
         settled = Tables(rows, tables.unread)
         faulty = any(problem.sheet == schema.DEMANDS.name and problem.level == "error" for problem in self.problems)
         check_rules(settled, None if faulty or not self.hourly.demands else self.hourly.demands, findings)
-        check_charges(settled, findings)
+        check_charges(settled, sources, findings)
         yields = {(row["Profile"], row.entries["Profile"].factor) for row in settled[schema.DEVICES] if row["Profile"]}
         for profile, factor in sorted(yields):
             check_yield(sources[name_key(profile)], factor, findings)

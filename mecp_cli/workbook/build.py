@@ -140,6 +140,8 @@ class _Builder:
 
     def _peak_charge(self, row: Row, carrier: Row) -> PeakCharge:
         hours, window = peak_window(row, self.scenario.tables, self.clock), None
+        if (source := self._source(row, "Window")) and source.values is not None:
+            hours = hours & (source.values > 0)
         if not hours.all():
             window = self._add_series(f"Hours of {row.sheet.name} row {row.number}", hours.astype(float))
         namesakes = sum(other["Name"] == row["Name"] for other in self.scenario.charges(PEAK_CHARGES, row["Carrier"]))

@@ -34,7 +34,7 @@ def _restriction(field: Field, cell: str) -> dict[str, Any]:
     if field.kind in ("yes/no", "choice"):
         return {"validate": "list", "source": list(field.choices or ("yes", "no"))}
     if field.names in _LISTS:
-        return {"validate": "list", "source": _LISTS[field.names]}
+        return {"validate": "list", "source": _LISTS[field.names], "show_error": field.header != "Window"}
     if field.kind == "names" and field.names == "technology":
         return {"validate": "list", "source": list(field.choices), "show_error": False}
     if field.names in _OFFERS:

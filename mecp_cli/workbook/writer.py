@@ -22,6 +22,7 @@ _REQUIRED = {"bold": True, "font_color": "white", "bg_color": _DARK}
 _OPTIONAL = {"font_color": _DARK, "bg_color": _LIGHT}
 _HEADER = {"text_wrap": True, "valign": "vcenter", "align": "center", "border": 1, "border_color": "white"}
 _WRAPPED = {"text_wrap": True, "valign": "top"}
+_OPTIONS = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
 _LAST_CHECKED_ROW = 500
 _LINE_HEIGHT = 15
 
@@ -37,8 +38,7 @@ class Content:
 
 
 def write_input_workbook(path: Path, content: Content) -> None:
-    options = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
-    with path.open("wb") as file, xlsxwriter.Workbook(file, options) as book:
+    with path.open("wb") as file, xlsxwriter.Workbook(file, _OPTIONS) as book:
         book.set_properties({"title": "mecp input workbook", "created": dt.datetime(2021, 1, 1)})
         writer = _Writer(book, content)
         writer.guide()
@@ -48,6 +48,16 @@ def write_input_workbook(path: Path, content: Content) -> None:
             elif sheet.name in content.series:
                 writer.series(sheet)
             else:
+                writer.table(sheet)
+
+
+def write_rows(path: Path, rows: Mapping[str, Sequence[Record]], notes: Sequence[tuple[str, str]]) -> None:
+    """Some sheets of an input workbook, to copy from, behind a sheet of labelled `notes`."""
+    with path.open("wb") as file, xlsxwriter.Workbook(file, _OPTIONS) as book:
+        writer = _Writer(book, Content("", {}, rows, {}))
+        writer.notes(notes)
+        for sheet in schema.SHEETS:
+            if rows.get(sheet.name):
                 writer.table(sheet)
 
 
@@ -106,6 +116,16 @@ class _Writer:
                 page.write_row(r, 0, (label, text), wrapped)
                 page.set_row(r, _height((label, 24), (text, 125)))
                 r += 1
+
+    def notes(self, notes: Sequence[tuple[str, str]]) -> None:
+        page = self._page(schema.GUIDE_SHEET, required=False)
+        page.hide_gridlines(2)
+        page.set_column(0, 0, 24)
+        page.set_column(1, 1, 120)
+        for r, (label, text) in enumerate(notes):
+            page.write_string(r, 0, label, self._style(_WRAPPED, {"bold": True}))
+            page.write_string(r, 1, text, self._style(_WRAPPED))
+            page.set_row(r, _height((label, 24), (text, 125)))
 
     def settings(self) -> None:
         page = self._page(schema.SETTINGS.name, required=True)

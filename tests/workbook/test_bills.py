@@ -54,6 +54,11 @@ def test_a_doubtful_row_is_told_at_its_cell(told, level, sheet, row, cell, words
     assert words in told(level, **{sheet: [row]})[f"{sheet}!{cell}"]
 
 
+def test_a_window_must_be_ones_and_zeros(told):
+    errors = told(Tariffs=[{"Tariff": "T", "Price": 0.2}], **{"Peak charges": [GAS | {"Charge": 1, "Window": "T"}]})
+    assert "other values than 0 and 1" in errors["Peak charges!C2"]
+
+
 @pytest.mark.parametrize(("sheet", "row"), [("Peak charges", ON_PEAK), ("Price steps", STEP)])
 def test_the_papers_method_refuses_the_rows_by_name(read, sheet, row):
     with pytest.raises(InputError, match=f"{sheet}: Base: The paper's method"):

@@ -21,6 +21,8 @@ PEAK_CHARGES = Sheet("Peak charges", "Demand charges by time of use, with steps 
     Field("Ratchet", "share", "At least this share is billed of the highest purchase in the row's days and hours over "
           "that year's Ratchet months.", default=0, valid=Range(0, 1)),
     Field("Ratchet months", "period", "The months whose peaks set the Ratchet.", blank="all"),
+    Field("Window", "name", "For hours that one span cannot give: a tariff or profile that is 1 where purchases count, "
+          "and else 0. Days and hours narrow it further.", valid=Range(0, 1), names="profile"),
     Field("Name", "name", "Heads its column on the bill, and addresses this row on Changes or Sweep."),
 ), key="Name")
 

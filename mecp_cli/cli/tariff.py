@@ -1,0 +1,52 @@
+"""`mecp tariff`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from mecp_cli.cli.console import out, show_problems
+from mecp_cli.cli.paths import one_file
+from mecp_cli.files import check_writable, write_whole
+from mecp_cli.problems import InputError, Problem
+from mecp_cli.words import counted
+
+_ADVICE = (
+    ("What to do", "Copy the rows of each sheet here to the sheet of that name in your input workbook. On Carriers, "
+     "copy only the filled cells. Then solve, and hold the sheet Bills against real invoices."),
+    ("Money", "US dollars a kWh or a kW, with the rate's adjustments included. Set Currency to USD."),
+    ("Hours", "The rate's hours are local time: set Time zone. The database lists no holidays: add them on Holidays."),
+)  # fmt: skip
+
+
+def tariff(
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE.json", help="One rate, saved as JSON.", readable=False, callback=one_file)
+    ],
+    output: Annotated[
+        Path, typer.Option("-o", "--output", metavar="OUT.xlsx", help="The workbook to write.", readable=False)
+    ],
+    carrier: Annotated[str, typer.Option(metavar="NAME", help="Your name for electricity.")] = "Electricity",
+    force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
+) -> None:
+    """Turn a rate from the OpenEI Utility Rate Database into rows for the input workbook."""
+    from mecp_cli.urdb.leftovers import shown
+    from mecp_cli.urdb.rate import SavedRate
+    from mecp_cli.urdb.rows import convert
+    from mecp_cli.workbook.writer import write_rows
+
+    check_writable(output, [file], "-o")
+    if output.suffix.lower() != ".xlsx":
+        raise InputError(f"The name of a workbook must end in .xlsx. Try {output}.xlsx.")
+    if output.exists() and not force:
+        raise InputError(f"{output} exists already. Choose another name, or add --force to replace it.")
+    if not carrier.strip() or carrier.startswith("{="):
+        raise InputError("--carrier takes the name of a row of Carriers, such as Electricity.")
+    rate = SavedRate(file)
+    found = convert(rate, shown(carrier))
+    about = [(key.capitalize(), shown(rate.fields[key])) for key in ("utility", "name", "label") if key in rate.fields]
+    left_out = [("Not carried over", text) for text in found.left_out]
+    written = write_whole(output, lambda path: write_rows(path, found.rows, [*about, *left_out, *_ADVICE]))
+    show_problems(Problem("warning", None, None, f"{label}: {text}") for label, text in left_out)
+    counts = ", ".join(f"{counted(len(rows), 'row')} of {sheet}" for sheet, rows in found.rows.items() if rows)
+    out.print(f"Wrote {written}: {counts}. Its first sheet says how to use them.")
