@@ -5,28 +5,62 @@ from typing import Annotated
 
 import typer
 
-from mecp_cli.cli.console import out
+from mecp_cli.cli.console import out, show_problems
+from mecp_cli.cli.paths import one_file, with_home
 from mecp_cli.files import check_writable, write_whole
-from mecp_cli.problems import InputError
+from mecp_cli.problems import InputError, Problem
 
 
 def template(
     output: Annotated[Path, typer.Argument(metavar="OUT.xlsx", help="The workbook to write.", readable=False)],
     example: Annotated[bool, typer.Option("--example", help="Fill it with a campus that is ready to solve.")] = False,
     force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
+    series: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME=FILE",
+            help="A file of mecp series, for a demand (Electricity, Heat, Cooling) or a profile; may be repeated.",
+            show_default=False,
+        ),
+    ] = None,
+    weather: Annotated[
+        Path | None, typer.Option(metavar="FILE.epw", help="Gives PV yield and heat pumps' COP.", show_default=False)
+    ] = None,
 ) -> None:
-    """Write an input workbook to fill in."""
+    """Write an input workbook, with your series in place and a catalogue sized to them."""
+    from mecp_cli.series.summary import figures
     from mecp_cli.workbook import samples
+    from mecp_cli.workbook.template.site import read_site
     from mecp_cli.workbook.writer import write_input_workbook
 
-    check_writable(output)
+    named, weather = [_named(text) for text in series or ()], weather and one_file(weather)
+    check_writable(output, [*(path for _, path in named), *filter(None, [weather])])
     if output.suffix.lower() != ".xlsx":
         raise InputError(f"The name of a workbook must end in .xlsx. Try {output}.xlsx.")
     if output.exists() and not force:
         raise InputError(f"{output} exists already. Choose another name, or add --force to replace it.")
-    content = samples.campus() if example else samples.template()
+    if example and (named or weather):
+        raise InputError("The example has its own series. Leave out --example, or --series and --weather.")
+    problems: list[Problem] = []
+    site = read_site(named, weather, problems)
+    content = samples.campus() if example else samples.template(site)
     written = write_whole(output, lambda path: write_input_workbook(path, content))
+    for each in (*site.demands.values(), *site.profiles.values()):
+        out.print(f"{each.header}{', synthetic' * each.is_synthetic}: {figures(each)}.")
+        problems += [note.problem(each.name) for note in each.notes if note.kind == "warning"]
+    if site.demands and not site.profile("PV yield"):
+        problems.append(Problem("note", None, None, 'There is no PV without --weather or --series "PV yield=FILE".'))
+    show_problems(problems)
     if example:
         out.print(f'Wrote {written}. Its hourly series are synthetic. Next: mecp solve "{written}"')
+    elif site.demands:
+        out.print(f'Wrote {written}. Its prices are assumed: see its first sheet. Next: mecp solve "{written}"')
     else:
         out.print(f'Wrote {written}. Fill it in as its first sheet says, then run: mecp check "{written}"')
+
+
+def _named(text: str) -> tuple[str, Path]:
+    name, _, file = (part.strip() for part in text.partition("="))
+    if not (name and file):
+        raise InputError(f"--series takes a name and a file, such as --series Heat=heat.xlsx, and not {text!r}.")
+    return name, one_file(Path(with_home(file)))

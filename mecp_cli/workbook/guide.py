@@ -1,14 +1,34 @@
 """The words that the template's first sheet and the reference page share."""
 
-STEPS = (
-    "On Settings, type the First year of the plan, and check Years and Discount rate.",
-    "On Carriers, type what electricity and fuel cost. Leave Price blank for what cannot be bought, such as heat.",
-    "On Demands, paste one year of each demand in kW, with its time stamps if you have them. Delete the column of a "
-    "demand that the site does not have. mecp series turns meter exports into such a column.",
-    "On Profiles, paste a year of PV yield in kW per kWp, or remove the PV rows from Devices and Limits.",
-    "On Devices and Storage, put in your own sizes and prices. List what already stands on Existing.",
-    "Save, then run mecp check on this file. When it finds no error, run mecp solve.",
+SETTINGS_STEP = (
+    "On Settings, type the First year of the plan, and check Years and Discount rate. Life that plant has left at the "
+    "end is credited. The catalogue is in EUR: for another Currency, convert its prices."
 )
+CARRIERS_STEP = (
+    "On Carriers, replace the assumed prices and CO2 with the site's own. Prices and demands stay the same in every "
+    "year, and nothing is sold, unless you say so there. Price stays blank for what cannot be bought, such as heat."
+)
+RESERVE_STEP = "A Reserve makes plant cover more than a synthetic peak: clear it once the peak is measured."
+DEMANDS_STEP = (
+    "On Demands, paste one year of each demand in kW, with its time stamps if you have them. Delete the column of a "
+    "demand that the site does not have. mecp series turns meter exports or bills into such a column."
+)
+PV_STEP = "On Profiles, paste a year of PV yield in kW per kWp, or remove the PV rows from Devices and Limits."
+PROFILES_STEP = "On Report notes, read how each series was made, such as the tilt of PV and the temperatures of a COP."
+LIMITS_STEP = "On Limits, type how many kW of PV the roofs can hold."
+CATALOGUE_STEP = (
+    "On Devices and Storage, check sizes, efficiencies, lives and costs, and put in quotes where you have them. Each "
+    "row names its source. A price given by name falls over the years, as Trajectories shows. Installation is paid for "
+    "each unit, and makes small ones dearer."
+)
+SCENARIOS_STEP = (
+    "On Existing, list the plant that already stands: without it, every plan buys all its plant new. On Scenarios, "
+    "choose what each plan may buy."
+)
+LAST_STEP = "Save, then run mecp check on this file. When it finds no error, run mecp solve."
+
+STEPS = (SETTINGS_STEP, DEMANDS_STEP, "Describe the site on the other sheets, which are explained below.", LAST_STEP)
+"""For a workbook that is not the template."""
 
 RULES = (
     "Each sheet holds one table under a header row. Names match whatever their case and spacing, and columns may "

@@ -21,10 +21,12 @@ from mecp_cli.workbook.files import read_sheets
 from mecp_cli.workbook.hourly import read_hourly
 from mecp_cli.workbook.layout import is_ours, sort_sheets
 from mecp_cli.workbook.records import Findings, Refusal, Tables
+from mecp_cli.workbook.report_notes import is_notes_sheet, read_notes
 from mecp_cli.workbook.series_checks import check_demand
 from mecp_cli.workbook.settle import Settler
 from mecp_cli.workbook.tables import read_tables
 from mecp_cli.workbook.tariffs import make_clock
+from mecp_cli.workbook.telling import tell_notes
 from mecp_cli.workbook.trajectories import read_trajectories
 
 
@@ -37,7 +39,8 @@ def parse_book(path: str | PathLike[str]) -> Book:
     """Raises InputError only where nothing can be read; `Book.study` raises the rest."""
     path, findings = Path(path), Findings()
     content = read_bytes(path)
-    grids, unread = sort_sheets(read_sheets(path, is_ours, content), findings)
+    sheets = read_sheets(path, lambda name: is_ours(name) or is_notes_sheet(name), content)
+    grids, unread = sort_sheets((sheet for sheet in sheets if not is_notes_sheet(sheet.name)), findings)
     tables = read_tables(grids, unread, findings)
     trajectories = read_trajectories(grids.get(schema.TRAJECTORIES.name, ()), tables.settings["Currency"], findings)
     changes = _scenario_changes(tables, findings)
@@ -47,7 +50,7 @@ def parse_book(path: str | PathLike[str]) -> Book:
     for demand in hourly.demands.values():
         check_demand(demand, findings)
     unread = {*tables.unread, *hourly.unread, *[schema.TRAJECTORIES.name] * (trajectories is None)}
-    return Book(
+    book = Book(
         path=path,
         sha256=hashlib.sha256(content).hexdigest(),
         variations=variations,
@@ -59,6 +62,10 @@ def parse_book(path: str | PathLike[str]) -> Book:
         clock=make_clock(hourly.calendar_year, hourly.zone),
         problems=findings.problems,
     )
+    told = list(book.problems)
+    notes = [note for each in sheets if is_notes_sheet(each.name) for note in read_notes(each.grid, each.name, told)]
+    told += tell_notes(notes, [*hourly.demands.values(), *hourly.profiles], book.value_at)
+    return replace(book, problems=tuple(told))
 
 
 def _scenario_changes(tables: Tables, findings: Findings) -> dict[str, list[Change]]:

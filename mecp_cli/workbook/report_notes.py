@@ -15,6 +15,10 @@ from mecp_cli.series.numbers import is_number, read_number
 
 SHEET = "Report notes"
 HEADERS = ("About", "Kind", "Text", "Holds for")
+HELP = (
+    "The report repeats these notes. About names a series or an input. Holds for is the series' sum over the year, or "
+    "the input's value, when the note was written. Delete a row that no longer holds."
+)
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,7 @@ from mecp_cli.series.options import Options
 from mecp_cli.series.parts import Request
 from mecp_cli.series.summary import doubts
 from mecp_cli.series.units import split_header
+from mecp_cli.series.uses import Use
 from mecp_cli.series.weather.epw import is_weather
 from mecp_cli.workbook.files import is_workbook, read_sheets
 from mecp_cli.workbook.report_notes import Noted, is_notes_sheet, read_notes
@@ -79,7 +80,8 @@ def read_opened(opened: Opened, request: Request, options: Options, problems: li
         notes.append(Note("synthetic", message))
     if not all(each.holds(float(series.values.sum())) for each in own):
         notes.append(Note("warning", "The values have changed since the notes on this series were written."))
-    return replace(series, name=series.name.removesuffix(SYNTHETIC_MARK), notes=notes)
+    unit = "kW/kW" if series.use == Use("yield") and ", in kW/kW," in read else None
+    return replace(series, name=series.name.removesuffix(SYNTHETIC_MARK), notes=notes, unit=unit)
 
 
 def _is_bills(source: Source) -> bool:

@@ -1,6 +1,7 @@
 """Writing an input workbook that explains itself: the template, and the samples."""
 
 import datetime as dt
+import re
 import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ from typing import Any
 import xlsxwriter
 from xlsxwriter.utility import xl_rowcol_to_cell
 
-from mecp_cli.workbook import guide, schema
+from mecp_cli.workbook import guide, report_notes, schema
 from mecp_cli.workbook.schema import Field, Sheet
 from mecp_cli.workbook.validation import cell_rule
 
@@ -25,16 +26,24 @@ _WRAPPED = {"text_wrap": True, "valign": "top"}
 _OPTIONS = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
 _LAST_CHECKED_ROW = 500
 _LINE_HEIGHT = 15
+_FOLDED = {"level": 1, "hidden": True}
 
 
 @dataclass(frozen=True)
 class Content:
-    """`rows` has the tables by sheet, and `series` the columns of `Demands` and `Profiles` by header."""
+    """`rows` has the tables by sheet, and `series` the columns of `Demands` and `Profiles` by header.
+
+    `first_sight` has the sheets that come first, and for each the headers to show. Others that are optional and blank
+    are folded away. Without it everything is shown.
+    """
 
     about: str
     settings: Record
     rows: Mapping[str, Sequence[Record]]
     series: Mapping[str, Mapping[str, Sequence[object]]]
+    steps: Sequence[str] = guide.STEPS
+    notes: Sequence[report_notes.Noted] = ()
+    first_sight: Mapping[str, Sequence[str]] | None = None
 
 
 def write_input_workbook(path: Path, content: Content) -> None:
@@ -42,13 +51,21 @@ def write_input_workbook(path: Path, content: Content) -> None:
         book.set_properties({"title": "mecp input workbook", "created": dt.datetime(2021, 1, 1)})
         writer = _Writer(book, content)
         writer.guide()
-        for sheet in schema.SHEETS:
-            if sheet is schema.SETTINGS:
+        sheets = {sheet.name: sheet for sheet in schema.SHEETS}
+        for name in dict.fromkeys([*(content.first_sight or ()), report_notes.SHEET, *sheets]):
+            if name == report_notes.SHEET:
+                writer.notes()
+            elif name == schema.SETTINGS.name:
                 writer.settings()
-            elif sheet.name in content.series:
-                writer.series(sheet)
+            elif name in content.series:
+                writer.series(sheets[name])
             else:
-                writer.table(sheet)
+                writer.table(sheets[name])
+
+
+def _write_text(page: Any, row: int, column: int, text: str, *style: Any) -> int | None:
+    """XlsxWriter would take `{=...}` for a formula, whatever its options say."""
+    return page.write_string(row, column, text, *style) if text else None
 
 
 def write_rows(path: Path, rows: Mapping[str, Sequence[Record]], notes: Sequence[tuple[str, str]]) -> None:
@@ -64,6 +81,8 @@ def write_rows(path: Path, rows: Mapping[str, Sequence[Record]], notes: Sequence
 def _number_format(field: Field) -> dict[str, Any]:
     if field.kind == "share":
         return {"num_format": "0.0####%" if field.header == "Hourly loss" else "0.0#%", "align": "right"}
+    if field.header == "Installation":
+        return {"num_format": "#,##0", "align": "right"}
     if field.kind == "period" or field is schema.SWEEP["Values"]:
         return {"num_format": "@", "indent": 1}  # or Excel makes a date of 1-3 and a number of 1,2
     if field.kind == "date":
@@ -83,9 +102,21 @@ class _Writer:
     def _style(self, *parts: Mapping[str, Any]) -> Any:
         return self.book.add_format({key: value for part in parts for key, value in part.items()})
 
+    def _by_sight(self, sheet: Sheet, rows: Sequence[Record]) -> tuple[list[Field], list[Field]]:
+        """The fields to show, and those to fold away. No value is hidden but the format's version."""
+        wanted = (self.content.first_sight or {}).get(sheet.name)
+        if wanted is None:
+            return list(sheet.fields), []
+        filled = {header for row in rows for header, cell in row.items() if cell is not None} - {"Format version"}
+        shown = [field for field in sheet.fields if field.required or field.header in {*wanted, *filled}]
+        return shown, [field for field in sheet.fields if field not in shown]
+
     def _page(self, name: str, required: bool) -> Any:
         page = self.book.add_worksheet(name)
-        page.set_tab_color(_DARK if required else _LIGHT)
+        page.add_write_handler(str, _write_text)
+        if self.content.first_sight is None or name in self.content.first_sight:
+            page.set_tab_color(_DARK if required else _LIGHT)
+        page.outline_settings(True, False, False, False)  # each + stands before what it unfolds
         page.set_landscape()
         page.set_paper(9)
         page.fit_to_pages(1, 0)
@@ -102,20 +133,29 @@ class _Writer:
         page.write(0, 0, "mecp input workbook", self._style({"bold": True, "font_size": 18, "font_color": _DARK}))
         page.set_row(0, 30)
         colours = "Dark headers and tabs are required, light ones optional. Select a cell to see its help."
-        sections = [
-            ("This workbook", [("About", self.content.about), ("Colours", colours)]),
-            ("What to do", [(f"Step {k}", step) for k, step in enumerate(guide.STEPS, 1)]),
-            ("Rules", [(f"Rule {k}", rule) for k, rule in enumerate(guide.RULES, 1)]),
-            *((sheet.name, _described(sheet)) for sheet in schema.SHEETS),
-        ]
-        r, band, wrapped = 1, self._style(_REQUIRED), self._style(_WRAPPED)
-        for title, lines in sections:
-            page.write_row(r + 1, 0, (title, ""), band)
-            r += 2
-            for label, text in lines:
-                page.write_row(r, 0, (label, text), wrapped)
-                page.set_row(r, _height((label, 24), (text, 125)))
-                r += 1
+        if self.content.first_sight:
+            colours += " Advanced rows and columns open with the + in the margin; advanced sheets have plain tabs."
+        steps = [(f"Step {k}", step) for k, step in enumerate(self.content.steps, 1)]
+        r = self._section(page, 2, ("This workbook", ""), [("About", self.content.about), ("Colours", colours)])
+        r = self._section(page, r + 1, ("What to do", ""), steps) + 1
+        rules = [(f"Rule {k}", rule) for k, rule in enumerate(guide.RULES, 1)]
+        is_folded = self.content.first_sight is not None
+        for name, about, lines in [
+            ("Rules", "For every sheet", rules),
+            *((sheet.name, re.split(r"[:.]", sheet.help)[0], _described(sheet)) for sheet in schema.SHEETS),
+        ]:
+            r = self._section(page, r, (name, about * is_folded), lines, is_folded) + (not is_folded)
+
+    def _section(
+        self, page: Any, r: int, title: tuple[str, str], lines: Sequence[tuple[str, str]], is_folded: bool = False
+    ) -> int:
+        """Returns the row after it."""
+        page.write_row(r, 0, title, self._style(_OPTIONAL if is_folded else _REQUIRED))
+        page.set_row(r, None, None, {"collapsed": is_folded})
+        for row, (label, text) in enumerate(lines, r + 1):
+            page.write_row(row, 0, (label, text), self._style(_WRAPPED))
+            page.set_row(row, _height((label, 24), (text, 125)), None, _FOLDED if is_folded else {})
+        return r + 1 + len(lines)
 
     def notes(self, notes: Sequence[tuple[str, str]]) -> None:
         page = self._page(schema.GUIDE_SHEET, required=False)
@@ -137,21 +177,27 @@ class _Writer:
         page.freeze_panes(1, 0)
         remark = self._style(_WRAPPED, {"font_color": _GREY, "indent": 1})
         box = {"bg_color": _INPUT, "border": 1, "border_color": _LIGHT, "valign": "top", "align": "left", "indent": 1}
-        for r, field in enumerate(schema.SETTINGS.fields, 1):
+        shown, folded = self._by_sight(schema.SETTINGS, [self.content.settings])
+        if folded:
+            page.write(len(shown) + 1, 3, "Advanced settings: press the + in the left margin.", remark)
+            page.set_row(len(shown) + 1, None, None, {"collapsed": True})
+        for r, field in (*enumerate(shown, 1), *enumerate(folded, len(shown) + 2)):
             help_text = f"{field.help} {field.if_blank}"
             page.write(r, 0, field.header, self._style({"bold": field.required, "valign": "top"}))
             page.write(r, 1, self.content.settings.get(field.header), self._style(_number_format(field), box))
             page.write_row(r, 2, (field.unit, help_text), remark)
-            page.set_row(r, _height((help_text, 95)))
+            page.set_row(r, _height((help_text, 95)), None, _FOLDED if field in folded else {})
             page.data_validation(r, 1, r, 1, cell_rule(field, xl_rowcol_to_cell(r, 1)))
 
     def table(self, sheet: Sheet) -> None:
         page, rows = self._page(sheet.name, sheet.required), self.content.rows.get(sheet.name, ())
-        fields = (*sheet.fields, *self._own_columns(sheet, rows), Field("Notes", "text", "For your own remarks."))
+        shown, folded = self._by_sight(sheet, rows)
+        fields = (*shown, *self._own_columns(sheet, rows), Field("Notes", "text", "For your own remarks."), *folded)
         for c, field in enumerate(fields):
             cells = [row.get(field.header) for row in rows]
             style = self._style(_number_format(field))
-            page.set_column(c, c, _width(field, cells), style)
+            fold = _FOLDED if field in folded else {"collapsed": field.header == "Notes" and bool(folded)}
+            page.set_column(c, c, _width(field, cells), style, fold)
             page.write(0, c, field.title, self._style(_HEADER, _REQUIRED if field.required else _OPTIONAL))
             page.write_column(1, c, cells, style)
             rule = cell_rule(field, xl_rowcol_to_cell(1, c))
@@ -161,7 +207,7 @@ class _Writer:
         page.freeze_panes(1, 1)
         if sheet.columns:
             page.set_portrait()
-        if len(fields) > 20:
+        if len(fields) - len(folded) > 16:
             page.fit_to_pages(2, 0)
             page.repeat_columns(0)
 
@@ -169,7 +215,7 @@ class _Writer:
         """Trajectories, shown as per cent where a share names them."""
         if not sheet.columns:
             return []
-        names = dict.fromkeys(name for row in rows for name in row if name != sheet.key)
+        names = dict.fromkeys(name for row in rows for name in row if name not in (sheet.key, "Notes"))
         shares = {
             row.get(field.header)
             for catalogue in (schema.DEVICES, schema.STORAGE)
@@ -183,12 +229,26 @@ class _Writer:
             for name in names
         ]
 
+    def notes(self) -> None:
+        if not self.content.notes:
+            return
+        page, wrapped = self._page(report_notes.SHEET, required=False), self._style(_WRAPPED)
+        for c, (header, width) in enumerate(zip(report_notes.HEADERS, (26, 11, 110, 14), strict=True)):
+            page.set_column(c, c, width)
+            page.write(0, c, header, self._style(_HEADER, _OPTIONAL))
+            page.data_validation(0, c, 0, c, {"validate": "any", "input_message": report_notes.HELP})
+        for r, each in enumerate(self.content.notes, 1):
+            page.write_row(r, 0, each.cells, wrapped)
+            page.set_row(r, _height((each.about, 26), (each.cells[2], 112)))
+        page.freeze_panes(1, 0)
+
     def series(self, sheet: Sheet) -> None:
         page = self._page(sheet.name, sheet.required)
         for c, (header, cells) in enumerate(self.content.series[sheet.name].items()):
             is_time = header == "Time"
-            style = self._style({"num_format": "yyyy-mm-dd hh:mm"} if is_time else {"indent": int(header == "Notes")})
-            page.set_column(c, c, 26 if header == "Notes" else 19, style)
+            shown = "yyyy-mm-dd hh:mm" if is_time else "#,##0.0" if sheet is schema.DEMANDS else "0.0000"
+            style = self._style({"indent": 1} if header == "Notes" else {"num_format": shown})
+            page.set_column(c, c, 26 if header == "Notes" else max(19, len(header) + 3), style)
             required = sheet.required and not is_time and header != "Notes"
             page.write(0, c, header, self._style(_HEADER, _REQUIRED if required else _OPTIONAL))
             page.write_column(1, c, cells, style)

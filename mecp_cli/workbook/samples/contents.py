@@ -1,4 +1,4 @@
-"""What the template and each sample hold."""
+"""What each sample holds."""
 
 import datetime as dt
 
@@ -10,28 +10,6 @@ _PV_YIELD = "PV yield (kW/kWp)"
 _SYNTHETIC = "The hourly demands and the PV yield are synthetic: made by a script, not measured."
 _CATALOGUE = "Prices and catalogue are those of a published study of a university campus in Ancona, from 2021."
 _BAU = "BAU"
-
-
-def template() -> Content:
-    return Content(
-        about=f"An input workbook to fill in. {_CATALOGUE} They are a start: replace them with your own.",
-        settings={"Format version": 1, "First year": 2027, "Years": 30, "Discount rate": 0.05},
-        rows={
-            "Carriers": paper.carriers(co2_on_gas=True),
-            "Trajectories": paper.trajectories(),
-            "Devices": paper.devices(co2_on_gas=True),
-            "Storage": paper.stores(),
-            "Limits": [paper.ROOF_LIMIT | {"Notes": "Replace with the PV that your roofs can hold"}],
-            "Scenarios": [
-                {"Scenario": "Conventional", "Technologies": "GB, EC", "Baseline": "yes"},
-                {"Scenario": "Best plan", "Technologies": "all"},
-            ],
-        },
-        series={
-            "Demands": {"Time": [], "Electricity (kW)": [], "Heat (kW)": [], "Cooling (kW)": []},
-            "Profiles": {"Time": [], _PV_YIELD: []},
-        },
-    )
 
 
 def campus() -> Content:

@@ -1,0 +1,169 @@
+"""What the template holds for a site, or for none yet."""
+
+from collections.abc import Mapping, Sequence
+
+from mecp_cli.series.bills.synthesis import PEAK_ALLOWANCE
+from mecp_cli.series.loose import Series
+from mecp_cli.series.notes import Note
+from mecp_cli.series.summary import hour_starts
+from mecp_cli.workbook import guide, schema
+from mecp_cli.workbook.report_notes import Noted, noted
+from mecp_cli.workbook.template import prices
+from mecp_cli.workbook.template.catalogue import Load, Offer, electric_peak, offers, rounded
+from mecp_cli.workbook.template.site import CARRIERS, ROLES, Site
+from mecp_cli.workbook.writer import Content, Record
+
+FIRST_SIGHT = {
+    "Settings": ("Project", "Currency", "First year", "Years", "Discount rate", "Residual value", "CO2 price"),
+    "Carriers": ("Unit", "Price", "Price change", "CO2", "Export price", "Monthly peak charge", "Reserve"),
+    "Demands": (),
+    "Profiles": (),
+    "Devices": ("Input", "Output", "Efficiency", "Grant"),
+    "Storage": ("Grant",),
+    "Existing": ("Last year", "Scenarios"),
+    "Limits": ("Minimum", "Maximum"),
+    "Scenarios": ("Technologies", "Like for like", "Baseline"),
+    "Trajectories": (),
+}
+"""The sheets that come first, and what is shown of each besides the required cells and those that are filled."""
+
+_UNKNOWN_SITE = {"Electricity": Load(1000, 450), "Heat": Load(2000, 500), "Cooling": Load(800, 100)}
+_BOUGHT: dict[str, Record] = {
+    "Electricity": {"Price": 0.19, "CO2": 0.25, "Notes": "Price and CO2 are assumed: type the site's own."},
+    "Gas": {"Price": 0.065, "CO2": 0.182, "Notes": "Price and CO2 are assumed, for a kWh of gross calorific value."},
+    "Water": {"Unit": "m3", "Price": 4.0, "Notes": "Price is assumed."},
+}
+_CONVENTIONAL = (prices.GAS_BOILER, prices.CHILLER, prices.ELECTROLYSER)
+_GENERIC = (
+    "Plant has the template's generic prices, in EUR of 2025, and not quotes for this site. Delete the row Catalogue on "
+    "Report notes once they are replaced."
+)
+
+
+def template(site: Site | None = None) -> Content:
+    site = site or Site()
+    loads = {name: Load(float(s.values.max()), float(s.values.mean())) for name, s in site.demands.items()}
+    profiles = {role: name for role in ROLES if (name := site.profile(role))}
+    to_paste = [] if loads or "PV yield" in profiles else ["PV yield"]
+    offered = offers(loads or _UNKNOWN_SITE, profiles | {name: name for name in to_paste})
+    variants = [(offer.technology.is_store, row) for offer in offered for row in offer.rows()]
+    rows = {
+        "Carriers": _carriers(site, loads or _UNKNOWN_SITE, [row for _, row in variants], profiles),
+        "Devices": [row for is_store, row in variants if not is_store],
+        "Storage": [row for is_store, row in variants if is_store],
+        "Trajectories": _trajectories([row["Investment"] for _, row in variants]),
+        "Limits": _roof(offered, loads or _UNKNOWN_SITE),
+        "Scenarios": _scenarios(offered),
+    }
+    demands = _columns(site.demands, site.year) or {"Time": [], **{f"{name} (kW)": [] for name in _UNKNOWN_SITE}}
+    hourly = _columns(site.profiles, site.year) or {"Time": []}
+    return Content(
+        about=_about(site),
+        settings={"Format version": schema.FORMAT_VERSION, "First year": 2027, "Years": 20, "Discount rate": 0.05},
+        rows=rows,
+        series={"Demands": demands, "Profiles": hourly | {f"{name} (kW/kWp)": [] for name in to_paste}},
+        steps=_steps(site, rows, bool(to_paste)),
+        notes=[*_series_notes(site), *_assumed(rows)],
+        first_sight=FIRST_SIGHT,
+    )
+
+
+def _about(site: Site) -> str:
+    if not site.demands:
+        return (
+            "An input workbook to fill in. Its catalogue is sized for peaks of 1 MW of electricity and 2 MW of heat. "
+            "mecp template --series puts your own series in place, and sizes it to them."
+        )
+    held = ", ".join(name + " (synthetic)" * series.is_synthetic for name, series in site.demands.items())
+    return f"The site's demands are in place: {held}. The catalogue is sized to their peaks. It can be solved as it is."
+
+
+def _steps(site: Site, rows: Mapping[str, Sequence[Record]], pv_to_paste: bool) -> list[str]:
+    reserve = any(row.get("Reserve") for row in rows["Carriers"])
+    return [
+        guide.SETTINGS_STEP,
+        guide.CARRIERS_STEP + f" {guide.RESERVE_STEP}" * reserve,
+        *[guide.DEMANDS_STEP] * (not site.demands),
+        *[guide.PV_STEP] * pv_to_paste,
+        *[guide.PROFILES_STEP] * bool(site.profiles),
+        *[guide.LIMITS_STEP] * bool(rows["Limits"]),
+        guide.CATALOGUE_STEP,
+        guide.SCENARIOS_STEP,
+        guide.LAST_STEP,
+    ]
+
+
+def _carriers(
+    site: Site, loads: Mapping[str, Load], variants: Sequence[Record], profiles: Mapping[str, str]
+) -> list[Record]:
+    used = {*loads, *(row.get(header) for row in variants for header in ("Input", "Output"))}
+    rows = []
+    for name in (name for name in CARRIERS if name in used):
+        row: Record = {"Carrier": name, **_BOUGHT.get(name, {"Notes": "Made on site. A surplus is thrown away, free."})}
+        if price := profiles.get(f"{name} price"):
+            row |= {"Price": price, "Notes": "The hourly price must include network charges and taxes. CO2 is assumed."}
+        if name not in _BOUGHT and name in site.demands and site.demands[name].is_synthetic:
+            row |= {"Reserve": PEAK_ALLOWANCE, "Notes": f"{row['Notes']} Reserve allows for its synthetic peak."}
+        rows.append(row)
+    return rows
+
+
+def _trajectories(investments: Sequence[object]) -> list[Record]:
+    used = {name: values for name, values in prices.PRICES.items() if name in investments}
+    rows: list[Record] = [
+        {"Year": year, **{name: values[k] for name, values in used.items()}} for k, year in enumerate(prices.YEARS)
+    ]
+    rows[0]["Notes"] = "EUR of 2025 a kW, or a kWh of storage. Devices and Storage name the sources."
+    return rows if used else []
+
+
+def _roof(offered: Sequence[Offer], loads: Mapping[str, Load]) -> list[Record]:
+    note = "Assumed: about the peak demand. A kW needs 5 to 10 m2 of roof."
+    row: Record = {"Technology": "PV", "Maximum": rounded(electric_peak(loads)), "Name": "Roof", "Notes": note}
+    return [row] if any(offer.technology is prices.PV for offer in offered) else []
+
+
+def _scenarios(offered: Sequence[Offer]) -> list[Record]:
+    usual = ", ".join(offer.technology.name for offer in offered if offer.technology in _CONVENTIONAL) or "none"
+    return [
+        {"Scenario": "Conventional", "Technologies": usual, "Baseline": "yes", "Notes": "Grid power and usual plant"},
+        {"Scenario": "Best plan", "Technologies": "all", "Notes": "The cheapest mix of the whole catalogue"},
+    ]
+
+
+def _columns(named: Mapping[str, Series], year: int) -> dict[str, list[object]]:
+    if not named:
+        return {}
+    columns: dict[str, list[object]] = {"Time": [*hour_starts(year)]}
+    columns |= {series.header: [*_written(series)] for series in named.values()}
+    if synthetic := [name for name, series in named.items() if series.is_synthetic]:
+        columns["Notes"] = [f"{name} is synthetic" for name in synthetic]
+    return columns
+
+
+def _written(series: Series) -> list[float]:
+    return [float(f"{value:.12g}") for value in series.values]
+
+
+def _series_notes(site: Site) -> list[Noted]:
+    every = (*site.demands.values(), *site.profiles.values())
+    return [each for series in every for each in noted(series.name, series.notes, sum(_written(series)))]
+
+
+def _assumed(rows: Mapping[str, Sequence[Record]]) -> list[Noted]:
+    """Each lapses when its cell is changed."""
+    cells = [
+        (f"Carriers/{row['Carrier']}/Price", row.get("Price"), f"{row['Carrier']} price") for row in rows["Carriers"]
+    ]
+    cells += [
+        ("Carriers/Electricity/CO2", row["CO2"], "grid's CO2")
+        for row in rows["Carriers"]
+        if row["Carrier"] == "Electricity"
+    ]
+    cells += [("Limits/Roof/Maximum", row["Maximum"], "PV limit") for row in rows["Limits"]]
+    found = [
+        Noted(address, Note("assumed", f"The {what} of {value:,g} is assumed."), value)
+        for address, value, what in cells
+        if isinstance(value, float)
+    ]
+    return [*found, Noted("Catalogue", Note("assumed", _GENERIC))]

@@ -1,0 +1,102 @@
+"""Present-day prices and performance of plant, with their source.
+
+What a row does not call assumed is from PyPSA/technology-data at 634cdc1, in EUR of 2025. That collection takes
+most of it from the Danish Energy Agency's technology catalogues.
+"""
+
+from dataclasses import dataclass
+
+from mecp_cli.workbook.writer import Record
+
+YEARS = (2025, 2030, 2035, 2040, 2045, 2050)
+NET_OF_GROSS = 0.9
+"""Gas is billed by its gross calorific value, and the source's efficiencies are on the net value."""
+_DEA = "Danish Energy Agency, through PyPSA technology-data, EUR of 2025"
+_BATTERY_POWER = 0.5
+_CELLS, _INVERTER = (250, 190, 158, 126, 113, 100), (287, 214, 174, 134, 107, 80)
+_ELECTROLYSIS = (1760, 0.587), (1100, 0.622), (974, 0.637), (849, 0.653), (723, 0.676), (597, 0.699)
+
+PRICES: dict[str, tuple[float, ...]] = {
+    "PV price": (904, 711, 645, 579, 550, 520),
+    "Wind price": (1439, 1383, 1345, 1306, 1296, 1286),
+    "Gas boiler price": (73, 67, 67, 67, 67, 67),
+    "Heat pump price": (1271, 1144, 1144, 1144, 1144, 1144),
+    "Electric boiler price": (87, 80, 80, 80, 80, 80),
+    "Gas CHP price": (768, 748, 735, 721, 708, 695),
+    "Battery price": tuple(cells + _BATTERY_POWER * kw for cells, kw in zip(_CELLS, _INVERTER, strict=True)),
+    "Electrolyser price": tuple(round(price / efficiency) for price, efficiency in _ELECTROLYSIS),
+    "Hydrogen tank price": (68, 60, 48, 36, 32, 28),
+}
+"""For a kW of output or a kWh of capacity, in each of `YEARS`."""
+
+
+@dataclass(frozen=True)
+class Technology:
+    """A unit's Installation is `installation` × √size, which makes small units dearer by the kW. It is assumed."""
+
+    name: str
+    cells: Record
+    installation: float
+    source: str
+
+    @property
+    def is_store(self) -> bool:
+        return "Carrier" in self.cells
+
+
+def _cells(lifetime: int, investment: float | str, maintenance: float, running: float | None = None) -> Record:
+    return {"Lifetime": lifetime, "Investment": investment, "Maintenance": maintenance, "Running cost": running}
+
+
+def _turns(takes: str, makes: str, efficiency: float) -> Record:
+    return {"Input": takes, "Output": makes, "Efficiency": round(efficiency, 3)}
+
+
+def _stores(carrier: str, round_trip: float, hourly_loss: float | None, power: float) -> Record:
+    return {"Carrier": carrier, "Efficiency": round_trip, "Hourly loss": hourly_loss, "Power": power}
+
+
+# fmt: off
+PV = Technology(
+    "PV", {"Output": "Electricity", "Degradation": 0.004} | _cells(37, "PV price", 0.0136), 1000,
+    f"Commercial rooftop PV: {_DEA}. Assumed: Installation, Degradation.")
+WIND = Technology(
+    "Wind", {"Output": "Electricity"} | _cells(28, "Wind price", 0.0123, 0.0019), 20_000,
+    f"Onshore wind: {_DEA}. Assumed: Installation.")
+SOLAR_HEAT = Technology(
+    "Solar heat", {"Output": "Heat"} | _cells(20, 267, 0.014), 5000,
+    "Central solar thermal, 187 EUR a m2 of 0.7 kW: PyPSA technology-data, EUR of 2025. Assumed: Installation.")
+GAS_BOILER = Technology(
+    "Gas boiler", _turns("Gas", "Heat", 1.035 * NET_OF_GROSS) | _cells(25, "Gas boiler price", 0.035, 0.0014), 1500,
+    f"Central condensing boiler: {_DEA}; efficiency on the gross value. Assumed: Installation.")
+HEAT_PUMP = Technology(
+    "Heat pump", _turns("Electricity", "Heat", 3.15) | _cells(25, "Heat pump price", 0.0021, 0.0029), 3000,
+    f"Central air-source heat pump: {_DEA}. Assumed: Installation.")
+ELECTRIC_BOILER = Technology(
+    "Electric boiler", _turns("Electricity", "Heat", 0.99) | _cells(20, "Electric boiler price", 0.0161, 0.0013), 1500,
+    f"Central resistive heater: {_DEA}. Assumed: Installation.")
+GAS_CHP = Technology(
+    "Gas CHP",
+    _turns("Gas", "Electricity", 0.405 * NET_OF_GROSS) | _cells(25, "Gas CHP price", 0.0331, 0.0057)
+    | {"Second output": "Heat", "Second efficiency": round(0.405 / 0.98 * NET_OF_GROSS, 3), "Minimum load": 0.5},
+    10_000,
+    f"Central gas CHP: {_DEA}; efficiencies on the gross value. Assumed: Installation, Minimum load.")
+CHILLER = Technology(
+    "Chiller", _turns("Electricity", "Cooling", 3.5) | _cells(20, 250, 0.02), 2000,
+    "Air-cooled electric chiller. All assumed, in EUR of 2025.")
+ELECTROLYSER = Technology(
+    "Electrolyser", _turns("Electricity", "Hydrogen", 0.587) | _cells(25, "Electrolyser price", 0.04), 5000,
+    f"Small electrolyser, by the kW of hydrogen: {_DEA}. Assumed: Installation. Its water is left out.")
+BATTERY = Technology(
+    "Battery", _stores("Electricity", 0.9, None, _BATTERY_POWER) | _cells(15, "Battery price", 0.01), 1000,
+    f"Price of cells and a two-hour inverter: {_DEA}. All else is assumed.")
+HEAT_STORE = Technology(
+    "Heat store", _stores("Heat", 0.98, 0.001, 0.5) | _cells(40, 3.82, 0.01), 1000,
+    f"Price and life of a central water tank: {_DEA}. All else is assumed.")
+COLD_STORE = Technology(
+    "Cold store", _stores("Cooling", 0.98, 0.001, 0.25) | _cells(40, 30, 0.01), 3000,
+    "Chilled water tank. All assumed, in EUR of 2025.")
+HYDROGEN_TANK = Technology(
+    "Hydrogen tank", _stores("Hydrogen", 0.95, None, 0.5) | _cells(27, "Hydrogen tank price", 0.0108), 1000,
+    f"Price, upkeep and life of a tank with its compressor: {_DEA}. All else is assumed.")
+# fmt: on

@@ -1,0 +1,137 @@
+"""A site as the template knows it: its demands and profiles, from the files that the user names."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from mecp_cli.problems import InputError, Problem
+from mecp_cli.series.cells import clean, name_key, quoted
+from mecp_cli.series.findings import folded
+from mecp_cli.series.loose import UNDATED_YEAR, Series
+from mecp_cli.series.notes import Note, as_notes
+from mecp_cli.series.options import Options
+from mecp_cli.series.units import split_header
+from mecp_cli.series.uses import Kind
+from mecp_cli.series.weather.epw import is_weather
+from mecp_cli.series.weather.from_weather import Model, read_weather
+from mecp_cli.series.weather.heat_pump import ColdOutput, HeatPump
+from mecp_cli.series.weather.sun import Panels
+from mecp_cli.series.words import FREE_TEXT, TIME
+from mecp_cli.workbook.names import by_key, listed, nearest
+from mecp_cli.workbook.series_input import open_files, read_series_file
+from mecp_cli.workbook.template.prices import PRICES
+
+CARRIERS = {"Electricity": "kWh", "Gas": "kWh", "Heat": "kWh", "Cooling": "kWh", "Hydrogen": "kWh", "Water": "m3"}
+ROLES: dict[str, tuple[Kind, tuple[str, ...]]] = {
+    "PV yield": ("yield", ("PV", "Solar")),
+    "Wind yield": ("yield", ("Wind",)),
+    "Solar heat yield": ("yield", ("Solar heat",)),
+    "COP": ("efficiency", ("Heat pump COP", "Heating COP")),
+    "Heat pump output": ("yield", ()),
+    "Cooling COP": ("efficiency", ()),
+    "Electricity price": ("price", ("Spot price",)),
+    "Gas price": ("price", ()),
+}
+"""The profiles that the template puts to use: what each must hold, and its other names."""
+
+_RADIATORS = (-10.0, 60.0), (15.0, 45.0)
+_LONGEST_NAME = 60
+
+
+@dataclass(frozen=True)
+class Site:
+    """`demands` go by carrier and `profiles` by their own names. `year` dates the rows of both."""
+
+    demands: Mapping[str, Series] = field(default_factory=dict)
+    profiles: Mapping[str, Series] = field(default_factory=dict)
+    year: int = UNDATED_YEAR
+
+    def profile(self, role: str) -> str | None:
+        """The name of the profile that has this one of `ROLES`."""
+        return next((name for name in self.profiles if role_of(name) == role), None)
+
+
+def role_of(name: str) -> str | None:
+    return next((role for role, (_, others) in ROLES.items() if name_key(name) in by_key((role, *others))), None)
+
+
+def read_site(named: Sequence[tuple[str, Path]], weather: Path | None, problems: list[Problem]) -> Site:
+    """Raises InputError. What concerns a series goes into its notes, and the rest to `problems`."""
+    demands: dict[str, Series] = {}
+    profiles: dict[str, Series] = {}
+    for typed, path in named:
+        name = _name(typed, [*demands, *profiles])
+        series = _checked(replace(read_series_file(path), name=name), path, problems)
+        (demands if name in CARRIERS else profiles)[name] = series
+    measured_first = sorted((*demands.values(), *profiles.values()), key=lambda s: (s.name in profiles, s.is_synthetic))
+    year = measured_first[0].year if measured_first else UNDATED_YEAR
+    site = Site(
+        {name: _dated(demands[name], year) for name in CARRIERS if name in demands},
+        {name: _dated(series, year) for name, series in profiles.items()},
+        year,
+    )
+    return replace(site, profiles={**site.profiles, **_from_weather(weather, site, problems)}) if weather else site
+
+
+def _name(typed: str, taken: Sequence[str]) -> str:
+    name = by_key(CARRIERS).get(name_key(typed), clean(typed))
+    is_plain = name.isprintable() and len(name) <= _LONGEST_NAME and split_header(name)[0] == name
+    if not is_plain or not any(map(str.isalpha, name)) or name_key(name) in {*TIME, *FREE_TEXT, *by_key(PRICES)}:
+        raise InputError(f"--series cannot take the name {quoted(typed)}. Give another, short and with no unit.")
+    if any(name_key(role_of(other) or other) == name_key(role_of(name) or name) for other in taken):
+        raise InputError(f"--series gives {quoted(name)} twice. Give it once; mecp series adds up columns of a file.")
+    return name
+
+
+def _checked(series: Series, path: Path, problems: list[Problem]) -> Series:
+    name, use, role = quoted(series.name), series.use, role_of(series.name)
+    if series.in_utc:
+        raise InputError(f"The times of {path} are in UTC. Pass it through mecp series with the site's --time-zone.")
+    holds = f"{path} is in {series.unit or use.unit}" if use and use.kind != "efficiency" else f"{path} has no unit"
+    if series.name in CARRIERS:
+        unit = CARRIERS[series.name]
+        if use and (use.kind, use.carrier_unit) != ("load", unit):
+            raise InputError(f"{holds}, and the demand for {name} must be in {unit} an hour. Check the name and file.")
+        if series.values.min() < 0 or not series.values.any():
+            raise InputError(f"{path} is below zero in some hours, or is all zero. Give what the site uses of {name}.")
+    elif role and use and use.kind not in (ROLES[role][0], "efficiency"):
+        cure = "For a plant's output, run mecp series with --kwp." if ROLES[role][0] == "yield" else "Check the file."
+        raise InputError(f"{holds}, which does not suit {name}. {cure}")
+    elif role is None:
+        is_load = use is not None and use.kind == "load"
+        close = nearest(series.name, CARRIERS if is_load else ROLES, cutoff=0.6)
+        what = f"no demand, as it is not one of {listed(CARRIERS)}" if is_load else "a profile that nothing uses yet"
+        cure = f"Did you mean {close}?" if close else "To use it, type its name in an input's cell."
+        problems.append(Problem("warning", None, None, f"{name} went to Profiles. It is {what}. {cure}"))
+    return series
+
+
+def _dated(series: Series, year: int) -> Series:
+    """The sun keeps no weekdays, but loads and prices do."""
+    kind = ROLES[role][0] if (role := role_of(series.name)) else series.use.kind if series.use else "load"
+    if series.year == year or kind in ("yield", "efficiency"):
+        return series
+    cure = f"Make it again with --year {year}." if series.is_synthetic else f"Use readings of {year} if you have them."
+    text = f"It is dated {series.year} and the workbook {year}, so its days may fall on other weekdays. {cure}"
+    return replace(series, notes=[*series.notes, Note("warning", text)])
+
+
+def _from_weather(path: Path, site: Site, problems: list[Problem]) -> dict[str, Series]:
+    """What the catalogue needs and no --series gave."""
+    own: list[Problem] = []
+    source = open_files([path], own).sources[0]
+    if not is_weather(source.grid):
+        raise InputError(f"{path} is not an EPW weather file. Give one, or name a series with --series NAME=FILE.")
+    models: dict[str, Model] = {"PV yield": Panels()}
+    if "Heat" in site.demands or not site.demands:
+        models |= {"COP": HeatPump(False, _RADIATORS), "Heat pump output": ColdOutput()}
+    if "Cooling" in site.demands or not site.demands:
+        models["Cooling COP"] = HeatPump(True, 7.0, carnot_share=0.4)
+    if given := [role for role in models if site.profile(role)]:
+        problems.append(Problem("note", path.name, None, f"Not used for {listed(given)}, which --series gives."))
+    made = read_weather(source, [models[role] for role in models if role not in given], Options(year=site.year), own)
+    repairs = as_notes(folded(own))
+    return {
+        series.name: replace(series, notes=[Note("note", f"Modelled from {series.read[0]}."), *repairs * (k == 0)])
+        for k, series in enumerate(made)
+    }
