@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -16,8 +17,9 @@ import mecp_cli
 from benchmarks.markdown import excess, section
 from benchmarks.options import ROOT, present
 from mecp_cli.case.inputs import Array
+from mecp_cli.series.bills.peaks import HEAT_ALLOWANCE
 from mecp_cli.series.bills.shapes import BUILDINGS
-from mecp_cli.series.bills.synthesis import PEAK_ALLOWANCE, Demand, Kind, from_bills
+from mecp_cli.series.bills.synthesis import Demand, Kind, from_bills
 from mecp_cli.series.files.sources import Source
 from mecp_cli.series.loose import Series
 from mecp_cli.series.options import Options
@@ -33,6 +35,7 @@ PEAK_CHARGE = 10.0
 """EUR a kW a month, so that the shape of the electric load matters."""
 EMERGENCY_PRICE = 1.0
 """EUR for a kWh of heat that a plan's plant cannot make."""
+_NEW_YORK = Options(zone=ZoneInfo("America/New_York"), clock="wall")
 _MONTH = np.array([hour.month - 1 for hour in hour_starts(2023)])
 
 
@@ -45,10 +48,11 @@ class Meter:
     country: str
     has_air: bool = False
     is_planned: bool = False
+    options: Options = Options()
 
 
 METERS = (
-    Meter("Cornell, heat", "cornell_heat.csv", "Heat", "heat", "US", has_air=True, is_planned=True),
+    Meter("Cornell, heat", "cornell_heat.csv", "Heat", "heat", "US", has_air=True, is_planned=True, options=_NEW_YORK),
     Meter("German meter, electricity", "lastgang_15min.csv", "kW", "electricity", "DE", is_planned=True),
     Meter("Stanford, electricity", "stanford_loads.csv", "CampusElec", "electricity", "US"),
     Meter("Stanford, heat", "stanford_loads.csv", "HW", "heat", "US"),
@@ -56,10 +60,13 @@ METERS = (
 )
 
 
-def rebuilt(meter: Meter, measured: Series, air: Sequence[Source], building: str | None = None) -> Array:
-    sums = np.bincount(_MONTH, measured.values).tolist()
-    bills = Source("bills", [("Month", "kWh"), *((f"{measured.year}-{m:02}", kwh) for m, kwh in enumerate(sums, 1))])
-    demand = Demand(meter.kind, building, country=meter.country)
+def rebuilt(
+    meter: Meter, measured: Series, air: Source | None, building: str | None = None, peaks: bool = False
+) -> Array:
+    months = (measured.values[month == _MONTH] for month in range(12))
+    rows = [(f"{measured.year}-{m:02}", float(kw.sum()), float(kw.max())) for m, kw in enumerate(months, 1)]
+    bills = Source("bills", [("Month", "Use (kWh)", "Peak (kW)"), *rows])
+    demand = Demand(meter.kind, building, country=meter.country, peak_column="Peak" if peaks else None)
     return from_bills([bills], demand, air, Request(), Options(), []).values
 
 
@@ -73,7 +80,7 @@ def errors(made: Array, measured: Array) -> tuple[float, float, float]:
     return hours / measured.mean(), days / measured.mean(), made.max() / measured.max() - 1
 
 
-def error_rows(meter: Meter, measured: Series, air: Sequence[Source]) -> Iterator[Record]:
+def error_rows(meter: Meter, measured: Series, air: Source | None) -> Iterator[Record]:
     def row(how: str, *versions: Array) -> Record:
         figures = np.array([errors(made, measured.values) for made in versions]).T
         forms = {"Hours": ".0%", "Days": ".0%", "Peak": "+.0%"}
@@ -84,14 +91,16 @@ def error_rows(meter: Meter, measured: Series, air: Sequence[Source]) -> Iterato
         return {"Meter": meter.name, "Rebuilt from": how} | dict(zip(forms, spans, strict=True))
 
     yield row("Bills and temperatures" if air else "Bills", rebuilt(meter, measured, air))
-    if meter.is_planned:
+    if air or meter.kind == "electricity":
         yield row("The same, with each `--building`", *(rebuilt(meter, measured, air, each) for each in BUILDINGS))
+    if meter.kind == "electricity":
+        yield row("Bills with their peaks", rebuilt(meter, measured, air, peaks=True))
     if air:
-        yield row("Bills", rebuilt(meter, measured, ()))
+        yield row("Bills", rebuilt(meter, measured, None))
     yield row("Flat months", flat(measured.values))
 
 
-def plan_rows(meter: Meter, measured: Series, air: Sequence[Source], sun: Path, folder: Path) -> Iterator[Record]:
+def plan_rows(meter: Meter, measured: Series, air: Source | None, sun: Path, folder: Path) -> Iterator[Record]:
     """All plans choose from the template's catalogue for the measured peak, with no limit on PV."""
     is_heat = meter.kind == "heat"
     profiles = {} if is_heat else {"PV yield": read_site([], sun, []).profiles["PV yield"]}
@@ -101,7 +110,9 @@ def plan_rows(meter: Meter, measured: Series, air: Sequence[Source], sun: Path, 
     made = rebuilt(meter, measured, air)
     versions: dict[str, tuple[Array, Record]] = {"The measured hours": (measured.values, {}), "Bills": (made, {})}
     if is_heat:
-        versions["Bills, with the template's Reserve"] = made, {"Carriers/Heat/Reserve": PEAK_ALLOWANCE}
+        versions["Bills, with the template's Reserve"] = made, {"Carriers/Heat/Reserve": HEAT_ALLOWANCE}
+    else:
+        versions["Bills with their peaks"] = rebuilt(meter, measured, air, peaks=True), {}
     versions["Flat months"] = flat(measured.values), {}
     emergency: Record = {"Carriers/Heat/Price": EMERGENCY_PRICE} if is_heat else {}
     best = None
@@ -144,8 +155,8 @@ def main() -> None:
     for meter in METERS:
         if path := present(asked.shared / "raw" / meter.file):
             opened = open_files([path], [])
-            measured = read_opened(opened, Request([meter.column], name=meter.kind.capitalize()), Options(), [])
-            air = opened.sources if meter.has_air else ()
+            measured = read_opened(opened, Request([meter.column], name=meter.kind.capitalize()), meter.options, [])
+            air = opened.sources[0] if meter.has_air else None
             hours += error_rows(meter, measured, air)
             if meter.is_planned and not asked.no_plans and (sun := present(path.with_name("ancona.epw"))):
                 with tempfile.TemporaryDirectory() as folder:

@@ -73,6 +73,10 @@ def series(
     kwh_per_unit: Annotated[
         float | None, _option(_BILLS, "KWH", "For bills in m3, litres or tonnes: the kWh in each.", min=1e-6, max=1e6)
     ] = None,
+    peak_column: Annotated[
+        str | None,
+        _option(_BILLS, "NAME", "The column with each bill's measured peak in kW, which the hours then meet."),
+    ] = None,
     yearly: Annotated[str | None, _option(_BILLS, "SUM", 'A year\'s sum in place of a file: "450 MWh".')] = None,
     country: Annotated[str | None, _option(_BILLS, "CODE", "For public holidays: IT, US, DE-BY.")] = None,
     tilt: Annotated[float | None, _option(_WEATHER, "DEGREES", "0 is flat. Default 30.", min=0, max=90)] = None,
@@ -163,7 +167,9 @@ def series(
     for_bills = {"building": building, "weather": weather, "efficiency": efficiency, "kwh-per-unit": kwh_per_unit}
     if kind is None:
         cure = "Add --kind electricity, heat or cooling if these are bills, or leave it out."
-        refuse_given(for_bills | {"yearly": yearly, "country": country}, "anything but bills", cure)
+        refuse_given(
+            for_bills | {"yearly": yearly, "country": country, "peak-column": peak_column}, "anything but bills", cure
+        )
     if kind is not None:
         refuse_given(for_models | for_meters, "bills")
         if weather is None:
@@ -171,8 +177,12 @@ def series(
             refuse_given(for_hours, "bills without --weather")
         if yearly is not None:
             refuse_given({"column": column, "rows": rows, "unit": unit, "sheet": sheet}, "--yearly")
-        demand = billed_demand(kind, building, efficiency, kwh_per_unit, country)
-        air = open_files(weather_files, problems).sources
+            refuse_given({"peak-column": peak_column}, "--yearly")
+        demand = billed_demand(kind, building, efficiency, kwh_per_unit, country, peak_column)
+        tables = open_files(weather_files, problems).sources
+        air = next(iter(tables), None)
+        if len(tables) > 1:
+            raise InputError(f"{weather} has readings on several sheets. Put the temperatures on one.")
         result = from_bills(opened.sources if yearly is None else yearly, demand, air, request, options, problems)
     elif any(is_weather(source.grid) for source in opened.sources):
         if len(opened.sources) > 1:

@@ -35,7 +35,12 @@ def refuse_given(options: Mapping[str, object], what: str, cure: str = "Leave it
 
 
 def billed_demand(
-    kind: Kind, building: str | None, efficiency: str | None, kwh_a_unit: float | None, country: str | None
+    kind: Kind,
+    building: str | None,
+    efficiency: str | None,
+    kwh_a_unit: float | None,
+    country: str | None,
+    peak_column: str | None,
 ) -> Demand:
     if building is not None and name_key(building) not in BUILDINGS:
         raise InputError(f"--building {quoted(building)} is not known. Choose from {', '.join(BUILDINGS)}.")
@@ -45,7 +50,7 @@ def billed_demand(
     share = None if efficiency is None else read_number(efficiency, ".") if is_number(efficiency) else 0.0
     if share is not None and not lowest <= share <= highest:
         raise InputError(f"--efficiency must be from {lowest:g} to {highest:g} for {kind}. Write it like {usual}.")
-    return Demand(kind, building and name_key(building), share, kwh_a_unit, country)
+    return Demand(kind, building and name_key(building), share, kwh_a_unit, country, peak_column)
 
 
 def weather_model(column: str | None, options: Mapping[str, Any]) -> Model:

@@ -43,7 +43,7 @@ def cover(tmp_path):
             source = Source("Bills", lines)
         findings = Findings(source.name, problems, source.separator)
         try:
-            bills = read_bills(source, Request(), None, Options(**options), findings).bills
+            bills = read_bills(source, Request(), None, None, Options(**options), findings).bills
             return cover_year(bills, options.get("year"), findings), "\n".join(map(str, problems))
         except Refused:
             return None, "\n".join(map(str, problems))
@@ -124,6 +124,7 @@ def test_heat_from_gas_follows_the_air_and_its_notes_are_read_back(run, tmp_path
     air.write_text(
         "\n".join(["Time,Air (degF)", *(f"{t},{c * 1.8 + 32}" for t, c in zip(starts(), AIR_C, strict=True))])
     )
+    air.write_text(air.read_text().replace("2023-10-29 03:00", "2023-10-29 02:00"))  # an autumn hour twice
     options = "--kind", "heat", "--weather", str(air), "--kwh-per-unit", "10", "--efficiency", "85%"
     run(monthly("Month,Gas (m3)"), *options, output="heat.xlsx")
     heat = read_series_file(tmp_path / "heat.xlsx")
@@ -193,6 +194,15 @@ def test_every_building_has_its_profiles_and_the_sigmoid_is_the_published_one():
 )
 def test_the_command_says_what_is_amiss(run, lines, options, told):
     assert told in run(lines, *options.split()).said
+
+
+def test_peaks_on_the_bills_are_met_on_request(run):
+    lines = monthly("Month,kWh,Peak (kW)", "{y}-{m:02},{kwh},13")
+    assert '--peak-column "Peak (kW)"' in run(lines, "--kind", "electricity").said
+    values = run(lines, "--kind", "electricity", "--peak-column", "Peak").values
+    assert np.bincount(MONTH, values) == approx(KWH) and [values[m == MONTH].max() for m in (0, 5)] == approx([13, 13])
+    lines[1] = "2023-01,9000,12"  # under 9,000 kWh / 744 h
+    assert "line 2: A peak of 12 kW" in run(lines, "--kind", "electricity", "--peak-column", "Peak").said
 
 
 def test_a_yearly_sum_needs_no_file(run):

@@ -30,6 +30,7 @@ class Span:
     kwh: float
     billed: Ints
     days: Ints
+    bill: Bill | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +68,7 @@ def cover_year(bills: Sequence[Bill], year: int | None, findings: Findings) -> C
             message = f"The bills are {counted(short, 'day')} short of a year. These were added at this bill's level."
             bill.place.add("warning", message, bill.row)
             days = np.arange(days[0], start + DAYS)
-        spans.append(Span(bill.kwh, billed % DAYS, days % DAYS))
+        spans.append(Span(bill.kwh, billed % DAYS, days % DAYS, bill))
     return Coverage(spans, (start + DAYS // 2) // DAYS, _real(start), _real(start + DAYS - 1))
 
 

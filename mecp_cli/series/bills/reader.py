@@ -33,6 +33,7 @@ class Bill:
     kwh: float
     place: Findings
     row: int | None = None
+    peak_kw: float | None = None
 
     @property
     def days(self) -> int:
@@ -41,11 +42,10 @@ class Bill:
 
 @dataclass(frozen=True)
 class Bills:
-    """`heading` is what the amounts were called. `peak_kw` is the highest figure of a column in kW, if there is one."""
+    """`heading` is what the amounts were called."""
 
     bills: Sequence[Bill]
     heading: str
-    peak_kw: float | None = None
 
 
 def find_header(grid: Grid) -> int | None:
@@ -61,7 +61,12 @@ def find_header(grid: Grid) -> int | None:
 
 
 def read_bills(
-    source: Source, request: Request, kwh_a_unit: float | None, options: Options, findings: Findings
+    source: Source,
+    request: Request,
+    kwh_a_unit: float | None,
+    peak_column: str | None,
+    options: Options,
+    findings: Findings,
 ) -> Bills:
     grid, top = source.grid, find_header(source.grid)
     if top is None:
@@ -80,8 +85,9 @@ def read_bills(
         values = _numbers(grid, rows, choice.column, options, findings)
         amounts = [amount + factor * value for amount, value in zip(amounts, values, strict=True)]
     periods = read_periods(Dating(grid, rows, dated, options, findings))
-    bills = [Bill(*period, kwh, findings, row) for period, kwh, row in zip(periods, amounts, rows, strict=True)]
-    return Bills(bills, " + ".join(quoted(choice.header) for choice in chosen), _billed_peak(grid, rows, found))
+    peaks = _peaks(grid, rows, found, peak_column, options, findings)
+    bills = [Bill(*periods[k], amounts[k], findings, row, peaks[k] if peaks else None) for k, row in enumerate(rows)]
+    return Bills(bills, " + ".join(quoted(choice.header) for choice in chosen))
 
 
 def _rows(grid: Grid, top: int, dated: Mapping[str, int], wanted: Sequence[str], findings: Findings) -> list[int]:
@@ -214,12 +220,18 @@ def _numbers(grid: Grid, rows: Sequence[int], column: int, options: Options, fin
     return values
 
 
-def _billed_peak(grid: Grid, rows: Sequence[int], found: Sequence[Choice]) -> float | None:
-    columns = [choice for choice in found if _powers(choice.unit) == POWER]
-    if len(columns) != 1 or not (unit := parse_unit(columns[0].unit or "")):
-        return None
-    cells = [cell for r in rows if is_number(cell := cell_at(grid[r], columns[0].column))]
-    try:
-        return unit.factor * max(read_number(cell, decimal_mark(cells)) for cell in cells)
-    except AmbiguousNumber:
-        return None
+def _peaks(
+    grid: Grid, rows: Sequence[int], found: Sequence[Choice], wanted: str | None, options: Options, findings: Findings
+) -> list[float]:
+    """Only on request, since a column in kW may as well be the contracted power."""
+    in_kw = [choice for choice in found if _powers(choice.unit) == POWER]
+    if wanted is None:
+        if in_kw:
+            option = in_kw[0].option.replace("--column", "--peak-column")
+            findings.add("warning", f"If {in_kw[0]} is each bill's measured peak, add {option} for truer hours.")
+        return []
+    fitting = matches(in_kw, wanted)
+    unit = parse_unit(fitting[0].unit or "") if len(fitting) == 1 else None
+    if unit is None:
+        findings.refuse(f"{quoted(wanted)} does not name one column in kW. Head it like Peak (kW), and name that.")
+    return [unit.factor * value for value in _numbers(grid, rows, fitting[0].column, options, findings)]

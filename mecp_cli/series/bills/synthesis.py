@@ -8,11 +8,11 @@ from typing import Literal
 
 import numpy as np
 
-from mecp_cli.case.inputs import Array
 from mecp_cli.problems import InputError, Problem
 from mecp_cli.series import words
 from mecp_cli.series.bills import shapes
 from mecp_cli.series.bills.coverage import Coverage, cover_year
+from mecp_cli.series.bills.peaks import peak_note, with_billed_peaks
 from mecp_cli.series.bills.periods import shown
 from mecp_cli.series.bills.reader import Bill, Bills, kwh_in, read_bills
 from mecp_cli.series.bills.site_calendar import site_calendar
@@ -30,9 +30,6 @@ from mecp_cli.words import counted, day_of
 
 Kind = Literal["electricity", "heat", "cooling"]
 
-PEAK_ALLOWANCE = 0.3
-PEAK_ALLOWANCE_BLIND = 1.0
-"""How far off a peak is taken to be, and for heat or cooling without weather. docs/bills.md has the evidence."""
 _LONGEST_BLIND_DAYS = 70
 _ODD_LEVEL = 3.0
 _FUELS = frozenset(("gas", "erdgas", "gaz", "oil", "fuel", "lpg", "propane", "pellets", "wood", "therm", "therms"))
@@ -47,12 +44,13 @@ class Demand:
     efficiency: float | None = None
     kwh_a_unit: float | None = None
     country: str | None = None
+    peak_column: str | None = None
 
 
 def from_bills(
     billed: Sequence[Source] | str,
     demand: Demand,
-    weather: Sequence[Source],
+    weather: Source | None,
     request: Request,
     options: Options,
     problems: list[Problem],
@@ -70,10 +68,11 @@ def from_bills(
         year = options.year or coverage.year
         air = read_air(weather, coverage.year, options, problems) if weather else None
         shape = _shape(coverage, year, demand, air, options, findings)
+        hours = shapes.scaled(shape, coverage.spans)
+        billed_kw = with_billed_peaks(hours.whole, coverage.spans) if demand.peak_column else hours.whole
     except Refused:
         raise InputError(folded(problems)) from None
-    hours = shapes.scaled(shape, coverage.spans)
-    values = hours.whole.ravel() * (demand.efficiency or 1.0)
+    values = billed_kw.ravel() * (demand.efficiency or 1.0)
     _tell_of_fuel(found, demand, findings)
     _tell_of_split(hours, demand, air, findings)
     _warn_of_odd_bills(shape, hours, demand, air, findings)
@@ -81,7 +80,10 @@ def from_bills(
         f"{findings.source}: {counted(len(coverage.spans), 'bill')} under {found.heading}, for "
         f"{shown(coverage.first)} to {shown(coverage.last)}"
     )
-    notes = [_synthetic(coverage, demand, air), _peak(values, found, demand, air)]
+    notes = [
+        _synthetic(coverage, demand, air),
+        peak_note(float(values.max()), bool(demand.peak_column), bool(air) and demand.kind == "heat"),
+    ]
     name = request.name or demand.kind.capitalize()
     return Series(name, Use("load"), values, year, [read, *(air.read if air else ())], notes=notes)
 
@@ -90,12 +92,18 @@ def _read_all(
     sources: Sequence[Source], demand: Demand, request: Request, options: Options, problems: list[Problem]
 ) -> Bills:
     tables = [
-        read_bills(source, request, demand.kwh_a_unit, options, Findings(source.name, problems, source.separator))
+        read_bills(
+            source,
+            request,
+            demand.kwh_a_unit,
+            demand.peak_column,
+            options,
+            Findings(source.name, problems, source.separator),
+        )
         for source in sources
     ]
-    peak_kw = max((table.peak_kw for table in tables if table.peak_kw), default=None)
     headings = " and ".join(dict.fromkeys(table.heading for table in tables))
-    return Bills([bill for table in tables for bill in table.bills], headings, peak_kw)
+    return Bills([bill for table in tables for bill in table.bills], headings)
 
 
 def _yearly_sum(text: str, demand: Demand, options: Options, findings: Findings) -> Bills:
@@ -117,7 +125,8 @@ def _shape(
     coverage: Coverage, year: int, demand: Demand, air: Air | None, options: Options, findings: Findings
 ) -> shapes.Shape:
     if demand.building is None:
-        findings.add("note", "The hours are those of mixed commercial use. --building gives another type.")
+        message = "The hours are those of mixed commercial use, which is low at night."
+        findings.add("note", f"{message} --building gives another type, such as industry for work round the clock.")
     building = shapes.BUILDINGS[demand.building or "mixed"]
     calendar = site_calendar(year, demand.country, options.zone, air.site if air else None, findings)
     air_c = air.celsius.reshape(-1, 24) if air else None
@@ -186,19 +195,4 @@ def _synthetic(coverage: Coverage, demand: Demand, air: Air | None) -> Note:
         "synthetic",
         f"The hours are synthetic, not measured: made from {counted(len(coverage.spans), 'bill')}, the standard "
         f"profile {profile} ({demand.building or 'mixed use'}){weather}.",
-    )
-
-
-def _peak(values: Array, found: Bills, demand: Demand, air: Air | None) -> Note:
-    peak, is_blind = float(values.max()), air is None and demand.kind != "electricity"
-    if is_blind:
-        doubt = f"with no weather, the true one may be {peak * (1 + PEAK_ALLOWANCE_BLIND):,.0f} kW or more"
-    else:
-        low, high = peak * (1 - PEAK_ALLOWANCE), peak * (1 + PEAK_ALLOWANCE)
-        doubt = f"allow for {low:,.0f} to {high:,.0f} kW, and more if the site is unlike its type"
-    billed = f" The bills' own highest is {found.peak_kw * (demand.efficiency or 1):,.0f} kW." if found.peak_kw else ""
-    return Note(
-        "peak",
-        f"The peak of {peak:,.0f} kW is an estimate: {doubt}.{billed} Measure it before plant is ordered, or peak "
-        "charges or batteries are judged.",
     )

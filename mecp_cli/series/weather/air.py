@@ -4,17 +4,18 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
-from mecp_cli.case.inputs import Array
+from mecp_cli.case.inputs import HOURS_A_YEAR, Array
 from mecp_cli.problems import InputError, Problem
-from mecp_cli.series.cells import column_letters, quoted
+from mecp_cli.series.cells import cell_at, column_letters, quoted
 from mecp_cli.series.files.sources import Source
 from mecp_cli.series.findings import Findings, Refused
-from mecp_cli.series.loose import read_loose
+from mecp_cli.series.loose import Series, read_loose
 from mecp_cli.series.options import Options
 from mecp_cli.series.parts import Request
 from mecp_cli.series.tables.choice import Choice, choices
-from mecp_cli.series.tables.table import find_table
+from mecp_cli.series.tables.table import Table, find_table
 from mecp_cli.series.weather import epw
 from mecp_cli.series.weather.from_weather import open_weather
 from mecp_cli.words import listing
@@ -40,22 +41,24 @@ class Air:
     site: epw.Site | None = None
 
 
-def read_air(sources: Sequence[Source], year: int, options: Options, problems: list[Problem]) -> Air:
+def read_air(source: Source, year: int, options: Options, problems: list[Problem]) -> Air:
     """That of `year`, if the file has several. Raises Refused or InputError."""
-    source = sources[0]
     findings = Findings(source.name, problems, source.separator)
     if epw.is_weather(source.grid):
         weather = open_weather(source, replace(options, year=year), findings)
         celsius = weather.in_local_time(weather.fields(epw.AIR_C)[0])
         told = f"{weather.where}; air from {celsius.min():.1f} to {celsius.max():.1f} °C"
         return Air(celsius, f"the weather file of {weather.site.name}", [told], weather.stated)
-    column = _column(source, findings)
-    request, own = Request([column_letters(column.column)], unit="-", name="Air temperature"), list[Problem]()
-    series = read_loose(sources, request, replace(options, year=None), own)
-    if series.year != year:
-        with suppress(InputError):
-            other: list[Problem] = []
-            series, own = read_loose(sources, request, replace(options, year=year), other), other
+    table = _table(source, findings)
+    column = _column(table, findings)
+    try:
+        series, own = _read(source, column, year, options)
+    except InputError:
+        if options.clock:
+            raise
+        series, own = _read(_once_each(source, table), column, year, replace(options, clock="standard"))
+        message = "Its clock changes are unclear, so times were taken as written, and a repeated hour only once."
+        findings.add("note", f"{message} An hour matters little to a day's temperature.")
     problems += own
     if series.in_utc:
         findings.refuse("The times are in UTC. Add the site's --time-zone, such as Europe/Rome.")
@@ -78,12 +81,36 @@ def _unit(header: str) -> str | None:
     return next((unit for unit, (written, *_) in _UNITS.items() if re.search(written, header, re.IGNORECASE)), None)
 
 
-def _column(source: Source, findings: Findings) -> Choice:
+def _read(source: Source, column: Choice, year: int, options: Options) -> tuple[Series, list[Problem]]:
+    def of_year(wanted: int | None) -> tuple[Series, list[Problem]]:
+        request, problems = Request([column_letters(column.column)], unit="-", name="Air temperature"), list[Problem]()
+        return read_loose([source], request, replace(options, year=wanted), problems), problems
+
+    latest = of_year(None)
+    with suppress(InputError):
+        return latest if latest[0].year == year else of_year(year)
+    return latest
+
+
+def _once_each(source: Source, table: Table) -> Source:
+    """Without the second pass of each autumn's repeated hour. More repeats than that are left to be refused."""
+    stamps = {row: [cell_at(table.grid[row], column) for column in table.time.columns] for row in table.rows}
+    again = {row for before, row in pairwise(table.rows) if stamps[row] == stamps[before]}
+    if len(again) > 1 + len(table.rows) // HOURS_A_YEAR:
+        return source
+    return replace(source, grid=[() if r in again else row for r, row in enumerate(source.grid)])
+
+
+def _table(source: Source, findings: Findings) -> Table:
     table = None
     with suppress(Refused):
         table = find_table(source.grid, Findings(source.name, [], source.separator))
     if table is None or len(table.rows) < 300:
         findings.refuse("This is not a year of hourly weather. Give an EPW file, or a table of time and temperature.")
+    return table
+
+
+def _column(table: Table, findings: Findings) -> Choice:
     found = choices(table)
     named = [each for each in found if _unit(each.header) or re.search("temp|t2m|dry.?bulb", each.header, re.I)]
     named = named or [each for each in found if len(found) == 1 and each.unit is None]

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from mecp_cli.series.bills.synthesis import PEAK_ALLOWANCE
+from mecp_cli.series.bills.peaks import HEAT_ALLOWANCE
 from mecp_cli.series.loose import Series
 from mecp_cli.series.notes import Note
 from mecp_cli.series.summary import hour_starts
@@ -35,8 +35,8 @@ _BOUGHT: dict[str, Record] = {
 }
 _CONVENTIONAL = (prices.GAS_BOILER, prices.CHILLER, prices.ELECTROLYSER)
 _GENERIC = (
-    "Plant has the template's generic prices, in EUR of 2025, and not quotes for this site. Delete the row Catalogue on "
-    "Report notes once they are replaced."
+    "Plant has the template's generic prices, in EUR of 2025, and not quotes for this site. Delete the row Catalogue "
+    "on Report notes once they are replaced."
 )
 
 
@@ -103,7 +103,7 @@ def _carriers(
         if price := profiles.get(f"{name} price"):
             row |= {"Price": price, "Notes": "The hourly price must include network charges and taxes. CO2 is assumed."}
         if name not in _BOUGHT and name in site.demands and site.demands[name].is_synthetic:
-            row |= {"Reserve": PEAK_ALLOWANCE, "Notes": f"{row['Notes']} Reserve allows for its synthetic peak."}
+            row |= {"Reserve": HEAT_ALLOWANCE, "Notes": f"{row['Notes']} Reserve allows for its synthetic peak."}
         rows.append(row)
     return rows
 

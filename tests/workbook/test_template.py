@@ -1,0 +1,123 @@
+"""The template for a site: its series, its catalogue, and the notes that go on into the report."""
+
+import csv
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pytest
+from pytest import approx
+
+from mecp_cli.problems import InputError
+from mecp_cli.series.loose import Series
+from mecp_cli.series.notes import Note
+from mecp_cli.series.uses import Use
+from mecp_cli.workbook import schema
+from mecp_cli.workbook.reader import read_workbook
+from mecp_cli.workbook.records import Source
+from mecp_cli.workbook.report_notes import Noted
+from mecp_cli.workbook.series_output import write_series
+from mecp_cli.workbook.telling import tell_notes
+from mecp_cli.workbook.template import prices, site
+from mecp_cli.workbook.template.content import template
+from mecp_cli.workbook.template.site import Site, read_site
+from mecp_cli.workbook.writer import write_input_workbook
+from tests.series.test_weather import epw
+
+ROOT = Path(__file__).parents[2]
+COSTS = ROOT.parent / "shared" / "raw" / "technology_costs.csv"
+DAY = np.tile(np.repeat([0.5, 1.0], 12), 365)
+MADE_UP = Note("synthetic", "Made from bills."), Note("peak", "Allow 30%."), Note("note", "{=1+1}")
+
+
+def load(name, peak_kw, **others):
+    return Series(name, Use("load"), peak_kw * DAY, 2023, [], **others)
+
+
+def test_series_and_weather_make_a_workbook_that_is_ready_and_tells_their_notes(tmp_path):
+    write_series(tmp_path / "heat.csv", load("=Boiler house", 400, notes=MADE_UP))
+    (tmp_path / "town.epw").write_text("\n".join(epw(air_c=-3, diffuse=300)))
+    content = template(read_site([("heat", tmp_path / "heat.csv")], tmp_path / "town.epw", []))
+    untimed = {sheet: {**columns, "Time": []} for sheet, columns in content.series.items()}  # quicker to write
+    write_input_workbook(tmp_path / "site.xlsx", replace(content, series=untimed))
+    study = read_workbook(tmp_path / "site.xlsx")
+    best = study.cases[1]
+    assert best.series["Heat demand"] == approx(400 * DAY) and best.series["Heat pump output"] == approx(0.75)
+    assert best.series["COP"] == approx(0.5 * (55.8 + 278.15) / 68.8)  # the curve gives 55.8 °C at -3 °C
+    assert {each.name: each.reserve for each in best.carriers} == {"Electricity": None, "Gas": None, "Heat": 0.3}
+    told = {problem.message: problem.level for problem in study.problems if problem.sheet == "Demands"}
+    assert told == {"'Heat': Made from bills. Allow 30%.": "warning", "'Heat': {=1+1}": "note"}
+    assert any("Gas price of 0.065 is assumed" in problem.message for problem in study.problems)
+
+
+def test_the_catalogue_grows_with_the_site_and_has_only_what_it_can_use():
+    small, large = (template(Site({"Heat": load("Heat", kw)})).rows["Devices"] for kw in (200, 2000))
+    assert [10 * row["Size"] for row in small] == [row["Size"] for row in large]
+    assert all(s["Installation"] / s["Size"] > b["Installation"] / b["Size"] for s, b in zip(small, large, strict=True))
+    assert {row["Technology"] for row in small} == {"Gas boiler", "Heat pump", "Electric boiler"}
+    rows = template(Site({"Electricity": load("Electricity", 50)})).rows
+    assert [row["Carrier"] for row in rows["Carriers"]] == ["Electricity"] and not rows["Devices"] + rows["Limits"]
+
+
+def test_a_note_lapses_or_is_questioned_once_its_value_changes():
+    heat = Source("Heat", "Demands", "B1", "kW", DAY)
+    notes = [Noted("heat", MADE_UP[0], DAY.sum()), Noted("Carriers/Gas/Price", Note("assumed", "A guess."), 0.065)]
+    assert [each.message for each in tell_notes(notes, [heat], lambda _: 0.065)] == [
+        "'Heat': Made from bills.",
+        "A guess.",
+    ]
+    changed, synthetic = tell_notes(notes, [replace(heat, values=2 * DAY)], lambda _: 0.08)
+    assert "has changed since" in changed.message and synthetic.level == "warning"
+
+
+def test_series_that_do_not_fit_their_names_are_refused_or_told(monkeypatch):
+    files = {"kw": load("", 5), "old": replace(load("", 5), year=2019), "eur": replace(load("", 1), use=Use("price"))}
+    monkeypatch.setattr(site, "read_series_file", files.get)
+    for named, told in [
+        ([("Heat", "eur")], "must be in kWh an hour"),
+        ([("PV", "kw")], "--kwp"),
+        ([("Heat", "kw"), ("HEAT", "kw")], "twice"),
+        ([("Heat (MW)", "kw")], "no unit"),
+    ]:
+        with pytest.raises(InputError, match=told):
+            read_site(named, None, [])
+    problems = []
+    found = read_site([("Electricity", "kw"), ("Heating", "old"), ("Spot price", "eur")], None, problems)
+    assert "Did you mean Heat?" in problems[0].message and "dated 2019" in found.profiles["Heating"].notes[0].text
+    assert template(found).rows["Carriers"][0]["Price"] == "Spot price"
+
+
+def test_what_is_folded_away_is_blank_and_no_input_is_missing():
+    book = openpyxl.load_workbook(ROOT / "templates" / "input.xlsx")
+    assert book.sheetnames[:5] == ["Read me", "Settings", "Carriers", "Demands", "Profiles"]
+    for sheet in (schema.CARRIERS, schema.DEVICES, schema.STORAGE):
+        page = book[sheet.name]
+        hidden = [c for d in page.column_dimensions.values() if d.hidden for c in range(d.min, d.max + 1)]
+        assert hidden and not any(row[c - 1] for row in list(page.values)[1:] for c in hidden)
+        assert {cell.value for cell in page[1]} == {*(field.title for field in sheet.fields), "Notes"}
+    settings = book["Settings"]
+    folded = {row[0].value: row[1].value for row in settings if settings.row_dimensions[row[0].row].hidden}
+    assert "Theta" in folded and [name for name, value in folded.items() if value] == ["Format version"]
+
+
+@pytest.mark.skipif(not COSTS.exists(), reason="../shared/raw/technology_costs.csv is not here")
+@pytest.mark.parametrize(
+    ("ours", "theirs"),
+    [
+        (prices.PV, "solar-rooftop commercial"),
+        (prices.WIND, "onwind"),
+        (prices.GAS_BOILER, "central gas boiler"),
+        (prices.HEAT_PUMP, "central air-sourced heat pump"),
+        (prices.ELECTRIC_BOILER, "central resistive heater"),
+        (prices.GAS_CHP, "central gas CHP"),
+        (prices.HYDROGEN_TANK, "hydrogen storage tank type 1 including compressor"),
+    ],
+)
+def test_the_catalogue_agrees_with_its_source(ours, theirs):
+    with COSTS.open(encoding="utf-8") as file:
+        source = {row[1]: [float(cell) for cell in row[2:8]] for row in csv.reader(file) if row[0] == theirs}
+    assert prices.PRICES[ours.cells["Investment"]] == approx(source["investment"], abs=0.5)
+    assert ours.cells["Lifetime"] == int(source["lifetime"][0])
+    assert ours.cells["Maintenance"] == approx(source["FOM"][0] / 100, abs=5e-5)
+    assert (ours.cells["Running cost"] or 0) == approx(source.get("VOM", [0])[0] / 1000, abs=5e-5)
