@@ -17,10 +17,10 @@ HOSTILE = '=1+1"&A1'
 
 
 def results(**changed):
-    """A plan that pays, and one that buys late, never uses it, and still owes money at the end."""
+    """A plan that pays, and one that buys late on its own loan terms, saves nothing, and ends in debt."""
     terms = TERMS | changed
     run = {("bought", "Electricity"): 50, ("bought", "Gas"): 100, ("output", "Boiler"): 80}
-    idle = solved(site(HOSTILE, **terms | {"residual_value": False}), [("Battery", 2025, 1)], run)
+    idle = solved(site(HOSTILE, **terms | {"residual_value": False, "loan_years": 9}), [("Battery", 2025, 1)], run)
     return results_of(grid_only(**terms), solar(**terms), idle)
 
 
@@ -71,6 +71,8 @@ def test_libreoffice_recalculates_to_the_stored_values_and_to_those_of_another_l
     book.save(tmp_path / "same.xlsx")
     for name, value in {"Loan rate": 0.09, "Loan share": 0.5, "Loan years": 3}.items():
         term(book["Pro forma"], name).value = value
+        if name != "Loan years":
+            term(book["Pro forma"], name).offset(0, 1).value = value
     book.save(tmp_path / "other.xlsx")
     second = write_report(results(loan_rate=0.09, loan_share=0.5, loan_years=3), tmp_path / "second.xlsx", ())
     profile, out = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}", tmp_path / "out"
@@ -80,6 +82,6 @@ def test_libreoffice_recalculates_to_the_stored_values_and_to_those_of_another_l
     assert values(out / "same.xlsx") == approx(values(report), abs=1e-5)
     assert verify_report(out / "same.xlsx").holds
     other, due = values(out / "other.xlsx"), values(second)
-    no_rate = due.index(HOSTILE) + 1  # the formula cannot word its reasons as we do
+    no_rate = due.index(HOSTILE, due.index("Equity IRR")) + 1  # the formula cannot word its reasons as we do
     assert isinstance(other.pop(no_rate), str) and isinstance(due.pop(no_rate), str)
     assert other == approx(due, abs=1e-5) and values(second) != values(report)

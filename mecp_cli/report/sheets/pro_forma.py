@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from math import isnan
+from textwrap import fill
 from typing import Literal
 
 from openpyxl.utils import get_column_letter
@@ -78,7 +79,7 @@ def write_pro_forma(report: Report) -> None:
     if others:
         end, page.row = page.row, results_row
         columns = [Column("Scenario", widest=24.0), Column("Equity IRR", style.PERCENT)]
-        columns += [Column("Equity NPV", style.DASHED), Column("Lowest debt cover", COVER)]
+        columns += [Column("Equity NPV", style.DASHED), _narrow("Lowest debt cover", COVER)]
         report.table(page, columns, [_result(report, each, terms, first_rows[each.name]) for each in others])
         page.row = end
     page.finish()
@@ -130,18 +131,24 @@ def _write_flows(report: Report, page: Page, scenario: Scenario, terms: _Terms, 
     baseline, versus = report.results.study.baseline, report.results.financing(scenario.name)
     lead = (
         f"Inflation is {100 * scenario.case.settings.inflation:.4g}% a year. A row has the purchases of its year and "
-        "the costs of the year before. The last row values the plant and repays the debt left."
+        "the costs of the year before. The last row repays the debt left. With Residual value it sells the plant: "
+        "the book value is written off, and the tax credit for the life left goes back."
     )
     if isinstance(versus, Financing):
         lead += f" The last five columns are against {baseline}."
     page.heading(scenario.name, lead)
     first = first_rows[scenario.name] = page.row + 1
-    columns = [Column("Start of year", style.YEAR), *(Column(header, style.DASHED) for header in OWN.values())]
+    columns = [Column("Start of year", style.YEAR), *map(_narrow, OWN.values())]
     rows = list(_own_cells(scenario, terms, first))
     if isinstance(versus, Financing):
-        columns += [*(Column(header, style.DASHED) for header in AGAINST.values()), Column("Debt cover", COVER)]
+        columns += [*map(_narrow, AGAINST.values()), _narrow("Debt cover", COVER)]
         rows = [own + more for own, more in zip(rows, _cells_against(versus, first, first_rows[baseline]), strict=True)]
     report.table(page, columns, map(Row, rows))
+
+
+def _narrow(header: str, number: str = style.DASHED) -> Column:
+    """Seventeen columns fit a page only with their headers on several lines."""
+    return Column(fill(header, 10, break_long_words=False), number)
 
 
 def _own_cells(scenario: Scenario, terms: _Terms, first: int) -> Iterator[list[Entry]]:
