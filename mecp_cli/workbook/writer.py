@@ -72,7 +72,7 @@ def write_rows(path: Path, rows: Mapping[str, Sequence[Record]], notes: Sequence
     """Some sheets of an input workbook, to copy from, behind a sheet of labelled `notes`."""
     with path.open("wb") as file, xlsxwriter.Workbook(file, _OPTIONS) as book:
         writer = _Writer(book, Content("", {}, rows, {}))
-        writer.notes(notes)
+        writer.remarks(notes)
         for sheet in schema.SHEETS:
             if rows.get(sheet.name):
                 writer.table(sheet)
@@ -157,7 +157,7 @@ class _Writer:
             page.set_row(row, _height((label, 24), (text, 125)), None, _FOLDED if is_folded else {})
         return r + 1 + len(lines)
 
-    def notes(self, notes: Sequence[tuple[str, str]]) -> None:
+    def remarks(self, notes: Sequence[tuple[str, str]]) -> None:
         page = self._page(schema.GUIDE_SHEET, required=False)
         page.hide_gridlines(2)
         page.set_column(0, 0, 24)
