@@ -10,7 +10,7 @@ _INTRODUCTION = """\
 
 `mecp template input.xlsx` writes a workbook with every sheet below. **Bold** sheets and columns are required.
 In a unit, a leading "per" means money, and "unit" is the carrier's own. [checks.md](checks.md) lists the untidy
-forms that are accepted, the warnings and the limits, and [template.md](template.md#report-notes) the sheet Report notes.
+forms that are accepted, the warnings and the limits. [template.md](template.md#report-notes) has Report notes.
 
 ## Rules for every sheet
 """
