@@ -6,8 +6,10 @@ from typing import Any
 
 from mecp_cli.case.inputs import Case, Method, Solver
 from mecp_cli.case.study import Study
+from mecp_cli.case.uses import refuse, site_inputs
 from mecp_cli.plan.outcome import Outcome
 from mecp_cli.planning import reasons
+from mecp_cli.planning.not_yet import refuse_what_is_not_planned_yet
 from mecp_cli.planning.run import Progress
 from mecp_cli.planning.scenario import Interrupted, plan_scenario
 from mecp_cli.problems import InputError, Problem
@@ -104,6 +106,8 @@ def chosen_cases(
             _refuse_bill_rows(
                 case, "The paper's method plans on weeks, and cannot bill these rows. Use benders, or remove them."
             )
+            refuse(case, site_inputs(case), "The paper's method cannot plan with {}. Use benders, or remove it.")
+        refuse_what_is_not_planned_yet(case)
         _refuse_bill_rows(case, "These rows cannot be planned with yet. Remove them.")
     return cases
 

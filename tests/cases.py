@@ -4,7 +4,20 @@ from dataclasses import fields
 
 import numpy as np
 
-from mecp_cli.case.inputs import Carrier, Case, Device, Existing, Limit, PeakCharge, PriceStep, Rate, Settings, Store
+from mecp_cli.case.inputs import (
+    Carrier,
+    Case,
+    Device,
+    Existing,
+    Limit,
+    Measure,
+    Outage,
+    PeakCharge,
+    PriceStep,
+    Rate,
+    Settings,
+    Store,
+)
 
 INF = float("inf")
 HOUR = np.arange(8760)
@@ -21,23 +34,24 @@ SETTINGS = {
 CARRIER = {
     "unit": "kWh", "demand_kw": None, "price": None, "export_price": None, "co2_kg": 0.0, "import_limit_kw": INF,
     "export_limit_kw": INF, "monthly_peak_charge": 0.0, "yearly_peak_charge": 0.0, "fixed_charge": 0.0, "reserve": None,
-    "peak_charges": (), "price_steps": (),
+    "peak_charges": (), "price_steps": (), "yearly_limit": None, "unserved_cost": None, "critical_share": 1.0,
 }  # fmt: skip
 VARIANT = {
     "lifetime": 20, "investment": 100.0, "maintenance_share": 0.0, "fixed_maintenance": 0.0, "installation": 0.0,
     "grant_share": 0.0, "degradation": 0.0, "for_sale": True, "available_from": None, "available_to": None,
-    "depreciation": None, "tax_credit_share": 0.0,
+    "depreciation": None, "tax_credit_share": 0.0, "fixed_investment": None,
 }  # fmt: skip
 DEVICE = {
     "input": None, "efficiency": None, "second_output": None, "second_efficiency": 0.0, "alternative_output": None,
     "alternative_efficiency": None, "second_input": None, "second_input_use": 0.0, "profile": None,
-    "minimum_load": 0.0, "co2_kg_per_kwh": 0.0, "running_cost": 0.0,
+    "minimum_load": 0.0, "co2_kg_per_kwh": 0.0, "running_cost": 0.0, "start_cost": None,
 }  # fmt: skip
 STORE = {"round_trip": 1.0, "hourly_loss": 0.0, "power_per_kwh": 1.0}
 YEARLY = {
     "co2_price_per_t", "co2_cap_t", "budget", "import_limit_kw", "monthly_peak_charge", "yearly_peak_charge",
     "fixed_charge", "investment", "maintenance_share", "fixed_maintenance", "installation", "grant_share",
-    "running_cost", "tax_credit_share", "charge", "extra_price",
+    "running_cost", "tax_credit_share", "charge", "extra_price", "fixed_investment", "start_cost", "yearly_limit",
+    "unserved_cost",
 }  # fmt: skip
 RATES = {"demand_kw", "price", "export_price", "co2_kg", "efficiency", "alternative_efficiency", "profile"}
 
@@ -69,12 +83,21 @@ def store(name, size, of, **values):
     return {**VARIANT, **STORE, "name": name, "technology": name.split()[0], "size": size, "carrier": of, **values}
 
 
+def measure(name, of, **values):
+    named = {"name": name, "technology": name, "size": 1.0, "carrier": of}
+    return {**VARIANT, "saving": 0.0, "import_limit_kw": 0.0, **named, **values}
+
+
+def outage(first_hour, hours, carriers=(), technologies=(), starting_charge=0.5, name="Outage"):
+    return Outage(name, frozenset(carriers), frozenset(technologies), first_hour, hours, starting_charge)
+
+
 def limit(technology, minimum=0.0, maximum=INF, from_year=1900, to_year=2200):
     return Limit(technology, minimum, maximum, from_year, to_year, "Limits!A2")
 
 
 def make_case(carriers, variants=(), *, existing=(), limits=(), technologies=None, like_for_like=False, name="Base",
-              **settings):  # fmt: skip
+              outages=(), **settings):  # fmt: skip
     """`existing` rows are (variant name, units, installed[, last year]). A list is a value a year."""
     settings = {**SETTINGS, **settings}
     series = {}
@@ -94,7 +117,7 @@ def make_case(carriers, variants=(), *, existing=(), limits=(), technologies=Non
             if key == "window" and value is not None:
                 series[label := f"Window {len(series)}"] = np.asarray(value, float)
                 return label
-            if key in YEARLY:
+            if key in YEARLY and value is not None and (kind, key) != (Measure, "import_limit_kw"):
                 return np.broadcast_to(np.asarray(value, float), settings["years"]).copy()
             return value
 
@@ -102,8 +125,9 @@ def make_case(carriers, variants=(), *, existing=(), limits=(), technologies=Non
         return kind(**{key: resolve(key, value) for key, value in values.items()})
 
     devices = tuple(build(Device, row) for row in variants if "output" in row)
-    stores = tuple(build(Store, row) for row in variants if "carrier" in row)
-    named = {variant.name: variant for variant in (*devices, *stores)}
+    stores = tuple(build(Store, row) for row in variants if "round_trip" in row)
+    measures = tuple(build(Measure, row) for row in variants if "saving" in row)
+    named = {variant.name: variant for variant in (*devices, *stores, *measures)}
     rows = tuple(
         Existing(named[variant], units, installed, last[0] if last else installed + named[variant].lifetime - 1)
         for variant, units, installed, *last in existing
@@ -111,5 +135,16 @@ def make_case(carriers, variants=(), *, existing=(), limits=(), technologies=Non
     allowed = frozenset(v.technology for v in named.values()) if technologies is None else frozenset(technologies)
     built = tuple(build(Carrier, row) for row in carriers)
     return Case(
-        name, build(Settings, settings), built, devices, stores, rows, tuple(limits), allowed, like_for_like, series
+        name,
+        build(Settings, settings),
+        built,
+        devices,
+        stores,
+        rows,
+        tuple(limits),
+        allowed,
+        like_for_like,
+        series,
+        measures,
+        tuple(outages),
     )

@@ -57,6 +57,12 @@ def unit_price(variant: Variant) -> Yearly:
     return (variant.investment * variant.size + variant.installation) * (1.0 - variant.grant_share)
 
 
+def fixed_price(variant: Variant) -> Yearly:
+    """What the site pays once in a year in which it buys any units, after grants and before tax."""
+    fixed = 0.0 if variant.fixed_investment is None else variant.fixed_investment
+    return fixed * (1.0 - variant.grant_share)
+
+
 def unit_maintenance(variant: Variant) -> Yearly:
     """A year's upkeep of one unit, on that year's Investment whenever the unit was bought."""
     return (variant.maintenance_share * variant.investment + variant.fixed_maintenance) * variant.size
@@ -110,3 +116,12 @@ def unit_present_cost(settings: Settings, variant: Variant, installed: int, last
     if y >= 0:
         cost += unit_price(variant)[y] * capital_factor(settings, variant, installed, last_year)
     return cost
+
+
+def fixed_present_cost(settings: Settings, variant: Variant, year: int) -> float:
+    """The fixed price less residual value of buying any units in a plan's calendar year, discounted, after tax.
+
+    It lasts the variant's Lifetime and needs no upkeep.
+    """
+    price = float(fixed_price(variant)[year - settings.first_year])
+    return price and price * capital_factor(settings, variant, year, year + variant.lifetime - 1)

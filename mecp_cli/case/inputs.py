@@ -102,6 +102,9 @@ class Carrier:
     """Growth, price change and the yearly factors are already inside the rates and charges.
 
     `peak_charges` are the rows of that sheet alone. `bills.all_peak_charges` adds the monthly and the yearly charge.
+    `yearly_limit` is the most units bought in a year: None if no year has one. `unserved_cost` is paid for each unit
+    of demand left unserved: None if all must be served. In an outage `critical_share` of each hour's demand must be
+    served, whatever `unserved_cost` says. `demand_kw` and `import_limit_kw` are those before any measure.
     """
 
     name: str
@@ -119,6 +122,9 @@ class Carrier:
     reserve: float | Literal["N-1"] | None
     peak_charges: tuple[PeakCharge, ...] = ()
     price_steps: tuple[PriceStep, ...] = ()
+    yearly_limit: Yearly | None = None
+    unserved_cost: Yearly | None = None
+    critical_share: float = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,6 +132,7 @@ class Variant:
     """A catalogue row. `size` is kW of main output for a device and kWh for a store; prices are for one of those.
 
     `depreciation` is years of straight line, a key of `costs.MACRS`, or None for the lifetime.
+    `fixed_investment` is paid once in each year in which any units are bought; None is 0.
     """
 
     name: str
@@ -143,6 +150,7 @@ class Variant:
     available_to: int | None
     depreciation: int | str | None = field(default=None, kw_only=True)
     tax_credit_share: Yearly | None = field(default=None, kw_only=True)
+    fixed_investment: Yearly | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,7 +158,8 @@ class Device(Variant):
     """A converter, or a source such as PV where `input` is None. Carriers go by name.
 
     Efficiencies and `profile` (output available a kW of size) have the same `by_year` value in every year.
-    A source has a profile and an output, and no other flow and no minimum load.
+    A source has a profile and an output, and no other flow, no minimum load and no start cost.
+    `start_cost` is paid each time a unit starts; None is 0. A change of mode is no start.
     """
 
     input: str | None
@@ -167,6 +176,7 @@ class Device(Variant):
     minimum_load: float
     co2_kg_per_kwh: float
     running_cost: Yearly
+    start_cost: Yearly | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -175,6 +185,47 @@ class Store(Variant):
     round_trip: float
     hourly_loss: float
     power_per_kwh: float
+
+
+@dataclass(frozen=True, eq=False)
+class Measure(Variant):
+    """A retrofit or a grid upgrade. At most one unit of it is in service at a time.
+
+    Its `size` is 1 and its `investment` the whole sum. It has no upkeep and does not age. While in service it removes
+    the share `saving` of the carrier's demand in every hour, and adds `import_limit_kw` to the carrier's import limit.
+    The savings of all measures on one carrier add up to at most 1.
+    """
+
+    carrier: str
+    saving: float
+    import_limit_kw: float
+
+
+@dataclass(frozen=True)
+class Outage:
+    """A test that every year's plant must pass: to serve each carrier's critical share through these hours.
+
+    Its `carriers` are neither bought nor sold, and the devices and stores of its `technologies` stand still. Every
+    store begins with `starting_charge` of its aged capacity, and may end empty. It changes no bill, and counts towards
+    no yearly limit or cap. `first_hour` counts from 0 at 1 January 00:00.
+    """
+
+    name: str
+    carriers: frozenset[str]
+    technologies: frozenset[str]
+    first_hour: int
+    hours: int
+    starting_charge: float = 0.5
+
+    @property
+    def hours_of_year(self) -> NDArray[np.intp]:
+        """Past 31 December it goes on with 1 January of the same plan year."""
+        return (self.first_hour + np.arange(self.hours)) % HOURS_A_YEAR
+
+    @property
+    def horizon_h(self) -> int:
+        """Up to how many hours the site's endurance is counted."""
+        return min(max(2 * self.hours, 72), HOURS_A_YEAR)
 
 
 @dataclass(frozen=True, eq=False)
@@ -199,7 +250,7 @@ class Limit:
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """One scenario. `existing` and `limits` hold only its own rows; `series` only the 8,760-hour series it names."""
+    """One scenario. `existing`, `limits` and `outages` hold only its own rows; `series` only the series it names."""
 
     name: str
     settings: Settings
@@ -211,10 +262,12 @@ class Case:
     technologies: frozenset[str]
     like_for_like: bool
     series: Mapping[str, Array]
+    measures: tuple[Measure, ...] = ()
+    outages: tuple[Outage, ...] = ()
 
     @property
     def variants(self) -> tuple[Variant, ...]:
-        return (*self.devices, *self.stores)
+        return (*self.devices, *self.stores, *self.measures)
 
     @cached_property
     def carrier_index(self) -> Mapping[str, int]:

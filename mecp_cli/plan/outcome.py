@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from mecp_cli.case.inputs import Case
+from mecp_cli.case.inputs import Array, Case
 from mecp_cli.plan.plant import Plan
 from mecp_cli.plan.schedule import Schedule, YearTotals
 from mecp_cli.weeks.week import Week
@@ -57,6 +57,11 @@ class Solution:
     Only a plan made on weeks has a `replay`, unless the run was interrupted first. `earnings` gives, for each variant
     that may be bought and each calendar year in which it may, what one more unit would save in operation over its life
     at the plan's hourly values, discounted to the start of the plan. It is an estimate, and empty after Ctrl-C.
+
+    `outages[name][y]` runs that year's plant through the hours of an outage: see `Schedule`. `resilience_cost` is the
+    present cost less that of the same scenario planned without its outages; None if that is not known.
+    `endurance_h[name][hour]` is for how many whole hours, up to `Outage.horizon_h`, the first year's plant would serve
+    the critical demand if that outage began in that hour of the year. An outage may be missing from it.
     """
 
     plan: Plan
@@ -66,6 +71,9 @@ class Solution:
     present_cost: float
     replay: Replay | None = None
     earnings: Mapping[str, Mapping[int, float]] = field(default_factory=dict)
+    outages: Mapping[str, Sequence[Schedule]] = field(default_factory=dict)
+    resilience_cost: float | None = None
+    endurance_h: Mapping[str, Array] = field(default_factory=dict)
 
     @property
     def on_whole_year(self) -> bool:

@@ -5,8 +5,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-from mecp_cli.case.costs import unit_present_cost
-from mecp_cli.case.inputs import Case, Device, Store, Variant
+import numpy as np
+
+from mecp_cli.case.costs import fixed_present_cost, fixed_price, unit_present_cost, unit_price
+from mecp_cli.case.inputs import Carrier, Case, Device, Measure, Store, Variant, Yearly
 from mecp_cli.case.physics import kept
 
 Origin = Literal["existing", "committed", "renewal", "chosen"]
@@ -54,6 +56,16 @@ class Plant:
 
     devices: tuple[DeviceGroup, ...]
     stores: tuple[StoreGroup, ...]
+    measures: tuple[Measure, ...] = ()
+
+    def demand_share(self, carrier: Carrier) -> float:
+        """What its measures leave of the carrier's demand in every hour: 1 - Σ saving."""
+        return max(1.0 - sum(each.saving for each in self.measures if each.carrier == carrier.name), 0.0)
+
+    def import_limit_kw(self, carrier: Carrier, y: int) -> float:
+        """The carrier's own limit in plan year `y`, plus what its measures add."""
+        added = sum(each.import_limit_kw for each in self.measures if each.carrier == carrier.name)
+        return float(carrier.import_limit_kw[y]) + added
 
 
 def fixed_lines(case: Case) -> Plan:
@@ -87,11 +99,34 @@ def in_service(case: Case, plan: Iterable[Line], y: int) -> Plant:
     return Plant(
         tuple(DeviceGroup(device, *vintage) for device in case.devices for vintage in vintages(device)),
         tuple(StoreGroup(store, *vintage) for store in case.stores for vintage in vintages(store)),
+        tuple(measure for measure in case.measures if any(units.get(measure.name, {}).values())),
     )
+
+
+def orders(plan: Iterable[Line]) -> tuple[tuple[Variant, int], ...]:
+    """Each variant and calendar year in which any units are bought, once: what a Fixed investment is paid for.
+
+    Committed purchases and renewals count, so that more units in their year pay no second time.
+    """
+    bought = (line for line in plan if line.units and line.origin != "existing")
+    return tuple({(line.variant.name, line.installed): (line.variant, line.installed) for line in bought}.values())
 
 
 def plant_present_cost(case: Case, plan: Iterable[Line]) -> float:
-    """The paper's Γ, (12)."""
-    return sum(
-        line.units * unit_present_cost(case.settings, line.variant, line.installed, line.last_year) for line in plan
+    """The paper's Γ, (12), and the fixed investment of each order."""
+    settings, lines = case.settings, tuple(plan)
+    units = sum(
+        line.units * unit_present_cost(settings, line.variant, line.installed, line.last_year) for line in lines
     )
+    return units + sum(fixed_present_cost(settings, variant, year) for variant, year in orders(lines))
+
+
+def spending(case: Case, plan: Iterable[Line]) -> Yearly:
+    """What the Budget limits in each year: the price after grants of all that is bought, fixed investment included."""
+    first, lines, spent = case.settings.first_year, tuple(plan), np.zeros(case.settings.years)
+    for line in lines:
+        if line.origin != "existing":
+            spent[line.installed - first] += line.units * unit_price(line.variant)[line.installed - first]
+    for variant, year in orders(lines):
+        spent[year - first] += fixed_price(variant)[year - first]
+    return spent

@@ -3,14 +3,14 @@
 import pickle
 import zlib
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mecp_cli.case.bills import Bill, Calendar, monthly_bill
-from mecp_cli.case.inputs import Array, Case
+from mecp_cli.case.inputs import Array, Case, Yearly
 from mecp_cli.case.physics import modes
 from mecp_cli.plan.plant import Plant
 from mecp_cli.weeks.week import Week
@@ -22,7 +22,11 @@ class Schedule:
 
     `output` and `running` (units on) are [device group, mode, hour], mode 1 being the alternative output.
     `charge`, `discharge` and `level` (kWh at the end of the hour) are [store group, hour].
-    The rest are [carrier, hour]. `unserved` is zero in every reported schedule.
+    The rest are [carrier, hour]. In a reported schedule `unserved` is zero but for carriers with an Unserved cost, and
+    at most the demand that the measures leave. Starts are counted from `running`: see `units_on`.
+
+    In an outage's schedule `unserved` is the demand that is shed: at most what is not critical. Plant that is out of
+    service keeps its rows, with no flows. The first hour follows on the starting charge, not on the last hour.
     """
 
     output: Array
@@ -62,6 +66,8 @@ class YearTotals:
     """One year's operation, undiscounted. Arrays are by carrier unless they say otherwise.
 
     `energy_cost` includes the price steps. `bills` has each carrier's bill by month, in its parts.
+    `demand` is what the measures leave, served or not, and `saved` what they remove. `starts`, `start_cost` and
+    `running_hours` (of all units together) are by variant, in the order of `Case.devices`.
     """
 
     demand: Array
@@ -85,6 +91,11 @@ class YearTotals:
     discharged: Array  # [store group]
     co2_price_per_kg: float
     bills: tuple[Bill, ...] = ()
+    saved: Array = field(default_factory=lambda: np.zeros(0))
+    unserved_cost: Array = field(default_factory=lambda: np.zeros(0))
+    starts: Array = field(default_factory=lambda: np.zeros(0))
+    start_cost: Array = field(default_factory=lambda: np.zeros(0))
+    running_hours: Array = field(default_factory=lambda: np.zeros(0))
 
     @property
     def co2_kg(self) -> float:
@@ -94,7 +105,22 @@ class YearTotals:
     def cost(self) -> float:
         """All that the year costs apart from investment and maintenance."""
         bills = self.energy_cost - self.sales + self.peak_charges + self.fixed_charges
-        return float(bills.sum() + self.running_cost.sum() + self.co2_price_per_kg * self.co2_kg)
+        running = self.running_cost.sum() + self.start_cost.sum() + self.unserved_cost.sum()
+        return float(bills.sum() + running + self.co2_price_per_kg * self.co2_kg)
+
+
+def units_on(case: Case, plant: Plant, schedule: Schedule) -> Array:
+    """[variant of `case.devices`, hour]: the units that are on, of any age and in either mode."""
+    row = {device.name: d for d, device in enumerate(case.devices)}
+    on = np.zeros((len(row), schedule.bought.shape[-1]))
+    for group, running in zip(plant.devices, schedule.running, strict=True):
+        on[row[group.device.name]] += running.sum(axis=0)
+    return on
+
+
+def count_starts(on: Array) -> Array:
+    """Σ max(0, on[h] - on[h - 1]) along the last axis, the last hour leading into the first."""
+    return np.maximum(on - np.roll(on, 1, axis=-1), 0.0).sum(axis=-1)
 
 
 def year_totals(case: Case, y: int, plant: Plant, weeks: Sequence[Week], schedules: Sequence[Schedule]) -> YearTotals:
@@ -129,12 +155,16 @@ def year_totals(case: Case, y: int, plant: Plant, weeks: Sequence[Week], schedul
         return np.sum([week.weight * array.sum(axis=-1) for week, array in zip(weeks, hourly, strict=True)], axis=0)
 
     output = total([schedule.output for schedule in schedules])
+    unserved = total([schedule.unserved for schedule in schedules])
+    left = demand * np.array([plant.demand_share(carrier) for carrier in carriers])
+    on = [units_on(case, plant, schedule) for schedule in schedules]
+    starts = np.sum([week.weight * count_starts(each) for week, each in zip(weeks, on, strict=True)], axis=0)
     return YearTotals(
-        demand=demand,
+        demand=left,
         bought=total([schedule.bought for schedule in schedules]),
         sold=total([schedule.sold for schedule in schedules]),
         dumped=total([schedule.dumped for schedule in schedules]),
-        unserved=total([schedule.unserved for schedule in schedules]),
+        unserved=unserved,
         monthly_peak_kw=np.array([bill.peak_kw for bill in bills]),
         energy_cost=np.array([bill.purchases.sum() + bill.price_steps.sum() for bill in bills]),
         sales=np.array([bill.sales.sum() for bill in bills]),
@@ -151,4 +181,13 @@ def year_totals(case: Case, y: int, plant: Plant, weeks: Sequence[Week], schedul
         discharged=total([schedule.discharge for schedule in schedules]),
         co2_price_per_kg=float(case.settings.co2_price_per_t[y]) / 1000.0,
         bills=bills,
+        saved=demand - left,
+        unserved_cost=unserved * _in_year(y, (carrier.unserved_cost for carrier in carriers)),
+        starts=starts,
+        start_cost=starts * _in_year(y, (device.start_cost for device in case.devices)),
+        running_hours=total(on),
     )
+
+
+def _in_year(y: int, prices: Iterable[Yearly | None]) -> Array:
+    return np.array([0.0 if price is None else price[y] for price in prices])

@@ -1,0 +1,31 @@
+"""Which of the inputs beyond the paper's model a scenario uses."""
+
+from collections.abc import Iterable
+
+from mecp_cli.case.inputs import Case, Yearly
+from mecp_cli.problems import InputError, Problem
+
+
+def is_paid(price: Yearly | None) -> bool:
+    return price is not None and bool(price.any())
+
+
+def site_inputs(case: Case) -> list[tuple[str, str]]:
+    """Each as its sheet and its name."""
+    used = {
+        ("Devices", "Fixed investment"): any(is_paid(device.fixed_investment) for device in case.devices),
+        ("Storage", "Fixed investment"): any(is_paid(store.fixed_investment) for store in case.stores),
+        ("Devices", "Start cost"): any(is_paid(device.start_cost) for device in case.devices),
+        ("Carriers", "Yearly limit"): any(carrier.yearly_limit is not None for carrier in case.carriers),
+        ("Carriers", "Unserved cost"): any(carrier.unserved_cost is not None for carrier in case.carriers),
+        ("Measures", "Measures"): bool(case.measures),
+        ("Outages", "Outages"): bool(case.outages),
+        ("Carriers", "Critical share"): any(carrier.critical_share < 1.0 for carrier in case.carriers),
+    }
+    return [place for place, is_used in used.items() if is_used]
+
+
+def refuse(case: Case, inputs: Iterable[tuple[str, str]], why: str) -> None:
+    """Raise an error for each of these inputs, if any. Its name takes the place of the braces in `why`."""
+    if problems := [Problem("error", sheet, None, f"{case.name}: {why.format(name)}") for sheet, name in inputs]:
+        raise InputError(problems)
