@@ -2,12 +2,23 @@
 
 from collections.abc import Iterable
 
-from mecp_cli.case.inputs import Case, Yearly
+from mecp_cli.case.inputs import Case, Device, Measure, Variant, Yearly
 from mecp_cli.problems import InputError, Problem
+
+LARGEST_STEP = 10.0  # kW or kWh
 
 
 def is_paid(price: Yearly | None) -> bool:
     return price is not None and bool(price.any())
+
+
+def is_freely_sized(variant: Variant) -> bool:
+    """Whether its units are only steps of size, so that a reader wants to hear of 437 kW and not of 437 units."""
+    runs_by_unit = isinstance(variant, Device) and (variant.minimum_load > 0 or is_paid(variant.start_cost))
+    largest_step = LARGEST_STEP if is_paid(variant.fixed_investment) else 1.0
+    return variant.size <= largest_step and not (
+        runs_by_unit or variant.installation.any() or isinstance(variant, Measure)
+    )
 
 
 def site_inputs(case: Case) -> list[tuple[str, str]]:

@@ -23,6 +23,7 @@ from mecp_cli.workbook.rules import check_rules
 from mecp_cli.workbook.scenario import Scenario
 from mecp_cli.workbook.series_checks import check_yield
 from mecp_cli.workbook.settle import Settler
+from mecp_cli.workbook.site_rules import check_site, check_site_rows, question_critical_shares
 from mecp_cli.workbook.tariffs import Clock, tariff_series
 
 _BEFORE_TARIFFS = (schema.TARIFFS.name, schema.HOLIDAYS.name)
@@ -99,7 +100,9 @@ class Book:
         rows |= {sheet: tuple(map(settler.row, typed)) for sheet, typed in tables.rows.items() if sheet not in rows}
         settled = Tables(rows, tables.unread)
         faulty = any(problem.sheet == schema.DEMANDS.name and problem.level == "error" for problem in self.problems)
-        check_rules(settled, None if faulty or not self.hourly.demands else self.hourly.demands, findings)
+        demands = None if faulty or not self.hourly.demands else self.hourly.demands
+        check_rules(settled, demands, findings)
+        check_site_rows(settled, demands, self.clock.year, findings)
         check_charges(settled, sources, findings)
         yields = {(row["Profile"], row.entries["Profile"].factor) for row in settled[schema.DEVICES] if row["Profile"]}
         for profile, factor in sorted(yields):
@@ -149,6 +152,12 @@ class Book:
                 "Give it a Price on Carriers, or allow a device that makes it from something that can be had "
                 "(see Devices, Existing, and Technologies on Scenarios)."
             )
+            priced = [each.name for each in scenarios if each.name in lacking and each.may_leave_unserved(carrier)]
+            if priced:
+                message = f"Nothing can supply {quoted(carrier)} in {listed(priced)}, so all of it goes unserved."
+                findings.at(demand, f"{message} {cure}", "warning")
+            if not (lacking := [name for name in lacking if name not in priced]):
+                continue
             if len(lacking) == len(supplied):
                 findings.at(demand, f"Nothing can supply {quoted(carrier)}. {cure}")
             else:
@@ -163,6 +172,7 @@ class Book:
         for case, scenario in zip(cases, scenarios, strict=True):
             question_case(case, scenario, findings)
             question_charges(case, scenario, findings)
+            check_site(case, scenario, findings)
             check_finance(case, scenario, findings)
             question_changes(self.changes[scenario.name], scenario, findings)
             if loop := free_energy_loop(case):
@@ -170,6 +180,7 @@ class Book:
                 message = f"Run in a circle, {listed(loop)} make energy from nothing. Check their efficiencies."
                 findings.error(row, "Efficiency", message)
         question_finance(scenarios, findings)
+        question_critical_shares(scenarios, findings)
         return cases
 
 

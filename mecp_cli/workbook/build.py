@@ -14,6 +14,8 @@ from mecp_cli.case.inputs import (
     Device,
     Existing,
     Limit,
+    Measure,
+    Outage,
     PeakCharge,
     PriceStep,
     Rate,
@@ -26,7 +28,7 @@ from mecp_cli.series.cells import name_key
 from mecp_cli.workbook.periods import months_of
 from mecp_cli.workbook.records import Row, Source
 from mecp_cli.workbook.scenario import Scenario
-from mecp_cli.workbook.schema import CARRIERS, DEVICES, PEAK_CHARGES, PRICE_STEPS, STORAGE, TRAJECTORIES
+from mecp_cli.workbook.schema import CARRIERS, DEVICES, MEASURES, PEAK_CHARGES, PRICE_STEPS, STORAGE, TRAJECTORIES
 from mecp_cli.workbook.tariffs import Clock, peak_window
 from mecp_cli.workbook.trajectories import by_year
 
@@ -37,7 +39,8 @@ def build_case(scenario: Scenario, demands: Mapping[str, Source], clock: Clock) 
     rows = _variant_rows(scenario)
     devices = tuple(builder.device(row) for row in rows if row.sheet is DEVICES)
     stores = tuple(builder.store(row) for row in rows if row.sheet is STORAGE)
-    variants: dict[str, Variant] = {variant.name: variant for variant in (*devices, *stores)}
+    measures = tuple(builder.measure(row) for row in rows if row.sheet is MEASURES)
+    variants: dict[str, Variant] = {variant.name: variant for variant in (*devices, *stores, *measures)}
     return Case(
         name=scenario.name,
         settings=builder.settings(),
@@ -49,15 +52,17 @@ def build_case(scenario: Scenario, demands: Mapping[str, Source], clock: Clock) 
         technologies=scenario.technologies,
         like_for_like=bool(scenario.row and scenario.row["Like for like"]),
         series=builder.series,
+        measures=measures,
+        outages=tuple(map(_outage, scenario.outages)),
     )
 
 
 def _variant_rows(scenario: Scenario) -> list[Row]:
     """With those of a technology that a Minimum asks for and the scenario cannot have, so the planner can name it."""
-    names = {row["Variant"] for row in scenario.variants}
+    names = {row.key for row in scenario.variants}
     asked = {row["Technology"] for row in scenario.limits if row["Minimum"]}
     asked -= {row["Technology"] for row in scenario.variants}
-    return [row for row in scenario.tables.variants if row["Variant"] in names or row["Technology"] in asked]
+    return [row for row in scenario.tables.variants if row.key in names or row["Technology"] in asked]
 
 
 def _existing(row: Row, variant: Variant) -> Existing:
@@ -69,6 +74,13 @@ def _limit(row: Row, years: range) -> Limit:
     place = f"{row.sheet.name}!{row.entries['Technology'].cell}"
     first, last = max(row["From"] or years[0], years[0]), min(row["To"] or years[-1], years[-1])
     return Limit(row["Technology"], row["Minimum"] or 0.0, _or_unlimited(row["Maximum"]), first, last, place)
+
+
+def _outage(row: Row) -> Outage:
+    carriers, technologies = (frozenset(row[header] or ()) for header in ("Carriers", "Technologies"))
+    return Outage(
+        row.key, carriers, technologies, row["Start"].hour_of_year, row["Hours"], float(row["Starting charge"])
+    )
 
 
 def _or_unlimited(value: float | None) -> float:
@@ -116,6 +128,7 @@ class _Builder:
 
     def carrier(self, row: Row) -> Carrier:
         price_factor, co2_factor = self._yearly(row, "Price factor"), self._yearly(row, "CO2 factor")
+        yearly_limit = self._yearly(row, "Yearly limit")
         return Carrier(
             name=row["Carrier"],
             unit="kWh" if name_key(row["Unit"]) == "kwh" else row["Unit"],
@@ -136,6 +149,9 @@ class _Builder:
             price_steps=tuple(
                 self._price_step(each, row) for each in self.scenario.charges(PRICE_STEPS, row["Carrier"])
             ),
+            yearly_limit=yearly_limit if np.isfinite(yearly_limit).any() else None,
+            unserved_cost=None if row["Unserved cost"] is None else self._yearly(row, "Unserved cost"),
+            critical_share=float(row["Critical share"]),
         )
 
     def _peak_charge(self, row: Row, carrier: Row) -> PeakCharge:
@@ -161,7 +177,7 @@ class _Builder:
 
     def device(self, row: Row) -> Device:
         return Device(
-            **self._variant(row, row["Size"]),
+            **self._plant(row, row["Size"]),
             input=row["Input"],
             output=row["Output"],
             efficiency=self._optional_rate(row, "Efficiency"),
@@ -176,30 +192,51 @@ class _Builder:
             minimum_load=float(row["Minimum load"]),
             co2_kg_per_kwh=float(row["CO2"]),
             running_cost=self._yearly(row, "Running cost"),
+            start_cost=self._if_paid(row, "Start cost"),
         )
 
     def store(self, row: Row) -> Store:
         return Store(
-            **self._variant(row, row["Capacity"]),
+            **self._plant(row, row["Capacity"]),
             carrier=row["Carrier"],
             round_trip=row["Efficiency"],
             hourly_loss=float(row["Hourly loss"]),
             power_per_kwh=float(row["Power"]),
         )
 
-    def _variant(self, row: Row, size: float) -> dict[str, Any]:
-        return {
-            "name": row["Variant"],
-            "technology": row["Technology"],
+    def measure(self, row: Row) -> Measure:
+        nothing = np.zeros(len(self.scenario.years))
+        return Measure(
+            **self._variant(row),
+            size=1.0,
+            maintenance_share=nothing,
+            fixed_maintenance=nothing,
+            installation=nothing,
+            degradation=0.0,
+            for_sale=True,
+            carrier=row["Carrier"],
+            saving=float(row["Saving"]),
+            import_limit_kw=float(row["Import limit"]),
+        )
+
+    def _plant(self, row: Row, size: float) -> dict[str, Any]:
+        return self._variant(row) | {
             "size": size,
-            "lifetime": row["Lifetime"],
-            "investment": self._yearly(row, "Investment"),
             "maintenance_share": self._yearly(row, "Maintenance"),
             "fixed_maintenance": self._yearly(row, "Fixed maintenance"),
             "installation": self._yearly(row, "Installation"),
-            "grant_share": self._yearly(row, "Grant"),
+            "fixed_investment": self._if_paid(row, "Fixed investment"),
             "degradation": float(row["Degradation"]),
             "for_sale": row["For sale"],
+        }
+
+    def _variant(self, row: Row) -> dict[str, Any]:
+        return {
+            "name": row.key,
+            "technology": row["Technology"],
+            "lifetime": row["Lifetime"],
+            "investment": self._yearly(row, "Investment"),
+            "grant_share": self._yearly(row, "Grant"),
             "available_from": row["Available from"],
             "available_to": row["Available to"],
             "depreciation": row["Depreciation"],
@@ -218,6 +255,10 @@ class _Builder:
             return np.full(len(years), factor)
         values = by_year(source, years, row.sheet[header].is_cap)
         return np.multiply(values, factor, out=values, where=np.isfinite(values))
+
+    def _if_paid(self, row: Row, header: str) -> Yearly | None:
+        prices = self._yearly(row, header)
+        return prices if prices.any() else None
 
     def _compounding(self, rate: float) -> Yearly:
         return (1.0 + rate) ** np.arange(len(self.scenario.years), dtype=float)

@@ -19,7 +19,7 @@ _ADDRESSED = {name_key(sheet.name): sheet for sheet in schema.SHEETS if sheet.ke
 _SERIES = by_key(sheet.name for sheet in schema.SHEETS if sheet.columns)
 _FIXED = {"Format version", "Project", "Currency", "Calendar year", "Time zone", "Unit", "Baseline"}
 _GROUPS = {  # what else addresses rows, several at once
-    **dict.fromkeys((schema.DEVICES, schema.STORAGE), ("Technology",)),
+    **dict.fromkeys((schema.DEVICES, schema.STORAGE, schema.MEASURES), ("Technology",)),
     **dict.fromkeys((schema.PEAK_CHARGES, schema.PRICE_STEPS), ("Carrier",)),
 }
 _COMMON = {"First year", "Years"}

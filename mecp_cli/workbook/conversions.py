@@ -16,11 +16,12 @@ _FORMS = {
     "kWh": ("{}",),
     "kW or kWh": ("{}",),
     "units a month": ("{}",),
+    "units a year": ("{}",),
     "years": ("years",),
     "seconds": ("s",),
     "kW per kWh": ("kW/kWh",),
     "per unit": ("money/{}",),
-    "per unit bought": ("money",),
+    **dict.fromkeys(("per unit bought", "per purchase", "per measure", "per start"), ("money",)),
     "per kW": ("money/kW",),
     "per kWh": ("money/{}",),
     "per tonne": ("money/t",),
@@ -34,6 +35,7 @@ _FORMS = {
 }
 _PLAIN_FORMS = {
     "Hourly loss": ("-", "1/h"),
+    "Hours": ("h",),
     "Second input use": ("{}/kWh",),
     **dict.fromkeys(("Efficiency", "Second efficiency", "Alternative efficiency"), ("-", "kWh/{}")),
 }
@@ -148,6 +150,9 @@ def _respelt(given: str, field: Field, counted_in: str) -> str:
     text = {"sec": "s", "second": "s", "minute": "min", "minutes": "min"}.get(text, text)
     if field.unit.endswith(" a month"):
         text = re.sub(r"(?:\s*[/-]\s*| a | per )(?:month|mo)$", "", text)
+    if field.unit in ("units a year", "per purchase", "per measure", "per start"):
+        last_word = "year|yr|a" if field.unit == "units a year" else field.unit.split()[-1]
+        text = re.sub(rf"(?:\s*/\s*| a | per )(?:{last_word})$", "", text)
     if field.unit.startswith(("kW", "per kW")) and name_key(counted_in) in ("kwh", "kw"):
         text = re.sub(r"(?:^|(?<=/)|(?<=per ))tons?(?=$|/)", "rt", text)  # only here can a ton not be a weight
     each = "" if field.unit == "per unit bought" else f"/{counted_in}"

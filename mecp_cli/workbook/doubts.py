@@ -10,7 +10,7 @@ from mecp_cli.workbook.changes import Change
 from mecp_cli.workbook.names import listed
 from mecp_cli.workbook.records import Findings, Row
 from mecp_cli.workbook.scenario import Scenario
-from mecp_cli.workbook.schema import CARRIERS, DEVICES, EXISTING, LIMITS, STORAGE
+from mecp_cli.workbook.schema import CARRIERS, DEVICES, EXISTING, LIMITS, MEASURES, OUTAGES, STORAGE
 
 # Only in these is it known what a kWh, or a kW of plant, can cost. In others, prices are compared with each other.
 _EURO_LIKE = {"eur", "€", "euro", "usd", "$", "gbp", "£", "chf", "cad", "aud", "nzd", "sgd"}
@@ -36,8 +36,8 @@ def question_case(case: Case, scenario: Scenario, findings: Findings) -> None:
             _question_prices(case, carrier, row, euro_like, findings)
             _question_co2(case, carrier, row, findings)
         _question_trade(case, carrier, row, findings)
-    rows = {row["Variant"]: row for row in scenario.tables.variants}
-    for variant in case.variants:
+    rows = {row.key: row for row in scenario.tables.variants}
+    for variant in (*case.devices, *case.stores):
         if euro_like and variant.investment.max() > _DEAREST_KW:
             each = "kW" if isinstance(variant, Device) else "kWh"
             message = (
@@ -140,10 +140,12 @@ def _question_policy(case: Case, scenario: Scenario, findings: Findings) -> None
 
 def question_changes(changes: Iterable[Change], scenario: Scenario, findings: Findings) -> None:
     """A change to rows that its scenario does not hold, unless it is what takes them out."""
-    held = {(row.sheet, row.number) for row in (*scenario.variants, *scenario.existing, *scenario.limits)}
+    held = {
+        (row.sheet, row.number) for row in (*scenario.variants, *scenario.existing, *scenario.limits, *scenario.outages)
+    }
     for change in changes:
         sheet, header = change.target.sheet, change.target.field.header
-        if sheet not in (DEVICES, STORAGE, EXISTING, LIMITS) or header in _SWITCHES:
+        if sheet not in (DEVICES, STORAGE, MEASURES, EXISTING, LIMITS, OUTAGES) or header in _SWITCHES:
             continue
         if not any((sheet, scenario.tables[sheet][k].number) in held for k in change.target.rows):
             message = f"This has no effect in {quoted(scenario.name)}, which does not use that row of {sheet.name}."

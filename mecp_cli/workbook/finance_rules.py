@@ -9,7 +9,7 @@ from mecp_cli.workbook.scenario import Scenario
 
 
 def check_finance(case: Case, scenario: Scenario, findings: Findings) -> None:
-    settings, rows = scenario.tables.settings, {row["Variant"]: row for row in scenario.tables.variants}
+    settings, rows = scenario.tables.settings, {row.key: row for row in scenario.tables.variants}
     if settings["Loan share"] and settings["Loan rate"] is None:
         message = "A loan needs its rate. Type the nominal Loan rate on Settings, which may be 0%, or clear Loan share."
         findings.error(settings, "Loan share", message)

@@ -11,7 +11,7 @@ from mecp_cli.workbook import files
 from mecp_cli.workbook.merges import spread_merged
 from mecp_cli.workbook.names import by_key, hint, listed, nearest
 from mecp_cli.workbook.records import Findings, GivenUnit
-from mecp_cli.workbook.schema import GUIDE_SHEET, SETTINGS_COLUMNS, SHEETS, Sheet
+from mecp_cli.workbook.schema import GUIDE_SHEET, MEASURES, OUTAGES, SETTINGS_COLUMNS, SHEETS, Sheet
 
 MOST_ROWS = 20_000
 _SHEET_NAMES = by_key(sheet.name for sheet in SHEETS)
@@ -35,9 +35,10 @@ def sort_sheets(found: Iterable[files.Sheet], findings: Findings) -> tuple[dict[
             if sheet.hidden:
                 findings.add(Problem("note", name, None, "This sheet is hidden, and was read like the others."))
         elif close := nearest(sheet.name, _SHEET_NAMES.values(), cutoff=0.8):
-            meant.add(close)
+            level: Level = "warning" if _may_be_the_users_own(sheet.name, close) else "error"
+            meant |= {close} if level == "error" else set()
             cure = "Rename it so if it is to be read, or give it a clearly different name if not."
-            findings.add(Problem("error", sheet.name, None, f"Did you mean the sheet {quoted(close)}? {cure}"))
+            findings.add(Problem(level, sheet.name, None, f"Did you mean the sheet {quoted(close)}? {cure}"))
         elif sheet.name != GUIDE_SHEET:
             ignored.append(sheet.name)
     if ignored:
@@ -48,6 +49,11 @@ def sort_sheets(found: Iterable[files.Sheet], findings: Findings) -> tuple[dict[
             message = f"The workbook has no sheet {name}. Add it; `mecp template` writes one to copy from."
             findings.add(Problem("error", name, None, message))
     return grids, (meant | set(required)) - set(grids)
+
+
+def _may_be_the_users_own(name: str, close: str) -> bool:
+    """Workbooks older than these two sheets may hold such as `Measurements` or `Outage log`, and must still open."""
+    return close in (MEASURES.name, OUTAGES.name) and f"{name_key(name)}s" != name_key(close)
 
 
 @dataclass(frozen=True)

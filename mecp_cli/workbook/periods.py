@@ -1,9 +1,10 @@
-"""Months, days and dates as they are typed on `Tariffs`, `Peak charges` and `Holidays`."""
+"""Months, days and dates as they are typed on `Tariffs`, `Peak charges`, `Holidays` and `Outages`."""
 
 import datetime as dt
 import re
 from dataclasses import dataclass
 
+from mecp_cli.case.inputs import DAYS_A_MONTH
 from mecp_cli.series.cells import Cell, clean, quoted
 from mecp_cli.words import MONTHS
 from mecp_cli.workbook.records import Refusal
@@ -15,6 +16,10 @@ _DAY_GROUPS = {
     **dict.fromkeys(("weekend", "weekends"), (5, 6)),
     **dict.fromkeys(("holiday", "holidays", "public holiday", "public holidays"), (HOLIDAY,)),
 }
+_DAY_AND_HOUR = re.compile(
+    r"(?P<day>\w+[ ./-]+\w.*?)(?:,? at |, ?| |(?<=\d)t)(?P<hour>\d\d?)"
+    r"(?=[:h]| ?[ap]m|$)(?P<minutes>(?::\d\d){1,2})? ?(?:h|(?P<half>[ap]m))?"
+)
 _EXAMPLES = {"Months": "Jan-Mar, Oct or 1-3, 10", "Days": "Mon-Fri or Sat, Sun, Holidays"}
 
 
@@ -37,6 +42,20 @@ class Day:
 
     def __str__(self) -> str:
         return f"{self.day} {MONTHS[self.month - 1]} {self.year or ''}".strip()
+
+
+@dataclass(frozen=True)
+class Moment:
+    day: Day
+    hour: int
+
+    def __str__(self) -> str:
+        return f"{self.day} {self.hour:02}:00"
+
+    @property
+    def hour_of_year(self) -> int:
+        """From 0, in the model's year, which has no 29 February."""
+        return 24 * (sum(DAYS_A_MONTH[: self.day.month - 1]) + self.day.day - 1) + self.hour
 
 
 def read_period(header: str, cell: Cell) -> Period:
@@ -87,6 +106,29 @@ def read_date(cell: Cell) -> Day:
     except ValueError:
         raise Refusal(f"{quoted(cell)} is not clearly a date. Write it like 25 Dec or 2025-12-25.") from None
     return day
+
+
+def read_moment(cell: Cell) -> Moment:
+    """A date as for `read_date`, which may end in an hour: `15 Jan 06:00`, `15 Jan 6`, `Jan 15, 6 pm`."""
+    date: Cell
+    if isinstance(cell, dt.datetime):
+        stamp = cell + dt.timedelta(seconds=0.5)  # Excel keeps a time as a fraction of the day
+        date, hour, is_whole = stamp, stamp.hour, stamp.minute == stamp.second == 0
+    elif isinstance(cell, str) and (typed := _DAY_AND_HOUR.fullmatch(clean(cell).casefold())):
+        date, hour, is_whole = typed["day"], int(typed["hour"]), not (typed["minutes"] or "").strip(":0")
+        if typed["half"]:
+            hour = hour % 12 + 12 * (typed["half"] == "pm") if 1 <= hour <= 12 else 24
+    else:
+        date, hour, is_whole = cell, 0, True
+    try:
+        day = read_date(date)
+    except Refusal:
+        raise Refusal(f"{quoted(cell)} is not clearly a day and hour. Write it like 15 Jan 06:00.") from None
+    if not is_whole or hour > 23:
+        raise Refusal(f"{quoted(cell)} is not on a whole hour from 00:00 to 23:00. Write it like 15 Jan 06:00.")
+    if (day.month, day.day) == (2, 29):
+        raise Refusal("The model's year has no 29 February. Type the day before or after.")
+    return Moment(day, hour)
 
 
 def _typed_date(text: str) -> Day:

@@ -40,7 +40,8 @@ def check_number(field: Field, value: float, explicit: bool, counted_in: str, pl
 
 def _may_be_whole(field: Field, value: float) -> bool:
     """1 is an everyday value for a store's efficiency and a possible one for these other shares."""
-    return value == 1 and field.header in ("Efficiency", "Minimum load", "Reserve", "Loan share", "Ratchet")
+    shares = ("Efficiency", "Minimum load", "Reserve", "Loan share", "Ratchet", "Critical share", "Starting charge")
+    return value == 1 and field.header in shares
 
 
 def _check_efficiency(field: Field, value: float, explicit: bool, place: Entry, findings: Findings) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 from mecp_cli.case.inputs import Array
 from mecp_cli.problems import Level, Problem
-from mecp_cli.workbook.schema import DEVICES, SETTINGS, STORAGE, Field, Sheet
+from mecp_cli.workbook.schema import DEVICES, MEASURES, SETTINGS, STORAGE, Field, Sheet
 
 
 @dataclass(frozen=True)
@@ -63,9 +63,14 @@ class Row:
         return Row(self.sheet, self.number, {**self.entries, header: entry})
 
     @property
+    def key(self) -> Any:
+        """What stands in the column that names a row; None where that is blank or faulty."""
+        return self.sheet.key and self[self.sheet.key]
+
+    @property
     def name(self) -> str:
         """What a message calls this row."""
-        return str(self.sheet.key and self[self.sheet.key] or f"row {self.number}")
+        return str(self.key or f"row {self.number}")
 
 
 @dataclass(frozen=True)
@@ -84,7 +89,7 @@ class Tables:
 
     @property
     def variants(self) -> tuple[Row, ...]:
-        return (*self[DEVICES], *self[STORAGE])
+        return (*self[DEVICES], *self[STORAGE], *self[MEASURES])
 
 
 @dataclass(frozen=True, eq=False)

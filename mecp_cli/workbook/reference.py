@@ -53,11 +53,29 @@ Gas at 0.05 for the first 20,000 kWh of a month and 0.04 after that is a Price o
 Above 20,000 and Extra price -0.01. The carrier's Price change applies to Extra price; its Price factor does not.""",
     "Devices": """\
 A device without an Input makes its Output by its Profile, and takes no efficiency, minimum load or other flow.
-A carrier can have only one role in a device, except that the Second output may also be the Alternative output.""",
+A carrier can have only one role in a device, except that the Second output may also be the Alternative output.
+
+To size a product freely, give it one row with a Size of 1, its price for each further kW as Investment, and the rest of
+the quote as Fixed investment: 437 kW then cost Fixed investment + 437 × Investment. The same works on Storage.
+Committed and like-for-like purchases pay it too.
+
+Starts are counted by variant, as the rises in its units running from hour to hour. The year's last hour leads into its
+first, and a change to the Alternative output is no start.""",
     "Storage": """\
 Stores of one carrier with the same Efficiency, Hourly loss and Power work as one bank, which never charges and
 discharges in the same hour. A seasonal store needs no further input, only a small Hourly loss: 0.005% takes a fifth of
 the stock in six months. The paper's method plans on single weeks, and so cannot see what such a store is worth.""",
+    "Measures": """\
+The planner chooses whether and when to buy each measure, against the plant that it would spare. Two savings of 20% and
+10% on one carrier leave 70% of its demand, and all savings on a carrier may add up to at most 100%. Reserve and
+Critical share apply to the demand that is left. To choose one of several, give them one Technology and a Maximum of 1
+on Limits. To force one, list it on Existing. The Demands sheet is the demand without any of them.""",
+    "Outages": """\
+Each year's plant is run through the outage's hours, with that year's demands, yields and ageing, and with its minimum
+loads. Stores begin at Starting charge and may end empty. Demand beyond the Critical share may be shed; Unserved cost
+does not excuse the rest. What is bought in an outage keeps to Import limit, and counts towards no bill, Yearly limit or
+CO2 cap. An outage that passes 31 December goes on with 1 January of the same year. Only the stated start is
+guaranteed: the [report](report.md#outages) tells how long the site would last from every other hour.""",
     "Existing": """\
 Units installed before First year cost maintenance, age, retire on time and have no residual value.
 A row whose service ends before First year is refused.""",
@@ -67,6 +85,8 @@ A row whose service ends before First year is refused.""",
 | `Settings/Discount rate` | A setting |
 | `Carriers/Gas/Price` | One cell of a carrier |
 | `Devices/CHP/Investment`, `Storage/ESS 500/Grant` | One cell of a variant, or of every variant of a technology |
+| `Measures/Insulation/Saving` | One cell of a measure, or of every measure of a technology |
+| `Outages/Storm/Hours` | One cell of an outage |
 | `Limits/Roof/Maximum`, `Existing/Old boiler/Units` | One cell of the rows with that Name |
 | `Scenarios/Base/Technologies` | One cell of a scenario |
 | `Tariffs/Grid/Price` | Every band of a tariff |

@@ -10,7 +10,7 @@ from mecp_cli.workbook.records import Findings, Row, Source, Tables
 
 _NEED_INPUT = (
     "Efficiency", "Second output", "Second efficiency", "Alternative output", "Alternative efficiency",
-    "Alternative size", "Second input", "Second input use", "Minimum load",
+    "Alternative size", "Second input", "Second input use", "Minimum load", "Start cost",
 )  # fmt: skip
 _PAIRS = (
     ("Second output", "Second efficiency"),
@@ -22,7 +22,7 @@ _FLOWS = ("Input", "Second input", "Output", "Second output", "Alternative outpu
 
 def check_rules(tables: Tables, demands: Mapping[str, Source] | None, findings: Findings) -> None:
     """For settled tables. `demands` is None where that sheet has faults."""
-    for sheet in (schema.CARRIERS, schema.SCENARIOS):
+    for sheet in (schema.CARRIERS, schema.SCENARIOS, schema.OUTAGES):
         _check_unique(tables[sheet], findings)
     _check_unique(tables.variants, findings)
     for row in tables[schema.CARRIERS]:
@@ -33,7 +33,7 @@ def check_rules(tables: Tables, demands: Mapping[str, Source] | None, findings: 
         _check_device(row, findings)
     for row in tables.variants:
         _check_order(row, "Available from", "Available to", findings)
-    lifetimes = {row["Variant"]: row["Lifetime"] for row in tables.variants}
+    lifetimes = {row.key: row["Lifetime"] for row in tables.variants}
     for row in tables[schema.EXISTING]:
         _check_existing(row, lifetimes.get(row["Variant"]), tables.settings, findings)
     for row in tables[schema.LIMITS]:
@@ -62,7 +62,7 @@ def _check_unique(rows: Iterable[Row], findings: Findings) -> None:
     for row in rows:
         header = row.sheet.key or ""
         if row[header] and (other := first.setdefault(name_key(row[header]), row)) is not row:
-            where = f"{other.sheet.name}!{other.entries[header].cell}"
+            where = f"{other.sheet.name}!{other.entries[other.sheet.key or ''].cell}"
             findings.error(row, header, f"The name {quoted(row[header])} is also in {where}. Rename one of the two.")
 
 
@@ -93,6 +93,8 @@ def _check_purchase(row: Row, findings: Findings) -> None:
     for header in ("Import limit", "Monthly peak charge", "Yearly peak charge"):
         if _is_set(row, header) and row[header] != 0:
             findings.error(row, header, f"{name} cannot be bought. Give it a Price, or clear {header}.")
+    if row.has("Yearly limit"):
+        findings.error(row, "Yearly limit", f"{name} cannot be bought. Give it a Price, or clear Yearly limit.")
     priced = row.has("Export price") or _is_set(row, "Fixed charge")
     for header in ("CO2", "CO2 factor", "Price factor", *["Price change"] * (not priced)):
         if _is_set(row, header):
@@ -105,7 +107,7 @@ def _check_demand_inputs(row: Row, demand: Source | None, findings: Findings) ->
     cause = f"{quoted(row.name)} has no demand on Demands"
     if row.has("Reserve"):
         findings.error(row, "Reserve", f"{cause}, so there is no peak to cover. Add its demand, or clear Reserve.")
-    for header in ("Demand growth", "Demand factor"):
+    for header in ("Demand growth", "Demand factor", "Unserved cost", "Critical share"):
         if _is_set(row, header):
             findings.warn(row, header, f"{header} has no effect, as {cause}. Add its demand, or clear the cell.")
 
@@ -170,8 +172,8 @@ def _check_limit(row: Row, tables: Tables, findings: Findings) -> None:
     _check_order(row, "From", "To", findings)
     technology = row["Technology"]
     if technology and len({variant.sheet for variant in tables.variants if variant["Technology"] == technology}) > 1:
-        message = f"{quoted(technology)} has devices in kW and stores in kWh, which do not add up. Split it in two."
-        findings.error(row, "Technology", message)
+        message = f"{quoted(technology)} is on several sheets. Devices in kW, stores in kWh and measures do not add up."
+        findings.error(row, "Technology", f"{message} Split it in two.")
     years = plan_years(tables.settings)
     if years and ((row["From"] or 0) > years[-1] or (row["To"] or years[0]) < years[0]):
         message = f"This limit has no effect, as the plan runs from {years[0]} to {years[-1]}. Check its years."

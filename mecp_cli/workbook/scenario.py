@@ -6,7 +6,7 @@ from functools import cached_property
 
 from mecp_cli.workbook.records import Row, Source, Tables
 from mecp_cli.workbook.rules import plan_years
-from mecp_cli.workbook.schema import CARRIERS, DEVICES, EXISTING, LIMITS, SCENARIOS, Sheet
+from mecp_cli.workbook.schema import CARRIERS, DEVICES, EXISTING, LIMITS, MEASURES, OUTAGES, SCENARIOS, Sheet
 
 _SHAPING = ("Variant", "Technology", "Input", "Output", "Second output", "Alternative output", "Second input")
 
@@ -43,17 +43,24 @@ class Scenario:
         return tuple(row for row in rows if self._meets_plan(row["From"], row["To"]))
 
     @cached_property
+    def outages(self) -> tuple[Row, ...]:
+        return tuple(row for row in self.tables[OUTAGES] if self.name in (row["Scenarios"] or ()))
+
+    @cached_property
     def variants(self) -> tuple[Row, ...]:
         """Those that it may buy or has."""
         owned = {row["Variant"] for row in self.existing}
-        return tuple(row for row in self.tables.variants if row["Variant"] in owned or self._may_buy(row))
+        return tuple(row for row in self.tables.variants if row.key in owned or self._may_buy(row))
 
     def charges(self, sheet: Sheet, carrier: str) -> list[Row]:
         """One carrier's rows of `Peak charges` or `Price steps`."""
         return [row for row in self.tables[sheet] if row["Carrier"] == carrier]
 
+    def may_leave_unserved(self, carrier: str) -> bool:
+        return any(row["Carrier"] == carrier and row.has("Unserved cost") for row in self.tables[CARRIERS])
+
     def _may_buy(self, row: Row) -> bool:
-        offered = row["For sale"] is not False and row["Technology"] in self.technologies
+        offered = (row.sheet is MEASURES or row["For sale"] is not False) and row["Technology"] in self.technologies
         return offered and self._meets_plan(row["Available from"], row["Available to"])
 
     def _meets_plan(self, first: int | None, last: int | None) -> bool:
@@ -63,7 +70,9 @@ class Scenario:
         """The carriers that can be bought, or made from such. None where faulty cells leave that open."""
         if self._shape_is_in_doubt():
             return None
-        have = {row["Carrier"] for row in self.tables[CARRIERS] if row.has("Price") and row["Import limit"] != 0}
+        connected = {row["Carrier"] for row in self.variants if row.sheet is MEASURES and row["Import limit"] != 0}
+        priced = (row for row in self.tables[CARRIERS] if row.has("Price"))
+        have = {row["Carrier"] for row in priced if row["Import limit"] != 0 or row["Carrier"] in connected}
         devices = [row for row in self.variants if row.sheet is DEVICES]
         while True:
             running = [row for row in devices if {row["Input"], row["Second input"]} - {None} <= have]
@@ -74,7 +83,7 @@ class Scenario:
 
     def _shape_is_in_doubt(self) -> bool:
         return bool(
-            self.tables.unread & {CARRIERS.name, DEVICES.name, EXISTING.name, SCENARIOS.name}
+            self.tables.unread & {CARRIERS.name, DEVICES.name, MEASURES.name, EXISTING.name, SCENARIOS.name}
             or (self.row and not self.row.sound("Technologies"))
             or not all(row.sound(*_SHAPING) for row in self.tables[DEVICES])
             or not all(row.sound("Variant", "Scenarios") for row in self.tables[EXISTING])

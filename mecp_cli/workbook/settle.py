@@ -23,8 +23,8 @@ from mecp_cli.workbook.trajectories import PER_CENT_CELLS
 BASE_SCENARIO = "Base"
 _HOMES = {
     "carrier": (CARRIERS.name,),
-    "variant": (DEVICES.name, STORAGE.name),
-    "technology": (DEVICES.name, STORAGE.name),
+    "variant": (DEVICES.name, STORAGE.name, schema.MEASURES.name),
+    "technology": (DEVICES.name, STORAGE.name, schema.MEASURES.name),
     "scenario": (schema.SCENARIOS.name,),
 }
 _COUNTED_BY = {
@@ -49,7 +49,7 @@ class Settler:
     def row(self, row: Row) -> Row:
         entries = dict(row.entries)
         for column, entry in row.items():
-            if entry.faulty or entry.value is None or not (entry.given or column.kind == "names"):
+            if entry.faulty or entry.value is None or not (entry.given or column.kind in ("name", "names")):
                 continue
             try:
                 entries[column.header] = self._entry(row, column, entry)
@@ -64,7 +64,7 @@ class Settler:
         """The first spelling of every name, by kind and key."""
         names = {
             "carrier": [row["Carrier"] for row in self.tables[CARRIERS]],
-            "variant": [row["Variant"] for row in self.tables.variants],
+            "variant": [row.key for row in self.tables.variants],
             "technology": [row["Technology"] for row in self.tables.variants],
             "scenario": [row["Scenario"] for row in self.tables[schema.SCENARIOS]] or [BASE_SCENARIO],
         }

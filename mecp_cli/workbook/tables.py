@@ -62,11 +62,12 @@ def _reads_two_ways(cell: Cell) -> bool:
 
 
 def _is_too_long(sheet: Sheet, count: int, rows: Mapping[str, tuple[Row, ...]], findings: Findings) -> bool:
-    if sheet is schema.STORAGE:
-        count += len(rows.get(schema.DEVICES.name, ()))
+    if sheet in (schema.STORAGE, schema.MEASURES):
+        count += sum(len(rows.get(earlier.name, ())) for earlier in (schema.DEVICES, schema.STORAGE))
     most, things = {
         schema.DEVICES: (schema.MOST_VARIANTS, "variants"),
         schema.STORAGE: (schema.MOST_VARIANTS, "variants with those on Devices"),
+        schema.MEASURES: (schema.MOST_VARIANTS, "variants with those on Devices and Storage"),
         schema.SCENARIOS: (schema.MOST_SCENARIOS, "scenarios"),
         schema.CARRIERS: (schema.MOST_CARRIERS, "carriers"),
     }.get(sheet, (count, ""))
@@ -96,6 +97,8 @@ def _read_rows(sheet: Sheet, layout: Layout, findings: Findings) -> Iterable[Row
                 faulty = field.header in layout.misspelt
                 first = cell_name(r, min((column.index for column in layout.columns.values()), default=0))
                 entries[field.header] = Entry(field.default, sheet.name, first, given=faulty, faulty=faulty)
+        if sheet is schema.MEASURES and not entries["Technology"].given:
+            entries["Technology"] = replace(entries["Technology"], value=entries["Measure"].value)
         yield Row(sheet, r + 1, entries)
 
 

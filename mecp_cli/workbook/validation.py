@@ -34,8 +34,9 @@ def _restriction(field: Field, cell: str) -> dict[str, Any]:
     if field.kind in ("yes/no", "choice"):
         return {"validate": "list", "source": list(field.choices or ("yes", "no"))}
     if field.names in _LISTS:
-        return {"validate": "list", "source": _LISTS[field.names], "show_error": field.header != "Window"}
-    if field.kind == "names" and field.names == "technology":
+        is_one_name = field.kind == "name" and field.header != "Window"
+        return {"validate": "list", "source": _LISTS[field.names], "show_error": is_one_name}
+    if field.kind == "names" and field.names == "technology" and field.choices:
         return {"validate": "list", "source": list(field.choices), "show_error": False}
     if field.names in _OFFERS:
         return {"validate": "list", "source": _OFFERS[field.names], "show_error": False}

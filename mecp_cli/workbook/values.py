@@ -33,6 +33,8 @@ def read_value(field: Field, cell: Cell, mark: Mark | None = None) -> Any:
         return _yes_or_no(field, cell)
     if field.kind == "date":
         return periods.read_date(cell)
+    if field.kind == "moment":
+        return periods.read_moment(cell)
     text = _text(field, cell)
     if field.kind == "period":
         return periods.read_period(field.header, cell)

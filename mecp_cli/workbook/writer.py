@@ -81,9 +81,9 @@ def write_rows(path: Path, rows: Mapping[str, Sequence[Record]], notes: Sequence
 def _number_format(field: Field) -> dict[str, Any]:
     if field.kind == "share":
         return {"num_format": "0.0####%" if field.header == "Hourly loss" else "0.0#%", "align": "right"}
-    if field.header == "Installation":
+    if field.unit in ("per unit bought", "per purchase", "per measure"):
         return {"num_format": "#,##0", "align": "right"}
-    if field.kind == "period" or field is schema.SWEEP["Values"]:
+    if field.kind in ("period", "moment") or field is schema.SWEEP["Values"]:
         return {"num_format": "@", "indent": 1}  # or Excel makes a date of 1-3 and a number of 1,2
     if field.kind == "date":
         return {"num_format": "yyyy-mm-dd", "align": "left"}
@@ -218,7 +218,7 @@ class _Writer:
         names = dict.fromkeys(name for row in rows for name in row if name not in (sheet.key, "Notes"))
         shares = {
             row.get(field.header)
-            for catalogue in (schema.DEVICES, schema.STORAGE)
+            for catalogue in (schema.DEVICES, schema.STORAGE, schema.MEASURES)
             for row in self.content.rows.get(catalogue.name, ())
             for field in catalogue.fields
             if field.kind == "share"
@@ -274,7 +274,9 @@ def _described(sheet: Sheet) -> list[tuple[str, str]]:
 def _width(field: Field, cells: Sequence[object]) -> float:
     """Wide enough for every text below it, and for its title on three lines."""
     least = {"Notes": 30, "Input": 34 if field.kind == "text" else 13, "Value": 16, "Values": 30}.get(field.header, 11)
-    least = max(least, 16 if field.kind in ("names", "period", "date") or field.header in ("Tariff", "Name") else 0)
+    least = max(
+        least, 16 if field.kind in ("names", "period", "date", "moment") or field.header in ("Tariff", "Name") else 0
+    )
     words = max(len(word) for word in field.title.split())
     width = max([least, words + 3, *(len(cell) + 3 for cell in cells if isinstance(cell, str))])
     while len(textwrap.wrap(field.title, width - 2)) > 3:

@@ -1,21 +1,22 @@
 """Every input, declared once. The reader, its checks, the template and the reference page come from here."""
 
 from mecp_cli.workbook.schema.bills import PEAK_CHARGES, PRICE_STEPS
-from mecp_cli.workbook.schema.catalogue import DEVICES, MOST_VARIANTS, STORAGE
+from mecp_cli.workbook.schema.catalogue import DEVICES, MEASURES, MOST_VARIANTS, STORAGE
 from mecp_cli.workbook.schema.fields import Field, Range, Sheet
+from mecp_cli.workbook.schema.outages import OUTAGES
 from mecp_cli.workbook.schema.scenarios import CHANGES, EXISTING, LIMITS, MOST_SCENARIOS, SCENARIOS, SWEEP
 from mecp_cli.workbook.schema.settings import FORMAT_VERSION, SETTINGS, SETTINGS_COLUMNS
 from mecp_cli.workbook.schema.site import CARRIERS, DEMANDS, HOLIDAYS, MOST_CARRIERS, PROFILES, TARIFFS, TRAJECTORIES
 
 SHEETS = (
     SETTINGS, CARRIERS, DEMANDS, PROFILES, TRAJECTORIES, TARIFFS, PEAK_CHARGES, PRICE_STEPS, HOLIDAYS,
-    DEVICES, STORAGE, EXISTING, LIMITS, SCENARIOS, CHANGES, SWEEP,
+    DEVICES, STORAGE, MEASURES, EXISTING, LIMITS, OUTAGES, SCENARIOS, CHANGES, SWEEP,
 )  # fmt: skip
 GUIDE_SHEET = "Read me"
 
 __all__ = [
     "CARRIERS", "CHANGES", "DEMANDS", "DEVICES", "EXISTING", "FORMAT_VERSION", "GUIDE_SHEET", "HOLIDAYS",
-    "LIMITS", "MOST_CARRIERS", "MOST_SCENARIOS", "MOST_VARIANTS", "PEAK_CHARGES", "PRICE_STEPS", "PROFILES",
-    "SCENARIOS", "SETTINGS", "SETTINGS_COLUMNS", "SHEETS", "STORAGE", "SWEEP", "TARIFFS", "TRAJECTORIES",
+    "LIMITS", "MEASURES", "MOST_CARRIERS", "MOST_SCENARIOS", "MOST_VARIANTS", "OUTAGES", "PEAK_CHARGES", "PRICE_STEPS",
+    "PROFILES", "SCENARIOS", "SETTINGS", "SETTINGS_COLUMNS", "SHEETS", "STORAGE", "SWEEP", "TARIFFS", "TRAJECTORIES",
     "Field", "Range", "Sheet",
 ]  # fmt: skip

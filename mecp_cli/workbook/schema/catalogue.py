@@ -1,4 +1,6 @@
-"""The catalogue: the devices and stores that a plan can hold."""
+"""The catalogue: the devices, stores and measures that a plan can hold."""
+
+from dataclasses import replace
 
 from mecp_cli.case.costs import MACRS
 from mecp_cli.workbook.schema.fields import NOT_NEGATIVE, POSITIVE, UNDER_ALL, YEAR, Field, Range, Sheet
@@ -6,12 +8,13 @@ from mecp_cli.workbook.schema.fields import NOT_NEGATIVE, POSITIVE, UNDER_ALL, Y
 MOST_VARIANTS = 2000
 
 # fmt: off
-_VARIANT = Field("Variant", "name", "A name that no other device or store has.", required=True)
+_VARIANT = Field("Variant", "name", "A name that no other device, store or measure has.", required=True)
 _TECHNOLOGY = Field("Technology", "name", "The family that Scenarios and Limits name, such as PV.", required=True)
 _LIFETIME = Field("Lifetime", "whole", "A unit serves this long, from the year it is bought.",
                   unit="years", required=True, valid=Range(1, 200))
 _MAINTENANCE = Field("Maintenance", "share", "A year, as a share of that year's Investment, before grants and "
-                     "without Installation.", default=0, valid=Range(0, 1), usual=Range(0, 0.25), yearly=True)
+                     "without Installation or Fixed investment.",
+                     default=0, valid=Range(0, 1), usual=Range(0, 0.25), yearly=True)
 _FOR_SALE = Field("For sale", "yes/no", "no for a row that only describes existing plant. Like-for-like renewal "
                   "still applies.", default=True)
 _AVAILABLE = (
@@ -20,7 +23,10 @@ _AVAILABLE = (
 )
 _INSTALLATION = Field("Installation", "number", "For each unit bought, whatever its size.",
                       unit="per unit bought", default=0, valid=NOT_NEGATIVE, yearly=True)
-_GRANT = Field("Grant", "share", "The share of Investment and Installation that others pay.",
+_FIXED_INVESTMENT = Field("Fixed investment", "number", "Paid once in each year in which it is bought, whatever the "
+                          "number of units. With a small size, such as 1, this sizes it freely.",
+                          unit="per purchase", default=0, valid=NOT_NEGATIVE, yearly=True)
+_GRANT = Field("Grant", "share", "The share of Investment, Installation and Fixed investment that others pay.",
                default=0, valid=UNDER_ALL, yearly=True)
 _TAX = (
     Field("Depreciation", "whole", "Years of straight line, or a US schedule. On the price after grants, first at the "
@@ -67,7 +73,10 @@ DEVICES = Sheet("Devices", "What makes or converts energy: one size of one produ
           unit="per kW a year", default=0, valid=NOT_NEGATIVE, yearly=True),
     Field("Running cost", "number", "For a kWh of main or alternative output.",
           unit="per kWh", default=0, valid=NOT_NEGATIVE, yearly=True),
+    Field("Start cost", "number", "Each time a unit starts. A unit that runs all year never starts. It needs a "
+          "Minimum load to have an effect.", unit="per start", default=0, valid=NOT_NEGATIVE, yearly=True),
     _INSTALLATION,
+    _FIXED_INVESTMENT,
     _GRANT,
     *_TAX,
 ), key="Variant")
@@ -94,7 +103,24 @@ STORAGE = Sheet("Storage", "What stores energy, for hours or for seasons: one si
     Field("Fixed maintenance", "number", "For a kWh of Capacity, on top of Maintenance.",
           unit="per kWh a year", default=0, valid=NOT_NEGATIVE, yearly=True),
     _INSTALLATION,
+    _FIXED_INVESTMENT,
     _GRANT,
     *_TAX,
 ), key="Variant")
+
+MEASURES = Sheet("Measures", "Retrofits and grid upgrades: one a row. Each is bought whole, and at most one of it is "
+                 "in service at a time.", (
+    Field("Measure", "name", _VARIANT.help, required=True),
+    Field("Technology", "name", "The family that Scenarios and Limits name.", blank="its own name"),
+    Field("Carrier", "name", "Whose demand it lowers, or whose Import limit it raises.",
+          required=True, names="carrier"),
+    Field("Saving", "share", "The share of that demand removed in every hour. Shares add up.",
+          default=0, valid=Range(0, 1)),
+    Field("Import limit", "number", "Added to the carrier's own.", unit="kW", default=0, valid=NOT_NEGATIVE),
+    Field("Investment", "number", "The whole sum.", unit="per measure", required=True, valid=NOT_NEGATIVE, yearly=True),
+    replace(_LIFETIME, help="It serves this long from the year it is bought, and may then be bought again."),
+    replace(_GRANT, help="The share of Investment that others pay."),
+    *_AVAILABLE,
+    *_TAX,
+), key="Measure")
 # fmt: on

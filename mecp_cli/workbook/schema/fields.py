@@ -4,7 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-Kind = Literal["number", "whole", "share", "yes/no", "choice", "name", "names", "text", "period", "hour", "date"]
+Kind = Literal[
+    "number", "whole", "share", "yes/no", "choice", "name", "names", "text", "period", "hour", "date", "moment"
+]
 Default = float | int | str | bool | None
 
 
@@ -104,7 +106,7 @@ class Field:
             return ", or ".join([f"{self.names} names with commas between", *self.choices])
         if self.kind == "name":
             return f"a {self.names}'s name" if self.names else "a name"
-        plain = {"yes/no": "yes or no", "date": "a date", "period": "a list or range"}
+        plain = {"yes/no": "yes or no", "date": "a date", "moment": "a day and hour", "period": "a list or range"}
         return " or ".join(self.choices) or plain.get(self.kind, "text")
 
 

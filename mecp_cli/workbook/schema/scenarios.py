@@ -5,7 +5,7 @@ from mecp_cli.workbook.schema.fields import NOT_NEGATIVE, YEAR, Field, Range, Sh
 MOST_SCENARIOS = 100
 
 # fmt: off
-_SCENARIOS = Field("Scenarios", "names", "The scenarios in which this row holds.",
+IN_SCENARIOS = Field("Scenarios", "names", "The scenarios in which this row holds.",
                    default="all", choices=("all",), names="scenario")
 _NAME = Field("Name", "name", "Needed only to address this row on Changes or Sweep.")
 _ADDRESS = Field("Input", "text", "Its address, such as Settings/Discount rate, Carriers/Gas/Price or "
@@ -13,21 +13,22 @@ _ADDRESS = Field("Input", "text", "Its address, such as Settings/Discount rate, 
 
 EXISTING = Sheet("Existing", "Plant that stands or is ordered. Units installed before First year are paid for; from "
                  "First year on they are committed purchases.", (
-    Field("Variant", "name", "A row of Devices or Storage.", required=True, names="variant"),
+    Field("Variant", "name", "A row of Devices, Storage or Measures.", required=True, names="variant"),
     Field("Units", "whole", "How many.", required=True, valid=Range(0, 100_000)),
     Field("Installed", "whole", "Their first year in service.", required=True, valid=YEAR),
     Field("Last year", "whole", "Their last year in service.", blank="the end of its Lifetime", valid=YEAR),
-    _SCENARIOS,
+    IN_SCENARIOS,
     _NAME,
 ), key="Name")
 
 LIMITS = Sheet("Limits", "Bounds on the total size in service of a technology, existing units included.", (
-    Field("Technology", "name", "A technology of Devices or Storage.", required=True, names="technology"),
-    Field("Minimum", "number", "kW, or kWh for storage.", unit="kW or kWh", valid=NOT_NEGATIVE),
-    Field("Maximum", "number", "kW, or kWh for storage.", unit="kW or kWh", valid=NOT_NEGATIVE),
+    Field("Technology", "name", "A technology of Devices, Storage or Measures.",
+          required=True, names="technology"),
+    Field("Minimum", "number", "kW; kWh for storage; a count for measures.", unit="kW or kWh", valid=NOT_NEGATIVE),
+    Field("Maximum", "number", "kW; kWh for storage; a count for measures.", unit="kW or kWh", valid=NOT_NEGATIVE),
     Field("From", "whole", "The first year in which it holds.", blank="First year", valid=YEAR),
     Field("To", "whole", "The last year in which it holds.", blank="the end", valid=YEAR),
-    _SCENARIOS,
+    IN_SCENARIOS,
     _NAME,
 ), key="Name")
 

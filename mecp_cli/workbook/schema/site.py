@@ -39,6 +39,12 @@ CARRIERS = Sheet("Carriers", "Every form of energy, fuel or water that is bought
     Field("Reserve", "share", "Rated output covers the peak demand plus this share; with N-1, the peak without the "
           "largest unit. Devices with an Input count, at their rated main, second or alternative output.",
           valid=Range(0, 10), choices=("N-1",)),
+    Field("Yearly limit", "number", "The most that can be bought in a year. As a trajectory it starts in its first "
+          "given year, and the word none lifts it.", unit="units a year", valid=NOT_NEGATIVE, yearly=True, is_cap=True),
+    Field("Unserved cost", "number", "Demand may go unserved at this cost. It is reported, and is no shortfall. Price "
+          "change does not apply.", unit="per unit", blank="must be served", valid=NOT_NEGATIVE, yearly=True),
+    Field("Critical share", "share", "The share of each hour's demand that must be served in an outage.",
+          default=1, valid=Range(0, 1)),
 ), required=True, key="Carrier")
 
 DEMANDS = Sheet("Demands", "One year of what the site needs, in mean kW.", (_TIME,), required=True,
