@@ -99,10 +99,12 @@ def _years(text: str, first: int, last: int) -> set[int]:
 
 def outcome_problems(outcome: "Outcome") -> list[Problem]:
     from mecp_cli.planning.reasons import caveats
+    from mecp_cli.results.unserved import unserved_by_choice
 
     name = outcome.case.name
     errors = [Problem("error", None, None, f"{name}: {outcome.reason}")] if outcome.reason else []
-    return errors + [Problem("warning", None, None, f"{name}: {text}") for text in caveats(outcome)]
+    unserved = unserved_by_choice(outcome.case, outcome.solution) if outcome.solution else ()
+    return errors + [Problem("warning", None, None, f"{name}: {text}") for text in (*caveats(outcome), *unserved)]
 
 
 def _closing_table(results: "Results") -> Table:

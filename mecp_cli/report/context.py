@@ -33,6 +33,8 @@ ITEM_COLOURS = {
     "investment": style.NAVY,
     "maintenance": style.TEAL,
     "running cost": "8FCFC9",
+    "start cost": "5E8F8B",
+    "unserved cost": style.RED,
     "co2 cost": "5B4636",
     "residual value": "B6BEC9",
     "tax": "7A8B3A",

@@ -18,16 +18,20 @@ from mecp_cli.report.sheets.business_case import write_business_case
 from mecp_cli.report.sheets.cash_flows import write_cash_flows
 from mecp_cli.report.sheets.cautions import write_warnings
 from mecp_cli.report.sheets.comparison import write_comparison
+from mecp_cli.report.sheets.endurance import write_endurance
 from mecp_cli.report.sheets.energy_and_co2 import write_energy_and_co2
 from mecp_cli.report.sheets.input_charts import write_input_charts
 from mecp_cli.report.sheets.investment_plan import write_investment_plan
 from mecp_cli.report.sheets.iterations import write_iterations
 from mecp_cli.report.sheets.lcoe import write_lcoe
+from mecp_cli.report.sheets.measures import write_measures
 from mecp_cli.report.sheets.operation import write_operation
+from mecp_cli.report.sheets.outages import write_outages
 from mecp_cli.report.sheets.plan_charts import write_plan_charts
 from mecp_cli.report.sheets.plant_in_service import write_plant_in_service
 from mecp_cli.report.sheets.pro_forma import write_pro_forma
-from mecp_cli.report.sheets.schedules import write_schedules
+from mecp_cli.report.sheets.schedules import write_outage_schedules, write_schedules
+from mecp_cli.report.sheets.starts import write_starts
 from mecp_cli.report.sheets.summary import write_summary
 from mecp_cli.report.sheets.technologies import write_not_bought, write_technologies
 from mecp_cli.report.sheets.weeks import write_weeks
@@ -45,6 +49,7 @@ SHEETS_OF_PLANS = (
     write_plan_charts,
     write_plant_in_service,
     write_technologies,
+    write_measures,
     write_not_bought,
     write_lcoe,
     write_cash_flows,
@@ -52,6 +57,8 @@ SHEETS_OF_PLANS = (
     write_bills,
     write_energy_and_co2,
     write_operation,
+    write_starts,
+    write_outages,
     write_weeks,
 )
 
@@ -72,11 +79,12 @@ def report_bytes(results: Results, schedule_years: Collection[int] | None = None
     of_plans = SHEETS_OF_PLANS if results.scenarios else ()
     for write_sheet in (write_warnings, *of_plans, write_iterations, write_input_charts, write_assumptions):
         write_sheet(report)
-    records, blocks = [], []
+    records, blocks = [], [*write_endurance(report)]
     for scenario in results.scenarios:
         written = list(write_schedules(report, scenario, schedule_years))
+        weeks = scenario.solution.weeks if written else ()
+        written += write_outage_schedules(report, scenario)
         layouts = tuple(layout for layout, _ in written)
-        weeks = scenario.solution.weeks if layouts else ()
         records.append(ScenarioRecord(without_the_year(scenario.case), weeks, layouts))
         blocks += [block for _, block in written]
     report.finish(write_summary(report))

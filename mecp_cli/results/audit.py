@@ -2,15 +2,15 @@
 
 from collections.abc import Iterable, Iterator
 
-from mecp_cli.case.inputs import Case
+from mecp_cli.case.inputs import HOURS_A_YEAR, Case, Outage
 from mecp_cli.plan.outcome import Outcome, Solution
 from mecp_cli.plan.plant import in_service
 from mecp_cli.results.bills import bill_parts, month_key
 from mecp_cli.results.checks.findings import Amount, Finding, shown
 from mecp_cli.results.checks.hours import check_hours
 from mecp_cli.results.checks.plant import check_plan
-from mecp_cli.results.checks.totals import Totals, check_cap, count_cash, count_year, present
-from mecp_cli.results.hourly import OUTPUT, Key, YearHours, year_hours
+from mecp_cli.results.checks.totals import Totals, check_caps, count_cash, count_year, present
+from mecp_cli.results.hourly import OUTPUT, Key, YearHours, outage_hours, year_hours
 from mecp_cli.words import day_of
 
 FINDINGS_SHOWN = 10
@@ -39,8 +39,24 @@ def audit(outcome: Outcome) -> None:
     bound, cost = outcome.lower_bound, solution.present_cost
     if bound is not None and not bound <= cost + 1e-4 * abs(cost) + 0.01:
         findings.append(Finding(f"The lower bound, {shown(bound)}, is above the plan's cost, {shown(cost)}."))
-    if findings:
-        raise AuditError(case.name, (_place(case, solution, finding) + finding.message for finding in findings))
+    told = [_place(case, solution, finding) + finding.message for finding in findings]
+    told += (f"{outage.name}: {text}" for outage in case.outages for text in _outage_findings(case, solution, outage))
+    if told:
+        raise AuditError(case.name, told)
+
+
+def _outage_findings(case: Case, solution: Solution, outage: Outage) -> Iterator[str]:
+    schedules = solution.outages.get(outage.name, ())
+    if [each.bought.shape[-1] for each in schedules] != [outage.hours] * case.settings.years:
+        yield f"There is no schedule of its {outage.hours} hours for every year."
+        return
+    for y in range(case.settings.years):
+        for finding in check_hours(case, solution.plan, outage_hours(case, solution, outage, y), outage):
+            hour = "" if finding.position is None else f", hour {finding.position + 1}"
+            yield f"{case.settings.first_year + y}{hour}: {finding.message}"
+    lasts = solution.endurance_h.get(outage.name)
+    if lasts is not None and not (len(lasts) == HOURS_A_YEAR and 0 <= lasts.min() <= lasts.max() <= outage.horizon_h):
+        yield f"Its endurance is not from 0 to {outage.horizon_h} hours for every start hour."
 
 
 def _findings(case: Case, solution: Solution) -> Iterator[Finding]:
@@ -51,7 +67,7 @@ def _findings(case: Case, solution: Solution) -> Iterator[Finding]:
         totals = count_year(case, solution.plan, hours)
         years.append(totals)
         yield from check_hours(case, solution.plan, hours)
-        yield from check_cap(case, y, totals)
+        yield from check_caps(case, y, totals)
         for key, stated in _stated(case, solution, y).items():
             yield from _compare(f"{key.name} {key.kind}".strip(), stated, totals.get(key, Amount()), y)
     yield from _compare("The present cost", solution.present_cost, _present_cost(case, solution, years))
@@ -68,12 +84,16 @@ def _stated(case: Case, solution: Solution, y: int) -> dict[Key, float]:
     """The planner's own yearly totals, which the report prints."""
     year = solution.years[y]
     stated = {Key("co2"): year.co2_kg, Key("running cost"): float(year.running_cost.sum())}
+    stated |= {Key("start cost"): float(year.start_cost.sum()), Key("unserved cost"): float(year.unserved_cost.sum())}
+    for kind, values in (("starts", year.starts), ("running hours", year.running_hours)):
+        stated |= {Key(kind, each.name): value for each, value in zip(case.devices, values, strict=True) if each.input}
     by_carrier = {
         "demand": year.demand,
         "bought": year.bought,
         "sold": year.sold,
         "dumped": year.dumped,
         "unserved": year.unserved,
+        "saved": year.saved,
         "purchases": year.energy_cost,
         "sales": -year.sales,
         "peak charges": year.peak_charges,

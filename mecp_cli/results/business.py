@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mecp_cli.case.costs import allowances
+from mecp_cli.case.costs import allowances, fixed_price
 from mecp_cli.case.inputs import ALL_MONTHS, HOURS_A_YEAR, Array, Carrier, Case, Rate
 from mecp_cli.plan.outcome import Solution
 from mecp_cli.results.full_year import full_year
@@ -141,8 +141,15 @@ def _circumstances(case: Case) -> dict[str, Array]:
         found[f"{carrier.name} price"] = spelt_out(carrier.price)
         found[f"{carrier.name} export price"] = spelt_out(carrier.export_price)
         found[f"{carrier.name} charges"] = _charges(case, carrier)
+        found[f"{carrier.name} unserved cost"] = (
+            np.full(1, np.inf) if carrier.unserved_cost is None else carrier.unserved_cost
+        )
+    for device in case.devices:
+        found[f"start cost of {device.name}"] = np.zeros(1) if device.start_cost is None else device.start_cost
     for variant in case.variants:
-        found[f"price of {variant.name}"] = np.array([variant.investment, variant.installation, variant.grant_share])
+        found[f"price of {variant.name}"] = np.array(
+            [variant.investment, variant.installation, variant.grant_share, fixed_price(variant)]
+        )
         allowed = allowances(case.settings, variant, case.settings.first_year, case.settings.first_year)
         found[f"depreciation of {variant.name}"] = allowed.depreciation * case.settings.tax_rate
         found[f"tax credit of {variant.name}"] = (

@@ -6,18 +6,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mecp_cli.case.inputs import Array, Case, Store, Variant, Yearly
+from mecp_cli.case.inputs import Array, Case, Measure, Store, Variant, Yearly
 from mecp_cli.plan.outcome import Solution
 from mecp_cli.plan.plant import Plant, in_service
 from mecp_cli.results.hourly import Key
 from mecp_cli.results.ledger import Ledger, service_years
 
-FLOWS = ("demand", "bought", "sold", "dumped")
+FLOWS = ("demand", "saved", "unserved", "bought", "sold", "dumped")
+MEASURES = "measures"
 
 
 @dataclass(frozen=True, eq=False)
 class Technology:
     """One technology of a plan. A store's `made` is what it gave back, and its `full_load` counts cycles.
+    Measures make nothing, and their size is how many are in service.
 
     `size` is rated and `investment` after grants; `made`, `curtailed` and `full_load` are means over years in service.
     """
@@ -68,6 +70,8 @@ class Energy:
 
 def size_unit(case: Case, variant: Variant) -> str:
     """kWh for a store and kW for a device, unless its carrier is measured otherwise."""
+    if isinstance(variant, Measure):
+        return MEASURES
     if isinstance(variant, Store):
         return case.carriers[case.carrier_index[variant.carrier]].unit
     output = next(device.output for device in case.devices if device.name == variant.name)
@@ -83,14 +87,14 @@ def build_energy(case: Case, solution: Solution, ledger: Ledger) -> Energy:
     plants = [in_service(case, solution.plan, y) for y in range(len(years))]
     by_kind = {kind: np.array([getattr(year, kind) for year in years]) for kind in FLOWS}
     flows = {Key(kind, carrier.name): by_kind[kind][:, k] for kind in FLOWS for k, carrier in enumerate(case.carriers)}
-    demand, bought, sold, dumped = (by_kind[kind].sum(axis=0) for kind in FLOWS)
-    used = demand + np.sum([year.taken.sum(axis=(0, 1)) for year in years], axis=0)
+    demand, _, unserved, bought, sold, dumped = (by_kind[kind].sum(axis=0) for kind in FLOWS)
+    used = demand - unserved + np.sum([year.taken.sum(axis=(0, 1)) for year in years], axis=0)
     harvested = np.zeros(len(case.carriers))
     for plant, year in zip(plants, years, strict=True):
         harvested += year.made[[group.device.input is None for group in plant.devices]].sum(axis=(0, 1))
     curtailed = np.array([year.curtailed.sum() for year in years])
     available = harvested.sum() + curtailed.sum()
-    kinds = dict.fromkeys((variant.technology, isinstance(variant, Store)) for variant in case.variants)
+    kinds = dict.fromkeys((variant.technology, type(variant)) for variant in case.variants)
     technologies = (_technology(case, solution, ledger, plants, *kind) for kind in kinds)
     return Energy(
         flows=flows,
@@ -101,7 +105,7 @@ def build_energy(case: Case, solution: Solution, ledger: Ledger) -> Energy:
         made_on_site={
             carrier.name: float(np.clip(1.0 - bought[k] / used[k], 0.0, 1.0))
             for k, carrier in enumerate(case.carriers)
-            if carrier.price is not None and demand[k] > 0
+            if carrier.price is not None and demand[k] > 0 and used[k] > 0
         },
         curtailed_share=float(curtailed.sum() / available) if available > 0 else None,
     )
@@ -118,10 +122,10 @@ def _self_sufficiency(case: Case, own: Array, bought: Array) -> float | None:
 
 
 def _technology(
-    case: Case, solution: Solution, ledger: Ledger, plants: list[Plant], name: str, is_store: bool
+    case: Case, solution: Solution, ledger: Ledger, plants: list[Plant], name: str, kind: type[Variant]
 ) -> Technology | None:
     def belongs(variant: Variant) -> bool:
-        return variant.technology == name and isinstance(variant, Store) == is_store
+        return variant.technology == name and type(variant) is kind
 
     lines = [priced for priced in ledger.lines if belongs(priced.line.variant)]
     if not lines:
@@ -150,7 +154,7 @@ def _technology(
     return Technology(
         name=name,
         size_unit=size_unit(case, lines[0].line.variant),
-        is_store=is_store,
+        is_store=kind is Store,
         size=size,
         investment=investment,
         made={carrier: float(total) / count for carrier, total in made.items()},

@@ -9,11 +9,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mecp_cli.case.inputs import Array, Case, Rate
+from mecp_cli.case.inputs import Array, Case, Outage, Rate
 from mecp_cli.case.physics import modes
 from mecp_cli.plan.outcome import Solution
-from mecp_cli.plan.plant import in_service
-from mecp_cli.weeks.week import Week
+from mecp_cli.plan.plant import Plant, in_service
+from mecp_cli.plan.schedule import Schedule
+from mecp_cli.weeks.week import MONTH_OF_HOUR, Week
 
 OUTPUT = ("output", "alternative output")
 RUNNING = ("units running", "units running on the alternative output")
@@ -75,10 +76,23 @@ class YearHours:
 
 
 def year_hours(case: Case, solution: Solution, y: int) -> YearHours:
-    """The decisions of a year's schedules, with the flows that follow from them."""
+    return _hours(case, in_service(case, solution.plan, y), y, solution.weeks, solution.schedules[y])
+
+
+def outage_hours(case: Case, solution: Solution, outage: Outage, y: int) -> YearHours:
+    """Plan year `y` through an outage. What is `unserved` there is shed."""
+    at = outage.hours_of_year
+    series = {name: values[at] for name, values in case.series.items()}
+    period = Week("calendar", None, (), 1.0, outage.hours, series, MONTH_OF_HOUR[at] == np.arange(12)[:, None])
+    hours = _hours(case, in_service(case, solution.plan, y), y, [period], [solution.outages[outage.name][y]])
+    critical = {Key("critical demand", c.name): c.critical_share * hours[Key("demand", c.name)] for c in case.carriers}
+    return YearHours(y, hours.weeks, {**hours.values, **critical})
+
+
+def _hours(case: Case, plant: Plant, y: int, weeks: Sequence[Week], schedules: Sequence[Schedule]) -> YearHours:
+    """The decisions of the schedules, with the flows that follow from them."""
     values: dict[Key, Array] = {}
-    hours, plant = YearHours(y, solution.weeks, values), in_service(case, solution.plan, y)
-    schedules = solution.schedules[y]
+    hours = YearHours(y, weeks, values)
 
     def joined(name: str) -> Array:
         return np.concatenate([getattr(week, name) for week in schedules], axis=-1, dtype=float)
@@ -103,7 +117,8 @@ def year_hours(case: Case, solution: Solution, y: int) -> YearHours:
         for carrier, row in zip(case.carriers, joined(kind), strict=True):
             values[Key(kind, carrier.name)] = row
     for carrier in case.carriers:
-        values[Key("demand", carrier.name)] = hours.rate(carrier.demand_kw)
+        before, left = hours.rate(carrier.demand_kw), plant.demand_share(carrier)
+        values[Key("demand", carrier.name)], values[Key("saved", carrier.name)] = left * before, (1.0 - left) * before
         values[Key("used by devices", carrier.name)] = used[carrier.name]
         values[Key("price", carrier.name)] = hours.rate(carrier.price)
         values[Key("export price", carrier.name)] = hours.rate(carrier.export_price)

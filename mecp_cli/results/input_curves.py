@@ -40,7 +40,7 @@ def investment_curves(cases: Sequence[Case]) -> dict[str, dict[str, Yearly]]:
     owners: dict[str, Case] = {}
     years = cases[0].settings.first_year, cases[0].settings.years
     for case in (case for case in cases if (case.settings.first_year, case.settings.years) == years):
-        for variant in case.variants:
+        for variant in (*case.devices, *case.stores):
             if variant.investment.any() and owners.setdefault(variant.technology, case) is case:
                 prices = curves.setdefault(size_unit(case, variant), {})
                 prices[variant.technology] = np.minimum(prices.get(variant.technology, np.inf), variant.investment)

@@ -5,6 +5,7 @@ from collections import Counter
 from typing import Any
 
 from mecp_cli.case.bills import Bill, has_bill
+from mecp_cli.case.uses import is_paid
 from mecp_cli.plan.outcome import Outcome
 from mecp_cli.results.business import BusinessCase
 from mecp_cli.results.financing import Financing
@@ -40,6 +41,7 @@ def _entry(results: Results, outcome: Outcome) -> Json:
         "full_year": full and {"present_cost": _number(full.present_cost), "unserved_kwh": _number(full.unserved_kwh)},
         "versus_baseline": _versus(results.business_cases.get(name)),
         "financing": financing_json(results.financing(name)),
+        "resilience": _resilience(scenario) if scenario and scenario.outages else None,
         "warnings": list(outcome.warnings),
     }
 
@@ -62,13 +64,35 @@ def _carriers(scenario: Scenario) -> Json:
     }
 
 
+def _resilience(scenario: Scenario) -> Json:
+    outages = {
+        test.outage.name: {
+            "tightest_year": scenario.case.settings.first_year + test.hours.y,
+            "share_lasting": test.endurance and test.endurance.share_lasting,
+            "shortest_hours": test.endurance and test.endurance.shortest,
+        }
+        for test in scenario.outages
+    }
+    return {"added_cost": _number(scenario.solution.resilience_cost), "outages": outages}
+
+
 def _years(scenario: Scenario) -> list[Json]:
-    """A carrier is listed wherever it may be bought, sold or dumped, even at zero."""
+    """A carrier is listed wherever it may be bought, sold or dumped, even at zero; so is each demand and converter."""
     case = scenario.case
     allowed = {
         "bought": [carrier.name for carrier in case.carriers if carrier.price is not None],
         "sold": [carrier.name for carrier in case.carriers if carrier.export_price is not None],
         "dumped": [carrier.name for carrier in case.carriers if carrier.dump],
+        "unserved": [
+            carrier.name for carrier in case.carriers if carrier.demand_kw or carrier.unserved_cost is not None
+        ],
+        "saved": [carrier.name for carrier in case.carriers if carrier.demand_kw],
+    }
+    planned = {line.variant.name for line in scenario.solution.plan}
+    started = {
+        each.name: d
+        for d, each in enumerate(case.devices)
+        if each.input and (each.name in planned or is_paid(each.start_cost))
     }
     billed = {carrier.name: k for k, carrier in enumerate(case.carriers) if has_bill(carrier)}
     return [
@@ -80,6 +104,7 @@ def _years(scenario: Scenario) -> list[Json]:
             },
             "bills": {name: _number(year.bills[k].total.sum()) for name, k in billed.items()},
             "bill_parts": {name: _bill_parts(year.bills[k]) for name, k in billed.items()},
+            "starts": {name: round(float(year.starts[d])) for name, d in started.items()},
             "co2_kg": _number(year.co2_kg),
         }
         for y, year in enumerate(scenario.solution.years)

@@ -2,6 +2,9 @@
 
 Each year every carrier has a pool: its bill, and the cost of the devices and stores that supply it. A pool is paid
 out to the carrier's demand and to the devices that take it in, which pass it on to the pools of their outputs.
+
+Unserved cost and the measures that save supply nothing, so the demand bears them alone. It is counted before savings,
+so that scenarios with and without a measure are compared on the same service.
 """
 
 from collections import defaultdict
@@ -43,17 +46,21 @@ class Levelised:
 
 def levelise(case: Case, solution: Solution, ledger: Ledger) -> dict[str, Levelised]:
     plant_costs, factors = _plant_costs(case, ledger), running_factors(case.settings)
-    demand = np.array([year.demand for year in solution.years])
+    demand = np.array([year.demand + year.saved for year in solution.years])
     cost, co2 = np.zeros((2, *demand.shape))
     all_cost, all_co2 = np.zeros((2, len(demand)))
     for y, year in enumerate(solution.years):
         plant = in_service(case, solution.plan, y)
         shares = _output_shares(case, plant, year)
         own_co2 = year.bought_co2_kg + np.einsum("gm,gmk->k", year.device_co2_kg, shares)
-        own_cost = _own_cost(case, plant, year, shares, {key: costs[y] for key, costs in plant_costs.items()})
+        costs = {key: by_year[y] for key, by_year in plant_costs.items()}
+        savings, connections = _measure_costs(case, costs)
+        own_cost = _own_cost(case, plant, year, shares, costs) + connections
         own_cost += year.co2_price_per_kg * own_co2
         cost[y], co2[y] = _trace(year, shares, np.column_stack([own_cost, own_co2])).T
-        all_cost[y], all_co2[y] = own_cost.sum(), own_co2.sum()
+        direct = savings + year.unserved_cost
+        cost[y] += direct * (demand[y] > 0)
+        all_cost[y], all_co2[y] = own_cost.sum() + direct.sum(), own_co2.sum()
 
     present_demand = discount_factors(case.settings)[1:-1, None] * demand
     present_cost = _with_the_rest(case, factors[:, None] * cost, factors * all_cost, present_demand)
@@ -71,12 +78,21 @@ def _plant_costs(case: Case, ledger: Ledger) -> dict[tuple[str, int], Yearly]:
     costs: dict[tuple[str, int], Yearly] = defaultdict(lambda: np.zeros(case.settings.years))
     for priced in ledger.lines:
         line, years = priced.line, service_years(case, priced.line)
-        capital = priced.investment
-        if capital:
-            capital *= capital_factor(case.settings, line.variant, line.installed, line.last_year)
+        capital = sum(
+            paid * capital_factor(case.settings, line.variant, line.installed, last) for paid, last in priced.parts
+        )
         upkeep = line.units * unit_maintenance(line.variant)[years]
         costs[line.variant.name, line.installed][years] += upkeep + capital / factors[years].sum()
     return costs
+
+
+def _measure_costs(case: Case, costs: dict[tuple[str, int], float]) -> tuple[Array, Array]:
+    """By carrier: of the measures that save, and of those that only raise an import limit."""
+    measures, (savings, connections) = {each.name: each for each in case.measures}, np.zeros((2, len(case.carriers)))
+    for (name, _), cost in costs.items():
+        if measure := measures.get(name):
+            (savings if measure.saving else connections)[case.carrier_index[measure.carrier]] += cost
+    return savings, connections
 
 
 def _output_shares(case: Case, plant: Plant, year: YearTotals) -> Array:
@@ -96,6 +112,11 @@ def _own_cost(case: Case, plant: Plant, year: YearTotals, shares: Array, costs: 
     """Each pool before inputs are passed on. A reversible unit's cost is split by what it made."""
     own = year.energy_cost - year.sales + year.peak_charges + year.fixed_charges
     own += np.einsum("gm,gmk->k", year.running_cost, shares)
+    for device, cost in zip(case.devices, year.start_cost, strict=True):
+        if cost:
+            mine = [g for g, group in enumerate(plant.devices) if group.device.name == device.name]
+            weights = year.output[mine] if year.output[mine].sum() > IDLE_KWH else np.tile([1.0, 0.0], (len(mine), 1))
+            own += cost * np.einsum("gm,gmk->k", weights / weights.sum(), shares[mine])
     for g, group in enumerate(plant.devices):
         made = year.made[g].sum(axis=1)
         by_mode = made / made.sum() if made.sum() > IDLE_KWH else np.array([1.0, 0.0])
@@ -108,13 +129,14 @@ def _own_cost(case: Case, plant: Plant, year: YearTotals, shares: Array, costs: 
 def _trace(year: YearTotals, shares: Array, own: Array) -> Array:
     """What each demand bears: pool = own + passed @ pool, solved for the carriers that lead to a demand."""
     taken = year.taken * (year.output > IDLE_KWH)[:, :, None]
-    uses = year.demand + taken.sum(axis=(0, 1))
+    served = np.maximum(year.demand - year.unserved, 0.0)
+    uses = served + taken.sum(axis=(0, 1))
     uses = np.where(uses > 0, uses, 1.0)
     passed = np.einsum("gmk,gmj->kj", shares, taken) / uses
-    live = _leads_to_demand(passed, year.demand > 0)
+    live = _leads_to_demand(passed, served > 0)
     pools = np.zeros_like(own)
     pools[live] = np.linalg.solve(np.eye(live.sum()) - passed[np.ix_(live, live)], own[live])
-    return pools * (year.demand / uses)[:, None]
+    return pools * (served / uses)[:, None]
 
 
 def _leads_to_demand(passed: Array, live: NDArray[np.bool_]) -> NDArray[np.bool_]:

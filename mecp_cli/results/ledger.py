@@ -1,11 +1,11 @@
 """A scenario's money: by purchase, by year and by date. Costs are positive; sales and residual value negative."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from mecp_cli.case.costs import allowances, discount_factors, residual_share, unit_maintenance, unit_price
+from mecp_cli.case.costs import allowances, discount_factors, fixed_price, residual_share, unit_maintenance, unit_price
 from mecp_cli.case.inputs import Array, Case, Yearly
 from mecp_cli.plan.outcome import Solution
 from mecp_cli.plan.plant import Line
@@ -14,18 +14,30 @@ from mecp_cli.results.hourly import Key
 BILL_PARTS = ("purchases", "peak charges", "fixed charges", "sales")
 INVESTMENT, MAINTENANCE, RESIDUAL_VALUE = Key("investment"), Key("maintenance"), Key("residual value")
 RUNNING_COST, CO2_COST, TOTAL = Key("running cost"), Key("co2 cost"), Key("total")
+START_COST, UNSERVED_COST = Key("start cost"), Key("unserved cost")
 TAX, TAX_CREDIT = Key("tax"), Key("tax credit")
 
 
 @dataclass(frozen=True, eq=False)
 class PricedLine:
-    """A line of the plan. `investment` is what the site pays, after the `grant`."""
+    """A line of the plan. `investment` is what the site pays, after the `grant`.
+
+    `fixed` is the part of that which is Fixed investment. The first line of a variant and year bears it.
+    """
 
     line: Line
     size: float
     investment: float
     grant: float
     residual_value: float
+    fixed: float = 0.0
+
+    @property
+    def parts(self) -> list[tuple[float, int]]:
+        """Each sum paid, and its last year: the fixed one lasts the Lifetime, whenever the units retire."""
+        line = self.line
+        parts = (self.investment - self.fixed, line.last_year), (self.fixed, line.installed + line.variant.lifetime - 1)
+        return [(amount, last_year) for amount, last_year in parts if amount]
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +104,8 @@ class Ledger:
 def build_ledger(case: Case, solution: Solution) -> Ledger:
     order = {variant.name: number for number, variant in enumerate(case.variants)}
     plan = sorted(solution.plan, key=lambda line: (line.installed, order[line.variant.name], line.origin))
-    lines = tuple(_priced(case, line) for line in plan)
+    first = {(line.variant.name, line.installed): number for number, line in reversed([*enumerate(plan)])}
+    lines = tuple(_priced(case, line, first[line.variant.name, line.installed] == n) for n, line in enumerate(plan))
     yearly = _plant_costs(case, lines) | _operating_costs(case, solution)
     items, (depreciation, tax_credit) = _before_tax(case, lines, yearly), _allowances(case, lines)
     deducted = depreciation + sum(flows for key, flows in items.items() if key != INVESTMENT)
@@ -106,15 +119,17 @@ def service_years(case: Case, line: Line) -> slice:
     return slice(max(line.installed - case.settings.first_year, 0), line.last_year - case.settings.first_year + 1)
 
 
-def _priced(case: Case, line: Line) -> PricedLine:
+def _priced(case: Case, line: Line, is_first: bool) -> PricedLine:
     variant, y = line.variant, line.installed - case.settings.first_year
     size = line.units * variant.size
     if y < 0:
         return PricedLine(line, size, 0.0, 0.0, 0.0)
-    investment = float(line.units * unit_price(variant)[y])
-    grant = float((size * variant.investment[y] + line.units * variant.installation[y]) * variant.grant_share[y])
-    left = residual_share(case.settings, line.installed, line.last_year)
-    return PricedLine(line, size, investment, grant, investment * left)
+    fixed = float(fixed_price(variant)[y]) * is_first
+    investment = float(line.units * unit_price(variant)[y]) + fixed
+    grant = investment * float(variant.grant_share[y] / (1.0 - variant.grant_share[y]))
+    priced = PricedLine(line, size, investment, grant, 0.0, fixed)
+    left = sum(amount * residual_share(case.settings, line.installed, last_year) for amount, last_year in priced.parts)
+    return replace(priced, residual_value=float(left))
 
 
 def _plant_costs(case: Case, lines: tuple[PricedLine, ...]) -> dict[Key, Yearly]:
@@ -128,7 +143,11 @@ def _plant_costs(case: Case, lines: tuple[PricedLine, ...]) -> dict[Key, Yearly]
 
 def _operating_costs(case: Case, solution: Solution) -> dict[Key, Yearly]:
     years = solution.years
-    costs = {RUNNING_COST: np.array([year.running_cost.sum() for year in years])}
+    costs = {
+        RUNNING_COST: np.array([year.running_cost.sum() for year in years]),
+        START_COST: np.array([year.start_cost.sum() for year in years]),
+        UNSERVED_COST: np.array([year.unserved_cost.sum() for year in years]),
+    }
     bills = np.array([[year.energy_cost, year.peak_charges, year.fixed_charges, -year.sales] for year in years])
     for k, carrier in enumerate(case.carriers):
         costs |= {Key(part, carrier.name): bills[:, p, k] for p, part in enumerate(BILL_PARTS)}
@@ -149,8 +168,8 @@ def _allowances(case: Case, lines: tuple[PricedLine, ...]) -> tuple[Array, Array
     """The depreciation and the tax credits of all purchases, by date."""
     depreciation, tax_credit = np.zeros((2, case.settings.years + 2))
     for priced in lines:
-        if priced.investment:
-            allowed = allowances(case.settings, priced.line.variant, priced.line.installed, priced.line.last_year)
-            depreciation += priced.investment * allowed.depreciation
-            tax_credit += priced.investment * allowed.tax_credit
+        for amount, last_year in priced.parts:
+            allowed = allowances(case.settings, priced.line.variant, priced.line.installed, last_year)
+            depreciation += amount * allowed.depreciation
+            tax_credit += amount * allowed.tax_credit
     return depreciation, tax_credit

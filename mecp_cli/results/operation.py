@@ -8,9 +8,11 @@ import numpy as np
 
 from mecp_cli.case.inputs import HOURS_A_YEAR, Array, Carrier, Case
 from mecp_cli.case.physics import modes
+from mecp_cli.case.uses import is_freely_sized
 from mecp_cli.plan.plant import Plant, in_service
 from mecp_cli.plan.schedule import Schedule
 from mecp_cli.results.hourly import Key
+from mecp_cli.results.resilience import OutageTest
 from mecp_cli.results.scenario import Scenario
 from mecp_cli.weeks.week import BLOCKS, HOURS_A_WEEK, Week
 
@@ -83,6 +85,13 @@ def sample_operation(scenario: Scenario) -> Operation:
     return Operation(case.settings.first_year + y, weeks, tuple(balances), tuple(loads[:2]), levels)
 
 
+def outage_balances(scenario: Scenario, test: OutageTest) -> list[Balance]:
+    """Of each demand, in the outage's tightest year."""
+    case, y, (period,) = scenario.case, test.hours.y, test.hours.weeks
+    plant, schedule = in_service(case, scenario.solution.plan, y), scenario.solution.outages[test.outage.name][y]
+    return [_balance(case, each, plant, y, 0, period, schedule) for each in case.carriers if each.demand_kw]
+
+
 def _cut_out(year: Week, schedule: Schedule, block: int) -> tuple[Week, Schedule]:
     """Seven days of the year, as they were run."""
     hours = (block * HOURS_A_WEEK + np.arange(HOURS_A_WEEK)) % year.hours
@@ -116,15 +125,19 @@ def _balance(case: Case, carrier: Carrier, plant: Plant, y: int, w: int, week: W
         flows[Key("supply", plant.stores[s].store.technology)] += schedule.discharge[s]
         flows[Key("use", plant.stores[s].store.technology)] -= schedule.charge[s]
     flows |= {Key("bought"): schedule.bought[k], Key("sold"): -schedule.sold[k], Key("dumped"): -schedule.dumped[k]}
+    flows[Key("unserved")] = schedule.unserved[k]
     visible = {key: flow for key, flow in flows.items() if np.abs(flow).max() > VISIBLE_KW}
     level = schedule.level[mine].sum(axis=0)
-    return Balance(carrier, w, visible, week.values(carrier.demand_kw, y), level if level.max() > VISIBLE_KW else None)
+    demand = plant.demand_share(carrier) * week.values(carrier.demand_kw, y)
+    return Balance(carrier, w, visible, demand, level if level.max() > VISIBLE_KW else None)
 
 
 def _unit_loads(plant: Plant, schedules: Sequence[Schedule]) -> Iterator[UnitLoads]:
     """For each converter technology, the week in which it makes most."""
     for technology in dict.fromkeys(group.device.technology for group in plant.devices if group.device.input):
         mine = [g for g, group in enumerate(plant.devices) if group.device.technology == technology]
+        if any(is_freely_sized(plant.devices[g].device) for g in mine):
+            continue
         w = int(np.argmax([schedule.output[mine].sum() for schedule in schedules]))
         loads = {}
         for g in mine:

@@ -16,6 +16,7 @@ from mecp_cli.results.energy import Energy, build_energy
 from mecp_cli.results.financing import ProForma, nominal_accounts, nominal_rate, pro_forma
 from mecp_cli.results.lcoe import Levelised, levelise
 from mecp_cli.results.ledger import Ledger, PricedLine, build_ledger
+from mecp_cli.results.resilience import OutageTest, outage_tests
 from mecp_cli.results.week_error import SeriesError, series_errors
 
 
@@ -41,6 +42,10 @@ class Scenario:
     def pro_forma(self) -> ProForma:
         return pro_forma(self.case.settings, nominal_accounts(self.case.settings, self.ledger))
 
+    @cached_property
+    def outages(self) -> tuple[OutageTest, ...]:
+        return outage_tests(self.case, self.solution)
+
     @property
     def first_purchases(self) -> tuple[PricedLine, ...]:
         """What is bought in the first year in which anything is."""
@@ -53,7 +58,7 @@ class Scenario:
 
     @property
     def falls_short(self) -> bool:
-        """Whether the full year left demand unserved."""
+        """Whether the full year left demand unserved that had to be served."""
         replay = self.solution.replay
         return self.outcome.status == "shortfall" or bool(replay and replay.shortfalls)
 

@@ -9,6 +9,7 @@ from mecp_cli.results.business import why_not_comparable
 from mecp_cli.results.full_year import full_year
 from mecp_cli.results.results import Results
 from mecp_cli.results.scenario import Scenario
+from mecp_cli.results.unserved import unserved_by_choice
 from mecp_cli.words import day_of, listing
 
 Level = Literal["Serious", "Warning", "Note"]
@@ -49,6 +50,9 @@ def judge(results: Results) -> Verdict:
     cautions = [caution for outcome in results.outcomes for caution in _about_the_run(outcome)]
     for scenario in results.scenarios:
         cautions += [*_about_the_full_year(scenario), *_about_the_comparison(results, scenario)]
+        cautions += (
+            Caution("Warning", scenario.name, text) for text in unserved_by_choice(scenario.case, scenario.solution)
+        )
     close = list(_about_the_ranking(rivals))
     cautions += close
     for problem in results.study.problems:

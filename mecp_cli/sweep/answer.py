@@ -12,7 +12,7 @@ class Answer:
     """`entry` is the scenario as in the JSON of `solve`, and `cash` its cash flow by date.
 
     `kept` is the present cost of the base plan under these inputs, or the reason why that plan does not work.
-    `installed` has the technology, year and rated size of each purchase.
+    `installed` has the technology, variant, year and rated size of each purchase.
     """
 
     entry: Json
@@ -62,6 +62,11 @@ class Answer:
     @property
     def seconds(self) -> float:
         return self.entry["seconds"]
+
+    def free_size(self, variant: str, year: int) -> tuple[float, str] | None:
+        """What is bought of a freely sized variant in a year, and its unit; None for one that comes in units."""
+        lines = [x for x in self.installed if x.get("is_freely_sized") and (x["variant"], x["year"]) == (variant, year)]
+        return (sum(line["size"] for line in lines), lines[0]["unit"]) if lines else None
 
     @property
     def is_final(self) -> bool:

@@ -7,6 +7,7 @@ from threadpoolctl import threadpool_limits
 from mecp_cli.case.costs import running_factors
 from mecp_cli.case.inputs import Case
 from mecp_cli.case.study import Study
+from mecp_cli.case.uses import is_freely_sized
 from mecp_cli.plan.outcome import Outcome, Solution
 from mecp_cli.plan.plant import Plan
 from mecp_cli.planning.reasons import caveats
@@ -17,6 +18,7 @@ from mecp_cli.results.energy import size_unit
 from mecp_cli.results.json_result import Json, result_json
 from mecp_cli.results.results import build_results
 from mecp_cli.results.scenario import Scenario
+from mecp_cli.results.unserved import unserved_by_choice
 from mecp_cli.sweep.answer import FAILED, Answer
 
 
@@ -83,7 +85,8 @@ def _answer(task: Task, outcome: Outcome) -> Answer:
         return Answer(entry)
     scenario = results.scenarios[0]
     accounts = [flows.tolist() for flows in astuple(scenario.pro_forma.accounts)]
-    return Answer(entry, scenario.ledger.cash.total.tolist(), _installed(scenario), caveats(outcome), None, accounts)
+    told = [*caveats(outcome), *unserved_by_choice(scenario.case, scenario.solution)]
+    return Answer(entry, scenario.ledger.cash.total.tolist(), _installed(scenario), told, None, accounts)
 
 
 def _installed(scenario: Scenario) -> list[Json]:
@@ -93,6 +96,8 @@ def _installed(scenario: Scenario) -> list[Json]:
             "technology": line.variant.technology,
             "unit": size_unit(scenario.case, line.variant),
             "year": int(line.installed),
+            "variant": line.variant.name,
+            "is_freely_sized": is_freely_sized(line.variant),
             "size": float(line.units * line.variant.size),
         }
         for line in lines

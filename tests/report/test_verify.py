@@ -74,7 +74,7 @@ def test_a_report_of_format_1_always_holds():
         ("Schedule Solar", "Electricity bought", 30, 50.0000001, None),
         ("Schedule Solar", "Electricity bought", 30, "fifty", "Electricity does not balance"),
         ("Schedule Solar", "Electricity sold", 0, None, None),
-        ("Schedule Solar", "Boiler (2015) Units running", 3, 2, None),
+        ("Schedule Solar", "Boiler (2015) Units running", 3, 2, "the plan and schedules give 365."),
         ("Schedule Solar", "Boiler (2015) Units running", 3, 3, "the units in service allow 2"),
         ("Schedule Solar", "PV 100 (2021) Curtailed", 10, 9, "yield less output is 10"),
         ("Schedule Solar", "Battery (2021) Level", 12, 61, "charge and discharge give 60"),

@@ -1,5 +1,6 @@
 """Solutions written out by hand, so that results and reports are tested without a solver."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,7 @@ from mecp_cli.plan.plant import Line, fixed_lines, in_service, plant_present_cos
 from mecp_cli.plan.schedule import Schedule, year_totals
 from mecp_cli.results.results import build_results
 from mecp_cli.weeks.week import Week, whole_year
-from tests.cases import HOUR, HOUR_OF_DAY, boiler, carrier, device, make_case, store
+from tests.cases import HOUR, HOUR_OF_DAY, boiler, carrier, device, make_case, measure, outage, store
 
 DAY = np.arange(24)
 
@@ -22,10 +23,11 @@ def one_day(case):
     return Week("typical", 0, tuple(range(52)), 365.0, 24, series, np.ones((12, 24), bool))
 
 
-def solved(case, buy=(), run=None, *, status="solved", earnings=None, **outcome):
+def solved(case, buy=(), run=None, *, status="solved", earnings=None, through=None, **outcome):
     """`buy` rows are (variant, year, units). `run`, or `run(y)`, maps (quantity, variant or carrier) to hourly kW.
 
-    Quantities are output, alternative, running, charge, discharge, level, bought, sold and dumped.
+    Quantities are output, alternative, running, charge, discharge, level, bought, sold, dumped and unserved.
+    `through` is like `run`, for every outage.
     Units running default to the fewest that can make the output. Under `benders` the hours repeat to fill the year;
     under `paper`, which the sites below take by default, one day stands for it.
     """
@@ -40,7 +42,12 @@ def solved(case, buy=(), run=None, *, status="solved", earnings=None, **outcome)
         years.append(year_totals(case, y, plant, weeks, schedules[-1]))
     cost = plant_present_cost(case, plan) + running_factors(case.settings) @ [year.cost for year in years]
     replay = Replay(cost, tuple(years), (), ()) if by_paper else None
-    solution = Solution(plan, weeks, tuple(schedules), tuple(years), cost, replay, earnings or {})
+    plants = [in_service(case, plan, y) for y in range(case.settings.years)]
+    outages = {
+        each.name: [_schedule(case, plant, through(y), each.hours) for y, plant in enumerate(plants)]
+        for each in case.outages
+    }
+    solution = Solution(plan, weeks, tuple(schedules), tuple(years), cost, replay, earnings or {}, outages)
     bound = cost - 0.005 * abs(cost)
     return Outcome(case, status, solution, bound, (Iteration(1, 0.5, "First plan", cost, cost, bound),), 1.0, **outcome)
 
@@ -165,3 +172,47 @@ def coupled(name="Coupled"):
         }
 
     return solved(case, [("CHP", 2021, 1), ("HP", 2021, 1)], run)
+
+
+def clinic(edits=None, in_outage=None, buy=(), gas=None, **settings):
+    """Two years of 100 kW of power, and of 100 kW of heat that insulation lowers to 80.
+
+    By day an engine gives 50 kW of power and the grid the rest; by night the grid gives the 90 kW that a new cable
+    allows, and 10 kW go unserved. In an outage of four hours a freely sized, ageing battery carries the critical 40 kW.
+    """
+    day = (DAY >= 6) & (DAY < 18)
+    carriers = [
+        carrier("Power", demand_kw=100, price=0.2, import_limit_kw=60, unserved_cost=2, critical_share=0.4),
+        carrier("Gas", **{"price": 0.05, "yearly_limit": 1_314_000, **(gas or {})}),
+        carrier("Heat", demand_kw=100),
+    ]
+    variants = [
+        device("Engine", 50, "Power", input="Gas", efficiency=0.5, minimum_load=0.5, start_cost=10, investment=0),
+        boiler(investment=0),
+        store("Battery", 1, "Power", degradation=0.1, fixed_investment=8000, grant_share=0.25, lifetime=4),
+        measure("Insulation", "Heat", saving=0.2, investment=6000, lifetime=4),
+        measure("Cable", "Power", import_limit_kw=30, investment=2000, lifetime=4),
+    ]
+    storm = outage(8758, 4, ["Power"], ["Engine"], name="Storm")
+    case = make_case(carriers, variants, outages=[storm], **{"years": 2, **settings})
+    run = {
+        ("output", "Engine"): 50 * day,
+        ("output", "Boiler"): 80,
+        ("bought", "Power"): 90 - 40 * day,
+        ("bought", "Gas"): 100 + 100 * day,
+        ("unserved", "Power"): 10 * ~day,
+    }
+
+    def through(y):
+        return {
+            ("output", "Boiler"): 80,
+            ("bought", "Gas"): 100,
+            ("discharge", "Battery"): 40,
+            ("level", "Battery"): 0.5 * 437 * 0.9**y - 40 * np.arange(1, 5),
+            ("unserved", "Power"): 60,
+        } | (in_outage or {})
+
+    bought = [(name, 2021, 437 if name == "Battery" else 1) for name in (each["name"] for each in variants)]
+    outcome = solved(case, [*bought, *buy], run | (edits or {}), through=through)
+    lasts = {"Storm": np.where(HOUR < 876, 3.0, 5.0)}
+    return replace(outcome, solution=replace(outcome.solution, resilience_cost=38_775.0, endurance_h=lasts))

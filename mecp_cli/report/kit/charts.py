@@ -65,7 +65,11 @@ class Charts:
 
     def __init__(self, book: Book) -> None:
         self.page = Page(book, "Chart data", "the numbers behind every chart")
-        self.page.title("Chart data", "One block of columns a chart. Only the first blocks are set to print.")
+        self.page.title(
+            "Chart data",
+            "One block of columns a chart. Money is real (without inflation), and before or after tax as on the sheet "
+            "of its chart. Only the first blocks are set to print.",
+        )
         self._top, self._column, self._bottom = self.page.row, 1, self.page.row
         self._printed = 1  # the last column of the blocks that fit on a printed page
 

@@ -61,6 +61,10 @@ def number_format(decimals: int = 0, unit: str = "") -> str:
     return f'{digits}" {label}"' if label else digits
 
 
+def size_format(size: float, unit: str) -> str:
+    return number_format(int(size % 1 > 0), unit)
+
+
 def palette(names: Iterable[str], colours: tuple[str, ...] = PALETTE) -> dict[str, str]:
     """One colour a name; past the last colour they come round again, lighter."""
     return {

@@ -76,6 +76,10 @@ def _costs(report: Report) -> Iterator[Row]:
     yield _row(report, "Saving on the baseline (NPV)", money, _versus(report, "npv"))
     yield _row(report, "Lower bound: no plan costs less", money, lambda s: _known(s.outcome.lower_bound))
     yield _row(report, "Gap", style.FINE_PERCENT, lambda s: _known(s.outcome.gap))
+    if any(scenario.outages for scenario in report.results.scenarios):
+        yield _row(
+            report, "Added by the outages", money, lambda s: _known(s.solution.resilience_cost) if s.outages else None
+        )
     yield Row(["Not discounted"], style.GROUP)
     yield _row(report, "Cost of the whole plan", money, lambda s: s.ledger.cash.undiscounted)
     yield _row(report, "Of which investment", money, lambda s: s.ledger.investment)

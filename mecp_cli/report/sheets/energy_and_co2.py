@@ -21,10 +21,14 @@ FULL_YEAR = (Column("CO2, full year (t)", TONNES), Column("Unserved, full year (
 def write_energy_and_co2(report: Report) -> None:
     scenarios, checked = report.results.scenarios, bool(report.results.on_weeks)
     lead = "Dumped energy was made and not needed. Curtailed energy is PV or wind yield left unused."
+    flows = keys_in_use(scenario.energy.flows for scenario in scenarios)
+    if any(key.kind == "saved" for key in flows):
+        lead += " Demand is what is left after what measures have saved."
+    if any(key.kind == "unserved" for key in flows):
+        lead += " Unserved demand is a part of the demand, and is paid for at its Unserved cost."
     if checked:
         lead += " For the paper's method, the last two columns come from the full-year check."
     page = report.page("Energy and CO2", "bought, sold and emitted, by year", lead)
-    flows = keys_in_use(scenario.energy.flows for scenario in scenarios)
     capped = any(np.isfinite(scenario.case.settings.co2_cap_t).any() for scenario in scenarios)
     columns = [
         Column("Scenario"),

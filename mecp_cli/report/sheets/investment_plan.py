@@ -2,13 +2,16 @@
 
 from collections.abc import Iterator
 
+from mecp_cli.case.inputs import Case, Measure
+from mecp_cli.case.uses import is_freely_sized
 from mecp_cli.report.context import BEFORE_TAX, Report
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.book import Value
 from mecp_cli.report.kit.table import Column, Entry, Row
-from mecp_cli.report.verification.record import CHOSEN, Claim
+from mecp_cli.report.verification.record import CHOSEN, FREELY_SIZED, Claim
 from mecp_cli.results.energy import size_unit
 from mecp_cli.results.hourly import Key
+from mecp_cli.results.ledger import PricedLine
 from mecp_cli.results.scenario import Scenario
 
 ORIGINS = {"chosen": CHOSEN, "existing": "Existing", "committed": "Committed", "renewal": "Like for like"}
@@ -18,8 +21,8 @@ def write_investment_plan(report: Report) -> None:
     page = report.page(
         "Investment plan",
         "what to buy, and when",
-        "A unit serves from the start of its year to the end of its last year. Investment includes installation, "
-        "is after grants and is not discounted. Existing plant is already paid for.",
+        "A unit serves from the start of its year to the end of its last year. Investment includes installation "
+        "and fixed investment, is after grants and is not discounted. Existing plant is already paid for.",
         money=BEFORE_TAX,
     )
     scenarios = report.results.scenarios
@@ -41,6 +44,15 @@ def write_investment_plan(report: Report) -> None:
     page.finish()
 
 
+def units_and_size(case: Case, priced: PricedLine) -> tuple[Value, Entry]:
+    """As a buyer speaks of a line: of no units where it is sized freely, and of no size where it is a measure."""
+    variant, units = priced.line.variant, priced.line.units
+    if isinstance(variant, Measure):
+        return units, Entry("Measure")
+    size = Entry(priced.size, style.size_format(priced.size, size_unit(case, variant)))
+    return FREELY_SIZED if is_freely_sized(variant) else units, size
+
+
 def _rows(scenario: Scenario, with_grants: bool) -> Iterator[Row]:
     def tagged(number: int, kind: str, value: Value, number_format: str | None = None) -> Entry:
         return Entry(value, number_format, tag=Claim(scenario.name, "line", number, Key(kind)))
@@ -49,14 +61,14 @@ def _rows(scenario: Scenario, with_grants: bool) -> Iterator[Row]:
         yield Row([scenario.name, None, "No plant"], style.MUTED)
     for number, priced in enumerate(scenario.ledger.lines):
         line = priced.line
-        size_format = style.number_format(int(priced.size % 1 > 0), size_unit(scenario.case, line.variant))
+        units, size = units_and_size(scenario.case, priced)
         cells: list[Value | Entry] = [
             scenario.name,
             tagged(number, "installed", line.installed),
             line.variant.technology,
             tagged(number, "variant", line.variant.name),
-            tagged(number, "units", line.units),
-            tagged(number, "size", priced.size, size_format),
+            tagged(number, "units", units),
+            size if isinstance(line.variant, Measure) else tagged(number, "size", size.value, size.number),
             tagged(number, "last year", line.last_year),
             tagged(number, "origin", ORIGINS[line.origin]),
             tagged(number, "investment", priced.investment),

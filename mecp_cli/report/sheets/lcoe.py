@@ -9,11 +9,14 @@ from mecp_cli.report.plots import lcoe_plots
 def write_lcoe(report: Report) -> None:
     if not report.demands:
         return
+    saves = any(measure.saving for case in report.cases for measure in case.measures)
     page = report.page(
         "LCOE",
         "cost and CO2 of each demand",
         "Each demand bears the bills, plant and upkeep behind the energy that reaches it. LCOE times discounted "
-        "demand adds up to the present cost. CO2 is traced the same way, without discounting.",
+        "demand adds up to the present cost. CO2 is traced the same way, without discounting."
+        + " Demand is counted before measures save any, so that all scenarios are compared on the same service."
+        * saves,
         money=report.basis,
         landscape=False,
     )

@@ -1,5 +1,6 @@
 """Hourly balances in a winter and a summer week, the stores' levels through the year, and the load on single units."""
 
+from collections.abc import Sequence
 from itertools import groupby
 
 import numpy as np
@@ -15,7 +16,7 @@ from mecp_cli.results.scenario import Scenario
 from mecp_cli.weeks.week import HOURS_A_WEEK
 from mecp_cli.words import day_of
 
-TRADE_COLOURS = {"bought": "A9B1BC", "sold": "566170", "dumped": "E3D9C6"}
+TRADE_COLOURS = {"bought": "A9B1BC", "sold": "566170", "dumped": "E3D9C6", "unserved": "F2B8B5"}
 LEVEL_COLOUR = "E0218A"
 MOST_UNITS = 10
 DAY_TITLE = "Day, hour by hour"
@@ -59,14 +60,17 @@ def _scenario(report: Report, page: Page, scenario: Scenario) -> None:
 
 
 def _balance(report: Report, operation: Operation, balance: Balance) -> Plot:
+    when, days = _labels(operation, balance.week)
+    return balance_plot(report, balance, f"{balance.carrier.name}: {when}", DAY_TITLE, days, 24)
+
+
+def balance_plot(report: Report, balance: Balance, title: str, x_title: str, x: Sequence[str], step: int) -> Plot:
     unit = balance.carrier.unit
     traces = [_flow(report, key, balance) for key in balance.flows]
     traces.append(Trace("Demand", balance.demand, style.INK, "line"))
     if balance.level is not None:
         traces.append(Trace("In store", balance.level, LEVEL_COLOUR, "second"))
-    when, days = _labels(operation, balance.week)
-    title = f"{balance.carrier.name}: {when}"
-    return Plot("stacked", title, DAY_TITLE, days, power_unit(unit), traces, f"In store, {unit}", step=24)
+    return Plot("stacked", title, x_title, x, power_unit(unit), traces, f"In store, {unit}", step=step)
 
 
 def _flow(report: Report, key: Key, balance: Balance) -> Trace:

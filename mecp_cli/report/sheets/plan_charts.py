@@ -6,6 +6,7 @@ from mecp_cli.report.context import BEFORE_TAX, Report, label, years_of
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.charts import Plot, Trace
 from mecp_cli.report.plots import money_scale
+from mecp_cli.results.energy import MEASURES
 from mecp_cli.results.scenario import Scenario
 
 PART_SHADES = {"peak charges": -0.35, "fixed charges": 0.35, "sales": 0.65}
@@ -40,7 +41,7 @@ def _plots(report: Report, scenario: Scenario) -> Iterator[Plot]:
     ]
     yield Plot("stacked", f"{scenario.name}: yearly costs", "Year", years, unit, costs)
 
-    for kind in dict.fromkeys((each.is_store, each.size_unit) for each in technologies):
+    for kind in dict.fromkeys((each.is_store, each.size_unit) for each in technologies if each.size_unit != MEASURES):
         sizes = [Trace(t.name, t.size, colours[t.name]) for t in technologies if (t.is_store, t.size_unit) == kind]
         title = f"{scenario.name}: {'storage' if kind[0] else 'capacity'} in service"
         yield Plot("stacked", title, "Year", years, kind[1], sizes)

@@ -15,7 +15,7 @@ def write_plant_in_service(report: Report) -> None:
     page = report.page(
         "Plant in service",
         "size by technology and year",
-        "Rated main output of devices and rated capacity of stores, before ageing.",
+        "Rated main output of devices and rated capacity of stores, before ageing. Measures are counted.",
     )
     columns = [Column("Scenario"), Column("Year", style.YEAR)]
     for kind in kinds:

@@ -10,9 +10,10 @@ from mecp_cli.report.kit.page import Page
 from mecp_cli.report.kit.table import Column, Entry, Row
 from mecp_cli.report.kit.text import money_words, shortened
 from mecp_cli.report.plots import co2_plot, present_cost_plot
+from mecp_cli.report.sheets.investment_plan import units_and_size
+from mecp_cli.report.sheets.outages import resilience_words
 from mecp_cli.report.verification.record import Claim
 from mecp_cli.results.business import BusinessCase
-from mecp_cli.results.energy import size_unit
 from mecp_cli.results.full_year import full_year
 from mecp_cli.results.hourly import Key
 from mecp_cli.results.scenario import Scenario
@@ -30,6 +31,8 @@ def write_summary(report: Report) -> Page:
         page.widen(column, 24.0 if column == 1 else 13.0)
     page.title(shortened(report.results.study.project, 150), _basis(report))
     page.paragraph(_answer(report), style.KEY_MESSAGE)
+    if best is not None and best.outages:
+        page.paragraph(shortened(resilience_words(report, best), 360))
     _cautions(report, page, "Serious", style.SERIOUS)
     page.gap()
     if best is not None:
@@ -154,10 +157,8 @@ def _first_purchases(report: Report, page: Page, best: Scenario) -> None:
     listed = len(first) if len(first) <= MOST_PURCHASES else MOST_PURCHASES - 1
     for priced in by_cost[:listed]:
         line = priced.line
-        size = Entry(priced.size, style.number_format(int(priced.size % 1 > 0), size_unit(best.case, line.variant)))
-        rows.append(
-            Row([line.variant.name, line.variant.technology, line.units, size, priced.investment, line.last_year])
-        )
+        units, size = units_and_size(best.case, priced)
+        rows.append(Row([line.variant.name, line.variant.technology, units, size, priced.investment, line.last_year]))
     if rest := by_cost[listed:]:
         rows.append(
             Row([f"{len(rest)} smaller purchases", None, None, None, sum(priced.investment for priced in rest)])

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from mecp_cli.case.inputs import Measure
+from mecp_cli.case.uses import is_paid
 from mecp_cli.report.context import BEFORE_TAX, Report
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.book import Value
@@ -43,7 +45,7 @@ def _in_use(report: Report, scenario: Scenario) -> Iterator[Row]:
         once: list[Value | Entry] = [
             Entry(each.full_load, style.number_format(0, "cycles" if each.is_store else "h")),
             each.curtailed,
-            Entry(each.largest_size, style.number_format(int(each.largest_size % 1 > 0), each.size_unit)),
+            Entry(each.largest_size, style.size_format(each.largest_size, each.size_unit)),
             each.years_in_service,
             each.total_investment,
         ]
@@ -86,7 +88,8 @@ def _left_out(report: Report, scenario: Scenario, found: BreakEven) -> Row:
     def cells(offer: Offer | None) -> list[Value | Entry]:
         if offer is None:
             return [None] * 3
-        unit = f"{report.currency}/{size_unit(scenario.case, offer.variant)}"
+        is_whole = isinstance(offer.variant, Measure)
+        unit = report.currency if is_whole else f"{report.currency}/{size_unit(scenario.case, offer.variant)}"
         number = style.number_format(min(decimals_for(offer.price, 2), 2), unit)
         return [
             offer.year,
@@ -102,6 +105,13 @@ def _reading(offer: Offer | None) -> str:
         return "No estimate: the run gave no hourly values for it, or it has no price."
     if offer.share <= 0:
         return "Alone, it would not pay even if it were free."
+    if is_paid(offer.variant.fixed_investment):
+        if offer.share >= 1:
+            return "A little of it would pay, if it had no Fixed investment."
+        cheaper = f"over {1 - offer.share:.0%} cheaper in {offer.year}"
+        return f"{offer.variant.name} would have to be {cheaper}, as its Fixed investment must be earned too."
+    if offer.share >= 1 and isinstance(offer.variant, Measure):
+        return "A part of it would pay. The whole may earn less, be barred by a limit, or gain less than the gap."
     if offer.share >= 1:
         return "A little of it would pay. A whole unit may be too large, barred by a limit, or gain less than the gap."
     return f"{offer.variant.name} would have to be {1 - offer.share:.0%} cheaper in {offer.year}."

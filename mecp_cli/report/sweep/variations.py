@@ -6,6 +6,7 @@ from mecp_cli.report.kit.table import Column, Entry, Row, write_table
 from mecp_cli.report.sweep.context import SIGNED, SweepReport, status
 from mecp_cli.report.sweep.plots import tornado
 from mecp_cli.report.sweep.words import reading
+from mecp_cli.results.json_result import Json
 from mecp_cli.sweep.answer import Answer
 from mecp_cli.sweep.findings import EARLY_YEARS, EarlyPurchase, Estimate, Run, Swing
 from mecp_cli.sweep.variations import as_typed, described
@@ -113,11 +114,16 @@ def write_purchases(report: SweepReport) -> None:
         steps = enumerate(scenario.frontier.steps if scenario.frontier else (), 1)
         for name, answer in (*plans, *((f"Frontier plan {k}", step.point.answer) for k, step in steps)):
             lines = answer.entry["purchases"] or ()
-            bought = [[scenario.name, name, line["year"], line["variant"], line["units"]] for line in lines]
+            bought = [[scenario.name, name, line["year"], line["variant"], _amount(answer, line)] for line in lines]
             rows += [Row(cells, ends_block=cells is bought[-1]) for cells in bought]
     if not rows:
         return
     page = report.page("Purchases", "what every plan buys, and when", "Filter by run to see one plan.")
     columns = [Column("Scenario"), Column("Run", widest=60.0), Column("Year", style.YEAR), Column("Variant")]
-    write_table(page, [*columns, Column("Units", style.WHOLE)], rows, frozen=0)
+    write_table(page, [*columns, Column("Units or size", style.WHOLE)], rows, frozen=0)
     page.finish()
+
+
+def _amount(answer: Answer, purchase: Json) -> Entry:
+    size = answer.free_size(purchase["variant"], purchase["year"])
+    return Entry(purchase["units"]) if size is None else Entry(size[0], style.size_format(*size))

@@ -17,7 +17,20 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mecp_cli.case.inputs import Carrier, Case, Device, Existing, Limit, PeakCharge, PriceStep, Rate, Settings, Store
+from mecp_cli.case.inputs import (
+    Carrier,
+    Case,
+    Device,
+    Existing,
+    Limit,
+    Measure,
+    Outage,
+    PeakCharge,
+    PriceStep,
+    Rate,
+    Settings,
+    Store,
+)
 from mecp_cli.problems import InputError
 from mecp_cli.report.kit.book import Book, Value
 from mecp_cli.report.kit.formulas import Formula
@@ -30,6 +43,7 @@ FORMAT_VERSION = 2
 SHEET, MARK = "Record", "mecp report, format version"
 NOTE = "What `mecp verify` needs to check this report. Leave this sheet as it is."
 CHOSEN = "Chosen"  # marks the plan's lines that the inputs do not dictate
+FREELY_SIZED = "Sized freely"  # stands for the units of such a line, which its size gives
 CELL_LENGTH = 8000
 LARGEST_UNPACKED = 2**30
 LONG_ARRAY = 1000
@@ -73,13 +87,18 @@ class ScheduleColumn:
 
 @dataclass(frozen=True)
 class ScheduleSheet:
-    """Plan years `ys`, one after the other from `first_row`. `columns` start at `first_column`."""
+    """Plan years `ys`, one after the other from `first_row`. `columns` start at `first_column`.
+
+    The sheet of an `outage` holds its hours, which are `period`, in place of the year's.
+    """
 
     sheet: str
     first_row: int
     first_column: int
     ys: tuple[int, ...]
     columns: tuple[ScheduleColumn, ...]
+    outage: Outage | None = None
+    period: Week | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +120,7 @@ class Record:
 
 
 _KINDS = (Record, ScenarioRecord, ScheduleSheet, ScheduleColumn, Printed, Seal, Formula, Claim, Key, Week)
-_CASE_KINDS = (Case, Settings, Carrier, PeakCharge, PriceStep, Device, Store, Existing, Limit, Rate)
+_CASE_KINDS = (Case, Settings, Carrier, PeakCharge, PriceStep, Device, Store, Measure, Existing, Limit, Outage, Rate)
 _BY_NAME: Mapping[str, Any] = {kind.__name__: kind for kind in (*_KINDS, *_CASE_KINDS)}
 
 

@@ -6,8 +6,8 @@ from mecp_cli.case.inputs import Case
 from mecp_cli.plan.plant import Plan
 from mecp_cli.report.verification.record import Claim
 from mecp_cli.results.checks.findings import Amount
-from mecp_cli.results.checks.plant import paid
-from mecp_cli.results.checks.totals import Totals, count_allowances, count_cash, count_plant, present, residual
+from mecp_cli.results.checks.payments import payments, residual
+from mecp_cli.results.checks.totals import OPERATING_COSTS, Totals, count_allowances, count_cash, count_plant, present
 from mecp_cli.results.hourly import Key
 
 Figures = dict[Claim, Amount]
@@ -15,12 +15,12 @@ Figures = dict[Claim, Amount]
 
 def recount(case: Case, plan: Plan, counted: Mapping[int, Totals], stated: Mapping[Claim, object]) -> Figures:
     """`counted` has the years with a schedule. The bills of the others are taken as `stated` in the cash flows."""
-    name, figures = case.name, Figures()
+    name, figures, paid = case.name, Figures(), payments(case, plan)
     for number, line in enumerate(plan):
         of_line = {
             "size": line.units * line.variant.size,
-            "investment": paid(case, line),
-            "residual value": residual(case, line),
+            "investment": sum(each.amount for each in paid if each.line == number),
+            "residual value": sum(residual(case, each) for each in paid if each.line == number),
         }
         figures |= {Claim(name, "line", number, Key(kind)): Amount(value) for kind, value in of_line.items()}
     years = []
@@ -60,9 +60,7 @@ def due(claim: Claim, figures: Figures, baseline: str) -> Amount | None:
 
 def _accounts(flows: Totals, depreciation: float) -> Totals:
     """What the pro forma starts from at one date, each as a positive amount."""
-    yearly = (
-        amount for key, amount in flows.items() if key.kind in ("maintenance", "bill", "running cost", "co2 cost")
-    )
+    yearly = (amount for key, amount in flows.items() if key.kind in ("maintenance", "bill") or key in OPERATING_COSTS)
     return {
         Key("investment"): flows.get(Key("investment"), Amount()),
         Key("yearly costs"): sum(yearly, Amount()),
@@ -74,6 +72,6 @@ def _accounts(flows: Totals, depreciation: float) -> Totals:
 
 def _stated_bills(case: Case, date: int, stated: Mapping[Claim, object]) -> Totals:
     """A column is left out of the report where it stays under half a cent."""
-    keys = [Key("running cost"), Key("co2 cost"), *(Key("bill", carrier.name) for carrier in case.carriers)]
+    keys = [*OPERATING_COSTS, *(Key("bill", carrier.name) for carrier in case.carriers)]
     values = {key: stated.get(Claim(case.name, "date", date, key)) for key in keys}
     return {key: Amount(value if isinstance(value, int | float) else 0.0, 0.005) for key, value in values.items()}

@@ -13,13 +13,22 @@ from mecp_cli.problems import Problem
 from mecp_cli.report.kit.text import as_read, year_spans
 from mecp_cli.report.verification.live import edited_formulas, moved_values, without_formulas
 from mecp_cli.report.verification.reader import Grid, SavedReport
-from mecp_cli.report.verification.record import CHOSEN, SHEET, Claim, Record, ScenarioRecord, ScheduleSheet, read_record
+from mecp_cli.report.verification.record import (
+    CHOSEN,
+    FREELY_SIZED,
+    SHEET,
+    Claim,
+    Record,
+    ScenarioRecord,
+    ScheduleSheet,
+    read_record,
+)
 from mecp_cli.report.verification.recount import Figures, due, recount
 from mecp_cli.report.verification.seals import Change, Seal, cell_codes, changes, numbers_of
 from mecp_cli.results.checks.findings import Finding, shown
 from mecp_cli.results.checks.hours import check_hours
 from mecp_cli.results.checks.plant import check_plan
-from mecp_cli.results.checks.totals import Totals, check_cap, count_year
+from mecp_cli.results.checks.totals import Totals, check_caps, count_year
 from mecp_cli.results.hourly import RUNNING, Key, YearHours
 from mecp_cli.words import counted
 
@@ -139,7 +148,10 @@ class _Check:
             kinds = ("variant", "origin", "installed", "last year", "units")
             claims = [Claim(case.name, "line", len(lines), Key(kind)) for kind in kinds]
             name, origin, *numbers = (self.stated[claim] for claim in claims)
-            variant, whole = variants.get(as_read(str(name))), [_whole(number) for number in numbers]
+            variant, size = variants.get(as_read(str(name))), self.stated.get(claims[0]._replace(key=Key("size")))
+            if variant is not None and numbers[-1] == FREELY_SIZED and isinstance(size, int | float):
+                numbers[-1], claims[-1] = round(size / variant.size, 4), claims[0]._replace(key=Key("size"))
+            whole = [_whole(number) for number in numbers]
             if variant is None or None in whole:
                 claim = claims[0] if variant is None else claims[2 + whole.index(None)]
                 wanted = "a variant of this scenario" if variant is None else "a whole number"
@@ -152,7 +164,8 @@ class _Check:
     def _schedule(
         self, scenario: ScenarioRecord, plan: Plan, layout: ScheduleSheet, numbers: Array
     ) -> dict[int, Totals]:
-        case, length, by_year = scenario.case, sum(week.hours for week in scenario.weeks), {}
+        weeks = scenario.weeks if layout.period is None else (layout.period,)
+        case, length, by_year = scenario.case, sum(week.hours for week in weeks), {}
         for number, y in enumerate(layout.ys):
             first_row = layout.first_row + number * length
             rows = np.nan_to_num(numbers[first_row - 1 : first_row - 1 + length], posinf=0.0, neginf=0.0)
@@ -164,9 +177,11 @@ class _Check:
             rounding = {
                 key: 0.5 * 10.0 ** -layout.columns[c].decimals for key, c in columns.items() if key.kind not in RUNNING
             }
-            hours = YearHours(y, scenario.weeks, values, rounding)
-            by_year[y] = count_year(case, plan, hours)
-            findings = [*check_hours(case, plan, hours), *check_cap(case, y, by_year[y])]
+            hours = YearHours(y, weeks, values, rounding)
+            findings = [*check_hours(case, plan, hours, layout.outage)]
+            if layout.outage is None:
+                by_year[y] = count_year(case, plan, hours)
+                findings += check_caps(case, y, by_year[y])
             self.result.broken += _on_schedule(findings, layout, first_row, columns)
             self.result.hours += length
         return by_year

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from mecp_cli.case.inputs import HOURS_A_YEAR, Array, Carrier, Case, Device, Store, Variant
+from mecp_cli.case.inputs import HOURS_A_YEAR, Array, Carrier, Case, Device, Outage, Store, Variant
 from mecp_cli.plan.plant import Plan
 from mecp_cli.results.checks.findings import Finding, noise, shown
-from mecp_cli.results.checks.plant import serving
+from mecp_cli.results.checks.plant import measured, serving
 from mecp_cli.results.hourly import OUTPUT, RUNNING, Key, YearHours
 
 HOURS_NAMED = 3  # for each rule and quantity in a year
@@ -28,9 +28,10 @@ class _Sum:
 
 @dataclass
 class _Year:
-    """A year under check. `supply` and `used` gather each carrier's flows as the plant is gone through."""
+    """A year, or an outage, under check. `supply` and `used` gather each carrier's flows from the plant."""
 
     hours: YearHours
+    outage: Outage | None = None
     findings: list[Finding] = field(default_factory=list)
     supply: dict[str, _Sum] = field(default_factory=lambda: defaultdict(_Sum))
     used: dict[str, _Sum] = field(default_factory=lambda: defaultdict(_Sum))
@@ -60,9 +61,10 @@ class _Year:
         self.within(one, -np.inf, np.where(active, 0.0, np.inf), slack, f"{other.kind} in the same hour allows")
 
 
-def check_hours(case: Case, plan: Plan, hours: YearHours) -> Iterator[Finding]:
-    year, calendar_year = _Year(hours), case.settings.first_year + hours.y
-    if not abs(hours.weight.sum() - HOURS_A_YEAR) <= 0.01:
+def check_hours(case: Case, plan: Plan, hours: YearHours, outage: Outage | None = None) -> Iterator[Finding]:
+    """With an `outage`, the hours are that outage's, under its rules."""
+    year, calendar_year = _Year(hours, outage), case.settings.first_year + hours.y
+    if outage is None and not abs(hours.weight.sum() - HOURS_A_YEAR) <= 0.01:
         yield Finding(f"The schedule stands for {shown(hours.weight.sum())} hours, not for 8,760.", hours.y)
     plant = serving(plan, calendar_year)
     peaks = {carrier.name: float(hours.rate(carrier.demand_kw).max()) for carrier in case.carriers}
@@ -76,11 +78,14 @@ def check_hours(case: Case, plan: Plan, hours: YearHours) -> Iterator[Finding]:
             _converter(year, variant, installed, units, left, peaks)
     _banks(year, plant, peaks)
     in_service = {(variant.name, installed) for variant, installed in plant}
+    stopped = {variant.name for variant, _ in plant if outage and variant.technology in outage.technologies}
     for key in hours.values:
         if key.installed is not None and (key.name, key.installed) not in in_service:
             year.within(key, 0.0, 0.0, 0.0, "the plan, with no such unit in service, allows")
+        elif key.installed is not None and key.name in stopped and key.kind in (*OUTPUT, "charge", "discharge"):
+            year.within(key, 0.0, 0.0, noise(max(peaks.values())), "being out of service allows")
     for carrier in case.carriers:
-        _carrier(year, carrier)
+        _carrier(year, carrier, *measured(case, plan, hours.y, carrier))
     yield from year.findings
 
 
@@ -126,7 +131,7 @@ def _converter(year: _Year, device: Device, installed: int, units: int, left: fl
 
 
 def _store(year: _Year, case: Case, store: Store, installed: int, capacity: float, peak_kw: float) -> None:
-    """The level follows from the hour before, round the cycle, within the aged capacity and power."""
+    """The level follows from the hour before, round the cycle or from an outage's starting charge."""
     hours, slack = year.hours, noise(max(capacity, peak_kw))
     charge, discharge, level = (Key(kind, store.name, installed) for kind in ("charge", "discharge", "level"))
     keeps, each_way = 1.0 - store.hourly_loss, np.sqrt(store.round_trip)
@@ -136,7 +141,12 @@ def _store(year: _Year, case: Case, store: Store, installed: int, capacity: floa
     for flow in (charge, discharge):
         year.within(flow, 0.0, capacity * store.power_per_kwh, slack, "the store's power allows")
     year.not_both(charge, discharge, slack)
-    due = keeps * hours[level][hours.previous] + each_way * hours[charge] - hours[discharge] / each_way
+    before = hours[level][hours.previous]
+    if year.outage is not None:
+        if store.technology in year.outage.technologies:
+            return  # nothing can reach what it holds
+        before[0] = year.outage.starting_charge * capacity
+    due = keeps * before + each_way * hours[charge] - hours[discharge] / each_way
     rounding = hours.error(level) + hours.error(charge) + hours.error(discharge) / each_way
     year.within(level, due, due, slack + rounding, "the hour before, charge and discharge give")
     # An hour's slack grows with the capacity, and 8,760 of them would let a seasonal store make energy unseen.
@@ -164,22 +174,29 @@ def _banks(year: _Year, plant: Mapping[tuple[Variant, int], int], peaks: dict[st
             year.within(key._replace(kind="charge"), -np.inf, most, slack, "a like store's discharge then allows")
 
 
-def _carrier(year: _Year, carrier: Carrier) -> None:
-    """Trade stays within what is allowed, and supply less all other uses is the demand."""
+def _carrier(year: _Year, carrier: Carrier, saving: float, added_kw: float) -> None:
+    """Trade stays within what is allowed, and supply less all other uses is the demand that the measures leave."""
     hours, supply, used = year.hours, year.supply[carrier.name], year.used[carrier.name]
-    bought, sold, dumped = (Key(kind, carrier.name) for kind in ("bought", "sold", "dumped"))
-    for key, sign in ((bought, 1.0), (sold, -1.0), (dumped, -1.0)):
+    bought, sold, dumped, unserved = (Key(kind, carrier.name) for kind in ("bought", "sold", "dumped", "unserved"))
+    for key, sign in ((bought, 1.0), (sold, -1.0), (dumped, -1.0), (unserved, 1.0)):
         year.add(supply, key, sign)
-    demand = hours.rate(carrier.demand_kw)
+    demand = (1.0 - saving) * hours.rate(carrier.demand_kw)
     slack = noise(max(supply.scale, used.scale, float(demand.max())))
-    most_bought = 0.0 if carrier.price is None else carrier.import_limit_kw[hours.y]
+    most_bought = 0.0 if carrier.price is None else carrier.import_limit_kw[hours.y] + added_kw
     most_sold = 0.0 if carrier.export_price is None else carrier.export_limit_kw
     year.within(bought, 0.0, most_bought, slack, "the supply contract allows")
     year.within(sold, 0.0, most_sold, slack, "the export contract allows")
     year.within(dumped, 0.0, np.inf if carrier.dump else 0.0, slack, "the Dump setting allows")
     year.not_both(sold, bought, slack)
     year.not_both(dumped, bought, slack)
-    year.equals(Key("unserved", carrier.name), 0.0, slack, "a working plan has")
+    if year.outage is None:
+        year.within(unserved, 0.0, demand * (carrier.unserved_cost is not None), slack, "a working plan has")
+    else:
+        year.within(unserved, 0.0, demand * (1.0 - carrier.critical_share), slack, "the Critical share allows")
+        year.equals(Key("critical demand", carrier.name), demand * carrier.critical_share, slack, "the inputs give")
+        for key in (bought, sold) if carrier.name in year.outage.carriers else ():
+            year.within(key, 0.0, 0.0, slack, "the outage allows")
+    year.equals(Key("saved", carrier.name), saving * hours.rate(carrier.demand_kw), slack, "the measures give")
     year.equals(Key("demand", carrier.name), demand, slack, "the inputs give")
     year.equals(Key("used by devices", carrier.name), used.kw, slack + used.error, "their efficiencies give")
     for kind, rate in (("price", carrier.price), ("export price", carrier.export_price)):

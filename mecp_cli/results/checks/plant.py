@@ -5,9 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mecp_cli.case.inputs import Case, Device, Rate, Variant
-from mecp_cli.plan.plant import Line, Plan
+from mecp_cli.case.inputs import Carrier, Case, Device, Measure, Rate, Variant
+from mecp_cli.plan.plant import Plan
 from mecp_cli.results.checks.findings import Finding, noise, shown
+from mecp_cli.results.checks.payments import invested
 
 
 def serving(plan: Plan, year: int) -> Counter[tuple[Variant, int]]:
@@ -19,13 +20,11 @@ def serving(plan: Plan, year: int) -> Counter[tuple[Variant, int]]:
     return units
 
 
-def paid(case: Case, line: Line) -> float:
-    """What a line costs the site to buy, after grants; nothing for plant from before the plan."""
-    y, variant = line.installed - case.settings.first_year, line.variant
-    if not 0 <= y < case.settings.years:
-        return 0.0
-    gross = variant.size * variant.investment[y] + variant.installation[y]
-    return float(line.units * gross * (1.0 - variant.grant_share[y]))
+def measured(case: Case, plan: Plan, y: int, carrier: Carrier) -> tuple[float, float]:
+    """The share of the carrier's demand that the year's measures save, and the kW that they add to its import limit."""
+    variants = {variant for variant, _ in serving(plan, case.settings.first_year + y)}
+    measures = [each for each in variants if isinstance(each, Measure) and each.carrier == carrier.name]
+    return min(sum(each.saving for each in measures), 1.0), sum(each.import_limit_kw for each in measures)
 
 
 def check_plan(case: Case, plan: Plan) -> Iterator[Finding]:
@@ -35,6 +34,7 @@ def check_plan(case: Case, plan: Plan) -> Iterator[Finding]:
         yield from _budget(case, plan, y)
         yield from _limits(case, plan, y)
         yield from _reserve(case, plan, y)
+        yield from _one_of_each_measure(case, plan, y)
 
 
 def _choices(case: Case, plan: Plan) -> Iterator[Finding]:
@@ -80,7 +80,7 @@ def _given_plant(case: Case, plan: Plan) -> Iterator[Finding]:
 def _budget(case: Case, plan: Plan, y: int) -> Iterator[Finding]:
     budget = case.settings.budget[y]
     numbers = [number for number, line in enumerate(plan) if line.installed == case.settings.first_year + y]
-    spent = sum(paid(case, plan[number]) for number in numbers)
+    spent = invested(case, plan, y)
     if numbers and spent > budget + noise(budget):
         yield Finding(f"Investment of {shown(spent)} is over the budget of {shown(budget)}.", y, line=numbers[0])
 
@@ -96,6 +96,13 @@ def _limits(case: Case, plan: Plan, y: int) -> Iterator[Finding]:
             yield Finding(f"{limit.technology} in service, {shown(size)}, breaks the limit in {limit.place}.", y)
 
 
+def _one_of_each_measure(case: Case, plan: Plan, y: int) -> Iterator[Finding]:
+    units = serving(plan, case.settings.first_year + y).items()
+    for measure in case.measures:
+        if (count := sum(count for (variant, _), count in units if variant.name == measure.name)) > 1:
+            yield Finding(f"{measure.name} is a measure, and is in service {count} times.", y)
+
+
 def _reserve(case: Case, plan: Plan, y: int) -> Iterator[Finding]:
     """Converters' rated output covers the true peak plus a share, or the peak without the largest unit."""
     for carrier in case.carriers:
@@ -107,6 +114,7 @@ def _reserve(case: Case, plan: Plan, y: int) -> Iterator[Finding]:
             if isinstance(variant, Device) and variant.input is not None
         ]
         have, need = sum(kw * count for kw, count in ratings), _highest(case, carrier.demand_kw, y)
+        need *= 1.0 - measured(case, plan, y, carrier)[0]
         if isinstance(carrier.reserve, str):
             have -= max((kw for kw, _ in ratings), default=0.0)
         else:

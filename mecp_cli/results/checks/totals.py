@@ -1,29 +1,39 @@
 """A year's energy, CO2 and bills counted again from its hours, and the cash flows from those and the plan."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
 from mecp_cli.case.costs import MACRS
 from mecp_cli.case.inputs import Array, Case, Device
-from mecp_cli.plan.plant import Line, Plan
+from mecp_cli.plan.plant import Plan
 from mecp_cli.results.checks.bills import count_bill
 from mecp_cli.results.checks.findings import Amount, Finding, noise, shown
-from mecp_cli.results.checks.plant import paid, serving
-from mecp_cli.results.hourly import OUTPUT, Key, YearHours
+from mecp_cli.results.checks.payments import invested, payments, residual
+from mecp_cli.results.checks.plant import measured, serving
+from mecp_cli.results.hourly import OUTPUT, RUNNING, Key, YearHours
 
 Totals = dict[Key, Amount]
+OPERATING_COSTS = (Key("running cost"), Key("start cost"), Key("unserved cost"), Key("co2 cost"))
+"""What a year costs besides its bills and maintenance."""
 
 
 def count_year(case: Case, plan: Plan, hours: YearHours) -> Totals:
     """Energy by carrier and device group, `co2` in kg, and what operation costs; sales are a negative cost."""
     y, totals = hours.y, Totals()
-    co2, running_cost = Amount(), Amount()
+    co2, running_cost, unserved_cost = Amount(), Amount(), Amount()
     for carrier in case.carriers:
         name = carrier.name
-        bought, sold, dumped = (Key(kind, name) for kind in ("bought", "sold", "dumped"))
-        totals |= {key: _weighted(hours, key, 1.0) for key in (bought, sold, dumped)}
-        totals[Key("demand", name)] = Amount(float(hours.weight @ hours.rate(carrier.demand_kw)))
+        bought, sold, dumped, unserved = (Key(kind, name) for kind in ("bought", "sold", "dumped", "unserved"))
+        totals |= {key: _weighted(hours, key, 1.0) for key in (bought, sold, dumped, unserved)}
+        before, saving = (
+            Amount(float(hours.weight @ hours.rate(carrier.demand_kw))),
+            measured(case, plan, y, carrier)[0],
+        )
+        totals |= {Key("demand", name): before * (1.0 - saving), Key("saved", name): before * saving}
+        if carrier.unserved_cost is not None:
+            unserved_cost += totals[unserved] * carrier.unserved_cost[y]
         totals |= count_bill(carrier, hours)
         co2 += _weighted(hours, bought, hours.rate(carrier.co2_kg))
     for variant, installed in serving(plan, case.settings.first_year + y):
@@ -33,15 +43,37 @@ def count_year(case: Case, plan: Plan, hours: YearHours) -> Totals:
                 running_cost += totals[key] * variant.running_cost[y]
                 co2 += totals[key] * variant.co2_kg_per_kwh
     co2_cost = co2 * (case.settings.co2_price_per_t[y] / 1000.0)
-    return totals | {Key("co2"): co2, Key("running cost"): running_cost, Key("co2 cost"): co2_cost}
+    totals |= {Key("running cost"): running_cost, Key("unserved cost"): unserved_cost, Key("co2 cost"): co2_cost}
+    return totals | {Key("co2"): co2} | _count_starts(case, plan, hours)
 
 
-def check_cap(case: Case, y: int, totals: Totals) -> Iterator[Finding]:
-    """Noise is measured on the site's whole demand, as if at 1 kg a kWh, since a cap may be zero."""
+def _count_starts(case: Case, plan: Plan, hours: YearHours) -> Totals:
+    """A start is each unit of a variant more that is on than in the hour before."""
+    on: dict[Device, Array] = defaultdict(lambda: np.zeros(len(hours.week)))
+    for variant, installed in serving(plan, case.settings.first_year + hours.y):
+        if isinstance(variant, Device) and variant.input is not None:
+            on[variant] += sum(hours[Key(kind, variant.name, installed)] for kind in RUNNING)
+    totals = {Key("start cost"): Amount()}
+    for device, units in on.items():
+        starts = Amount(float(hours.weight @ np.clip(units - units[hours.previous], 0.0, None)))
+        cost = starts * (0.0 if device.start_cost is None else device.start_cost[hours.y])
+        totals[Key("starts", device.name)], totals[Key("start cost", device.name)] = starts, cost
+        totals[Key("running hours", device.name)] = Amount(float(hours.weight @ units))
+        totals[Key("start cost")] += cost
+    return totals
+
+
+def check_caps(case: Case, y: int, totals: Totals) -> Iterator[Finding]:
+    """Of CO2 and purchases. Noise is measured on the site's whole demand, as if at 1 kg a kWh: a cap may be zero."""
     co2, cap_kg = totals[Key("co2")], 1000.0 * case.settings.co2_cap_t[y]
     demand = sum(amount.value for key, amount in totals.items() if key.kind == "demand")
     if not co2.value <= cap_kg + co2.slack + noise(max(co2.value, 0.2 * demand)):
         yield Finding(f"CO2 of {shown(co2.value / 1000)} t is over the cap of {shown(cap_kg / 1000)} t.", y)
+    for carrier in case.carriers:
+        bought, most = totals[Key("bought", carrier.name)], carrier.yearly_limit
+        if most is not None and not bought.value <= most[y] + bought.slack + noise(max(bought.value, 0.2 * demand)):
+            message = f"{carrier.name} bought, {shown(bought.value)}, is over its Yearly limit of {shown(most[y])}."
+            yield Finding(message, y, key=Key("bought", carrier.name))
 
 
 def count_plant(case: Case, plan: Plan, y: int) -> Totals:
@@ -50,8 +82,7 @@ def count_plant(case: Case, plan: Plan, y: int) -> Totals:
         units * variant.size * (variant.investment[y] * variant.maintenance_share[y] + variant.fixed_maintenance[y])
         for (variant, _), units in serving(plan, year).items()
     )
-    invested = sum(paid(case, line) for line in plan if line.installed == year)
-    return {Key("investment"): Amount(invested), Key("maintenance"): Amount(float(upkeep))}
+    return {Key("investment"): Amount(invested(case, plan, y)), Key("maintenance"): Amount(float(upkeep))}
 
 
 def count_cash(case: Case, plan: Plan, years: Sequence[Mapping[Key, Amount]]) -> list[Totals]:
@@ -61,8 +92,8 @@ def count_cash(case: Case, plan: Plan, years: Sequence[Mapping[Key, Amount]]) ->
         plant = count_plant(case, plan, y)
         dates[y][Key("investment")] = plant[Key("investment")]
         dates[y + 1][Key("maintenance")] = plant[Key("maintenance")]
-        dates[y + 1] |= {key: totals[key] for key in totals if key.kind in ("bill", "running cost", "co2 cost")}
-    dates[-1][Key("residual value")] = Amount(-sum(residual(case, line) for line in plan))
+        dates[y + 1] |= {key: totals[key] for key in totals if key.kind == "bill" or key in OPERATING_COSTS}
+    dates[-1][Key("residual value")] = Amount(-sum(residual(case, paid) for paid in payments(case, plan)))
     for flows, depreciation, credit in zip(dates, *count_allowances(case, plan), strict=True):
         deducted = sum((amount for key, amount in flows.items() if key != Key("investment")), Amount(depreciation))
         flows |= {Key("tax"): deducted * -case.settings.tax_rate, Key("tax credit"): Amount(-credit)}
@@ -74,13 +105,13 @@ def count_allowances(case: Case, plan: Plan) -> tuple[list[float], list[float]]:
     """Depreciation and tax credits by date, in real money. The last date settles both, if plant is valued then."""
     settings, end = case.settings, case.settings.years + 1
     depreciation, credits = [0.0] * (end + 1), [0.0] * (end + 1)
-    for line in plan:
-        variant, y, price = line.variant, line.installed - settings.first_year, paid(case, line)
+    for paid in payments(case, plan):
+        variant, y, price = paid.variant, paid.installed - settings.first_year, paid.amount
         if not price:
             continue
         share = 0.0 if variant.tax_credit_share is None else float(variant.tax_credit_share[y])
         credits[y + 1] += share * price / (1.0 + settings.inflation)
-        credits[end] -= share * residual(case, line) / (1.0 + settings.inflation)
+        credits[end] -= share * residual(case, paid) / (1.0 + settings.inflation)
         method = variant.depreciation or variant.lifetime
         if isinstance(method, str):
             sums = [(price - share * price / 2) * per_cent / 100 for per_cent in MACRS[method]]
@@ -95,15 +126,6 @@ def count_allowances(case: Case, plan: Plan) -> tuple[list[float], list[float]]:
 def present(case: Case, by_date: Sequence[Amount]) -> Amount:
     growth = 1.0 + case.settings.discount_rate
     return sum((amount * growth**-date for date, amount in enumerate(by_date)), Amount())
-
-
-def residual(case: Case, line: Line) -> float:
-    """The price paid, times the annuities still to come over those of the whole life."""
-    life, left = line.last_year - line.installed + 1, line.last_year - case.settings.last_year
-    if not case.settings.residual_value or left <= 0 or life <= 0:
-        return 0.0
-    annuities = (1.0 + case.settings.discount_rate) ** -np.arange(1.0, min(life, 10_000) + 1)
-    return paid(case, line) * float(annuities[:left].sum() / annuities.sum())
 
 
 def _weighted(hours: YearHours, key: Key, factor: Array | float) -> Amount:

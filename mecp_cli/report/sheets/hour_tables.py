@@ -1,0 +1,56 @@
+"""The layout of a sheet with a row for each hour, whose numbers are streamed into the file."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from openpyxl.utils import get_column_letter
+
+from mecp_cli.case.inputs import Array
+from mecp_cli.report.context import Report
+from mecp_cli.report.kit import style
+from mecp_cli.report.kit.measure import width_of
+from mecp_cli.report.kit.page import Page
+from mecp_cli.report.kit.stream import Block
+from mecp_cli.report.kit.table import Column, write_header
+from mecp_cli.weeks.week import MONTH_OF_HOUR
+
+LEAD_COLUMNS = 10  # so that the lead stays on the first printed page
+YEAR = Column("Year", style.YEAR)
+DATES = (YEAR, Column("Month", style.YEAR), Column("Day", style.YEAR), Column("Hour", '00":00"'))
+
+
+def dates(hours_of_year: NDArray[np.integer]) -> list[ArrayLike]:
+    """The columns of `DATES` after the year."""
+    month = MONTH_OF_HOUR[hours_of_year]
+    return [month + 1, (hours_of_year - np.searchsorted(MONTH_OF_HOUR, month)) // 24 + 1, hours_of_year % 24]
+
+
+def write_hours(
+    report: Report,
+    page: Page,
+    heading: tuple[str, str],
+    time: Sequence[Column],
+    values: Sequence[tuple[Column, float]],
+    numbers: Callable[[], Array],
+    rows: int,
+    printed_rows: int,
+) -> Block:
+    """`heading` is the title and the lead. Each column of `values` comes with its largest number."""
+    columns = [*time, *(column for column, _ in values)]
+    report.pages.append(page)
+    page.paragraph(heading[0], style.TITLE)
+    page.span(1, min(len(columns), LEAD_COLUMNS), heading[1], style.LEAD)
+    page.row += 1
+    page.gap()
+    write_header(page, columns, filtered=True)
+    looks = [style.Look(align="right", wrap=False, number=column.number or style.GENERAL) for column in columns]
+    for place, (look, (_, largest)) in enumerate(zip(looks[len(time) :], values, strict=True), len(time) + 1):
+        page.widen(place, width_of(largest, look))
+    first_row, right = page.row, get_column_letter(len(columns))
+    page.freeze(first_row - 1, len(time))
+    page.finish(pages_across=-(-len(columns) // 16))
+    page.sheet.auto_filter.ref = f"A{first_row - 1}:{right}{first_row + rows - 1}"
+    page.sheet.print_area = f"A1:{right}{first_row + printed_rows - 1}"
+    page.sheet.print_title_cols = f"A:{get_column_letter(len(time))}"
+    return Block(page.sheet, first_row, numbers, [report.book.style_id(page.sheet, look) for look in looks])

@@ -1,0 +1,47 @@
+"""The measures that each plan takes, and what they save or add."""
+
+from collections.abc import Iterator
+
+from mecp_cli.report.context import BEFORE_TAX, Report
+from mecp_cli.report.kit import style
+from mecp_cli.report.kit.table import Column, Entry, Row
+from mecp_cli.results.energy import power_unit
+from mecp_cli.results.measures import measures_taken
+from mecp_cli.results.scenario import Scenario
+
+
+def write_measures(report: Report) -> None:
+    blocks = [list(_rows(report, scenario)) for scenario in report.results.scenarios]
+    if not any(blocks):
+        return
+    page = report.page(
+        "Measures",
+        "retrofits and grid upgrades",
+        "A saving lowers the demand in every hour, and counts nowhere as energy made. The yearly figure is a mean "
+        "over the measure's years inside the plan. Investment is after grants.",
+        money=BEFORE_TAX,
+    )
+    columns = [
+        Column("Scenario"),
+        Column("Measure"),
+        Column("Carrier"),
+        Column("Year", style.YEAR),
+        Column("Last year", style.YEAR),
+        Column("Saving", style.PERCENT),
+        Column("Demand saved a year", style.WHOLE),
+        Column("Import limit added", style.WHOLE),
+        report.in_currency("Investment"),
+    ]
+    report.long_table(page, columns, blocks, frozen=2)
+    page.finish()
+
+
+def _rows(report: Report, scenario: Scenario) -> Iterator[Row]:
+    for each in measures_taken(scenario.case, scenario.solution, scenario.ledger):
+        measure, line, unit = each.measure, each.priced.line, report.units[each.measure.carrier]
+        saved = Entry(each.saved or None, style.number_format(0, unit))
+        added = Entry(measure.import_limit_kw or None, style.size_format(measure.import_limit_kw, power_unit(unit)))
+        about = [scenario.name, measure.name, measure.carrier]
+        yield Row(
+            [*about, line.installed, line.last_year, measure.saving or None, saved, added, each.priced.investment]
+        )

@@ -1,0 +1,44 @@
+"""Starts and running hours, by variant and year."""
+
+from collections.abc import Iterator
+
+from mecp_cli.report.context import BEFORE_TAX, Report
+from mecp_cli.report.kit import style
+from mecp_cli.report.kit.table import Column, Entry, Row
+from mecp_cli.report.verification.record import Claim
+from mecp_cli.results.hourly import Key
+from mecp_cli.results.scenario import Scenario
+from mecp_cli.results.starts import running_years
+
+
+def write_starts(report: Report) -> None:
+    blocks = [list(_rows(scenario)) for scenario in report.results.scenarios]
+    if not any(blocks):
+        return
+    page = report.page(
+        "Starts",
+        "starts and running hours",
+        "For devices with a minimum load or a start cost, all units of a variant together. Where starts cost nothing, "
+        "the plan does not try to have few.",
+        money=BEFORE_TAX,
+        width=110.0,
+        landscape=False,
+    )
+    columns = [
+        Column("Scenario"),
+        Column("Variant"),
+        Column("Year", style.YEAR),
+        *(Column(header, style.WHOLE) for header in ("Units in service", "Starts", "Running hours")),
+        report.in_currency("Start cost"),
+        Column("Hours a start", style.number_format(1)),
+    ]
+    report.long_table(page, columns, blocks, frozen=3)
+    page.finish()
+
+
+def _rows(scenario: Scenario) -> Iterator[Row]:
+    for each in running_years(scenario.case, scenario.solution):
+        name, year = each.device.name, scenario.case.settings.first_year + each.y
+        figures = {"starts": each.starts, "running hours": each.hours, "start cost": each.start_cost}
+        cells = (Entry(value, tag=Claim(scenario.name, "year", each.y, Key(k, name))) for k, value in figures.items())
+        yield Row([scenario.name, name, year, each.units, *cells, each.hours_a_start])
