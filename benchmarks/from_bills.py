@@ -25,10 +25,10 @@ from mecp_cli.series.loose import Series
 from mecp_cli.series.options import Options
 from mecp_cli.series.parts import Request
 from mecp_cli.series.summary import hour_starts
-from mecp_cli.workbook.series_input import open_files, read_opened
+from mecp_cli.workbook.exchange.series_input import open_files, read_opened
 from mecp_cli.workbook.template.content import template
 from mecp_cli.workbook.template.site import Site, read_site
-from mecp_cli.workbook.writer import Content, Record, write_input_workbook
+from mecp_cli.workbook.writing.writer import Content, Record, write_input_workbook
 
 GAP = 0.002
 PEAK_CHARGE = 10.0

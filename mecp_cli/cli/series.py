@@ -123,8 +123,8 @@ def series(
     from mecp_cli.series.times.zones import find_file_zone
     from mecp_cli.series.weather.epw import is_weather
     from mecp_cli.series.weather.from_weather import read_weather
-    from mecp_cli.workbook.series_input import open_files, read_opened, with_findings
-    from mecp_cli.workbook.series_output import SUFFIXES, write_series
+    from mecp_cli.workbook.exchange.series_input import open_files, read_opened, with_findings
+    from mecp_cli.workbook.exchange.series_output import SUFFIXES, write_series
 
     if output.suffix.lower() not in SUFFIXES:
         raise InputError(f"{output} must end in .xlsx or .csv. Choose another name.")

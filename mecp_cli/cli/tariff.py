@@ -33,7 +33,7 @@ def tariff(
     from mecp_cli.urdb.leftovers import shown
     from mecp_cli.urdb.rate import SavedRate
     from mecp_cli.urdb.rows import convert
-    from mecp_cli.workbook.writer import write_rows
+    from mecp_cli.workbook.writing.writer import write_rows
 
     check_writable(output, [file], "-o")
     if output.suffix.lower() != ".xlsx":

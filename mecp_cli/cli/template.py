@@ -31,7 +31,7 @@ def template(
     from mecp_cli.series.summary import figures
     from mecp_cli.workbook import samples
     from mecp_cli.workbook.template.site import read_site
-    from mecp_cli.workbook.writer import write_input_workbook
+    from mecp_cli.workbook.writing.writer import write_input_workbook
 
     named, weather = [_named(text) for text in series or ()], weather and one_file(weather)
     check_writable(output, [*(path for _, path in named), *filter(None, [weather])])

@@ -13,7 +13,7 @@ from mecp_cli.case.inputs import Case, Method, Solver
 from mecp_cli.case.study import Study
 from mecp_cli.problems import InputError, Problem
 from mecp_cli.workbook.book import Book
-from mecp_cli.workbook.changes import find_target
+from mecp_cli.workbook.building.changes import find_target
 from mecp_cli.workbook.records import Refusal
 
 Value = float | str

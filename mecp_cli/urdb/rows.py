@@ -13,7 +13,7 @@ from mecp_cli.urdb.leftovers import leftovers
 from mecp_cli.urdb.rate import SavedRate, Tier
 from mecp_cli.urdb.spans import bands, months_text, one_span
 from mecp_cli.workbook.schema import CARRIERS, PEAK_CHARGES, PRICE_STEPS, TARIFFS
-from mecp_cli.workbook.writer import Record
+from mecp_cli.workbook.writing.writer import Record
 
 Steps = tuple[tuple[float, float], ...]
 """Each amount past which the price changes, and by how much."""

@@ -5,7 +5,7 @@ from itertools import groupby
 
 from mecp_cli.case.inputs import Array
 from mecp_cli.words import MONTHS
-from mecp_cli.workbook.writer import Record
+from mecp_cli.workbook.writing.writer import Record
 
 DAYS = ("Mon-Fri", "Sat, Sun")
 

@@ -9,22 +9,22 @@ from mecp_cli.case.study import Study
 from mecp_cli.problems import InputError, Problem
 from mecp_cli.series.cells import name_key, quoted
 from mecp_cli.workbook import schema
-from mecp_cli.workbook.bill_rules import check_charges, question_charges
-from mecp_cli.workbook.build import build_case
-from mecp_cli.workbook.changes import Change, apply_changes, find_target, outside_changes
-from mecp_cli.workbook.doubts import question_case, question_changes
-from mecp_cli.workbook.finance_rules import check_finance, question_finance
-from mecp_cli.workbook.hourly import Hourly
-from mecp_cli.workbook.listing import list_inputs, shown
-from mecp_cli.workbook.loops import free_energy_loop
+from mecp_cli.workbook.building.build import build_case
+from mecp_cli.workbook.building.changes import Change, apply_changes, find_target, outside_changes
+from mecp_cli.workbook.building.listing import list_inputs, shown
+from mecp_cli.workbook.building.scenario import Scenario
+from mecp_cli.workbook.building.settle import Settler
+from mecp_cli.workbook.checks.bill_rules import check_charges, question_charges
+from mecp_cli.workbook.checks.doubts import question_case, question_changes
+from mecp_cli.workbook.checks.finance_rules import check_finance, question_finance
+from mecp_cli.workbook.checks.loops import free_energy_loop
+from mecp_cli.workbook.checks.rules import check_rules
+from mecp_cli.workbook.checks.series_checks import check_yield
+from mecp_cli.workbook.checks.site_rules import check_site, check_site_rows, question_critical_shares
 from mecp_cli.workbook.names import listed
+from mecp_cli.workbook.parsing.hourly import Hourly
+from mecp_cli.workbook.parsing.tariffs import Clock, tariff_series
 from mecp_cli.workbook.records import Findings, Refusal, Source, Tables
-from mecp_cli.workbook.rules import check_rules
-from mecp_cli.workbook.scenario import Scenario
-from mecp_cli.workbook.series_checks import check_yield
-from mecp_cli.workbook.settle import Settler
-from mecp_cli.workbook.site_rules import check_site, check_site_rows, question_critical_shares
-from mecp_cli.workbook.tariffs import Clock, tariff_series
 
 _BEFORE_TARIFFS = (schema.TARIFFS.name, schema.HOLIDAYS.name)
 _MOST_PROBLEMS_A_SHEET = 200

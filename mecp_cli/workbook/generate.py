@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from mecp_cli.workbook import samples
-from mecp_cli.workbook.reference import reference_page
-from mecp_cli.workbook.writer import write_input_workbook
+from mecp_cli.workbook.writing.reference import reference_page
+from mecp_cli.workbook.writing.writer import write_input_workbook
 
 WORKBOOKS = {
     "templates/input.xlsx": samples.template,

@@ -6,7 +6,7 @@ from pathlib import Path
 from mecp_cli.case.study import Study
 from mecp_cli.problems import InputError, Problem
 from mecp_cli.workbook.book import Book
-from mecp_cli.workbook.ranges import LARGEST
+from mecp_cli.workbook.checks.ranges import LARGEST
 from mecp_cli.workbook.reader import parse_book
 from mecp_cli.workbook.schema import CARRIERS
 

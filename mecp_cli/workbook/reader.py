@@ -16,18 +16,18 @@ from mecp_cli.series.cells import quoted
 from mecp_cli.series.limits import read_bytes
 from mecp_cli.workbook import schema
 from mecp_cli.workbook.book import Book
-from mecp_cli.workbook.changes import Change, apply_changes, read_change, refuse_own_horizon, split_values
-from mecp_cli.workbook.files import read_sheets
-from mecp_cli.workbook.hourly import read_hourly
-from mecp_cli.workbook.layout import is_ours, sort_sheets
+from mecp_cli.workbook.building.changes import Change, apply_changes, read_change, refuse_own_horizon, split_values
+from mecp_cli.workbook.building.settle import Settler
+from mecp_cli.workbook.checks.series_checks import check_demand
+from mecp_cli.workbook.exchange.report_notes import is_notes_sheet, read_notes
+from mecp_cli.workbook.parsing.files import read_sheets
+from mecp_cli.workbook.parsing.hourly import read_hourly
+from mecp_cli.workbook.parsing.layout import is_ours, sort_sheets
+from mecp_cli.workbook.parsing.tables import read_tables
+from mecp_cli.workbook.parsing.tariffs import make_clock
+from mecp_cli.workbook.parsing.telling import tell_notes
+from mecp_cli.workbook.parsing.trajectories import read_trajectories
 from mecp_cli.workbook.records import Findings, Refusal, Tables
-from mecp_cli.workbook.report_notes import is_notes_sheet, read_notes
-from mecp_cli.workbook.series_checks import check_demand
-from mecp_cli.workbook.settle import Settler
-from mecp_cli.workbook.tables import read_tables
-from mecp_cli.workbook.tariffs import make_clock
-from mecp_cli.workbook.telling import tell_notes
-from mecp_cli.workbook.trajectories import read_trajectories
 
 
 def read_workbook(path: str | PathLike[str], changes: Mapping[str, object] | None = None) -> Study:

@@ -16,7 +16,7 @@ from mecp_cli.series.files.sources import Source
 from mecp_cli.series.findings import Findings, Refused
 from mecp_cli.series.options import Options
 from mecp_cli.series.parts import Request
-from mecp_cli.workbook.series_input import open_files, read_series_file
+from mecp_cli.workbook.exchange.series_input import open_files, read_series_file
 from tests.series.synthetic import starts
 
 KWH = [9000, 8000, 6500, 4000, 2000, 1200, 1240, 1240, 1500, 3500, 6000, 8500]

@@ -4,7 +4,8 @@ import pytest
 
 from mecp_cli.problems import InputError
 from mecp_cli.series.sheet import read_series
-from mecp_cli.workbook import files, hourly, reader
+from mecp_cli.workbook import reader
+from mecp_cli.workbook.parsing import files, hourly
 from tests.books import grid, site
 
 _SERIES_READ = {}

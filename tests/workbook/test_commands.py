@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from mecp_cli.cli.main import main
-from mecp_cli.workbook.files import read_sheets
+from mecp_cli.workbook.parsing.files import read_sheets
 from tests.books import BOILER, site, write_book
 
 

@@ -10,7 +10,7 @@ from openpyxl import Workbook
 from mecp_cli.problems import InputError
 from mecp_cli.series import limits
 from mecp_cli.series.cells import ErrorCell, Percent, UnsavedFormula
-from mecp_cli.workbook.files import read_sheets
+from mecp_cli.workbook.parsing.files import read_sheets
 
 SHEET = "xl/worksheets/sheet1.xml"
 OLE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"

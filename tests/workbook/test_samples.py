@@ -9,11 +9,11 @@ import pytest
 from pytest import approx
 
 from mecp_cli.workbook import generate, samples, schema
-from mecp_cli.workbook.files import read_sheets
+from mecp_cli.workbook.parsing.files import read_sheets
 from mecp_cli.workbook.reader import read_workbook
-from mecp_cli.workbook.reference import reference_page
-from mecp_cli.workbook.validation import cell_rule
-from mecp_cli.workbook.writer import write_input_workbook
+from mecp_cli.workbook.writing.reference import reference_page
+from mecp_cli.workbook.writing.validation import cell_rule
+from mecp_cli.workbook.writing.writer import write_input_workbook
 from tests.workbook.compare import leaves
 
 ROOT = Path(__file__).parents[2]

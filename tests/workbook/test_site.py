@@ -8,7 +8,7 @@ from pytest import approx
 from mecp_cli.api import chosen_cases
 from mecp_cli.case.inputs import Outage
 from mecp_cli.problems import InputError
-from mecp_cli.workbook.periods import read_moment
+from mecp_cli.workbook.parsing.periods import read_moment
 from mecp_cli.workbook.records import Refusal
 from tests.books import BOILER, TANK
 

@@ -14,15 +14,15 @@ from mecp_cli.series.loose import Series
 from mecp_cli.series.notes import Note
 from mecp_cli.series.uses import Use
 from mecp_cli.workbook import schema
+from mecp_cli.workbook.exchange.report_notes import Noted
+from mecp_cli.workbook.exchange.series_output import write_series
+from mecp_cli.workbook.parsing.telling import tell_notes
 from mecp_cli.workbook.reader import read_workbook
 from mecp_cli.workbook.records import Source
-from mecp_cli.workbook.report_notes import Noted
-from mecp_cli.workbook.series_output import write_series
-from mecp_cli.workbook.telling import tell_notes
 from mecp_cli.workbook.template import prices, site
 from mecp_cli.workbook.template.content import template
 from mecp_cli.workbook.template.site import Site, read_site
-from mecp_cli.workbook.writer import write_input_workbook
+from mecp_cli.workbook.writing.writer import write_input_workbook
 from tests.series.test_weather import epw
 
 ROOT = Path(__file__).parents[2]

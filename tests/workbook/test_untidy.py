@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 from mecp_cli.series.cells import Percent
-from mecp_cli.workbook.files import read_sheets
+from mecp_cli.workbook.parsing.files import read_sheets
 from mecp_cli.workbook.reader import read_workbook
 from tests.books import BOILER, site, write_book
 from tests.workbook.compare import assert_same_cases

@@ -13,7 +13,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 from mecp_cli.case.inputs import Array
 from mecp_cli.report.kit.book import DIGITS, Book
 from mecp_cli.report.kit.formulas import with_formulas
-from mecp_cli.workbook.packing import packed
+from mecp_cli.workbook.writing.packing import packed
 
 ROWS_AT_ONCE = 8192
 LONGEST_CELL_XML = 40

@@ -6,7 +6,7 @@ from mecp_cli.report.sweep.frontier import write_frontier
 from mecp_cli.report.sweep.summary import write_summary
 from mecp_cli.report.sweep.variations import write_early_purchases, write_purchases, write_runs, write_sensitivity
 from mecp_cli.sweep.findings import Sweep
-from mecp_cli.workbook.packing import packed
+from mecp_cli.workbook.writing.packing import packed
 
 SHEETS = (
     write_warnings,

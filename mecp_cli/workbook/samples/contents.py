@@ -4,7 +4,7 @@ import datetime as dt
 
 from mecp_cli.case.inputs import Array
 from mecp_cli.workbook.samples import paper, solar_heat, synthetic
-from mecp_cli.workbook.writer import Content, Record
+from mecp_cli.workbook.writing.writer import Content, Record
 
 _PV_YIELD = "PV yield (kW/kWp)"
 _SYNTHETIC = "The hourly demands and the PV yield are synthetic: made by a script, not measured."

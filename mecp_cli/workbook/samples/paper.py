@@ -1,6 +1,6 @@
 """The prices and catalogue of the paper's Tables 3 to 6, as workbook rows."""
 
-from mecp_cli.workbook.writer import Record
+from mecp_cli.workbook.writing.writer import Record
 
 GAS_KG_PER_KWH = 0.202
 ROOF_LIMIT: Record = {"Technology": "PV", "Maximum": 3300, "Name": "Roof"}

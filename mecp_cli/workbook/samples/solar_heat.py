@@ -1,6 +1,6 @@
 """Solar collectors and a pit store, as workbook rows. Their prices and losses are assumed."""
 
-from mecp_cli.workbook.writer import Record
+from mecp_cli.workbook.writing.writer import Record
 
 YIELD = "Collector yield"
 

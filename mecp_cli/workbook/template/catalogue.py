@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from mecp_cli.workbook.template import prices
 from mecp_cli.workbook.template.prices import Technology
-from mecp_cli.workbook.writer import Record
+from mecp_cli.workbook.writing.writer import Record
 
 _ROUND = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
 

@@ -6,12 +6,13 @@ from mecp_cli.series.bills.peaks import HEAT_ALLOWANCE
 from mecp_cli.series.loose import Series
 from mecp_cli.series.notes import Note
 from mecp_cli.series.summary import hour_starts
-from mecp_cli.workbook import guide, schema
-from mecp_cli.workbook.report_notes import Noted, noted
+from mecp_cli.workbook import schema
+from mecp_cli.workbook.exchange.report_notes import Noted, noted
 from mecp_cli.workbook.template import prices
 from mecp_cli.workbook.template.catalogue import Load, Offer, electric_peak, offers, rounded
 from mecp_cli.workbook.template.site import CARRIERS, ROLES, Site
-from mecp_cli.workbook.writer import Content, Record
+from mecp_cli.workbook.writing import guide
+from mecp_cli.workbook.writing.writer import Content, Record
 
 FIRST_SIGHT = {
     "Settings": ("Project", "Currency", "First year", "Years", "Discount rate", "Residual value", "CO2 price"),

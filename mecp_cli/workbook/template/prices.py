@@ -6,7 +6,7 @@ most of it from the Danish Energy Agency's technology catalogues.
 
 from dataclasses import dataclass
 
-from mecp_cli.workbook.writer import Record
+from mecp_cli.workbook.writing.writer import Record
 
 YEARS = (2025, 2030, 2035, 2040, 2045, 2050)
 NET_OF_GROSS = 0.9

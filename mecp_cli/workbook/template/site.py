@@ -17,8 +17,8 @@ from mecp_cli.series.weather.from_weather import Model, read_weather
 from mecp_cli.series.weather.heat_pump import ColdOutput, HeatPump
 from mecp_cli.series.weather.sun import Panels
 from mecp_cli.series.words import FREE_TEXT, TIME
+from mecp_cli.workbook.exchange.series_input import open_files, read_series_file
 from mecp_cli.workbook.names import by_key, listed, nearest
-from mecp_cli.workbook.series_input import open_files, read_series_file
 from mecp_cli.workbook.template.prices import PRICES
 
 CARRIERS = {"Electricity": "kWh", "Gas": "kWh", "Heat": "kWh", "Cooling": "kWh", "Hydrogen": "kWh", "Water": "m3"}

@@ -8,13 +8,13 @@ from mecp_cli.series.cells import Cell, Grid, Percent, cell_at, cell_name, clean
 from mecp_cli.series.numbers import AmbiguousNumber, Mark, NumberError, is_number, read_number
 from mecp_cli.series.units import parse_unit, split_header
 from mecp_cli.workbook import schema
-from mecp_cli.workbook.conversions import differs, is_per_cent
-from mecp_cli.workbook.layout import Column, Layout, find_layout
 from mecp_cli.workbook.names import by_key, hint, nearest
-from mecp_cli.workbook.quantities import Quantity, mark_among, without_unit
+from mecp_cli.workbook.parsing.conversions import differs, is_per_cent
+from mecp_cli.workbook.parsing.layout import Column, Layout, find_layout
+from mecp_cli.workbook.parsing.quantities import Quantity, mark_among, without_unit
+from mecp_cli.workbook.parsing.values import read_value
 from mecp_cli.workbook.records import Entry, Findings, GivenUnit, Refusal, Row, Tables
 from mecp_cli.workbook.schema import SETTINGS, Field, Sheet
-from mecp_cli.workbook.values import read_value
 
 _NOT_ROWS = (SETTINGS, schema.DEMANDS, schema.PROFILES, schema.TRAJECTORIES)
 _KEPT_AS_TYPED = (schema.CHANGES["Value"], schema.SWEEP["Values"])

@@ -7,12 +7,12 @@ import numpy as np
 from mecp_cli.case.inputs import Yearly
 from mecp_cli.series.cells import Cell, Grid, Percent, cell_name, is_blank, name_key, quoted
 from mecp_cli.series.numbers import Mark, NumberError, read_number
-from mecp_cli.workbook.conversions import in_unit, is_per_cent
-from mecp_cli.workbook.layout import Column, Layout, find_layout
-from mecp_cli.workbook.quantities import Quantity, mark_among, read_quantity
+from mecp_cli.workbook.parsing.conversions import in_unit, is_per_cent
+from mecp_cli.workbook.parsing.layout import Column, Layout, find_layout
+from mecp_cli.workbook.parsing.quantities import Quantity, mark_among, read_quantity
+from mecp_cli.workbook.parsing.tables import question_fractions, read_entry
 from mecp_cli.workbook.records import Entry, Findings, Refusal, Source
 from mecp_cli.workbook.schema import TRAJECTORIES
-from mecp_cli.workbook.tables import question_fractions, read_entry
 
 PER_CENT_CELLS = "share"
 """The unit of a trajectory whose cells are all shown as per cent."""

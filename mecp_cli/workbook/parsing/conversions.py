@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from mecp_cli.series.cells import name_key, quoted
 from mecp_cli.series.units import UnitError, conversion, parse_unit
-from mecp_cli.workbook.quantities import Quantity
+from mecp_cli.workbook.parsing.quantities import Quantity
 from mecp_cli.workbook.records import Refusal
 from mecp_cli.workbook.schema import Field
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from mecp_cli.case.inputs import HOURS_A_YEAR, Carrier, Case, Device, Rate
 from mecp_cli.series.cells import name_key, quoted
-from mecp_cli.workbook.changes import Change
+from mecp_cli.workbook.building.changes import Change
+from mecp_cli.workbook.building.scenario import Scenario
 from mecp_cli.workbook.names import listed
 from mecp_cli.workbook.records import Findings, Row
-from mecp_cli.workbook.scenario import Scenario
 from mecp_cli.workbook.schema import CARRIERS, DEVICES, EXISTING, LIMITS, MEASURES, OUTAGES, STORAGE
 
 # Only in these is it known what a kWh, or a kW of plant, can cost. In others, prices are compared with each other.

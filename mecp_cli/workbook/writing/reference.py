@@ -1,7 +1,8 @@
 """The reference page, `docs/workbook.md`, from the schema."""
 
-from mecp_cli.workbook import guide, schema
+from mecp_cli.workbook import schema
 from mecp_cli.workbook.schema import Field, Sheet
+from mecp_cli.workbook.writing import guide
 
 _INTRODUCTION = """\
 # The input workbook

@@ -5,7 +5,7 @@ import numpy as np
 from mecp_cli.case.inputs import HOURS_A_YEAR, Array
 from mecp_cli.series.cells import quoted
 from mecp_cli.words import day_of
-from mecp_cli.workbook.ranges import LARGEST
+from mecp_cli.workbook.checks.ranges import LARGEST
 from mecp_cli.workbook.records import Findings, Source
 
 _WEEK = 168

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
+from mecp_cli.workbook.checks.rules import plan_years
 from mecp_cli.workbook.records import Row, Source, Tables
-from mecp_cli.workbook.rules import plan_years
 from mecp_cli.workbook.schema import CARRIERS, DEVICES, EXISTING, LIMITS, MEASURES, OUTAGES, SCENARIOS, Sheet
 
 _SHAPING = ("Variant", "Technology", "Input", "Output", "Second output", "Alternative output", "Second input")

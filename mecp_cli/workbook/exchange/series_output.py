@@ -13,8 +13,8 @@ from pathlib import Path
 from mecp_cli.files import write_whole
 from mecp_cli.series.loose import Series
 from mecp_cli.series.summary import hour_starts
-from mecp_cli.workbook import report_notes
-from mecp_cli.workbook.report_notes import Noted
+from mecp_cli.workbook.exchange import report_notes
+from mecp_cli.workbook.exchange.report_notes import Noted
 
 SUFFIXES = (".xlsx", ".csv")
 SYNTHETIC_MARK = ", synthetic"
@@ -65,7 +65,7 @@ def _write_xlsx(
     from openpyxl import Workbook
     from openpyxl.styles import Alignment, Font
 
-    from mecp_cli.workbook.packing import packed
+    from mecp_cli.workbook.writing.packing import packed
 
     book = Workbook()
     sheet = book.worksheets[0]

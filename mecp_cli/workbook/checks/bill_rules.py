@@ -9,8 +9,8 @@ from mecp_cli.case.inputs import HOURS_A_YEAR, Carrier, Case, PeakCharge
 from mecp_cli.series.cells import name_key, quoted
 from mecp_cli.weeks.week import MONTH_OF_HOUR
 from mecp_cli.words import MONTHS
+from mecp_cli.workbook.building.scenario import Scenario
 from mecp_cli.workbook.records import Findings, Row, Source, Tables
-from mecp_cli.workbook.scenario import Scenario
 from mecp_cli.workbook.schema import CARRIERS, PEAK_CHARGES, PRICE_STEPS
 
 

@@ -8,9 +8,9 @@ from mecp_cli.case.inputs import HOURS_A_YEAR, Carrier, Case, Measure
 from mecp_cli.case.uses import is_paid
 from mecp_cli.plan.plant import fixed_lines
 from mecp_cli.series.cells import quoted
+from mecp_cli.workbook.building.scenario import Scenario
 from mecp_cli.workbook.names import listed
 from mecp_cli.workbook.records import Findings, Row, Source, Tables
-from mecp_cli.workbook.scenario import Scenario
 from mecp_cli.workbook.schema import CARRIERS, DEVICES, MEASURES, OUTAGES, STORAGE
 
 

@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 from mecp_cli.case.inputs import HOURS_A_YEAR
 from mecp_cli.series.cells import name_key, quoted
 from mecp_cli.words import MONTHS
-from mecp_cli.workbook.conversions import in_unit
-from mecp_cli.workbook.periods import DAYS, HOLIDAY, SUNDAY, months_of
-from mecp_cli.workbook.quantities import Quantity
+from mecp_cli.workbook.parsing.conversions import in_unit
+from mecp_cli.workbook.parsing.periods import DAYS, HOLIDAY, SUNDAY, months_of
+from mecp_cli.workbook.parsing.quantities import Quantity
 from mecp_cli.workbook.records import Findings, Refusal, Row, Source, Tables
 from mecp_cli.workbook.schema import HOLIDAYS, PEAK_CHARGES, TARIFFS
 

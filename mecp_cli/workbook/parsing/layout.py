@@ -7,9 +7,9 @@ from mecp_cli.problems import Level, Problem
 from mecp_cli.series.cells import Cell, Grid, cell_at, cell_name, clean, is_blank, name_key, quoted
 from mecp_cli.series.units import split_header
 from mecp_cli.series.words import FREE_TEXT
-from mecp_cli.workbook import files
-from mecp_cli.workbook.merges import spread_merged
 from mecp_cli.workbook.names import by_key, hint, listed, nearest
+from mecp_cli.workbook.parsing import files
+from mecp_cli.workbook.parsing.merges import spread_merged
 from mecp_cli.workbook.records import Findings, GivenUnit
 from mecp_cli.workbook.schema import GUIDE_SHEET, MEASURES, OUTAGES, SETTINGS_COLUMNS, SHEETS, Sheet
 

@@ -21,9 +21,9 @@ from mecp_cli.series.summary import doubts
 from mecp_cli.series.units import split_header
 from mecp_cli.series.uses import Use
 from mecp_cli.series.weather.epw import is_weather
-from mecp_cli.workbook.files import is_workbook, read_sheets
-from mecp_cli.workbook.report_notes import Noted, is_notes_sheet, read_notes
-from mecp_cli.workbook.series_output import SYNTHETIC_MARK, notes_path
+from mecp_cli.workbook.exchange.report_notes import Noted, is_notes_sheet, read_notes
+from mecp_cli.workbook.exchange.series_output import SYNTHETIC_MARK, notes_path
+from mecp_cli.workbook.parsing.files import is_workbook, read_sheets
 
 
 @dataclass(frozen=True)

@@ -12,13 +12,13 @@ from mecp_cli.problems import Problem
 from mecp_cli.series.cells import Percent, name_key, quoted
 from mecp_cli.series.units import split_header
 from mecp_cli.workbook import schema
-from mecp_cli.workbook.conversions import scale
+from mecp_cli.workbook.checks.ranges import check_number
 from mecp_cli.workbook.names import by_key, hint, nearest, split_names
-from mecp_cli.workbook.quantities import Quantity
-from mecp_cli.workbook.ranges import check_number
+from mecp_cli.workbook.parsing.conversions import scale
+from mecp_cli.workbook.parsing.quantities import Quantity
+from mecp_cli.workbook.parsing.trajectories import PER_CENT_CELLS
 from mecp_cli.workbook.records import Entry, Findings, Refusal, Row, Source, Tables
 from mecp_cli.workbook.schema import CARRIERS, DEVICES, PROFILES, STORAGE, TARIFFS, TRAJECTORIES, Field
-from mecp_cli.workbook.trajectories import PER_CENT_CELLS
 
 BASE_SCENARIO = "Base"
 _HOMES = {

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping
 from mecp_cli.case.study import InputTable, InputValue
 from mecp_cli.series.cells import Percent
 from mecp_cli.workbook import schema
+from mecp_cli.workbook.parsing.tariffs import header_unit
+from mecp_cli.workbook.parsing.trajectories import PER_CENT_CELLS
 from mecp_cli.workbook.records import Entry, Row, Source, Tables
 from mecp_cli.workbook.schema import Field, Sheet
-from mecp_cli.workbook.tariffs import header_unit
-from mecp_cli.workbook.trajectories import PER_CENT_CELLS
 
 
 def list_inputs(tables: Tables, sources: Mapping[str, Source], calendar_year: int) -> tuple[InputTable, ...]:

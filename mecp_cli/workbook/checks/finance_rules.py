@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from mecp_cli.case.inputs import Case
 from mecp_cli.series.cells import quoted
+from mecp_cli.workbook.building.scenario import Scenario
 from mecp_cli.workbook.records import Findings
-from mecp_cli.workbook.scenario import Scenario
 
 
 def check_finance(case: Case, scenario: Scenario, findings: Findings) -> None:

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 
 from mecp_cli.problems import InputError, Problem
 from mecp_cli.series.cells import name_key, quoted
+from mecp_cli.workbook.exchange.report_notes import SHEET, Noted
 from mecp_cli.workbook.records import Source
-from mecp_cli.workbook.report_notes import SHEET, Noted
 
 
 def tell_notes(notes: Sequence[Noted], series: Sequence[Source], value_at: Callable[[str], object]) -> list[Problem]:

@@ -3,7 +3,7 @@
 from mecp_cli.problems import Problem
 from mecp_cli.series.cells import Grid, cell_at, cell_name, is_blank
 from mecp_cli.series.numbers import is_number
-from mecp_cli.workbook.files import Sheet
+from mecp_cli.workbook.parsing.files import Sheet
 from mecp_cli.workbook.records import Findings
 from mecp_cli.workbook.schema import DEMANDS, PROFILES
 

@@ -25,12 +25,12 @@ from mecp_cli.case.inputs import (
     Yearly,
 )
 from mecp_cli.series.cells import name_key
-from mecp_cli.workbook.periods import months_of
+from mecp_cli.workbook.building.scenario import Scenario
+from mecp_cli.workbook.parsing.periods import months_of
+from mecp_cli.workbook.parsing.tariffs import Clock, peak_window
+from mecp_cli.workbook.parsing.trajectories import by_year
 from mecp_cli.workbook.records import Row, Source
-from mecp_cli.workbook.scenario import Scenario
 from mecp_cli.workbook.schema import CARRIERS, DEVICES, MEASURES, PEAK_CHARGES, PRICE_STEPS, STORAGE, TRAJECTORIES
-from mecp_cli.workbook.tariffs import Clock, peak_window
-from mecp_cli.workbook.trajectories import by_year
 
 
 def build_case(scenario: Scenario, demands: Mapping[str, Source], clock: Clock) -> Case:

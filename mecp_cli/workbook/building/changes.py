@@ -10,10 +10,10 @@ from mecp_cli.series.numbers import NumberError, is_number, read_number
 from mecp_cli.series.units import split_header
 from mecp_cli.workbook import schema
 from mecp_cli.workbook.names import by_key, hint
-from mecp_cli.workbook.quantities import without_unit
+from mecp_cli.workbook.parsing.quantities import without_unit
+from mecp_cli.workbook.parsing.tables import read_entry
 from mecp_cli.workbook.records import Entry, Findings, GivenUnit, Refusal, Tables
 from mecp_cli.workbook.schema import SETTINGS, Field, Sheet
-from mecp_cli.workbook.tables import read_entry
 
 _ADDRESSED = {name_key(sheet.name): sheet for sheet in schema.SHEETS if sheet.key and not sheet.columns}
 _SERIES = by_key(sheet.name for sheet in schema.SHEETS if sheet.columns)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 
 from mecp_cli.series.cells import name_key, quoted
 from mecp_cli.workbook import schema
-from mecp_cli.workbook.conversions import is_other_energy_unit
+from mecp_cli.workbook.parsing.conversions import is_other_energy_unit
 from mecp_cli.workbook.records import Findings, Row, Source, Tables
 
 _NEED_INPUT = (

@@ -11,9 +11,11 @@ from typing import Any
 import xlsxwriter
 from xlsxwriter.utility import xl_rowcol_to_cell
 
-from mecp_cli.workbook import guide, report_notes, schema
+from mecp_cli.workbook import schema
+from mecp_cli.workbook.exchange import report_notes
 from mecp_cli.workbook.schema import Field, Sheet
-from mecp_cli.workbook.validation import cell_rule
+from mecp_cli.workbook.writing import guide
+from mecp_cli.workbook.writing.validation import cell_rule
 
 Record = dict[str, object]
 """One row, by header."""

@@ -1,0 +1,1 @@
+"""Records to cases: values settled, changes applied, and each scenario's rows built."""

@@ -1,0 +1,1 @@
+"""The files that `mecp series` reads and writes, with the notes that travel into a workbook."""

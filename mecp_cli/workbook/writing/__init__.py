@@ -1,0 +1,1 @@
+"""Writing input workbooks and their reference page from the schema."""
