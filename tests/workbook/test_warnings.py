@@ -9,6 +9,7 @@ HOUR = np.arange(8760)
 DAY, OF_DAY = HOUR // 24, HOUR % 24
 LOAD = 60.0 + OF_DAY
 SUN = np.maximum(0, 0.8 - np.abs(OF_DAY - 12) / 8)
+COLLECTORS = SUN * np.where(abs(DAY - 182) < 120, 1, 0.3) * ~np.isin(DAY, (3, 9, 10, *range(20, 28), 340, 351))
 GAS, HEAT = {"Carrier": "Gas", "Price": 0.05}, {"Carrier": "Heat"}
 PLAN = {"First year": 2021, "Years": 3}
 SOLAR = BOILER | {"Variant": "Solar", "Input": None, "Efficiency": None, "Profile": "Sun"}
@@ -32,6 +33,7 @@ def solar(values):
         (solar(np.roll(SUN, 9)), "Profiles!A25", "at night"),
         (solar(SUN * 1000), "Profiles!A14", "W/kWp"),
         (solar(SUN * (DAY // 10 != 5)), "Profiles!A1197", "zero for"),
+        (solar(COLLECTORS * (DAY // 10 != 18)), "Profiles!A4317", "zero for"),
         (gas(Price=69.5), "Carriers!B2", "divide it by 1,000"),
         (gas(Price=0.00007), "Carriers!B2", "twice"),
         (gas(Price="P") | {"Trajectories": {"Year": [2021, 2023], "P": [0.05, 60]}}, "Carriers!B2", "about 60 a kWh"),
@@ -78,10 +80,11 @@ def test_warning(read, sheets, place, words):
         {"Demands": {"Heat": LOAD * (DAY % 7 < 5) * (OF_DAY > 6)}},
         {"Demands": {"Heat": LOAD * np.maximum(0, np.cos(DAY / 58))}},
         solar(SUN),
+        solar(COLLECTORS),
         solar(0.3 + 0.2 * np.sin(HOUR / 50)),
         gas(Price=25) | {"Settings": PLAN | {"Currency": "JPY"}},
     ],
-    ids=["closed at night and weekends", "heating season", "sun", "wind", "yen"],
+    ids=["closed at night and weekends", "heating season", "sun", "collectors in a dull winter", "wind", "yen"],
 )
 def test_ordinary_inputs_get_no_warning(read, sheets):
     assert read(**sheets).problems == ()

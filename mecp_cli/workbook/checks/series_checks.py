@@ -11,6 +11,7 @@ from mecp_cli.workbook.records import Findings, Source
 _WEEK = 168
 _SPIKE_HOURS, _SPIKE_RATIO = 6, 2.5
 _DEAD_DEMAND_HOURS, _DEAD_YIELD_HOURS = 12, 120
+_LONGER_THAN_A_NIGHT, _DULL_SPELLS = 30, 3
 _NIGHT = (23, 0, 1, 2)
 
 
@@ -89,7 +90,15 @@ def _warn_of_dead_meter(demand: Source, values: Array, findings: Findings) -> No
 
 
 def _warn_of_dark_days(profile: Source, values: Array, findings: Findings) -> None:
-    if runs := _zero_runs(values, _DEAD_YIELD_HOURS):
+    """Collectors yield nothing on a dull winter day. Where such days come and go, a long run of them is weather."""
+    spells = _zero_runs(values, _LONGER_THAN_A_NIGHT)
+    comes_and_goes = sum(end - start < _DEAD_YIELD_HOURS for start, end in spells) >= _DULL_SPELLS
+
+    def is_weather(start: int, end: int) -> bool:
+        around = values.take(np.r_[start - _WEEK : start, end : end + _WEEK], mode="wrap")
+        return comes_and_goes and bool(around.mean() < values.mean())
+
+    if runs := [run for run in _zero_runs(values, _DEAD_YIELD_HOURS) if not is_weather(*run)]:
         _tell_zeros(profile, runs, "If the meter or the plant was out, fill them from a like period.", findings)
 
 

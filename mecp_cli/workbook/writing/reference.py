@@ -76,7 +76,7 @@ Each year's plant is run through the outage's hours, with that year's demands, y
 loads. Stores begin at Starting charge and may end empty. Demand beyond the Critical share may be shed; Unserved cost
 does not excuse the rest. What is bought in an outage keeps to Import limit, and counts towards no bill, Yearly limit or
 CO2 cap. An outage that passes 31 December goes on with 1 January of the same year. Only the stated start is
-guaranteed: the [report](report.md#outages) tells how long the site would last from every other hour.""",
+guaranteed: the [report](site.md#outages) tells how long the site would last from every other hour.""",
     "Existing": """\
 Units installed before First year cost maintenance, age, retire on time and have no residual value.
 A row whose service ends before First year is refused.""",
