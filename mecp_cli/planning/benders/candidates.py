@@ -16,37 +16,45 @@ from mecp_cli.planning.decomposition import Decomposition
 
 
 def next_plan(decomposition: Decomposition, search: Search, effort: int) -> Array | None:
-    """The first tidy plan that holds and promises to close the gap, or else the cheapest; None if it is no gain."""
-    master, allowed = decomposition.master, search.allowed
+    """The first tidy plan that promises to close the gap, or else the cheapest; None if it is no gain."""
+    master, run, allowed = decomposition.master, decomposition.run, search.allowed
     if not len(master.purchases):
         return search.centre
-    loss = min(search.best.cost - search.best.relaxed_cost, 0.5 * allowed) if search.best else 0.1 * allowed
-    levels, found = list(TUNING.tidiness[min(effort, 1) :][:2]), list[Array]()
+    loss = min(search.best.cost - search.best.relaxed_cost, 0.5 * allowed) if search.best else 0.15 * allowed
+    found, units, offered = list[tuple[float, Array]](), None, search.proposals
     for turn in range(3 * TUNING.proposals):
         if search.choice.x is not None and (turn or not master.serves(search.choice.x)):
             search = replace(search, choice=choose_again(decomposition, search, effort))
-        if (units := propose(decomposition, search, levels[0], effort)) is None:
+        aim = max(search.bound, search.choice.bound, master.estimate(search.centre)) + allowed - loss
+        offered = offered or proposals(decomposition, search, effort + (len(found) > 1))
+        if not (new := [x for x in offered if search.times_polished(master.purchases.plan(x)) < 0]):
+            units = offered[-1] if offered else units
             break
-        holds, aim = _holds(decomposition, units, allowed), max(search.bound, search.choice.bound) + allowed - loss
-        if master.serves(units) and search.times_polished(master.purchases.plan(units)) < 0:
-            if holds and master.estimate(units) <= aim or decomposition.run.in_a_hurry:
-                return units
-            found.append(units)
-        levels, search = levels[holds:], replace(search, steering=(*search.steering, *margins(master, units)))
-        if not levels or turn + 1 >= TUNING.proposals and any(map(master.serves, found)):
+        units = next((x for x in new if master.estimate(x) <= aim - 0.25 * allowed), min(new, key=master.estimate))
+        promised, expected = master.estimate(units), _tried(decomposition, units)
+        if expected <= aim or expected < np.inf and run.in_a_hurry:
+            return units
+        found += [(expected, units)] if expected < np.inf else []
+        if len(found) >= TUNING.proposals or expected - promised < 0.1 * allowed:
             break
+        search, offered = replace(search, steering=(*search.steering, *margins(master, units))), ()
     if has_few_offers(decomposition) and (effort or not found) and search.choice.x is not None:
         return in_fewer_units(master.purchases, search.choice.x)
-    cheapest = min(found, key=lambda units: (not master.serves(units), master.estimate(units)), default=units)
+    costs = [max(cost, master.estimate(x)) if master.serves(x) else np.inf for cost, x in found]
+    cheapest = found[int(np.argmin(costs))][1] if found else units
     if cheapest is None or search.best is None:
         return cheapest
     # At first only a plan that would close the gap is worth its schedules; later, less will do.
-    excess = (search.cost - search.bound - allowed) * (decomposition.run.seconds < decomposition.run.seconds_left)
-    return (
-        cheapest
-        if search.cost - master.estimate(cheapest) - loss > max(0.1 * allowed, excess) / max(effort, 1)
-        else None
-    )
+    excess = (search.cost - search.bound - allowed) * (run.seconds < run.seconds_left)
+    gain = search.cost - min(costs, default=master.estimate(cheapest)) - loss
+    return cheapest if gain > max(0.1 * allowed, excess) / max(effort, 1) else None
+
+
+def proposals(decomposition: Decomposition, search: Search, effort: int) -> tuple[Array, ...]:
+    """Two plans made side by side, the tidier first."""
+    levels = TUNING.tidiness[min(effort, 1) :][:2]
+    made = decomposition.run.map(lambda tidiness: propose(decomposition, search, tidiness, effort), levels)
+    return tuple(units for units in made if units is not None)
 
 
 def repaired(decomposition: Decomposition, search: Search, units: Array) -> Array | None:
@@ -62,19 +70,12 @@ def repaired(decomposition: Decomposition, search: Search, units: Array) -> Arra
     return None if x is None or master.estimate(x) > search.cost else x[: len(units)].round()
 
 
-def _holds(decomposition: Decomposition, units: Array, allowed: float) -> bool:
-    """Whether the plan costs what its cuts promise. Its tightest years are probed, and more while they surprise."""
-    master, promised, at_once = decomposition.master, decomposition.master.estimate(units), 2 * TUNING.years_a_round
+def _tried(decomposition: Decomposition, units: Array) -> float:
+    """What the plan costs if all years are like its tightest, which are probed; infinite if one of them fails."""
+    master, promised = decomposition.master, decomposition.master.estimate(units)
     years = np.arange(len(master.years))
     spent = np.bincount(master.purchases.y, units * master.purchases.price, len(years))
     tightness = np.r_[spent[1:], np.inf] + 1e-9 * (years % 3 == 1)  # plant ages and demand grows until a purchase
-    order = np.argsort(-tightness, kind="stable").tolist()
-    for first in range(0, len(years), at_once):
-        failing, surprise = decomposition.probe(
-            dict.fromkeys(sorted(order[first : first + at_once]), units), "cuts" if first else "check"
-        )
-        if failing or not master.serves(units) or master.estimate(units) - promised > 0.3 * allowed:
-            return False
-        if surprise <= 0.5 * allowed or decomposition.run.in_a_hurry:
-            break
-    return True
+    tightest = np.argsort(-tightness, kind="stable")[: 2 * TUNING.years_a_round]
+    failing, surprise = decomposition.probe(dict.fromkeys(sorted(tightest.tolist()), units), "check")
+    return np.inf if failing or not master.serves(units) else max(promised + surprise, master.estimate(units))

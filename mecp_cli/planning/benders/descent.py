@@ -14,7 +14,7 @@ def descend(decomposition: Decomposition, centre: Array, fixed: Mask, pace: Pace
     It ends early once such plans are proven to cost `enough`.
     """
     master, radius, least = decomposition.master, pace.radius, -np.inf
-    for _ in range(pace.rounds):
+    for turn in range(pace.rounds):
         x = decomposition.step(centre, radius, fixed)
         if not np.allclose(x[fixed], centre[fixed], atol=1e-6):  # they cannot serve
             return x
@@ -23,7 +23,7 @@ def descend(decomposition: Decomposition, centre: Array, fixed: Mask, pace: Pace
         failing, surprise = decomposition.probe(dict.fromkeys(decomposition.stalest_years(TUNING.years_a_round), x))
         if master.estimate(x) <= master.estimate(centre) or not master.serves(centre):
             centre = x
-        radius = 2.0 * radius if surprise < 0.25 * gain else max(0.5 * radius, pace.radius)
+        radius = 2.0 * radius if surprise < 0.25 * gain else max(0.5 * radius, pace.radius * TUNING.narrowing**turn)
         before, least = least, decomposition.least(centre, fixed)
         unproven = max(promised + surprise - least, 2.0 * (least - before) if failing else 0.0)
         if (

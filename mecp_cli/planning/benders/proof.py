@@ -76,7 +76,7 @@ def bounds_by_year(decomposition: Decomposition, search: Search, effort: int) ->
 
 
 def _nodes(effort: int) -> int:
-    return int(20 * TUNING.nodes * 2 ** min(effort, 10))
+    return int(5 * TUNING.nodes * 2 ** min(effort, 10))
 
 
 def _all_whole(decomposition: Decomposition, search: Search, effort: int) -> Choice:
@@ -112,14 +112,21 @@ def _some_whole(decomposition: Decomposition, search: Search, whole: Mask, effor
 
 
 def _lumpiest(master: Master, x: Array, whole: Mask, allowed: float) -> Mask:
-    """The offers of the further technologies whose units at `x` are, in money, furthest from whole numbers."""
+    """The offers of the further technologies whose units at `x` are, in money, furthest from whole numbers.
+
+    Smaller units that run alike may make up the difference, at their own price.
+    """
     purchases, off = master.purchases, dict[str, float]()
     served = np.minimum(purchases.life, len(master.years) - purchases.y)
-    for variant in sorted(set(purchases.variant[~whole & (x > 1e-6)])):
-        own = purchases.variant == variant
-        counts = np.array([x[own & purchases.serving(y)].sum() for y in master.years])
-        yearly = (purchases.cost / served / master.discount[purchases.y])[own].mean()
-        technology = purchases.technology[own][0]
-        off[technology] = off.get(technology, 0.0) + yearly * master.discount @ np.abs(counts - counts.round())
+    yearly = purchases.cost / served / master.discount[purchases.y] / purchases.size
+    for family in {frozenset(purchases.variant[family]) for family in purchases.families()}:
+        owns = [purchases.variant == variant for variant in sorted(family)]
+        sizes, rates = np.array([(purchases.size[own][0], yearly[own].mean()) for own in owns]).T
+        for own, size, rate in zip(owns, sizes, rates, strict=True):
+            counts = np.array([x[own & ~whole & purchases.serving(y)].sum() for y in master.years])
+            kw = size * np.abs(counts - counts.round())[:, None]
+            money = (rate * np.minimum(kw, sizes / 2) + (rates - rate).clip(0.0) * kw).min(axis=1)
+            technology = purchases.technology[own][0]
+            off[technology] = off.get(technology, 0.0) + master.discount @ money
     least = max(0.7 * max(off.values(), default=0.0), 0.2 * allowed)
     return np.isin(purchases.technology, [name for name, money in off.items() if money >= least])

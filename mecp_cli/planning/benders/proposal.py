@@ -48,7 +48,7 @@ def propose(decomposition: Decomposition, search: Search, tidiness: float, effor
     )
     allowance = run.effort(0.05 * search.allowed / master.money, TUNING.nodes * 2 ** min(effort, 4), 0.1)
     hint = centre.round() if np.allclose(centre, centre.round(), atol=1e-6) else None
-    x = solve_whole(master, with_steady_reserves(tidy, master.rules), offers, cuts, allowance, hint).x
+    x = solve_whole(master, with_steady_reserves(tidy, master.rules), offers, cuts, allowance, hint, 1 + effort).x
     if x is None:
         wide = with_integer_cuts(master, free, search.integer_cuts)
         x = solve_whole(master, wide, offers | purchases.needed, cuts, replace(allowance, gap=5 * allowance.gap)).x

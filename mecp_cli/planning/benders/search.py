@@ -41,6 +41,7 @@ class Search:
     failed: Evaluation | None = None
     scheduled: Mapping[Hashable, int] = field(default_factory=dict)
     earlier_choices: tuple[Array, ...] = ()
+    proposals: tuple[Array, ...] = ()
     steering: tuple[Cut, ...] = ()
     integer_cuts: tuple[IntegerCut, ...] = ()
 

@@ -9,7 +9,7 @@ import numpy as np
 from mecp_cli.case.inputs import HOURS_A_YEAR
 from mecp_cli.investment.rules import keeps_rules
 from mecp_cli.operation.commitment.polish import Polish
-from mecp_cli.planning.benders.candidates import next_plan, repaired
+from mecp_cli.planning.benders.candidates import next_plan, proposals, repaired
 from mecp_cli.planning.benders.descent import descend
 from mecp_cli.planning.benders.feedback import integer_cuts, steering_cuts
 from mecp_cli.planning.benders.proof import bounds_by_year, choose_again, choose_wider, has_few_offers
@@ -60,8 +60,18 @@ def size(decomposition: Decomposition, search: Search, effort: int) -> Iterator[
 
 
 def choose(decomposition: Decomposition, search: Search, effort: int) -> Iterator[Search]:
-    """Solve the master in whole units, and tighten the cuts around its answer, until that answer holds."""
-    master, choice = decomposition.master, choose_wider(decomposition, search, effort)
+    """Solve the master in whole units, and tighten the cuts around its answer, until that answer holds.
+
+    That is needless where tidy plans cost hardly more than fractions do.
+    """
+    master = decomposition.master
+    if not search.choice.whole.any() and not has_few_offers(decomposition):
+        offered = proposals(decomposition, search, effort)
+        rounding = min(map(master.estimate, offered), default=np.inf) - master.estimate(search.centre)
+        if rounding <= 0.5 * search.allowed / max(effort, 1):
+            yield replace(search, proposals=offered)
+            return
+    choice = choose_wider(decomposition, search, effort)
     for turns_left in reversed(range(TUNING.rounds)):
         yield (search := replace(search, choice=choice).with_bound(choice.bound))
         if choice.x is None or not choice.whole.any() or decomposition.run.in_a_hurry or not turns_left:
@@ -79,6 +89,7 @@ def choose(decomposition: Decomposition, search: Search, effort: int) -> Iterato
 def schedule(decomposition: Decomposition, search: Search, effort: int) -> Iterator[Search]:
     """Propose a tidy plan, and run it through every year. A plan that fails is repaired."""
     purchases, units = decomposition.master.purchases, next_plan(decomposition, search, effort)
+    yield (search := replace(search, proposals=()))
     for _ in range(TUNING.proposals):
         if units is None:
             return
