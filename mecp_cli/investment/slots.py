@@ -65,10 +65,11 @@ class Slots:
                 sizes[slot] += line.units * size
         return sizes
 
-    def fleet(self, sizes: Array) -> Fleet:
+    def fleet(self, sizes: Array, *, rough: bool = False) -> Fleet:
         """A fleet close to `sizes`, with few blocks, and with a trace of each absent technology that is for sale.
 
-        The traces give meaning to the values of carriers and stores that the plant does not use yet.
+        The traces give meaning to the values of carriers and stores that the plant does not use yet. A `rough` fleet
+        has all ages of a kind in one block, which halves the pivots.
         """
         present = {kind.example.technology for kind in self.kinds if sizes[kind.slots].sum() > self._trace}
         devices, banks = [], []
@@ -77,7 +78,7 @@ class Slots:
             if variant.technology in self._for_sale - present:
                 present.add(variant.technology)
                 by_age = np.maximum(by_age, self._trace * (np.arange(len(by_age)) == 0))
-            for health, size in _vintages(by_age, kind.health):
+            for health, size in _vintages(by_age, kind.health, 1 if rough else _MOST_VINTAGES):
                 if isinstance(variant, Store):
                     banks.append(Bank(variant, size))
                 elif isinstance(variant, Device):
@@ -90,14 +91,14 @@ def _ages(variant: Variant) -> bool:
     return isinstance(variant, Device) and variant.input is not None and variant.degradation > 0
 
 
-def _vintages(by_age: Array, health: Array) -> list[tuple[float, float]]:
+def _vintages(by_age: Array, health: Array, most: int) -> list[tuple[float, float]]:
     """(health, size) of a few groups, merging first the neighbours whose merger changes least."""
     groups = [(float(health[age]), float(by_age[age])) for age in np.flatnonzero(by_age > 1e-7)]
     while len(groups) > 1:
         pairs = zip(groups, groups[1:], strict=False)
         changes = [(newer[0] - older[0]) * min(newer[1], older[1]) for newer, older in pairs]
         i = int(np.argmin(changes))
-        if len(groups) <= _MOST_VINTAGES and changes[i] > 1e-2 * by_age.sum():
+        if len(groups) <= most and changes[i] > 1e-2 * by_age.sum():
             break
         (first, size), (second, other_size) = groups[i : i + 2]
         groups[i : i + 2] = [((first * size + second * other_size) / (size + other_size), size + other_size)]

@@ -119,19 +119,27 @@ def shortlist(purchases: Purchases, x: Array, reduced: Array, cost: Array, charg
     return chosen
 
 
+def regrouped(purchases: Purchases, x: Array) -> Mask:
+    """The variants that `x` buys, in each year in which it buys any of their technology."""
+    return np.isin(purchases.variant, purchases.variant[x[: len(purchases)] > 0.5]) & (_amounts(purchases, x.round()) > 0)
+
+
+def with_unit_charge(program: Program, purchases: Purchases, charges: Charges) -> Program:
+    return replace(program, cost=program.cost + charges.unit * (np.arange(len(program.cost)) < len(purchases)))
+
+
 def with_charges(program: Program, purchases: Purchases, offers: Mask, x: Array, charges: Charges) -> Program:
     """Charge for each unit, line, purchase year and variant.
 
     A line is held to a generous multiple of what the plan `x` has of its technology.
     """
     count, chosen = len(purchases), np.flatnonzero(offers)
-    most, sizes, cost = np.zeros(count), x[:count] * purchases.size, program.cost.copy()
+    most, sizes = np.zeros(count), x[:count] * purchases.size
     for technology in set(purchases.technology[chosen]):
         own = purchases.technology == technology
         largest = max(sizes[own & purchases.serving(y)].sum() for y in set(purchases.y[own]))
         most[own] = np.ceil(1.5 * largest / purchases.size[own]) + 2.0
-    cost[:count] += charges.unit
-    builder = Builder(replace(program, cost=cost))
+    builder = Builder(with_unit_charge(program, purchases, charges))
     line = builder.columns(len(chosen), charges.line, upper=1.0, integer=True)
     builder.at_most(chosen, line, most[chosen])
     for shared, charge in ((purchases.y, charges.year), (purchases.variant.astype(str), charges.variant)):

@@ -10,7 +10,7 @@ import numpy as np
 
 from mecp_cli.case.inputs import HOURS_A_YEAR
 from mecp_cli.operation.fleet import Fleet
-from mecp_cli.operation.relaxation import Basis, Purpose, Relaxation
+from mecp_cli.operation.relaxation import SETTLING, Basis, Purpose, Relaxation
 from mecp_cli.operation.timeline import Timeline
 from mecp_cli.solvers.clock import Clock
 
@@ -31,7 +31,7 @@ def relax(
     if months.serves and jumps + _unpaid_peaks(months) <= tolerance * _LENIENCY:
         return months
     if not months.serves and (
-        purpose == "cuts" or jumps <= 0.5 * months.penalty * months.shortfall(months.vertex.x) + tolerance
+        purpose not in SETTLING or jumps <= 0.5 * months.penalty * months.shortfall(months.vertex.x) + tolerance
     ):
         return months
     return as_one_year(months, months.basis(), tolerance, purpose)

@@ -23,10 +23,12 @@ SLACK_NOISE = 1e-5
 CAP_NOISE = 1e-3
 _LEAST_PLACES = 13
 _PENALTY_STEPS = 4
-_MOST_PRICES, _PRICES_FOR_CUTS, _FIRST_STEP = 24, 2, 0.15
+_FIRST_STEP = 0.15
 
-Purpose = Literal["cuts", "check", "schedule"]
-"""For `cuts` the shadow price of CO2 is only approached. A `check` settles whether the fleet serves the year."""
+Purpose = Literal["rough", "cuts", "check", "schedule"]
+"""For the first two the shadow price of CO2 is only approached. The others settle whether the fleet serves the year."""
+_CO2_PRICES: dict[Purpose, int] = {"rough": 1, "cuts": 2, "check": 24, "schedule": 24}
+SETTLING = ("check", "schedule")
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,9 +102,9 @@ class Relaxation:
                 break
             start, one_way, self.earlier_pivots = self.basis(), one_way | needed, self.pivots
         for _ in range(_PENALTY_STEPS):
-            self.tried = self._meet_cap(tolerance, _PRICES_FOR_CUTS if purpose == "cuts" else _MOST_PRICES)
+            self.tried = self._meet_cap(tolerance, _CO2_PRICES[purpose])
             short, over = self.shortfall(self.vertex.x) > 0, min(each.over_cap_kg for each in self.tried) > CAP_NOISE
-            over = over and purpose != "cuts"
+            over = over and purpose in SETTLING
             self.serves, self.rays = not (short or over), list(self._rays(short, over))
             if self.serves or self.rays:
                 break

@@ -47,7 +47,7 @@ class Subproblems:
         """`plants` are by year and slot. `tolerance` is the money by which a cut may fall short under a CO2 cap."""
         keys = {y: (self.years.timelines[y].key, sizes.tobytes()) for y, sizes in plants.items()}
         first = {key: y for y, key in reversed(keys.items())}
-        fleets = {y: self._slots.fleet(plants[y]) for y in first.values()}
+        fleets = {y: self._slots.fleet(plants[y], rough=purpose == "rough") for y in first.values()}
         found = self.years.solve(fleets, lambda lp: (self.cuts(lp, reach), lp.serves), tolerance, purpose)
         cuts = [cut for y in sorted(found) for cut in found[y][0]]
         return Probe(cuts, [y for y, key in keys.items() if not found[first[key]][1]])

@@ -71,11 +71,11 @@ def repaired(decomposition: Decomposition, search: Search, units: Array) -> Arra
 
 
 def _tried(decomposition: Decomposition, units: Array) -> float:
-    """What the plan costs if all years are like its tightest, which are probed; infinite if one of them fails."""
+    """What the plan is likely to cost, from probes of its tightest years; infinite if one of them fails."""
     master, promised = decomposition.master, decomposition.master.estimate(units)
     years = np.arange(len(master.years))
     spent = np.bincount(master.purchases.y, units * master.purchases.price, len(years))
     tightness = np.r_[spent[1:], np.inf] + 1e-9 * (years % 3 == 1)  # plant ages and demand grows until a purchase
     tightest = np.argsort(-tightness, kind="stable")[: 2 * TUNING.years_a_round]
     failing, surprise = decomposition.probe(dict.fromkeys(sorted(tightest.tolist()), units), "check")
-    return np.inf if failing or not master.serves(units) else max(promised + surprise, master.estimate(units))
+    return np.inf if failing or not master.serves(units) else max(promised + 0.5 * surprise, master.estimate(units))

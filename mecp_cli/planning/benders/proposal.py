@@ -8,7 +8,7 @@ from mecp_cli.case.inputs import Array
 from mecp_cli.investment.master import Master, MasterLp
 from mecp_cli.investment.rules import with_steady_reserves
 from mecp_cli.investment.slots import site_scale_kw
-from mecp_cli.investment.tidy import Charges, bought_seldom, in_few_years, in_fewer_units, shortlist, with_charges
+from mecp_cli.investment.tidy import Charges, bought_seldom, in_few_years, in_fewer_units, regrouped, shortlist, with_charges, with_unit_charge
 from mecp_cli.investment.whole_units import solve_whole, with_integer_cuts
 from mecp_cli.planning.benders.search import Search
 from mecp_cli.planning.benders.tuning import TUNING
@@ -18,7 +18,8 @@ from mecp_cli.planning.decomposition import Decomposition
 def propose(decomposition: Decomposition, search: Search, tidiness: float, effort: int) -> Array | None:
     """Units by offer, tidied for about the share `tidiness` of the allowed gap. None if the steering leaves none.
 
-    The choice is gathered into few years, and a MILP picks among the variants that fit its purchases.
+    The choice is gathered into few years, and a MILP picks among the variants that fit its purchases. A second, far
+    smaller one weeds out lines and variants: with their switches the first would take five times as long.
     """
     master, run, choice = decomposition.master, decomposition.run, search.choice
     purchases, size = master.purchases, len(master.purchases)
@@ -34,25 +35,22 @@ def propose(decomposition: Decomposition, search: Search, tidiness: float, effor
     else:
         return None
     thin = in_few_years(master, lp, program, point, charges, run.clock)
-    offers = shortlist(purchases, thin.x, point.reduced[:size], program.cost[:size], charges) | (
-        whole | np.isclose(centre, centre.round())
-    ) & (centre > 0.5)
+    offers = shortlist(purchases, thin.x, point.reduced[:size], program.cost[:size], charges)
+    offers |= (whole | np.isclose(centre, centre.round())) & (centre > 0.5)
     offers = offers & (program.upper[:size] > 0) | (program.lower[:size] > 0)
-    cuts = master.by_year([*lp.binding, *master.strongest(thin.x, 3), *master.strongest(centre, 2)])
-    tidy = with_charges(
-        with_integer_cuts(master, program, search.integer_cuts),
-        purchases,
-        offers,
-        np.maximum(thin.x[:size], centre),
-        charges,
-    )
-    allowance = run.effort(0.05 * search.allowed / master.money, TUNING.nodes * 2 ** min(effort, 4), 0.1)
+    cuts = master.by_year([*lp.binding, *master.strongest(thin.x, 4), *master.strongest(centre, 2)])
+    allowance = run.effort(0.03 * search.allowed / master.money, TUNING.nodes * 2 ** min(effort, 4), 0.1)
+    program = with_steady_reserves(with_integer_cuts(master, program, search.integer_cuts), master.rules)
     hint = centre.round() if np.allclose(centre, centre.round(), atol=1e-6) else None
-    x = solve_whole(master, with_steady_reserves(tidy, master.rules), offers, cuts, allowance, hint, 1 + effort).x
+    x = solve_whole(master, with_unit_charge(program, purchases, charges), offers, cuts, allowance, hint, 2).x
     if x is None:
         wide = with_integer_cuts(master, free, search.integer_cuts)
         x = solve_whole(master, wide, offers | purchases.needed, cuts, replace(allowance, gap=5 * allowance.gap)).x
-    return None if x is None else in_fewer_units(purchases, x)
+        return None if x is None else in_fewer_units(purchases, x)
+    offers, cuts = regrouped(purchases, x) & (program.upper[:size] > 0), np.r_[cuts, master.strongest(x, 3)]
+    tidy = with_charges(program, purchases, offers, x, charges)
+    tidier = solve_whole(master, tidy, offers, cuts, replace(allowance, nodes=allowance.nodes // 4), x[:size], 1).x
+    return in_fewer_units(purchases, x if tidier is None else tidier)
 
 
 def _generous(master: Master, x: Array) -> Array:

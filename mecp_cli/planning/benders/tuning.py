@@ -6,18 +6,19 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class Pace:
     """Of a descent: the trust region's first radius, as a share of each size; the most rounds; and the
-    share of the allowed gap at which it ends."""
+    share of the allowed gap at which it ends, and above which its probes are rough."""
 
     radius: float
     rounds: int
     tolerance: float
+    rough_above: float = float("inf")
 
 
 @dataclass(frozen=True)
 class Tuning:
-    sketch: Pace = Pace(0.4, 20, 1.0)
+    sketch: Pace = Pace(0.4, 20, 1.0, 0.0)
     """A sample's year is solved in milliseconds, so steps are long."""
-    first: Pace = Pace(0.1, 20, 0.4)
+    first: Pace = Pace(0.1, 20, 0.6, 2.0)
     """Just enough of the whole year for a first plan. Sizes within a tenth cost a fifth of the pivots."""
     later: Pace = Pace(0.04, 8, 0.25)
     around_choice: Pace = Pace(0.15, 3, 0.25)
