@@ -1,6 +1,6 @@
 """What may be bought and when: the columns that both investment models share."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -92,21 +92,6 @@ class Purchases:
             for i, large in enumerate(family):
                 needed[large] = not any(needed[small] and self._replaces(small, large) for small in family[:i])
         return needed
-
-    def outdone(self, case: Case, among: Mask, whole: Collection[str]) -> Mask:
-        """Offers that are no use in fractions, as one of their family `among` those given is no dearer a kW.
-
-        Variants that are held `whole` outdo none.
-        """
-        outdone = np.zeros(len(self), bool)
-        for family in self.families() if all(carrier.reserve != "N-1" for carrier in case.carriers) else ():
-            free = [j for j in family if among[j] and self.variant[j] not in whole]
-            if free:
-                best = min(free, key=lambda j: self.cost[j] / self.size[j])
-                outdone[family] = self.cost[family] * self.size[best] >= self.cost[best] * self.size[family]
-                outdone[family] &= self.price[family] * self.size[best] >= self.price[best] * self.size[family]
-                outdone[best] = False
-        return outdone
 
     def families(self) -> list[Index]:
         """Offers of one technology and year that differ only in size, price and minimum load, smallest first."""

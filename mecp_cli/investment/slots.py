@@ -50,7 +50,13 @@ class Slots:
             self._first |= {variant.name: self.count for variant in family}
             self.count += span
         self._first_year, self._for_sale = settings.first_year, {variant.technology for variant in for_sale}
-        self._trace = _TRACE * site_scale_kw(case)
+        prices = {kind: max(float(kind.example.investment.mean()), 1e-9) for kind in self.kinds}
+        dearest, trace = max(prices.values(), default=0.0), _TRACE * site_scale_kw(case)
+        # A store that is small beside the traces around it would seem to earn far more than it can.
+        self._trace = {
+            kind: trace * (min(dearest / price, 100.0) if isinstance(kind.example, Store) else 1.0)
+            for kind, price in prices.items()
+        }
 
     def place(self, variant: Variant, age: int) -> tuple[int, float]:
         """The slot of one unit, and the size that it adds there."""
@@ -71,13 +77,13 @@ class Slots:
         The traces give meaning to the values of carriers and stores that the plant does not use yet. A `rough` fleet
         has all ages of a kind in one block, which halves the pivots.
         """
-        present = {kind.example.technology for kind in self.kinds if sizes[kind.slots].sum() > self._trace}
+        present = {kind.example.technology for kind in self.kinds if sizes[kind.slots].sum() > self._trace[kind]}
         devices, banks = [], []
         for kind in self.kinds:
             variant, by_age = kind.example, sizes[kind.slots]
             if variant.technology in self._for_sale - present:
                 present.add(variant.technology)
-                by_age = np.maximum(by_age, self._trace * (np.arange(len(by_age)) == 0))
+                by_age = np.maximum(by_age, self._trace[kind] * (np.arange(len(by_age)) == 0))
             for health, size in _vintages(by_age, kind.health, 1 if rough else _MOST_VINTAGES):
                 if isinstance(variant, Store):
                     banks.append(Bank(variant, size))

@@ -37,10 +37,10 @@ class Charges:
         return float(self.line * bought.sum() + self.year * years + self.variant * variants + self.unit * units.sum())
 
 
-def bought_seldom(purchases: Purchases, x: Array, among: Mask) -> Mask:
-    """The offers `among` those given whose technology `x` buys hardly more often than it wears out."""
-    seldom = among.copy()
-    for technology in set(purchases.technology[among]):
+def bought_seldom(purchases: Purchases, x: Array) -> Mask:
+    """The offers whose technology `x` buys hardly more often than it wears out."""
+    seldom = np.zeros(len(purchases), bool)
+    for technology in set(purchases.technology):
         own = purchases.technology == technology
         renewals = np.ceil(purchases.settings.years / purchases.life[own].min())
         seldom[own] = len(set(purchases.y[own & (x > 0.5)].tolist())) <= renewals + 1
@@ -121,7 +121,9 @@ def shortlist(purchases: Purchases, x: Array, reduced: Array, cost: Array, charg
 
 def regrouped(purchases: Purchases, x: Array) -> Mask:
     """The variants that `x` buys, in each year in which it buys any of their technology."""
-    return np.isin(purchases.variant, purchases.variant[x[: len(purchases)] > 0.5]) & (_amounts(purchases, x.round()) > 0)
+    return np.isin(purchases.variant, purchases.variant[x[: len(purchases)] > 0.5]) & (
+        _amounts(purchases, x.round()) > 0
+    )
 
 
 def with_unit_charge(program: Program, purchases: Purchases, charges: Charges) -> Program:

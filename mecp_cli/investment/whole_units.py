@@ -1,13 +1,12 @@
 """The master problem in whole units, and what only the real schedules of whole plans can tell it."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mecp_cli.case.inputs import Array
 from mecp_cli.investment.master import Master
-from mecp_cli.investment.purchases import Purchases
 from mecp_cli.solvers.milp import Answer, Effort, solve_milp
 from mecp_cli.solvers.program import Builder, Index, Mask, Program
 
@@ -47,20 +46,6 @@ def with_integer_cuts(master: Master, program: Program, cuts: Sequence[IntegerCu
             row = builder.rows(1, lower=cut.cost / master.money)
             builder.add(row, master.year_cost[cut.y], 1.0)
             builder.add(row, more, max(cut.cost - least[cut.y], 0.0) / master.money)
-    return builder.build()
-
-
-def with_whole_fleet(purchases: Purchases, program: Program, variants: Collection[str]) -> Program:
-    """A relaxation in which only the numbers in service of some variants are whole.
-
-    Branching on these closes the gap far sooner than branching on purchases, which just move to the next year.
-    """
-    builder = Builder(replace(program, integer=np.zeros(len(program.cost), bool)))
-    for variant in sorted(variants):
-        for y in range(purchases.settings.years):
-            row = builder.rows(1, 0.0, 0.0)
-            builder.add(row, np.flatnonzero((purchases.variant == variant) & purchases.serving(y)), 1.0)
-            builder.add(row, builder.columns(1, integer=True), -1.0)
     return builder.build()
 
 

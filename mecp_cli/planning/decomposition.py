@@ -18,7 +18,7 @@ from mecp_cli.planning.run import Run
 from mecp_cli.planning.scheduling import Evaluation, Scheduler
 from mecp_cli.planning.subproblems import Subproblems
 from mecp_cli.planning.years import Years
-from mecp_cli.solvers.program import Index, Mask
+from mecp_cli.solvers.program import Index
 from mecp_cli.weeks.week import Week
 
 _HARD_TOLL = 30.0  # only a rule or a feasibility cut takes a plan out of the box at this toll
@@ -61,19 +61,12 @@ class Decomposition:
     def relaxed_bound(self) -> float:
         return self.master.present_cost(self.optimum().objective)
 
-    def least(self, x: Array, fixed: Mask) -> float:
-        """A lower bound for the plans that buy the `fixed` offers as `x` does."""
-        program = self.master.base.fixed(np.flatnonzero(fixed), x[fixed])
-        return self.master.present_cost((self._free.solve(program, self.run.clock) or self.optimum()).objective)
-
-    def step(self, centre: Array, radius: float, fixed: Mask) -> Array:
-        """The best fractional plan near `centre`, whose purchases of the `fixed` offers it keeps if it can."""
-        program, clock = self.region.around(centre, radius, _HARD_TOLL), self.run.clock
-        point = self._held.solve(program.fixed(np.flatnonzero(fixed), centre[fixed]), clock)
-        if (point := point or self._held.solve(program, clock)) is None:
+    def step(self, centre: Array, radius: float) -> Array:
+        """The best fractional plan near `centre`."""
+        if (point := self._held.solve(self.region.around(centre, radius, _HARD_TOLL), self.run.clock)) is None:
             raise NoPlan
         self._scale = abs(self.master.estimate(point.x)) if self._probed.max() >= 0 else self._scale
-        return point.x[: len(fixed)]
+        return point.x[: len(centre)]
 
     def probe(self, plans: Mapping[int, Array], purpose: Purpose = "cuts") -> tuple[list[int], float]:
         """Solve some years' subproblems, each for its own purchases, and add their cuts to all years.

@@ -8,7 +8,7 @@ from mecp_cli.case.inputs import Array
 from mecp_cli.investment.tidy import Charges, in_fewer_units
 from mecp_cli.investment.whole_units import solve_whole, with_integer_cuts
 from mecp_cli.planning.benders.feedback import margins
-from mecp_cli.planning.benders.proof import choose_again, has_few_offers
+from mecp_cli.planning.benders.proof import has_few_offers, in_whole_units
 from mecp_cli.planning.benders.proposal import propose
 from mecp_cli.planning.benders.search import Search
 from mecp_cli.planning.benders.tuning import TUNING
@@ -23,9 +23,7 @@ def next_plan(decomposition: Decomposition, search: Search, effort: int) -> Arra
     loss = min(search.best.cost - search.best.relaxed_cost, 0.5 * allowed) if search.best else 0.15 * allowed
     found, units, offered = list[tuple[float, Array]](), None, search.proposals
     for turn in range(3 * TUNING.proposals):
-        if search.choice.x is not None and (turn or not master.serves(search.choice.x)):
-            search = replace(search, choice=choose_again(decomposition, search, effort))
-        aim = max(search.bound, search.choice.bound, master.estimate(search.centre)) + allowed - loss
+        aim = max(search.bound, master.estimate(search.centre)) + allowed - loss
         offered = offered or proposals(decomposition, search, effort + (len(found) > 1))
         if not (new := [x for x in offered if search.times_polished(master.purchases.plan(x)) < 0]):
             units = offered[-1] if offered else units
@@ -38,8 +36,9 @@ def next_plan(decomposition: Decomposition, search: Search, effort: int) -> Arra
         if len(found) >= TUNING.proposals or expected - promised < 0.1 * allowed:
             break
         search, offered = replace(search, steering=(*search.steering, *margins(master, units))), ()
-    if has_few_offers(decomposition) and (effort or not found) and search.choice.x is not None:
-        return in_fewer_units(master.purchases, search.choice.x)
+    if has_few_offers(decomposition) and (effort or not found) and search.choices:
+        x = in_whole_units(decomposition, search, effort).x
+        return in_fewer_units(master.purchases, search.choices[-1] if x is None else x)
     costs = [max(cost, master.estimate(x)) if master.serves(x) else np.inf for cost, x in found]
     cheapest = found[int(np.argmin(costs))][1] if found else units
     if cheapest is None or search.best is None:
@@ -51,9 +50,10 @@ def next_plan(decomposition: Decomposition, search: Search, effort: int) -> Arra
 
 
 def proposals(decomposition: Decomposition, search: Search, effort: int) -> tuple[Array, ...]:
-    """Two plans made side by side, the tidier first."""
+    """Two plans made side by side, the tidier first. The other starts from the master's last choice, if any."""
     levels = TUNING.tidiness[min(effort, 1) :][:2]
-    made = decomposition.run.map(lambda tidiness: propose(decomposition, search, tidiness, effort), levels)
+    starts = zip((search.centre, (search.centre, *search.choices)[-1]), levels, strict=True)
+    made = decomposition.run.map(lambda start: propose(decomposition, search, *start, effort), list(starts))
     return tuple(units for units in made if units is not None)
 
 

@@ -10,7 +10,7 @@ from mecp_cli.plan.outcome import Status
 from mecp_cli.plan.plant import Plan
 from mecp_cli.planning import reasons
 from mecp_cli.planning.benders import steps
-from mecp_cli.planning.benders.search import Choice, Search
+from mecp_cli.planning.benders.search import Search
 from mecp_cli.planning.benders.tuning import TUNING
 from mecp_cli.planning.decomposition import Decomposition, NoPlan
 from mecp_cli.planning.diagnosis import diagnose
@@ -33,7 +33,7 @@ class Benders:
         """`start` is a plan for a similar case; with `keep` it is the first to be scheduled."""
         purchases, self._run = Purchases(run.case), run
         self.decomposition = Decomposition(run, year, purchases, Slots(run.case))
-        self._search = Search(purchases.units(start or ()), Choice(None, np.zeros(len(purchases), bool)))
+        self._search = Search(purchases.units(start or ()))
         inherits = keep and start is not None
         self._opening = ("Costing the base plan", steps.inherit) if inherits else ("Sketching", steps.sketch)
 

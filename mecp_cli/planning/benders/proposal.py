@@ -8,24 +8,33 @@ from mecp_cli.case.inputs import Array
 from mecp_cli.investment.master import Master, MasterLp
 from mecp_cli.investment.rules import with_steady_reserves
 from mecp_cli.investment.slots import site_scale_kw
-from mecp_cli.investment.tidy import Charges, bought_seldom, in_few_years, in_fewer_units, regrouped, shortlist, with_charges, with_unit_charge
+from mecp_cli.investment.tidy import (
+    Charges,
+    bought_seldom,
+    in_few_years,
+    in_fewer_units,
+    regrouped,
+    shortlist,
+    with_charges,
+    with_unit_charge,
+)
 from mecp_cli.investment.whole_units import solve_whole, with_integer_cuts
 from mecp_cli.planning.benders.search import Search
 from mecp_cli.planning.benders.tuning import TUNING
 from mecp_cli.planning.decomposition import Decomposition
 
 
-def propose(decomposition: Decomposition, search: Search, tidiness: float, effort: int) -> Array | None:
+def propose(decomposition: Decomposition, search: Search, centre: Array, tidiness: float, effort: int) -> Array | None:
     """Units by offer, tidied for about the share `tidiness` of the allowed gap. None if the steering leaves none.
 
-    The choice is gathered into few years, and a MILP picks among the variants that fit its purchases. A second, far
+    The plan `centre` is gathered into few years, and a MILP picks among the variants that fit its purchases. A second, far
     smaller one weeds out lines and variants: with their switches the first would take five times as long.
     """
-    master, run, choice = decomposition.master, decomposition.run, search.choice
+    master, run = decomposition.master, decomposition.run
     purchases, size = master.purchases, len(master.purchases)
-    centre, whole = (search.centre, np.zeros(size, bool)) if choice.x is None else (choice.x, choice.whole)
+    is_whole = np.allclose(centre, centre.round(), atol=1e-6)
     charges = Charges.within(tidiness * search.allowed / master.money, purchases, centre)
-    kept = np.flatnonzero(bought_seldom(purchases, centre, whole) & (tidiness > TUNING.tidiness[-1]))
+    kept = np.flatnonzero(bought_seldom(purchases, centre) & (is_whole and tidiness > TUNING.tidiness[-1]))
     free = master.with_steering(decomposition.region.around(centre, *TUNING.around_proposal), search.steering)
     near = replace(free, upper=np.r_[np.minimum(free.upper[:size], _generous(master, centre)), free.upper[size:]])
     lp = MasterLp(master, free, decomposition.cuts_near([centre]))
@@ -36,12 +45,12 @@ def propose(decomposition: Decomposition, search: Search, tidiness: float, effor
         return None
     thin = in_few_years(master, lp, program, point, charges, run.clock)
     offers = shortlist(purchases, thin.x, point.reduced[:size], program.cost[:size], charges)
-    offers |= (whole | np.isclose(centre, centre.round())) & (centre > 0.5)
+    offers |= np.isclose(centre, centre.round()) & (centre > 0.5)
     offers = offers & (program.upper[:size] > 0) | (program.lower[:size] > 0)
     cuts = master.by_year([*lp.binding, *master.strongest(thin.x, 4), *master.strongest(centre, 2)])
     allowance = run.effort(0.03 * search.allowed / master.money, TUNING.nodes * 2 ** min(effort, 4), 0.1)
     program = with_steady_reserves(with_integer_cuts(master, program, search.integer_cuts), master.rules)
-    hint = centre.round() if np.allclose(centre, centre.round(), atol=1e-6) else None
+    hint = centre.round() if is_whole else None
     x = solve_whole(master, with_unit_charge(program, purchases, charges), offers, cuts, allowance, hint, 2).x
     if x is None:
         wide = with_integer_cuts(master, free, search.integer_cuts)

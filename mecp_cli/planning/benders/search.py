@@ -11,17 +11,14 @@ from mecp_cli.investment.whole_units import IntegerCut
 from mecp_cli.plan.outcome import allowed_gap
 from mecp_cli.plan.plant import Plan
 from mecp_cli.planning.scheduling import Evaluation
-from mecp_cli.solvers.program import Mask
 
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    """An answer of the master problem, by offer, with whole units of the offers `whole`. No plan beats `bound`."""
+    """An answer of the master problem in whole units, by offer. No plan beats `bound`."""
 
     x: Array | None
-    whole: Mask
-    bound: float = -np.inf
-    is_optimal: bool = True
+    bound: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,18 +26,18 @@ class Search:
     """`centre` is the best plan in fractional units, and `allowed` the target gap in money.
 
     `scheduled` tells for each plan that has schedules how often they were polished; `latest` is the last of them.
+    `choices` are the master's last answers in whole units, and `proposals` tidy plans that wait to be tried.
     `steering` holds guesses that guide proposals and never the bound.
     """
 
     centre: Array
-    choice: Choice
     allowed: float = np.inf
     bound: float = -np.inf
     best: Evaluation | None = None
     latest: Evaluation | None = None
     failed: Evaluation | None = None
     scheduled: Mapping[Hashable, int] = field(default_factory=dict)
-    earlier_choices: tuple[Array, ...] = ()
+    choices: tuple[Array, ...] = ()
     proposals: tuple[Array, ...] = ()
     steering: tuple[Cut, ...] = ()
     integer_cuts: tuple[IntegerCut, ...] = ()
@@ -74,7 +71,7 @@ class Search:
         return self.scheduled.get(_key(plan), -1)
 
     def has_moved_from(self, before: "Search") -> bool:
-        if self.scheduled != before.scheduled or (self.choice.whole != before.choice.whole).any():
+        if self.scheduled != before.scheduled:
             return True
         return self.bound - before.bound > 1e-3 * self.allowed
 

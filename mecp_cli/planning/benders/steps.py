@@ -12,7 +12,7 @@ from mecp_cli.operation.commitment.polish import Polish
 from mecp_cli.planning.benders.candidates import next_plan, proposals, repaired
 from mecp_cli.planning.benders.descent import descend
 from mecp_cli.planning.benders.feedback import integer_cuts, steering_cuts
-from mecp_cli.planning.benders.proof import bounds_by_year, choose_again, choose_wider, has_few_offers
+from mecp_cli.planning.benders.proof import bounds_by_year, has_few_offers, in_whole_units
 from mecp_cli.planning.benders.sample import sample_of_days
 from mecp_cli.planning.benders.search import Search
 from mecp_cli.planning.benders.tuning import TUNING
@@ -35,7 +35,7 @@ def sketch(decomposition: Decomposition, search: Search, _: int) -> Iterator[Sea
     on_sample = Decomposition(decomposition.run, period, master.purchases, master.slots)
     on_sample.master.add(cut for cut in master.cuts if cut.feasibility)
     try:
-        centre = descend(on_sample, search.centre, search.choice.whole, TUNING.sketch)
+        centre = descend(on_sample, search.centre, TUNING.sketch)
     except NoPlan:  # for the sample, which proves nothing
         return
     decomposition.start_from(on_sample, like_hours)
@@ -54,36 +54,35 @@ def size(decomposition: Decomposition, search: Search, effort: int) -> Iterator[
     master, centre = decomposition.master, search.centre
     if len(centre) and not (effort and search.best and master.estimate(centre) < search.bound):
         pace = replace(TUNING.later, tolerance=TUNING.later.tolerance / effort) if effort else TUNING.first
-        centre = descend(decomposition, centre, np.zeros(len(centre), bool), pace)
+        centre = descend(decomposition, centre, pace)
     allowed = search.allowed if search.best else decomposition.allowed(master.estimate(centre))
     yield replace(search, centre=centre, allowed=allowed).with_bound(decomposition.relaxed_bound())
 
 
 def choose(decomposition: Decomposition, search: Search, effort: int) -> Iterator[Search]:
-    """Solve the master in whole units, and tighten the cuts around its answer, until that answer holds.
+    """Solve the master in whole units, and probe its answer, until that answer holds.
 
-    That is needless where tidy plans cost hardly more than fractions do.
+    That can wait where tidy plans cost hardly more than fractions do.
     """
     master = decomposition.master
-    if not search.choice.whole.any() and not has_few_offers(decomposition):
-        offered = proposals(decomposition, search, effort)
-        rounding = min(map(master.estimate, offered), default=np.inf) - master.estimate(search.centre)
-        if rounding <= 0.5 * search.allowed / max(effort, 1):
-            yield replace(search, proposals=offered)
+    if not len(master.purchases):
+        return
+    if not search.choices and not has_few_offers(decomposition):
+        yield (search := replace(search, proposals=proposals(decomposition, search, effort)))
+        rounding = min(map(master.estimate, search.proposals), default=np.inf) - master.estimate(search.centre)
+        if rounding <= 0.5 * search.allowed / max(effort, 1) or search.proposals and decomposition.run.in_a_hurry:
             return
-    choice = choose_wider(decomposition, search, effort)
-    for turns_left in reversed(range(TUNING.rounds)):
-        yield (search := replace(search, choice=choice).with_bound(choice.bound))
-        if choice.x is None or not choice.whole.any() or decomposition.run.in_a_hurry or not turns_left:
+    for _ in range(TUNING.rounds):
+        choice = in_whole_units(decomposition, search, effort)
+        yield (search := search.with_bound(choice.bound))
+        if choice.x is None:
             return
-        promised = master.estimate(choice.x)
-        x = descend(decomposition, choice.x, choice.whole, TUNING.around_choice, search.enough)
-        search = replace(search, earlier_choices=(*search.earlier_choices[-7:], x))
-        is_kept = np.allclose(x[choice.whole], choice.x[choice.whole], atol=1e-6)
-        if is_kept and master.estimate(x) - promised <= 0.5 * search.allowed / (1 + effort):
-            yield replace(search, choice=replace(choice, x=x))
+        yield (search := replace(search, choices=(*search.choices[-7:], choice.x), proposals=()))
+        if decomposition.run.in_a_hurry:
             return
-        choice = choose_again(decomposition, search, effort)
+        _, surprise = decomposition.probe(dict.fromkeys(decomposition.stalest_years(TUNING.years_a_round), choice.x))
+        if master.serves(choice.x) and surprise <= 0.5 * search.allowed / (1 + effort):
+            return
 
 
 def schedule(decomposition: Decomposition, search: Search, effort: int) -> Iterator[Search]:

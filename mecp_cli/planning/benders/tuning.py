@@ -21,10 +21,9 @@ class Tuning:
     first: Pace = Pace(0.1, 20, 0.6, 2.0)
     """Just enough of the whole year for a first plan. Sizes within a tenth cost a fifth of the pivots."""
     later: Pace = Pace(0.04, 8, 0.25)
-    around_choice: Pace = Pace(0.15, 3, 0.25)
     narrowing: float = 0.9
     """Of a trust region, each round. The bound's error goes with the square of the probes' distance from the optimum."""
-    rounds: int = 6
+    rounds: int = 4
     """Of a whole-unit master in one pass. Each is followed by cuts around its answer, until one holds."""
     around_proposal: tuple[float, float] = (0.05, 0.15)
     """A proposal's trust region, and the share of their cost that sizes outside it pay: whole units must leave it."""
