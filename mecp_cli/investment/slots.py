@@ -10,7 +10,8 @@ from mecp_cli.case.physics import kept
 from mecp_cli.operation.fleet import Bank, Fleet, Units, behaviour
 from mecp_cli.plan.plant import Line, fixed_lines
 
-_MOST_VINTAGES = 3
+_MOST_VINTAGES = 4
+_LIKE_VINTAGES = 1e-3  # of the plant's intake: ages are merged where that moves less of it
 _TRACE = 1e-5  # of the site's peak
 
 
@@ -79,12 +80,14 @@ class Slots:
         """
         present = {kind.example.technology for kind in self.kinds if sizes[kind.slots].sum() > self._trace[kind]}
         devices, banks = [], []
+        intake = sum(sizes[kind.slots].sum() / _efficiency(kind.example) for kind in self.kinds if _ages(kind.example))
         for kind in self.kinds:
             variant, by_age = kind.example, sizes[kind.slots]
             if variant.technology in self._for_sale - present:
                 present.add(variant.technology)
                 by_age = np.maximum(by_age, self._trace[kind] * (np.arange(len(by_age)) == 0))
-            for health, size in _vintages(by_age, kind.health, 1 if rough else _MOST_VINTAGES):
+            least = np.inf if rough else _LIKE_VINTAGES * intake * _efficiency(variant)
+            for health, size in _vintages(by_age, kind.health, least):
                 if isinstance(variant, Store):
                     banks.append(Bank(variant, size))
                 elif isinstance(variant, Device):
@@ -97,14 +100,19 @@ def _ages(variant: Variant) -> bool:
     return isinstance(variant, Device) and variant.input is not None and variant.degradation > 0
 
 
-def _vintages(by_age: Array, health: Array, most: int) -> list[tuple[float, float]]:
+def _efficiency(variant: Variant) -> float:
+    """1 where it goes by the hour."""
+    return float(variant.efficiency.by_year[0]) if isinstance(variant, Device) and variant.efficiency else 1.0
+
+
+def _vintages(by_age: Array, health: Array, least: float) -> list[tuple[float, float]]:
     """(health, size) of a few groups, merging first the neighbours whose merger changes least."""
     groups = [(float(health[age]), float(by_age[age])) for age in np.flatnonzero(by_age > 1e-7)]
     while len(groups) > 1:
         pairs = zip(groups, groups[1:], strict=False)
         changes = [(newer[0] - older[0]) * min(newer[1], older[1]) for newer, older in pairs]
         i = int(np.argmin(changes))
-        if len(groups) <= most and changes[i] > 1e-2 * by_age.sum():
+        if len(groups) <= _MOST_VINTAGES and changes[i] > least:
             break
         (first, size), (second, other_size) = groups[i : i + 2]
         groups[i : i + 2] = [((first * size + second * other_size) / (size + other_size), size + other_size)]

@@ -95,7 +95,8 @@ class Decomposition:
         years, age = np.arange(len(self._probed)), self._probed.max() - self._probed
         distance = np.where(self._probed < 0, np.inf, np.abs(years[:, None] - years) + 0.7 * age).min(axis=1)
         score = np.minimum(distance, 1e3) * np.sqrt(self.master.discount)
-        return [int(part[score[part].argmax()]) for part in np.array_split(years, min(count, len(years)))]
+        parts = np.array_split(years, min(count, len(years))) if count else []
+        return [int(part[score[part].argmax()]) for part in parts]
 
     def cuts_near(self, plans: Sequence[Array], count: int = 2) -> Index:
         """The cuts that matter around the master's last optima and at these plans."""

@@ -14,6 +14,8 @@ from mecp_cli.planning.benders.search import Search
 from mecp_cli.planning.benders.tuning import TUNING
 from mecp_cli.planning.decomposition import Decomposition
 
+_CLOSE = 3.0  # in a feasibility cut's scale, about per cent
+
 
 def next_plan(decomposition: Decomposition, search: Search, effort: int) -> Array | None:
     """The first tidy plan that promises to close the gap, or else the cheapest; None if it is no gain."""
@@ -22,14 +24,14 @@ def next_plan(decomposition: Decomposition, search: Search, effort: int) -> Arra
         return search.centre
     loss = min(search.best.cost - search.best.relaxed_cost, 0.5 * allowed) if search.best else 0.15 * allowed
     found, units, offered = list[tuple[float, Array]](), None, search.proposals
-    for turn in range(3 * TUNING.proposals):
+    for _ in range(3 * TUNING.proposals):
         aim = max(search.bound, master.estimate(search.centre)) + allowed - loss
         offered = offered or proposals(decomposition, search, effort + (len(found) > 1))
         if not (new := [x for x in offered if search.times_polished(master.purchases.plan(x)) < 0]):
             units = offered[-1] if offered else units
             break
         units = next((x for x in new if master.estimate(x) <= aim - 0.25 * allowed), min(new, key=master.estimate))
-        promised, expected = master.estimate(units), _tried(decomposition, units)
+        promised, expected = master.estimate(units), tried(decomposition, units)
         if expected <= aim or expected < np.inf and run.in_a_hurry:
             return units
         found += [(expected, units)] if expected < np.inf else []
@@ -50,9 +52,11 @@ def next_plan(decomposition: Decomposition, search: Search, effort: int) -> Arra
 
 
 def proposals(decomposition: Decomposition, search: Search, effort: int) -> tuple[Array, ...]:
-    """Two plans made side by side, the tidier first. The other starts from the master's last choice, if any."""
+    """Two plans made side by side, the tidier first. The other starts from the master's last choice, if it is good."""
     levels = TUNING.tidiness[min(effort, 1) :][:2]
-    starts = zip((search.centre, (search.centre, *search.choices)[-1]), levels, strict=True)
+    master, tidy = decomposition.master, search.best.relaxed_cost if search.best else np.inf
+    cheap = [x for x in search.choices[-1:] if master.estimate(x) < min(tidy, search.bound + 1.5 * search.allowed)]
+    starts = zip((search.centre, *(cheap or [search.centre])), levels, strict=True)
     made = decomposition.run.map(lambda start: propose(decomposition, search, *start, effort), list(starts))
     return tuple(units for units in made if units is not None)
 
@@ -70,12 +74,16 @@ def repaired(decomposition: Decomposition, search: Search, units: Array) -> Arra
     return None if x is None or master.estimate(x) > search.cost else x[: len(units)].round()
 
 
-def _tried(decomposition: Decomposition, units: Array) -> float:
-    """What the plan is likely to cost, from probes of its tightest years; infinite if one of them fails."""
-    master, promised = decomposition.master, decomposition.master.estimate(units)
-    years = np.arange(len(master.years))
-    spent = np.bincount(master.purchases.y, units * master.purchases.price, len(years))
-    tightness = np.r_[spent[1:], np.inf] + 1e-9 * (years % 3 == 1)  # plant ages and demand grows until a purchase
-    tightest = np.argsort(-tightness, kind="stable")[: 2 * TUNING.years_a_round]
-    failing, surprise = decomposition.probe(dict.fromkeys(sorted(tightest.tolist()), units), "check")
-    return np.inf if failing or not master.serves(units) else max(promised + 0.5 * surprise, master.estimate(units))
+def tried(decomposition: Decomposition, units: Array) -> float:
+    """What the plan is likely to cost, from probes of a few years; infinite if one of them fails.
+
+    They are the years that come closest to a feasibility cut, and then those of which least is known.
+    """
+    master, promised, count = decomposition.master, decomposition.master.estimate(units), 2 * TUNING.years_a_round
+    breach = np.full(len(master.years), -np.inf)
+    np.maximum.at(breach, master.y[~master.for_cost], master.demanded(units)[~master.for_cost])
+    peaks = (breach > -_CLOSE) & (breach >= np.r_[-np.inf, breach[:-1]]) & (breach > np.r_[breach[1:], -np.inf])
+    tight = sorted(np.flatnonzero(peaks).tolist(), key=lambda y: -breach[y])[: count + 2]
+    years = sorted({*tight, *decomposition.stalest_years(max(count - len(tight), 0))})
+    failing, surprise = decomposition.probe(dict.fromkeys(years, units), "check")
+    return np.inf if failing or not master.serves(units) else max(promised + 0.8 * surprise, master.estimate(units))

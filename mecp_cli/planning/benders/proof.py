@@ -1,14 +1,12 @@
 """The master problem in whole units, for the lower bound and for the plant to try next."""
 
-import operator
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import scipy.sparse as sp
 
-from mecp_cli.investment.by_year import rent_plant, rents
+from mecp_cli.investment.by_year import Rented, rent_plant, rents
 from mecp_cli.investment.master import MasterLp
 from mecp_cli.investment.whole_units import solve_whole, with_integer_cuts
 from mecp_cli.planning.benders.search import Choice, Search
@@ -40,32 +38,46 @@ def in_whole_units(decomposition: Decomposition, search: Search, effort: int) ->
     )
     if answer.bound == np.inf and not search.best:
         raise NoPlan
-    return Choice(None if answer.x is None else answer.x[:size].round(), master.present_cost(min(answer.bound, enough)))
+    bound = master.present_cost(min(answer.bound, enough))
+    if answer.x is None:
+        return Choice(None, np.inf, bound)
+    return Choice(answer.x[:size].round(), master.estimate(answer.x.round()), bound)
 
 
-def bounds_by_year(decomposition: Decomposition, search: Search, effort: int) -> Iterator[float]:
-    """Rising bounds from whole plant rented year by year. Between them, the plants of some years are probed."""
-    master, run, bound = decomposition.master, decomposition.run, -np.inf
+def bound_by_year(decomposition: Decomposition, search: Search, effort: int) -> float:
+    """From whole plant rented year by year."""
+    master, years = decomposition.master, _rented(decomposition, search, effort, decomposition.master.years).values()
+    known = [year for year in years if np.isfinite(year.least)]
+    rows = sp.vstack([sp.csr_matrix((0, len(master.base.cost))), *(year.costs for year in known)], format="csr")
+    program = master.base.with_rows(rows, np.array([year.least for year in known]))
+    point = MasterLp(master, program, decomposition.cuts_near([search.centre])).solve(program, decomposition.run.clock)
+    if point is None or any(year.least == np.inf for year in years):
+        raise NoPlan
+    return master.present_cost(point.objective)
+
+
+def probe_rented_plants(decomposition: Decomposition, search: Search, effort: int) -> None:
+    """Benders iterations on some years' best whole plants, until the cuts are tight at them."""
+    for _ in range(2 * TUNING.rounds):
+        years = _rented(decomposition, search, effort, decomposition.stalest_years(2 * TUNING.years_a_round))
+        plants = {y: year.units for y, year in years.items() if year.units is not None}
+        if not plants or decomposition.run.in_a_hurry:
+            return
+        failing, surprise = decomposition.probe(plants)
+        if not failing and surprise <= 0.4 * search.allowed / (1 + effort):
+            return
+
+
+def _rented(decomposition: Decomposition, search: Search, effort: int, years: Sequence[int]) -> dict[int, Rented]:
+    master, run = decomposition.master, decomposition.run
     rent = rents(master, decomposition.optimum())
     gaps = 0.03 * search.allowed / master.money * master.discount / master.discount.sum()
-    for _ in range(TUNING.rounds):
-        efforts = [replace(run.effort(gap, _nodes(effort + 2), 0.02), branching_only=True) for gap in gaps]
-        years = run.map(operator.call, [partial(rent_plant, master, y, rent[y], efforts[y]) for y in master.years])
-        known = [year for year in years if np.isfinite(year.least)]
-        rows = sp.vstack([sp.csr_matrix((0, len(master.base.cost))), *(year.costs for year in known)], format="csr")
-        program = master.base.with_rows(rows, np.array([year.least for year in known]))
-        point = MasterLp(master, program, decomposition.cuts_near([search.centre])).solve(program, run.clock)
-        if point is None or any(year.least == np.inf for year in years):
-            raise NoPlan
-        before, bound = bound, master.present_cost(point.objective)
-        yield bound
-        wanted = min(search.enough - bound, search.allowed)
-        stalest = decomposition.stalest_years(2 * TUNING.years_a_round)
-        plants = {y: units for y in stalest if (units := years[y].units) is not None}
-        if bound - before < 0.25 * wanted or search.bound - bound > search.allowed:
-            return
-        if not plants or decomposition.probe(plants)[1] < 2.0 * wanted:
-            return
+
+    def best(y: int) -> Rented:
+        allowance = replace(run.effort(gaps[y], _nodes(effort + 2), 0.02), branching_only=True)
+        return rent_plant(master, y, rent[y], allowance)
+
+    return dict(zip(years, run.map(best, years), strict=True))
 
 
 def _nodes(effort: int) -> int:

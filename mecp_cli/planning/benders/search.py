@@ -18,6 +18,7 @@ class Choice:
     """An answer of the master problem in whole units, by offer. No plan beats `bound`."""
 
     x: Array | None
+    cost: float
     bound: float
 
 
@@ -57,6 +58,10 @@ class Search:
 
     def with_bound(self, bound: float) -> "Search":
         return replace(self, bound=max(self.bound, bound))
+
+    def with_choice(self, choice: Choice) -> "Search":
+        choices = self.choices if choice.x is None else (*self.choices[-7:], choice.x)
+        return replace(self.with_bound(choice.bound), choices=choices)
 
     def with_schedules(self, evaluation: Evaluation) -> "Search":
         scheduled = {**self.scheduled, _key(evaluation.plan): self.times_polished(evaluation.plan) + 1}

@@ -9,10 +9,10 @@ import numpy as np
 from mecp_cli.case.inputs import HOURS_A_YEAR
 from mecp_cli.investment.rules import keeps_rules
 from mecp_cli.operation.commitment.polish import Polish
-from mecp_cli.planning.benders.candidates import next_plan, proposals, repaired
+from mecp_cli.planning.benders.candidates import next_plan, proposals, repaired, tried
 from mecp_cli.planning.benders.descent import descend
 from mecp_cli.planning.benders.feedback import integer_cuts, steering_cuts
-from mecp_cli.planning.benders.proof import bounds_by_year, has_few_offers, in_whole_units
+from mecp_cli.planning.benders.proof import bound_by_year, has_few_offers, in_whole_units, probe_rented_plants
 from mecp_cli.planning.benders.sample import sample_of_days
 from mecp_cli.planning.benders.search import Search
 from mecp_cli.planning.benders.tuning import TUNING
@@ -60,28 +60,44 @@ def size(decomposition: Decomposition, search: Search, effort: int) -> Iterator[
 
 
 def choose(decomposition: Decomposition, search: Search, effort: int) -> Iterator[Search]:
-    """Solve the master in whole units, and probe its answer, until that answer holds.
-
-    That can wait where tidy plans cost hardly more than fractions do.
-    """
+    """Learn what whole units cost, before a plan is scheduled. That can wait where rounding costs little."""
     master = decomposition.master
-    if not len(master.purchases):
-        return
-    if not search.choices and not has_few_offers(decomposition):
+    if len(master.purchases) and not has_few_offers(decomposition):
         yield (search := replace(search, proposals=proposals(decomposition, search, effort)))
         rounding = min(map(master.estimate, search.proposals), default=np.inf) - master.estimate(search.centre)
-        if rounding <= 0.5 * search.allowed / max(effort, 1) or search.proposals and decomposition.run.in_a_hurry:
+        if effort or rounding <= 0.6 * search.allowed or search.proposals and decomposition.run.in_a_hurry:
             return
-    for _ in range(TUNING.rounds):
+    for proven in _in_whole_units(decomposition, search, effort):
+        yield replace(proven, proposals=())
+
+
+def prove(decomposition: Decomposition, search: Search, effort: int) -> Iterator[Search]:
+    """Raise the bound by what whole units cost, unless tighter cuts would be enough or few offers have been tried."""
+    if not has_few_offers(decomposition) and (effort or search.choices):
+        yield from _in_whole_units(decomposition, search, effort)
+
+
+def _in_whole_units(decomposition: Decomposition, search: Search, effort: int) -> Iterator[Search]:
+    """Solve the master in whole units and probe its answer, until that holds. Where the MILP is far from solved, the
+    years are tried one by one, and take over if they prove about as much."""
+    master = decomposition.master
+    for turn in range(TUNING.rounds if len(master.purchases) else 0):
         choice = in_whole_units(decomposition, search, effort)
-        yield (search := search.with_bound(choice.bound))
-        if choice.x is None:
-            return
-        yield (search := replace(search, choices=(*search.choices[-7:], choice.x), proposals=()))
+        yield (search := search.with_choice(choice))
         if decomposition.run.in_a_hurry:
             return
-        _, surprise = decomposition.probe(dict.fromkeys(decomposition.stalest_years(TUNING.years_a_round), choice.x))
-        if master.serves(choice.x) and surprise <= 0.5 * search.allowed / (1 + effort):
+        is_open = choice.x is None or master.estimate(choice.x) - choice.bound > 0.3 * search.allowed
+        if is_open and not turn and not has_few_offers(decomposition):
+            relaxed, bound = decomposition.relaxed_bound(), bound_by_year(decomposition, search, effort)
+            yield (search := search.with_bound(bound))
+            if bound - relaxed > max(0.6 * (choice.bound - relaxed), 0.2 * search.allowed):
+                probe_rented_plants(decomposition, search, effort)
+                yield search.with_bound(bound_by_year(decomposition, search, effort))
+                return
+        if choice.x is None:
+            return
+        surprise = tried(decomposition, choice.x) - choice.cost
+        if surprise <= 0.4 * search.allowed / (1 + effort):
             return
 
 
@@ -102,12 +118,6 @@ def schedule(decomposition: Decomposition, search: Search, effort: int) -> Itera
         for search in _learn(decomposition, steered, evaluation):
             yield search
         units = None if evaluation.works else repaired(decomposition, search, units)
-
-
-def prove(decomposition: Decomposition, search: Search, effort: int) -> Iterator[Search]:
-    """Raise the bound by what whole units cost in each year."""
-    if not has_few_offers(decomposition):
-        yield from map(search.with_bound, bounds_by_year(decomposition, search, effort))
 
 
 def polish(decomposition: Decomposition, search: Search, effort: int) -> Iterator[Search]:

@@ -18,7 +18,7 @@ class Pace:
 class Tuning:
     sketch: Pace = Pace(0.4, 20, 1.0, 0.0)
     """A sample's year is solved in milliseconds, so steps are long."""
-    first: Pace = Pace(0.1, 20, 0.6, 2.0)
+    first: Pace = Pace(0.1, 20, 0.6, 6.0)
     """Just enough of the whole year for a first plan. Sizes within a tenth cost a fifth of the pivots."""
     later: Pace = Pace(0.04, 8, 0.25)
     narrowing: float = 0.9
