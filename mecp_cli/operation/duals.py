@@ -1,13 +1,14 @@
 """The hourly values that a solved year gives to carriers, stored energy and CO2."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
+from operator import attrgetter
 
 import numpy as np
 
 from mecp_cli.case.inputs import Array
 from mecp_cli.operation.model import Operation
-from mecp_cli.solvers.program import Mask
+from mecp_cli.solvers.program import Index, Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +30,26 @@ class Duals:
     @classmethod
     def of_balances(cls, balance: Array, *, ray: bool) -> "Duals":
         return cls(balance, np.zeros_like(balance), np.zeros_like(balance), ray=ray)
+
+    @classmethod
+    def spliced(cls, known: Sequence["Duals"], source: Index) -> "Duals":
+        """Each hour takes its values from the one of `known` that `source` names."""
+        masks = {number: source == number for number in np.unique(source).tolist()}
+
+        def joined(rows: Callable[[Duals], Array | float]) -> Array:
+            return np.sum([rows(known[number]) * hours for number, hours in masks.items()], axis=0, dtype=float)
+
+        stores = [key for key in known[0].level if all(key in known[number].level for number in masks)]
+        level = {key: joined(lambda duals, key=key: duals.level[key]) for key in stores}
+        limited = {key for number in masks for key in known[number].charging}
+        charging = {key: joined(lambda duals, key=key: duals.charging.get(key, 0.0)) for key in limited}
+        hourly = (joined(attrgetter(name)) for name in ("balance", "cover", "own_use"))
+        return cls(*hourly, level, charging, float(np.mean([duals.co2 for duals in known], where=np.isin(range(len(known)), source))))
+
+    def in_single_precision(self) -> "Duals":
+        level, charging = ({k: row.astype(np.float32) for k, row in rows.items()} for rows in (self.level, self.charging))
+        hourly = (rows.astype(np.float32) for rows in (self.balance, self.cover, self.own_use))
+        return Duals(*hourly, level, charging, self.co2, self.ray)
 
     def during(self, hours: Mask) -> "Duals":
         """With nothing worth anything in the other hours."""
