@@ -8,15 +8,46 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from mecp_cli.case.inputs import Array
+from mecp_cli.case.inputs import HOURS_A_YEAR, Array
 from mecp_cli.case.physics import modes
+from mecp_cli.investment.cuts import Cut, Cutter
+from mecp_cli.investment.slots import Slots
 from mecp_cli.operation.duals import Duals
 from mecp_cli.operation.fleet import Fleet, behaviour
 from mecp_cli.operation.timeline import Timeline
 from mecp_cli.solvers.program import Index
+from mecp_cli.weeks.week import MONTH_OF_HOUR
+
+_KEPT_A_YEAR, _CANDIDATES, _REACH = 3, 20, 4
+_NIGHT_HOUR = 5  # stores are mostly at rest then, so a joint costs little
 
 
-def splice(known: Sequence[Duals], timeline: Timeline, fleet: Fleet, starts: Index) -> Duals:
+class Splicer:
+    """Values that hold a shadow price of CO2 are not kept: those of different prices do not mix."""
+
+    def __init__(self, cutter: Cutter, slots: Slots) -> None:
+        self._cutter, self._slots = cutter, slots
+        self._known: list[list[Duals]] = [[] for _ in cutter.timelines]
+
+    def remember(self, y: int, duals: Duals) -> None:
+        if not duals.co2 and self._cutter.timelines[y].hours == HOURS_A_YEAR:
+            self._known[y] = [duals.in_single_precision(), *self._known[y]][:_KEPT_A_YEAR]
+
+    def cuts(self, y: int, sizes: Array) -> list[Cut]:
+        """For the years around `y`, whose plant is `sizes`."""
+        timeline, years = self._cutter.timelines[y], range(len(self._known))
+        known = [(abs(year - y) + 3 * age, duals) for year in years for age, duals in enumerate(self._known[year])]
+        if len(known) < 3 or timeline.co2_cap_kg < np.inf and not self._known[y]:
+            return []
+        nearest = [duals for _, duals in sorted(known, key=lambda each: each[0])[:_CANDIDATES]]
+        starts = np.r_[0, np.arange(24 + _NIGHT_HOUR, HOURS_A_YEAR, 24)]
+        if any(map(timeline.has_peak_charge, timeline.case.carriers)):  # a month's values share out its charge
+            starts = np.searchsorted(MONTH_OF_HOUR, np.arange(12))
+        duals = _spliced(nearest, timeline, self._slots.fleet(sizes), starts)
+        return self._cutter.cuts(duals, [year for year in years if abs(year - y) <= _REACH])
+
+
+def _spliced(known: Sequence[Duals], timeline: Timeline, fleet: Fleet, starts: Index) -> Duals:
     """The spells that begin at the hours `starts` each take the values of one of `known`."""
     keys = [key for key in known[0].level if all(key in duals.level for duals in known)]
     levels = {key: np.array([duals.level[key] for duals in known]) for key in keys}

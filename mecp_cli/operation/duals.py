@@ -44,10 +44,17 @@ class Duals:
         limited = {key for number in masks for key in known[number].charging}
         charging = {key: joined(lambda duals, key=key: duals.charging.get(key, 0.0)) for key in limited}
         hourly = (joined(attrgetter(name)) for name in ("balance", "cover", "own_use"))
-        return cls(*hourly, level, charging, float(np.mean([duals.co2 for duals in known], where=np.isin(range(len(known)), source))))
+        return cls(
+            *hourly,
+            level,
+            charging,
+            float(np.mean([duals.co2 for duals in known], where=np.isin(range(len(known)), source))),
+        )
 
     def in_single_precision(self) -> "Duals":
-        level, charging = ({k: row.astype(np.float32) for k, row in rows.items()} for rows in (self.level, self.charging))
+        level, charging = (
+            {k: row.astype(np.float32) for k, row in rows.items()} for rows in (self.level, self.charging)
+        )
         hourly = (rows.astype(np.float32) for rows in (self.balance, self.cover, self.own_use))
         return Duals(*hourly, level, charging, self.co2, self.ray)
 

@@ -40,7 +40,7 @@ class Decomposition:
         self.region = TrustRegion(self.master)
         self._free, self._held = MasterLp(self.master, self.master.base), MasterLp(self.master, self.region.program)
         self._probed = np.full(case.settings.years, -1)
-        self._scale = 1e3 * money
+        self._scale, self._splices = 1e3 * money, 0
         self._seen: dict[int, list[Cut]] = {}
         self._scheduler = Scheduler(self.years, self._observe)
 
@@ -82,6 +82,24 @@ class Decomposition:
         self._probed[years] = self._probed.max() + 1
         rise = np.subtract([master.year_costs(x)[y] for y, x in plans.items()], before)
         return probe.failing, float(rise.mean() * master.discount.sum())
+
+    def splice(self, x: Array, every: int) -> float:
+        """Add spliced cuts at the plan, in one of `every` years. Returns by how much that raises its estimate."""
+        master, before = self.master, self.master.estimate(x)
+        self._splices += 1
+        self.splice_years(dict.fromkeys(master.years[(3 * self._splices) % min(every, len(master.years)) :: every], x))
+        return master.estimate(x) - before
+
+    def splice_years(self, plans: Mapping[int, Array]) -> float:
+        """As `probe`, with spliced values in place of solved ones. Only cuts that tell something are kept."""
+        master, years, rise = self.master, list(plans), []
+        found = self.run.map(lambda y: self.subproblems.splicer.cuts(y, master.sizes(plans[y], y)), years)
+        for y, cuts in zip(years, found, strict=True):
+            known = master.year_costs(plans[y]) + 0.01 * self._tolerance
+            above = {cut: cut.at(master.sizes(plans[y], cut.y)) - known[cut.y] for cut in cuts}
+            master.add(cut for cut in cuts if above[cut] > 0)
+            rise.append(max([0.0, *(above[cut] for cut in cuts if cut.y == y)]))
+        return float(np.mean(rise or [0.0]) * master.discount.sum())
 
     def schedule(self, plan: Plan, polish: Mapping[int, Polish] | None = None) -> Evaluation:
         """Real schedules for every year. Their relaxations give cuts."""

@@ -8,6 +8,7 @@ import numpy as np
 from mecp_cli.case.inputs import Array
 from mecp_cli.investment.cuts import Cut, Cutter
 from mecp_cli.investment.slots import Slots
+from mecp_cli.investment.splicing import Splicer
 from mecp_cli.operation.duals import Duals, read_duals
 from mecp_cli.operation.relaxation import SLACK_NOISE, Purpose, Relaxation
 from mecp_cli.planning.years import Years
@@ -27,7 +28,7 @@ class Probe:
 class Subproblems:
     def __init__(self, years: Years, slots: Slots) -> None:
         self.years, self._slots, self.cutter = years, slots, Cutter(years.timelines, slots)
-        self._all = range(len(years.timelines))
+        self._all, self.splicer = range(len(years.timelines)), Splicer(self.cutter, slots)
 
     def first_cuts(self) -> Iterator[Cut]:
         """With nothing worth anything, a cost cut for each year. Then the hardest spells of each demand."""
@@ -65,7 +66,9 @@ class Subproblems:
             if (shortfall := next((ray for ray, co2 in relaxation.rays if not co2), None)) is not None:
                 # At the penalty the cut would say little but what the ray says, and with huge coefficients.
                 duals = duals - (relaxation.penalty - 3 * model.timeline.dearest_kwh) * shortfall
-            cuts += self.cutter.cuts(read_duals(model, duals, priced.co2_value, ray=False), near)
+            values = read_duals(model, duals, priced.co2_value, ray=False)
+            cuts += self.cutter.cuts(values, near)
+            self.splicer.remember(y, values)
         return cuts
 
 

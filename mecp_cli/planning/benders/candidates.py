@@ -26,7 +26,7 @@ def next_plan(decomposition: Decomposition, search: Search, effort: int) -> Arra
     found, units, offered = list[tuple[float, Array]](), None, search.proposals
     for _ in range(3 * TUNING.proposals):
         aim = max(search.bound, master.estimate(search.centre)) + allowed - loss
-        offered = offered or proposals(decomposition, search, effort + (len(found) > 1))
+        offered = offered or proposals(decomposition, search, effort + (len(found) > 2), afresh=not found)
         if not (new := [x for x in offered if search.times_polished(master.purchases.plan(x)) < 0]):
             units = offered[-1] if offered else units
             break
@@ -37,7 +37,8 @@ def next_plan(decomposition: Decomposition, search: Search, effort: int) -> Arra
         found += [(expected, units)] if expected < np.inf else []
         if len(found) >= TUNING.proposals or expected - promised < 0.1 * allowed:
             break
-        search, offered = replace(search, steering=(*search.steering, *margins(master, units))), ()
+        steering = (*search.steering, *margins(master, units))
+        search, offered = replace(search, steering=steering, proposals=(*search.proposals, units)), ()
     if has_few_offers(decomposition) and (effort or not found) and search.choices:
         x = in_whole_units(decomposition, search, effort).x
         return in_fewer_units(master.purchases, search.choices[-1] if x is None else x)
@@ -51,12 +52,13 @@ def next_plan(decomposition: Decomposition, search: Search, effort: int) -> Arra
     return cheapest if gain > max(0.1 * allowed, excess) / max(effort, 1) else None
 
 
-def proposals(decomposition: Decomposition, search: Search, effort: int) -> tuple[Array, ...]:
-    """Two plans made side by side, the tidier first. The other starts from the master's last choice, if it is good."""
+def proposals(decomposition: Decomposition, search: Search, effort: int, *, afresh: bool = True) -> tuple[Array, ...]:
+    """Two plans made side by side, the tidier first.
+    They start from the cheapest whole plan known, where the cuts are tight; the first `afresh` from the fractional one.
+    """
     levels = TUNING.tidiness[min(effort, 1) :][:2]
-    master, tidy = decomposition.master, search.best.relaxed_cost if search.best else np.inf
-    cheap = [x for x in search.choices[-1:] if master.estimate(x) < min(tidy, search.bound + 1.5 * search.allowed)]
-    starts = zip((search.centre, *(cheap or [search.centre])), levels, strict=True)
+    known = search.cheapest_known(decomposition.master, search.centre)
+    starts = zip((search.centre if afresh else known, known), levels, strict=True)
     made = decomposition.run.map(lambda start: propose(decomposition, search, *start, effort), list(starts))
     return tuple(units for units in made if units is not None)
 
@@ -79,6 +81,7 @@ def tried(decomposition: Decomposition, units: Array) -> float:
 
     They are the years that come closest to a feasibility cut, and then those of which least is known.
     """
+    decomposition.splice(units, 2)
     master, promised, count = decomposition.master, decomposition.master.estimate(units), 2 * TUNING.years_a_round
     breach = np.full(len(master.years), -np.inf)
     np.maximum.at(breach, master.y[~master.for_cost], master.demanded(units)[~master.for_cost])
@@ -86,4 +89,7 @@ def tried(decomposition: Decomposition, units: Array) -> float:
     tight = sorted(np.flatnonzero(peaks).tolist(), key=lambda y: -breach[y])[: count + 2]
     years = sorted({*tight, *decomposition.stalest_years(max(count - len(tight), 0))})
     failing, surprise = decomposition.probe(dict.fromkeys(years, units), "check")
-    return np.inf if failing or not master.serves(units) else max(promised + 0.8 * surprise, master.estimate(units))
+    if failing or not master.serves(units):
+        return np.inf
+    decomposition.splice(units, 2)
+    return max(promised + 0.8 * surprise, master.estimate(units))

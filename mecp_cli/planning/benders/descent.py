@@ -1,5 +1,7 @@
 """Benders iterations in fractional units, inside a trust region."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from mecp_cli.case.inputs import Array
@@ -7,11 +9,15 @@ from mecp_cli.planning.benders.tuning import TUNING, Pace
 from mecp_cli.planning.decomposition import Decomposition
 
 
-def descend(decomposition: Decomposition, centre: Array, pace: Pace) -> Array:
-    """A plan near the cheapest, and cuts that are tight around it."""
-    master, radius, least, unproven = decomposition.master, pace.radius, -np.inf, 1e9
+def descend(decomposition: Decomposition, centre: Array, pace: Pace) -> Iterator[tuple[Array, float]]:
+    """After each round, the best plan and the bound. In the end the cuts are tight around that plan."""
+    master, radius, bound, unproven = decomposition.master, pace.radius, -np.inf, np.inf
     for turn in range(pace.rounds):
         x = decomposition.step(centre, radius)
+        for _ in range(TUNING.splices):
+            if decomposition.splice(x, 5) < 0.1 * decomposition.allowed(master.estimate(x)):
+                break
+            x = decomposition.step(centre, radius)
         promised = master.estimate(x)
         gain = master.estimate(centre) - promised
         plans = dict.fromkeys(decomposition.stalest_years(TUNING.years_a_round), x)
@@ -19,9 +25,17 @@ def descend(decomposition: Decomposition, centre: Array, pace: Pace) -> Array:
         if master.estimate(x) <= master.estimate(centre) or not master.serves(centre):
             centre = x
         radius = 2.0 * radius if surprise < 0.25 * gain else max(0.5 * radius, pace.radius * TUNING.narrowing**turn)
-        before, least = least, decomposition.relaxed_bound()
-        unproven = max(promised + surprise - least, 2.0 * (least - before) if failing else 0.0)
+        before, bound = bound, decomposition.relaxed_bound()
+        yield centre, bound
+        unproven = max(promised + surprise - bound, 2.0 * (bound - before) if failing else 0.0)
         unproven /= max(decomposition.allowed(promised), 1e-9)
         if decomposition.run.in_a_hurry or unproven <= pace.tolerance:
-            break
-    return np.asarray(centre)
+            return
+
+
+def spliced_bounds(decomposition: Decomposition, centre: Array) -> Iterator[float]:
+    """Rising bounds from spliced cuts alone, halfway from the centre to the master's optimum."""
+    allowed, gains = decomposition.allowed(decomposition.master.estimate(centre)), []
+    while len(gains) < 2 or sum(gains[-2:]) > 0.02 * allowed and len(gains) < 8 * TUNING.splices:
+        gains.append(decomposition.splice((centre + decomposition.optimum().x[: len(centre)]) / 2, 4))
+        yield decomposition.relaxed_bound()

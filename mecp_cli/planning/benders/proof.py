@@ -22,8 +22,7 @@ def in_whole_units(decomposition: Decomposition, search: Search, effort: int) ->
     """It stops once the best plan is proven. An offer whose reduced cost alone would prove it is left out."""
     master, purchases, relaxed = decomposition.master, decomposition.master.purchases, decomposition.optimum()
     size, enough = len(purchases), min((search.enough - master.offset) / master.money, 1e15)
-    known = [*search.proposals, *search.choices, *([purchases.units(search.best.plan)] if search.best else [])]
-    hint = min(filter(master.serves, known), key=master.estimate, default=None)
+    known, hint = search.known_plans(master), search.cheapest_known(master, None)
     offers = purchases.needed & (relaxed.reduced[:size] < enough - relaxed.objective + 1e-6)
     few = has_few_offers(decomposition)
     allowance = decomposition.run.effort(0.05 * search.allowed / master.money, _nodes(effort + 2 * few))
@@ -59,8 +58,12 @@ def bound_by_year(decomposition: Decomposition, search: Search, effort: int) -> 
 def probe_rented_plants(decomposition: Decomposition, search: Search, effort: int) -> None:
     """Benders iterations on some years' best whole plants, until the cuts are tight at them."""
     for _ in range(2 * TUNING.rounds):
-        years = _rented(decomposition, search, effort, decomposition.stalest_years(2 * TUNING.years_a_round))
-        plants = {y: year.units for y, year in years.items() if year.units is not None}
+        stalest = decomposition.stalest_years(2 * TUNING.years_a_round)
+        for _ in range(TUNING.splices):
+            years = _rented(decomposition, search, effort, stalest)
+            plants = {y: year.units for y, year in years.items() if year.units is not None}
+            if decomposition.splice_years(plants) < 0.3 * search.allowed:
+                break
         if not plants or decomposition.run.in_a_hurry:
             return
         failing, surprise = decomposition.probe(plants)

@@ -2,15 +2,19 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field, replace
+from typing import TypeVar
 
 import numpy as np
 
 from mecp_cli.case.inputs import Array
 from mecp_cli.investment.cuts import Cut
+from mecp_cli.investment.master import Master
 from mecp_cli.investment.whole_units import IntegerCut
 from mecp_cli.plan.outcome import allowed_gap
 from mecp_cli.plan.plant import Plan
 from mecp_cli.planning.scheduling import Evaluation
+
+Default = TypeVar("Default")
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +62,12 @@ class Search:
 
     def with_bound(self, bound: float) -> "Search":
         return replace(self, bound=max(self.bound, bound))
+
+    def known_plans(self, master: Master) -> list[Array]:
+        return [*self.proposals, *self.choices, *([master.purchases.units(self.best.plan)] if self.best else [])]
+
+    def cheapest_known(self, master: Master, default: Default) -> Array | Default:
+        return min(filter(master.serves, self.known_plans(master)), key=master.estimate, default=default)
 
     def with_choice(self, choice: Choice) -> "Search":
         choices = self.choices if choice.x is None else (*self.choices[-7:], choice.x)

@@ -10,7 +10,7 @@ from mecp_cli.case.inputs import HOURS_A_YEAR
 from mecp_cli.investment.rules import keeps_rules
 from mecp_cli.operation.commitment.polish import Polish
 from mecp_cli.planning.benders.candidates import next_plan, proposals, repaired, tried
-from mecp_cli.planning.benders.descent import descend
+from mecp_cli.planning.benders.descent import descend, spliced_bounds
 from mecp_cli.planning.benders.feedback import integer_cuts, steering_cuts
 from mecp_cli.planning.benders.proof import bound_by_year, has_few_offers, in_whole_units, probe_rented_plants
 from mecp_cli.planning.benders.sample import sample_of_days
@@ -26,7 +26,7 @@ class Unbounded(Exception):
     """Real schedules have shown that every further unit of this technology pays."""
 
 
-def sketch(decomposition: Decomposition, search: Search, _: int) -> Iterator[Search]:
+def sketch(decomposition: Decomposition, search: Search, effort: int) -> Iterator[Search]:
     """Plan on a sample of days, for sizes and bases to start from."""
     master = decomposition.master
     if not len(master.purchases) or decomposition.years.periods[0].hours < HOURS_A_YEAR:
@@ -35,7 +35,7 @@ def sketch(decomposition: Decomposition, search: Search, _: int) -> Iterator[Sea
     on_sample = Decomposition(decomposition.run, period, master.purchases, master.slots)
     on_sample.master.add(cut for cut in master.cuts if cut.feasibility)
     try:
-        centre = descend(on_sample, search.centre, TUNING.sketch)
+        *_, (centre, _) = descend(on_sample, search.centre, TUNING.sketch)
     except NoPlan:  # for the sample, which proves nothing
         return
     decomposition.start_from(on_sample, like_hours)
@@ -51,12 +51,13 @@ def inherit(decomposition: Decomposition, search: Search, _: int) -> Iterator[Se
 
 def size(decomposition: Decomposition, search: Search, effort: int) -> Iterator[Search]:
     """Tighten the cuts around the best plan in fractional units, unless the bound is above it already."""
-    master, centre = decomposition.master, search.centre
-    if len(centre) and not (effort and search.best and master.estimate(centre) < search.bound):
+    master = decomposition.master
+    if len(search.centre) and not (effort and search.best and master.estimate(search.centre) < search.bound):
         pace = replace(TUNING.later, tolerance=TUNING.later.tolerance / effort) if effort else TUNING.first
-        centre = descend(decomposition, centre, pace)
-    allowed = search.allowed if search.best else decomposition.allowed(master.estimate(centre))
-    yield replace(search, centre=centre, allowed=allowed).with_bound(decomposition.relaxed_bound())
+        for centre, bound in descend(decomposition, search.centre, pace):
+            yield (search := replace(search, centre=centre).with_bound(bound))
+    allowed = search.allowed if search.best else decomposition.allowed(master.estimate(search.centre))
+    yield replace(search, allowed=allowed).with_bound(decomposition.relaxed_bound())
 
 
 def choose(decomposition: Decomposition, search: Search, effort: int) -> Iterator[Search]:
@@ -68,11 +69,13 @@ def choose(decomposition: Decomposition, search: Search, effort: int) -> Iterato
         if effort or rounding <= 0.6 * search.allowed or search.proposals and decomposition.run.in_a_hurry:
             return
     for proven in _in_whole_units(decomposition, search, effort):
-        yield replace(proven, proposals=())
+        yield replace(proven, proposals=(), choices=(*search.proposals, *proven.choices))
 
 
 def prove(decomposition: Decomposition, search: Search, effort: int) -> Iterator[Search]:
-    """Raise the bound by what whole units cost, unless tighter cuts would be enough or few offers have been tried."""
+    """Raise the bound by what the schedules taught, and by what whole units cost where that matters."""
+    for bound in spliced_bounds(decomposition, search.centre):
+        yield (search := search.with_bound(bound))
     if not has_few_offers(decomposition) and (effort or search.choices):
         yield from _in_whole_units(decomposition, search, effort)
 

@@ -23,6 +23,8 @@ class Tuning:
     later: Pace = Pace(0.04, 8, 0.25)
     narrowing: float = 0.9
     """Of a trust region, each round. The bound's error goes with the square of the probes' distance from the optimum."""
+    splices: int = 3
+    """Rounds of spliced cuts before a year is solved, while they still tell something."""
     rounds: int = 4
     """Of a whole-unit master in one pass. Each is followed by cuts around its answer, until one holds."""
     around_proposal: tuple[float, float] = (0.05, 0.15)
