@@ -52,7 +52,7 @@ def _spliced(known: Sequence[Duals], timeline: Timeline, fleet: Fleet, starts: I
     keys = [key for key in known[0].level if all(key in duals.level for duals in known)]
     levels = {key: np.array([duals.level[key] for duals in known]) for key in keys}
     demanded = np.add.reduceat(_demanded(known, levels, timeline, fleet), starts, axis=1)
-    joints = np.zeros((len(starts), len(known), len(known)), np.float32)
+    joints: Array = np.zeros((len(starts), len(known), len(known)), np.float32)
     for bank in (bank for bank in fleet.banks if behaviour(bank.store) in levels):
         level, keeps = levels[behaviour(bank.store)], timeline.law(bank.store).keeps
         rise = (keeps * level[:, starts].T[:, None, :] - level[:, starts - 1].T[:, :, None]).clip(0.0)
@@ -66,7 +66,7 @@ def _demanded(known: Sequence[Duals], levels: dict[Hashable, Array], timeline: T
     """[known, hour]: the value of demand, less what the fleet would earn."""
     case = timeline.case
     value = {c.name: np.array([duals.balance[k] for duals in known]) for k, c in enumerate(case.carriers)}
-    total = np.zeros((len(known), timeline.hours), np.float32)
+    total: Array = np.zeros((len(known), timeline.hours), np.float32)
     for carrier in case.carriers:
         total += _single(timeline.values(carrier.demand_kw)) * value[carrier.name]
     co2 = _single(np.array([[duals.co2] for duals in known]))

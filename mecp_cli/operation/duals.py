@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
-from operator import attrgetter
 
 import numpy as np
 
@@ -36,33 +35,33 @@ class Duals:
         """Each hour takes its values from the one of `known` that `source` names."""
         masks = {number: source == number for number in np.unique(source).tolist()}
 
-        def joined(rows: Callable[[Duals], Array | float]) -> Array:
-            return np.sum([rows(known[number]) * hours for number, hours in masks.items()], axis=0, dtype=float)
+        def joined(rows: Mapping[int, Array | float]) -> Array:
+            return np.asarray(sum(rows[number] * hours for number, hours in masks.items()), float)
 
-        stores = [key for key in known[0].level if all(key in known[number].level for number in masks)]
-        level = {key: joined(lambda duals, key=key: duals.level[key]) for key in stores}
-        limited = {key for number in masks for key in known[number].charging}
-        charging = {key: joined(lambda duals, key=key: duals.charging.get(key, 0.0)) for key in limited}
-        hourly = (joined(attrgetter(name)) for name in ("balance", "cover", "own_use"))
+        used = {number: known[number] for number in masks}
+        stores = [key for key in known[0].level if all(key in duals.level for duals in used.values())]
+        limited = {key for duals in used.values() for key in duals.charging}
         return cls(
-            *hourly,
-            level,
-            charging,
-            float(np.mean([duals.co2 for duals in known], where=np.isin(range(len(known)), source))),
+            joined({number: duals.balance for number, duals in used.items()}),
+            joined({number: duals.cover for number, duals in used.items()}),
+            joined({number: duals.own_use for number, duals in used.items()}),
+            {key: joined({number: duals.level[key] for number, duals in used.items()}) for key in stores},
+            {key: joined({number: duals.charging.get(key, 0.0) for number, duals in used.items()}) for key in limited},
+            float(np.mean([duals.co2 for duals in used.values()])),
         )
 
     def in_single_precision(self) -> "Duals":
-        level, charging = (
-            {k: row.astype(np.float32) for k, row in rows.items()} for rows in (self.level, self.charging)
-        )
-        hourly = (rows.astype(np.float32) for rows in (self.balance, self.cover, self.own_use))
-        return Duals(*hourly, level, charging, self.co2, self.ray)
+        return self._changed(lambda rows: rows.astype(np.float32))
 
     def during(self, hours: Mask) -> "Duals":
         """With nothing worth anything in the other hours."""
-        level, charging = ({key: row * hours for key, row in rows.items()} for rows in (self.level, self.charging))
-        hourly = self.balance * hours, self.cover * hours, self.own_use * hours
-        return Duals(*hourly, level, charging, self.co2, self.ray)
+        return self._changed(lambda rows: rows * hours)
+
+    def _changed(self, change: Callable[[Array], Array]) -> "Duals":
+        level, charging = ({key: change(row) for key, row in rows.items()} for rows in (self.level, self.charging))
+        return Duals(
+            change(self.balance), change(self.cover), change(self.own_use), level, charging, self.co2, self.ray
+        )
 
 
 def read_duals(model: Operation, row_duals: Array, co2: float, *, ray: bool) -> Duals:

@@ -35,7 +35,7 @@ def descend(decomposition: Decomposition, centre: Array, pace: Pace) -> Iterator
 
 def spliced_bounds(decomposition: Decomposition, centre: Array) -> Iterator[float]:
     """Rising bounds from spliced cuts alone, halfway from the centre to the master's optimum."""
-    allowed, gains = decomposition.allowed(decomposition.master.estimate(centre)), []
+    allowed, gains = decomposition.allowed(decomposition.master.estimate(centre)), list[float]()
     while len(gains) < 2 or sum(gains[-2:]) > 0.02 * allowed and len(gains) < 8 * TUNING.splices:
         gains.append(decomposition.splice((centre + decomposition.optimum().x[: len(centre)]) / 2, 4))
         yield decomposition.relaxed_bound()

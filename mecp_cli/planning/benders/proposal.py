@@ -27,8 +27,8 @@ from mecp_cli.planning.decomposition import Decomposition
 def propose(decomposition: Decomposition, search: Search, centre: Array, tidiness: float, effort: int) -> Array | None:
     """Units by offer, tidied for about the share `tidiness` of the allowed gap. None if the steering leaves none.
 
-    The plan `centre` is gathered into few years, and a MILP picks among the variants that fit its purchases. A second, far
-    smaller one weeds out lines and variants: with their switches the first would take five times as long.
+    The plan `centre` is gathered into few years, and a MILP picks among the variants that fit its purchases. A second,
+    far smaller one weeds out lines and variants: with their switches the first would take five times as long.
     """
     master, run = decomposition.master, decomposition.run
     purchases, size = master.purchases, len(master.purchases)

@@ -22,7 +22,7 @@ class Tuning:
     """Just enough of the whole year for a first plan. Sizes within a tenth cost a fifth of the pivots."""
     later: Pace = Pace(0.04, 8, 0.25)
     narrowing: float = 0.9
-    """Of a trust region, each round. The bound's error goes with the square of the probes' distance from the optimum."""
+    """Of a trust region, each round. The bound's error is about the square of the probes' distance."""
     splices: int = 3
     """Rounds of spliced cuts before a year is solved, while they still tell something."""
     rounds: int = 4
