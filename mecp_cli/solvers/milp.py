@@ -13,12 +13,13 @@ from mecp_cli.solvers.lp import Lp
 from mecp_cli.solvers.program import Program, SolverError
 from mecp_cli.solvers.scaling import scaled
 
-# Restarts, long rounds of cuts and full strong branching cost these models more than they gain.
 _IDLE_HEURISTICS = (
     "alns mpec rens rins crossover feaspump farkasdiving conflictdiving coefdiving fracdiving guideddiving "
     "linesearchdiving pscostdiving veclendiving distributiondiving adaptivediving objpscostdiving rootsoldiving gins "
     "intshifting clique locks vbounds undercover subnlp nlpdiving"
 )
+# Restarts, long rounds of cuts and full strong branching cost these models more than they gain. From variable bounds
+# on a sum of integers, SCIP 10.0 derives cuts that remove the optimum.
 _SCIP = """misc/catchctrlc = FALSE
 limits/totalnodes = {nodes}
 limits/absgap = {gap}
@@ -29,6 +30,7 @@ separating/aggregation/maxroundsroot = 2
 branching/relpscost/maxreliable = 1
 heuristics/alns/freq = -1
 heuristics/mpec/freq = -1
+constraints/linear/upgrade/varbound = FALSE
 """
 _BRANCHING_ONLY = """separating/maxroundsroot = 0
 presolving/maxrounds = 0

@@ -38,7 +38,7 @@ def propose(decomposition: Decomposition, search: Search, centre: Array, tidines
     free = master.with_steering(decomposition.region.around(centre, *TUNING.around_proposal), search.steering)
     near = replace(free, upper=np.r_[np.minimum(free.upper[:size], _generous(master, centre)), free.upper[size:]])
     lp = MasterLp(master, free, decomposition.cuts_near([centre]))
-    for program in (near.fixed(kept, centre[kept]), near, free):
+    for program in (near.fixed(kept, centre[kept].round()), near, free):
         if (point := lp.solve(program, run.clock)) is not None:
             break
     else:

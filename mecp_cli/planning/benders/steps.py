@@ -84,7 +84,7 @@ def _in_whole_units(decomposition: Decomposition, search: Search, effort: int) -
     """Solve the master in whole units and probe its answer, until that holds. Where the MILP is far from solved, the
     years are tried one by one, and take over if they prove about as much."""
     master = decomposition.master
-    for turn in range(TUNING.rounds if len(master.purchases) else 0):
+    for turn in range(TUNING.rounds):
         choice = in_whole_units(decomposition, search, effort)
         yield (search := search.with_choice(choice))
         if decomposition.run.in_a_hurry:
