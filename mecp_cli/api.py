@@ -9,7 +9,6 @@ from mecp_cli.case.study import Study
 from mecp_cli.case.uses import refuse, site_inputs
 from mecp_cli.plan.outcome import Outcome
 from mecp_cli.planning import reasons
-from mecp_cli.planning.not_yet import refuse_what_is_not_planned_yet
 from mecp_cli.planning.run import Progress
 from mecp_cli.planning.scenario import Interrupted, plan_scenario
 from mecp_cli.problems import InputError, Problem
@@ -103,16 +102,13 @@ def chosen_cases(
     cases = [replace(case, settings=replace(case.settings, **given)) for case in cases]
     for case in cases:
         if case.settings.method == "paper":
-            _refuse_bill_rows(
-                case, "The paper's method plans on weeks, and cannot bill these rows. Use benders, or remove them."
-            )
+            _refuse_bill_rows(case)
             refuse(case, site_inputs(case), "The paper's method cannot plan with {}. Use benders, or remove it.")
-        refuse_what_is_not_planned_yet(case)
-        _refuse_bill_rows(case, "These rows cannot be planned with yet. Remove them.")
     return cases
 
 
-def _refuse_bill_rows(case: Case, why: str) -> None:
+def _refuse_bill_rows(case: Case) -> None:
+    why = "The paper's method plans on weeks, and cannot bill these rows. Use benders, or remove them."
     sheets = {
         "Peak charges": any(carrier.peak_charges for carrier in case.carriers),
         "Price steps": any(carrier.price_steps for carrier in case.carriers),

@@ -1,6 +1,7 @@
 """Small cases built in code. A number stands for every year or hour; an array of 8,760 for a series."""
 
 from dataclasses import fields
+from zlib import crc32
 
 import numpy as np
 
@@ -115,7 +116,7 @@ def make_case(carriers, variants=(), *, existing=(), limits=(), technologies=Non
             if key in ("peak_charges", "price_steps"):
                 return tuple(build(PeakCharge if key == "peak_charges" else PriceStep, row) for row in value)
             if key == "window" and value is not None:
-                series[label := f"Window {len(series)}"] = np.asarray(value, float)
+                series[label := f"Window {crc32(np.packbits(value))}"] = np.asarray(value, float)
                 return label
             if key in YEARLY and value is not None and (kind, key) != (Measure, "import_limit_kw"):
                 return np.broadcast_to(np.asarray(value, float), settings["years"]).copy()

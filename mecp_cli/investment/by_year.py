@@ -5,6 +5,7 @@ Branching on whole units gets nowhere across many years, as a fraction just move
     year's cost + Σ rent × units in service >= the least that this comes to for a whole plant in that year,
 
 and that is a small MILP. With rents that add up to each purchase's cost, these rows bound the whole plan closely.
+A Fixed investment is rented too: once for a variant with any units in service, which no plan pays less often.
 """
 
 from dataclasses import dataclass
@@ -14,8 +15,9 @@ import scipy.sparse as sp
 
 from mecp_cli.case.inputs import Array
 from mecp_cli.investment.master import Master, Point
+from mecp_cli.investment.orders import add_switch
 from mecp_cli.solvers.milp import Effort, solve_milp
-from mecp_cli.solvers.program import Builder, Program
+from mecp_cli.solvers.program import Builder, Mask, Program
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,28 +30,32 @@ class Rented:
 
 
 def rents(master: Master, optimum: Point) -> Array:
-    """[year, offer], in the master's money: the user cost of capital, less what age takes from earnings."""
+    """[year, unit or order, offer], in the master's money: the user cost of capital, less the earnings lost to age."""
     purchases, earnings = master.purchases, master.mean_earnings(optimum)
-    serving, rent = (
-        np.array([purchases.serving(y) for y in master.years]),
-        np.zeros((len(master.years), len(purchases))),
-    )
+    serving = np.array([purchases.serving(y) for y in master.years])
+    rent = np.zeros((len(master.years), 2, len(purchases)))
     for variant in set(purchases.variant):
         own = purchases.variant == variant
         within, earned = serving[:, own], earnings[:, own] * master.discount[:, None]
         ageing = (earned - (earned * within).max(axis=1, keepdims=True)) * within
-        to_cover = purchases.cost[own] - ageing.sum(axis=0)
-        annuity = master.discount * np.mean(to_cover / (master.discount @ within))
-        yearly = annuity + np.linalg.lstsq(1.0 * within.T, to_cover - annuity @ within)[0]
-        rent[:, own] = (
-            np.maximum(np.maximum(yearly, 0.2 * annuity)[:, None] + ageing, np.minimum(annuity, 0.0)[:, None]) * within
-        )
+        yearly, annuity = _spread(master, within, purchases.cost[own] - ageing.sum(axis=0))
+        rent[:, 0, own] = np.maximum(yearly[:, None] + ageing, np.minimum(annuity, 0.0)[:, None]) * within
+        if (ordered := own & (purchases.order_cost > 0)).any():
+            yearly, _ = _spread(master, serving[:, ordered], purchases.order_cost[ordered])
+            rent[:, 1, ordered] = yearly[:, None] * serving[:, ordered]
     return rent / master.money
 
 
-def rent_plant(master: Master, y: int, rent: Array, effort: Effort) -> Rented:
+def _spread(master: Master, within: Mask, costs: Array) -> tuple[Array, Array]:
+    """By year, a rent that adds up to each of these costs over the years `within`; and their mean annuity."""
+    annuity = master.discount * np.mean(costs / (master.discount @ within))
+    yearly = annuity + np.linalg.lstsq(1.0 * within.T, costs - annuity @ within)[0]
+    return np.maximum(yearly, 0.2 * annuity), annuity
+
+
+def rent_plant(master: Master, y: int, rents: Array, effort: Effort) -> Rented:
     """The cheapest whole plant for year `y`, by its rules and cuts."""
-    purchases, base, rows = master.purchases, master.base, master.rows_of[y]
+    purchases, base, rows, (rent, order_rent) = master.purchases, master.base, master.rows_of[y], rents
     offers, costs = np.flatnonzero(purchases.serving(y) & purchases.needed), np.zeros(len(base.cost))
     costs[: len(rent)], costs[master.year_cost[y]] = rent, master.discount[y]
     switches = base.integer & (np.arange(len(costs)) >= len(rent))
@@ -62,6 +68,9 @@ def rent_plant(master: Master, y: int, rent: Array, effort: Effort) -> Rented:
         row = builder.rows(1, 0.0, 0.0)
         builder.add(row, np.flatnonzero(purchases.variant[offers] == variant), 1.0)
         builder.add(row, builder.columns(1, integer=True), -1.0)
+        if len(own := np.flatnonzero((purchases.variant[offers] == variant) & (order_rent[offers] > 0))):
+            add_switch(builder, own, master.ceiling[offers[own]].sum(), order_rent[offers[own[0]]])
+    costs[master.switch[master.ordered]] = order_rent[master.ordered]
     answer, units = solve_milp(builder.build(), effort), np.zeros(len(rent))
     if answer.x is not None:
         units[offers] = answer.x[: len(offers)]

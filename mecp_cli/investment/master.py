@@ -10,7 +10,7 @@ from mecp_cli.case.costs import running_factors
 from mecp_cli.case.inputs import Array, Case
 from mecp_cli.investment.cuts import Cut
 from mecp_cli.investment.purchases import Purchases
-from mecp_cli.investment.rules import Rule, add_year_rules
+from mecp_cli.investment.rules import Rule, add_orders, add_year_rules
 from mecp_cli.investment.slots import Slots, site_scale_kw
 from mecp_cli.solvers.clock import Clock
 from mecp_cli.solvers.lp import Lp
@@ -35,7 +35,8 @@ class Master:
     """`base` is the program without cuts. Its first columns are the offers, and its costs are in units of `money`.
 
     Its rows are written in that unit too, since the solvers' tolerances are absolute. Only the offers join the years:
-    `rows_of` and `columns_of` give the rest by year.
+    `rows_of` and `columns_of` give the rest by year. `switch` is the column of each offer that is `ordered`: that has
+    a Fixed investment. The rows `within_limits` hold those switches to what the user's rules allow.
     """
 
     def __init__(self, case: Case, purchases: Purchases, slots: Slots, money: float) -> None:
@@ -48,12 +49,17 @@ class Master:
         self._fixed = np.array([slots.sizes(purchases.fixed, y) for y in self.years])
         self._bought = [self._in_service(y) for y in self.years]
         self.rules, self.rows_of, self.columns_of, through = list[Rule](), list[Index](), list[Index](), []
+        self.ordered, self.switch = np.flatnonzero(purchases.order_price > 0), np.full(len(purchases), -1)
         for y, bought in enumerate(self._bought):
             height, width = builder.height, builder.width
-            self.rules += add_year_rules(builder, case, purchases, self.offers, y)
+            switches = add_orders(builder, purchases, self.offers, y, money)
+            self.switch[self.ordered[purchases.y[self.ordered] == y]] = switches
+            self.rules += add_year_rules(builder, case, purchases, self.offers, switches, y)
             through.append(self._aggregated(builder, bought))
             self.rows_of.append(np.arange(height, builder.height))
             self.columns_of.append(np.r_[self.year_cost[y], width : builder.width])
+        self.ceiling = purchases.ceiling(case)
+        self.within_limits = self._hold_switches(builder, self.ceiling)
         self.base = builder.build()
         self._through = [sp.csr_matrix(entries, (slots.count, builder.width)) for entries in through]
         self.cuts: list[Cut] = []
@@ -61,6 +67,19 @@ class Master:
         self._earnings = [np.empty((0, slots.count)) for _ in self.years]
         self.y, self.constant, self.scale = np.empty(0, np.intp), np.empty(0), np.empty(0)
         self.for_cost = np.empty(0, bool)
+
+    def _hold_switches(self, builder: Builder, most: Array) -> Index:
+        """units <= most × switch."""
+        offers = self.ordered[most[self.ordered] < self.purchases.most[self.ordered]]
+        return builder.at_most(offers, self.switch[offers], most[offers])
+
+    def with_tight_switches(self, program: Program) -> Program:
+        """For a program that allows fewer units than `base` does."""
+        if not len(self.ordered):
+            return program
+        builder, most = Builder(program), program.upper[: len(self.purchases)]
+        self._hold_switches(builder, np.where(most < self.ceiling, most, np.inf))
+        return builder.build()
 
     def _in_service(self, y: int) -> sp.csr_matrix:
         """(3): [slot, offer]."""
@@ -121,9 +140,27 @@ class Master:
         np.maximum.at(costs, self.y[self.for_cost], self.demanded(x)[self.for_cost])
         return costs * self.money
 
+    def least_year_costs(self) -> Array:
+        """What each year costs at least with any plan. A measure may add to the cost, so only gains count."""
+        costs = np.full(len(self.years), -np.inf)
+        for y, (cuts, earnings) in enumerate(zip(self._of_year, self._earnings, strict=True)):
+            least = (
+                self.constant[cuts] - earnings @ self._fixed[y] - earnings.clip(0.0) @ (self._bought[y] @ self.ceiling)
+            )
+            costs[y] = least[self.for_cost[cuts]].max()
+        return costs
+
     def estimate(self, x: Array) -> float:
-        """The least present cost of these purchases, by all cuts."""
-        return self.offset + float(self.purchases.cost @ x[: len(self.purchases)] + self.discount @ self.year_costs(x))
+        """The least present cost of these purchases, by all cuts.
+
+        A plan in fractions pays only as much of each Fixed investment as the master in fractions does.
+        """
+        purchases, units = self.purchases, x[: len(self.purchases)]
+        switches = (
+            units > 0.5 if np.allclose(units, units.round(), 0.0, 1e-6) else units / np.maximum(self.ceiling, 1.0)
+        )
+        investment = purchases.cost @ units + purchases.order_cost @ switches
+        return self.offset + float(investment + self.discount @ self.year_costs(x))
 
     def mean_earnings(self, point: Point) -> Array:
         """[year, offer]: what a unit earns in an average year, by the cuts that hold an optimum up."""

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from mecp_cli.case.costs import unit_present_cost, unit_price
-from mecp_cli.case.inputs import Array, Case, Device, Variant
+from mecp_cli.case.costs import fixed_present_cost, fixed_price, unit_present_cost, unit_price
+from mecp_cli.case.inputs import Array, Case, Device, Measure, Variant
 from mecp_cli.investment.slots import site_scale_kw
 from mecp_cli.operation.fleet import behaviour
-from mecp_cli.plan.plant import Line, Plan, fixed_lines, plant_present_cost
+from mecp_cli.plan.plant import Line, Plan, fixed_lines, orders, plant_present_cost
 from mecp_cli.solvers.program import Index, Mask
 
 _ABSURD_SIZE = 1e4
@@ -19,6 +19,7 @@ class Purchases:
 
     `most` keeps the models bounded. It lies far beyond the site's peak and beyond every limit in the workbook, and a
     plan that it holds back is refused as unbounded, so it never shapes an answer.
+    `order_price` and `order_cost` are those of the Fixed investment, unless a fixed line of that year has paid it.
     """
 
     def __init__(self, case: Case) -> None:
@@ -34,6 +35,11 @@ class Purchases:
         self.technology = np.array([variant.technology for variant, _ in self.offers], object)
         self.price = np.array([unit_price(v)[year - settings.first_year] for v, year in self.offers], float)
         self.cost = np.array([unit_present_cost(settings, v, year, year + v.lifetime - 1) for v, year in self.offers])
+        paid = set(orders(self.fixed))
+        due = np.array([offer not in paid for offer in self.offers])
+        self.order_price = due * np.array([fixed_price(v)[year - settings.first_year] for v, year in self.offers])
+        self.order_cost = due * np.array([fixed_present_cost(settings, v, year) for v, year in self.offers])
+        self.is_measure = np.array([isinstance(variant, Measure) for variant, _ in self.offers], bool)
         self._at = {(variant.name, year): j for j, (variant, year) in enumerate(self.offers)}
         self.most = self._most(case)
         self.needed = self._not_multiples()
@@ -77,7 +83,9 @@ class Purchases:
 
     def ceiling(self, case: Case) -> Array:
         """`most`, lowered to what the size limits and the budget allow."""
-        ceiling = np.minimum(self.most, self.settings.budget[self.y] / np.maximum(self.price, 1e-12))
+        left = (self.settings.budget[self.y] - self.order_price).clip(0.0)
+        affordable = np.divide(left, self.price, out=np.full(len(self), np.inf), where=self.price > 0)
+        ceiling = np.where(self.is_measure, 1.0, np.minimum(self.most, affordable))
         first = self.y + self.settings.first_year
         for limit in case.limits:
             meets = (self.technology == limit.technology) & (first + self.life > limit.from_year)
@@ -107,8 +115,17 @@ class Purchases:
             abs(times - round(times)) < 1e-9
             and times * self.cost[small] <= self.cost[large] * (1 + 1e-12)
             and times * self.price[small] <= self.price[large] * (1 + 1e-12)
+            and self.order_cost[small] <= self.order_cost[large]
+            and self.order_price[small] <= self.order_price[large]
+            and np.all(times * _start_cost(self.offers[small][0]) <= _start_cost(self.offers[large][0]))
             and minimum_load(self.offers[small][0]) <= minimum_load(self.offers[large][0])
         )
+
+
+def _start_cost(variant: Variant) -> Array | float:
+    if isinstance(variant, Device) and variant.minimum_load and variant.start_cost is not None:
+        return variant.start_cost
+    return 0.0
 
 
 def minimum_load(variant: Variant) -> float:

@@ -1,4 +1,4 @@
-"""The rules that purchases must keep whatever the method: size limits, budget and reserve."""
+"""The rules that purchases must keep whatever the method: size limits, budget, reserve, and one of each measure."""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
@@ -6,14 +6,16 @@ from typing import Literal
 
 import numpy as np
 
-from mecp_cli.case.costs import unit_price
-from mecp_cli.case.inputs import Array, Carrier, Case, Device, Limit, Variant
+from mecp_cli.case.inputs import Array, Carrier, Case, Device, Limit, Measure, Variant
+from mecp_cli.investment.orders import add_switch
 from mecp_cli.investment.purchases import Purchases
 from mecp_cli.investment.slots import peak_demand_kw
+from mecp_cli.operation.reach import least_demand_share
+from mecp_cli.plan.plant import spending
 from mecp_cli.solvers.milp import Effort, solve_milp
 from mecp_cli.solvers.program import Builder, Index, Program
 
-RuleKind = Literal["maximum", "minimum", "budget", "reserve", "co2 cap", "import limit"]
+RuleKind = Literal["maximum", "minimum", "budget", "reserve", "co2 cap", "import limit", "yearly limit"]
 
 
 @dataclass(frozen=True)
@@ -28,8 +30,8 @@ class Switch:
 class Rule:
     """A row that stands for one of the user's limits in one year, so that an impossible one can be named.
 
-    `value` is the limit in the row's units, and `subject` the `Limit` or the carrier's name. A CO2 cap and an import
-    limit have no `row` in the master.
+    `value` is the limit in the row's units, and `subject` the `Limit` or the carrier's name. A CO2 cap and a
+    carrier's limits have no `row` in the master.
     """
 
     kind: RuleKind
@@ -46,16 +48,25 @@ class Rule:
 
 def add_rules(builder: Builder, case: Case, purchases: Purchases, x: Index) -> None:
     for y in range(case.settings.years):
-        add_year_rules(builder, case, purchases, x, y)
+        add_year_rules(builder, case, purchases, x, add_orders(builder, purchases, x, y, np.inf), y)
 
 
-def add_year_rules(builder: Builder, case: Case, purchases: Purchases, x: Index, y: int) -> list[Rule]:
+def add_orders(builder: Builder, purchases: Purchases, x: Index, y: int, money: float) -> Index:
+    """The switches of the year's offers that have a Fixed investment, with their costs in units of `money`."""
+    offers = np.flatnonzero((purchases.y == y) & (purchases.order_price > 0))
+    switches = [add_switch(builder, x[j], purchases.most[j], purchases.order_cost[j] / money)[0] for j in offers]
+    return np.array(switches, np.intp)
+
+
+def add_year_rules(builder: Builder, case: Case, purchases: Purchases, x: Index, ordered: Index, y: int) -> list[Rule]:
+    """`ordered` are the year's switches from `add_orders`."""
     rules = []
+    _one_of_each_measure(builder, case, purchases, x, y)
     for limit in case.limits:
         if limit.from_year <= case.settings.first_year + y <= limit.to_year:
             rules += _size_limit(builder, purchases, x, limit, y)
     if case.settings.budget[y] < np.inf:
-        rules.append(_budget(builder, case, purchases, x, y))
+        rules.append(_budget(builder, case, purchases, x, ordered, y))
     for carrier, peak in zip(case.carriers, peak_demand_kw(case)[:, y], strict=True):
         if carrier.reserve is not None and peak > 0:
             rules.append(_reserve(builder, case, purchases, x, carrier, float(peak), y))
@@ -93,12 +104,20 @@ def _size_limit(builder: Builder, purchases: Purchases, x: Index, limit: Limit, 
     return rules
 
 
-def _budget(builder: Builder, case: Case, purchases: Purchases, x: Index, y: int) -> Rule:
-    """Σ price after grants × units bought <= budget, committed and like-for-like purchases included."""
-    year, budget = case.settings.first_year + y, float(case.settings.budget[y])
-    committed = sum(line.units * unit_price(line.variant)[y] for line in purchases.fixed if line.installed == year)
-    row = builder.rows(1, upper=budget - committed)[0]
-    builder.add(row, x[purchases.y == y], purchases.price[purchases.y == y])
+def _one_of_each_measure(builder: Builder, case: Case, purchases: Purchases, x: Index, y: int) -> None:
+    """Σ units of a measure in service <= 1."""
+    for measure in case.measures:
+        if (offers := purchases.serving(y) & (purchases.variant == measure.name)).any():
+            present = any(line.variant is measure for line in purchases.fixed_in_service(y))
+            builder.add(builder.rows(1, upper=1.0 - present), x[offers], 1.0)
+
+
+def _budget(builder: Builder, case: Case, purchases: Purchases, x: Index, ordered: Index, y: int) -> Rule:
+    """Σ price × units bought + Σ fixed investment <= budget, after grants, with committed purchases and renewals."""
+    budget, offers = float(case.settings.budget[y]), purchases.y == y
+    row = builder.rows(1, upper=budget - spending(case, purchases.fixed)[y])[0]
+    builder.add(row, x[offers], purchases.price[offers])
+    builder.add(row, ordered, purchases.order_price[offers & (purchases.order_price > 0)])
     return Rule("budget", None, y, row, budget)
 
 
@@ -113,10 +132,14 @@ def rated_output_kw(case: Case, variant: Variant, carrier: str) -> float:
     return float(max(together, variant.alternative_size * (variant.alternative_output == carrier)))
 
 
+def _saving(variant: Variant, carrier: Carrier) -> float:
+    return variant.saving if isinstance(variant, Measure) and variant.carrier == carrier.name else 0.0
+
+
 def _reserve(
     builder: Builder, case: Case, purchases: Purchases, x: Index, carrier: Carrier, peak: float, y: int
 ) -> Rule:
-    """Σ rated output × units >= peak × (1 + share), or >= peak + the largest unit.
+    """Σ rated output × units >= peak × (1 + share), or >= peak + the largest unit; the peak is what measures leave.
 
     For N-1 only some units need be counted, since adding a unit never breaks the rule. That gives each count a
     natural bound, and a switch for each rating tells whether the largest counted unit is at least that big.
@@ -124,16 +147,21 @@ def _reserve(
     ratings = {variant.name: rated_output_kw(case, variant, carrier.name) for variant in case.devices}
     rating = np.array([ratings.get(name, 0.0) for name in purchases.variant]) * purchases.serving(y)
     fixed = [(ratings.get(line.variant.name, 0.0), line.units) for line in purchases.fixed_in_service(y)]
+    saving = np.array([_saving(variant, carrier) for variant, _ in purchases.offers]) * purchases.serving(y)
+    left = 1.0 - sum(_saving(line.variant, carrier) for line in purchases.fixed_in_service(y))
     if isinstance(carrier.reserve, float | int):
         needed = peak * (1.0 + carrier.reserve)
-        row = builder.rows(1, lower=needed - sum(kw * units for kw, units in fixed))[0]
-        builder.add(row, x, rating)
+        row = builder.rows(1, lower=needed * left - sum(kw * units for kw, units in fixed))[0]
+        builder.add(row, x, rating + needed * saving)
         return Rule("reserve", carrier.name, y, row, needed)
 
-    row, largest = builder.rows(1, lower=peak)[0], builder.columns(1)
+    row, largest = builder.rows(1, lower=peak * left)[0], builder.columns(1)
     builder.add(row, largest, -1.0)
+    builder.add(row, x, peak * saving)
     # Σ units × rating / (peak + rating) >= 1 follows from the rule, and binds fractions better than its switches.
-    builder.add(builder.rows(1, lower=1.0 - sum(n * kw / (peak + kw) for kw, n in fixed)), x, rating / (peak + rating))
+    if (least := peak * least_demand_share(case, carrier)) > 0:
+        short = 1.0 - sum(units * kw / (least + kw) for kw, units in fixed)
+        builder.add(builder.rows(1, lower=short), x, rating / (least + rating))
     switches = []
     for kw in sorted({*rating.tolist(), *(kw for kw, _ in fixed)} - {0.0}):
         enough = np.ceil(peak / kw) + 1.0

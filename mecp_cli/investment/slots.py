@@ -1,12 +1,13 @@
 """Plant in service as a vector. Cuts are written over these slots."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Collection, Hashable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
-from mecp_cli.case.inputs import Array, Case, Device, Store, Variant
+from mecp_cli.case.inputs import Array, Case, Device, Measure, Store, Variant
 from mecp_cli.case.physics import kept
+from mecp_cli.case.uses import is_paid
 from mecp_cli.operation.fleet import Bank, Fleet, Units, behaviour
 from mecp_cli.plan.plant import Line, fixed_lines
 
@@ -39,8 +40,7 @@ class Slots:
             ages[line.variant] = max(ages.get(line.variant, 0), served)
         families: dict[Hashable, list[Variant]] = {}
         for variant in ages:
-            least = variant.minimum_load * variant.size if isinstance(variant, Device) else 0.0
-            families.setdefault((behaviour(variant), _ages(variant) and variant.degradation, least), []).append(variant)
+            families.setdefault(_likeness(case, variant), []).append(variant)
         self.kinds: list[Kind] = []
         self._first: dict[str, int] = {}
         self.count = 0
@@ -50,9 +50,11 @@ class Slots:
             self.kinds.append(Kind(family[0], slice(self.count, self.count + span), health))
             self._first |= {variant.name: self.count for variant in family}
             self.count += span
+        self._measure_size = site_scale_kw(case)  # so that it earns about as much as a kW
         self._first_year, self._for_sale = settings.first_year, {variant.technology for variant in for_sale}
         prices = {kind: max(float(kind.example.investment.mean()), 1e-9) for kind in self.kinds}
-        dearest, trace = max(prices.values(), default=0.0), _TRACE * site_scale_kw(case)
+        dearest = max((price for kind, price in prices.items() if not isinstance(kind.example, Measure)), default=0.0)
+        trace = _TRACE * site_scale_kw(case)
         # A store that is small beside the traces around it would seem to earn far more than it can.
         self._trace = {
             kind: trace * (min(dearest / price, 100.0) if isinstance(kind.example, Store) else 1.0)
@@ -62,6 +64,8 @@ class Slots:
     def place(self, variant: Variant, age: int) -> tuple[int, float]:
         """The slot of one unit, and the size that it adds there."""
         first = self._first[variant.name]
+        if isinstance(variant, Measure):
+            return first, self._measure_size
         return (first + age, variant.size) if _ages(variant) else (first, variant.size * kept(variant, age))
 
     def sizes(self, lines: Iterable[Line], y: int) -> Array:
@@ -72,27 +76,42 @@ class Slots:
                 sizes[slot] += line.units * size
         return sizes
 
-    def fleet(self, sizes: Array, *, rough: bool = False) -> Fleet:
+    def fleet(self, sizes: Array, without: Collection[str] = (), *, rough: bool = False) -> Fleet:
         """A fleet close to `sizes`, with few blocks, and with a trace of each absent technology that is for sale.
 
         The traces give meaning to the values of carriers and stores that the plant does not use yet. A `rough` fleet
         has all ages of a kind in one block, which halves the pivots.
         """
         present = {kind.example.technology for kind in self.kinds if sizes[kind.slots].sum() > self._trace[kind]}
-        devices, banks = [], []
+        devices, measures, banks = [], [], dict[Hashable, Bank]()
         intake = sum(sizes[kind.slots].sum() / _efficiency(kind.example) for kind in self.kinds if _ages(kind.example))
         for kind in self.kinds:
             variant, by_age = kind.example, sizes[kind.slots]
+            if isinstance(variant, Measure):
+                measures.append((variant, min(float(by_age[0]) / self._measure_size, 1.0)))
+            if isinstance(variant, Measure) or variant.technology in without:
+                continue
             if variant.technology in self._for_sale - present:
                 present.add(variant.technology)
                 by_age = np.maximum(by_age, self._trace[kind] * (np.arange(len(by_age)) == 0))
             least = np.inf if rough else _LIKE_VINTAGES * intake * _efficiency(variant)
             for health, size in _vintages(by_age, kind.health, least):
                 if isinstance(variant, Store):
-                    banks.append(Bank(variant, size))
+                    like = banks.get(behaviour(variant), Bank(variant, 0.0))
+                    banks[behaviour(variant)] = Bank(like.store, like.capacity_kwh + size)
                 elif isinstance(variant, Device):
                     devices.append(Units(variant, health, size / variant.size))
-        return Fleet(tuple(devices), tuple(banks))
+        return Fleet(tuple(devices), tuple(banks.values()), tuple(measures))
+
+
+def _likeness(case: Case, variant: Variant) -> Hashable:
+    """Equal for variants that may share their slots."""
+    least, starts = 0.0, None
+    if isinstance(variant, Device):
+        least = variant.minimum_load * variant.size
+        starts = variant.name if least and is_paid(variant.start_cost) else None
+    out = tuple(variant.technology in outage.technologies for outage in case.outages)
+    return behaviour(variant), _ages(variant) and variant.degradation, least, starts, out
 
 
 def _ages(variant: Variant) -> bool:

@@ -23,25 +23,25 @@ _NIGHT_HOUR = 5  # stores are mostly at rest then, so a joint costs little
 
 
 class Splicer:
-    """Values that hold a shadow price of CO2 are not kept: those of different prices do not mix."""
+    """Values that hold a shadow price of a cap are not kept: those of different prices do not mix."""
 
     def __init__(self, cutter: Cutter, slots: Slots) -> None:
         self._cutter, self._slots = cutter, slots
         self._known: list[list[Duals]] = [[] for _ in cutter.timelines]
 
     def remember(self, y: int, duals: Duals) -> None:
-        if not duals.co2 and self._cutter.timelines[y].hours == HOURS_A_YEAR:
-            self._known[y] = [duals.in_single_precision(), *self._known[y]][:_KEPT_A_YEAR]
+        if not duals.caps and self._cutter.timelines[y].hours == HOURS_A_YEAR:
+            self._known[y] = [duals.compact(), *self._known[y]][:_KEPT_A_YEAR]
 
     def cuts(self, y: int, sizes: Array) -> list[Cut]:
         """For the years around `y`, whose plant is `sizes`."""
         timeline, years = self._cutter.timelines[y], range(len(self._known))
         known = [(abs(year - y) + 3 * age, duals) for year in years for age, duals in enumerate(self._known[year])]
-        if len(known) < 3 or timeline.co2_cap_kg < np.inf and not self._known[y]:
+        if len(known) < 3 or timeline.caps and not self._known[y]:
             return []
         nearest = [duals for _, duals in sorted(known, key=lambda each: each[0])[:_CANDIDATES]]
         starts = np.r_[0, np.arange(24 + _NIGHT_HOUR, HOURS_A_YEAR, 24)]
-        if any(map(timeline.has_peak_charge, timeline.case.carriers)):  # a month's values share out its charge
+        if not all(tariff.is_linear for tariff in timeline.tariffs.values()):  # a month's values share out its bill
             starts = np.searchsorted(MONTH_OF_HOUR, np.arange(12))
         duals = _spliced(nearest, timeline, self._slots.fleet(sizes), starts)
         return self._cutter.cuts(duals, [year for year in years if abs(year - y) <= _REACH])
@@ -68,10 +68,9 @@ def _demanded(known: Sequence[Duals], levels: dict[Hashable, Array], timeline: T
     value = {c.name: np.array([duals.balance[k] for duals in known]) for k, c in enumerate(case.carriers)}
     total: Array = np.zeros((len(known), timeline.hours), np.float32)
     for carrier in case.carriers:
-        total += _single(timeline.values(carrier.demand_kw)) * value[carrier.name]
-    co2 = _single(np.array([[duals.co2] for duals in known]))
+        total += _single(timeline.values(carrier.demand_kw) * fleet.demand_share(carrier)) * value[carrier.name]
     for units in fleet.devices:
-        best, cost = np.zeros_like(total), timeline.running_cost(units.device) + co2 * units.device.co2_kg_per_kwh
+        best, cost = np.zeros_like(total), timeline.running_cost(units.device)
         for mode in modes(units.device, units.health, timeline.series, timeline.hours):
             flows = [*mode.makes, *((name, -rate) for name, rate in mode.takes)]
             margin = sum(_single(rate) * value[name] for name, rate in flows) - cost

@@ -57,11 +57,14 @@ def _amounts(purchases: Purchases, x: Array) -> Array:
 def in_few_years(master: Master, lp: MasterLp, program: Program, point: Point, charges: Charges, clock: Clock) -> Point:
     """A fractional plan with few purchases.
 
-    Each purchase is charged for its line and year, spread over its last amount, and the program is solved again.
-    Then the year in which least is bought is closed, wherever that costs less than its charge, and so on.
+    Each purchase is charged for its line, its year and any Fixed investment, spread over its last amount, and the
+    program is solved again. Then the year in which least is bought is closed, wherever that costs less than its
+    charge, and so on.
     """
     purchases, count, years = master.purchases, len(master.purchases), len(master.years)
-    cost = program.cost[:count]
+    cost, order, typical = program.cost[:count], purchases.order_cost / master.money, np.ones(count)
+    for own in (purchases.technology == name for name in set(purchases.technology[master.ordered])):
+        typical[own] += (point.x[:count] * purchases.size)[own].sum() / purchases.size[own]
 
     def spending(point: Point) -> Array:
         return np.bincount(purchases.y, point.x[:count] * cost, years).astype(float)
@@ -70,12 +73,16 @@ def in_few_years(master: Master, lp: MasterLp, program: Program, point: Point, c
         value, spent = _amounts(purchases, point.x) * cost / purchases.size, spending(point)[purchases.y]
         charged, upper = program.cost.copy(), program.upper.copy()
         charged[:count] *= 1 + charges.line / (value + 4 * charges.line) + charges.year / (spent + 2 * charges.year)
+        charged[:count] += order / (_amounts(purchases, point.x) / purchases.size + 0.25 * typical)
         upper[:count] = np.where(closed[purchases.y], program.lower[:count], upper[:count])
         return lp.solve(replace(program, cost=charged, upper=upper), clock)
 
     def with_charges(point: Point) -> float:
         lines = len({(purchases.technology[j], purchases.y[j]) for j in np.flatnonzero(point.x[:count] > 1e-6)})
-        return float(program.cost @ point.x + charges.year * (spending(point) > 1e-9).sum() + charges.line * lines)
+        orders = order @ (point.x[:count] > 1e-6) - order[master.ordered] @ point.x[master.switch[master.ordered]]
+        return float(
+            orders + program.cost @ point.x + charges.year * (spending(point) > 1e-9).sum() + charges.line * lines
+        )
 
     for _ in range(3):
         point = again(point, np.zeros(years, bool)) or point
@@ -106,6 +113,7 @@ def shortlist(purchases: Purchases, x: Array, reduced: Array, cost: Array, charg
     units = np.maximum(needed.round(), 1.0)
     misfit = np.minimum((units - needed) ** 2 / needed, units) * cost
     score = units * (np.maximum(reduced, 0.0) + charges.unit) + 0.2 * misfit
+    score += purchases.order_cost * np.divide(cost, purchases.cost, np.zeros(len(cost)), where=purchases.cost != 0)
     chosen = np.zeros(len(purchases), bool)
     for technology in sorted(set(purchases.technology[wanted])):
         own = wanted & (purchases.technology == technology)
@@ -155,7 +163,7 @@ def in_fewer_units(purchases: Purchases, units: Array) -> Array:
     units = np.round(units[: len(purchases)])
     for family in purchases.families():
         rate, price = (values[family] / purchases.size[family] for values in (purchases.cost, purchases.price))
-        free = np.array([minimum_load(purchases.offers[j][0]) == 0 for j in family])
+        free = np.array([minimum_load(purchases.offers[j][0]) == 0 and not purchases.order_price[j] for j in family])
         same = family[free & np.isclose(rate, rate.min(), rtol=1e-12) & np.isclose(price, price.min(), rtol=1e-12)]
         variant = purchases.offers[family[0]][0]
         if len(same) > 1 and units[same].any() and getattr(variant, "input", None) is None:

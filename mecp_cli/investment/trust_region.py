@@ -26,6 +26,7 @@ class TrustRegion:
         members = np.array([own & purchases.serving(y) for own, y in groups]).reshape(len(groups), len(purchases))
         hours = np.array([max(2.0, 1 / v.power_per_kwh) if isinstance(v, Store) else 1.0 for v, _ in purchases.offers])
         shares = purchases.size / (hours * site_scale_kw(master.case))
+        shares[purchases.is_measure] = _SMALL_PLANT / 4
         served = np.minimum(purchases.life, len(master.years) - purchases.y)
         self._sizes = sp.csr_matrix(members * shares)
         self._yearly = (members * (purchases.cost / served / shares)).max(axis=1, initial=0.0) / master.money

@@ -16,18 +16,20 @@ class IntegerCut:
     """With these units (by offer), year `y` costs at least `cost` to run; infinite if it cannot be run at all.
 
     An idle unit does no harm, so the same holds for every plant that has nothing more. This brings in what the
-    dispatch LP cannot see: minimum loads, one mode an hour, and no opposite flows.
+    dispatch LP cannot see: minimum loads, one mode an hour, and no opposite flows. A measure cannot idle, so the plant
+    must have the same ones. With `outage`, it is one of those that cannot be run.
     """
 
     y: int
     units: Array
     cost: float
+    outage: bool = False
 
 
 def with_integer_cuts(master: Master, program: Program, cuts: Sequence[IntegerCut]) -> Program:
     """year's cost >= the cut's cost − enough × (number of ways in which the plant has more)."""
     builder, purchases = Builder(program), master.purchases
-    least = master.year_costs(purchases.ceiling(master.case))
+    least = master.least_year_costs()
     for cut in cuts:
         alike: dict[tuple[str, int], list[int]] = {}
         for j in np.flatnonzero(purchases.serving(cut.y)).tolist():
@@ -37,7 +39,10 @@ def with_integer_cuts(master: Master, program: Program, cuts: Sequence[IntegerCu
         for offers in alike.values():
             if count := cut.units[offers].sum():
                 more.append(builder.columns(1, upper=1.0, integer=True)[0])
-                builder.add(builder.rows(1, lower=0.0), [*offers, more[-1]], [*[1.0] * len(offers), -(count + 1.0)])
+                if purchases.is_measure[offers[0]]:
+                    builder.add(builder.rows(1, upper=1.0), [*offers, more[-1]], 1.0)
+                else:
+                    builder.add(builder.rows(1, lower=0.0), [*offers, more[-1]], [*[1.0] * len(offers), -(count + 1.0)])
             else:
                 more += offers
         if cut.cost == np.inf:
@@ -59,7 +64,7 @@ def solve_whole(
     passes: int = 3,
 ) -> Answer:
     """Solve over some offers and cuts, adding others while the answer breaks them. `hint` is a plan, by offer."""
-    width, bound = len(program.cost), -np.inf
+    program, width, bound = master.with_tight_switches(program), len(program.cost), -np.inf
     columns = np.flatnonzero(np.concatenate([offers, np.ones(width - len(offers), bool)]))
     cuts = master.by_year([*master.years, *cuts])
     while True:

@@ -1,6 +1,7 @@
 """A real schedule for a plant, from its solved relaxation."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -33,7 +34,8 @@ class Dispatch:
 
     No schedule costs less than `bound`, which is infinite where it is proven that none works. `enough` tells whether
     the plant would do if its units were divisible; if not, the schedules are those of the relaxation.
-    `co2_duals` say how a plant that only its on/off decisions take over the cap could emit less.
+    `excess` is what it is over each cap that it passes, by `Cap.carrier`. `cap_duals` say how a plant that only its
+    on/off decisions take over a cap could keep it.
     """
 
     schedules: bytes
@@ -43,12 +45,23 @@ class Dispatch:
     bound: float
     enough: bool
     misses: tuple[Miss, ...]
-    over_cap_kg: float
-    co2_duals: Duals | None = None
+    excess: Mapping[str | None, float]
+    cap_duals: Duals | None = None
+    outages: Mapping[str, "Dispatch"] = field(default_factory=dict)
 
     @property
     def works(self) -> bool:
-        return not self.misses and not self.over_cap_kg
+        return not self.misses and not self.excess and all(outage.works for outage in self.outages.values())
+
+    @property
+    def over_cap_kg(self) -> float:
+        return self.excess.get(None, 0.0)
+
+    def with_outages(self, outages: Mapping[str, "Dispatch"]) -> "Dispatch":
+        """The year works only if they all do."""
+        bound = np.inf if any(each.bound == np.inf for each in outages.values()) else self.bound
+        enough = self.enough and all(each.enough for each in outages.values())
+        return replace(self, outages=outages, bound=bound, enough=enough)
 
     def or_better(self, other: "Dispatch | None") -> "Dispatch":
         """Of two for the same year and plant: the better schedule, with the higher bound."""
@@ -69,7 +82,7 @@ def dispatch(relaxation: Relaxation, plant: Plant, tolerance: float, polish: Pol
     """`tolerance` is the money that a quick schedule may lose."""
     if not relaxation.serves:
         return relaxed_dispatch(relaxation, plant)
-    x, co2_duals = None, None
+    x, cap_duals = None, None
     if relaxation.model.timeline.year:
         basis = relaxation.basis()
         x = rounded_by_months(relaxation, tolerance)
@@ -79,11 +92,11 @@ def dispatch(relaxation: Relaxation, plant: Plant, tolerance: float, polish: Pol
                 return relaxed_dispatch(relaxation, plant)
     bound = relaxation.bound
     if x is None:
-        x, co2_duals = rounded(relaxation, tolerance)
+        x, cap_duals = rounded(relaxation, tolerance)
     if polish or relaxation.shortfall(x):
         polish = polish or Polish(np.inf, _RESCUE_HOURS, 20, prove=False, deadline=np.inf)
         x, bound = polished(relaxation, x, polish)
-    return replace(_dispatch(relaxation, plant, x, bound), co2_duals=co2_duals)
+    return replace(_dispatch(relaxation, plant, x, bound), cap_duals=cap_duals)
 
 
 def _dispatch(relaxation: Relaxation, plant: Plant, x: Array, bound: float) -> Dispatch:
@@ -96,7 +109,9 @@ def _dispatch(relaxation: Relaxation, plant: Plant, x: Array, bound: float) -> D
         for columns in (bus.unserved, bus.surplus)
         if len(columns) and x[columns].max() > SLACK_NOISE
     )
-    over, cost = relaxation.over_cap_kg(x), totals.cost - float(totals.fixed_charges.sum())
-    over = over if over > CAP_NOISE else 0.0
-    bound = bound if misses or over else min(bound, cost)
-    return Dispatch(pack(schedules), totals, cost, relaxation.bound, bound, relaxation.serves, misses, over)
+    over = {cap: relaxation.over_cap(x) for cap in timeline.caps[:1] if relaxation.over_cap(x) > CAP_NOISE}
+    over |= {cap: float(x[slack[0]]) for cap, slack in model.over_caps.items() if x[slack[0]] > SLACK_NOISE}
+    excess = {cap.carrier: amount / cap.scale for cap, amount in over.items()}
+    cost = totals.cost - float(totals.fixed_charges.sum())
+    bound = bound if misses or excess else min(bound, cost)
+    return Dispatch(pack(schedules), totals, cost, relaxation.bound, bound, relaxation.serves, misses, excess)

@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 
-from mecp_cli.case.inputs import Case, Device, Rate, Store, Variant
+from mecp_cli.case.inputs import Carrier, Case, Device, Measure, Rate, Store, Variant
 from mecp_cli.plan.plant import Plant
 
 
@@ -26,17 +26,20 @@ class Bank:
 class Fleet:
     devices: tuple[Units, ...]
     banks: tuple[Bank, ...]
+    measures: tuple[tuple[Measure, float], ...] = ()
+
+    def demand_share(self, carrier: Carrier) -> float:
+        """What the measures leave of the carrier's demand."""
+        return max(1.0 - sum(each.saving * count for each, count in self.measures if each.carrier == carrier.name), 0.0)
+
+    def added_import_kw(self, carrier: Carrier) -> float:
+        return sum(each.import_limit_kw * count for each, count in self.measures if each.carrier == carrier.name)
 
     @property
     def keys(self) -> list[Hashable]:
         """A name for each block that fits other years and plans too: its technology, and its rank by size."""
         blocks = [(u.device.technology, -u.count * u.device.size, -u.health, d) for d, u in enumerate(self.devices)]
         return [(block[0], sum(other[0] == block[0] and other < block for other in blocks)) for block in blocks]
-
-    @property
-    def key(self) -> Hashable:
-        devices = tuple((units.device.name, units.health, units.count) for units in self.devices)
-        return devices, tuple((bank.store.name, bank.capacity_kwh) for bank in self.banks)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +52,9 @@ class Pooled:
 
 
 def behaviour(variant: Variant) -> Hashable:
-    """Equal for variants that run alike a kW or kWh when new, minimum load apart."""
+    """Equal for variants that run alike a kW or kWh when new, minimum load and start cost apart."""
+    if isinstance(variant, Measure):
+        return variant.name
     if isinstance(variant, Store):
         return variant.carrier, variant.round_trip, variant.hourly_loss, variant.power_per_kwh
     assert isinstance(variant, Device)
@@ -79,7 +84,9 @@ def pool(plant: Plant) -> Pooled:
         whole = Units(group.device, group.health, group.units)
         devices.append(whole if group.device.input else Units(group.device, 1.0, size / group.device.size))
     stores = tuple(Bank(plant.stores[first].store, size) for first, size in store_blocks)
-    return Pooled(Fleet(tuple(devices), stores), device_places, store_places)
+    return Pooled(
+        Fleet(tuple(devices), stores, tuple((measure, 1.0) for measure in plant.measures)), device_places, store_places
+    )
 
 
 def _blocks(keys: list[Hashable], sizes: list[float]) -> tuple[list[tuple[int, float]], tuple[tuple[int, float], ...]]:

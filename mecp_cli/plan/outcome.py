@@ -59,7 +59,7 @@ class Solution:
     at the plan's hourly values, discounted to the start of the plan. It is an estimate, and empty after Ctrl-C.
 
     `outages[name][y]` runs that year's plant through the hours of an outage: see `Schedule`. `resilience_cost` is the
-    present cost less that of the same scenario planned without its outages; None if that is not known.
+    present cost less that of the same scenario planned without its outages to the same gap; None if time ran out.
     `endurance_h[name][hour]` is for how many whole hours, up to `Outage.horizon_h`, the first year's plant would serve
     the critical demand if that outage began in that hour of the year. An outage may be missing from it.
     """

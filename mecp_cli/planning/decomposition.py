@@ -33,7 +33,8 @@ class Decomposition:
         case = run.case
         self.run, self.years = run, Years(run, case, [period])
         self.subproblems = Subproblems(self.years, slots)
-        per_kw = float(np.median(purchases.cost / purchases.size)) if len(purchases) else 0.0
+        plant = ~purchases.is_measure
+        per_kw = float(np.median((purchases.cost / purchases.size)[plant])) if plant.any() else 0.0
         money = 1e-3 * site_scale_kw(case) * max(876.0 * self.years.timelines[0].dearest_kwh, 0.1 * abs(per_kw))
         self.master = Master(case, purchases, slots, money)
         self.master.add(self.subproblems.first_cuts())
@@ -47,6 +48,14 @@ class Decomposition:
     def start_from(self, sketch: "Decomposition", like_hours: Index) -> None:
         self.years.borrow_bases(sketch.years, like_hours)
         self._scale = sketch._scale
+
+    def without_outages(self, run: Run) -> "Decomposition":
+        """For the `run` of the same case without them. It knows all else that this one does."""
+        plain = Decomposition(run, self.years.periods[0], self.master.purchases, self.master.slots)
+        plain.master.add(cut for cut in self.master.cuts if not cut.outage)
+        plain.years.borrow_bases(self.years)
+        plain.subproblems.splicer, plain._scale = self.subproblems.splicer, self._scale
+        return plain
 
     def allowed(self, cost: float) -> float:
         """The gap, in money, that a plan of this cost may have."""
@@ -122,7 +131,7 @@ class Decomposition:
         return self.master.by_year(np.concatenate([self._free.binding, self._held.binding, *near]))
 
     def _observe(self, relaxation: Relaxation) -> None:
-        self._seen[relaxation.model.timeline.y] = self.subproblems.cuts(relaxation, 0)
+        self._seen.setdefault(relaxation.model.timeline.y, []).extend(self.subproblems.cuts(relaxation, 0))
 
     @property
     def _tolerance(self) -> float:

@@ -10,6 +10,7 @@ from mecp_cli.investment.cuts import Cut
 from mecp_cli.investment.rules import Rule
 from mecp_cli.operation.dispatch import relaxed_dispatch
 from mecp_cli.operation.fleet import pool
+from mecp_cli.operation.layout import NONE
 from mecp_cli.plan.plant import in_service
 from mecp_cli.planning import reasons
 from mecp_cli.planning.decomposition import Decomposition
@@ -47,6 +48,7 @@ def diagnose(run: Run, decomposition: Decomposition) -> str | None:
         for rule in elastic.rules:
             suspects.setdefault((rule.kind, rule.subject), []).append(rule)
         sentences += elastic.unserved(within_rules=True)
+        sentences += elastic.failed_outages()
         said = len(sentences)
         for rules in suspects.values():
             sentences += _cures(run.case, rules, elastic.loosened(rules))
@@ -101,18 +103,19 @@ class _Elastic:
 
     def unserved(self, *, within_rules: bool) -> list[str]:
         """The worst hours of the first failing year, for the plan that leaves least unserved."""
-        builder, caps = self._builder(), [rule for rule in self.rules if rule.kind == "co2 cap"]
+        builder, caps = self._builder(), [rule for rule in self.rules if rule.kind in ("co2 cap", "yearly limit")]
         if not within_rules:
             _loosen(builder, self._master.rules, 0.0)
         short, lifted = builder.columns(len(self._master.years), 1.0), np.full(len(caps), np.inf)
         program, failing = builder.build(), list[int]()
         for _ in range(_MOST_ROUNDS // 5):
-            cuts = [cut for cut in self._cuts if not cut.co2]
+            cuts = [cut for cut in self._cuts if not cut.caps and not cut.outage]
             if (found := self._solve(program, cuts, lambda cut: (short[cut.y : cut.y + 1], np.ones(1)))) is None:
                 return []
             x = found
             known, failing = len(self._cuts), self._probe(x, self._master.years, caps, lifted)
-            if all(cut.at(self._master.sizes(x, cut.y)) <= 1.01 * x[short[cut.y]] + 1e-3 for cut in self._cuts[known:]):
+            new = (cut for cut in self._cuts[known:] if not cut.outage)
+            if all(cut.at(self._master.sizes(x, cut.y)) <= 1.01 * x[short[cut.y]] + 1e-3 for cut in new):
                 break
         proven = [y for y in failing if x[short[y]] > 1e-3]
         if not proven:
@@ -123,13 +126,39 @@ class _Elastic:
         year = years.solve({y: pool(plant).fleet}, lambda lp: relaxed_dispatch(lp, plant), np.inf, "check")[y]
         return [reasons.unserved(case, plan, case.carrier_index[m.carrier], y, m.hour, m.kw) for m in year.misses]
 
+    def failed_outages(self) -> list[str]:
+        """The outages that fail, each in its first year, for the plan within all rules that leaves least unserved."""
+        case, master, builder = self._run.case, self._master, self._builder()
+        short = {outage.name: builder.columns(len(master.years), 1.0) for outage in case.outages}
+
+        def slacks(cut: Cut) -> tuple[Index, Array]:
+            columns = short[cut.outage][cut.y : cut.y + 1] if cut.outage else NONE
+            return columns, np.ones(len(columns))
+
+        program, x = builder.build(), None
+        for _ in range(_MOST_ROUNDS // 5 if short else 0):
+            if (x := self._solve(program, self._cuts, slacks)) is None:
+                break
+            known = len(self._cuts)
+            self._probe(x, master.years, [], np.empty(0))
+            if all(c.at(master.sizes(x, c.y)) <= 1.01 * x[slacks(c)[0]].sum() + 1e-3 for c in self._cuts[known:]):
+                break
+        if x is None:
+            return []
+        years = {name: np.flatnonzero(x[columns] > 1e-3).tolist() for name, columns in short.items()}
+        return [
+            reasons.failed_outage(case, outage, years[outage.name]) for outage in case.outages if years[outage.name]
+        ]
+
     def _builder(self) -> Builder:
         """Only a trace of the purchase costs is left, to choose among equal plans."""
         base, purchases = self._master.base, self._master.purchases
         cost, upper, sizes = np.zeros(len(base.cost)), base.upper.copy(), np.abs(purchases.cost)
         cost[: len(purchases)] = _TIE_BREAK * sizes / sizes.max(initial=1.0)
         upper[: len(purchases)] *= purchases.needed
-        return Builder(replace(base, cost=cost, upper=upper))
+        row_lower = base.row_lower.copy()
+        row_lower[self._master.within_limits] = -np.inf
+        return Builder(replace(base, cost=cost, upper=upper, row_lower=row_lower))
 
     def _solve(self, program: Program, cuts: list[Cut], slacks: Callable[[Cut], tuple[Index, Array]]) -> Array | None:
         """In whole units. Cuts join the program as they are broken, first by its relaxation."""
@@ -165,12 +194,17 @@ class _Elastic:
     def _years_with(self, rules: list[Rule], extra: Array) -> Years:
         case = self._run.case
         caps, limits = case.settings.co2_cap_t.copy(), {c.name: c.import_limit_kw.copy() for c in case.carriers}
+        yearly = {c.name: c.yearly_limit.copy() for c in case.carriers if c.yearly_limit is not None}
         for rule, amount in zip(rules, extra, strict=True):
             if rule.kind == "co2 cap":
                 caps[rule.y] += amount / 1000.0
             elif rule.kind == "import limit":
                 limits[str(rule.subject)][rule.y] += amount
-        carriers = tuple(replace(carrier, import_limit_kw=limits[carrier.name]) for carrier in case.carriers)
+            elif rule.kind == "yearly limit":
+                yearly[str(rule.subject)][rule.y] += amount
+        carriers = tuple(
+            replace(c, import_limit_kw=limits[c.name], yearly_limit=yearly.get(c.name)) for c in case.carriers
+        )
         case = replace(case, carriers=carriers, settings=replace(case.settings, co2_cap_t=caps))
         years = Years(self._run, case, self._years.periods)
         years.borrow_bases(self._years)
@@ -194,10 +228,14 @@ def _operating_rules(case: Case) -> Iterator[Rule]:
         for carrier in case.carriers:
             if carrier.price is not None and (limit := carrier.import_limit_kw[y]) < np.inf:
                 yield Rule("import limit", carrier.name, y, None, limit)
+            if carrier.price is not None and carrier.yearly_limit is not None and carrier.yearly_limit[y] < np.inf:
+                yield Rule("yearly limit", carrier.name, y, None, carrier.yearly_limit[y])
 
 
 def _relief(case: Case, cut: Cut, rule: Rule) -> float:
     """By how much the cut's constant falls for each unit that the rule gives."""
     if rule.y != cut.y or rule.row is not None:
         return 0.0
-    return cut.co2 if rule.kind == "co2 cap" else float(cut.rents[case.carrier_index[str(rule.subject)]])
+    if rule.kind == "import limit":
+        return float(cut.rents[case.carrier_index[str(rule.subject)]])
+    return cut.caps.get(None if rule.kind == "co2 cap" else str(rule.subject), 0.0)

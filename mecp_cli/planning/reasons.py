@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mecp_cli.case.inputs import HOURS_A_YEAR, Case, Limit, Settings
+from mecp_cli.case.inputs import HOURS_A_YEAR, Case, Limit, Outage, Settings
+from mecp_cli.case.uses import is_paid
 from mecp_cli.investment.rules import Rule, rated_output_kw
 from mecp_cli.investment.slots import peak_demand_kw
 from mecp_cli.operation.fleet import outputs
@@ -45,16 +46,17 @@ def unserved(case: Case, plan: Plan, k: int, y: int, hour: int, kw: float) -> st
     carrier, year = case.carriers[k], case.settings.first_year + y
     makers = [device for device in case.devices if carrier.name in outputs(device)]
     on_offer = [d for d in makers if any(case.may_buy(d, year - age) for age in range(min(d.lifetime, y + 1)))]
-    groups = in_service(case, plan, y).devices
+    plant = in_service(case, plan, y)
+    groups, limit = plant.devices, plant.import_limit_kw(carrier, y)
     rated = sum(group.units * rated_output_kw(case, group.device, carrier.name) for group in groups)
     least = [group.device.minimum_load * rated_output_kw(case, group.device, carrier.name) for group in groups]
     demand = carrier.demand_kw.over(y, case.series, HOURS_A_YEAR)[hour] if carrier.demand_kw else 0.0
+    demand *= plant.demand_share(carrier)
     if not carrier.dump and rated >= demand and min((kw for kw in least if kw), default=0.0) > demand:
         cause = _BELOW_MINIMUM_LOAD
     elif carrier.price is not None:
-        cause = (
-            f"its Import limit of {_amount(carrier.import_limit_kw[y])} kW and the plant allowed cannot cover that hour"
-        )
+        upgraded = ", Measures included," if limit > carrier.import_limit_kw[y] else ""
+        cause = f"its Import limit of {_amount(limit)} kW{upgraded} and the plant allowed cannot cover that hour"
     elif not makers:
         cause = "it has no Price, and no device of this scenario makes it. Give it a Price or allow such a technology"
     elif not on_offer:
@@ -66,15 +68,44 @@ def unserved(case: Case, plan: Plan, k: int, y: int, hour: int, kw: float) -> st
         cause = (
             "a limit or budget holds back the devices that make it, or they lack their input or profile in that hour"
         )
-    return f"{shortfall(Shortfall(carrier.name, year, hour, kw))} Likely cause: {cause}."
+    said = f"{shortfall(Shortfall(carrier.name, year, hour, kw))} Likely cause: {cause}."
+    return f"{said} To accept a shortfall, give it an Unserved cost."
+
+
+def failed_outage(case: Case, outage: Outage, years: Sequence[int]) -> str:
+    later = f" It fails in {len(years)} years." if len(years) > 1 else ""
+    return (
+        f"No plant that is allowed carries the critical load through the outage {outage.name} in "
+        f"{case.settings.first_year + years[0]}.{later} Allow more plant that works in it, or lower its Hours on "
+        "Outages or a Critical share on Carriers."
+    )
+
+
+def endless_rebate(carrier: str) -> str:
+    return (
+        f"A higher peak of {carrier} lowers its bill without end, so nothing bounds the plan. On Peak charges, add the "
+        "charge that the negative one falls from, in the same months and hours, or set an Import limit on Carriers."
+    )
 
 
 def unrunnable(evaluation: Evaluation) -> str:
     """Why a plan's first failing year fails."""
     y, failing = next((y, year) for y, year in enumerate(evaluation.years) if not year.works)
     year = evaluation.case.settings.first_year + y
-    if not failing.misses:
+    if not failing.misses and failing.over_cap_kg:
         return f"In {year} the plant emits {_amount(failing.over_cap_kg / 1000)} t more than the CO2 cap."
+    if not failing.misses and failing.excess:
+        name, amount = next(iter(failing.excess.items()))
+        unit = evaluation.case.carrier(str(name)).unit
+        return f"In {year} the plant buys {_amount(amount)} {unit} more than the Yearly limit on {name}."
+    if not failing.misses:
+        name, outage = next((name, outage) for name, outage in failing.outages.items() if not outage.works)
+        cause = (
+            "its units cannot keep their Minimum load, or serve two demands at once"
+            if outage.enough
+            else "too little plant works in it"
+        )
+        return f"In {year} the plant fails the outage {name}. Likely cause: {cause}."
     miss = max(failing.misses, key=lambda miss: (not miss.surplus, miss.kw))
     if miss.surplus:
         return f"In {year} the units cannot keep their Minimum load without dumping. Allow Dump or smaller variants."
@@ -100,7 +131,7 @@ def unbounded(case: Case, technology: str) -> str:
 def impossible_rule(case: Case, years: Sequence[tuple[Rule, float]], *, confirmed: bool) -> str:
     """`years` pairs each year's rule with how much it must give: at least, or as `confirmed`."""
     rule, extra = years[0]
-    said = f"{_rule_name(rule)} cannot be met in {case.settings.first_year + rule.y}"
+    said = f"{_rule_name(case, rule)} cannot be met in {case.settings.first_year + rule.y}"
     said += (
         f": {'the nearest that can is' if confirmed else 'it must give way at least to'} {_nearest(case, rule, extra)}."
     )
@@ -112,12 +143,15 @@ def impossible_rule(case: Case, years: Sequence[tuple[Rule, float]], *, confirme
     return said
 
 
-def _rule_name(rule: Rule) -> str:
+def _rule_name(case: Case, rule: Rule) -> str:
     if isinstance(rule.subject, Limit):
         limit = rule.subject
         return f"The {rule.kind.capitalize()} of {_amount(rule.value)} for {limit.technology} ({limit.place})"
+    if rule.kind == "yearly limit":
+        return f"The Yearly limit of {_amount(rule.value)} {case.carrier(str(rule.subject)).unit} on {rule.subject}"
+    fixed = any(is_paid(variant.fixed_investment) for variant in case.variants)
     return {
-        "budget": f"The Budget of {_amount(rule.value)}",
+        "budget": f"The Budget of {_amount(rule.value)}" + ", which also pays each Fixed investment," * fixed,
         "co2 cap": f"The CO2 cap of {_amount(rule.value / 1000)} t",
         "import limit": f"The Import limit of {_amount(rule.value)} kW on {rule.subject}",
         "reserve": f"The Reserve on {rule.subject}",
@@ -135,6 +169,8 @@ def _nearest(case: Case, rule: Rule, extra: float) -> str:
     value /= 1000.0 if rule.kind == "co2 cap" else 1.0
     step = min(10.0 ** (math.floor(math.log10(max(abs(value), 1e-3))) - 3), 1.0)
     safe = math.floor(value / step + 1e-3) if rule.is_floor else math.ceil(value / step - 1e-3)
+    if rule.kind == "yearly limit":
+        return f"{_amount(safe * step)} {case.carrier(str(rule.subject)).unit}"
     return _amount(safe * step) + {"co2 cap": " t", "import limit": " kW"}.get(rule.kind, "")
 
 

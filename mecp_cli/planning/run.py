@@ -5,6 +5,7 @@ import time
 from collections import Counter
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from copy import copy
 from dataclasses import dataclass, replace
 from threading import Event
 from typing import TypeVar
@@ -85,6 +86,12 @@ class Run:
     def in_a_hurry(self) -> bool:
         """Whether the first plan needs all the time that is left."""
         return not self.has_plan and self.seconds_left < 2.0 * self.seconds
+
+    def aside(self, case: Case) -> "Run":
+        """For a search that serves this one. It shares the clock and the count of work, and tells nobody."""
+        run = copy(self)
+        run.case, run.iterations, run.warnings, run._listener = case, [], [], None
+        return run
 
     def lift_time_limit(self) -> None:
         """For work without which there is no answer."""

@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 from threadpoolctl import threadpool_limits
 
 from mecp_cli.case.inputs import Case
+from mecp_cli.operation.tariff import EndlessRebate
 from mecp_cli.plan.outcome import Outcome, Solution
-from mecp_cli.plan.plant import Plan
+from mecp_cli.plan.plant import Plan, in_service
 from mecp_cli.planning import reasons
 from mecp_cli.planning.benders.loop import Benders
+from mecp_cli.planning.endurance import endurance_h
 from mecp_cli.planning.keeping import cost_of_keeping
 from mecp_cli.planning.paper.algorithm import Paper
 from mecp_cli.planning.run import Ending, Listener, Run
@@ -35,15 +37,22 @@ def plan_scenario(
     case: Case, jobs: int | None = 1, listener: Listener | None = None, year: Week | None = None
 ) -> Outcome:
     """`jobs` is the number of threads, by default one. `year` may be a shorter cycle that all series repeat."""
-    return _plan(Run(case, jobs, listener), year or whole_year(case), None, keep=False).outcome
+    return _plan(Run(case, jobs, listener), year or whole_year(case), None, keep=False, resilience=True).outcome
 
 
 def plan_variation(case: Case, base: Plan | None, *, keep: bool) -> Variation:
     """Plan from the `base` plan, on one thread. With `keep`, also cost that plan under this case's inputs."""
-    return _plan(Run(case), whole_year(case), base, keep=keep)
+    return _plan(Run(case), whole_year(case), base, keep=keep, resilience=False)
 
 
-def _plan(run: Run, year: Week, base: Plan | None, *, keep: bool) -> Variation:
+def _with_resilience(run: Run, method: Benders, solution: Solution) -> Solution:
+    run.begin("Costing the outages")
+    plant = in_service(run.case, solution.plan, 0)
+    endurance = {outage.name: endurance_h(run.case, outage, plant) for outage in run.case.outages}
+    return replace(solution, resilience_cost=method.resilience_cost(), endurance_h=endurance)
+
+
+def _plan(run: Run, year: Week, base: Plan | None, *, keep: bool, resilience: bool) -> Variation:
     method: Paper | Benders | None = None
     try:
         with threadpool_limits(1):  # the years run side by side, and sums must not go by the number of cores
@@ -51,10 +60,14 @@ def _plan(run: Run, year: Week, base: Plan | None, *, keep: bool) -> Variation:
             ending = method.solve()
             if solution := ending.solution:
                 earnings = unit_earnings(method.decomposition.master, solution.plan)
+                if resilience and run.case.outages and isinstance(method, Benders):
+                    solution = _with_resilience(run, method, solution)
                 ending = replace(ending, solution=replace(solution, earnings=earnings))
             outcome = run.outcome(ending)
             run.lift_time_limit()
             kept = cost_of_keeping(run, method.schedule, base, ending.solution) if keep and base is not None else None
+    except EndlessRebate as carrier:
+        return Variation(run.outcome(Ending("no_plan", reason=reasons.endless_rebate(str(carrier)))), None)
     except KeyboardInterrupt:
         ending = method.ending("interrupted") if method else Ending("not_found", reason=reasons.STOPPED)
         raise Interrupted(run.outcome(ending)) from None

@@ -12,7 +12,8 @@ from mecp_cli.operation.fleet import pool
 from mecp_cli.operation.relaxation import Relaxation
 from mecp_cli.plan.outcome import Solution
 from mecp_cli.plan.plant import Plan, Plant, in_service, plant_present_cost
-from mecp_cli.plan.schedule import PackedYears
+from mecp_cli.plan.schedule import PackedYears, unpack
+from mecp_cli.planning.outages import outage_schedules
 from mecp_cli.planning.years import Years
 from mecp_cli.weeks.week import Week
 
@@ -48,7 +49,11 @@ class Evaluation:
 
     def solution(self) -> Solution:
         schedules, totals = PackedYears(year.schedules for year in self.years), tuple(y.totals for y in self.years)
-        return Solution(self.plan, self.periods, schedules, totals, self.cost)
+        outages = {
+            outage.name: tuple(unpack(year.outages[outage.name].schedules)[0] for year in self.years)
+            for outage in self.case.outages
+        }
+        return Solution(self.plan, self.periods, schedules, totals, self.cost, outages=outages)
 
 
 class Scheduler:
@@ -69,7 +74,11 @@ class Scheduler:
             if keys[y] not in self._known:
                 self._observe(relaxation)
             found = dispatch(relaxation, plants[y], _ROUNDING_OVER_CAP * tolerance, again.get(y))
-            self._known[keys[y]] = found.or_better(self._known.get(keys[y]))
+            timelines, outages = [each[y] for each in self._years.outages], {}
+            for name, lp, passed in outage_schedules(timelines, plants[y], relaxation.clock, again.get(y)):
+                self._observe(lp)
+                outages[name] = passed
+            self._known[keys[y]] = found.with_outages(outages).or_better(self._known.get(keys[y]))
 
         self._years.solve({y: pool(plants[y]).fleet for y in due.values()}, schedule, tolerance, "schedule")
         years = [self._known[key] for key in keys]
@@ -79,4 +88,5 @@ class Scheduler:
 
     def _key(self, y: int, plant: Plant) -> Hashable:
         devices = tuple((group.device.name, group.units, group.health) for group in plant.devices)
-        return self._years.timelines[y].key, devices, tuple((g.store.name, g.units, g.health) for g in plant.stores)
+        stores = tuple((group.store.name, group.units, group.health) for group in plant.stores)
+        return self._years.timelines[y].key, devices, stores, tuple(measure.name for measure in plant.measures)

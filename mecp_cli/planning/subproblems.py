@@ -28,6 +28,7 @@ class Probe:
 class Subproblems:
     def __init__(self, years: Years, slots: Slots) -> None:
         self.years, self._slots, self.cutter = years, slots, Cutter(years.timelines, slots)
+        self.outages = {o.name: Cutter(each, slots) for o, each in zip(years.case.outages, years.outages, strict=True)}
         self._all, self.splicer = range(len(years.timelines)), Splicer(self.cutter, slots)
 
     def first_cuts(self) -> Iterator[Cut]:
@@ -45,28 +46,37 @@ class Subproblems:
                     yield from self.cutter.cuts(Duals.of_balances(balance, ray=True), self._all)
 
     def solve(self, plants: Mapping[int, Array], reach: int, tolerance: float, purpose: Purpose) -> Probe:
-        """`plants` are by year and slot. `tolerance` is the money by which a cut may fall short under a CO2 cap."""
+        """`plants` are by year and slot. `tolerance` is the money by which a cut may fall short under a cap."""
         keys = {y: (self.years.timelines[y].key, sizes.tobytes()) for y, sizes in plants.items()}
         first = {key: y for y, key in reversed(keys.items())}
         fleets = {y: self._slots.fleet(plants[y], rough=purpose == "rough") for y in first.values()}
         found = self.years.solve(fleets, lambda lp: (self.cuts(lp, reach), lp.serves), tolerance, purpose)
         cuts = [cut for y in sorted(found) for cut in found[y][0]]
-        return Probe(cuts, [y for y, key in keys.items() if not found[first[key]][1]])
+        failing = {y for y in found if not found[y][1]}
+        for outage, timelines in zip(self.years.case.outages, self.years.outages, strict=True):
+            for y in sorted(found):
+                fleet = self._slots.fleet(plants[y], outage.technologies)
+                relaxation = Relaxation(timelines[y], fleet, None, self.years.run.clock, np.inf, "check")
+                cuts += self.cuts(relaxation, reach)
+                failing |= set() if relaxation.serves else {y}
+        return Probe(cuts, [y for y, key in keys.items() if first[key] in failing])
 
     def cuts(self, relaxation: Relaxation, reach: int) -> list[Cut]:
-        """Feasibility cuts for all years, and cost cuts for those within `reach`."""
-        model, y, cuts = relaxation.model, relaxation.model.timeline.y, []
-        for row_duals, co2 in relaxation.rays:
-            ray = read_duals(model, row_duals, co2, ray=True)
-            for part in [ray] if co2 else [ray, *(ray.during(spell) for spell in _worst_spells(relaxation, ray))]:
-                cuts += self.cutter.cuts(part, self._all)
+        """Feasibility cuts for all years and, unless it is that of an outage, cost cuts for those within `reach`."""
+        model, y, outage, cuts = relaxation.model, relaxation.model.timeline.y, relaxation.model.timeline.outage, []
+        for row_duals, cap_value in relaxation.rays:
+            ray = read_duals(model, row_duals, cap_value, ray=True)
+            for part in [ray] if ray.caps else [ray, *(ray.during(spell) for spell in _worst_spells(relaxation, ray))]:
+                cuts += (self.outages[outage.name] if outage else self.cutter).cuts(part, self._all)
+        if outage:
+            return cuts
         near = sorted({year for year in self._all if abs(year - y) <= reach} | {*self.years.twins(y)})
         for priced in {id(each): each for each in (relaxation.best, relaxation.tried[0])}.values():
             duals = priced.vertex.duals
-            if (shortfall := next((ray for ray, co2 in relaxation.rays if not co2), None)) is not None:
+            if (shortfall := next((ray for ray, cap_value in relaxation.rays if not cap_value), None)) is not None:
                 # At the penalty the cut would say little but what the ray says, and with huge coefficients.
                 duals = duals - (relaxation.penalty - 3 * model.timeline.dearest_kwh) * shortfall
-            values = read_duals(model, duals, priced.co2_value, ray=False)
+            values = read_duals(model, duals, priced.cap_value, ray=False)
             cuts += self.cutter.cuts(values, near)
             self.splicer.remember(y, values)
         return cuts

@@ -27,4 +27,8 @@ def _usable_alone(case: Case, plan: Plan) -> set[str]:
     wanted |= {name for device in devices for name in (device.input, device.second_input) if name}
     stores = {store.name for store in case.stores if store.carrier in supplied & wanted}
     fed = [d for d in case.devices if all(name in supplied for name in (d.input, d.second_input) if name)]
-    return stores | {device.name for device in fed if outputs(device) & wanted}
+    return (
+        stores
+        | {measure.name for measure in case.measures}
+        | {device.name for device in fed if outputs(device) & wanted}
+    )

@@ -7,10 +7,12 @@ from typing import TypeVar
 import numpy as np
 
 from mecp_cli.case.inputs import Case
+from mecp_cli.operation.basis import Basis
 from mecp_cli.operation.fleet import Fleet
 from mecp_cli.operation.months import relax
-from mecp_cli.operation.relaxation import Basis, Purpose, Relaxation
+from mecp_cli.operation.relaxation import Purpose, Relaxation
 from mecp_cli.operation.timeline import Timeline
+from mecp_cli.planning.outages import outage_timelines
 from mecp_cli.planning.run import Run
 from mecp_cli.solvers.program import Index
 from mecp_cli.weeks.week import Week
@@ -26,11 +28,12 @@ class _Solved:
 
 
 class Years:
-    """The plan years of a case on some periods, with each year's last basis."""
+    """The plan years of a case on some periods, with each year's last basis. `outages` has the years of each."""
 
     def __init__(self, run: Run, case: Case, periods: Sequence[Week]) -> None:
-        self._run, self.case, self.periods = run, case, tuple(periods)
+        self.run, self.case, self.periods = run, case, tuple(periods)
         self.timelines = [Timeline(case, y, self.periods) for y in range(case.settings.years)]
+        self.outages = [outage_timelines(case, outage) for outage in case.outages]
         self._last: dict[int, _Solved] = {}
         self._borrowed: dict[int, _Solved] = {}
 
@@ -50,14 +53,14 @@ class Years:
             found: dict[int, tuple[_Solved, Result]] = {}
             for y in years:
                 start = self._start(y, fleets[y], [solved for solved, _ in found.values()][-1:])
-                relaxation = relax(self.timelines[y], fleets[y], start, self._run.clock, tolerance, purpose)
+                relaxation = relax(self.timelines[y], fleets[y], start, self.run.clock, tolerance, purpose)
                 basis, result = relaxation.basis(), use(relaxation)
                 found[y] = _Solved(y, fleets[y], replace(basis, cycling=relaxation.cycling)), result
-                self._run.year_done(y, relaxation.pivots)
+                self.run.year_done(y, relaxation.pivots)
             return found
 
         found = {
-            y: each for part in self._run.map(chain, _chains(sorted(fleets)), len(fleets)) for y, each in part.items()
+            y: each for part in self.run.map(chain, _chains(sorted(fleets)), len(fleets)) for y, each in part.items()
         }
         self._last |= {y: solved for y, (solved, _) in found.items()}
         return {y: result for y, (_, result) in found.items()}
@@ -80,14 +83,14 @@ class Years:
         if not before and not nearest:
             return None
         best = min([*before, *nearest], key=distance)
-        return replace(best.basis, co2_value=self._co2_value(y, before))
+        return replace(best.basis, cap_value=self._cap_value(y, before))
 
-    def _co2_value(self, y: int, before: list[_Solved]) -> float:
+    def _cap_value(self, y: int, before: list[_Solved]) -> float:
         """A guess at the year's shadow price."""
         if before and abs(before[0].y - y) <= 2:
-            return before[0].basis.co2_value
+            return before[0].basis.cap_value
         known = self._borrowed | self._last
-        values = [min(known[year].basis.co2_value, 10.0 * self.timelines[y].dearest_kwh) for year in sorted(known)]
+        values = [min(known[year].basis.cap_value, 10.0 * self.timelines[y].dearest_kwh) for year in sorted(known)]
         return float(np.interp(y, sorted(known), values)) if known else 0.0
 
 

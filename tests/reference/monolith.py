@@ -4,14 +4,14 @@ It is written from the manual's rules and reads only the fields of `Case`: it sh
 the package. It is for a few years of a short cycle of hours.
 """
 
-from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mecp_cli.case.inputs import Device, Store, Variant
+from mecp_cli.case.inputs import Device, Measure, Variant
 from mecp_cli.weeks.week import Week
 from tests.reference.program import INF, Program, times
+from tests.reference.year import Year, rate_values
 
 MACRS_5 = np.array([20, 32, 19.2, 11.52, 11.52, 5.76])
 MOST_UNITS = 40
@@ -45,6 +45,12 @@ def cycle(case, hours):
     return Week("year", 0, tuple(range(52)), 8760 / hours, hours, series, np.ones((12, hours), bool))
 
 
+def two_seasons(case, hours):
+    """The same, but January to June see only the first half of the hours, and the other months the second."""
+    months = (np.arange(12)[:, None] < 6) == (np.arange(hours) < hours // 2)
+    return replace(cycle(case, hours), months=months)
+
+
 def optimum(case, period, gap=1e-4, nodes=20_000):
     """The cheapest plan with `period` for every year, or None if there is none.
 
@@ -55,10 +61,14 @@ def optimum(case, period, gap=1e-4, nodes=20_000):
     for y in range(case.settings.years):
         year = case.settings.first_year + y
         serving = [vintage for vintage in vintages if vintage.first <= year <= vintage.last]
-        _budget(program, case, y, serving)
+        _orders_and_budget(program, case, y, serving)
         _limits(program, case, year, serving)
         _reserve(program, case, y, serving)
-        _Year(program, case, period, y).operate(serving)
+        for measure in case.measures:
+            program.row([(vintage.units, 1) for vintage in serving if vintage.variant is measure], high=1)
+        Year(program, case, period, y).operate(serving)
+        for outage in case.outages:
+            Year(program, case, _hours_of(case, outage), y, outage).operate(serving)
     result = program.solve(gap, nodes)
     if result.status == 2:
         return None
@@ -71,25 +81,35 @@ def optimum(case, period, gap=1e-4, nodes=20_000):
     return Optimum(float(result.fun), float(bound), {key: units for key, units in chosen.items() if units})
 
 
+def _hours_of(case, outage):
+    hours = np.arange(outage.first_hour, outage.first_hour + outage.hours) % 8760
+    series = {name: values[hours] for name, values in case.series.items()}
+    return Week("calendar", None, (), 1.0, len(hours), series, np.ones((12, len(hours)), bool))
+
+
 def _price(variant, y):
     return (variant.investment[y] * variant.size + variant.installation[y]) * (1 - variant.grant_share[y])
 
 
 def _unit_cost(settings, variant, first, last):
-    """Investment at the start of its year, maintenance at the end of each, residual value a year after the plan.
-
-    That last date is a sale: it is taxed on the gain over book value, and gives back its share of the tax credit.
-    """
+    """Maintenance falls at the end of each year."""
     growth, start = 1 + settings.discount_rate, first - settings.first_year
     cost = 0.0
     for y in range(max(start, 0), min(last - settings.first_year + 1, settings.years)):
         upkeep = variant.maintenance_share[y] * variant.investment[y] + variant.fixed_maintenance[y]
         cost += (1 - settings.tax_rate) * upkeep * variant.size / growth ** (y + 1)
-    if start < 0:
-        return cost
-    price, credit, end = _price(variant, start), variant.tax_credit_share[start], settings.years + 1
+    return cost if start < 0 else cost + _capital_cost(settings, variant, first, last, _price(variant, start))
+
+
+def _capital_cost(settings, variant, first, last, price):
+    """Investment at the start of its year, and residual value a year after the plan.
+
+    That last date is a sale: it is taxed on the gain over book value, and gives back its share of the tax credit.
+    """
+    growth, start = 1 + settings.discount_rate, first - settings.first_year
+    credit, end = variant.tax_credit_share[start], settings.years + 1
     real_credit = credit / (1 + settings.inflation)
-    cost += price / growth**start - price * real_credit / growth ** (start + 1)
+    cost = price / growth**start - price * real_credit / growth ** (start + 1)
     life, left = last - first + 1, last - (settings.first_year + settings.years - 1)
     if settings.residual_value and left > 0:
         share = left / life if growth == 1 else (1 - growth**-left) / (1 - growth**-life)
@@ -117,7 +137,7 @@ def _given(program, case):
 
 def _on_offer(program, case):
     settings = case.settings
-    for variant in (*case.devices, *case.stores):
+    for variant in (*case.devices, *case.stores, *case.measures):
         if not variant.for_sale or variant.technology not in case.technologies:
             continue
         for first in range(settings.first_year, settings.first_year + settings.years):
@@ -126,6 +146,7 @@ def _on_offer(program, case):
             last = first + variant.lifetime - 1
             room = [limit.maximum for limit in _holding(case, first) if limit.technology == variant.technology]
             most = min(np.floor(min(room, default=INF) / variant.size + 1e-9), MOST_UNITS)
+            most = min(most, 1) if isinstance(variant, Measure) else most
             units = program.column(_unit_cost(settings, variant, first, last), high=most, whole=True)
             yield Vintage(variant, first, last, units, chosen=True)
 
@@ -134,9 +155,19 @@ def _holding(case, year):
     return [limit for limit in case.limits if limit.from_year <= year <= limit.to_year]
 
 
-def _budget(program, case, y, serving):
-    new = [vintage for vintage in serving if vintage.first == case.settings.first_year + y]
-    program.row([(vintage.units, _price(vintage.variant, y)) for vintage in new], high=case.settings.budget[y])
+def _orders_and_budget(program, case, y, serving):
+    """A Fixed investment is paid once if any units of the variant are new, and lasts the variant's lifetime."""
+    year = case.settings.first_year + y
+    new = [vintage for vintage in serving if vintage.first == year]
+    spent = [(vintage.units, _price(vintage.variant, y)) for vintage in new]
+    for variant in dict.fromkeys(vintage.variant for vintage in new if vintage.variant.fixed_investment is not None):
+        price = variant.fixed_investment[y] * (1 - variant.grant_share[y])
+        cost = _capital_cost(case.settings, variant, year, year + variant.lifetime - 1, price)
+        ordered = program.column(cost, high=1, whole=True)
+        for units in (vintage.units for vintage in new if vintage.variant is variant):
+            program.row([(units, 1), (ordered, -program.high[units])], high=0)
+        spent.append((ordered, price))
+    program.row(spent, high=case.settings.budget[y])
 
 
 def _limits(program, case, year, serving):
@@ -151,14 +182,17 @@ def _reserve(program, case, y, serving):
     for carrier in case.carriers:
         if carrier.reserve is None or carrier.demand_kw is None:
             continue
-        peak = _values(carrier.demand_kw, y, case.series, 8760).max()
+        peak = rate_values(carrier.demand_kw, y, case.series, 8760).max()
         rated = [(v.units, _rated_kw(case, v.variant, carrier.name)) for v in converters]
-        program.row(rated, low=peak if carrier.reserve == "N-1" else peak * (1 + carrier.reserve))
+        measures = [v for v in serving if isinstance(v.variant, Measure) and v.variant.carrier == carrier.name]
+        saved = [(v.units, v.variant.saving * peak) for v in measures]
+        margin = 1 if carrier.reserve == "N-1" else 1 + carrier.reserve
+        program.row([*rated, *times(margin, saved)], low=margin * peak)
         if carrier.reserve == "N-1":
             for units, kw in rated:
                 present = program.column(high=1, whole=True)
                 program.row([(units, 1), (present, -program.high[units])], high=0)
-                program.row([*rated, (present, -kw)], low=peak)
+                program.row([*rated, *saved, (present, -kw)], low=peak)
 
 
 def _rated_kw(case, device, carrier):
@@ -166,133 +200,9 @@ def _rated_kw(case, device, carrier):
     if device.output == carrier:
         ratings.append(device.size)
     if device.second_output == carrier:
-        ratings.append(device.size * device.second_efficiency / _values(device.efficiency, 0, case.series, 8760).max())
+        ratings.append(
+            device.size * device.second_efficiency / rate_values(device.efficiency, 0, case.series, 8760).max()
+        )
     if device.alternative_output == carrier:
         ratings.append(device.alternative_size)
     return max(ratings)
-
-
-def _values(rate, y, series, hours):
-    return rate.by_year[y] * (np.ones(hours) if rate.series is None else series[rate.series])
-
-
-class _Year:
-    """One year's operation. `net[carrier, hour]` gathers what plant adds to a carrier, and `co2_kg` all emissions."""
-
-    def __init__(self, program, case, period, y):
-        self.program, self.case, self.period, self.y = program, case, period, y
-        self.hours = range(period.hours)
-        self.discount = (1 - case.settings.tax_rate) * (1 + case.settings.discount_rate) ** -(y + 1)
-        self.net, self.co2_kg = defaultdict(list), []
-
-    def operate(self, serving):
-        banks = defaultdict(list)
-        for vintage in serving:
-            variant = vintage.variant
-            health = (1 - variant.degradation) ** (self.case.settings.first_year + self.y - vintage.first)
-            if isinstance(variant, Store):
-                bank = variant.carrier, variant.round_trip, variant.hourly_loss, variant.power_per_kwh
-                banks[bank].append((vintage.units, variant.size * health))
-            elif variant.input is None:
-                self.source(variant, vintage.units, health)
-            else:
-                self.converter(variant, vintage.units, health)
-        for bank, capacity in banks.items():
-            self.bank(*bank, capacity)
-        for carrier in self.case.carriers:
-            self.balance(carrier)
-        settings = self.case.settings
-        tonnes = self.program.column(self.discount * settings.co2_price_per_t[self.y], high=settings.co2_cap_t[self.y])
-        self.program.row([*times(self.period.weight / 1000, self.co2_kg), (tonnes, -1)], 0, 0)
-
-    def values(self, rate, blank=0.0):
-        if rate is None:
-            return np.full(self.period.hours, blank)
-        return _values(rate, self.y, self.period.series, self.period.hours)
-
-    def flow(self, price, most_kw, co2_kg=0.0):
-        """A column of kW in one hour of the period, at a price and with emissions a kWh."""
-        column = self.program.column(self.discount * self.period.weight * price, high=most_kw)
-        self.co2_kg.append((column, co2_kg))
-        return column
-
-    def output(self, device, carrier, h, units, kw_a_unit):
-        """At most `kw_a_unit` for each unit in the column `units`."""
-        made = self.flow(device.running_cost[self.y], kw_a_unit * self.program.high[units], device.co2_kg_per_kwh)
-        self.program.row([(made, 1), (units, -kw_a_unit)], high=0)
-        self.net[carrier, h].append((made, 1))
-        return made
-
-    def source(self, device, units, health):
-        for h, share in enumerate(self.values(device.profile, 1.0)):
-            self.output(device, device.output, h, units, device.size * share * health)
-
-    def converter(self, device, units, health):
-        """Whole units run in one mode each, between minimum and full load. Age raises the input, not the outputs."""
-        modes = [(device.output, device.size, self.values(device.efficiency), device.second_output)]
-        if device.alternative_output is not None:
-            efficiency = self.values(device.alternative_efficiency)
-            modes.append((device.alternative_output, device.alternative_size, efficiency, None))
-        for h, share in enumerate(self.values(device.profile, 1.0)):
-            busy = []
-            for carrier, size, efficiency, second in modes:
-                running = units
-                if device.minimum_load or len(modes) > 1:
-                    running = self.program.column(high=self.program.high[units], whole=True)
-                    busy.append((running, 1))
-                made = self.output(device, carrier, h, running, size * share)
-                self.program.row([(made, 1), (running, -size * device.minimum_load)], low=0)
-                self.net[device.input, h].append((made, -1 / (efficiency[h] * health)))
-                if device.second_input is not None:
-                    self.net[device.second_input, h].append((made, -device.second_input_use))
-                if second is not None:
-                    self.net[second, h].append((made, device.second_efficiency / efficiency[h]))
-            self.program.row([*busy, (units, -1)], high=0)
-
-    def bank(self, carrier, round_trip, loss, power, capacity):
-        """Like stores share one level, round the cycle, and charge or discharge but never both."""
-        program, keeps, each_way = self.program, 1 - loss, round_trip**0.5
-        if self.case.settings.storage_model == "paper":
-            keeps, each_way = keeps * round_trip, 1.0
-        most_kw = power * program.most(capacity)
-        level = [program.column() for _ in self.hours]
-        for h in self.hours:
-            charge, discharge = program.column(high=most_kw), program.column(high=most_kw)
-            program.row([(level[h], 1), *times(-1, capacity)], high=0)
-            program.row([(charge, 1), (discharge, 1), *times(-power, capacity)], high=0)
-            program.row([(level[h], 1), (level[h - 1], -keeps), (charge, -each_way), (discharge, 1 / each_way)], 0, 0)
-            program.not_both([(charge, 1)], [(discharge, 1)])
-            self.net[carrier, h] += [(discharge, 1), (charge, -1)]
-
-    def balance(self, carrier):
-        """Demand is met in every hour, and nothing is bought in an hour in which the carrier is sold or dumped."""
-        program, y = self.program, self.y
-        demand, price, export_price, co2_kg = map(
-            self.values, (carrier.demand_kw, carrier.price, carrier.export_price, carrier.co2_kg)
-        )
-        most_bought = 0.0 if carrier.price is None else carrier.import_limit_kw[y]
-        most_sold = 0.0 if carrier.export_price is None else carrier.export_limit_kw
-        purchases = []
-        for h in self.hours:
-            net = self.net[carrier.name, h]
-            lack, surplus = max(demand[h] + program.most(times(-1, net)), 0), max(program.most(net) - demand[h], 0)
-            bought = self.flow(price[h], min(most_bought, lack), co2_kg[h])
-            sold = self.flow(-export_price[h], min(most_sold, surplus))
-            dumped = self.flow(0.0, surplus if carrier.dump else 0.0)
-            program.row([*net, (bought, 1), (sold, -1), (dumped, -1)], demand[h], demand[h])
-            program.not_both([(bought, 1)], [(sold, 1), (dumped, 1)])
-            # These follow from the two rules above, and spare the solver most of its search.
-            program.row([(bought, 1), *(term for term in net if term[1] < 0)], high=demand[h])
-            program.row([(sold, 1), (dumped, 1), *times(-1, [term for term in net if term[1] > 0])], high=0)
-            purchases.append(bought)
-        self.charges(carrier, purchases)
-
-    def charges(self, carrier, purchases):
-        program, y = self.program, self.y
-        program.column(self.discount * carrier.fixed_charge[y], 1, 1)
-        spans = [(carrier.monthly_peak_charge[y], np.flatnonzero(month)) for month in self.period.months]
-        for charge, hours in (*spans, (carrier.yearly_peak_charge[y], self.hours)):
-            if charge:
-                peak = program.column(self.discount * charge)
-                for h in hours:
-                    program.row([(peak, 1), (purchases[h], -1)], low=0)

@@ -3,32 +3,37 @@
 import numpy as np
 
 from tests.cases import INF, carrier, device, limit, make_case, store
-from tests.reference.monolith import cycle
+from tests.reference.monolith import cycle, two_seasons
 
 FIRST_YEAR = 2021
 NEEDED = ("Boiler", "Reversible", "Electrolyser")  # Always on offer, since a demand may have no other supply.
 
 
-def random_case(seed):
-    """A case, and the cycle of hours that all its series repeat. Some cases have no plan."""
+def random_case(seed, extras=()):
+    """A case, and the cycle of hours that all its series repeat. Some cases have no plan.
+
+    Each of the `extras` adds an input: see `random_site.py`. Their draws are their own, and shift no others.
+    """
     draw = _Draw(seed)
     variants = _catalogue(draw)
     carriers = _carriers(draw, variants)
     technologies = sorted({variant["technology"] for variant in variants})
     barred = draw.maybe(0.15, draw.one_of(*technologies))
+    rows = {
+        "carriers": carriers,
+        "variants": variants,
+        "existing": _existing(draw, variants),
+        "limits": _limits(draw, variants, carriers),
+        "technologies": [name for name in technologies if name != barred or name in NEEDED],
+        "outages": [],
+    }
+    own = _Draw([seed, 2])
+    own.years, own.hours = draw.years, draw.hours
+    for extra in extras:
+        extra(own, rows)
     tax = _tax(seed, draw.years, variants)
-    case = make_case(
-        carriers,
-        variants,
-        existing=_existing(draw, variants),
-        limits=_limits(draw, variants, carriers),
-        technologies=[name for name in technologies if name != barred or name in NEEDED],
-        like_for_like=draw.chance(0.3),
-        name=f"Random {seed}",
-        **_settings(draw),
-        **tax,
-    )
-    return case, cycle(case, draw.hours)
+    case = make_case(**rows, like_for_like=draw.chance(0.3), name=f"Random {seed}", **_settings(draw), **tax)
+    return case, (two_seasons if extras else cycle)(case, draw.hours)
 
 
 class _Draw:

@@ -63,8 +63,3 @@ def test_a_window_must_be_ones_and_zeros(told):
 def test_the_papers_method_refuses_the_rows_by_name(read, sheet, row):
     with pytest.raises(InputError, match=f"{sheet}: Base: The paper's method"):
         solve(read(**{sheet: [row]}), method="paper")
-
-
-def test_the_rows_are_refused_while_the_engine_cannot_plan_with_them(read):
-    with pytest.raises(InputError, match="Peak charges: Base: These rows cannot be planned with yet"):
-        solve(read(**{"Peak charges": [ON_PEAK]}))

@@ -14,7 +14,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from mecp_cli.case.inputs import Array
 from mecp_cli.operation.commitment.decisions import NOISE, unbroken_range, units_needed
-from mecp_cli.operation.model import BankColumns, Bus, Operation
+from mecp_cli.operation.layout import BankColumns, Bus
+from mecp_cli.operation.model import Operation
 from mecp_cli.solvers.program import Index
 
 _STEPS = 16  # of the grid, on either side of the relaxation's level

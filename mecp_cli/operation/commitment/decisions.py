@@ -7,7 +7,8 @@ import numpy as np
 
 from mecp_cli.case.inputs import Array
 from mecp_cli.case.physics import Mode
-from mecp_cli.operation.model import DeviceColumns, Operation
+from mecp_cli.operation.layout import DeviceColumns
+from mecp_cli.operation.model import Operation
 from mecp_cli.solvers.program import Builder, Index, Mask, Program
 
 NOISE = 1e-7
@@ -63,30 +64,53 @@ def with_decisions(
     model: Operation, program: Program, columns: Index, hours: Index, pairs: Iterable[Opposites], x: Array
 ) -> tuple[Program, Array]:
     """`program` has the model's `columns`, which are sorted and cover `hours`. Also gives `x` as a point of it."""
-    builder, point = Builder(program), [x[columns]]
+    builder, point, counts = Builder(program), [x[columns]], _running(model, x, hours)
 
     def within(block: Index) -> Index:
         return np.searchsorted(columns, block[hours])
 
+    on = {each.device: builder.rows(len(hours), 0.0, 0.0) for each in model.starts}
+    for each in model.starts:
+        builder.add(on[each.device], within(each.on), -1.0 / each.device.size)
     for device in filter(is_committed, model.devices):
         in_all = builder.rows(len(hours), upper=device.units.count)
-        for mode, output in zip(device.modes, device.output, strict=True):
+        for m, (mode, output) in enumerate(zip(device.modes, device.output, strict=True)):
             # running × least <= output <= running × available, and the modes share the units.
             running = builder.columns(len(hours), upper=device.units.count, integer=True)
             builder.add(in_all, running, 1.0)
+            if device.units.device in on:
+                builder.add(on[device.units.device], running, 1.0)
             builder.at_most(within(output), running, mode.available_kw[hours])
             if least := device.units.device.minimum_load * mode.rated_kw:
                 builder.at_most(running, within(output), 1.0 / least)
-            point.append(units_needed(x[output[hours]], mode.available_kw[hours]))
+            point.append(counts[device, m])
     for pair in pairs:
         # first <= its most × on, and second <= its most × (1 − on).
-        on = builder.columns(len(hours), upper=1.0, integer=True)
-        builder.at_most(within(pair.first), on, pair.first_kw[hours])
+        first = builder.columns(len(hours), upper=1.0, integer=True)
+        builder.at_most(within(pair.first), first, pair.first_kw[hours])
         rows = builder.rows(len(hours), upper=pair.second_kw[hours])
         builder.add(rows, within(pair.second), 1.0)
-        builder.add(rows, on, pair.second_kw[hours])
+        builder.add(rows, first, pair.second_kw[hours])
         point.append((x[pair.first[hours]] > x[pair.second[hours]]).astype(float))
     return builder.build(), np.concatenate(point)
+
+
+def _running(model: Operation, x: Array, hours: Index) -> dict[tuple[DeviceColumns, int], Array]:
+    """By block and mode, the units that run at `x`: the fewest, or as many as are on where starts are paid for."""
+    counts = {
+        (device, m): units_needed(x[device.output[m][hours]], mode.available_kw[hours])
+        for device in filter(is_committed, model.devices)
+        for m, mode in enumerate(device.modes)
+    }
+    for each in model.starts:
+        own = [(block, m) for block in each.blocks for m in range(len(block.modes))]
+        more = (x[each.on[hours]] / each.device.size).round() - sum(counts[place] for place in own)
+        for block, m in own:
+            most = np.floor(x[block.output[m][hours]] / (each.device.minimum_load * block.modes[m].rated_kw) + NOISE)
+            idle = block.units.count - sum(counts[block, other] for other in range(len(block.modes)))
+            added = np.minimum(np.minimum(most - counts[block, m], idle), more).clip(0.0)
+            counts[block, m], more = counts[block, m] + added, more - added
+    return counts
 
 
 def implied_upper(model: Operation) -> Array:
@@ -99,6 +123,8 @@ def implied_upper(model: Operation) -> Array:
         for columns, most in inflows + [(columns, most_out) for columns in (bus.sold, bus.dumped, bus.surplus)]:
             if len(columns):
                 upper[columns] = np.minimum(upper[columns], most)
-        if peaks := model.columns.get(("peaks", bus.carrier.name)):
-            upper[peaks.index] = most_in.max()
+        if charges := model.charges.get(bus.carrier.name):
+            upper[charges.columns] = most_in.max()
+    for starts in model.starts:
+        upper[starts.started] = upper[starts.on]
     return upper

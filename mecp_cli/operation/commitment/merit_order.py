@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from mecp_cli.case.inputs import Array
-from mecp_cli.operation.model import Bus, Operation
+from mecp_cli.operation.layout import Bus
+from mecp_cli.operation.model import Operation
 from mecp_cli.solvers.program import Index, Mask
 
 
@@ -30,9 +31,7 @@ def worth_starting(
     hours = choices.hours
     banks = [bank for bank in model.banks if bank.bank.store.carrier == bus.carrier.name]
     of_banks = {id(columns) for bank in banks for columns in (bank.charge, bank.discharge)}
-    flows = [(flow.columns, flow.rate) for flow in bus.inflows] + [(flow.columns, -flow.rate) for flow in bus.uses]
-    flows += [(columns, -1.0) for columns in (bus.sold, bus.dumped, bus.surplus) if len(columns)]
-    flows = [(columns, rate) for columns, rate in flows if id(columns) not in of_banks]
+    flows = [(columns, rate) for columns, rate in bus.flows if id(columns) not in of_banks]
     columns = np.array([columns[hours] for columns, _ in flows]).T
     rates = np.array([np.broadcast_to(rate, len(bus.demand))[hours] for _, rate in flows]).T
     price, own = prices[columns] / rates, columns == choices.columns[:, None]
@@ -42,7 +41,7 @@ def worth_starting(
     # What other plant takes is priced at the margin only. It may be all that serves another demand, so it moves last.
     last_resort = np.isin(columns[0], [flow.columns[hours[0]] for flow in bus.uses]) * 3.0 * model.timeline.dearest_kwh
     last_resort = last_resort * model.timeline.weights[hours, None]
-    filling, absorbing = _Offers(extra + last_resort, more), _Offers(last_resort - extra, less)
+    filling, absorbing = Offers(extra + last_resort, more), Offers(last_resort - extra, less)
     if not banks:
         return absorbing.cost(choices.surplus_kw) <= filling.cost(choices.deficit_kw)
 
@@ -70,7 +69,7 @@ def worth_starting(
     return start
 
 
-class _Offers:
+class Offers:
     """By choice, what the other flows ask for a kW, and how many they have; the cheapest first."""
 
     def __init__(self, price: Array, kw: Array) -> None:

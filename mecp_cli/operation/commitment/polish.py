@@ -31,7 +31,7 @@ class Polish:
 def polished(relaxation: Relaxation, x: Array, polish: Polish) -> tuple[Array, float]:
     """A schedule at least as good as `x`, and the year's bound."""
     model, root, bound = relaxation.model, relaxation.best, relaxation.bound
-    objective = relaxation.objective(root.co2_value)
+    objective = relaxation.objective(root.cap_value)
     count = model.timeline.hours / polish.hours
     gap = min(polish.tolerance, 1e-3 * abs(root.cost)) / count / 4
     effort = Effort(model.case.settings.solver, gap, polish.nodes, 10.0, stopped=relaxation.clock.stopped)

@@ -1,10 +1,11 @@
-"""A quick schedule: rounded in the way that suits the plant, and brought within the CO2 cap."""
+"""A quick schedule: rounded in the way that suits the plant, and brought within the first cap."""
 
 from mecp_cli.case.inputs import Array
 from mecp_cli.operation.commitment.rounding import Rounding
 from mecp_cli.operation.duals import Duals, read_duals
-from mecp_cli.operation.months import join
-from mecp_cli.operation.relaxation import CAP_NOISE, Relaxation
+from mecp_cli.operation.model import CAP_WEIGHT
+from mecp_cli.operation.months import join, settled
+from mecp_cli.operation.relaxation import CAP_NOISE, SLACK_NOISE, Relaxation
 from mecp_cli.solvers.program import SolverError
 
 
@@ -14,11 +15,9 @@ def rounded_by_months(months: Relaxation, tolerance: float) -> Array | None:
         x = rounded(months, tolerance)[0] if join(months) else None
     except SolverError:  # with its levels fixed, a month may have no solution
         return None
-    if x is None or months.shortfall(x) or months.over_cap_kg(x) > CAP_NOISE:
+    if x is None or months.shortfall(x) or months.over_cap(x) > CAP_NOISE:
         return None
-    for peaks in (block.index for block in months.model.columns.values() if not block.hourly):
-        x[peaks[-1]] = x[peaks].max()
-    return x
+    return settled(months, x)
 
 
 def _committed(relaxation: Relaxation, tolerance: float) -> tuple[Rounding, Array]:
@@ -39,33 +38,40 @@ def _committed(relaxation: Relaxation, tolerance: float) -> tuple[Rounding, Arra
 
 
 def rounded(relaxation: Relaxation, tolerance: float) -> tuple[Array, Duals | None]:
-    """Round at the shadow price of CO2, and then meet the cap. If those decisions cannot, round at a higher price."""
+    """Round at the shadow price of the cap, and then meet it. If those decisions cannot, round at a higher price."""
     model, factor = relaxation.model, 1.5
     while True:
         rounding, x = _committed(relaxation, tolerance)
-        value, over = relaxation.co2_value, relaxation.over_cap_kg(x)
+        value, over = relaxation.cap_value, relaxation.over_cap(x)
         if over <= CAP_NOISE and (not value or -over * value <= tolerance / 2):
-            return x, None
+            return x, _over_other_caps(relaxation, x)
         if (within := _within_the_cap(relaxation, rounding, x)) is not None:
             return within, None
         relaxation.lp.set_bounds(model.program.lower, model.program.upper)
-        relaxation.at_co2_value(min(factor * max(value, 0.25 * model.timeline.dearest_kwh), relaxation.dearest_co2))
-        if value >= relaxation.dearest_co2:
-            return x, read_duals(model, relaxation.lp.duals_at(model.co2_kg), 1.0, ray=True)
+        relaxation.at_cap_value(min(factor * max(value, 0.25 * model.timeline.dearest_kwh), relaxation.dearest_cap))
+        if value >= relaxation.dearest_cap:
+            return x, read_duals(model, relaxation.lp.duals_at(model.capped), 1.0, ray=True)
         factor *= factor
 
 
+def _over_other_caps(relaxation: Relaxation, x: Array) -> Duals | None:
+    model = relaxation.model
+    if not any(x[slack[0]] > SLACK_NOISE for slack in model.over_caps.values()):
+        return None
+    return read_duals(model, relaxation.lp.duals_at(model.slack_cost / CAP_WEIGHT), 0.0, ray=True)
+
+
 def _within_the_cap(relaxation: Relaxation, rounding: Rounding, x: Array) -> Array | None:
-    """With the decisions of `x`: a price that takes its CO2 to the other side of the cap, and then a point between."""
-    value, is_over, found = relaxation.co2_value, relaxation.over_cap_kg(x) > CAP_NOISE, [x]
+    """With the decisions of `x`: a price that takes it to the other side of the cap, and then a point between."""
+    value, is_over, found = relaxation.cap_value, relaxation.over_cap(x) > CAP_NOISE, [x]
     for factor in (1.3, 2.5):
-        relaxation.at_co2_value(
+        relaxation.at_cap_value(
             factor * max(value, 0.1 * relaxation.model.timeline.dearest_kwh) if is_over else value / factor
         )
         found.append(other := rounding.finish())
-        if is_over != (relaxation.over_cap_kg(other) > CAP_NOISE):
+        if is_over != (relaxation.over_cap(other) > CAP_NOISE):
             with relaxation.held_at_the_cap(x, other):
                 found += [] if (between := rounding.finish_if_possible()) is None else [between]
             break
-    within = [each for each in found if relaxation.over_cap_kg(each) <= CAP_NOISE]
+    within = [each for each in found if relaxation.over_cap(each) <= CAP_NOISE]
     return min(within, key=lambda each: (relaxation.shortfall(each), relaxation.cost(each)), default=None)

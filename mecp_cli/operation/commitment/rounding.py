@@ -16,8 +16,10 @@ from mecp_cli.operation.commitment.decisions import (
     units_needed,
 )
 from mecp_cli.operation.commitment.merit_order import Choices, worth_starting
-from mecp_cli.operation.model import BankColumns, Bus, DeviceColumns
+from mecp_cli.operation.commitment.runs import output_ranges, units_to_run
+from mecp_cli.operation.layout import BankColumns, Bus, DeviceColumns
 from mecp_cli.operation.relaxation import Relaxation
+from mecp_cli.operation.starts import StartColumns
 from mecp_cli.solvers.program import Index, Mask
 
 _BY_MERIT, _SAFE, _CONTRARY = 0, 1, 2  # how an hour is rounded at its first, second and third try
@@ -54,6 +56,9 @@ class Rounding:
     def cycle_stores(self) -> bool:
         """Decide first what the largest store of each carrier couples. False where there is nothing of the kind."""
         relaxation, model, decided = self._relaxation, self._model, False
+        for starts in model.starts:
+            if self._whole_runs(starts, relaxation.vertex.x):
+                self._solve()
         largest = {bank.bank.store.carrier: bank for bank in sorted(model.banks, key=lambda bank: bank.power_kw)}
         for name in sorted(largest, key=lambda name: (model.buses[name].carrier.price is not None, name)):
             bus, x, bank = model.buses[name], relaxation.vertex.x, largest[name]
@@ -84,6 +89,8 @@ class Rounding:
 
     def _mend(self, x: Array) -> bool:
         """False if nothing is wrong. Opposite flows often go once an hour's units are settled, so they wait."""
+        if any(self._whole_runs(starts, x) for starts in self._model.starts):
+            return True
         unsettled = np.zeros(len(self._try), bool)
         for device in self._model.devices:
             if len(device.modes) == 2:
@@ -95,6 +102,19 @@ class Rounding:
         if self.passes >= _PATIENT_PASSES and unsettled.any():
             self._freeze(x, np.flatnonzero(~unsettled & (self._try == _BY_MERIT)))
         return bool(unsettled.any())
+
+    def _whole_runs(self, starts: StartColumns, x: Array) -> bool:
+        """Decide in all open hours how many units of a variant with start costs are on. False if none is open."""
+        is_open = self.lower[starts.on] < self.upper[starts.on]
+        if not is_open.any():
+            return False
+        on = x[starts.on] / starts.device.size
+        fewer, more = np.floor(on + NOISE), np.ceil(on - NOISE)
+        choices = np.array([np.where(self._try == _SAFE, more, fewer), np.where(self._try == _CONTRARY, fewer, more)])
+        count = units_to_run(self._model, starts, choices, x, (self.lower, self._buyable(x)), self._prices(None))
+        for columns, least, most in output_ranges(starts, count, x):
+            self.lower[columns[is_open]], self.upper[columns[is_open]] = least[is_open], most[is_open]
+        return True
 
     def _freeze(self, x: Array, hours: Index) -> None:
         """Keep the units running in these hours, so that the last breaches do not just move from hour to hour."""
@@ -167,23 +187,26 @@ class Rounding:
     def _buyable(self, x: Array) -> Array:
         """The upper bounds, with purchases held to the peaks that are paid for."""
         upper = self.upper.copy()
-        for name, bus in self._model.buses.items():
-            if peaks := self._model.columns.get(("peaks", name)):
-                paid = np.where(self._model.timeline.months, x[peaks.index[:12], None], np.inf).min(axis=0)
-                upper[bus.bought] = np.minimum(upper[bus.bought], paid)
+        for name, charges in self._model.charges.items():
+            bought = self._model.buses[name].bought
+            upper[bought] = np.minimum(upper[bought], charges.paid_kw(x))
         return upper
 
-    def _prices(self, bus: Bus, free: BankColumns | None = None) -> Array:
+    def _prices(self, bus: Bus | None, free: BankColumns | None = None) -> Array:
         """Each column's cost, with what it makes and takes of the other carriers at their values.
 
         So too with stored energy, except in the bank `free`.
         """
         model, duals = self._model, self._relaxation.vertex.duals
         values = np.zeros(len(model.program.row_lower))
-        for name in model.buses.keys() - {bus.carrier.name}:
+        for name in model.buses.keys() - {bus and bus.carrier.name}:
             balance, cover = model.rows["balance", name].index, model.rows["cover", name]
             values[balance] = duals[balance]
             values[balance[cover.places]] += duals[cover.index]
+        for rows in (model.rows["cap", (cap.carrier,)].index for cap in model.over_caps):
+            values[rows] = duals[rows]
+        for rows in (rows for charges in model.charges.values() for rows in charges.steps):
+            values[rows] = duals[rows]
         for rows in (model.rows["level", bank.key].index for bank in model.banks if bank is not free):
             values[rows] = duals[rows]
         return self._relaxation.lp.cost - model.program.matrix.T @ values

@@ -50,15 +50,15 @@ class Windows:
         return loss
 
     def improve(self, x: Array, hours: Index) -> None:
-        """Change `x`, in place, to the best schedule found for these hours. Under a cap its CO2 does not rise."""
+        """Change `x`, in place, to the best schedule found for these hours. It takes no more of a cap."""
         model, (columns, rows, part) = self._model, self._part(hours)
         rest = model.program.matrix[rows] @ x - part @ x[columns]
         lower, upper = model.program.row_lower[rows] - rest, model.program.row_upper[rows] - rest
         program = self._program(columns, self._cost[columns], lower, upper, part)
         failing = model.slack_cost[columns] @ x[columns] > NOISE
-        if model.timeline.co2_cap_kg < np.inf and not failing:
-            co2 = model.co2_kg[columns]
-            program = program.with_rows(sp.csr_matrix(-co2), np.array([-co2 @ x[columns]]))
+        if model.room < np.inf and not failing:
+            capped = model.capped[columns]
+            program = program.with_rows(sp.csr_matrix(-capped), np.array([-capped @ x[columns]]))
         answer = self._solve(program, columns, hours, x, with_hint=True)
         if answer.x is not None and answer.cost < self._cost[columns] @ x[columns]:
             x[columns] = answer.x[: len(columns)]
@@ -76,13 +76,13 @@ class Windows:
         return max(answer.bound - float(cost @ self._root.x[columns]), 0.0)
 
     def all_at_once(self, x: Array, cost: Array) -> float:
-        """Improve `x` by one MILP for all hours, with the peaks and the CO2 cap. Returns its bound under `cost`."""
+        """Improve `x` by one MILP for all hours, with the peaks and the caps. Returns its bound under `cost`."""
         model, hours = self._model, np.arange(self._model.timeline.hours)
         program = replace(model.program, cost=cost, upper=np.where(model.slack_cost > 0, 0.0, self._upper))
-        room = model.timeline.co2_cap_kg - model.constant_co2_kg
+        room = model.room
         if room < np.inf:
-            program = program.with_rows(sp.csr_matrix(-model.co2_kg), np.array([-room]))
-        works = model.slack_cost @ x <= NOISE and model.co2_kg @ x <= room + 1e-6 * abs(room)
+            program = program.with_rows(sp.csr_matrix(-model.capped), np.array([-room]))
+        works = model.slack_cost @ x <= NOISE and model.capped @ x <= room + 1e-6 * abs(room)
         answer = self._solve(program, np.arange(len(x)), hours, x, with_hint=bool(works))
         if answer.x is not None and (answer.cost < cost @ x or not works):
             x[:] = answer.x[: len(x)]

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from mecp_cli.case.inputs import Array, Device
-from mecp_cli.investment.cuts import Cut
+from mecp_cli.investment.cuts import Cut, Cutter
 from mecp_cli.investment.master import Master
 from mecp_cli.investment.whole_units import IntegerCut
 from mecp_cli.operation.dispatch import Miss
@@ -23,7 +23,8 @@ def integer_cuts(decomposition: Decomposition, evaluation: Evaluation) -> Iterat
     units = master.purchases.units(evaluation.plan)
     for y, (year, known) in enumerate(zip(evaluation.years, master.year_costs(units), strict=True)):
         if year.enough and year.bound > known + 1e-8 * abs(known):
-            yield IntegerCut(y, units * master.purchases.serving(y), year.bound)
+            outage = any(each.bound == np.inf for each in year.outages.values())
+            yield IntegerCut(y, units * master.purchases.serving(y), year.bound, outage)
 
 
 def steering_cuts(decomposition: Decomposition, evaluation: Evaluation) -> Iterator[Cut]:
@@ -33,11 +34,16 @@ def steering_cuts(decomposition: Decomposition, evaluation: Evaluation) -> Itera
     for y, year in enumerate(evaluation.years):
         if not year.enough:
             continue
-        if year.co2_duals is not None and year.over_cap_kg:
-            yield _beyond(cutter.cuts(year.co2_duals, [y])[0], master.sizes(units, y), 1.5 * year.over_cap_kg)
-        for miss in year.misses:
-            weight = cutter.timelines[y].periods[0].weight
-            yield _beyond(_able_to_serve(decomposition, y, miss), master.sizes(units, y), weight * miss.kw)
+        if year.cap_duals is not None and year.excess:
+            over = sum(kg * year.cap_duals.caps.get(cap, 0.0) for cap, kg in year.excess.items())
+            yield _beyond(cutter.cuts(year.cap_duals, [y])[0], master.sizes(units, y), 1.5 * over)
+        misses = [(cutter, miss) for miss in year.misses]
+        misses += [
+            (decomposition.subproblems.outages[name], m) for name, each in year.outages.items() for m in each.misses
+        ]
+        for own, miss in misses:
+            weight = own.timelines[y].periods[0].weight
+            yield _beyond(_able_to_serve(master, own, y, miss), master.sizes(units, y), weight * miss.kw)
 
 
 def margins(master: Master, units: Array) -> list[Cut]:
@@ -55,14 +61,14 @@ def _beyond(cut: Cut, sizes: Array, amount: float) -> Cut:
     return replace(cut, constant=cut.constant - cut.at(sizes) + amount)
 
 
-def _able_to_serve(decomposition: Decomposition, y: int, miss: Miss) -> Cut:
+def _able_to_serve(master: Master, cutter: Cutter, y: int, miss: Miss) -> Cut:
     """What each slot can give in the hour of the miss. Nothing, if its minimum load has nowhere to go."""
-    cutter, case = decomposition.subproblems.cutter, decomposition.master.case
+    case = master.case
     balance, carrier = np.zeros((len(case.carriers), cutter.timelines[y].hours)), case.carrier(miss.carrier)
     balance[case.carrier_index[miss.carrier], miss.hour] = 1.0
     (cut,) = cutter.cuts(Duals.of_balances(balance, ray=True), [y])
     earnings, demand = cut.earnings.copy(), cutter.timelines[y].values(carrier.demand_kw)[miss.hour]
-    for kind in decomposition.master.slots.kinds:
+    for kind in master.slots.kinds:
         unit = kind.example
         if isinstance(unit, Device) and not carrier.dump and unit.minimum_load * unit.size > demand:
             earnings[kind.slots] = 0.0

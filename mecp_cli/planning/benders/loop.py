@@ -1,5 +1,6 @@
 """The default method: Benders decomposition on every hour of every year."""
 
+from copy import copy
 from itertools import count
 
 import numpy as np
@@ -9,7 +10,7 @@ from mecp_cli.investment.slots import Slots
 from mecp_cli.plan.outcome import Status
 from mecp_cli.plan.plant import Plan
 from mecp_cli.planning import reasons
-from mecp_cli.planning.benders import steps
+from mecp_cli.planning.benders import resilience, steps
 from mecp_cli.planning.benders.search import Search
 from mecp_cli.planning.benders.tuning import TUNING
 from mecp_cli.planning.decomposition import Decomposition, NoPlan
@@ -35,6 +36,7 @@ class Benders:
         self.decomposition = Decomposition(run, year, purchases, Slots(run.case))
         self._search = Search(purchases.units(start or ()))
         inherits = keep and start is not None
+        self._opening: tuple[str, steps.Step]
         self._opening = ("Costing the base plan", steps.inherit) if inherits else ("Sketching", steps.sketch)
 
     def solve(self) -> Ending:
@@ -74,6 +76,14 @@ class Benders:
             tried = search.latest if search.latest is not before.latest else None
             bound = min(search.bound, search.cost) if search.bound > -np.inf else None
             self._run.record(tried.cost if tried and tried.works else None, search.cost if search.best else None, bound)
+
+    def resilience_cost(self) -> float | None:
+        """What the best plan costs more than one without the outages. None unless that is proven as closely."""
+        plain, case = copy(self), resilience.without_outages(self._run.case, self._search)
+        plain._run, plain._search = self._run.aside(case), resilience.resumed(case, self._search)
+        plain.decomposition = self.decomposition.without_outages(plain._run)
+        plain._opening = "Costing the outages", resilience.trim
+        return self._search.cost - plain._search.cost if plain.solve().status == "solved" else None
 
     def schedule(self, plan: Plan) -> Evaluation:
         return self.decomposition.schedule(plan)

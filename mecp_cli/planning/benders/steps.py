@@ -134,9 +134,9 @@ def polish(decomposition: Decomposition, search: Search, effort: int) -> Iterato
         excess = min(search.cost, found.cost) - search.bound - search.allowed
         if times >= len(TUNING.window_hours) or found.works and loss < (0.3 if effort else 1.0) * excess:
             continue
-        keep, deadline = max(0.9 - excess / max(loss, 1e-9), 0.0), decomposition.run.deadline_for(0.3)
+        keep, deadline = max(0.9 - max(excess, 0.0) / max(loss, 1e-9), 0.0), decomposition.run.deadline_for(0.3)
         efforts = {
-            y: Polish(keep * (year.cost - year.bound), TUNING.window_hours[times], 50 * 4**times, exact, deadline)
+            y: Polish(keep * abs(year.cost - year.bound), TUNING.window_hours[times], 50 * 4**times, exact, deadline)
             for y, year in enumerate(found.years)
             if year.bound < np.inf and (not year.works or year.cost - year.bound > 1e-8 * abs(year.cost))
         }

@@ -159,7 +159,9 @@ class _Builder:
         if (source := self._source(row, "Window")) and source.values is not None:
             hours = hours & (source.values > 0)
         if not hours.all():
-            window = self._add_series(f"Hours of {row.sheet.name} row {row.number}", hours.astype(float))
+            # Rows with the same hours share a window, so that a falling step finds the charge that it falls from.
+            window = next((name for name, values in self.series.items() if np.array_equal(values, hours)), None)
+            window = window or self._add_series(f"Hours of {row.sheet.name} row {row.number}", hours.astype(float))
         namesakes = sum(other["Name"] == row["Name"] for other in self.scenario.charges(PEAK_CHARGES, row["Carrier"]))
         is_clear = row["Name"] and namesakes == 1 and not row["Name"].endswith("ly peak charge")  # as on Carriers
         return PeakCharge(
