@@ -65,9 +65,9 @@ def solve(
 
 
 def _plan_twice_if_need_be(case: Case, jobs: int | None, progress: Callable[[Progress], None] | None) -> Outcome:
-    """The second try is on one thread, which takes less memory."""
+    """The second try is on one thread, which takes less memory, and looks for no simpler plan."""
     try:
-        return plan_scenario(case, jobs, progress)
+        return plan_scenario(case, jobs, progress, simpler=True)
     except Exception:
         pass  # leave this block first, so that the failed run's memory is free
     return plan_scenario(case, 1, progress)

@@ -21,6 +21,10 @@ class Problem:
         return f"{place}: {self.message}" if place else self.message
 
 
+class Premise(Problem):
+    """A warning that the report's client must see too: an input is synthetic, or only assumed."""
+
+
 class InputError(Exception):
     """The input or the call cannot be used. `problems` holds all that was found, warnings and notes too."""
 

@@ -25,6 +25,15 @@ class InputTable:
     rows: tuple[tuple[InputValue, ...], ...]
 
 
+@dataclass(frozen=True)
+class Letterhead:
+    """Whom a report is for and from. `logo` is a PNG file's content."""
+
+    client: str = ""
+    author: str = ""
+    logo: bytes | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Study:
     """`problems` holds the warnings and notes of reading, every repair to a series among them."""
@@ -37,3 +46,4 @@ class Study:
     sha256: str
     tables: tuple[InputTable, ...]
     problems: tuple[Problem, ...]
+    letterhead: Letterhead = Letterhead()

@@ -51,6 +51,14 @@ class Replay:
 
 
 @dataclass(frozen=True, eq=False)
+class SimplerPlan:
+    """Fewer technologies and purchase dates. It has no schedules, and its extra present cost is an estimate."""
+
+    plan: Plan
+    extra_cost: float
+
+
+@dataclass(frozen=True, eq=False)
 class Solution:
     """A working plan. `schedules[y][w]` runs `in_service(case, plan, y)` through `weeks[w]`.
 
@@ -74,6 +82,7 @@ class Solution:
     outages: Mapping[str, Sequence[Schedule]] = field(default_factory=dict)
     resilience_cost: float | None = None
     endurance_h: Mapping[str, Array] = field(default_factory=dict)
+    simpler: SimplerPlan | None = None
 
     @property
     def on_whole_year(self) -> bool:

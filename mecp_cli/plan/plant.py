@@ -112,6 +112,16 @@ def orders(plan: Iterable[Line]) -> tuple[tuple[Variant, int], ...]:
     return tuple({(line.variant.name, line.installed): (line.variant, line.installed) for line in bought}.values())
 
 
+def technologies_of(plan: Iterable[Line]) -> list[str]:
+    """Those of which anything is bought, in the plan's order."""
+    return list(dict.fromkeys(variant.technology for variant, _ in orders(plan)))
+
+
+def dates_of(plan: Iterable[Line]) -> list[int]:
+    """The calendar years in which anything is bought."""
+    return sorted({year for _, year in orders(plan)})
+
+
 def plant_present_cost(case: Case, plan: Iterable[Line]) -> float:
     """The paper's Γ, (12), and the fixed investment of each order."""
     settings, lines = case.settings, tuple(plan)

@@ -14,6 +14,7 @@ from mecp_cli.planning.endurance import endurance_h
 from mecp_cli.planning.keeping import cost_of_keeping
 from mecp_cli.planning.paper.algorithm import Paper
 from mecp_cli.planning.run import Ending, Listener, Run
+from mecp_cli.planning.simpler import simpler_plan
 from mecp_cli.planning.worth import unit_earnings
 from mecp_cli.weeks.week import Week, whole_year
 
@@ -34,10 +35,19 @@ class Variation:
 
 
 def plan_scenario(
-    case: Case, jobs: int | None = 1, listener: Listener | None = None, year: Week | None = None
+    case: Case,
+    jobs: int | None = 1,
+    listener: Listener | None = None,
+    year: Week | None = None,
+    *,
+    simpler: bool = False,
 ) -> Outcome:
-    """`jobs` is the number of threads, by default one. `year` may be a shorter cycle that all series repeat."""
-    return _plan(Run(case, jobs, listener), year or whole_year(case), None, keep=False, resilience=True).outcome
+    """`jobs` is the number of threads, by default one. `year` may be a shorter cycle that all series repeat.
+
+    With `simpler`, a simpler plan is looked for too.
+    """
+    run = Run(case, jobs, listener)
+    return _plan(run, year or whole_year(case), None, keep=False, resilience=True, simpler=simpler).outcome
 
 
 def plan_variation(case: Case, base: Plan | None, *, keep: bool) -> Variation:
@@ -52,7 +62,7 @@ def _with_resilience(run: Run, method: Benders, solution: Solution) -> Solution:
     return replace(solution, resilience_cost=method.resilience_cost(), endurance_h=endurance)
 
 
-def _plan(run: Run, year: Week, base: Plan | None, *, keep: bool, resilience: bool) -> Variation:
+def _plan(run: Run, year: Week, base: Plan | None, *, keep: bool, resilience: bool, simpler: bool = False) -> Variation:
     method: Paper | Benders | None = None
     try:
         with threadpool_limits(1):  # the years run side by side, and sums must not go by the number of cores
@@ -63,6 +73,9 @@ def _plan(run: Run, year: Week, base: Plan | None, *, keep: bool, resilience: bo
                 if resilience and run.case.outages and isinstance(method, Benders):
                     solution = _with_resilience(run, method, solution)
                 ending = replace(ending, solution=replace(solution, earnings=earnings))
+            if simpler and ending.solution and isinstance(method, Benders):
+                option = simpler_plan(method.decomposition, ending.solution)
+                ending = replace(ending, solution=replace(ending.solution, simpler=option))
             outcome = run.outcome(ending)
             run.lift_time_limit()
             kept = cost_of_keeping(run, method.schedule, base, ending.solution) if keep and base is not None else None

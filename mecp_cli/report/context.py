@@ -6,17 +6,20 @@ from typing import cast
 
 from mecp_cli.case.inputs import Case
 from mecp_cli.report.kit import style
+from mecp_cli.report.kit.amounts import Precision, in_words
 from mecp_cli.report.kit.document import Document
 from mecp_cli.report.kit.page import Page
 from mecp_cli.report.kit.table import Column, Row, write_table
 from mecp_cli.report.kit.text import decimals_for
 from mecp_cli.report.verification.record import Claim, Printed
+from mecp_cli.results.business import BusinessCase
 from mecp_cli.results.financing import is_after_tax
 from mecp_cli.results.hourly import Key
+from mecp_cli.results.ledger import GROSS_BILL, SALES
 from mecp_cli.results.results import Results
 from mecp_cli.results.verdict import judge
 
-LONGEST_UNBROKEN = 33
+LONGEST_UNBROKEN, CLIENT_WIDTH = 33, 114.0
 BEFORE_TAX = "Money is real (without inflation) and before tax."
 STATUS = {
     "solved": "Solved",
@@ -44,18 +47,34 @@ ITEM_COLOURS = {
 
 class Report(Document):
     def __init__(self, results: Results) -> None:
-        super().__init__(results.study.project, results.study.currency)
+        super().__init__(results.study)
         self.results, self.verdict = results, judge(results)
         self.printed: list[Printed] = []
         self.cases = [outcome.case for outcome in results.outcomes]
         self.by_paper = any(case.settings.method == "paper" for case in self.cases)
         self.units = {carrier.name: carrier.unit for case in self.cases for carrier in case.carriers}
         self.technology_colours = style.palette(each.technology for case in self.cases for each in case.variants)
-        self.scenario_colours = style.palette((case.name for case in self.cases), SCENARIO_COLOURS)
+        names = sorted((case.name for case in self.cases), key=lambda name: name != results.study.baseline)
+        self.scenario_colours = style.palette(names, SCENARIO_COLOURS[len(names) == 1 :])
         bought_first = sorted((c for case in self.cases for c in case.carriers), key=lambda c: c.price is None)
         self.carrier_colours = style.palette((carrier.name for carrier in bought_first), BILL_COLOURS)
         self.basis = money_basis(self.cases)
-        self.money = style.number_format(0, self.currency)
+        self.is_taxed, self.money = self.basis != BEFORE_TAX, style.number_format(0, self.currency)
+        self.baseline = results.scenario(results.study.baseline)
+        compared = [each for each in (self.verdict.best, self.baseline if self.versus else None) if each]
+        self.precision = Precision.of((each.solution.present_cost, each.outcome.gap) for each in compared)
+
+    @property
+    def versus(self) -> BusinessCase | None:
+        """The best scenario's business case."""
+        return self.results.business_cases.get(self.verdict.best.name) if self.verdict.best else None
+
+    def about(self, value: float, unit: str | None = None) -> str:
+        """A rounded figure in words; by default, of money."""
+        return in_words(self.precision(value if abs(value) >= 1e-4 else 0.0), unit or self.currency)
+
+    def client_page(self, name: str, about: str, lead: str, *, money: str = "") -> Page:
+        return self.page(name, about, lead, money=money, width=CLIENT_WIDTH, landscape=False)
 
     def table(self, page: Page, columns: Sequence[Column], rows: Iterable[Row], *, frozen: int | None = None) -> None:
         """Write a table, and note for `verify` where its tagged figures went."""
@@ -87,7 +106,9 @@ class Report(Document):
         return style.number_format(min(decimals_for(largest, 4), 4), unit)
 
     def item_colour(self, item: Key) -> str:
-        return self.carrier_colours[item.name] if item.name else ITEM_COLOURS[item.kind]
+        if not item.name:
+            return ITEM_COLOURS[item.kind]
+        return style.lighter(self.carrier_colours[item.name], 0.65 * (item.kind == SALES))
 
 
 def money_basis(cases: Iterable[Case]) -> str:
@@ -100,7 +121,7 @@ def money_basis(cases: Iterable[Case]) -> str:
 
 def label(key: Key) -> str:
     """`Gas bill`, `Investment`."""
-    kind = key.kind.replace("co2", "CO2")
+    kind = key.kind.replace("co2", "CO2").replace(GROSS_BILL, "bill")
     return f"{key.name} {kind}" if key.name else kind[0].upper() + kind[1:]
 
 

@@ -80,7 +80,7 @@ def cumulative_cost_plot(report: Report) -> Plot:
     curves = {scenario.name: scenario.ledger.cash.cumulative_discounted for scenario in report.results.scenarios}
     scale, unit = money_scale(report, list(curves.values()))
     scaled = {name: curve / scale for name, curve in curves.items()}
-    return _by_year(report, "Cumulative cash flow, discounted", "Start of year", unit, scaled)
+    return _by_year(report, "Cost so far, discounted", "Start of year", unit, scaled)
 
 
 def _by_year(report: Report, title: str, x_title: str, unit: str, curves: Mapping[str, Array]) -> Plot:

@@ -1,4 +1,4 @@
-"""The report of `mecp solve`: its sheets in order, then the record that `verify` reads."""
+"""The report of `mecp solve`: the client's pages, the working sheets, and then the record that `verify` reads."""
 
 from collections.abc import Collection, Sequence
 from os import PathLike
@@ -8,31 +8,37 @@ import numpy as np
 from openpyxl.worksheet.worksheet import Worksheet
 
 from mecp_cli.files import check_outputs, write_bytes
+from mecp_cli.report.client.costs import write_costs
+from mecp_cli.report.client.energy import write_energy
+from mecp_cli.report.client.input_charts import write_input_charts
+from mecp_cli.report.client.options import write_options
+from mecp_cli.report.client.outages import write_outages
+from mecp_cli.report.client.roadmap import write_roadmap
+from mecp_cli.report.client.summary import write_summary
 from mecp_cli.report.context import Report
+from mecp_cli.report.kit import style
 from mecp_cli.report.kit.book import written_cells
 from mecp_cli.report.kit.formulas import Formula
-from mecp_cli.report.kit.stream import Block, with_blocks
+from mecp_cli.report.kit.stream import Block, finished
 from mecp_cli.report.sheets.assumptions import write_assumptions
 from mecp_cli.report.sheets.bills import write_bills
 from mecp_cli.report.sheets.business_case import write_business_case
 from mecp_cli.report.sheets.cash_flows import write_cash_flows
 from mecp_cli.report.sheets.cautions import write_warnings
 from mecp_cli.report.sheets.comparison import write_comparison
+from mecp_cli.report.sheets.consultant import write_consultant
 from mecp_cli.report.sheets.endurance import write_endurance
 from mecp_cli.report.sheets.energy_and_co2 import write_energy_and_co2
-from mecp_cli.report.sheets.input_charts import write_input_charts
 from mecp_cli.report.sheets.investment_plan import write_investment_plan
 from mecp_cli.report.sheets.iterations import write_iterations
 from mecp_cli.report.sheets.lcoe import write_lcoe
 from mecp_cli.report.sheets.measures import write_measures
 from mecp_cli.report.sheets.operation import write_operation
-from mecp_cli.report.sheets.outages import write_outages
 from mecp_cli.report.sheets.plan_charts import write_plan_charts
 from mecp_cli.report.sheets.plant_in_service import write_plant_in_service
 from mecp_cli.report.sheets.pro_forma import write_pro_forma
 from mecp_cli.report.sheets.schedules import write_outage_schedules, write_schedules
 from mecp_cli.report.sheets.starts import write_starts
-from mecp_cli.report.sheets.summary import write_summary
 from mecp_cli.report.sheets.technologies import write_not_bought, write_technologies
 from mecp_cli.report.sheets.weeks import write_weeks
 from mecp_cli.report.sheets.yearly_costs import write_yearly_costs
@@ -41,6 +47,7 @@ from mecp_cli.report.verification.record import Record, ScenarioRecord, without_
 from mecp_cli.report.verification.seals import Seal, cell_codes, number_codes, numbers_of, seal
 from mecp_cli.results.results import Results
 
+PAGES_OF_THE_BEST = (write_options, write_roadmap, write_costs, write_energy)
 SHEETS_OF_PLANS = (
     write_comparison,
     write_business_case,
@@ -58,7 +65,6 @@ SHEETS_OF_PLANS = (
     write_energy_and_co2,
     write_operation,
     write_starts,
-    write_outages,
     write_weeks,
 )
 
@@ -76,8 +82,9 @@ def write_report(results: Results, path: str | PathLike[str], schedule_years: Co
 
 def report_bytes(results: Results, schedule_years: Collection[int] | None = None) -> bytes:
     report = Report(results)
+    summary, for_client = write_summary(report), _client_pages(report)
     of_plans = SHEETS_OF_PLANS if results.scenarios else ()
-    for write_sheet in (write_warnings, *of_plans, write_iterations, write_input_charts, write_assumptions):
+    for write_sheet in (write_warnings, *of_plans, write_iterations, write_assumptions):
         write_sheet(report)
     records, blocks = [], [*write_endurance(report)]
     for scenario in results.scenarios:
@@ -87,12 +94,25 @@ def report_bytes(results: Results, schedule_years: Collection[int] | None = None
         layouts = tuple(layout for layout, _ in written)
         records.append(ScenarioRecord(without_the_year(scenario.case), weeks, layouts))
         blocks += [block for _, block in written]
-    report.finish(write_summary(report))
+    write_consultant(report, for_client)
+    report.finish(summary)
 
     formulas = tuple(report.book.formulas)
     seals = tuple(_seal(sheet, blocks, formulas) for sheet in report.book.workbook.worksheets)
     write_record(report.book, Record(results.study.baseline, tuple(records), tuple(report.printed), seals, formulas))
-    return with_blocks(report.book, blocks)
+    return finished(report.book, blocks)
+
+
+def _client_pages(report: Report) -> int:
+    """Write them, and tell how many follow the summary."""
+    if best := report.verdict.best:
+        for write_page in PAGES_OF_THE_BEST:
+            write_page(report, best)
+    write_outages(report)
+    write_input_charts(report)
+    for page in report.pages:
+        page.sheet.sheet_properties.tabColor = style.TEAL
+    return len(report.pages)
 
 
 def _seal(sheet: Worksheet, blocks: Sequence[Block], formulas: Sequence[Formula]) -> Seal:

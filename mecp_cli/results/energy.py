@@ -38,6 +38,11 @@ class Technology:
         return int(np.count_nonzero(self.size))
 
     @property
+    def curtailed_share(self) -> float | None:
+        """Of what a source could have yielded."""
+        return None if self.curtailed is None else self.curtailed / ((self.curtailed + sum(self.made.values())) or 1.0)
+
+    @property
     def largest_size(self) -> float:
         return float(self.size.max())
 
@@ -56,7 +61,6 @@ class Energy:
     technologies: tuple[Technology, ...]
     self_sufficiency: float | None
     made_on_site: Mapping[str, float]
-    curtailed_share: float | None
 
     @property
     def total_co2_t(self) -> float:
@@ -64,8 +68,8 @@ class Energy:
 
     @property
     def means(self) -> dict[Key, float]:
-        """A year's mean of each flow, and of `curtailed`."""
-        return {key: float(values.mean()) for key, values in {**self.flows, Key("curtailed"): self.curtailed}.items()}
+        """A year's mean of each flow."""
+        return {key: float(values.mean()) for key, values in self.flows.items()}
 
 
 def size_unit(case: Case, variant: Variant) -> str:
@@ -93,7 +97,6 @@ def build_energy(case: Case, solution: Solution, ledger: Ledger) -> Energy:
     for plant, year in zip(plants, years, strict=True):
         harvested += year.made[[group.device.input is None for group in plant.devices]].sum(axis=(0, 1))
     curtailed = np.array([year.curtailed.sum() for year in years])
-    available = harvested.sum() + curtailed.sum()
     kinds = dict.fromkeys((variant.technology, type(variant)) for variant in case.variants)
     technologies = (_technology(case, solution, ledger, plants, *kind) for kind in kinds)
     return Energy(
@@ -107,7 +110,6 @@ def build_energy(case: Case, solution: Solution, ledger: Ledger) -> Energy:
             for k, carrier in enumerate(case.carriers)
             if carrier.price is not None and demand[k] > 0 and used[k] > 0
         },
-        curtailed_share=float(curtailed.sum() / available) if available > 0 else None,
     )
 
 

@@ -1,4 +1,4 @@
-"""The inputs as curves: demands through the year and by duration, and prices through the plan."""
+"""The inputs as curves: demands through the year, and prices through the plan."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,17 +8,14 @@ import numpy as np
 from mecp_cli.case.inputs import HOURS_A_YEAR, Array, Carrier, Case, Yearly
 from mecp_cli.results.energy import size_unit
 
-DURATION_HOURS = np.array([1, 5, 10, 20, 40, 80, *range(120, HOURS_A_YEAR + 1, 60)])
-
 
 @dataclass(frozen=True, eq=False)
 class DemandCurves:
-    """One demand in the first year. `duration` is the load reached or passed in each of `DURATION_HOURS` hours."""
+    """One demand in the first year."""
 
     carrier: Carrier
     daily_mean: Array
     daily_peak: Array
-    duration: Array
 
 
 def demand_curves(case: Case) -> tuple[DemandCurves, ...]:
@@ -27,7 +24,7 @@ def demand_curves(case: Case) -> tuple[DemandCurves, ...]:
         if carrier.demand_kw is not None:
             kw = carrier.demand_kw.over(0, case.series, HOURS_A_YEAR)
             days = kw.reshape(-1, 24)
-            curves.append(DemandCurves(carrier, days.mean(axis=1), days.max(axis=1), np.sort(kw)[-DURATION_HOURS]))
+            curves.append(DemandCurves(carrier, days.mean(axis=1), days.max(axis=1)))
     return tuple(curves)
 
 

@@ -5,11 +5,14 @@ from collections import Counter
 from typing import Any
 
 from mecp_cli.case.bills import Bill, has_bill
+from mecp_cli.case.inputs import Case
 from mecp_cli.case.uses import is_paid
 from mecp_cli.plan.outcome import Outcome
+from mecp_cli.plan.plant import Plan
 from mecp_cli.results.business import BusinessCase
 from mecp_cli.results.financing import Financing
 from mecp_cli.results.full_year import full_year
+from mecp_cli.results.ledger import priced_lines
 from mecp_cli.results.results import Results
 from mecp_cli.results.scenario import Scenario
 
@@ -35,21 +38,28 @@ def _entry(results: Results, outcome: Outcome) -> Json:
         "gap": _number(outcome.gap),
         "co2_kg": _number(sum(year.co2_kg for year in scenario.solution.years)) if scenario else None,
         "seconds": _number(outcome.seconds),
-        "purchases": _purchases(scenario) if scenario else None,
+        "purchases": _purchases(scenario.case, scenario.solution.plan) if scenario else None,
         "carriers": _carriers(scenario) if scenario else None,
         "years": _years(scenario) if scenario else None,
         "full_year": full and {"present_cost": _number(full.present_cost), "unserved_kwh": _number(full.unserved_kwh)},
         "versus_baseline": _versus(results.business_cases.get(name)),
         "financing": financing_json(results.financing(name)),
         "resilience": _resilience(scenario) if scenario and scenario.outages else None,
+        "simpler_plan": _simpler(scenario) if scenario else None,
         "warnings": list(outcome.warnings),
     }
 
 
-def _purchases(scenario: Scenario) -> list[Json]:
+def _simpler(scenario: Scenario) -> Json | None:
+    if (simpler := scenario.solution.simpler) is None:
+        return None
+    return {"purchases": _purchases(scenario.case, simpler.plan), "estimated_extra_cost": _number(simpler.extra_cost)}
+
+
+def _purchases(case: Case, plan: Plan) -> list[Json]:
     units: Counter[tuple[int, str]] = Counter()
-    for priced in scenario.ledger.purchases:
-        units[priced.line.installed, priced.line.variant.name] += priced.line.units
+    for line in (priced.line for priced in priced_lines(case, plan) if priced.line.origin != "existing"):
+        units[line.installed, line.variant.name] += line.units
     return [{"year": int(year), "variant": variant, "units": int(count)} for (year, variant), count in units.items()]
 
 

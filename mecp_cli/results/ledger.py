@@ -8,10 +8,11 @@ import numpy as np
 from mecp_cli.case.costs import allowances, discount_factors, fixed_price, residual_share, unit_maintenance, unit_price
 from mecp_cli.case.inputs import Array, Case, Yearly
 from mecp_cli.plan.outcome import Solution
-from mecp_cli.plan.plant import Line
+from mecp_cli.plan.plant import Line, Plan
 from mecp_cli.results.hourly import Key
 
-BILL_PARTS = ("purchases", "peak charges", "fixed charges", "sales")
+GROSS_BILL, SALES = "gross bill", "sales"
+BILL_PARTS = ("purchases", "peak charges", "fixed charges", SALES)
 INVESTMENT, MAINTENANCE, RESIDUAL_VALUE = Key("investment"), Key("maintenance"), Key("residual value")
 RUNNING_COST, CO2_COST, TOTAL = Key("running cost"), Key("co2 cost"), Key("total")
 START_COST, UNSERVED_COST = Key("start cost"), Key("unserved cost")
@@ -78,7 +79,7 @@ class CashFlows:
 
 @dataclass(frozen=True, eq=False)
 class Ledger:
-    """`yearly` has each bill in its parts, and neither tax nor residual value; `cash` has one bill a carrier.
+    """`yearly` has each bill in its parts, and neither tax nor residual value; `cash` has a bill and its sales.
 
     `depreciation` is what is deducted from taxed income for the purchases, by date.
     """
@@ -101,11 +102,16 @@ class Ledger:
         return tuple(priced for priced in self.lines if priced.line.origin != "existing")
 
 
-def build_ledger(case: Case, solution: Solution) -> Ledger:
+def priced_lines(case: Case, plan: Plan) -> tuple[PricedLine, ...]:
+    """By year, and then in catalogue order."""
     order = {variant.name: number for number, variant in enumerate(case.variants)}
-    plan = sorted(solution.plan, key=lambda line: (line.installed, order[line.variant.name], line.origin))
-    first = {(line.variant.name, line.installed): number for number, line in reversed([*enumerate(plan)])}
-    lines = tuple(_priced(case, line, first[line.variant.name, line.installed] == n) for n, line in enumerate(plan))
+    lines = sorted(plan, key=lambda line: (line.installed, order[line.variant.name], line.origin))
+    first = {(line.variant.name, line.installed): number for number, line in reversed([*enumerate(lines)])}
+    return tuple(_priced(case, line, first[line.variant.name, line.installed] == n) for n, line in enumerate(lines))
+
+
+def build_ledger(case: Case, solution: Solution) -> Ledger:
+    lines = priced_lines(case, solution.plan)
     yearly = _plant_costs(case, lines) | _operating_costs(case, solution)
     items, (depreciation, tax_credit) = _before_tax(case, lines, yearly), _allowances(case, lines)
     deducted = depreciation + sum(flows for key, flows in items.items() if key != INVESTMENT)
@@ -157,7 +163,7 @@ def _operating_costs(case: Case, solution: Solution) -> dict[Key, Yearly]:
 def _before_tax(case: Case, lines: tuple[PricedLine, ...], yearly: Mapping[Key, Yearly]) -> dict[Key, Array]:
     items: dict[Key, Array] = {}
     for key, values in yearly.items():
-        item = Key("bill", key.name) if key.kind in BILL_PARTS else key
+        item = Key(GROSS_BILL, key.name) if key.kind in BILL_PARTS and key.kind != SALES else key
         items[item] = items.get(item, 0.0) + np.pad(values, (0, 2) if key == INVESTMENT else (1, 1))
     items[RESIDUAL_VALUE] = np.zeros(case.settings.years + 2)
     items[RESIDUAL_VALUE][-1] -= sum(priced.residual_value for priced in lines)

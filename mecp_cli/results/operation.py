@@ -11,13 +11,14 @@ from mecp_cli.case.physics import modes
 from mecp_cli.case.uses import is_freely_sized
 from mecp_cli.plan.plant import Plant, in_service
 from mecp_cli.plan.schedule import Schedule
-from mecp_cli.results.hourly import Key
+from mecp_cli.results.hourly import Key, YearHours
 from mecp_cli.results.resilience import OutageTest
 from mecp_cli.results.scenario import Scenario
-from mecp_cli.weeks.week import BLOCKS, HOURS_A_WEEK, Week
+from mecp_cli.weeks.week import BLOCKS, HOURS_A_WEEK, Week, block_hours
 
 MID_JANUARY, MID_JULY = 2, 28  # blocks
 VISIBLE_KW = 1e-3
+MINOR_SHARE = 0.05  # of all investment
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +26,6 @@ class Balance:
     """Supply is positive and other uses negative, so `flows` add up to `demand`. Keys name a technology or a trade."""
 
     carrier: Carrier
-    week: int
     flows: Mapping[Key, Array]
     demand: Array
     level: Array | None
@@ -42,54 +42,53 @@ class UnitLoads:
 
 @dataclass(frozen=True, eq=False)
 class StoreLevels:
-    """What the stores of one technology and carrier hold together on each day of the year, and their aged capacity."""
+    """What the stores of one technology and carrier hold together in each week of the year, and their aged capacity."""
 
     technology: str
     carrier: Carrier
     lowest: Array
+    mean: Array
     highest: Array
     capacity: float
 
 
 @dataclass(frozen=True, eq=False)
 class Operation:
-    """`balances` has, for each carrier in use on site, a week for January, then July. A `week` is a place in `weeks`.
-
-    There are `store_levels` only for a plan made on the whole year.
-    """
+    """`balances` has, for each carrier in use on site, January's place in `weeks` with its balance, then July's."""
 
     year: int
     weeks: tuple[Week, ...]
-    balances: tuple[Balance, ...]
+    balances: tuple[tuple[int, Balance], ...]
     unit_loads: tuple[UnitLoads, ...]
-    store_levels: tuple[StoreLevels, ...]
+
+
+def shown_year(scenario: Scenario) -> int:
+    """The plan year for pictures: the first with the most technologies in service, not counting the very small."""
+    least = MINOR_SHARE * scenario.ledger.investment
+    major = [each.size > 0 for each in scenario.energy.technologies if each.total_investment >= least]
+    return int(np.argmax(np.sum(major, axis=0)))
 
 
 def sample_operation(scenario: Scenario) -> Operation:
-    """Taken from the first of the years with the most technologies in service."""
-    case, solution = scenario.case, scenario.solution
-    counts = [sum(each.size[y] > 0 for each in scenario.energy.technologies) for y in range(case.settings.years)]
-    y = int(np.argmax(counts))
+    case, solution, y = scenario.case, scenario.solution, shown_year(scenario)
     plant, weeks, schedules = in_service(case, solution.plan, y), solution.weeks, solution.schedules[y]
-    levels: tuple[StoreLevels, ...] = ()
     if solution.on_whole_year:
-        levels = tuple(_store_levels(case, plant, schedules[0]))
         weeks, schedules = zip(*(_cut_out(weeks[0], schedules[0], block) for block in range(BLOCKS)), strict=True)
     shown = dict.fromkeys(_of_season(weeks, block) for block in (MID_JANUARY, MID_JULY))
-    balances: list[Balance] = []
+    balances: list[tuple[int, Balance]] = []
     for carrier in case.carriers:
-        pair = [_balance(case, carrier, plant, y, w, weeks[w], schedules[w]) for w in shown]
-        if carrier.demand_kw is not None or any(key.kind == "supply" for each in pair for key in each.flows):
-            balances += (each for each in pair if each.flows)
+        pair = {w: balance_of(case, carrier, plant, y, [weeks[w]], [schedules[w]]) for w in shown}
+        if carrier.demand_kw is not None or any(key.kind == "supply" for each in pair.values() for key in each.flows):
+            balances += ((w, each) for w, each in pair.items() if each.flows)
     loads = sorted(_unit_loads(plant, schedules), key=lambda each: -len(each.loads))
-    return Operation(case.settings.first_year + y, weeks, tuple(balances), tuple(loads[:2]), levels)
+    return Operation(case.settings.first_year + y, weeks, tuple(balances), tuple(loads[:2]))
 
 
 def outage_balances(scenario: Scenario, test: OutageTest) -> list[Balance]:
     """Of each demand, in the outage's tightest year."""
     case, y, (period,) = scenario.case, test.hours.y, test.hours.weeks
     plant, schedule = in_service(case, scenario.solution.plan, y), scenario.solution.outages[test.outage.name][y]
-    return [_balance(case, each, plant, y, 0, period, schedule) for each in case.carriers if each.demand_kw]
+    return [balance_of(case, each, plant, y, [period], [schedule]) for each in case.carriers if each.demand_kw]
 
 
 def _cut_out(year: Week, schedule: Schedule, block: int) -> tuple[Week, Schedule]:
@@ -112,24 +111,28 @@ def _of_season(weeks: tuple[Week, ...], middle: int) -> int:
     return max(range(len(weeks)), key=lambda w: fit(weeks[w]))
 
 
-def _balance(case: Case, carrier: Carrier, plant: Plant, y: int, w: int, week: Week, schedule: Schedule) -> Balance:
-    k = case.carrier_index[carrier.name]
-    flows: dict[Key, Array] = defaultdict(lambda: np.zeros(week.hours))
-    for group, output in zip(plant.devices, schedule.output, strict=True):
-        for m, mode in enumerate(modes(group.device, group.health, week.series, week.hours)):
+def balance_of(
+    case: Case, carrier: Carrier, plant: Plant, y: int, weeks: Sequence[Week], schedules: Sequence[Schedule]
+) -> Balance:
+    """Over these weeks, end to end."""
+    k, hours = case.carrier_index[carrier.name], YearHours(y, weeks, {})
+    run = {name: np.concatenate([getattr(each, name) for each in schedules], axis=-1) for name in vars(schedules[0])}
+    flows: dict[Key, Array] = defaultdict(lambda: np.zeros(len(hours.week)))
+    for group, output in zip(plant.devices, run["output"], strict=True):
+        for m, mode in enumerate(modes(group.device, group.health, hours.series, len(hours.week))):
             for kind, sign, parts in (("supply", 1.0, mode.makes), ("use", -1.0, mode.takes)):
                 for flow in (flow for name, flow in parts if name == carrier.name):
                     flows[Key(kind, group.device.technology)] += sign * output[m] * flow
     mine = [s for s, group in enumerate(plant.stores) if group.store.carrier == carrier.name]
     for s in mine:
-        flows[Key("supply", plant.stores[s].store.technology)] += schedule.discharge[s]
-        flows[Key("use", plant.stores[s].store.technology)] -= schedule.charge[s]
-    flows |= {Key("bought"): schedule.bought[k], Key("sold"): -schedule.sold[k], Key("dumped"): -schedule.dumped[k]}
-    flows[Key("unserved")] = schedule.unserved[k]
+        flows[Key("supply", plant.stores[s].store.technology)] += run["discharge"][s]
+        flows[Key("use", plant.stores[s].store.technology)] -= run["charge"][s]
+    for kind, sign in (("bought", 1.0), ("sold", -1.0), ("dumped", -1.0), ("unserved", 1.0)):
+        flows[Key(kind)] = sign * run[kind][k]
     visible = {key: flow for key, flow in flows.items() if np.abs(flow).max() > VISIBLE_KW}
-    level = schedule.level[mine].sum(axis=0)
-    demand = plant.demand_share(carrier) * week.values(carrier.demand_kw, y)
-    return Balance(carrier, w, visible, demand, level if level.max() > VISIBLE_KW else None)
+    level = run["level"][mine].sum(axis=0)
+    demand = plant.demand_share(carrier) * hours.rate(carrier.demand_kw)
+    return Balance(carrier, visible, demand, level if level.max() > VISIBLE_KW else None)
 
 
 def _unit_loads(plant: Plant, schedules: Sequence[Schedule]) -> Iterator[UnitLoads]:
@@ -151,11 +154,17 @@ def _unit_loads(plant: Plant, schedules: Sequence[Schedule]) -> Iterator[UnitLoa
             yield UnitLoads(technology, w, loads)
 
 
-def _store_levels(case: Case, plant: Plant, schedule: Schedule) -> Iterator[StoreLevels]:
+def store_levels(scenario: Scenario, y: int) -> Iterator[StoreLevels]:
+    """None for a plan made on weeks."""
+    if not scenario.solution.on_whole_year:
+        return
+    case, (schedule,) = scenario.case, scenario.solution.schedules[y]
+    plant = in_service(case, scenario.solution.plan, y)
     members: dict[tuple[str, str], list[int]] = defaultdict(list)
     for s, group in enumerate(plant.stores):
         members[group.store.technology, group.store.carrier].append(s)
     for (technology, name), mine in members.items():
-        days = np.resize(schedule.level[mine].sum(axis=0), HOURS_A_YEAR).reshape(-1, 24)
+        level = np.resize(schedule.level[mine].sum(axis=0), HOURS_A_YEAR)
+        weeks = np.array([[view(level[block_hours(w)]) for w in range(BLOCKS)] for view in (np.min, np.mean, np.max)])
         carrier, capacity = case.carriers[case.carrier_index[name]], sum(plant.stores[s].capacity_kwh for s in mine)
-        yield StoreLevels(technology, carrier, days.min(axis=1), days.max(axis=1), capacity)
+        yield StoreLevels(technology, carrier, weeks[0], weeks[1], weeks[2], capacity)

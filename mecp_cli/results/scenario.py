@@ -15,7 +15,7 @@ from mecp_cli.results.checks.findings import Amount, shown
 from mecp_cli.results.energy import Energy, build_energy
 from mecp_cli.results.financing import ProForma, nominal_accounts, nominal_rate, pro_forma
 from mecp_cli.results.lcoe import Levelised, levelise
-from mecp_cli.results.ledger import Ledger, PricedLine, build_ledger
+from mecp_cli.results.ledger import Ledger, build_ledger
 from mecp_cli.results.resilience import OutageTest, outage_tests
 from mecp_cli.results.week_error import SeriesError, series_errors
 
@@ -45,16 +45,6 @@ class Scenario:
     @cached_property
     def outages(self) -> tuple[OutageTest, ...]:
         return outage_tests(self.case, self.solution)
-
-    @property
-    def first_purchases(self) -> tuple[PricedLine, ...]:
-        """What is bought in the first year in which anything is."""
-        purchases = self.ledger.purchases
-        return tuple(priced for priced in purchases if priced.line.installed == purchases[0].line.installed)
-
-    @property
-    def first_investment(self) -> float:
-        return sum(priced.investment for priced in self.first_purchases)
 
     @property
     def falls_short(self) -> bool:

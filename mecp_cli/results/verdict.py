@@ -1,19 +1,22 @@
 """Which scenario is best, and what the reader must know before trusting that."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from mecp_cli.plan.outcome import PROMISED_ERROR, Outcome
+from mecp_cli.plan.outcome import PROMISED_ERROR, Outcome, allowed_gap
+from mecp_cli.problems import Premise
+from mecp_cli.results.board.readings import readings
+from mecp_cli.results.board.twins import Twins, find_twins
 from mecp_cli.results.business import why_not_comparable
 from mecp_cli.results.full_year import full_year
 from mecp_cli.results.results import Results
 from mecp_cli.results.scenario import Scenario
 from mecp_cli.results.unserved import unserved_by_choice
-from mecp_cli.words import day_of, listing
+from mecp_cli.words import day_of, joined, listing
 
-Level = Literal["Serious", "Warning", "Note"]
-LEVELS: tuple[Level, ...] = ("Serious", "Warning", "Note")
+Level = Literal["Serious", "Warning", "Explanation", "Note"]
+LEVELS: tuple[Level, ...] = ("Serious", "Warning", "Explanation", "Note")
 
 _STOPPED = {
     "time_limit": "The search stopped at its time limit.",
@@ -24,43 +27,74 @@ _STOPPED = {
 
 @dataclass(frozen=True)
 class Caution:
-    """`about` is a scenario's name, or the place of an input."""
+    """`about` is a scenario's name, or the place of an input. `for_client` is what a board needs to know too."""
 
     level: Level
     about: str
     text: str
+    for_client: bool = False
+    is_about_twins: bool = False
 
 
 @dataclass(frozen=True, eq=False)
 class Verdict:
-    """`best` is the cheapest of the `rivals`; `lead` is what it saves against the next. Cautions come worst first.
+    """`best` is the cheapest of the `rivals`, or its narrower twin if that costs about the same.
 
-    `too_close` names the rivals that may in truth be as cheap.
+    `too_close` names the rivals that may in truth be as cheap, twins apart. Cautions come worst first.
     """
 
     best: Scenario | None
     rivals: tuple[Scenario, ...]
-    lead: float | None
     cautions: tuple[Caution, ...]
     too_close: tuple[str, ...]
+    twins: tuple[Twins, ...]
+
+    @property
+    def runner_up(self) -> Scenario | None:
+        """The cheapest rival that is another option than the best."""
+        alike = [each.wider for each in self.twins if each.narrower is self.best]
+        return next((each for each in self.rivals[1:] if each not in alike), None)
 
 
 def judge(results: Results) -> Verdict:
-    rivals = _rivals(results)
+    twins = tuple(find_twins(results.scenarios))
+    rivals = _narrowest_first(_rivals(results), twins)
     cautions = [caution for outcome in results.outcomes for caution in _about_the_run(outcome)]
+    cautions += (Caution("Explanation", each.wider.name, _about_twins(each), True, True) for each in twins)
     for scenario in results.scenarios:
+        name = scenario.name
         cautions += [*_about_the_full_year(scenario), *_about_the_comparison(results, scenario)]
         cautions += (
-            Caution("Warning", scenario.name, text) for text in unserved_by_choice(scenario.case, scenario.solution)
+            Caution("Warning", name, text, True) for text in unserved_by_choice(scenario.case, scenario.solution)
         )
-    close = list(_about_the_ranking(rivals))
+        cautions += (Caution("Explanation", name, text, True) for text in readings(scenario, results.study.currency))
+    alike = [each.wider for each in twins if rivals and each.narrower is rivals[0]]
+    close = list(_about_the_ranking([each for each in rivals if each not in alike]))
     cautions += close
     for problem in results.study.problems:
-        place = "!".join(filter(None, (problem.sheet, problem.cell)))
-        cautions.append(Caution("Note" if problem.level == "note" else "Warning", place or "Input", problem.message))
+        place = "!".join(filter(None, (problem.sheet, problem.cell))) or "Input"
+        level: Level = "Note" if problem.level == "note" else "Warning"
+        cautions.append(Caution(level, place, problem.message, isinstance(problem, Premise)))
     cautions.sort(key=lambda caution: LEVELS.index(caution.level))
-    lead = rivals[1].solution.present_cost - rivals[0].solution.present_cost if len(rivals) > 1 else None
-    return Verdict(rivals[0] if rivals else None, rivals, lead, tuple(cautions), tuple(each.about for each in close))
+    return Verdict(rivals[0] if rivals else None, rivals, tuple(cautions), tuple(each.about for each in close), twins)
+
+
+def _narrowest_first(rivals: tuple[Scenario, ...], twins: Sequence[Twins]) -> tuple[Scenario, ...]:
+    """A scenario must not win in the name of plant that it does not buy, by what two searches happen to differ."""
+    for each in twins:
+        if rivals and each.wider is rivals[0] and each.narrower in rivals:
+            cost = each.wider.solution.present_cost
+            if each.narrower.solution.present_cost - cost <= allowed_gap(each.narrower.case.settings.target_gap, cost):
+                return (each.narrower, *(other for other in rivals if other is not each.narrower))
+    return rivals
+
+
+def _about_twins(twins: Twins) -> str:
+    unused, is_one = joined(twins.unused), len(twins.unused) == 1
+    return (
+        f"Unlike {twins.narrower.name} it may buy {unused}, and it buys {'none' if is_one else 'none of them'}. "
+        f"Whatever difference there is between the two does not come from {'that' if is_one else 'those'}."
+    )
 
 
 def _rivals(results: Results) -> tuple[Scenario, ...]:
@@ -118,10 +152,11 @@ def _about_the_comparison(results: Results, scenario: Scenario) -> Iterator[Caut
             yield Caution("Warning", scenario.name, f"{versus}, so it has no business case.")
     elif versus.other_inputs:
         text = f"Its inputs differ from those of {baseline} ({listing(versus.other_inputs)}), "
-        yield Caution("Warning", scenario.name, f"{text}so the difference in cost does not come from the plant alone.")
+        text += "so the difference in cost does not come from the plant alone."
+        yield Caution("Warning", scenario.name, text, True)
 
 
-def _about_the_ranking(rivals: tuple[Scenario, ...]) -> Iterator[Caution]:
+def _about_the_ranking(rivals: Sequence[Scenario]) -> Iterator[Caution]:
     if len(rivals) < 2:
         return
     best, cost = rivals[0], rivals[0].solution.present_cost

@@ -11,6 +11,7 @@ from mecp_cli.series.cells import name_key, quoted
 from mecp_cli.workbook import schema
 from mecp_cli.workbook.building.build import build_case
 from mecp_cli.workbook.building.changes import Change, apply_changes, find_target, outside_changes
+from mecp_cli.workbook.building.letterhead import read_letterhead
 from mecp_cli.workbook.building.listing import list_inputs, shown
 from mecp_cli.workbook.building.scenario import Scenario
 from mecp_cli.workbook.building.settle import Settler
@@ -61,6 +62,7 @@ class Book:
             self._try_sweep(findings, used)
             self._note_unused(base, used, findings)
         self._check_supply(scenarios, findings)
+        letterhead = read_letterhead(base.tables.settings, self.path.parent, findings)
         cases = () if findings.errors else self._cases(scenarios, findings)
         if findings.errors:
             raise InputError(_in_order(findings.problems))
@@ -75,6 +77,7 @@ class Book:
             sha256=self.sha256,
             tables=list_inputs(base.tables, base.sources, self.hourly.calendar_year),
             problems=_in_order(findings.problems),
+            letterhead=letterhead,
         )
 
     def value_at(self, address: str) -> float | int | str | None:

@@ -5,7 +5,7 @@ import pytest
 from mecp_cli.report.verification.reader import SavedReport
 from mecp_cli.report.verification.verify import verify_report
 from mecp_cli.report.writer import write_report
-from tests.report.cells import load_cells, text_of, under
+from tests.report.cells import beside, load_cells, text_of, under
 from tests.results.by_hand import clinic, results_of
 
 
@@ -32,21 +32,24 @@ def test_a_free_size_is_given_in_kwh_and_a_measure_has_no_size(book):
     plan = book["Investment plan"]
     assert values(plan, "Units") == [1, 1, "Sized freely", 1, 1]
     assert values(plan, "Size in all") == [50, 100, 437, "Measure", "Measure"]
-    assert under(plan, "Size in all")[2].number_format == '#,##0" kWh"' and "Sized freely" in text_of(book["Summary"])
+    assert (
+        under(plan, "Size in all")[2].number_format == '#,##0" kWh"' and beside(book["Summary"], "Battery") == "437 kWh"
+    )
 
 
 def test_savings_starts_and_unserved_demand_have_their_own_figures(book):
     assert values(book["Measures"], "Demand saved") == [175_200, None]
     assert values(book["Measures"], "Import limit added") == [None, 30]
     assert "Insulation" not in text_of(book["Technologies"])
+    assert beside(book["Summary"], "Insulation") == "Saves 20% of the heat needed"
     starts = book["Starts"]
     assert [values(starts, header)[1] for header in ("Running hours", "Start cost", "Hours a")] == [4380, 3650, 12]
     assert values(book["Energy and CO2"], "Power unserved") == [43_800] * 2
-    assert values(book["Summary"], "Result") == ["Solved"] and "no shortfall" in text_of(book["Summary"])
+    assert values(book["For the consultant"], "Result") == ["Solved"] and "no shortfall" in text_of(book["Summary"])
 
 
 def test_an_outage_has_its_cost_its_tightest_year_and_its_endurance(book):
-    assert "rides through Storm (4 hours). That adds 38,775 EUR" in text_of(book["Summary"])
+    assert "rides through Storm (4 hours). That adds roughly 39,000 EUR" in text_of(book["Summary"])
     headers = ("Tightest", "Critical demand in", "Other demand", "Starts from", "Shortest")
     assert [values(book["Outages"], header)[0] for header in headers] == [2022, 160, 240, 0.9, 3]
     hours = book["Outage Storm"]

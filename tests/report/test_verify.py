@@ -86,8 +86,8 @@ def test_a_report_of_format_1_always_holds():
         ("Investment plan", "Investment (EUR)", 2, 29_000, "the plan and schedules give 30,000"),
         ("Cash flows", "Gas bill", 1, 70_000, "the plan and schedules give 70,180"),
         ("Business case", "Net saving", 0, -34_000, "the plan and schedules give -35,000"),
-        ("Summary", "Present cost (EUR)", 1, 300_000, "the plan and schedules give 358,180.8"),
-        ("Summary", "Variant", 0, "Wind", None),
+        ("For the consultant", "Present cost (EUR)", 1, 300_000, "the plan and schedules give 358,180.8"),
+        ("Summary", "Outlay in", 0, "30,000 EUR", None),
     ],
 )
 def test_an_edited_cell_is_named(book, tmp_path, monkeypatch, sheet, header, row, value, also_broken):
@@ -132,7 +132,7 @@ def test_the_command_exits_with_4_and_names_the_cell(report, tmp_path, capsys):
     verify(report)
     assert "report.xlsx holds" in capsys.readouterr().out
     book = load_cells(report)
-    cell = find(book["Summary"], "Solar costs least")
+    cell = find(book["Summary"], "Invest 35,000")
     cell.value = "Solar is free."
     book.save(tmp_path / "edited.xlsx")
     with pytest.raises(typer.Exit) as caught:

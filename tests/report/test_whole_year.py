@@ -81,8 +81,8 @@ def test_nothing_speaks_of_weeks_or_of_a_second_check(tmp_path, listed):
     path = write_report(results, tmp_path / "report.xlsx", schedule_years=())
     assert of_the_weeks(path) == []
     book = load_cells(path)
-    assert [cell.value for cell in under(book["Summary"], "Hours checked")] == [3 * 8760] * 2
-    assert under(book["Summary"], "No plan costs less than")[1].value == approx(stopped.lower_bound)
+    assert [cell.value for cell in under(book["For the consultant"], "Hours checked")] == [3 * 8760] * 2
+    assert under(book["For the consultant"], "No plan costs less than")[1].value == approx(stopped.lower_bound)
     assert not any(name.startswith("Schedule") for name in book.sheetnames)
     result = verify_report(path)
     assert result.holds and result.coverage[:2] == ["Grid: no schedules.", "Solar: no schedules."]
@@ -92,11 +92,11 @@ def test_a_report_may_mix_both_methods(tmp_path, listed):
     results = listing(results_of(grid_only(), solar(method="benders")), listed)
     path = write_report(results, tmp_path / "report.xlsx", schedule_years=())
     book, costs = load_cells(path), [scenario.solution.present_cost for scenario in results.scenarios]
-    assert "The costs of Grid come from representative weeks" in text_of(book["Summary"])
-    assert [cell.value for cell in under(book["Summary"], "Present cost, full year")] == approx(costs)
-    assert [cell.value for cell in under(book["Summary"], "Weeks against")] == [0, None]
+    assert "The costs of Grid come from representative weeks" in text_of(book["For the consultant"])
+    assert [cell.value for cell in under(book["For the consultant"], "Present cost, full year")] == approx(costs)
+    assert [cell.value for cell in under(book["For the consultant"], "Weeks against")] == [0, None]
     assert beside(book["Business case"], "NPV on the full year") == approx(costs[0] - costs[1])
-    assert "Solar" not in text_of(book["Weeks"]) and beside(book["Assumptions"], "Representative weeks") == 3
+    assert "Solar" not in text_of(book["Weeks"]) and beside(book["Assumptions"], "Representative weeks") == 6
     assert verify_report(write_report(results, path, schedule_years=[2022])).hours == 24 + 8760
 
 

@@ -42,15 +42,45 @@ def npv(rate, flows):
     return sum(flow / (1 + rate) ** date for date, flow in enumerate(flows))
 
 
-def test_the_first_sheet_answers_the_clients_questions(book):
-    sheet = book.worksheets[0]
-    assert "Solar costs least: a present cost of 358,181 EUR over 3 years." in text_of(sheet)
-    assert "Against Grid, it saves 38,174 EUR (9.6%) and emits 87 tonnes less CO2." in text_of(sheet)
-    assert [cell.value for cell in under(sheet, "Investment (EUR)")] == [30_000, 5_000, 35_000]
+def test_the_first_sheet_answers_the_clients_questions_in_rounded_figures(book):
+    """The plan costs 358,181 and saves 38,174, give or take 2,000. Its first bills are 145,508, and Grid's 158,980."""
+    sheet, text = book.worksheets[0], text_of(book.worksheets[0])
+    assert (
+        "Invest 35,000 EUR in 2021, in PV and Battery. Over 3 years this costs 38,000 EUR (10%) less than Grid." in text
+    )
+    tiles = {name: [cell.value for cell in under(sheet, name)[:2]] for name in ("Energy bill", "CO2 in", "Payback")}
+    assert tiles["Energy bill"] == ["140,000 EUR", "Grid: 159,000 EUR. Sales earn 1,100 EUR"]
+    assert (tiles["CO2 in"], tiles["Payback"][0]) == (["278 t", "Grid: 307 t"], "1.7 years")
+    assert [cell.value for cell in sheet[find(sheet, "PV").row] if cell.value] == [
+        *("PV", "100 kW", "Makes electricity without fuel", 30_000)
+    ]
+    assert "no plan is over 0.5% cheaper" in text and not re.search(r"[Gg]ap|Solved|\w![A-Z]+\d", text)
+
+
+def test_the_clients_pages_come_first_and_print_on_one_page_each(book):
+    names = book.sheetnames[: book.sheetnames.index("For the consultant")]
+    assert names[:4] == ["Summary", "Options", "Roadmap", "Costs"] and len(names) == 8
+    assert {(book[name].page_setup.fitToWidth, book[name].page_setup.fitToHeight) for name in names} == {(1, 1)}
+    sheet = book["For the consultant"]
     assert [cell.value for cell in under(sheet, "Hours checked")] == [3 * 8760] * 2
-    assert (sheet.page_setup.fitToWidth, sheet.page_setup.fitToHeight) == (1, 1)
     linked = {cell.hyperlink.location for row in sheet.iter_rows() for cell in row if cell.hyperlink}
-    assert linked == {f"'{each.title}'!A1" for each in book.worksheets[1:] if each.sheet_state == "visible"}
+    assert linked == {f"'{each.title}'!A1" for each in book.worksheets[1:-1] if each is not sheet}
+
+
+def test_sales_are_income_and_no_part_of_a_bill(book):
+    """15 kW are sold for four hours a day at 0.05; 936 kWh a day are bought at 0.2, with a peak of 50 kW at 2."""
+    flows = book["Cash flows"]
+    assert under(flows, "Electricity sales")[6].value == approx(-15 * 4 * 365 * 0.05)
+    assert under(flows, "Electricity bill")[6].value == approx(936 * 365 * 0.2 + 50 * 2 * 12)
+    assert "Less income from electricity sold" in text_of(book["Costs"])
+
+
+def test_every_chart_holds_the_values_of_its_cells(book):
+    for series in (series for sheet in book for chart in sheet._charts for series in chart.series):
+        values = series.val.numRef
+        cells = [cell.value for (cell,) in book["Chart data"][values.f.split("!")[1].replace("$", "")]]
+        assert [float(point.v) for point in values.numCache.pt] == approx([each for each in cells if each is not None])
+        assert series.cat.strRef.strCache.ptCount == len(cells) and series.tx.strRef.strCache.pt[0].v
 
 
 def test_npv_and_irr_follow_from_the_cells_that_the_sheet_names(book):
@@ -121,8 +151,10 @@ def test_trouble_is_on_the_first_sheet(tmp_path):
     late = replace(grid_only(), status="time_limit", warnings=("Theta was lowered.",))
     problems = (Problem("note", "Demands", "B7", "A gap of 2 hours was filled."),)
     book = written(tmp_path, results_of(late, short, stopped, problems=problems))
-    for words in ("12.0 kW of Heat", "was interrupted", "not run on the full year", "time limit", "Theta", "1 note"):
+    for words in ("12.0 kW of Heat", "was interrupted", "not run on the full year", "have 2 warnings"):
         assert words in text_of(book["Summary"])
+    assert find(book["Summary"], "Short: On the full year").row < find(book["Summary"], "Invest").row
+    assert all(words in text_of(book["For the consultant"]) for words in ("time limit", "Theta", "1 note"))
     assert beside(book["Warnings"], "Demands!B7") == "A gap of 2 hours was filled."
 
 
@@ -136,7 +168,7 @@ def test_scenarios_of_other_lengths_and_a_site_with_no_plant(tmp_path):
     bare = solved(case, run={("bought", "Gas"): 10})
     book = written(tmp_path, results_of(bare, solar()))
     assert "It covers other years than Base, so there is no business case." in text_of(book["Business case"])
-    assert "Base buys nothing." in text_of(book["Summary"])
+    assert "Buy nothing." in text_of(book["Summary"])
 
 
 def test_users_names_stay_text_in_a_valid_file(tmp_path):
@@ -176,8 +208,7 @@ def test_a_new_vintage_takes_over_a_retired_ones_columns(tmp_path):
 def test_the_headline_says_when_the_next_scenario_may_be_as_cheap(tmp_path):
     best = solar()
     rival = replace(grid_only(), lower_bound=0.99 * best.solution.present_cost)
-    headline = find(written(tmp_path, results_of(rival, best))["Summary"], "Solar costs least").value
-    assert "Grid may be as cheap" in headline and "Against Grid, Solar saves" in headline
+    assert "Grid may be as cheap" in text_of(written(tmp_path, results_of(rival, best))["Summary"])
 
 
 def test_a_very_long_sheet_keeps_within_excels_page_breaks():

@@ -21,7 +21,7 @@ def test_flows_fall_on_their_dates():
     ledger = results_of(outcome).scenarios[0].ledger
     assert ledger.cash.items[Key("investment")] == approx([9000, 0, 9000, 0, 0])
     assert ledger.cash.items[Key("maintenance")] == approx([0, 300, 300, 300, 0])
-    assert ledger.cash.items[Key("bill", "Gas")] == approx([0, 87_600, 87_600, 87_600, 0])
+    assert ledger.cash.items[Key("gross bill", "Gas")] == approx([0, 87_600, 87_600, 87_600, 0])
     assert ledger.cash.items[Key("residual value")] == approx([0, 0, 0, 0, -4500])
     assert [priced.grant for priced in ledger.lines] == approx([3000, 3000])
 
@@ -103,4 +103,4 @@ def test_a_plan_that_fails_the_full_year_is_never_the_best():
 
 def test_a_lead_within_the_gap_is_too_close_to_rank():
     verdict = judge(results_of(replace(grid_only(), lower_bound=0.0), solar()))
-    assert ["too close to rank" in caution.text for caution in verdict.cautions] == [True]
+    assert ["too close to rank" in each.text for each in verdict.cautions if each.level == "Warning"] == [True]

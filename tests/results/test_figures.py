@@ -8,7 +8,7 @@ from pytest import approx
 
 from mecp_cli.plan.outcome import Outcome
 from mecp_cli.results.json_result import result_json
-from mecp_cli.results.operation import sample_operation
+from mecp_cli.results.operation import sample_operation, store_levels
 from tests.cases import boiler, carrier, make_case
 from tests.results.by_hand import DAY, grid_only, heated, results_of, seasonal, site, solar, solved
 
@@ -17,7 +17,7 @@ def test_what_each_technology_does():
     energy = results_of(solar()).scenarios[0].energy
     boilers, pv, battery = energy.technologies
     assert (boilers.made, boilers.full_load) == (approx({"Heat": 80 * 8760}), approx(80 * 8760 / 200))
-    assert (pv.full_load, pv.curtailed, energy.curtailed_share) == approx((0.9 * 4 * 365, 10 * 4 * 365, 0.1))
+    assert (pv.full_load, pv.curtailed, pv.curtailed_share) == approx((0.9 * 4 * 365, 10 * 4 * 365, 0.1))
     assert battery.full_load == approx(0.64 * 365)
     # A day: 300 kWh of PV stay on site; 936 of electricity and 2,400 of gas are bought.
     assert energy.self_sufficiency == approx(300 / (300 + 936 + 2400))
@@ -48,20 +48,20 @@ def test_error_of_the_weeks():
 
 
 def test_charted_flows_add_up_to_the_demand():
-    balances = sample_operation(results_of(solar()).scenarios[0]).balances
+    balances = [each for _, each in sample_operation(results_of(solar()).scenarios[0]).balances]
     assert [balance.carrier.name for balance in balances] == ["Electricity", "Heat"]
     for balance in balances:
         assert sum(balance.flows.values()) == approx(balance.demand)
 
 
-def test_charts_of_the_whole_year_take_real_weeks_and_each_days_levels():
-    operation = sample_operation(results_of(seasonal()).scenarios[0])
-    winter, summer = operation.balances
+def test_charts_of_the_whole_year_take_real_weeks_and_each_weeks_levels():
+    (scenario,) = results_of(seasonal()).scenarios
+    (_, winter), (_, summer) = sample_operation(scenario).balances
     # The pit starts with 2,190 hours of heat. 15 January starts at hour 336, and 16 July at 4,704.
     assert (winter.level[0], summer.level[0]) == (50 * (2190 - 337), 50 * (4705 - 2190))
     assert [sum(each.flows.values()).tolist() for each in (winter, summer)] == [[50] * 168] * 2
-    (pit,) = operation.store_levels
-    assert (pit.highest[0], pit.lowest[0], len(pit.lowest)) == (50 * 2189, 50 * 2166, 365)
+    (pit,) = store_levels(scenario, 0)
+    assert (pit.highest[0], pit.lowest[0], len(pit.lowest)) == (50 * 2189, 50 * 2022, 52)
     assert (pit.lowest.min(), pit.highest.max(), pit.capacity) == (0, 50 * 4380, 250_000)
 
 

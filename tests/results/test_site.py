@@ -40,7 +40,7 @@ def test_a_saving_is_no_energy_made_and_unserved_demand_no_shortfall(results):
     assert scenario.energy.flows[Key("demand", "Heat")] == approx([700_800] * 2)
     assert next(each for each in scenario.energy.technologies if each.name == "Insulation").made == {}
     assert scenario.energy.made_on_site["Power"] == approx(25 / 95)
-    (caution,) = judge(results).cautions
+    (caution,) = (each for each in judge(results).cautions if each.level != "Explanation")
     assert not scenario.falls_short and caution.level == "Warning" and "87,600.0 kWh of Power" in caution.text
 
 

@@ -79,7 +79,11 @@ def other_units(name, rows):
         "Maximum (kW or kWh)": ("Maximum (MWp)", 1e-3), "PV yield (kW/kWp)": ("PV yield (W/kWp)", 1e3),
     }  # fmt: skip
     headers, factors = zip(*(units.get(header, (header, None)) for header in rows[0]), strict=True)
-    scaled = ([cell * k if k and cell else cell for cell, k in zip(row, factors, strict=True)] for row in rows[1:])
+
+    def times(cell, factor):
+        return cell * factor if factor and isinstance(cell, int | float) else cell
+
+    scaled = (list(map(times, row, factors)) for row in rows[1:])
     return name, [headers, *scaled]
 
 

@@ -20,15 +20,21 @@ DIGITS = 12  # every spreadsheet program keeps this many when it saves again
 
 
 class Book:
-    """`label` goes in the footer of every printed page."""
+    """`label` goes in the footer of every printed page.
 
-    def __init__(self, label: str) -> None:
+    What openpyxl cannot write, or only slowly, waits here as XML: `caches` has the values behind each range that a
+    chart reads, and `drawings` the shapes of each sheet.
+    """
+
+    def __init__(self, label: str, author: str = "") -> None:
         self.label = label
         self.workbook = Workbook()
         self.workbook.remove(self.workbook.worksheets[0])
         self.workbook.properties.title = printable(label)[:200]
-        self.workbook.properties.creator = "mecp"
+        self.workbook.properties.creator = printable(author)[:200] or "mecp"
         self.formulas: list[Formula] = []
+        self.caches: dict[str, str] = {}
+        self.drawings: dict[Worksheet, str] = {}
         self._styles: dict[tuple[Look, bool], Any] = {}
 
     def add_sheet(self, name: str) -> Worksheet:

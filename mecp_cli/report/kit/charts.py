@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
+from xml.sax.saxutils import escape
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -28,7 +29,8 @@ from openpyxl.utils import get_column_letter
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.book import Book, Value
 from mecp_cli.report.kit.measure import width_of
-from mecp_cli.report.kit.page import EMU_A_POINT, Page
+from mecp_cli.report.kit.page import Page
+from mecp_cli.report.kit.shapes import EMU_A_POINT
 from mecp_cli.report.kit.text import decimals_for, printable, shortened
 
 Kind = Literal["stacked", "columns", "lines", "xy"]
@@ -91,7 +93,7 @@ class Charts:
 
     def _store(self, plot: Plot) -> list[Reference]:
         page, first, references = self.page, self._column, []
-        columns = [(plot.x_title, list(plot.x), style.GENERAL)]
+        columns = [(plot.x_title, _labels(plot), style.GENERAL)]
         for trace in plot.traces:
             values = np.asarray(trace.values, float)
             decimals = decimals_for(float(np.nanmax(np.abs(values))), 5)
@@ -107,11 +109,30 @@ class Charts:
                 page.book.put(page.sheet, row, column, value, look)
             page.widen(column, max(width_of(value, look) for value in _widest(cells)))
             references.append(Reference(page.sheet, column, self._top + 2, column, self._top + 1 + len(cells)))
+            page.book.caches[str(Reference(page.sheet, column, self._top + 1))] = _cache([name], None)
+            is_text = column == first and plot.kind != "xy"
+            page.book.caches[str(references[-1])] = _cache(cells, None if is_text else number)
         if first <= 12:
             self._printed = first + len(plot.traces)
         self._column += len(columns) + 1
         self._bottom = max(self._bottom, self._top + 1 + len(plot.x))
         return references
+
+
+def _labels(plot: Plot) -> list[Value]:
+    """Blank between the steps, since not every program can skip labels."""
+    step = plot.step if plot.step and plot.kind != "xy" else 1
+    return [" " if point % step else label for point, label in enumerate(plot.x)]
+
+
+def _cache(cells: Sequence[Value], number: str | None) -> str:
+    """A range's values as a chart holds them, for viewers that read no cells. Without a `number` format, as text."""
+    filled = ((place, printable(str(cell))) for place, cell in enumerate(cells) if cell == cell)
+    points = (f'<pt idx="{place}"><v>{escape(text)}</v></pt>' for place, text in filled)
+    content = f'<ptCount val="{len(cells)}"/>{"".join(points)}'
+    if number is None:
+        return f"<strCache>{content}</strCache>"
+    return f"<numCache><formatCode>{escape(number)}</formatCode>{content}</numCache>"
 
 
 def _widest(cells: Sequence[Value]) -> list[Value]:
@@ -178,13 +199,17 @@ def _style_axes(chart: Any, plot: Plot) -> None:
         x.scaling.min, x.scaling.max = 0, np.max(np.asarray(plot.x, float))
     else:
         x.tickLblSkip = x.tickMarkSkip = plot.step or -(-len(plot.x) // 10)
+        if (plot.step or 1) > 1:  # level, or LibreOffice drops those that overlap a blank one
+            x.txPr.bodyPr.rot, x.txPr.bodyPr.vert = 0, "horz"
 
 
 def _style_second_axis(chart: Any, plot: Plot) -> None:
     x, y = chart.x_axis, chart.y_axis
     x.axId, y.axId, x.crossAx, y.crossAx = 500, 600, 600, 500
     _style_axis(y, plot.second_title, upright=True)
-    x.delete, y.crosses, y.axPos, y.majorGridlines, y.scaling.min = True, "max", "r", None, 0
+    x.delete, y.crosses, y.axPos, y.majorGridlines = True, "max", "r", None
+    if all(np.nanmin(np.asarray(trace.values, float)) >= 0 for trace in plot.traces if trace.role == "second"):
+        y.scaling.min = 0
     y.number_format = _axis_format(plot, "second")
 
 

@@ -1,11 +1,14 @@
 """A sheet written from top to bottom. Widths, heights, chart places and page breaks are settled by `finish`."""
 
-from collections.abc import Iterator, Sequence
+import io
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from typing import Any
 
-from openpyxl.drawing.spreadsheet_drawing import AnchorMarker, TwoCellAnchor
+from openpyxl.drawing.image import Image
+from openpyxl.drawing.spreadsheet_drawing import AnchorMarker, OneCellAnchor, TwoCellAnchor
+from openpyxl.drawing.xdr import XDRPositiveSize2D
 from openpyxl.utils import get_column_letter, quote_sheetname
 from openpyxl.worksheet.hyperlink import Hyperlink
 from openpyxl.worksheet.page import PageMargins
@@ -15,12 +18,15 @@ from openpyxl.worksheet.properties import PageSetupProperties
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.book import Book, Value
 from mecp_cli.report.kit.measure import POINTS_A_WIDTH, TALLEST_ROW, height_of, longest_word, width_of
+from mecp_cli.report.kit.shapes import EMU_A_POINT, Box, Shape, group_xml
 from mecp_cli.report.kit.style import Look
 from mecp_cli.report.kit.text import printable, shortened
 
 ROW_HEIGHT, GAP_HEIGHT = 16.0, 8.0
 NARROWEST, SCREEN, MOST_STRETCH = 8.0, 210.0, 1.35
-EMU_A_WIDTH, EMU_A_POINT = 66_675, 12_700
+EMU_A_WIDTH = 66_675
+OVERFILL = 1.12  # Columns print wider than they measure, and a page that is too tall only prints smaller.
+LEAST_FILL, MOST_FILL = 0.75, 1.9  # times their height that pictures take, to fill a page
 PRINTABLE_A4 = (523.0, 750.0), (770.0, 503.0)  # points inside the margins: upright, and on its side
 MOST_BREAKS = 1000  # Excel allows about 1,020 a sheet. Past ours, it breaks the pages itself
 
@@ -46,6 +52,9 @@ class Page:
         self._extra: dict[int, float] = {}
         self._texts: list[_Text] = []
         self._charts: list[tuple[Any, int, int, float, float]] = []
+        self._drawing: tuple[str, Callable[[float, float], list[Shape]], int, int] | None = None
+        self._logo: tuple[bytes, int, int] | None = None
+        self._pictured: list[int] = []
         self._joined: set[int] = set()
         self._repeated: int | None = None
 
@@ -87,6 +96,10 @@ class Page:
     def widen(self, column: int, width: float) -> None:
         self._widths[column] = max(self._widths.get(column, NARROWEST), width)
 
+    def set_width(self, column: int, width: float) -> None:
+        """However narrow."""
+        self._widths[column] = width
+
     def add_height(self, points: float) -> None:
         """Make the current row taller than its text needs."""
         self._extra[self.row] = points
@@ -98,14 +111,29 @@ class Page:
         cell.hyperlink = Hyperlink(cell.coordinate, location=f"{quote_sheetname(target)}!A1")
 
     def charts(self, charts: Sequence[Any], across: int = 2, rows: int = 14) -> None:
+        """Those of a last, short row share its width."""
         for start in range(0, len(charts), across):
-            for place, chart in enumerate(charts[start : start + across]):
-                self._charts.append((chart, self.row, self.row + rows, place / across, (place + 1) / across))
-            self.keep_together(self.row, self.row + rows)
-            self.row += rows
-            self.gap(6.0)
+            row = charts[start : start + across]
+            for place, chart in enumerate(row):
+                self._charts.append((chart, self.row, self.row + rows, place / len(row), (place + 1) / len(row)))
+            self._picture_rows(rows)
         if charts:
             self.gap()
+
+    def drawing(self, title: str, draw: Callable[[float, float], list[Shape]], rows: int) -> None:
+        """`draw` is given the width and height in points. A sheet has one drawing, and needs a chart to carry it."""
+        self._drawing = title, draw, self.row, self.row + rows
+        self._picture_rows(rows)
+
+    def logo(self, png: bytes, column: int) -> None:
+        """At the top right: from that column on, and in the rows written so far."""
+        self._logo = png, column, self.row
+
+    def _picture_rows(self, rows: int) -> None:
+        self.keep_together(self.row, self.row + rows)
+        self._pictured += range(self.row, self.row + rows)
+        self.row += rows
+        self.gap(6.0)
 
     def keep_together(self, first: int, last: int) -> None:
         """No page break between these rows."""
@@ -118,24 +146,47 @@ class Page:
             self.sheet.print_title_rows = f"{header_row}:{header_row}"
             self._repeated = header_row
 
-    def finish(self, *, one_page: bool = False, pages_across: int = 1) -> None:
+    def finish(self, *, one_page: bool = False, pages_across: int = 1, fill: bool = False) -> None:
+        """To `fill` a page its pictures grow or shrink, unless it holds too much for one."""
         edges = self._edges()
         heights = self._row_heights(edges)
+        if fill and self._pictured:
+            spare = OVERFILL * self._room(edges[-1]) - sum(heights.values())
+            times = 1.0 + spare / (len(self._pictured) * ROW_HEIGHT)
+            if one_page := one_page or times >= LEAST_FILL:
+                height = round(4 * ROW_HEIGHT * min(max(times, LEAST_FILL), MOST_FILL)) / 4
+                heights |= dict.fromkeys(self._pictured, height)
         for column, (left, right) in enumerate(pairwise(edges), 1):
             self.sheet.column_dimensions[get_column_letter(column)].width = round(right - left, 2)
         for row, height in heights.items():
             self.sheet.row_dimensions[row].height = height
         for text in self._texts:
-            if text.first != text.last:
-                self._merge(text, _last_column(text, edges))
+            self._merge(text, _last_column(text, edges))
         for chart, top, bottom, left, right in self._charts:
             corners = _marker(edges, left * edges[-1] + 0.3, top), _marker(edges, right * edges[-1] - 0.3, bottom)
             chart.anchor = TwoCellAnchor("oneCell", *corners)
             self.sheet.add_chart(chart)
+        self._add_pictures(edges, heights)
         self.sheet.print_area = f"A1:{get_column_letter(len(edges) - 1)}{max(self.row - 1, 1)}"
         self._set_up_printing(one_page, pages_across)
         if not one_page and pages_across == 1:
             self._break_pages(heights, edges[-1])
+
+    def _add_pictures(self, edges: list[float], heights: dict[int, float]) -> None:
+        tops, width = [0.0, 0.0, *accumulate(heights.values())], edges[-1] * POINTS_A_WIDTH
+        if self._drawing:
+            title, draw, top, bottom = self._drawing
+            area = Box(0.0, tops[top], width, tops[bottom] - tops[top])
+            shapes = draw(area.width, area.height)
+            self.book.drawings[self.sheet] = group_xml(title, shapes, area, (top, bottom), len(edges) - 1)
+        if self._logo:
+            png, column, below = self._logo
+            image: Any = Image(io.BytesIO(png))
+            room = width - edges[column - 1] * POINTS_A_WIDTH - 6, tops[below] - 6
+            scale = min(room[0] / image.width, room[1] / image.height)
+            size = XDRPositiveSize2D(*(round(side * scale * EMU_A_POINT) for side in (image.width, image.height)))
+            image.anchor = OneCellAnchor(_marker(edges, (width - 3 - scale * image.width) / POINTS_A_WIDTH, 1), size)
+            self.sheet.add_image(image)
 
     def _edges(self) -> list[float]:
         """Where each column ends. A wider sheet prints smaller, so it is stretched until its tallest block fits."""

@@ -5,6 +5,8 @@ import re
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 from openpyxl.utils import get_column_letter
@@ -17,6 +19,7 @@ from mecp_cli.workbook.writing.packing import packed
 
 ROWS_AT_ONCE = 8192
 LONGEST_CELL_XML = 40
+_RANGE = re.compile("<f>([^<]+)</f>")
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,25 +35,40 @@ class Block:
     style_ids: Sequence[int]
 
 
-def with_blocks(book: Book, blocks: Sequence[Block]) -> bytes:
-    """Have openpyxl write the workbook, then copy it with each block's rows and each formula put into its sheet."""
+def finished(book: Book, blocks: Sequence[Block] = ()) -> bytes:
+    """Have openpyxl write the workbook, then copy it with the blocks' rows, formulas, caches and shapes put in."""
     plain, whole = io.BytesIO(packed(book.workbook)), io.BytesIO()
-    by_part = {block.sheet.path.lstrip("/"): block for block in blocks}
-    live = {book.workbook[title].path.lstrip("/"): title for title in {each.sheet for each in book.formulas}}
+    by_part, edits = {block.sheet.path.lstrip("/"): block for block in blocks}, _edits(book)
     with zipfile.ZipFile(plain) as source, zipfile.ZipFile(whole, "w", zipfile.ZIP_DEFLATED) as target:
         for name in source.namelist():
-            if name in live:
-                formulas = (each for each in book.formulas if each.sheet == live[name])
-                target.writestr(name, with_formulas(source.read(name).decode(), formulas))
-                continue
             if name not in by_part:
-                target.writestr(name, source.read(name))
+                target.writestr(name, edits[name](source.read(name).decode()) if name in edits else source.read(name))
                 continue
             numbers = by_part[name].numbers()
             with target.open(name, "w", force_zip64=numbers.size * LONGEST_CELL_XML > zipfile.ZIP64_LIMIT) as part:
                 for piece in _spliced(source.read(name).decode(), by_part[name], numbers):
                     part.write(piece.encode())
     return whole.getvalue()
+
+
+def _edits(book: Book) -> dict[str, Callable[[str], str]]:
+    """By the name of a part of the packed book, what is done to its XML."""
+
+    def with_caches(xml: str) -> str:
+        return _RANGE.sub(lambda found: found[0] + book.caches[found[1]], xml)
+
+    def with_shapes(shapes: str, xml: str) -> str:
+        return xml.replace("</wsDr>", f"{shapes}</wsDr>")
+
+    edits: dict[str, Callable[[str], str]] = {}
+    sheet: Any
+    for sheet in book.workbook.worksheets:
+        edits |= {chart.path: with_caches for chart in sheet._charts}
+        if formulas := [each for each in book.formulas if each.sheet == sheet.title]:
+            edits[sheet.path] = partial(with_formulas, formulas=formulas)
+        if sheet in book.drawings:
+            edits[sheet._drawing.path] = partial(with_shapes, book.drawings[sheet])
+    return {path.lstrip("/"): edit for path, edit in edits.items()}
 
 
 def _spliced(xml: str, block: Block, numbers: Array) -> Iterator[str]:

@@ -18,6 +18,7 @@ PALETTE = (
 
 GENERAL, YEAR, WHOLE, PERCENT, FINE_PERCENT = "General", "0", "#,##0", "0.0%", "0.00%"
 SIGNED_PERCENT = "+0.0%;-0.0%;0.0%"
+SIGNED = '+#,##0;-#,##0;"–"'
 DASHED = '#,##0;-#,##0;"–"'
 
 
@@ -44,6 +45,7 @@ BODY = Look()
 SMALL = Look(size=9, colour=GREY)
 HEADER = Look(bold=True, colour=WHITE, fill=NAVY, divider="5B7192")
 CELL = Look(rule=RULE)
+STRONG = Look(bold=True, rule=RULE)
 TOTAL = Look(bold=True, fill=PALE, rule=RULE)
 GROUP = Look(bold=True, colour=NAVY, fill=PALE, rule=RULE)
 MUTED = Look(italic=True, colour=GREY, rule=RULE)

@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 
+from mecp_cli.words import joined
+
 LONGEST_CELL = 32_000
 LONGEST_SHEET_NAME = 31
 
@@ -61,4 +63,4 @@ def year_spans(years: Sequence[int]) -> str:
     for _, places in groupby(range(len(years)), lambda place: years[place] - place):
         run = [str(years[place]) for place in places]
         parts += [f"{run[0]} to {run[-1]}"] if len(run) > 2 else run
-    return " and ".join(filter(None, (", ".join(parts[:-1]), *parts[-1:])))
+    return joined(parts)

@@ -44,12 +44,13 @@ def _write_bill(report: Report, page: Page, scenario: Scenario, carrier: Carrier
     columns = {
         "bought": Column(f"Bought ({carrier.unit})", style.DASHED),
         "peak": Column(f"Peak ({rate})", TENTHS),
-        "bill": report.in_currency("Total", CENTS),
+        "bill": report.in_currency("Bill less sales" if bill.sales.any() else "Total", CENTS),
+        "sales": report.in_currency("Less income from sales", CENTS),
     }
     for charge in all_peak_charges(carrier):
         columns[billed_kw(charge.name)] = Column(f"{charge.name}, billed ({rate})", TENTHS)
         columns[peak_cost(charge.name)] = report.in_currency(charge.name, CENTS)
-    shown = [part for part in parts if part in columns or parts[part].any()]
+    shown = [part for part in parts if (part in columns and part != "sales") or parts[part].any()]
 
     def cell(part: str, month: int) -> Entry:
         claim = Claim(scenario.name, "year", 0, month_key(part, carrier, month))

@@ -2,12 +2,11 @@
 
 from openpyxl.utils import get_column_letter
 
-from mecp_cli.report.context import Report, label
+from mecp_cli.report.context import Report
 from mecp_cli.report.kit import style
-from mecp_cli.report.kit.charts import Plot, Trace
 from mecp_cli.report.kit.page import Page
 from mecp_cli.report.kit.table import Entry, write_facts
-from mecp_cli.report.plots import money_scale
+from mecp_cli.report.plan_plots import saving_plots
 from mecp_cli.report.sheets.money_tables import date_columns, date_rows, keys_in_use
 from mecp_cli.results.business import BusinessCase
 from mecp_cli.results.hourly import Key
@@ -35,7 +34,7 @@ def write_business_case(report: Report) -> None:
             page.gap()
             continue
         _key_figures(report, page, scenario, versus)
-        page.charts(report.charts.draw(*_plots(report, scenario, versus)), rows=18)
+        page.charts(report.charts.draw(*saving_plots(report, f"{scenario.name}: ", scenario, versus)), rows=18)
         _savings(report, page, scenario, versus, items)
     page.finish()
 
@@ -69,18 +68,3 @@ def _savings(report: Report, page: Page, scenario: Scenario, versus: BusinessCas
     )
     report.table(page, columns, date_rows(scenario.case, "saving", versus.savings, items))
     page.keep_together(first, last)
-
-
-def _plots(report: Report, scenario: Scenario, versus: BusinessCase) -> list[Plot]:
-    savings = versus.savings
-    years = [scenario.case.settings.first_year + date for date in range(len(savings.factors))]
-    scale, unit = money_scale(report, [savings.cumulative, *savings.items.values()])
-    curves = [
-        Trace("Not discounted", savings.cumulative / scale, style.TEAL),
-        Trace("Discounted", savings.cumulative_discounted / scale, style.NAVY),
-    ]
-    parts = [Trace(label(key), flows / scale, report.item_colour(key)) for key, flows in savings.items.items()]
-    return [
-        Plot("lines", f"{scenario.name}: cumulative saving", "Start of year", years, unit, curves),
-        Plot("stacked", f"{scenario.name}: savings by date", "Start of year", years, unit, parts),
-    ]

@@ -9,8 +9,9 @@ def write_cash_flows(report: Report) -> None:
     page = report.page(
         "Cash flows",
         "costs by date, discounted and not",
-        "Costs are positive. Investment is paid at the start of its year, energy and maintenance at its end, and "
-        "residual value is credited a year after the plan ends. Present cost is the first total + NPV(rate, the rest).",
+        "Costs are positive, and income from sales negative. Investment is paid at the start of its year, energy and "
+        "maintenance at its end, and residual value is credited a year after the plan ends. "
+        "Present cost is the first total + NPV(rate, the rest).",
         money=report.basis,
     )
     scenarios = report.results.scenarios

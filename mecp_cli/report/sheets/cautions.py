@@ -4,7 +4,7 @@ from mecp_cli.report.context import Report
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.table import Column, Entry, Row
 
-LOOKS = {"Serious": style.SERIOUS, "Warning": style.WARNING, "Note": style.CELL}
+LOOKS = {"Serious": style.SERIOUS, "Warning": style.WARNING, "Explanation": style.CELL, "Note": style.CELL}
 
 
 def write_warnings(report: Report) -> None:
@@ -13,7 +13,8 @@ def write_warnings(report: Report) -> None:
     page = report.page(
         "Warnings",
         "read these first",
-        "The most serious come first. Notes tell how the input was read, with every repair made to a series.",
+        "The most serious come first. Explanations are of figures that are easily misread. Notes tell how the input "
+        "was read, with every repair made to a series.",
     )
     columns = [Column("Level"), Column("Scenario or input", widest=28.0), Column("What to know", widest=105.0)]
     rows = [Row([Entry(each.level, look=LOOKS[each.level]), each.about, each.text]) for each in report.verdict.cautions]

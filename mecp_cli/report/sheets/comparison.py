@@ -115,11 +115,12 @@ def _energy(report: Report) -> Iterator[Row]:
     scenarios = report.results.scenarios
     yield Row(["Energy, in a mean year"], style.GROUP)
     for key, values in _by_key(report, lambda s: s.energy.means):
-        name = label(key) if key.name else "PV and wind curtailed"
-        number = style.number_format(0, report.units.get(key.name, "kWh"))
-        yield Row([name, *(Entry(value, number) for value in values)])
-    if any(scenario.energy.curtailed_share is not None for scenario in scenarios):
-        yield _row(report, "Share of PV and wind yield curtailed", style.PERCENT, lambda s: s.energy.curtailed_share)
+        yield Row([label(key), *(Entry(value, style.number_format(0, report.units[key.name])) for value in values)])
+    unused = [{each.name: each.curtailed_share for each in scenario.energy.technologies} for scenario in scenarios]
+    for name in dict.fromkeys(name for each in unused for name, share in each.items() if share is not None):
+        yield Row(
+            [f"Share of the yield of {name} curtailed", *(Entry(each.get(name), style.PERCENT) for each in unused)]
+        )
     yield _row(report, "Self-sufficiency of the site", style.PERCENT, lambda s: _known(s.energy.self_sufficiency))
     for name in dict.fromkeys(name for scenario in scenarios for name in scenario.energy.made_on_site):
         shares = (Entry(scenario.energy.made_on_site.get(name), style.PERCENT) for scenario in scenarios)

@@ -20,7 +20,8 @@ FULL_YEAR = (Column("CO2, full year (t)", TONNES), Column("Unserved, full year (
 
 def write_energy_and_co2(report: Report) -> None:
     scenarios, checked = report.results.scenarios, bool(report.results.on_weeks)
-    lead = "Dumped energy was made and not needed. Curtailed energy is PV or wind yield left unused."
+    lead = "Dumped energy was made and not needed. Curtailed energy is what plant without fuel could have "
+    lead += "yielded, and did not."
     flows = keys_in_use(scenario.energy.flows for scenario in scenarios)
     if any(key.kind == "saved" for key in flows):
         lead += " Demand is what is left after what measures have saved."

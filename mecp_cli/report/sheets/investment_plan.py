@@ -44,7 +44,7 @@ def write_investment_plan(report: Report) -> None:
     page.finish()
 
 
-def units_and_size(case: Case, priced: PricedLine) -> tuple[Value, Entry]:
+def _units_and_size(case: Case, priced: PricedLine) -> tuple[Value, Entry]:
     """As a buyer speaks of a line: of no units where it is sized freely, and of no size where it is a measure."""
     variant, units = priced.line.variant, priced.line.units
     if isinstance(variant, Measure):
@@ -61,7 +61,7 @@ def _rows(scenario: Scenario, with_grants: bool) -> Iterator[Row]:
         yield Row([scenario.name, None, "No plant"], style.MUTED)
     for number, priced in enumerate(scenario.ledger.lines):
         line = priced.line
-        units, size = units_and_size(scenario.case, priced)
+        units, size = _units_and_size(scenario.case, priced)
         cells: list[Value | Entry] = [
             scenario.name,
             tagged(number, "installed", line.installed),

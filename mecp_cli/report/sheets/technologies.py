@@ -2,15 +2,13 @@
 
 from collections.abc import Iterator
 
-from mecp_cli.case.inputs import Measure
-from mecp_cli.case.uses import is_paid
+from mecp_cli.report.client.words import price_unit, why_not_bought
 from mecp_cli.report.context import BEFORE_TAX, Report
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.book import Value
 from mecp_cli.report.kit.table import Column, Entry, Row
 from mecp_cli.report.kit.text import decimals_for
 from mecp_cli.results.break_even import BreakEven, Offer
-from mecp_cli.results.energy import size_unit
 from mecp_cli.results.scenario import Scenario
 
 
@@ -78,7 +76,7 @@ def write_not_bought(report: Report) -> None:
         Column("Year closest to paying", style.YEAR),
         Column("Price in that year", style.WHOLE),
         Column("Break-even price in that year", style.WHOLE),
-        Column("Reading", widest=40.0),
+        Column("Price or reason", widest=50.0),
     ]
     report.long_table(page, columns, blocks, frozen=2)
     page.finish()
@@ -88,8 +86,7 @@ def _left_out(report: Report, scenario: Scenario, found: BreakEven) -> Row:
     def cells(offer: Offer | None) -> list[Value | Entry]:
         if offer is None:
             return [None] * 3
-        is_whole = isinstance(offer.variant, Measure)
-        unit = report.currency if is_whole else f"{report.currency}/{size_unit(scenario.case, offer.variant)}"
+        unit = price_unit(report, scenario.case, offer.variant)
         number = style.number_format(min(decimals_for(offer.price, 2), 2), unit)
         return [
             offer.year,
@@ -97,21 +94,5 @@ def _left_out(report: Report, scenario: Scenario, found: BreakEven) -> Row:
             Entry(offer.break_even_price if offer.share > 0 else "None", number),
         ]
 
-    return Row([scenario.name, found.technology, *cells(found.first), *cells(found.nearest), _reading(found.nearest)])
-
-
-def _reading(offer: Offer | None) -> str:
-    if offer is None:
-        return "No estimate: the run gave no hourly values for it, or it has no price."
-    if offer.share <= 0:
-        return "Alone, it would not pay even if it were free."
-    if is_paid(offer.variant.fixed_investment):
-        if offer.share >= 1:
-            return "A little of it would pay, if it had no Fixed investment."
-        cheaper = f"over {1 - offer.share:.0%} cheaper in {offer.year}"
-        return f"{offer.variant.name} would have to be {cheaper}, as its Fixed investment must be earned too."
-    if offer.share >= 1 and isinstance(offer.variant, Measure):
-        return "A part of it would pay. The whole may earn less, be barred by a limit, or gain less than the gap."
-    if offer.share >= 1:
-        return "A little of it would pay. A whole unit may be too large, barred by a limit, or gain less than the gap."
-    return f"{offer.variant.name} would have to be {1 - offer.share:.0%} cheaper in {offer.year}."
+    reading = why_not_bought(report, scenario.case, found)
+    return Row([scenario.name, found.technology, *cells(found.first), *cells(found.nearest), reading])

@@ -7,13 +7,12 @@ from mecp_cli.report.kit.table import Entry
 from mecp_cli.sweep.answer import FAILED, Answer
 from mecp_cli.sweep.findings import Sweep
 
-SIGNED = '+#,##0;-#,##0;"–"'
 _STATUS = STATUS | {FAILED: "Failed"}
 
 
 class SweepReport(Document):
     def __init__(self, sweep: Sweep) -> None:
-        super().__init__(sweep.study.project, sweep.study.currency)
+        super().__init__(sweep.study)
         self.sweep = sweep
         self.basis = money_basis(
             case for each in sweep.scenarios for case in (each.case, *(run.case for run in each.runs))

@@ -2,7 +2,7 @@
 
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.table import Column, Row, write_table
-from mecp_cli.report.sweep.context import SIGNED, SweepReport, status
+from mecp_cli.report.sweep.context import SweepReport, status
 from mecp_cli.report.sweep.plots import frontier_chart
 from mecp_cli.report.sweep.words import cleanest
 from mecp_cli.sweep.frontier import WEIGHT_OF_CO2, Step
@@ -25,7 +25,7 @@ def write_frontier(report: SweepReport) -> None:
     )
     columns = [
         *(Column("Plan", style.WHOLE), report.in_currency("Present cost"), Column("CO2 (t)", style.WHOLE)),
-        *(report.in_currency("Extra cost", SIGNED), Column("CO2 avoided (t)", style.DASHED)),
+        *(report.in_currency("Extra cost", style.SIGNED), Column("CO2 avoided (t)", style.DASHED)),
         *(Column(f"{header} ({report.currency}/t)", a_tonne) for header in ("Each further tonne", "Notional price")),
         *(Column("Gap", style.FINE_PERCENT), report.in_currency("Gap in money"), Column("Status"), Column("Note")),
     ]

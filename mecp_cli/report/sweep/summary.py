@@ -17,10 +17,12 @@ def write_summary(report: SweepReport) -> Page:
     sweep, page = report.sweep, Page(report.book, "Summary", "", width=110.0, landscape=False)
     for column in range(1, COLUMNS + 1):
         page.widen(column, 20.0 if column == 1 else 13.0)
-    page.title(
+    report.masthead(
+        page,
         f"{shortened(sweep.study.project, 150)}: what if?",
         f"{report.basis} The base plan is the best found for the workbook's own "
         "inputs. Regret is what keeping it costs over a plan made for the variation.",
+        COLUMNS,
     )
     if missing := len(sweep.without_plan):
         page.paragraph(

@@ -3,7 +3,7 @@
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.book import Value
 from mecp_cli.report.kit.table import Column, Entry, Row, write_table
-from mecp_cli.report.sweep.context import SIGNED, SweepReport, status
+from mecp_cli.report.sweep.context import SweepReport, status
 from mecp_cli.report.sweep.plots import tornado
 from mecp_cli.report.sweep.words import reading
 from mecp_cli.results.json_result import Json
@@ -26,7 +26,7 @@ def write_runs(report: SweepReport) -> None:
     columns = [
         *(Column("Scenario", widest=18.0), Column("Variation", widest=32.0), Column("Status")),
         *(report.in_currency("Best plan found"), Column("Gap", style.FINE_PERCENT), Column("CO2 (t)", style.WHOLE)),
-        *(report.in_currency(header, SIGNED) for header in ("Change from base", "From", "To")),
+        *(report.in_currency(header, style.SIGNED) for header in ("Change from base", "From", "To")),
         *(report.in_currency(header) for header in ("Base plan kept", "Regret", "Regret at most")),
         Column("Reading", widest=34.0),
     ]
@@ -64,8 +64,8 @@ def write_sensitivity(report: SweepReport) -> None:
     page = report.page("Sensitivity", "the inputs in order of their effect on cost", lead, money=report.basis)
     columns = [
         *(Column("Input"), Column("In the workbook", style.GENERAL)),
-        *(Column("Cheapest with"), report.in_currency("Change", SIGNED)),
-        *(Column("Dearest with"), report.in_currency("Change", SIGNED)),
+        *(Column("Cheapest with"), report.in_currency("Change", style.SIGNED)),
+        *(Column("Dearest with"), report.in_currency("Change", style.SIGNED)),
     ]
     for scenario, own in swings.items():
         if own:

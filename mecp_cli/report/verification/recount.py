@@ -9,6 +9,7 @@ from mecp_cli.results.checks.findings import Amount
 from mecp_cli.results.checks.payments import payments, residual
 from mecp_cli.results.checks.totals import OPERATING_COSTS, Totals, count_allowances, count_cash, count_plant, present
 from mecp_cli.results.hourly import Key
+from mecp_cli.results.ledger import GROSS_BILL, SALES
 
 Figures = dict[Claim, Amount]
 
@@ -34,6 +35,11 @@ def recount(case: Case, plan: Plan, counted: Mapping[int, Totals], stated: Mappi
     for date, flows in enumerate(cash):
         flows[Key("discounted")] = flows[Key("total")] * (1.0 + case.settings.discount_rate) ** -date
         figures |= {Claim(name, "date", date, key): amount for key, amount in flows.items()}
+    for date, totals in enumerate(years, 1):
+        for carrier in (each.name for each in case.carriers):
+            net, sales = (totals.get(Key(kind, carrier), Amount()) for kind in ("bill", SALES))
+            figures[Claim(name, "date", date, Key(SALES, carrier))] = sales
+            figures[Claim(name, "date", date, Key(GROSS_BILL, carrier))] = net - sales
     for date, (flows, depreciation) in enumerate(zip(cash, count_allowances(case, plan)[0], strict=True)):
         index = (1.0 + case.settings.inflation) ** date
         figures |= {
@@ -71,7 +77,14 @@ def _accounts(flows: Totals, depreciation: float) -> Totals:
 
 
 def _stated_bills(case: Case, date: int, stated: Mapping[Claim, object]) -> Totals:
-    """A column is left out of the report where it stays under half a cent."""
-    keys = [*OPERATING_COSTS, *(Key("bill", carrier.name) for carrier in case.carriers)]
-    values = {key: stated.get(Claim(case.name, "date", date, key)) for key in keys}
-    return {key: Amount(value if isinstance(value, int | float) else 0.0, 0.005) for key, value in values.items()}
+    """A column is left out of the report where it stays under half a cent. Earlier reports print the net `bill`."""
+
+    def printed(key: Key) -> Amount:
+        value = stated.get(Claim(case.name, "date", date, key))
+        return Amount(value if isinstance(value, int | float) else 0.0, 0.005)
+
+    totals = {key: printed(key) for key in OPERATING_COSTS}
+    for name in (carrier.name for carrier in case.carriers):
+        totals[Key(SALES, name)] = printed(Key(SALES, name))
+        totals[Key("bill", name)] = sum((printed(Key(kind, name)) for kind in ("bill", GROSS_BILL, SALES)), Amount())
+    return totals

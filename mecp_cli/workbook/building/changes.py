@@ -17,7 +17,8 @@ from mecp_cli.workbook.schema import SETTINGS, Field, Sheet
 
 _ADDRESSED = {name_key(sheet.name): sheet for sheet in schema.SHEETS if sheet.key and not sheet.columns}
 _SERIES = by_key(sheet.name for sheet in schema.SHEETS if sheet.columns)
-_FIXED = {"Format version", "Project", "Currency", "Calendar year", "Time zone", "Unit", "Baseline"}
+_LETTERHEAD = {"Project", "Client", "Author", "Logo"}
+_FIXED = {*_LETTERHEAD, "Format version", "Currency", "Calendar year", "Time zone", "Unit", "Baseline"}
 _GROUPS = {  # what else addresses rows, several at once
     **dict.fromkeys((schema.DEVICES, schema.STORAGE, schema.MEASURES), ("Technology",)),
     **dict.fromkeys((schema.PEAK_CHARGES, schema.PRICE_STEPS), ("Carrier",)),

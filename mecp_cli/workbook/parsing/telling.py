@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from mecp_cli.problems import InputError, Problem
+from mecp_cli.problems import InputError, Premise, Problem
 from mecp_cli.series.cells import name_key, quoted
 from mecp_cli.workbook.exchange.report_notes import SHEET, Noted
 from mecp_cli.workbook.records import Source
@@ -23,7 +23,7 @@ def tell_notes(notes: Sequence[Noted], series: Sequence[Source], value_at: Calla
             told.append(Problem(problem.level, SHEET, each.cell, lead + problem.message))
         elif each.holds_for is None or each.holds(_value(each.about, value_at)):
             assumed.append(each.note.text)
-    return told + [Problem("warning", SHEET, None, " ".join(assumed))] * bool(assumed)
+    return told + [Premise("warning", SHEET, None, " ".join(assumed))] * bool(assumed)
 
 
 def _of_series(source: Source, notes: Sequence[Noted]) -> Iterator[Problem]:
@@ -34,7 +34,7 @@ def _of_series(source: Source, notes: Sequence[Noted]) -> Iterator[Problem]:
         message = f"{name} has changed since its notes were written. If they no longer hold, delete them from {SHEET}."
         yield Problem("warning", SHEET, changed[0].cell, message)
     if trust := [each.note.text for each in notes if each.note.kind in ("synthetic", "peak")]:
-        yield Problem("warning", source.sheet, source.cell, f"{name}: {' '.join(trust)}")
+        yield Premise("warning", source.sheet, source.cell, f"{name}: {' '.join(trust)}")
     for each in notes:
         if each.note.kind not in ("synthetic", "peak"):
             yield Problem(each.note.problem().level, source.sheet, source.cell, f"{name}: {each.note.text}")

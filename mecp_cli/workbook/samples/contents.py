@@ -3,7 +3,7 @@
 import datetime as dt
 
 from mecp_cli.case.inputs import Array
-from mecp_cli.workbook.samples import paper, solar_heat, synthetic
+from mecp_cli.workbook.samples import college, paper, solar_heat, synthetic
 from mecp_cli.workbook.writing.writer import Content, Record
 
 _PV_YIELD = "PV yield (kW/kWp)"
@@ -67,29 +67,18 @@ def tariffs() -> Content:
 
 
 def small() -> Content:
-    """The campus for five years, with six variants and without cooling."""
+    """A college for twenty years. Its prices and yields do not change, so years with the same plant run alike."""
     year = synthetic.campus_year()
-    kept = ("CHP 220", "HP 270", "GB 120", "GB 1000", "HTES 1500")
-    demands = {"Electricity (kW)": year.electricity_kw.round(1), "Heat (kW)": year.heat_kw.round(1)}
-    heating_only: Record = {"Alternative output": None, "Alternative efficiency": None, "Notes": "Heat pump"}
-    devices = [row for row in paper.devices(co2_on_gas=True) if row["Variant"] in kept]
+    demands = {"Electricity (kW)": (year.electricity_kw / 5).round(1), "Heat (kW)": (year.heat_kw / 4).round(1)}
+    yields = {_PV_YIELD: year.pv_kw_per_kwp, f"{solar_heat.YIELD} (kW/kW)": year.collector_kw_per_kw}
     return Content(
-        about=f"A small study, for a first run. {_CATALOGUE} {_SYNTHETIC}",
+        about=f"A small study, for a first run. All prices are assumed. {_SYNTHETIC}",
         settings={
-            "Project": "Small study (synthetic series)",
-            **{"First year": 2025, "Years": 5, "Discount rate": 0.05, "Representative weeks": 3},
+            **{"Project": "College energy plan", "Client": "Example College (synthetic series)"},
+            **{"First year": 2027, "Years": 20, "Discount rate": 0.05},
         },
-        rows={
-            "Carriers": paper.carriers(co2_on_gas=True)[:3],
-            "Devices": [paper.pv(500), *(row | heating_only if row["Technology"] == "HP" else row for row in devices)],
-            "Storage": [row for row in paper.stores() if row["Variant"] in kept],
-            "Limits": [paper.ROOF_LIMIT | {"Maximum": 2000}],
-            "Scenarios": [
-                {"Scenario": "Boilers only", "Technologies": "GB", "Baseline": "yes"},
-                {"Scenario": "Best plan", "Technologies": "all"},
-            ],
-        },
-        series={"Demands": _labelled(demands), "Profiles": _labelled({_PV_YIELD: year.pv_kw_per_kwp})},
+        rows=college.ROWS,
+        series={"Demands": _labelled(demands), "Profiles": _labelled(yields)},
     )
 
 

@@ -15,7 +15,10 @@ from mecp_cli.workbook.writing import guide
 from mecp_cli.workbook.writing.writer import Content, Record
 
 FIRST_SIGHT = {
-    "Settings": ("Project", "Currency", "First year", "Years", "Discount rate", "Residual value", "CO2 price"),
+    "Settings": (
+        *("Project", "Client", "Author", "Logo"),
+        *("Currency", "First year", "Years", "Discount rate", "Residual value", "CO2 price"),
+    ),
     "Carriers": ("Unit", "Price", "Price change", "CO2", "Export price", "Monthly peak charge", "Reserve"),
     "Demands": (),
     "Profiles": (),

@@ -95,8 +95,9 @@ A row whose service ends before First year is refused.""",
 | `Carriers/Gas/Price (EUR/MWh)` | The same, with the value's unit. Needed where the column's header has another unit |
 
 Only the first and last `/` separate, so a name may hold one. A variant's own change comes after its technology's.
-First year and Years are the same in all scenarios, and only a sweep can vary them. Format version, Project, Currency,
-Calendar year, Time zone, a carrier's Unit, Baseline and the name of a row cannot be changed by address.""",
+First year and Years are the same in all scenarios, and only a sweep can vary them. Format version, Project, Client,
+Author, Logo, Currency, Calendar year, Time zone, a carrier's Unit, Baseline and the name of a row cannot be changed by
+address.""",
     "Sweep": "With a semicolon anywhere in Values, commas are decimal marks: `0,05; 0,07`.",
 }
 

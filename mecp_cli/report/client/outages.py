@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from mecp_cli.report.balance_plots import DAYS, DAYS_A_LABEL, TRADE_COLOURS, balance_plot
 from mecp_cli.report.context import Report
 from mecp_cli.report.kit import style
+from mecp_cli.report.kit.amounts import in_words, to_digits
 from mecp_cli.report.kit.book import Value
 from mecp_cli.report.kit.charts import Plot, Trace
 from mecp_cli.report.kit.page import Page
 from mecp_cli.report.kit.table import Column, Entry, Row
-from mecp_cli.report.kit.text import money_words
-from mecp_cli.report.sheets.operation import DAYS_A_LABEL, TRADE_COLOURS, balance_plot
 from mecp_cli.results.hourly import Key
 from mecp_cli.results.operation import Balance, outage_balances
 from mecp_cli.results.resilience import Endurance, OutageTest
@@ -53,8 +53,8 @@ def resilience_words(report: Report, scenario: Scenario) -> str:
     if added is None:
         return f"{text} What that adds to its cost is not known."
     if added < 0.5:
-        return f"{text} That adds nothing to its cost, as far as the gaps of the plans with and without can tell."
-    return f"{text} That adds {money_words(added, report.currency)} to its present cost, give or take the gap."
+        return f"{text} That adds next to nothing to its cost."
+    return f"{text} That adds roughly {in_words(to_digits(added, 2), report.currency)} to its cost."
 
 
 def _table(report: Report, page: Page, scenario: Scenario) -> None:
@@ -106,7 +106,7 @@ def _when(hour: int) -> str:
 def _balance(report: Report, scenario: Scenario, test: OutageTest, balance: Balance) -> Plot:
     outage, name = test.outage, balance.carrier.name
     step = next((step for step in (1, 3, 6, 12, 24, 48) if outage.hours <= 12 * step), 96)
-    labels = [" " if hour % step else str(hour) for hour in range(outage.hours)]
+    labels = [str(hour) for hour in range(outage.hours)]
     title = f"{outage.name} in {scenario.case.settings.first_year + test.hours.y}: {name}"
     plot = balance_plot(report, balance, title, f"Hours from {_when(outage.first_hour)}", labels, step)
     critical = [Trace("Critical", test.hours[Key("critical demand", name)], style.RED, "line")]
@@ -120,6 +120,5 @@ def _endurance(endurance: Endurance) -> Plot:
         Trace("Best start", longest, style.lighter(style.TEAL, 0.4)),
         Trace("Worst start", shortest, style.NAVY),
     ]
-    days = [day_of(24 * day, short=True) for day in range(len(shortest))]
     title, unit = f"{outage.name}: how long the site would last", f"hours, up to {outage.horizon_h:,}"
-    return Plot("lines", title, "Day of its start, in the first year", days, unit, traces, step=DAYS_A_LABEL)
+    return Plot("lines", title, "Day of its start, in the first year", DAYS, unit, traces, step=DAYS_A_LABEL)

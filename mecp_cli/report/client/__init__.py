@@ -1,0 +1,1 @@
+"""The pages for the client: the best plan in plain words and pictures, with rounded figures."""

@@ -1,0 +1,126 @@
+"""One year of the plan in pictures: its flows, its months, its hours by duration, its stores and its hardest weeks."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+from mecp_cli.case.inputs import HOURS_A_YEAR
+from mecp_cli.report.balance_plots import HOW_TO_READ, SECOND_COLOUR, TRADE_COLOURS, balance_plot, levels_plot
+from mecp_cli.report.context import BEFORE_TAX, Report
+from mecp_cli.report.kit import style
+from mecp_cli.report.kit.amounts import quantity
+from mecp_cli.report.kit.charts import Plot, Trace
+from mecp_cli.report.kit.sankey import Band, Node, sankey
+from mecp_cli.results.board.flows import CARRIER, DEVICE, FROM, TO, Flows, energy_flows
+from mecp_cli.results.board.year import HOURS_A_BAR, CarrierYear, HardestWeek, carrier_years
+from mecp_cli.results.hourly import Key
+from mecp_cli.results.operation import shown_year, store_levels
+from mecp_cli.results.scenario import Scenario
+from mecp_cli.words import MONTHS, day_of, in_a_sentence, joined
+
+BARS_A_LABEL = 25
+STORES_NET = "A store shows what it gives less what it takes."
+
+
+def write_energy(report: Report, best: Scenario) -> None:
+    y = shown_year(best)
+    year, carriers = best.case.settings.first_year + y, list(carrier_years(best, y))
+    if carriers:
+        _flows_and_months(report, energy_flows(best, y), carriers, year)
+        _durations_and_stores(report, best, carriers, y)
+        _hardest_weeks(report, carriers, year)
+
+
+def _flows_and_months(report: Report, flows: Flows, carriers: Sequence[CarrierYear], year: int) -> None:
+    lead = (
+        f"The energy of {year}, from where it comes to where it goes. A device gives less than it takes by its "
+        "losses, or more by what it draws from its surroundings. A store stands twice: filled, and emptied."
+    )
+    if flows.left_out:
+        lead += f" The diagram leaves out {joined(map(in_a_sentence, flows.left_out))}, as it is in kWh."
+    page = report.client_page("Energy flows", "a year's energy, and its months", lead)
+    if flows.links:
+        page.drawing(f"Energy flows in {year}", partial(sankey, _bands(report, flows)), rows=21)
+        page.gap()
+    page.heading("Month by month", f"{HOW_TO_READ} {STORES_NET}")
+    months = [name[0] for name in MONTHS] if len(carriers) > 1 else [name[:3] for name in MONTHS]
+    plots = (
+        balance_plot(report, each.monthly, each.monthly.carrier.name, f"Month of {year}", months, 1, energy=True)
+        for each in carriers
+    )
+    page.charts(report.charts.draw(*plots), rows=13)
+    page.finish(fill=True)
+
+
+def _bands(report: Report, flows: Flows) -> list[Band]:
+    """A carrier that is only bought, or only needed, is one node with that purchase or demand."""
+    links, names = dict(flows.links), dict[Key, str]()
+    for pool in dict.fromkeys(key for link in flows.links for key in link if key.kind == CARRIER):
+        arriving, leaving = ([link for link in links if link[side] == pool] for side in (1, 0))
+        if arriving == [(Key("bought", pool.name), pool)] and leaving:
+            names[pool] = f"{pool.name} bought"
+            del links[arriving[0]]
+        elif leaving == [(pool, Key("demand", pool.name))] and arriving:
+            names[pool] = f"{pool.name} demand"
+            del links[leaving[0]]
+    nodes = {key: _node(report, key, names.get(key), flows) for link in links for key in link}
+    return [
+        Band(nodes[source], nodes[target], kwh, nodes[target if source.kind == CARRIER else source].colour)
+        for (source, target), kwh in links.items()
+    ]
+
+
+def _node(report: Report, key: Key, name: str | None, flows: Flows) -> Node:
+    taken, given = (sum(kwh for link, kwh in flows.links.items() if link[side] == key) for side in (1, 0))
+    if key.kind in (DEVICE, FROM, TO):
+        name, colour = {FROM: "From ", TO: "To "}.get(key.kind, "") + key.name, report.technology_colours[key.name]
+    else:
+        name = name or (key.name if key.kind == CARRIER else f"{key.name} {key.kind}")
+        colour = TRADE_COLOURS.get(key.kind, style.NAVY)
+    return Node(name, quantity(given or taken, "kWh", 3), colour, name == f"{key.name} demand")
+
+
+def _durations_and_stores(report: Report, best: Scenario, carriers: Sequence[CarrierYear], y: int) -> None:
+    year = best.case.settings.first_year + y
+    levels = report.charts.draw(*(levels_plot(report, each) for each in store_levels(best, y)))
+    lead = (
+        f"The hours of {year} sorted from the highest demand to the lowest, with who supplies them. Each bar is the "
+        f"mean of {HOURS_A_BAR} hours. {HOW_TO_READ} {STORES_NET}"
+    )
+    page = report.client_page("Through the year", "who supplies how many hours, and the stores", lead)
+    hours = [f"{passed:,}" for passed in range(0, HOURS_A_YEAR, HOURS_A_BAR)]
+    plots = (
+        balance_plot(report, curve, f"{curve.carrier.name} by duration", "Hours", hours, BARS_A_LABEL)
+        for curve in (each.by_duration for each in carriers)
+    )
+    across = 1 if len(carriers) + len(levels) <= 3 else 2
+    page.charts(report.charts.draw(*plots), across, rows=13)
+    if levels:
+        page.heading("What the stores hold")
+        page.charts(levels, across, rows=12)
+    page.finish(fill=True)
+
+
+def _hardest_weeks(report: Report, carriers: Sequence[CarrierYear], year: int) -> None:
+    lead = (
+        f"For each carrier, the week of {year} in which most is needed beyond what comes without fuel. {HOW_TO_READ} "
+        "The right axis has the price where it changes by the hour, and else what is in store."
+    )
+    page = report.client_page("Hardest week", "the plant hour by hour, beside the price", lead, money=BEFORE_TAX)
+    page.charts(report.charts.draw(*(_week(report, each.hardest) for each in carriers)), across=1, rows=15)
+    page.finish(fill=True)
+
+
+def _week(report: Report, week: HardestWeek) -> Plot:
+    balance, hours = week.balance, len(week.balance.demand)
+    days = [day_of((week.first_hour or 0) + hour, short=True) for hour in range(0, hours, 24)]
+    when = f"{days[0]} to {days[-1]}"
+    if week.first_hour is None:
+        when, days = "a mean week", [f"Day {day + 1}" for day in range(len(days))]
+    shown = balance if week.priced is None else replace(balance, level=None)
+    labels = [days[hour // 24] for hour in range(hours)]
+    plot = balance_plot(report, shown, f"{balance.carrier.name}: {when}", "Hour by hour", labels, 24)
+    if week.priced is None or week.price is None:
+        return plot
+    price = Trace(f"{week.priced.name} price", week.price, SECOND_COLOUR, "second")
+    return replace(plot, traces=[*plot.traces, price], second_title=f"{report.currency}/{week.priced.unit}")

@@ -1,0 +1,155 @@
+"""The first page's answer, its key figures, and its line on how far to trust them."""
+
+import math
+from dataclasses import dataclass
+
+from mecp_cli.report.client.words import name_of
+from mecp_cli.report.context import Report
+from mecp_cli.report.kit.amounts import in_words
+from mecp_cli.results.board.first_year import first_year
+from mecp_cli.results.board.steps import Step, invested
+from mecp_cli.results.business import BusinessCase, Figure
+from mecp_cli.results.scenario import Scenario
+from mecp_cli.words import counted, joined, listing
+
+
+@dataclass(frozen=True)
+class Tile:
+    name: str
+    figure: str
+    note: str
+
+
+def answer(report: Report, best: Scenario, steps: list[Step]) -> str:
+    """What to do, and what comes of it."""
+    text, years = "Buy nothing.", counted(best.case.settings.years, "year")
+    if steps:
+        names = list(dict.fromkeys(map(name_of, steps[0].lots)))
+        what = joined(names) if len(names) <= 5 else f"{listing(names, 4)} technologies"
+        text = f"Invest {report.about(steps[0].investment)} in {steps[0].year}, in {what}."
+    if (versus := report.versus) is None:
+        return f"{text} With all bills and later purchases, the plan costs {_present_cost(report, best)} over {years}."
+    baseline, saving = report.results.study.baseline, report.precision.of_plan(versus.npv)
+    if saving == 0:
+        return f"{text} Over {years} this costs about the same as {baseline}."
+    share = "" if versus.npv_share is None else f" ({abs(versus.npv_share):.0%})"
+    amount = in_words(abs(saving), report.currency) + share * (share != " (0%)")
+    return f"{text} Over {years} this costs {amount} {'less' if saving > 0 else 'more'} than {baseline}."
+
+
+def standing(report: Report, best: Scenario) -> str:
+    """Where the plan stands among the scenarios."""
+    verdict, results = report.verdict, report.results
+    if len(results.outcomes) == 1:
+        return "There is no other scenario to compare it with, so no saving or payback can be given."
+    if len(verdict.rivals) == 1:
+        return f"This is the scenario {best.name}. No other can be ranked against it."
+    among = "scenarios" if len(verdict.rivals) == len(results.outcomes) else "scenarios that can be ranked"
+    role = ", the baseline" * (best.name == results.study.baseline)
+    text = f"This is {best.name}{role}: none of the {len(verdict.rivals)} {among} is clearly cheaper."
+    if verdict.too_close:
+        return f"{text} {listing(verdict.too_close, 3)} may be as cheap: the difference is too small to rank them."
+    if (second := verdict.runner_up) and second.name != results.study.baseline:
+        more = report.precision.of_plan(second.solution.present_cost - best.solution.present_cost)
+        costs = f"costs {in_words(more, report.currency)} more" if more else "costs about the same"
+        text += f" The next, {second.name}, {costs}."
+    return text
+
+
+def tiles(report: Report, best: Scenario, steps: list[Step]) -> list[Tile]:
+    settings, now = best.case.settings, first_year(best)
+    year, later = settings.first_year, invested(steps[1:])
+    outlay = Tile("Outlay", "None", "Nothing is bought")
+    if steps:
+        rest = f"and {report.about(later)} later" if later else "and nothing later"
+        outlay = Tile(f"Outlay in {steps[0].year}", report.about(steps[0].investment), rest)
+    income = f"Sales earn {report.about(now.income)}" * (now.income >= 0.5)
+    cost = Tile(f"Cost over {counted(settings.years, 'year')}", _present_cost(report, best), "all told, discounted")
+    bill = Tile(f"Energy bill in {year}", report.about(now.bills), income or "before upkeep")
+    co2 = Tile(f"CO2 in {year}", report.about(now.co2_t, "t"), _co2_in_the_end(report, best))
+    if (versus := report.versus) is None or report.baseline is None:
+        upkeep = report.about(now.total + now.income - now.bills)
+        return [
+            outlay,
+            bill,
+            Tile(f"Other costs in {year}", upkeep, _other_costs(best)),
+            cost,
+            _lcoe(report, best),
+            co2,
+        ]
+    before, name = first_year(report.baseline), report.baseline.name
+    return [
+        outlay,
+        Tile(bill.name, bill.figure, f"{name}: {report.about(before.bills)}" + f". {income}" * bool(income)),
+        Tile(co2.name, co2.figure, f"{name}: {report.about(before.co2_t, 't')}"),
+        _saving(report, best, versus),
+        _payback(versus.payback_years),
+        _co2_avoided(report, best, versus),
+    ]
+
+
+def _present_cost(report: Report, best: Scenario) -> str:
+    return in_words(report.precision.of_plan(best.solution.present_cost), report.currency)
+
+
+def _other_costs(best: Scenario) -> str:
+    return "upkeep and the CO2 price" if best.case.settings.co2_price_per_t[0] else "upkeep and running"
+
+
+def _co2_in_the_end(report: Report, best: Scenario) -> str:
+    settings = best.case.settings
+    return f"{report.about(best.energy.co2_t[-1], 't')} in {settings.last_year}" * (settings.years > 1)
+
+
+def _lcoe(report: Report, best: Scenario) -> Tile:
+    """Of all demands together: how they share a cost is a convention, and their sum is not."""
+    demands = {name: each for name, each in best.carriers.items() if each.lcoe is not None}
+    units = {report.units[name] for name in demands}
+    if len(units) != 1:
+        return Tile("Technologies", str(len(best.energy.technologies)), "in service over the plan")
+    mean = best.solution.present_cost / sum(each.present_demand for each in demands.values())
+    what = listing(demands) if len(demands) == 1 else "all demands together"
+    return Tile(f"Cost of a {units.pop()}", report.about(mean), f"{what}, plant included")
+
+
+def _saving(report: Report, best: Scenario, versus: BusinessCase) -> Tile:
+    saving, years = report.precision.of_plan(versus.npv), counted(best.case.settings.years, "year")
+    figure = in_words(abs(saving), report.currency) if saving else "Next to none"
+    note = f"discounted; the plan costs {_present_cost(report, best)}"
+    return Tile(f"{'Saving' if saving >= 0 else 'Extra cost'} over {years}", figure, note)
+
+
+def payback_words(years: Figure) -> str:
+    return years if isinstance(years, str) else counted(max(round(years, int(years < 5)), 0.1), "year")
+
+
+def _payback(years: Figure) -> Tile:
+    if isinstance(years, str):
+        return Tile("Payback", "–", years)
+    return Tile("Payback", payback_words(years), "of the extra outlay, renewals included")
+
+
+def _co2_avoided(report: Report, best: Scenario, versus: BusinessCase) -> Tile:
+    tonnes, years = versus.co2_avoided_t, counted(best.case.settings.years, "year")
+    before = best.energy.total_co2_t + tonnes
+    note = f"{abs(tonnes) / before:.0%} {'less' if tonnes >= 0 else 'more'}" if before > 0.5 else ""
+    name = f"{'CO2 avoided' if tonnes > -0.5 else 'Extra CO2'} over {years}"
+    return Tile(name, report.about(round(abs(tonnes)), "t"), note)
+
+
+def trust(report: Report, best: Scenario) -> str:
+    gap, years = best.outcome.gap, counted(best.case.settings.years, "year")
+    if best.solution.on_whole_year:
+        text = f"The plan was run through every hour of its {years}"
+    elif best.solution.replay:
+        text = f"The plan was made on sample weeks and then tried on every hour of its {years}"
+    else:
+        text = "The plan was made on sample weeks alone"
+    if gap is None:
+        text += ", and a cheaper one may exist."
+    else:
+        text += f", and no plan is over {max(math.ceil(1000 * gap - 1e-6), 1) / 10:g}% cheaper."
+    text += " That holds for the prices and demands assumed."
+    if count := sum(each.level == "Warning" and not each.for_client for each in report.verdict.cautions):
+        text += f" The consultant's pages have {counted(count, 'warning')}."
+    return text

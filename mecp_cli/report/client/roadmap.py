@@ -1,0 +1,72 @@
+"""The plant over the years: when each lot is bought and how long it serves, and what is left out."""
+
+from dataclasses import replace
+
+from mecp_cli.report.client.words import name_of, size_of, why_not_bought
+from mecp_cli.report.context import BEFORE_TAX, Report, years_of
+from mecp_cli.report.kit import style
+from mecp_cli.report.kit.page import Page
+from mecp_cli.report.plan_plots import in_service_plots
+from mecp_cli.results.board.steps import Lot, lots_of
+from mecp_cli.results.scenario import Scenario
+
+LABELS = {"Plant": 19.0, "Size": 13.0, "Bought": 9.0, "Outlay": 13.0}
+BARS_WIDTH = 60.0
+BESIDE_THE_BARS = '#,##0"  ";-#,##0"  ";"–  "'
+
+
+def write_roadmap(report: Report, best: Scenario) -> None:
+    lots, years = lots_of(best.case, best.solution.plan), years_of(best.case)
+    if not lots and not best.break_evens:
+        return
+    lead = "Each bar runs from a purchase to the end of its life, or of the plan."
+    lead += " Pale bars are plant that already stands." * any(not lot.is_bought for lot in lots)
+    page = report.client_page("Roadmap", "what is bought when, and what is not", lead, money=BEFORE_TAX)
+    for column, width in enumerate([*LABELS.values(), *[BARS_WIDTH / len(years)] * len(years)], 1):
+        page.set_width(column, width)
+    if lots:
+        _header(report, page, years)
+        order = list(dict.fromkeys(lot.technology for lot in lots))
+        for lot in sorted(lots, key=lambda lot: order.index(lot.technology)):
+            _bar(report, page, lot, years)
+        page.gap()
+    plots = report.charts.draw(*in_service_plots(report, "", best))
+    page.charts(plots, across=1 if len(lots) + len(best.break_evens) < 14 or len(plots) == 1 else 2, rows=13)
+    if best.break_evens:
+        page.heading("Allowed, and not bought", "Prices are estimates, for each technology alone.")
+    for each in best.break_evens:
+        page.span(1, 1, each.technology, style.STRONG)
+        page.span(2, len(LABELS) + len(years), why_not_bought(report, best.case, each), style.CELL)
+        page.row += 1
+    page.finish(fill=True)
+
+
+def _header(report: Report, page: Page, years: list[int]) -> None:
+    for column, name in enumerate(LABELS, 1):
+        look = style.HEADER if column == 1 else replace(style.HEADER, align="right")
+        page.span(column, column, f"{name} ({report.currency})" if name == "Outlay" else name, look)
+    step = _years_a_label(years)
+    for y in range(0, len(years), step):
+        last = min(y + step, len(years))
+        text = str(years[y]) if (last - y) * BARS_WIDTH / len(years) > 6.5 else None
+        page.span(len(LABELS) + 1 + y, len(LABELS) + last, text, replace(style.HEADER, size=9, wrap=False))
+    page.row += 1
+
+
+def _years_a_label(years: list[int]) -> int:
+    return next(step for step in (1, 2, 5, 10) if step * BARS_WIDTH / len(years) > 6.5 or step == 10)
+
+
+def _bar(report: Report, page: Page, lot: Lot, years: list[int]) -> None:
+    right = replace(style.CELL, align="right", wrap=False)
+    page.span(1, 1, name_of(lot), style.CELL)
+    page.span(2, 2, size_of(lot), right)
+    page.span(3, 3, lot.installed, replace(right, number=style.YEAR))
+    page.span(4, 4, report.precision(lot.investment), replace(right, number=BESIDE_THE_BARS))
+    colour = style.lighter(report.technology_colours[lot.technology], 0.0 if lot.is_bought else 0.6)
+    for y, year in enumerate(years):
+        look = style.Look(rule=style.RULE, divider=None if y % _years_a_label(years) else style.RULE)
+        if lot.installed <= year <= lot.last_year:
+            look = style.Look(fill=colour, rule=style.WHITE)
+        page.book.put(page.sheet, page.row, len(LABELS) + 1 + y, None, look)
+    page.row += 1

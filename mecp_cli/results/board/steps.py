@@ -1,0 +1,78 @@
+"""A plan as a buyer thinks of it: so much of each technology on each date."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import groupby
+
+from mecp_cli.case.inputs import Case, Variant
+from mecp_cli.plan.plant import Plan
+from mecp_cli.results.energy import size_unit
+from mecp_cli.results.ledger import PricedLine, priced_lines
+
+
+@dataclass(frozen=True, eq=False)
+class Lot:
+    """The units of one technology that are installed in one year and retire together.
+
+    `renews` tells whether other units of that technology retired the year before.
+    """
+
+    technology: str
+    installed: int
+    last_year: int
+    unit: str
+    lines: tuple[PricedLine, ...]
+    renews: bool
+
+    @property
+    def variant(self) -> Variant:
+        """The one of which there is most."""
+        return max(self.lines, key=lambda priced: priced.size).line.variant
+
+    @property
+    def size(self) -> float:
+        return sum(priced.size for priced in self.lines)
+
+    @property
+    def investment(self) -> float:
+        return sum(priced.investment for priced in self.lines)
+
+    @property
+    def is_bought(self) -> bool:
+        return self.lines[0].line.origin != "existing"
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """All that is bought in one year, the dearest first."""
+
+    year: int
+    lots: tuple[Lot, ...]
+
+    @property
+    def investment(self) -> float:
+        return sum(lot.investment for lot in self.lots)
+
+
+def lots_of(case: Case, plan: Plan) -> list[Lot]:
+    """Existing plant too, by year and then in catalogue order. Each measure is a lot of its own."""
+    groups: dict[tuple[str, int, int, str, str], list[PricedLine]] = {}
+    for priced in priced_lines(case, plan):
+        line = priced.line
+        own = line.variant.name if line.variant in case.measures else ""
+        key = line.variant.technology, line.installed, line.last_year, size_unit(case, line.variant), own
+        groups.setdefault(key, []).append(priced)
+    retired = {(line.variant.technology, line.last_year) for line in plan}
+    return [
+        Lot(technology, installed, last_year, unit, tuple(lines), (technology, installed - 1) in retired)
+        for (technology, installed, last_year, unit, _), lines in groups.items()
+    ]
+
+
+def steps_of(case: Case, plan: Plan) -> list[Step]:
+    by_year = groupby((lot for lot in lots_of(case, plan) if lot.is_bought), lambda lot: lot.installed)
+    return [Step(year, tuple(sorted(lots, key=lambda lot: -lot.investment))) for year, lots in by_year]
+
+
+def invested(steps: Iterable[Step]) -> float:
+    return sum(step.investment for step in steps)
