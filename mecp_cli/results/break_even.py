@@ -76,7 +76,7 @@ def _offer(case: Case, variant: Variant, year: int, earnings: float) -> Offer:
     full = unit_present_cost(case.settings, variant, year, last_year)
     if_free = unit_present_cost(case.settings, replace(variant, investment=0.0 * variant.investment), year, last_year)
     price = float(variant.investment[year - case.settings.first_year])
-    return Offer(variant, year, price, float(earnings), full - if_free, if_free)
+    return Offer(variant, year, price, float(earnings), float(full - if_free), float(if_free))
 
 
 def _no_room(case: Case, variant: Variant) -> str | None:

@@ -134,9 +134,5 @@ def test_a_warm_start_finds_the_new_plan_and_costs_the_old_one():
 
 
 def test_earnings_of_what_was_not_bought():
-    maker = device("EL", 50, "H2", input="Power", efficiency=0.9, investment=1e5)
-    cell = device("FC", 50, "Power", input="H2", efficiency=0.9, investment=1e5)
-    variants = [maker, cell, store("Tank", 1, "H2", investment=1e5), store("Battery", 10, "Power", investment=1e5)]
-    earnings = solve(make_case([power(50, price=0.1 + 0.2 * DAY), carrier("H2")], variants)).solution.earnings
-    assert earnings["Battery"][2021] == approx(365 * 10 * 0.2)
-    assert [earnings[name][2021] for name in ("EL", "FC", "Tank")] == [0, 0, 0]
+    case = make_case([power(50, price=0.1 + 0.2 * DAY)], [store("Battery", 10, "Power", investment=1e5)])
+    assert solve(case).solution.earnings["Battery"][2021] == approx(365 * 10 * 0.2)

@@ -19,8 +19,19 @@ def leaves(thing, path=""):
     return {leaf: value for key, part in parts.items() for leaf, value in leaves(part, f"{path}/{key}").items()}
 
 
+def in_effect(cases):
+    """Their leaves, with each series' size moved to the rates that name it: a unit's factor may stand in either."""
+    found = leaves(cases)
+    sizes = {path: np.abs(values).max() for path, values in found.items() if path.split("/")[2] == "series"}
+    for path, name in list(found.items()):
+        if path.endswith("/series") and name:
+            rate = path.removesuffix("series") + "by_year"
+            found[rate] = found[rate] * sizes[f"/{path.split('/')[1]}/series/{name}"]
+    return found | {path: found[path] / (size or 1.0) for path, size in sizes.items()}
+
+
 def assert_same_cases(found, expected):
-    found, expected = leaves(found.cases), leaves(expected.cases)
+    found, expected = in_effect(found.cases), in_effect(expected.cases)
     assert found.keys() == expected.keys()
     for path, value in expected.items():
         if isinstance(value, float | np.ndarray):

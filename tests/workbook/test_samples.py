@@ -95,7 +95,7 @@ def test_the_template_needs_only_its_series(tmp_path):
     }
     write_input_workbook(tmp_path / "in.xlsx", replace(blank, series=without_stamps))
     study = read_workbook(tmp_path / "in.xlsx")
-    assert len(study.cases[1].variants) == 21 and [problem.sheet for problem in study.problems] == ["Report notes"]
+    assert len(study.cases[1].variants) == 16 and [problem.sheet for problem in study.problems] == ["Report notes"]
 
 
 def test_the_template_has_drop_downs_range_checks_and_help():

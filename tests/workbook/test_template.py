@@ -57,6 +57,7 @@ def test_the_catalogue_grows_with_the_site_and_has_only_what_it_can_use():
     assert all(s["Installation"] / s["Size"] > b["Installation"] / b["Size"] for s, b in zip(small, large, strict=True))
     assert {row["Technology"] for row in small} == {"Gas boiler", "Heat pump", "Electric boiler"}
     rows = template(Site({"Electricity": load("Electricity", 50)})).rows
+    assert [(row["Capacity"], row["Fixed investment"]) for row in rows["Storage"]] == [(1, 1000 * 25**0.5)]
     assert [row["Carrier"] for row in rows["Carriers"]] == ["Electricity"] and not rows["Devices"] + rows["Limits"]
 
 

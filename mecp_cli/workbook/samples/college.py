@@ -24,14 +24,16 @@ ROWS = {
         ("PV 50", "PV", 50, None, "Electricity", None, "PV yield", 25, 950, 0.015),
         ("Gas boiler 300", "Gas boiler", 300, "Gas", "Heat", 0.9, None, 20, 130, 0.03),
         ("Heat pump 100", "Heat pump", 100, "Electricity", "Heat", 3.5, None, 20, 750, 0.015),
-        ("Solar heat 100", "Solar heat", 100, None, "Heat", None, "Collector yield", 25, 700, 0.01),
     ),
     "Storage": _rows(
         "Variant, Technology, Carrier, Capacity, Efficiency, Hourly loss, Power, Lifetime, Investment",
         ("Heat store 500", "Heat store", "Heat", 500, 0.95, 0.002, 0.25, 25, 30),
-        ("Battery 100", "Battery", "Electricity", 100, 0.9, None, 0.5, 15, "Battery price"),
+        ("Battery 100", "Battery", "Electricity", 100, 0.9, None, 0.5, 15, 680),
     ),
-    "Trajectories": _rows("Year, Battery price", (2027, 620), (2037, 300)),
+    "Measures": _rows(
+        "Measure, Carrier, Saving, Investment, Lifetime, Available from",
+        ("New windows", "Heat", 0.15, 90_000, 30, 2031),
+    ),
     "Existing": _rows("Variant, Units, Installed", ("Gas boiler 300", 4, 2015)),
     "Limits": _rows("Technology, Maximum, Name", ("PV", 500, "Roofs")),
     "Scenarios": _rows(

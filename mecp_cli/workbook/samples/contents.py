@@ -70,7 +70,6 @@ def small() -> Content:
     """A college for twenty years. Its prices and yields do not change, so years with the same plant run alike."""
     year = synthetic.campus_year()
     demands = {"Electricity (kW)": (year.electricity_kw / 5).round(1), "Heat (kW)": (year.heat_kw / 4).round(1)}
-    yields = {_PV_YIELD: year.pv_kw_per_kwp, f"{solar_heat.YIELD} (kW/kW)": year.collector_kw_per_kw}
     return Content(
         about=f"A small study, for a first run. All prices are assumed. {_SYNTHETIC}",
         settings={
@@ -78,7 +77,7 @@ def small() -> Content:
             **{"First year": 2027, "Years": 20, "Discount rate": 0.05},
         },
         rows=college.ROWS,
-        series={"Demands": _labelled(demands), "Profiles": _labelled(yields)},
+        series={"Demands": _labelled(demands), "Profiles": _labelled({_PV_YIELD: year.pv_kw_per_kwp})},
     )
 
 

@@ -19,7 +19,7 @@ class Load:
 
 @dataclass(frozen=True)
 class Offer:
-    """A technology in its `sizes`, with the `cells` that name this site's profiles."""
+    """A technology in its `sizes`, with the `cells` that name this site's profiles. A modular one has a usual size."""
 
     technology: Technology
     sizes: Sequence[float]
@@ -30,15 +30,11 @@ class Offer:
         header, unit = ("Capacity", "kWh") if kind.is_store else ("Size", "kW")
         modelled = " Its efficiency is the profile's." if "Efficiency" in self.cells else ""
         for size in dict.fromkeys(self.sizes):
-            yield {
-                "Variant": f"{kind.name} {size:.10g} {unit}",
-                "Technology": kind.name,
-                header: size,
-                **kind.cells,
-                **self.cells,
-                "Installation": float(f"{kind.installation * math.sqrt(size):.2g}"),
-                "Notes": kind.source + modelled,
-            }
+            on_top = float(f"{kind.installation * math.sqrt(size):.2g}")
+            sized: Record = {"Variant": f"{kind.name} {size:.10g} {unit}", header: size, "Installation": on_top}
+            if kind.is_modular:
+                sized = {"Variant": kind.name, header: 1 if size < 100 else 10, "Fixed investment": on_top}
+            yield {"Technology": kind.name, **sized, **kind.cells, **self.cells, "Notes": kind.source + modelled}
 
 
 def rounded(size: float) -> float:
@@ -65,7 +61,7 @@ def offers(loads: Mapping[str, Load], profiles: Mapping[str, str]) -> list[Offer
         found.append(Offer(technology, [rounded(of * share) for share in shares], cells))
 
     if (peak := electric_peak(loads)) and "PV yield" in profiles:
-        offer(prices.PV, rounded(peak), (0.1, 0.5, 1), Profile="PV yield")
+        offer(prices.PV, rounded(peak), (0.5,), Profile="PV yield")
     if peak and "Wind yield" in profiles:
         offer(prices.WIND, peak, (0.3, 1), Profile="Wind yield")
     if heat := loads.get("Heat"):
@@ -75,14 +71,14 @@ def offers(loads: Mapping[str, Load], profiles: Mapping[str, str]) -> list[Offer
         if "Electricity" in loads:
             offer(prices.GAS_CHP, min(loads["Electricity"].mean_kw, 2 * heat.mean_kw), (0.5, 1))
         if "Solar heat yield" in profiles:
-            offer(prices.SOLAR_HEAT, heat.mean_kw, (0.5, 2), Profile="Solar heat yield")
-        offer(prices.HEAT_STORE, heat.peak_kw, (1, 4))
+            offer(prices.SOLAR_HEAT, heat.mean_kw, (1,), Profile="Solar heat yield")
+        offer(prices.HEAT_STORE, heat.peak_kw, (2,))
     if cooling := loads.get("Cooling"):
         offer(prices.CHILLER, cooling.peak_kw, (0.15, 0.4, 1), Efficiency="Cooling COP")
-        offer(prices.COLD_STORE, cooling.peak_kw, (1, 3))
+        offer(prices.COLD_STORE, cooling.peak_kw, (2,))
     if hydrogen := loads.get("Hydrogen"):
         offer(prices.ELECTROLYSER, hydrogen.peak_kw, (0.15, 0.4, 1))
-        offer(prices.HYDROGEN_TANK, hydrogen.mean_kw, (6, 24))
+        offer(prices.HYDROGEN_TANK, hydrogen.mean_kw, (12,))
     if peak:
-        offer(prices.BATTERY, peak, (0.3, 1))
+        offer(prices.BATTERY, peak, (0.5,))
     return found

@@ -32,7 +32,10 @@ PRICES: dict[str, tuple[float, ...]] = {
 
 @dataclass(frozen=True)
 class Technology:
-    """A unit's Installation is `installation` × √size, which makes small units dearer by the kW. It is assumed."""
+    """A purchase costs `installation` × √size on top, which makes small ones dearer by the kW. It is assumed.
+
+    That is a unit's Installation; or, for what `is_modular` and so sized freely, the Fixed investment of a usual size.
+    """
 
     name: str
     cells: Record
@@ -42,6 +45,10 @@ class Technology:
     @property
     def is_store(self) -> bool:
         return "Carrier" in self.cells
+
+    @property
+    def is_modular(self) -> bool:
+        return self.is_store or self in (PV, SOLAR_HEAT)
 
 
 def _cells(lifetime: int, investment: float | str, maintenance: float, running: float | None = None) -> Record:
@@ -59,13 +66,13 @@ def _stores(carrier: str, round_trip: float, hourly_loss: float | None, power: f
 # fmt: off
 PV = Technology(
     "PV", {"Output": "Electricity", "Degradation": 0.004} | _cells(37, "PV price", 0.0136), 1000,
-    f"Commercial rooftop PV: {_DEA}. Assumed: Installation, Degradation.")
+    f"Commercial rooftop PV: {_DEA}. Assumed: Fixed investment, Degradation.")
 WIND = Technology(
     "Wind", {"Output": "Electricity"} | _cells(28, "Wind price", 0.0123, 0.0019), 20_000,
     f"Onshore wind: {_DEA}. Assumed: Installation.")
 SOLAR_HEAT = Technology(
     "Solar heat", {"Output": "Heat"} | _cells(20, 267, 0.014), 5000,
-    "Central solar thermal, 187 EUR a m2 of 0.7 kW: PyPSA technology-data, EUR of 2025. Assumed: Installation.")
+    "Solar thermal, 187 EUR a m2 of 0.7 kW: PyPSA technology-data, EUR of 2025. Assumed: Fixed investment.")
 GAS_BOILER = Technology(
     "Gas boiler", _turns("Gas", "Heat", 1.035 * NET_OF_GROSS) | _cells(25, "Gas boiler price", 0.035, 0.0014), 1500,
     f"Central condensing boiler: {_DEA}; efficiency on the gross value. Assumed: Installation.")
