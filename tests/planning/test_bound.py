@@ -11,6 +11,7 @@ from mecp_cli.planning.benders.tuning import TUNING
 from tests.cases import HOUR, HOUR_OF_DAY, boiler, carrier, device, make_case, store
 from tests.reference.monolith import cycle, optimum
 from tests.reference.random_cases import random_case
+from tests.reference.random_site import extras_for
 from tests.solving import heat, power, solve
 
 GAP, NOISE = 0.005, 1e-6
@@ -21,9 +22,9 @@ def with_settings(case, **settings):
     return replace(case, settings=replace(case.settings, **settings))
 
 
-def compared(case, period):
+def compared(case, period, nodes=2000):
     """Checks what holds however the search ends."""
-    best, outcome = optimum(case, period, nodes=2000), solve(with_settings(case, target_gap=GAP), period)
+    best, outcome = optimum(case, period, nodes=nodes), solve(with_settings(case, target_gap=GAP), period)
     if best is None:
         assert (outcome.status, bool(outcome.reason)) == ("no_plan", True)
     else:
@@ -52,6 +53,14 @@ def test_a_small_catalogue_is_solved_although_its_on_off_decisions_are_much_of_t
 def test_the_bounds_for_long_catalogues_are_true_too(seed, few_passes, monkeypatch):
     monkeypatch.setattr(proof, "TUNING", replace(TUNING, few_offers=0))
     compared(*random_case(seed))
+
+
+@pytest.mark.parametrize("seed", range(65, 81))
+def test_the_bound_is_true_with_the_inputs_of_a_site_and_its_tariff(seed, monkeypatch):
+    """Half of the cases go without the cuts from real schedules, as a long catalogue does."""
+    monkeypatch.setattr(loop, "count", lambda: range(2))
+    monkeypatch.setattr(proof, "TUNING", replace(TUNING, few_offers=TUNING.few_offers * (seed // 8 % 2)))
+    compared(*random_case(seed, extras_for(seed)), nodes=200)
 
 
 def site(money=1.0, size=1.0, shift=0):

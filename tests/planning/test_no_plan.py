@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tests.cases import HOUR, boiler, carrier, device, limit, make_case
+from tests.cases import HOUR, boiler, carrier, device, limit, make_case, measure
 from tests.solving import GAS, heat, power, solve
 
 
@@ -84,3 +84,21 @@ def test_a_minimum_load_with_nowhere_to_go(method):
     said = reason(case)
     assert "Heat is 10 kW short in 2021" in said
     assert "Minimum load" in said
+
+
+def test_a_yearly_limit():
+    case = make_case([carrier("Gas", price=0.04, yearly_limit=[9e5, 8e5]), heat(80)], [boiler()], years=2)
+    assert reason(case) == (
+        "The Yearly limit of 800,000 kWh on Gas cannot be met in 2022: the nearest that can is 876,000 kWh."
+    )
+
+
+def test_a_budget_that_must_also_pay_a_fixed_investment():
+    said = reason(make_case([GAS, heat(80)], [boiler(fixed_investment=3000)], budget=12_000))
+    assert "which also pays each Fixed investment, cannot be met in 2021: the nearest that can is 13,000." in said
+
+
+def test_an_import_limit_that_its_upgrade_leaves_too_low():
+    said = reason(make_case([power(50, import_limit_kw=15)], [measure("Cable", "Power", import_limit_kw=20)]))
+    assert "its Import limit of 35 kW, Measures included," in said
+    assert "The Import limit of 15 kW on Power cannot be met in 2021: the nearest that can is 30 kW." in said

@@ -1,6 +1,8 @@
 """The inputs of a client's site and tariff, drawn into the rows of a random case. Electricity, Gas and Heat are its
 first three carriers."""
 
+import numpy as np
+
 from tests.cases import INF, MONTHS, limit, measure, outage, peak_charge, price_step
 
 
@@ -91,3 +93,9 @@ def _months(draw):
 
 
 EXTRAS = (peak_charges, price_steps, unserved_cost, yearly_limit, measures, fixed_investment, start_cost, outages)
+
+
+def extras_for(seed):
+    """Each input in turn, with about a third of the others."""
+    others = np.random.default_rng([seed, 3]).random(len(EXTRAS)) < 1 / 3
+    return [extra for k, extra in enumerate(EXTRAS) if k == seed % len(EXTRAS) or others[k]]
