@@ -22,7 +22,7 @@ def test_the_ratchet_that_reopt_publishes():
 
 
 def test_a_ratchet_pays_for_engines_that_one_month_would_not():
-    """A kW off January's peak saves 10 + 11 × 5 = 65, and costs 40 and 0.8 of fuel. Below 40 kW it would save only 10."""
+    """A kW off January's peak saves 10 + 11 × 5 = 65, and costs 40.8 with its fuel. Below 40 kW it saves only 10."""
     demand = np.where(HOUR == 100, 100.0, 20.0)
     grid = power(demand, peak_charges=[peak_charge(10, ratchet=0.5)])
     outcome = solve(make_case([GAS, grid], [ENGINE | {"investment": 40}]))

@@ -60,7 +60,9 @@ def test_a_saving_lowers_the_critical_load():
 
 
 def test_standby_plant_counts_as_resilience_although_it_is_within_the_gap():
-    case = make_case([GAS, power(10)], [GENERATOR | {"investment": 5}], outages=[outage(0, 6, ["Power"])], target_gap=0.01)
+    case = make_case(
+        [GAS, power(10)], [GENERATOR | {"investment": 5}], outages=[outage(0, 6, ["Power"])], target_gap=0.01
+    )
     assert solved(case).solution.resilience_cost == approx(100)
 
 

@@ -83,7 +83,10 @@ def test_a_retrofit_is_bought_for_the_boiler_that_it_spares():
 
 
 def test_savings_add_up_and_each_measure_counts_once():
-    saving = [measure("Lamps", "Power", saving=0.2, investment=100), measure("Fans", "Power", saving=0.1, investment=90)]
+    saving = [
+        measure("Lamps", "Power", saving=0.2, investment=100),
+        measure("Fans", "Power", saving=0.1, investment=90),
+    ]
     assert solved(make_case([power(10)], saving, years=2))[0] == approx(190 + 2 * 0.7 * 17_520)
     either = [each | {"technology": "Retrofit"} for each in saving]
     cost, units, _ = solved(make_case([power(10)], either, limits=[limit("Retrofit", maximum=1)]))

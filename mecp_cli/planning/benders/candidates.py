@@ -39,7 +39,7 @@ def next_plan(decomposition: Decomposition, search: Search, effort: int) -> Arra
             break
         steering = (*search.steering, *margins(master, units))
         search, offered = replace(search, steering=steering, proposals=(*search.proposals, units)), ()
-    if has_few_offers(decomposition) and (effort or not found) and search.choices:
+    if has_few_offers(decomposition) and (effort and search.best or not found) and search.choices:
         x = in_whole_units(decomposition, search, effort).x
         return in_fewer_units(master.purchases, search.choices[-1] if x is None else x)
     costs = [max(cost, master.estimate(x)) if master.serves(x) else np.inf for cost, x in found]

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mecp_cli.case.inputs import Array, Device
+from mecp_cli.case.inputs import Array, Device, Measure
 from mecp_cli.investment.cuts import Cut, Cutter
 from mecp_cli.investment.master import Master
 from mecp_cli.investment.whole_units import IntegerCut
@@ -42,8 +42,7 @@ def steering_cuts(decomposition: Decomposition, evaluation: Evaluation) -> Itera
             (decomposition.subproblems.outages[name], m) for name, each in year.outages.items() for m in each.misses
         ]
         for own, miss in misses:
-            weight = own.timelines[y].periods[0].weight
-            yield _beyond(_able_to_serve(master, own, y, miss), master.sizes(units, y), weight * miss.kw)
+            yield _able_to_serve(master, own, y, miss, master.sizes(units, y))
 
 
 def margins(master: Master, units: Array) -> list[Cut]:
@@ -61,15 +60,24 @@ def _beyond(cut: Cut, sizes: Array, amount: float) -> Cut:
     return replace(cut, constant=cut.constant - cut.at(sizes) + amount)
 
 
-def _able_to_serve(master: Master, cutter: Cutter, y: int, miss: Miss) -> Cut:
-    """What each slot can give in the hour of the miss. Nothing, if its minimum load has nowhere to go."""
-    case = master.case
-    balance, carrier = np.zeros((len(case.carriers), cutter.timelines[y].hours)), case.carrier(miss.carrier)
+def _able_to_serve(master: Master, cutter: Cutter, y: int, miss: Miss, sizes: Array) -> Cut:
+    """Asks for the kW that the plant `sizes` misses, of what each slot can give in that hour.
+
+    A unit gives nothing if its minimum load has nowhere to go. If a saving is the cause, to drop it serves the hour.
+    """
+    case, timeline = master.case, cutter.timelines[y]
+    balance, carrier = np.zeros((len(case.carriers), timeline.hours)), case.carrier(miss.carrier)
     balance[case.carrier_index[miss.carrier], miss.hour] = 1.0
     (cut,) = cutter.cuts(Duals.of_balances(balance, ray=True), [y])
-    earnings, demand = cut.earnings.copy(), cutter.timelines[y].values(carrier.demand_kw)[miss.hour]
+    earnings, missed = cut.earnings.copy(), timeline.periods[0].weight * miss.kw
+    demand = timeline.values(carrier.demand_kw)[miss.hour]
+    left, oversaved = demand * master.slots.fleet(sizes).demand_share(carrier), False
     for kind in master.slots.kinds:
         unit = kind.example
-        if isinstance(unit, Device) and not carrier.dump and unit.minimum_load * unit.size > demand:
+        if isinstance(unit, Device) and not carrier.dump and unit.minimum_load * unit.size > left:
+            oversaved |= unit.minimum_load * unit.size <= demand and earnings[kind.slots].any()
             earnings[kind.slots] = 0.0
-    return replace(cut, earnings=earnings)
+    for measure in (kind for kind in master.slots.kinds if oversaved and isinstance(kind.example, Measure)):
+        if earnings[measure.slots].any():
+            earnings[measure.slots] = -missed / size if (size := sizes[measure.slots].sum()) else 0.0
+    return _beyond(replace(cut, earnings=earnings), sizes, missed)
