@@ -15,6 +15,7 @@ from mecp_cli.words import day_of
 
 TRADE_COLOURS = {"bought": "A9B1BC", "sold": "566170", "dumped": "E3D9C6", "unserved": "F2B8B5"}
 SECOND_COLOUR = "E0218A"
+UNSEEN_SHARE = 0.002  # of the largest flow: thinner than a line
 DAYS_A_LABEL = 61
 DAYS = [day_of(24 * day, short=True) for day in range(365)]
 HOW_TO_READ = (
@@ -28,7 +29,8 @@ def balance_plot(
     """Of power, or of `energy`. A level in store has the second axis."""
     unit, largest = balance.carrier.unit, max((np.abs(each).max() for each in balance.flows.values()), default=0.0)
     scale, y_title = readable(largest, unit if energy else power_unit(unit))
-    traces = [Trace(_name(key), flow / scale, _colour(report, key)) for key, flow in balance.flows.items()]
+    seen = {key: flow for key, flow in balance.flows.items() if np.abs(flow).max() >= UNSEEN_SHARE * largest}
+    traces = [Trace(_name(key), flow / scale, _colour(report, key)) for key, flow in seen.items()]
     traces.append(Trace("Demand", balance.demand / scale, style.INK, "line"))
     if balance.level is not None:
         scale, unit = readable(balance.level.max(), unit)

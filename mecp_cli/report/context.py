@@ -35,7 +35,7 @@ BILL_COLOURS = ("E9B949", "C8642B", "4F9BD9", "8E5BA6", "9DBB3C", "B2182B")
 ITEM_COLOURS = {
     "investment": style.NAVY,
     "maintenance": style.TEAL,
-    "running cost": "8FCFC9",
+    "running cost": style.LIGHT_TEAL,
     "start cost": "5E8F8B",
     "unserved cost": style.RED,
     "co2 cost": "5B4636",
@@ -53,7 +53,11 @@ class Report(Document):
         self.cases = [outcome.case for outcome in results.outcomes]
         self.by_paper = any(case.settings.method == "paper" for case in self.cases)
         self.units = {carrier.name: carrier.unit for case in self.cases for carrier in case.carriers}
-        self.technology_colours = style.palette(each.technology for case in self.cases for each in case.variants)
+        sources = [each for case in self.cases for each in case.devices if each.input is None][
+            :1
+        ]  # get the sun's colour
+        variants = [*sources, *(each for case in self.cases for each in case.variants)]
+        self.technology_colours = style.palette(each.technology for each in variants)
         names = sorted((case.name for case in self.cases), key=lambda name: name != results.study.baseline)
         self.scenario_colours = style.palette(names, SCENARIO_COLOURS[len(names) == 1 :])
         bought_first = sorted((c for case in self.cases for c in case.carriers), key=lambda c: c.price is None)
@@ -61,8 +65,8 @@ class Report(Document):
         self.basis = money_basis(self.cases)
         self.is_taxed, self.money = self.basis != BEFORE_TAX, style.number_format(0, self.currency)
         self.baseline = results.scenario(results.study.baseline)
-        compared = [each for each in (self.verdict.best, self.baseline if self.versus else None) if each]
-        self.precision = Precision.of((each.solution.present_cost, each.outcome.gap) for each in compared)
+        self.compared = [each for each in (self.baseline if self.versus else None, self.verdict.best) if each]
+        self.precision = Precision.of((each.solution.present_cost, each.outcome.gap) for each in self.compared)
 
     @property
     def versus(self) -> BusinessCase | None:

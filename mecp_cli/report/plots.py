@@ -8,6 +8,7 @@ from mecp_cli.case.inputs import Array
 from mecp_cli.report.context import Report, label
 from mecp_cli.report.kit.charts import Plot, Trace
 from mecp_cli.report.kit.text import shortened
+from mecp_cli.results.scenario import Scenario
 
 LONGEST_LABEL = 28
 
@@ -71,8 +72,8 @@ def lcoe_plots(report: Report) -> list[Plot]:
     return plots
 
 
-def co2_plot(report: Report) -> Plot:
-    curves = {scenario.name: scenario.energy.co2_t for scenario in report.results.scenarios}
+def co2_plot(report: Report, scenarios: Sequence[Scenario]) -> Plot:
+    curves = {scenario.name: scenario.energy.co2_t for scenario in scenarios}
     return _by_year(report, "CO2 by year", "Year", "tonnes", curves)
 
 

@@ -32,7 +32,6 @@ from mecp_cli.report.sheets.energy_and_co2 import write_energy_and_co2
 from mecp_cli.report.sheets.investment_plan import write_investment_plan
 from mecp_cli.report.sheets.iterations import write_iterations
 from mecp_cli.report.sheets.lcoe import write_lcoe
-from mecp_cli.report.sheets.measures import write_measures
 from mecp_cli.report.sheets.operation import write_operation
 from mecp_cli.report.sheets.plan_charts import write_plan_charts
 from mecp_cli.report.sheets.plant_in_service import write_plant_in_service
@@ -56,7 +55,6 @@ SHEETS_OF_PLANS = (
     write_plan_charts,
     write_plant_in_service,
     write_technologies,
-    write_measures,
     write_not_bought,
     write_lcoe,
     write_cash_flows,

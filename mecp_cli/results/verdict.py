@@ -90,10 +90,9 @@ def _narrowest_first(rivals: tuple[Scenario, ...], twins: Sequence[Twins]) -> tu
 
 
 def _about_twins(twins: Twins) -> str:
-    unused, is_one = joined(twins.unused), len(twins.unused) == 1
     return (
-        f"Unlike {twins.narrower.name} it may buy {unused}, and it buys {'none' if is_one else 'none of them'}. "
-        f"Whatever difference there is between the two does not come from {'that' if is_one else 'those'}."
+        f"It buys none of what sets it apart from {twins.narrower.name} ({joined(twins.unused)}), so its result is no "
+        "argument for that plant."
     )
 
 

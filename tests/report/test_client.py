@@ -66,7 +66,7 @@ def test_the_letterhead_and_the_simpler_plan_reach_the_report(tmp_path):
     book = load_cells(path)
     assert "Prepared for =Town & Co by A. Rossi" in text_of(book["Summary"]) and book.properties.creator == "A. Rossi"
     options = text_of(book["Options"])
-    assert "roughly 4,300 EUR (1%) more. It does without Battery." in options and "This cost is an estimate" in options
+    assert "roughly 4,300 EUR (1%) more. It buys no Battery." in options and "This cost is an estimate" in options
     assert mecp_cli.result_json(results)["scenarios"][0]["simpler_plan"]["estimated_extra_cost"] == 4321
     with zipfile.ZipFile(path) as archive:
         assert Image.open(io.BytesIO(archive.read("xl/media/image1.png"))).size == (900, 150)

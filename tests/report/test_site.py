@@ -38,9 +38,9 @@ def test_a_free_size_is_given_in_kwh_and_a_measure_has_no_size(book):
 
 
 def test_savings_starts_and_unserved_demand_have_their_own_figures(book):
-    assert values(book["Measures"], "Demand saved") == [175_200, None]
-    assert values(book["Measures"], "Import limit added") == [None, 30]
-    assert "Insulation" not in text_of(book["Technologies"])
+    assert values(book["Technologies"], "Demand saved") == [175_200, None]
+    assert values(book["Technologies"], "Import limit added") == [None, 30]
+    assert "Insulation" not in values(book["Technologies"], "Technology")
     assert beside(book["Summary"], "Insulation") == "Saves 20% of the heat needed"
     starts = book["Starts"]
     assert [values(starts, header)[1] for header in ("Running hours", "Start cost", "Hours a")] == [4380, 3650, 12]

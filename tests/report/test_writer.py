@@ -45,9 +45,8 @@ def npv(rate, flows):
 def test_the_first_sheet_answers_the_clients_questions_in_rounded_figures(book):
     """The plan costs 358,181 and saves 38,174, give or take 2,000. Its first bills are 145,508, and Grid's 158,980."""
     sheet, text = book.worksheets[0], text_of(book.worksheets[0])
-    assert (
-        "Invest 35,000 EUR in 2021, in PV and Battery. Over 3 years this costs 38,000 EUR (10%) less than Grid." in text
-    )
+    assert "Invest 35,000 EUR in 2021, in PV and Battery." in text
+    assert "This costs 38,000 EUR (10%) less than the baseline (Grid) over 3 years, discounted." in text
     tiles = {name: [cell.value for cell in under(sheet, name)[:2]] for name in ("Energy bill", "CO2 in", "Payback")}
     assert tiles["Energy bill"] == ["140,000 EUR", "Grid: 159,000 EUR. Sales earn 1,100 EUR"]
     assert (tiles["CO2 in"], tiles["Payback"][0]) == (["278 t", "Grid: 307 t"], "1.7 years")

@@ -81,7 +81,7 @@ def test_a_dumped_by_product_is_told_with_what_it_does_to_the_lcoe():
     (text,) = told(
         solved(case, [("CHP", 2021, 1)], {("bought", "Gas"): 100, ("output", "CHP"): 40, ("dumped", "Heat"): 30})
     )
-    assert all(words in text for words in ("75% of the heat", "CHP makes it", "LCOE of 0.5 EUR/kWh", "would be 0."))
+    assert all(words in text for words in ("75% of the heat", "CHP makes it", "(LCOE) of 0.5 EUR/kWh", "would cost 0."))
 
 
 def test_curtailment_is_told_by_the_sources_own_name_and_a_seasonal_store_is_not_idle():
@@ -116,7 +116,7 @@ def test_a_scenario_does_not_win_in_the_name_of_plant_that_it_does_not_buy(targe
     narrow = heated(variants, [("Boiler", 2021, 2)], name="Narrow", technologies=["Boiler"], target_gap=target_gap)
     verdict = judge(results_of(narrow, heated(variants, name="Wide")))
     assert verdict.best.name == best
-    assert "Unlike Narrow it may buy Tank, and it buys none" in verdict.cautions[-1].text
+    assert "buys none of what sets it apart from Narrow (Tank)" in verdict.cautions[-1].text
 
 
 def test_scenarios_that_may_buy_the_same_are_no_twins():

@@ -27,14 +27,15 @@ def answer(report: Report, best: Scenario, steps: list[Step]) -> str:
         names = list(dict.fromkeys(map(name_of, steps[0].lots)))
         what = joined(names) if len(names) <= 5 else f"{listing(names, 4)} technologies"
         text = f"Invest {report.about(steps[0].investment)} in {steps[0].year}, in {what}."
+    over = f"over {years}" + ", discounted" * bool(best.case.settings.discount_rate)
     if (versus := report.versus) is None:
-        return f"{text} With all bills and later purchases, the plan costs {_present_cost(report, best)} over {years}."
-    baseline, saving = report.results.study.baseline, report.precision.of_plan(versus.npv)
+        return f"{text} With all bills and later purchases, the plan costs {_present_cost(report, best)} {over}."
+    baseline, saving = f"the baseline ({report.results.study.baseline})", report.precision.of_plan(versus.npv)
     if saving == 0:
-        return f"{text} Over {years} this costs about the same as {baseline}."
+        return f"{text} This costs about the same as {baseline} {over}."
     share = "" if versus.npv_share is None else f" ({abs(versus.npv_share):.0%})"
     amount = in_words(abs(saving), report.currency) + share * (share != " (0%)")
-    return f"{text} Over {years} this costs {amount} {'less' if saving > 0 else 'more'} than {baseline}."
+    return f"{text} This costs {amount} {'less' if saving > 0 else 'more'} than {baseline} {over}."
 
 
 def standing(report: Report, best: Scenario) -> str:
@@ -44,9 +45,9 @@ def standing(report: Report, best: Scenario) -> str:
         return "There is no other scenario to compare it with, so no saving or payback can be given."
     if len(verdict.rivals) == 1:
         return f"This is the scenario {best.name}. No other can be ranked against it."
-    among = "scenarios" if len(verdict.rivals) == len(results.outcomes) else "scenarios that can be ranked"
-    role = ", the baseline" * (best.name == results.study.baseline)
-    text = f"This is {best.name}{role}: none of the {len(verdict.rivals)} {among} is clearly cheaper."
+    among = "" if len(verdict.rivals) == len(results.outcomes) else " that can be ranked"
+    role = ", which is the baseline" * (best.name == results.study.baseline)
+    text = f"This is the scenario {best.name}{role}. No other{among} is clearly cheaper."
     if verdict.too_close:
         return f"{text} {listing(verdict.too_close, 3)} may be as cheap: the difference is too small to rank them."
     if (second := verdict.runner_up) and second.name != results.study.baseline:

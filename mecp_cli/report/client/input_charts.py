@@ -35,7 +35,7 @@ def write_input_charts(report: Report) -> None:
 def _demand(curves: DemandCurves) -> Plot:
     name, unit = curves.carrier.name, power_unit(curves.carrier.unit)
     daily = [
-        Trace("Daily peak", curves.daily_peak, style.lighter(style.TEAL, 0.4)),
+        Trace("Daily peak", curves.daily_peak, style.LIGHT_TEAL),
         Trace("Daily mean", curves.daily_mean, style.NAVY),
     ]
     return Plot("lines", f"{name} demand", "Day by day", DAYS, unit, daily, step=DAYS_A_LABEL)

@@ -15,8 +15,9 @@ from mecp_cli.report.kit.page import Page
 from mecp_cli.report.kit.table import Column, Row
 from mecp_cli.report.plan_plots import purchases_plots
 from mecp_cli.report.plots import cumulative_cost_plot, present_cost_plot
-from mecp_cli.results.board.steps import invested, steps_of
+from mecp_cli.results.board.steps import steps_of
 from mecp_cli.results.business import BusinessCase
+from mecp_cli.results.ledger import INVESTMENT
 from mecp_cli.results.scenario import Scenario
 from mecp_cli.words import counted, joined
 
@@ -45,7 +46,10 @@ def _scenarios(report: Report, page: Page, best: Scenario) -> None:
     page.heading("The scenarios")
     columns = [
         Column("Scenario", widest=24.0),
-        *map(report.in_currency, ("First outlay", "All purchases", "Cost over the plan", "Saving on the baseline")),
+        *map(
+            report.in_currency,
+            ("Outlay in the first year", "All purchases", "Cost over the plan", "Saving on the baseline"),
+        ),
         Column("Payback", style.GENERAL),
         Column("CO2 over the plan (t)", style.WHOLE),
     ]
@@ -58,22 +62,29 @@ def _scenarios(report: Report, page: Page, best: Scenario) -> None:
         rows.append(Row([outcome.case.name, *cells], style.SERIOUS if fails else look))
     report.table(page, columns, rows)
     told = remarks_on(report, best)
+    alike = [each.wider.name for each in report.verdict.twins]
     remarks = [each for each in report.verdict.cautions if each.for_client and each not in told]
+    remarks = [each for each in remarks if each.is_about_twins or each.level == "Warning" or each.about not in alike]
     for each in remarks[:MOST_REMARKS]:
         remark(page, each, named=True)
     page.gap()
     plots = present_cost_plot(report), cumulative_cost_plot(report)
-    page.charts(report.charts.draw(*plots), across=2 if best.solution.simpler else 1, rows=15)
+    page.charts(report.charts.draw(*plots), across=1, rows=12)
 
 
 def _figures(report: Report, scenario: Scenario) -> list[Value]:
     about, versus = report.precision, report.results.versus_baseline[scenario.name]
-    steps = steps_of(scenario.case, scenario.solution.plan)
     saving: list[Value] = ["Baseline" if scenario is report.baseline else "Not compared", None]
     if isinstance(versus, BusinessCase):
         saving = [about.of_plan(versus.npv), payback_words(versus.payback_years)]
     cost = about.of_plan(scenario.solution.present_cost)
-    return [about(invested(steps[:1])), about(invested(steps)), cost, *saving, about(scenario.energy.total_co2_t)]
+    return [
+        about(scenario.ledger.yearly[INVESTMENT][0]),
+        about(scenario.ledger.investment),
+        cost,
+        *saving,
+        about(scenario.energy.total_co2_t),
+    ]
 
 
 def _simpler(report: Report, page: Page, best: Scenario, simpler: SimplerPlan) -> None:
@@ -86,14 +97,14 @@ def _simpler(report: Report, page: Page, best: Scenario, simpler: SimplerPlan) -
     page.heading("A simpler plan")
     page.paragraph(
         f"With {_counts(simpler.plan)} in place of {_counts(cheapest)}, the plan would cost {more}."
-        + f" It does without {joined(dropped)}." * bool(dropped),
+        + f" It buys no {joined(dropped, 'or')}." * bool(dropped),
         style.KEY_MESSAGE,
     )
     for step in steps_of(case, simpler.plan):
         priced_row(report, page, str(step.year), step_words(step), step.investment, (2, COLUMNS))
     page.paragraph(
-        "This cost is an estimate. Unlike the cheapest plan, this one was tried on the hours of only a few years, it "
-        "was not audited, and its CO2 may be higher. Have it run as a scenario before choosing it.",
+        "This cost is an estimate, and may be too low. Unlike the cheapest plan, this one was tried on the hours of "
+        "only a few years and was not audited. Its CO2 may be higher. Have it run as a scenario before choosing it.",
         style.WARNING,
     )
     page.gap()

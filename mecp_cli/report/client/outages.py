@@ -1,6 +1,7 @@
 """The outages that each plan rides through: what they add to its cost, and how long the site would last."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -25,23 +26,24 @@ def write_outages(report: Report) -> None:
     scenarios = [scenario for scenario in report.results.scenarios if scenario.outages]
     if not scenarios:
         return
-    page = report.page(
+    page = report.client_page(
         "Outages",
         "what the plan rides through",
         "Every year's plant serves the critical demand through each outage, from its stated start. The tightest year "
         "is the one whose plant has least to spare. How long the site would last from other starts is for the first "
         "year, and is not guaranteed in later ones.",
         money=report.basis,
-        width=190.0,
     )
     for scenario in scenarios:
-        page.heading(scenario.name, resilience_words(report, scenario))
-        _table(report, page, scenario)
+        page.paragraph(resilience_words(report, scenario), style.KEY_MESSAGE)
+        page.gap()
+        _tests(report, page, scenario)
+        _demands(report, page, scenario)
         for test in scenario.outages:
             hourly = outage_balances(scenario, test) if test.outage.hours <= LONGEST_CHART_H else []
             plots = [_balance(report, scenario, test, each) for each in hourly]
-            page.charts(report.charts.draw(*plots, *map(_endurance, filter(None, [test.endurance]))), rows=17)
-    page.finish()
+            page.charts(report.charts.draw(*plots, *map(_endurance, filter(None, [test.endurance]))), rows=14)
+    page.finish(fill=True)
 
 
 def resilience_words(report: Report, scenario: Scenario) -> str:
@@ -57,16 +59,13 @@ def resilience_words(report: Report, scenario: Scenario) -> str:
     return f"{text} That adds roughly {in_words(to_digits(added, 2), report.currency)} to its cost."
 
 
-def _table(report: Report, page: Page, scenario: Scenario) -> None:
+def _tests(report: Report, page: Page, scenario: Scenario) -> None:
     columns = [
-        Column("Outage"),
-        Column("Out"),
+        Column("Outage", widest=20.0),
+        Column("Out", widest=18.0),
         Column("Start", style.GENERAL),
         Column("Hours", style.WHOLE),
         Column("Tightest year", style.YEAR),
-        Column("Demand"),
-        Column("Critical demand in that year", style.WHOLE),
-        Column("Other demand shed", style.WHOLE),
         Column("Starts from which it lasts that long", style.PERCENT),
         Column("Shortest it lasts (h)", style.WHOLE),
         Column("From", style.GENERAL),
@@ -74,17 +73,22 @@ def _table(report: Report, page: Page, scenario: Scenario) -> None:
     ]
     rows = []
     for test in scenario.outages:
-        outage, lasting = test.outage, _lasting(test.endurance)
-        out, year = (
-            ", ".join(sorted(outage.carriers) + sorted(outage.technologies)),
-            scenario.case.settings.first_year + test.hours.y,
-        )
-        about: list[Value] = [outage.name, out, _when(outage.first_hour), outage.hours, year]
-        for carrier in (carrier for carrier in scenario.case.carriers if carrier.demand_kw):
-            number = style.number_format(0, carrier.unit)
-            amounts = (Entry(test.total(kind, carrier.name), number) for kind in ("critical demand", "unserved"))
-            rows.append(Row([*about, carrier.name, *amounts, *lasting]))
-            about, lasting = [None] * len(about), []
+        outage, year = test.outage, scenario.case.settings.first_year + test.hours.y
+        out = ", ".join(sorted(outage.carriers) + sorted(outage.technologies))
+        rows.append(Row([outage.name, out, _when(outage.first_hour), outage.hours, year, *_lasting(test.endurance)]))
+    report.table(page, columns, rows)
+
+
+def _demands(report: Report, page: Page, scenario: Scenario) -> None:
+    columns = [Column("Outage", widest=20.0), Column("Demand", widest=18.0)]
+    columns += [
+        Column(each, style.GENERAL) for each in ("Critical demand in its hours", "Other demand, shed in the test")
+    ]
+    rows = []
+    for test, carrier in product(scenario.outages, (each for each in scenario.case.carriers if each.demand_kw)):
+        amounts = (round(test.total(kind, carrier.name)) for kind in ("critical demand", "unserved"))
+        cells = (Entry(report.precision(each), style.number_format(0, carrier.unit)) for each in amounts)
+        rows.append(Row([test.outage.name, carrier.name, *cells]))
     report.table(page, columns, rows)
 
 
@@ -117,7 +121,7 @@ def _endurance(endurance: Endurance) -> Plot:
     outage, (shortest, longest) = endurance.outage, endurance.daily_range
     traces = [
         Trace("The outage", np.full(len(shortest), outage.hours), TRADE_COLOURS["bought"]),
-        Trace("Best start", longest, style.lighter(style.TEAL, 0.4)),
+        Trace("Best start", longest, style.LIGHT_TEAL),
         Trace("Worst start", shortest, style.NAVY),
     ]
     title, unit = f"{outage.name}: how long the site would last", f"hours, up to {outage.horizon_h:,}"

@@ -31,7 +31,7 @@ def write_roadmap(report: Report, best: Scenario) -> None:
             _bar(report, page, lot, years)
         page.gap()
     plots = report.charts.draw(*in_service_plots(report, "", best))
-    page.charts(plots, across=1 if len(lots) + len(best.break_evens) < 14 or len(plots) == 1 else 2, rows=13)
+    page.charts(plots, across=1 if len(lots) + len(best.break_evens) < 24 else 2, rows=12)
     if best.break_evens:
         page.heading("Allowed, and not bought", "Prices are estimates, for each technology alone.")
     for each in best.break_evens:

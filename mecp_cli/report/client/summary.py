@@ -20,6 +20,7 @@ from mecp_cli.words import counted
 
 COLUMNS, WIDTH = 6, 114.0
 MOST_SERIOUS, MOST_REMARKS, MOST_LOTS, MOST_STEPS = 3, 4, 7, 3
+ROOM_FOR_TWO = 29  # rows of text that leave room for one chart above the other
 TILE = Look(fill=style.PALE, align="center", divider=style.WHITE, colour=style.GREY, size=9)
 TILE_FIGURE = replace(TILE, size=17, bold=True, colour=style.NAVY)
 
@@ -61,7 +62,8 @@ def _plan(report: Report, page: Page, best: Scenario) -> None:
     money = yearly_costs_plot(report, "Running costs by year", best, invested=False)
     if report.versus:
         money = saving_plots(report, "", best, report.versus)[0]
-    page.charts(report.charts.draw(money, co2_plot(report)), rows=13)
+    across = 1 if page.row + 2 * len(remarks_on(report, best)) <= ROOM_FOR_TWO else 2
+    page.charts(report.charts.draw(money, co2_plot(report, report.compared)), across, rows=13)
     _remarks(report, page, best)
     page.heading("How far to trust it")
     page.paragraph(headline.trust(report, best))

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-FINEST_SHARE, COARSE_GAP = 0.002, 0.02
+FINEST_SHARE, UNKNOWN_GAP, COARSE_GAP = 0.002, 0.02, 0.05
 
 
 @dataclass(frozen=True)
@@ -17,7 +17,7 @@ class Precision:
     @classmethod
     def of(cls, costs: Iterable[tuple[float, float | None]]) -> "Precision":
         """From present costs with their gaps: the step is the power of ten below the most that one may be off."""
-        known = [(abs(cost), COARSE_GAP if gap is None else max(gap, FINEST_SHARE)) for cost, gap in costs]
+        known = [(abs(cost), UNKNOWN_GAP if gap is None else max(gap, FINEST_SHARE)) for cost, gap in costs]
         off = max((min(gap, 0.1) * cost for cost, gap in known), default=0.0)
         return cls(step_for(max(off, 1.0), 1), 3 if all(gap < COARSE_GAP for _, gap in known) else 2)
 

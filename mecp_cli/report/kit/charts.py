@@ -34,6 +34,9 @@ from mecp_cli.report.kit.shapes import EMU_A_POINT
 from mecp_cli.report.kit.text import decimals_for, printable, shortened
 
 Kind = Literal["stacked", "columns", "lines", "xy"]
+LONG_AXIS, NEARLY_LEVEL = 100, -6000
+"""LibreOffice ignores the step between labels. It lets level ones overlap blanks, but on a short axis breaks them up.
+Turned by a tenth of a degree they are thinned out instead."""
 MOST_SERIES = 250  # Excel draws no more than 255
 
 
@@ -120,8 +123,8 @@ class Charts:
 
 
 def _labels(plot: Plot) -> list[Value]:
-    """Blank between the steps, since not every program can skip labels."""
-    step = plot.step if plot.step and plot.kind != "xy" else 1
+    """A long axis is blank between its steps, since not every program can skip labels."""
+    step = plot.step if plot.step and plot.kind != "xy" and len(plot.x) > LONG_AXIS else 1
     return [" " if point % step else label for point, label in enumerate(plot.x)]
 
 
@@ -149,7 +152,7 @@ def _chart(plot: Plot, references: list[Reference]) -> Any:
     if plot.kind == "xy":
         main.scatterStyle = "lineMarker"
     elif plot.kind != "lines":
-        main.gapWidth = 0 if len(plot.x) > 100 else 60
+        main.gapWidth = 0 if len(plot.x) > LONG_AXIS else 60
         main.grouping, main.overlap = ("stacked", 100) if plot.kind == "stacked" else ("clustered", -5)
     if over["second"].series:
         _style_second_axis(over["second"], plot)
@@ -199,8 +202,9 @@ def _style_axes(chart: Any, plot: Plot) -> None:
         x.scaling.min, x.scaling.max = 0, np.max(np.asarray(plot.x, float))
     else:
         x.tickLblSkip = x.tickMarkSkip = plot.step or -(-len(plot.x) // 10)
-        if (plot.step or 1) > 1:  # level, or LibreOffice drops those that overlap a blank one
-            x.txPr.bodyPr.rot, x.txPr.bodyPr.vert = 0, "horz"
+        x.txPr = _lettering(7 if plot.step is None and len(plot.x) > 26 else 8)
+        if (plot.step or 1) > 1:
+            x.txPr.bodyPr.rot, x.txPr.bodyPr.vert = 0 if len(plot.x) > LONG_AXIS else NEARLY_LEVEL, "horz"
 
 
 def _style_second_axis(chart: Any, plot: Plot) -> None:

@@ -24,6 +24,7 @@ from mecp_cli.report.kit.text import printable, shortened
 
 ROW_HEIGHT, GAP_HEIGHT = 16.0, 8.0
 NARROWEST, SCREEN, MOST_STRETCH = 8.0, 210.0, 1.35
+UPRIGHT_WIDTH, UPRIGHT_ROWS = 128.0, 30
 EMU_A_WIDTH = 66_675
 OVERFILL = 1.12  # Columns print wider than they measure, and a page that is too tall only prints smaller.
 LEAST_FILL, MOST_FILL = 0.75, 1.9  # times their height that pictures take, to fill a page
@@ -41,7 +42,10 @@ class _Text:
 
 
 class Page:
-    """`about` is the sheet's line in the contents. Its columns are stretched to at least `width` in all."""
+    """`about` is the sheet's line in the contents. Its columns are stretched to at least `width` in all.
+
+    A `landscape` sheet whose tables turn out narrow and long is printed upright.
+    """
 
     def __init__(self, book: Book, name: str, about: str, *, width: float = 140.0, landscape: bool = True) -> None:
         self.book, self.about, self.sheet = book, about, book.add_sheet(name)
@@ -148,6 +152,9 @@ class Page:
 
     def finish(self, *, one_page: bool = False, pages_across: int = 1, fill: bool = False) -> None:
         """To `fill` a page its pictures grow or shrink, unless it holds too much for one."""
+        is_narrow = self._widths and not self._charts and sum(self._widths.values()) <= UPRIGHT_WIDTH
+        if self._landscape and is_narrow and self.row > UPRIGHT_ROWS:
+            self._landscape, self._width = False, UPRIGHT_WIDTH
         edges = self._edges()
         heights = self._row_heights(edges)
         if fill and self._pictured:

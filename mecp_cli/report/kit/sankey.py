@@ -62,7 +62,7 @@ def sankey(bands: Sequence[Band], width: float, height: float) -> list[Shape]:
         max(height - sum(stop.headroom for stop in column), 0.1 * height) / sum(stop.amount for stop in column)
         for column in columns
     )
-    scale = min(scale, 0.45 * height / max(stop.amount for column in columns for stop in column))
+    scale = min(scale, 0.7 * height / max(stop.amount for column in columns for stop in column))
     _place(columns, scale, height)
     pitch = width / len(columns)
     ribbons, nodes = list[Shape](), list[Shape]()
@@ -126,7 +126,7 @@ def _untangle(columns: list[list[_Stop]]) -> None:
 
 
 def _place(columns: list[list[_Stop]], scale: float, height: float) -> None:
-    """Start spread out, then move each stop towards where its bands would run level, keeping the order."""
+    """Start spread out, move each stop towards where its bands would run level, in their order, and centre all."""
     for column in columns:
         spare, top = height - sum(stop.headroom + scale * stop.amount for stop in column), 0.0
         for stop in column:
@@ -145,6 +145,10 @@ def _place(columns: list[list[_Stop]], scale: float, height: float) -> None:
         for stop in reversed(column):
             stop.top = min(stop.top, bottom - scale * stop.amount)
             bottom = stop.top - stop.headroom
+    above = min(column[0].top - column[0].headroom for column in columns)
+    below = height - max(column[-1].top + scale * column[-1].amount for column in columns)
+    for stop in (stop for column in columns for stop in column):
+        stop.top += (below - above) / 2
 
 
 def _ends(leg: _Leg, scale: float) -> tuple[float, float]:

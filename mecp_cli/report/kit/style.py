@@ -1,6 +1,5 @@
 """The house style: colours, the looks of cells, and number formats."""
 
-import colorsys
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -11,6 +10,7 @@ from mecp_cli.report.kit.text import printable
 FONT = "Calibri"
 NAVY, TEAL, INK, GREY, RULE, WHITE = "1F3A5F", "1B7F79", "222222", "6B7280", "D9DEE5", "FFFFFF"
 PALE, PALE_TEAL, PALE_RED, PALE_AMBER, RED = "F1F4F8", "E3F2F0", "FBE3E1", "FFF3D6", "A61C1C"
+LIGHT_TEAL = "8FCFC9"
 PALETTE = (
     "E69F00", "0072B2", "009E73", "D55E00", "56B4E9", "CC79A7", "7B52AB", "8C613C",
     "9DBB3C", "B2182B", "17BECF", "F0D442", "3B4CC0", "F4A3A3", "2F5D50", "B8A9E0",
@@ -77,6 +77,5 @@ def palette(names: Iterable[str], colours: tuple[str, ...] = PALETTE) -> dict[st
 
 def lighter(colour: str, share: float) -> str:
     """The colour moved that share of the way to white, or to black where the share is negative."""
-    hue, light, saturation = colorsys.rgb_to_hls(*(part / 255 for part in bytes.fromhex(colour)))
-    light += share * (1.0 - light if share > 0 else light)
-    return bytes(round(255 * part) for part in colorsys.hls_to_rgb(hue, light, saturation)).hex().upper()
+    end = 255 * (share > 0)
+    return bytes(round(part + abs(share) * (end - part)) for part in bytes.fromhex(colour)).hex().upper()

@@ -19,6 +19,7 @@ def write_assumptions(report: Report) -> None:
         "Values in grey italics were left blank in the input and took their default. A column that is empty in every "
         "row is left out.",
         money=BEFORE_TAX,
+        landscape=False,
     )
     write_origin(page, report.results.study, f"mecp {__version__}, report format {FORMAT_VERSION}")
     _as_run(report, page)

@@ -33,7 +33,7 @@ def write_bills(report: Report) -> None:
     )
     if results.on_weeks:
         lead += " Under the paper's method these are the bills of the full-year check, not those of its weeks."
-    page = report.page("Bills", "the first year, month by month", lead, money=BEFORE_TAX, width=116.0, landscape=False)
+    page = report.page("Bills", "the first year, month by month", lead, money=BEFORE_TAX, width=138.0, landscape=False)
     for scenario, carrier, bill in bills:
         _write_bill(report, page, scenario, carrier, bill)
     page.finish()

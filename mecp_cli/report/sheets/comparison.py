@@ -30,16 +30,8 @@ def write_comparison(report: Report) -> None:
     header = page.row
     report.table(page, columns, [*_costs(report), *_full_year(report), *_levelised(report), *_energy(report)])
     page.freeze(header, 0, repeat=False)
-    page.heading("Charts")
-    drawn = [
-        plots.present_cost_plot(report),
-        plots.total_cost_plot(report),
-        *plots.lcoe_plots(report),
-        plots.cumulative_cost_plot(report),
-        plots.co2_plot(report),
-    ]
-    page.charts(report.charts.draw(*drawn), rows=16)
-    page.finish()
+    page.charts(report.charts.draw(plots.total_cost_plot(report), plots.co2_plot(report, report.results.scenarios)))
+    page.finish(fill=True)
 
 
 def _row(

@@ -46,5 +46,5 @@ def write_lcoe(report: Report) -> None:
         cost, co2_t = scenario.solution.present_cost, scenario.energy.total_co2_t
         rows.append(Row([scenario.name, "All demands", None, None, cost, None, None, co2_t], style.TOTAL))
     report.table(page, columns, rows)
-    page.charts(report.charts.draw(*lcoe_plots(report)), rows=14)
-    page.finish()
+    page.charts(report.charts.draw(*lcoe_plots(report)), across=1, rows=15)
+    page.finish(fill=True)

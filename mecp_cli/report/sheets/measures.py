@@ -2,25 +2,21 @@
 
 from collections.abc import Iterator
 
-from mecp_cli.report.context import BEFORE_TAX, Report
+from mecp_cli.report.context import Report
 from mecp_cli.report.kit import style
+from mecp_cli.report.kit.page import Page
 from mecp_cli.report.kit.table import Column, Entry, Row
 from mecp_cli.results.energy import power_unit
 from mecp_cli.results.measures import measures_taken
 from mecp_cli.results.scenario import Scenario
 
 
-def write_measures(report: Report) -> None:
+def write_measures(report: Report, page: Page) -> None:
+    """A part of the sheet Technologies."""
     blocks = [list(_rows(report, scenario)) for scenario in report.results.scenarios]
     if not any(blocks):
         return
-    page = report.page(
-        "Measures",
-        "retrofits and grid upgrades",
-        "A saving lowers the demand in every hour, and counts nowhere as energy made. The yearly figure is a mean "
-        "over the measure's years inside the plan. Investment is after grants.",
-        money=BEFORE_TAX,
-    )
+    page.heading("Measures", "A saving lowers the demand in every hour, and counts nowhere as energy made.")
     columns = [
         Column("Scenario"),
         Column("Measure"),
@@ -32,8 +28,7 @@ def write_measures(report: Report) -> None:
         Column("Import limit added", style.WHOLE),
         report.in_currency("Investment"),
     ]
-    report.long_table(page, columns, blocks, frozen=2)
-    page.finish()
+    report.long_table(page, columns, blocks)
 
 
 def _rows(report: Report, scenario: Scenario) -> Iterator[Row]:

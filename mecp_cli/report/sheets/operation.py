@@ -20,7 +20,7 @@ def write_operation(report: Report) -> None:
     lead = f"A week in January and a week in July. {HOW_TO_READ}"
     if report.results.on_weeks:
         lead += " For the paper's method they are the weeks that stand for most of those seasons."
-    page = report.page("Operation", "hourly charts, winter and summer", lead, width=190.0)
+    page = report.page("Operation", "hourly charts, winter and summer", lead, width=150.0, landscape=False)
     for scenario in report.results.scenarios:
         _scenario(report, page, scenario)
     page.finish()
@@ -33,17 +33,17 @@ def _scenario(report: Report, page: Page, scenario: Scenario) -> None:
         page.heading(name)
     by_carrier = [list(pair) for _, pair in groupby(operation.balances, lambda each: each[1].carrier)]
     pairs_first = (each for pair in sorted(by_carrier, key=len, reverse=True) for each in pair)
-    page.charts(report.charts.draw(*(_balance(report, operation, *each) for each in pairs_first)), rows=17)
+    page.charts(report.charts.draw(*(_balance(report, operation, *each) for each in pairs_first)), rows=14)
     if scenario is not report.verdict.best and (levels := list(store_levels(scenario, shown_year(scenario)))):
         page.heading(f"{name}: stores through the year", "The year's last hour leads into its first.")
-        page.charts(report.charts.draw(*(levels_plot(report, each) for each in levels)), rows=17)
+        page.charts(report.charts.draw(*(levels_plot(report, each) for each in levels)), rows=14)
     if operation.unit_loads:
         page.heading(
             f"{name}: load on single units",
             "In the week in which a technology makes most. Running units of one model and age share equally.",
         )
         plots = (_units(report, scenario, operation, each) for each in operation.unit_loads)
-        page.charts(report.charts.draw(*plots), rows=17)
+        page.charts(report.charts.draw(*plots), rows=14)
 
 
 def _balance(report: Report, operation: Operation, week: int, balance: Balance) -> Plot:

@@ -12,7 +12,8 @@ def write_plan_charts(report: Report) -> None:
         "the other scenarios' purchases and costs",
         "A technology has the same colour in every chart.",
         money=BEFORE_TAX,
-        width=180.0,
+        width=150.0,
+        landscape=False,
     )
     for scenario in others:
         start, whose = page.row, f"{scenario.name}: "
@@ -24,4 +25,4 @@ def write_plan_charts(report: Report) -> None:
         page.heading(scenario.name)
         page.charts(report.charts.draw(*plots), rows=15)
         page.keep_together(start, min(page.row - 1, start + 34))
-    page.finish()
+    page.finish(fill=len(others) == 1)

@@ -57,9 +57,7 @@ def _years(report: Report, scenario: Scenario, ys: Sequence[int], held: Sequence
     page = Page(report.book, f"Schedule {scenario.name}", f"hours of {year_spans(calendar)}")
     time, rows = DATES if solution.on_whole_year else WEEKS, len(ys) * sum(week.hours for week in solution.weeks)
     heading = f"Schedule: {scenario.name}", _lead(scenario, calendar, held)
-    block = write_hours(
-        report, page, heading, time, _formats(shown), numbers, rows, min(solution.weeks[0].hours, HOURS_A_WEEK)
-    )
+    block = write_hours(report, page, heading, time, _formats(shown), numbers, rows, 24)
     columns = tuple(each.column for each in shown)
     return ScheduleSheet(page.sheet.title, block.first_row, len(time) + 1, tuple(ys), columns), block
 
@@ -103,7 +101,7 @@ def _lead(scenario: Scenario, here: Sequence[int], held: Sequence[int]) -> str:
         text += f" Other sheets hold {year_spans(elsewhere)}."
     if missing := scenario.case.settings.years - len(held):
         text += f" The report leaves out {counted(missing, 'other year')}; mecp solve --schedule-years chooses them."
-    return f"{text} {BEFORE_TAX} {BRACKETS} Only the first seven days are set to print."
+    return f"{text} {BEFORE_TAX} {BRACKETS} Only the first day is set to print."
 
 
 def _rows(scenario: Scenario, hours: YearHours, when: Sequence[ArrayLike], shown: Sequence[Shown]) -> Array:

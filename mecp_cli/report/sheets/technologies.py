@@ -8,17 +8,18 @@ from mecp_cli.report.kit import style
 from mecp_cli.report.kit.book import Value
 from mecp_cli.report.kit.table import Column, Entry, Row
 from mecp_cli.report.kit.text import decimals_for
+from mecp_cli.report.sheets.measures import write_measures
 from mecp_cli.results.break_even import BreakEven, Offer
 from mecp_cli.results.scenario import Scenario
 
 
 def write_technologies(report: Report) -> None:
     blocks = [list(_in_use(report, scenario)) for scenario in report.results.scenarios]
-    if not any(blocks):
+    if not any(scenario.energy.technologies for scenario in report.results.scenarios):
         return
     page = report.page(
         "Technologies",
-        "output and full-load hours",
+        "output and full-load hours, and what measures save",
         "Yearly figures are means over the years in service. For a store, output is what it gives back, and cycles "
         "are that over its rated capacity.",
         money=BEFORE_TAX,
@@ -34,7 +35,9 @@ def write_technologies(report: Report) -> None:
         Column("Years in service", style.WHOLE),
         report.in_currency("Investment"),
     ]
-    report.long_table(page, columns, blocks, frozen=2)
+    if any(blocks):
+        report.long_table(page, columns, blocks)
+    write_measures(report, page)
     page.finish()
 
 

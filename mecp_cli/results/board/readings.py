@@ -38,11 +38,11 @@ def _dumped(scenario: Scenario, currency: str) -> Iterator[str]:
             on_main = replace(case, settings=replace(case.settings, cost_allocation="main output"))
             least = levelise(on_main, scenario.solution, scenario.ledger)[carrier.name].lcoe
             text += (
-                f" The {name} that is used is charged for all of it, hence its LCOE of {lcoe:.3g} {unit}. Counted as "
-                f"a free by-product it would be {least:.2g}. Judge the plan by its total cost."
+                f" The {name} that is used is charged for all of it, hence its cost (LCOE) of {lcoe:.3g} {unit}. "
+                f"As a free by-product it would cost {least:.2g}. Judge the plan by its total cost."
             )
         elif lcoe is not None:
-            text += f" Its LCOE of {lcoe:.3g} {unit} is for the part that is used, which bears all the cost."
+            text += f" Its cost (LCOE) of {lcoe:.3g} {unit} is for the part that is used, which bears all the cost."
         yield text
 
 
@@ -51,7 +51,7 @@ def _curtailed(scenario: Scenario) -> Iterator[str]:
         if (each.curtailed_share or 0.0) >= LARGE_SHARE:
             yield (
                 f"{each.curtailed_share:.0%} of what {each.name} could yield is left unused, in hours with more than "
-                "the site can use, store or sell at a gain. Costs and LCOEs allow for that: only the rest earns."
+                "the site can use, store or sell at a gain. All costs allow for that: only the rest earns."
             )
 
 

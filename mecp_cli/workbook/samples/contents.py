@@ -73,7 +73,7 @@ def small() -> Content:
     return Content(
         about=f"A small study, for a first run. All prices are assumed. {_SYNTHETIC}",
         settings={
-            **{"Project": "College energy plan", "Client": "Example College (synthetic series)"},
+            **{"Project": "College (synthetic series)", "Client": "Example College"},
             **{"First year": 2027, "Years": 20, "Discount rate": 0.05},
         },
         rows=college.ROWS,
