@@ -75,7 +75,7 @@ def _able_to_serve(master: Master, cutter: Cutter, y: int, miss: Miss, sizes: Ar
     for kind in master.slots.kinds:
         unit = kind.example
         if isinstance(unit, Device) and not carrier.dump and unit.minimum_load * unit.size > left:
-            oversaved |= unit.minimum_load * unit.size <= demand and earnings[kind.slots].any()
+            oversaved |= unit.minimum_load * unit.size <= demand and bool(earnings[kind.slots].any())
             earnings[kind.slots] = 0.0
     for measure in (kind for kind in master.slots.kinds if oversaved and isinstance(kind.example, Measure)):
         if earnings[measure.slots].any():
