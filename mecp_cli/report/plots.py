@@ -1,6 +1,7 @@
 """The charts that set scenarios side by side."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from mecp_cli.report.kit.charts import Plot, Trace
 from mecp_cli.report.kit.text import shortened
 from mecp_cli.results.scenario import Scenario
 
-LONGEST_LABEL = 28
+LONGEST_LABEL, CAP_COLOUR = 28, "F2B8B5"
 
 
 def money_scale(report: Report, amounts: Sequence[Array | float]) -> tuple[float, str]:
@@ -73,8 +74,13 @@ def lcoe_plots(report: Report) -> list[Plot]:
 
 
 def co2_plot(report: Report, scenarios: Sequence[Scenario]) -> Plot:
+    """With any cap of the last of them."""
     curves = {scenario.name: scenario.energy.co2_t for scenario in scenarios}
-    return _by_year(report, "CO2 by year", "Year", "tonnes", curves)
+    plot, settings = _by_year(report, "CO2 by year", "Year", "tonnes", curves), scenarios[-1].case.settings
+    if len(plot.x) != settings.years:
+        return plot
+    cap = np.where(np.isfinite(settings.co2_cap_t), settings.co2_cap_t, np.nan)
+    return replace(plot, traces=[Trace(f"Cap of {scenarios[-1].name}", cap, CAP_COLOUR), *plot.traces])
 
 
 def cumulative_cost_plot(report: Report) -> Plot:

@@ -58,7 +58,7 @@ def test_the_first_sheet_answers_the_clients_questions_in_rounded_figures(book):
 
 def test_the_clients_pages_come_first_and_print_on_one_page_each(book):
     names = book.sheetnames[: book.sheetnames.index("For the consultant")]
-    assert names[:4] == ["Summary", "Options", "Roadmap", "Costs"] and len(names) == 8
+    assert names[:4] == ["Summary", "Options", "Roadmap", "Costs"] and len(names) == 7
     assert {(book[name].page_setup.fitToWidth, book[name].page_setup.fitToHeight) for name in names} == {(1, 1)}
     sheet = book["For the consultant"]
     assert [cell.value for cell in under(sheet, "Hours checked")] == [3 * 8760] * 2

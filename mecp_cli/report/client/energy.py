@@ -1,6 +1,6 @@
 """One year of the plan in pictures: its flows, its months, its hours by duration, its stores and its hardest weeks."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -10,6 +10,7 @@ from mecp_cli.report.context import BEFORE_TAX, Report
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.amounts import quantity
 from mecp_cli.report.kit.charts import Plot, Trace
+from mecp_cli.report.kit.page import Page
 from mecp_cli.report.kit.sankey import Band, Node, sankey
 from mecp_cli.results.board.flows import CARRIER, DEVICE, FROM, TO, Flows, energy_flows
 from mecp_cli.results.board.year import HOURS_A_BAR, CarrierYear, HardestWeek, carrier_years
@@ -20,28 +21,44 @@ from mecp_cli.words import MONTHS, day_of, in_a_sentence, joined
 
 BARS_A_LABEL = 25
 STORES_NET = "A store shows what it gives less what it takes."
+BY_DURATION = (
+    f"The hours are sorted from the highest demand to the lowest, and each bar is the mean of {HOURS_A_BAR}. "
+    f"{HOW_TO_READ} {STORES_NET}"
+)
 
 
 def write_energy(report: Report, best: Scenario) -> None:
+    """Representative weeks cannot tell the months or a store's year, so their duration curves join the flows."""
     y = shown_year(best)
     year, carriers = best.case.settings.first_year + y, list(carrier_years(best, y))
-    if carriers:
-        _flows_and_months(report, energy_flows(best, y), carriers, year)
+    if not carriers:
+        return
+    page = _flows(report, energy_flows(best, y), year)
+    if best.solution.on_whole_year:
+        _months(report, page, carriers, year)
         _durations_and_stores(report, best, carriers, y)
-        _hardest_weeks(report, carriers, year)
+    else:
+        page.heading("By duration", f"From the sample weeks. {BY_DURATION}")
+        page.charts(report.charts.draw(*_durations(report, carriers)), rows=13)
+    page.finish(fill=True)
+    _hardest_weeks(report, carriers, f"{'week' if best.solution.on_whole_year else 'sample week'} of {year}")
 
 
-def _flows_and_months(report: Report, flows: Flows, carriers: Sequence[CarrierYear], year: int) -> None:
+def _flows(report: Report, flows: Flows, year: int) -> Page:
     lead = (
         f"The energy of {year}, from where it comes to where it goes. A device gives less than it takes by its "
-        "losses, or more by what it draws from its surroundings. A store stands twice: filled, and emptied."
+        "losses, or more by what it draws from its surroundings. What feeds back, as a store does, stands twice."
     )
     if flows.left_out:
-        lead += f" The diagram leaves out {joined(map(in_a_sentence, flows.left_out))}, as it is in kWh."
-    page = report.client_page("Energy flows", "a year's energy, and its months", lead)
+        lead += f" The diagram is in kWh, and so leaves out {joined(map(in_a_sentence, flows.left_out))}."
+    page = report.client_page("Energy flows", "where a year's energy comes from and goes", lead)
     if flows.links:
         page.drawing(f"Energy flows in {year}", partial(sankey, _bands(report, flows)), rows=21)
         page.gap()
+    return page
+
+
+def _months(report: Report, page: Page, carriers: Sequence[CarrierYear], year: int) -> None:
     page.heading("Month by month", f"{HOW_TO_READ} {STORES_NET}")
     months = [name[0] for name in MONTHS] if len(carriers) > 1 else [name[:3] for name in MONTHS]
     plots = (
@@ -49,7 +66,6 @@ def _flows_and_months(report: Report, flows: Flows, carriers: Sequence[CarrierYe
         for each in carriers
     )
     page.charts(report.charts.draw(*plots), rows=13)
-    page.finish(fill=True)
 
 
 def _bands(report: Report, flows: Flows) -> list[Band]:
@@ -80,30 +96,27 @@ def _node(report: Report, key: Key, name: str | None, flows: Flows) -> Node:
     return Node(name, quantity(given or taken, "kWh", 3), colour, name == f"{key.name} demand")
 
 
-def _durations_and_stores(report: Report, best: Scenario, carriers: Sequence[CarrierYear], y: int) -> None:
-    year = best.case.settings.first_year + y
-    levels = report.charts.draw(*(levels_plot(report, each) for each in store_levels(best, y)))
-    lead = (
-        f"The hours of {year} sorted from the highest demand to the lowest, with who supplies them. Each bar is the "
-        f"mean of {HOURS_A_BAR} hours. {HOW_TO_READ} {STORES_NET}"
-    )
-    page = report.client_page("Through the year", "who supplies how many hours, and the stores", lead)
+def _durations(report: Report, carriers: Sequence[CarrierYear]) -> Iterator[Plot]:
     hours = [f"{passed:,}" for passed in range(0, HOURS_A_YEAR, HOURS_A_BAR)]
-    plots = (
-        balance_plot(report, curve, f"{curve.carrier.name} by duration", "Hours", hours, BARS_A_LABEL)
-        for curve in (each.by_duration for each in carriers)
-    )
+    for curve in (each.by_duration for each in carriers):
+        yield balance_plot(report, curve, f"{curve.carrier.name} by duration", "Hours", hours, BARS_A_LABEL)
+
+
+def _durations_and_stores(report: Report, best: Scenario, carriers: Sequence[CarrierYear], y: int) -> None:
+    levels = report.charts.draw(*(levels_plot(report, each) for each in store_levels(best, y)))
+    lead = f"In {best.case.settings.first_year + y}. {BY_DURATION}"
+    page = report.client_page("Through the year", "who supplies how many hours, and the stores", lead)
     across = 1 if len(carriers) + len(levels) <= 3 else 2
-    page.charts(report.charts.draw(*plots), across, rows=13)
+    page.charts(report.charts.draw(*_durations(report, carriers)), across, rows=13)
     if levels:
         page.heading("What the stores hold")
         page.charts(levels, across, rows=12)
     page.finish(fill=True)
 
 
-def _hardest_weeks(report: Report, carriers: Sequence[CarrierYear], year: int) -> None:
+def _hardest_weeks(report: Report, carriers: Sequence[CarrierYear], week: str) -> None:
     lead = (
-        f"For each carrier, the week of {year} in which most is needed beyond what comes without fuel. {HOW_TO_READ} "
+        f"For each carrier, the {week} in which most is needed beyond what comes without fuel. {HOW_TO_READ} "
         "The right axis has the price where it changes by the hour, and else what is in store."
     )
     page = report.client_page("Hardest week", "the plant hour by hour, beside the price", lead, money=BEFORE_TAX)

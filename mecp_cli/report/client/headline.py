@@ -64,7 +64,7 @@ def tiles(report: Report, best: Scenario, steps: list[Step]) -> list[Tile]:
     if steps:
         rest = f"and {report.about(later)} later" if later else "and nothing later"
         outlay = Tile(f"Outlay in {steps[0].year}", report.about(steps[0].investment), rest)
-    income = f"Sales earn {report.about(now.income)}" * (now.income >= 0.5)
+    income = f"Sales earn {report.about(now.income)}" * (now.income > max(0.002 * now.bills, 0.5))
     cost = Tile(f"Cost over {counted(settings.years, 'year')}", _present_cost(report, best), "all told, discounted")
     bill = Tile(f"Energy bill in {year}", report.about(now.bills), income or "before upkeep")
     co2 = Tile(f"CO2 in {year}", report.about(now.co2_t, "t"), _co2_in_the_end(report, best))
@@ -150,7 +150,7 @@ def trust(report: Report, best: Scenario) -> str:
         text += ", and a cheaper one may exist."
     else:
         text += f", and no plan is over {max(math.ceil(1000 * gap - 1e-6), 1) / 10:g}% cheaper."
-    text += " That holds for the prices and demands assumed."
+    text += " That holds for the catalogue, prices and demands assumed."
     if count := sum(each.level == "Warning" and not each.for_client for each in report.verdict.cautions):
         text += f" The consultant's pages have {counted(count, 'warning')}."
     return text

@@ -48,7 +48,7 @@ def carrier_years(scenario: Scenario, y: int) -> Iterator[CarrierYear]:
         if balance.flows and (balance.demand.any() or any(key.kind == "supply" for key in balance.flows)):
             yield CarrierYear(
                 _stores_net(scenario, _mapped(balance, calendar.sums)),
-                _stores_net(scenario, _by_duration(balance, hours)),
+                _stores_net(scenario, _by_duration(scenario, balance, hours)),
                 _hardest_week(scenario, balance, hours),
             )
 
@@ -68,15 +68,16 @@ def _stores_net(scenario: Scenario, balance: Balance) -> Balance:
     return replace(balance, flows=flows, level=None)
 
 
-def _load(balance: Balance) -> Array:
-    """The demand, or for a carrier without one all that is taken of it."""
+def _load(scenario: Scenario, balance: Balance) -> Array:
+    """The demand, or for a carrier without one what devices take of it."""
     if balance.demand.any():
         return balance.demand
-    return -sum((flow for key, flow in balance.flows.items() if key.kind == "use"), np.zeros(len(balance.demand)))
+    uses = {Key("use", device.technology) for device in scenario.case.devices}
+    return -sum((flow for key, flow in balance.flows.items() if key in uses), np.zeros(len(balance.demand)))
 
 
-def _by_duration(balance: Balance, hours: YearHours) -> Balance:
-    order = np.argsort(-_load(balance), kind="stable")
+def _by_duration(scenario: Scenario, balance: Balance, hours: YearHours) -> Balance:
+    order = np.argsort(-_load(scenario, balance), kind="stable")
     passed, edges = np.r_[0.0, np.cumsum(hours.weight[order])], np.arange(0, HOURS_A_YEAR + 1, HOURS_A_BAR)
 
     def means(kw: Array) -> Array:
@@ -89,7 +90,7 @@ def _hardest_week(scenario: Scenario, balance: Balance, hours: YearHours) -> Har
     """The seven days in which most of the demand is left after the yield of sources such as PV."""
     case, carrier = scenario.case, balance.carrier
     free = {Key("supply", device.technology) for device in case.devices if device.input is None}
-    left = _load(balance) - sum(flow for key, flow in balance.flows.items() if key in free)
+    left = _load(scenario, balance) - sum(flow for key, flow in balance.flows.items() if key in free)
     length = min(HOURS_A_WEEK, *(week.hours for week in hours.weeks))
     room = np.array([week.hours for week in hours.weeks])[hours.week] - hours.hour
     starts, so_far = np.flatnonzero((hours.hour % 24 == 0) & (room >= length)), np.r_[0.0, np.cumsum(left)]
