@@ -54,7 +54,8 @@ def _plan(report: Report, page: Page, best: Scenario) -> None:
     steps = steps_of(best.case, best.solution.plan)
     page.add_height(6.0)
     page.paragraph(headline.answer(report, best, steps), style.KEY_MESSAGE)
-    page.paragraph(headline.standing(report, best), style.LEAD)
+    option = " The page Options has a simpler plan too." * bool(best.solution.simpler)
+    page.paragraph(headline.standing(report, best) + option, style.LEAD)
     page.gap(4.0)
     _tiles(page, headline.tiles(report, best, steps))
     if steps:
@@ -68,7 +69,7 @@ def _plan(report: Report, page: Page, best: Scenario) -> None:
     page.heading("How far to trust it")
     page.paragraph(headline.trust(report, best))
     rate = f"{100 * best.case.settings.discount_rate:.4g}%"
-    basis = f"Figures are rounded. {report.basis} Sums over the plan are discounted at {rate} a year."
+    basis = f"Figures are rounded. {report.basis} The discount rate is {rate} a year."
     page.paragraph(basis + " Outlays and bills are before tax." * report.is_taxed, style.SMALL)
 
 

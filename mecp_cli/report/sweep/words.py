@@ -1,6 +1,7 @@
 """A sweep's findings in plain sentences, for the summary and the terminal."""
 
 from mecp_cli.report.kit.text import money_words
+from mecp_cli.results.energy import MEASURES
 from mecp_cli.sweep.findings import Run, ScenarioSweep, Sweep
 from mecp_cli.sweep.frontier import Frontier
 from mecp_cli.sweep.variations import described
@@ -52,7 +53,11 @@ def _keeping(scenario: ScenarioSweep, currency: str) -> str:
 
 def _early(scenario: ScenarioSweep) -> str:
     purchases, year = scenario.early_purchases, scenario.last_early_year
-    common = [f"{each.least:,.10g} {each.unit} of {each.technology}" for each in purchases if each.is_common]
+    common = [
+        each.technology if each.unit == MEASURES else f"{each.least:,.10g} {each.unit} of {each.technology}"
+        for each in purchases
+        if each.is_common
+    ]
     if common:
         return f"Every plan buys by {year} at least: {', '.join(common)}."
     return f"No technology is bought by {year} in {'every' if purchases else 'any'} plan."
