@@ -23,6 +23,6 @@ def write_plan_charts(report: Report) -> None:
             *in_service_plots(report, whose, scenario),
         ]
         page.heading(scenario.name)
-        page.charts(report.charts.draw(*plots), rows=15)
-        page.keep_together(start, min(page.row - 1, start + 34))
+        page.charts(report.charts.draw(*plots), rows=14)
+        page.keep_together(start, min(page.row - 1, start + 32))
     page.finish(fill=len(others) == 1)
