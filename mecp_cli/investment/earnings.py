@@ -38,8 +38,10 @@ def device_earnings(
         fuel, *others = [rate * values[index[name]].used for name, rate in mode.takes] or [np.zeros(1)]
         available = mode.available_kw * (mode.available_kw >= least)
         if start:
-            a_kwh = margin - sum(others) - np.outer(1.0 / health, fuel.clip(0.0)) + (-fuel).clip(0.0) / health.min()
-            by_age = np.where(available > 0, np.maximum(a_kwh * available, a_kwh * least), -start)
+            by_age = np.outer(-1.0 / health, fuel.clip(0.0))
+            by_age += margin - sum(others) + (-fuel).clip(0.0) / health.min()
+            by_age *= np.where(by_age > 0, available, least)
+            by_age[:, available == 0] = -start
         else:
             by_age = np.outer(-1.0 / health, fuel * available)
             by_age += (margin - sum(others)) * available
@@ -50,8 +52,11 @@ def device_earnings(
 def _best_runs(margins: Array, start: float) -> Array:
     """max Σ on × margin − start × starts round the cycle, for [age, hour].
 
-    Spans of hours are joined in pairs, each with its best sum for a unit that is off or on before it and at its end.
+    A unit never switches between two hours that both gain or both lose, so these are summed first. Spans of hours are
+    then joined in pairs, each with its best sum for a unit that is off or on before it and at its end.
     """
+    turns = np.flatnonzero(np.diff(margins > 0, axis=1).any(axis=0)) + 1
+    margins = np.add.reduceat(margins, np.r_[0, turns], axis=1)
     idle = np.zeros_like(margins)
     spans = np.array([[idle, margins - start], [idle, margins]])
     while (count := spans.shape[-1]) > 1:

@@ -26,17 +26,22 @@ class Basis:
     cycling: bool = False
 
     @property
-    def one_way(self) -> set[Hashable]:
-        """The banks whose rows against opposite flows were of use."""
-        named = ((key, statuses) for key, statuses in self.rows.items() if isinstance(key, tuple))
-        return {key[1] for key, statuses in named if key[0] in ("power", "charging") and (statuses != BASIC).any()}
+    def tightened(self) -> set[Hashable]:
+        """The banks whose rows against opposite flows were of use, and the variants whose starts were counted."""
+        named = [(key, statuses) for key, statuses in self.rows.items() if isinstance(key, tuple)]
+        one_way = {key[1] for key, statuses in named if key[0] in ("power", "charging") and (statuses != BASIC).any()}
+        return one_way | {key[1] for key, _ in named if key[0] == "started"}
 
     def repeated(self, hours: Index) -> "Basis":
-        """From a sample of days, for a longer timeline, each of whose hours is like one of these."""
+        """From a sample of days, for a longer timeline, each of whose hours is like one of these.
+
+        Days that do not follow one another exaggerate the starts, so their rows are left behind.
+        """
         columns, rows = (
             {key: each if len(each) == _MONTHS else each[hours] for key, each in blocks.items()}
             for blocks in (self.columns, self.rows)
         )
+        rows = {key: each for key, each in rows.items() if not (isinstance(key, tuple) and key[0] == "started")}
         return replace(self, columns=columns, rows=rows, cycling=False)
 
     def statuses(self, model: Operation) -> tuple[Statuses, Statuses]:

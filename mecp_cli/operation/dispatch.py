@@ -87,7 +87,7 @@ def dispatch(relaxation: Relaxation, plant: Plant, tolerance: float, polish: Pol
         basis = relaxation.basis()
         x = rounded_by_months(relaxation, tolerance)
         if x is None or polish:
-            relaxation = as_one_year(relaxation, basis, tolerance / 5, "schedule")
+            relaxation = as_one_year(relaxation, basis, tolerance / 5, "polish" if polish else "schedule")
             if not relaxation.serves:
                 return relaxed_dispatch(relaxation, plant)
     bound = relaxation.bound
@@ -109,7 +109,7 @@ def _dispatch(relaxation: Relaxation, plant: Plant, x: Array, bound: float) -> D
         for columns in (bus.unserved, bus.surplus)
         if len(columns) and x[columns].max() > SLACK_NOISE
     )
-    over = {cap: relaxation.over_cap(x) for cap in timeline.caps[:1] if relaxation.over_cap(x) > CAP_NOISE}
+    over = {model.priced_cap: relaxation.over_cap(x)} if model.priced_cap and relaxation.over_cap(x) > CAP_NOISE else {}
     over |= {cap: float(x[slack[0]]) for cap, slack in model.over_caps.items() if x[slack[0]] > SLACK_NOISE}
     excess = {cap.carrier: amount / cap.scale for cap, amount in over.items()}
     cost = totals.cost - float(totals.fixed_charges.sum())

@@ -104,7 +104,7 @@ def read_duals(model: Operation, row_duals: Array, cap_value: float, *, ray: boo
         return values / weights
 
     caps = {cap: cap.scale * max(row_duals[model.rows["cap", (cap.carrier,)].index[0]], 0.0) for cap in model.over_caps}
-    caps |= {cap: cap.scale * cap_value for cap in timeline.caps[:1]}
+    caps |= {cap: cap.scale * cap_value for cap in timeline.caps if cap == model.priced_cap}
     balance, cover, own_use = (
         np.array([hourly(rows, c.name) for c in carriers]) for rows in ("balance", "cover", "own use")
     )

@@ -19,6 +19,7 @@ from mecp_cli.operation.timeline import Cap, Timeline
 from mecp_cli.solvers.program import Index
 
 _THRIFT = 2e-6  # of the dearest price: too small to matter, and large enough for the solver to see
+_SEASONAL_H = 48  # of the site's peak
 CAP_WEIGHT = 0.1
 """Of the penalty on a kWh unserved, for a unit over a cap."""
 
@@ -35,29 +36,44 @@ def shortfall_penalty(timeline: Timeline) -> float:
     return float(200.0 * timeline.dearest_kwh + 4.0 * max(peaks + steps + unserved + starts))
 
 
+def is_seasonal(timeline: Timeline, fleet: Fleet) -> bool:
+    """Whether a store is large enough to carry energy from month to month."""
+    peak = max(timeline.values(carrier.demand_kw).max() for carrier in timeline.case.carriers)
+    return any(bank.capacity_kwh > _SEASONAL_H * peak for bank in fleet.banks)
+
+
+def _priced_cap(timeline: Timeline, fleet: Fleet) -> Cap | None:
+    """The first. But beside a seasonal store a limited fuel is burnt in all hours or none, by the least change of its
+    price, and a row for it makes pivots no dearer."""
+    cap = next(iter(timeline.caps), None)
+    return None if cap and cap.carrier and is_seasonal(timeline, fleet) else cap
+
+
 class Operation:
     """The program's cost is the year's, less `constant`.
 
     Unmet demand and surplus with no outlet are slacks, so there is always a solution. `slack_cost`
     weighs them; callers add it to the cost at a penalty. So with `thrift`, which keeps units from running for nothing.
-    Only the banks in `one_way` get the rows against charging and discharging at once, which few need.
-    The year's first cap is left to the caller, and reads `capped` · x <= `room`. Any others are rows, with slacks.
+    Rows that make the LP much slower are only for what `tightened` names: for banks, by key, those against charging
+    and discharging at once; and for variants, by name, those of their starts.
+    The `priced_cap` is left to the caller, and reads `capped` · x <= `room`. Any others are rows, with slacks.
     Where months stand alone, the program prices the rows that would join them; `bill` is its cost without those prices.
     """
 
-    def __init__(self, timeline: Timeline, fleet: Fleet, one_way: Collection[Hashable] = (), *, whole: bool) -> None:
+    def __init__(self, timeline: Timeline, fleet: Fleet, tightened: Collection[Hashable] = (), *, whole: bool) -> None:
         self.timeline, self.fleet, self.case = timeline, fleet, timeline.case
         layout = self._layout = Layout(timeline)
         self.columns, self.rows, self._weights, self._whole = layout.columns, layout.rows, layout.weights, whole
         self._counted: dict[Cap, list[tuple[Index, Array | float]]] = {cap: [] for cap in timeline.caps}
         self._room = {cap: cap.scale * cap.most for cap in timeline.caps}
+        self.priced_cap = _priced_cap(timeline, fleet)
         self._slacks: list[tuple[Index, Array | float]] = []
         self.constant = timeline.tariff_constant
 
         self.buses = {c.name: Bus(c, self._demand(c)) for c in self.case.carriers if self._needs_bus(c)}
         self.devices = [self._device(units, key) for units, key in zip(fleet.devices, fleet.keys, strict=True)]
         self.banks = [self._bank(bank) for bank in fleet.banks]
-        self.starts = add_starts(layout, self.devices)
+        self.starts = add_starts(layout, [each for each in self.devices if each.units.device.name in tightened])
         self.charges: dict[str, Charges] = {}
         for carrier in self.case.carriers:
             if bus := self.buses.get(carrier.name):
@@ -70,9 +86,9 @@ class Operation:
                     self.charges[carrier.name] = Charges(layout, bus)
             else:
                 self._bought_demand(carrier)
-        self.over_caps = {cap: self._cap(cap) for cap in timeline.caps[1:]}
+        self.over_caps = {cap: self._cap(cap) for cap in timeline.caps if cap != self.priced_cap}
         for bank in self.banks:
-            if bank.key in one_way:
+            if bank.key in tightened:
                 one_direction(layout, self.buses[bank.bank.store.carrier], bank)
         self.program = layout.builder.build()
         self._weigh()
@@ -84,7 +100,7 @@ class Operation:
         self.slack_cost, self.thrift, self.capped = np.zeros((3, len(self.bill)))
         for charges in self.charges.values() if timeline.year else ():
             charges.break_links(self.program.cost)
-        for cap in timeline.caps[:1]:
+        if cap := self.priced_cap:
             self.room = self._room[cap]
             for columns, rate in self._counted[cap]:
                 self.capped[columns] = self._weights * rate

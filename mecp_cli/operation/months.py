@@ -12,21 +12,19 @@ import numpy as np
 from mecp_cli.case.inputs import HOURS_A_YEAR, Array
 from mecp_cli.operation.basis import Basis
 from mecp_cli.operation.fleet import Fleet
+from mecp_cli.operation.model import is_seasonal
 from mecp_cli.operation.relaxation import SETTLING, Purpose, Relaxation
 from mecp_cli.operation.timeline import Timeline
 from mecp_cli.solvers.clock import Clock
 
 _LENIENCY = 4.0  # the jumps are a worst case
-_SEASONAL_H = 48  # of the site's peak: a larger store carries energy from month to month
 
 
 def relax(
     timeline: Timeline, fleet: Fleet, start: Basis | None, clock: Clock, tolerance: float, purpose: Purpose
 ) -> Relaxation:
     """In months where they come within `tolerance` of the year. The arguments are those of `Relaxation`."""
-    peak = max(timeline.values(carrier.demand_kw).max() for carrier in timeline.case.carriers)
-    seasonal = any(bank.capacity_kwh > _SEASONAL_H * peak for bank in fleet.banks)
-    if timeline.periods[0].hours < HOURS_A_YEAR or seasonal or len(timeline.caps) > 1:
+    if timeline.periods[0].hours < HOURS_A_YEAR or is_seasonal(timeline, fleet) or len(timeline.caps) > 1:
         return Relaxation(timeline, fleet, start, clock, tolerance, purpose)
     months = Relaxation(timeline.by_month(start.shares if start else {}), fleet, start, clock, tolerance, purpose)
     jumps = _jumps(months)

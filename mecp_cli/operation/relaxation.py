@@ -1,7 +1,7 @@
 """Solving the dispatch LP, from the basis of a similar year or plant."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -12,9 +12,10 @@ from mecp_cli.case.inputs import Array
 from mecp_cli.operation.basis import Basis, gather
 from mecp_cli.operation.commitment.decisions import implied_upper
 from mecp_cli.operation.duals import ratchet_shares
-from mecp_cli.operation.fleet import Fleet
+from mecp_cli.operation.fleet import Fleet, behaviour
 from mecp_cli.operation.layout import BankColumns, Block
 from mecp_cli.operation.model import CAP_WEIGHT, Operation, shortfall_penalty
+from mecp_cli.operation.starts import cost_of_starts, start_cost
 from mecp_cli.operation.timeline import Timeline
 from mecp_cli.solvers.clock import Clock
 from mecp_cli.solvers.lp import AT_LOWER, BASIC, Statuses, Vertex
@@ -26,11 +27,12 @@ SLACK_NOISE = 1e-5
 CAP_NOISE = 1e-3
 _PENALTY_STEPS = 4
 _FIRST_STEP = 0.15
+_UNSEEN_STARTS = 6.0  # times the tolerance: what starts may cost before they get their rows, which slow the LP fivefold
 
-Purpose = Literal["rough", "cuts", "check", "schedule"]
+Purpose = Literal["rough", "cuts", "check", "schedule", "polish"]
 """For the first two a cap's shadow price is only approached. The others settle whether the fleet serves the year."""
-_CAP_PRICES: dict[Purpose, int] = {"rough": 1, "cuts": 2, "check": 24, "schedule": 24}
-SETTLING = ("check", "schedule")
+_CAP_PRICES: dict[Purpose, int] = {"rough": 1, "cuts": 2, "check": 24, "schedule": 24, "polish": 24}
+SETTLING = ("check", "schedule", "polish")
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,17 +61,18 @@ class Relaxation:
         self, timeline: Timeline, fleet: Fleet, start: Basis | None, clock: Clock, tolerance: float, purpose: Purpose
     ) -> None:
         self.clock, self.penalty = clock, shortfall_penalty(timeline)
-        self.cap_value = start.cap_value if start and timeline.caps else 0.0
         self.cycling, self.earlier_pivots = bool(start and start.cycling), 0
-        one_way = start.one_way if start else set()
+        tightened = _tightened_at_first(timeline, fleet, start, tolerance, purpose)
         while True:
-            self.model = Operation(timeline, fleet, one_way, whole=purpose == "schedule")
+            self.model = Operation(timeline, fleet, tightened, whole=purpose in ("schedule", "polish"))
+            self.cap_value = start.cap_value if start and self.model.priced_cap else 0.0
             self._load(start)
             self.vertex = self.lp.optimum(clock)
-            needed = {bank.key for bank in self.model.banks if bank.key not in one_way and self._flows_both_ways(bank)}
+            needed = {b.key for b in self.model.banks if b.key not in tightened and self._flows_both_ways(b)}
+            needed |= self._starting_too_often(tightened, np.inf if purpose == "rough" else tolerance)
             if not needed:
                 break
-            start, one_way, self.earlier_pivots = self.basis(), one_way | needed, self.pivots
+            start, tightened, self.earlier_pivots = self.basis(), tightened | needed, self.pivots
         for _ in range(_PENALTY_STEPS):
             self.tried = self._meet_cap(tolerance, _CAP_PRICES[purpose])
             short, over = self.shortfall(self.vertex.x) > 0, min(each.over_cap for each in self.tried) > CAP_NOISE
@@ -205,6 +208,26 @@ class Relaxation:
         excess = np.maximum(charge + discharge - bank.power_kw, charge - others).clip(0.0)
         timeline = self.model.timeline
         return bool(timeline.dearest_kwh * excess @ timeline.weights > 1e-5 * abs(self.vertex.cost) + 1e-9)
+
+    def _starting_too_often(self, tightened: set[Hashable], tolerance: float) -> set[str]:
+        """The variants that need the rows of their starts. Cuts and schedules count the others' starts all the same."""
+        unseen = [each for each in self.model.devices if each.units.device.name not in tightened]
+        costs = cost_of_starts(unseen, self.model.timeline, self.vertex.x)
+        names = sorted(costs, key=costs.__getitem__)
+        totals = np.cumsum([costs[name] for name in names])
+        return {name for name, total in zip(names, totals, strict=True) if total > _UNSEEN_STARTS * tolerance}
+
+
+def _tightened_at_first(
+    timeline: Timeline, fleet: Fleet, start: Basis | None, tolerance: float, purpose: Purpose
+) -> set[Hashable]:
+    """As in the `start`, less the variants of which there is only a trace. A polish weighs all starts."""
+    tightened = start.tightened if start else set()
+    if purpose == "polish":
+        return tightened | {units.device.name for units in fleet.devices}
+    most = timeline.weights.sum() / 2
+    present = {u.device.name for u in fleet.devices if most * u.count * start_cost(u.device, timeline) > tolerance}
+    return tightened & (present | {behaviour(bank.store) for bank in fleet.banks})
 
 
 def _parts(model: Operation) -> tuple[Index, Index]:

@@ -37,9 +37,24 @@ def start_cost(device: Device, timeline: Timeline) -> float:
 
 
 def add_starts(layout: Layout, devices: Sequence[DeviceColumns]) -> list[StartColumns]:
-    timeline = layout.timeline
+    return [_starts(layout, device, blocks) for device, blocks in _by_variant(devices, layout.timeline).items()]
+
+
+def cost_of_starts(devices: Sequence[DeviceColumns], timeline: Timeline, x: Array) -> dict[str, float]:
+    """By variant, what the fewest starts would cost that the outputs in `x` allow, in fractional units."""
+    costs = {}
+    for device, blocks in _by_variant(devices, timeline).items():
+        outputs = [(mode, x[output]) for each in blocks for mode, output in zip(each.modes, each.output, strict=True)]
+        least = np.sum([kw / np.maximum(mode.available_kw, 1e-12) for mode, kw in outputs], axis=0)
+        most = np.sum([kw / (device.minimum_load * mode.rated_kw) for mode, kw in outputs], axis=0)
+        on = steadiest(least, np.minimum(most, sum(each.units.count for each in blocks)))
+        costs[device.name] = start_cost(device, timeline) * float(timeline.weights @ (on - np.roll(on, 1)).clip(0.0))
+    return costs
+
+
+def _by_variant(devices: Sequence[DeviceColumns], timeline: Timeline) -> dict[Device, list[DeviceColumns]]:
     variants = dict.fromkeys(each.units.device for each in devices if start_cost(each.units.device, timeline))
-    return [_starts(layout, device, [each for each in devices if each.units.device is device]) for device in variants]
+    return {device: [each for each in devices if each.units.device is device] for device in variants}
 
 
 def _starts(layout: Layout, device: Device, blocks: list[DeviceColumns]) -> StartColumns:

@@ -80,7 +80,8 @@ class Scheduler:
                 outages[name] = passed
             self._known[keys[y]] = found.with_outages(outages).or_better(self._known.get(keys[y]))
 
-        self._years.solve({y: pool(plants[y]).fleet for y in due.values()}, schedule, tolerance, "schedule")
+        fleets = {y: pool(plants[y]).fleet for y in due.values()}
+        self._years.solve(fleets, schedule, tolerance, "polish" if again else "schedule")
         years = [self._known[key] for key in keys]
         older = [item for item in self._known.items() if item[0] not in keys][-_REMEMBERED_PLANS * len(keys) :]
         self._known = dict([*older, *zip(keys, years, strict=True)])
