@@ -9,6 +9,7 @@ import numpy as np
 from mecp_cli.case.inputs import Array
 from mecp_cli.operation.model import Operation
 from mecp_cli.operation.tariff import Shares
+from mecp_cli.operation.timeline import Timeline
 from mecp_cli.solvers.program import Index, Mask
 from mecp_cli.weeks.week import MONTH_OF_HOUR
 
@@ -93,9 +94,10 @@ def ratchet_shares(model: Operation, row_duals: Array) -> Shares:
     return {key: each for charges in model.charges.values() for key, each in charges.shares(row_duals).items()}
 
 
-def read_duals(model: Operation, row_duals: Array, cap_value: float, *, ray: bool) -> Duals:
-    """`cap_value` is the price of the cap that has no row."""
+def read_duals(model: Operation, row_duals: Array, cap_value: float, *, ray: bool, prices: Timeline | None = None) -> Duals:
+    """`cap_value` is the price of the cap that has no row. `prices` are those of the duals, if not the model's."""
     timeline, carriers, weights = model.timeline, model.case.carriers, model.timeline.weights
+    prices = prices or timeline
 
     def hourly(*key: Hashable) -> Array:
         values = np.zeros(timeline.hours)
@@ -110,11 +112,11 @@ def read_duals(model: Operation, row_duals: Array, cap_value: float, *, ray: boo
     )
     for k, carrier in enumerate(carriers):
         if carrier.name not in model.buses:
-            balance[k] = timeline.buying_cost(carrier) * (not ray)
-            balance[k] += sum(value * timeline.counted(cap, carrier) for cap, value in caps.items())
+            balance[k] = prices.buying_cost(carrier) * (not ray)
+            balance[k] += sum(value * prices.counted(cap, carrier) for cap, value in caps.items())
         if carrier.price is not None and not (carrier.name in model.buses and model.buses[carrier.name].supplies):
             # The model has no outlet. A kWh made would earn the outlet's price, while one used does not pay it.
-            outlet = timeline.outlet_price(carrier)
+            outlet = prices.outlet_price(carrier)
             own_use[k] = (np.where(ray & (outlet > -np.inf), 0.0, outlet) - balance[k]).clip(0.0)
             balance[k] += own_use[k]
     level = {bank.key: hourly("level", bank.key) for bank in model.banks}

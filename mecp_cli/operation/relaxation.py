@@ -27,11 +27,12 @@ SLACK_NOISE = 1e-5
 CAP_NOISE = 1e-3
 _PENALTY_STEPS = 4
 _FIRST_STEP = 0.15
+_STRIDE = 3.0  # emissions answer weakly to their price: times the share by which a cap is missed
 _UNSEEN_STARTS = 6.0  # times the tolerance: what starts may cost before they get their rows, which slow the LP fivefold
 
 Purpose = Literal["rough", "cuts", "check", "schedule", "polish"]
 """For the first two a cap's shadow price is only approached. The others settle whether the fleet serves the year."""
-_CAP_PRICES: dict[Purpose, int] = {"rough": 1, "cuts": 2, "check": 24, "schedule": 24, "polish": 24}
+_CAP_PRICES: dict[Purpose, int] = {"rough": 3, "cuts": 3, "check": 24, "schedule": 24, "polish": 24}
 SETTLING = ("check", "schedule", "polish")
 
 
@@ -160,7 +161,8 @@ class Relaxation:
         tried = [self._priced()]
         for _ in range(most):
             over, under = _bracket(tried)
-            step = _FIRST_STEP * 3.0 ** (len(tried) - 1)
+            missed = abs(tried[-1].over_cap) / max(abs(self.model.room) + max(tried[-1].over_cap, 0.0), 1e-9)
+            step = max(_FIRST_STEP * 3.0 ** (len(tried) - 1), _STRIDE * min(missed, 1.0))
             if over and under:
                 value = (under.cost - over.cost) / (over.over_cap - under.over_cap)
                 known = max(each.bound(each.cap_value) for each in (over, under))

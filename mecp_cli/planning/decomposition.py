@@ -85,7 +85,7 @@ class Decomposition:
         master, years = self.master, list(plans)
         before, tolerance = [master.year_costs(x)[y] for y, x in plans.items()], self._tolerance
         probe = self.subproblems.solve(
-            {y: master.sizes(x, y) for y, x in plans.items()}, len(master.years), tolerance, purpose
+            {y: master.sizes(x, y) for y, x in plans.items()}, tolerance, purpose
         )
         master.add(probe.cuts)
         self._probed[years] = self._probed.max() + 1
@@ -131,7 +131,7 @@ class Decomposition:
         return self.master.by_year(np.concatenate([self._free.binding, self._held.binding, *near]))
 
     def _observe(self, relaxation: Relaxation) -> None:
-        self._seen.setdefault(relaxation.model.timeline.y, []).extend(self.subproblems.cuts(relaxation, 0))
+        self._seen.setdefault(relaxation.model.timeline.y, []).extend(self.subproblems.cuts(relaxation))
 
     @property
     def _tolerance(self) -> float:

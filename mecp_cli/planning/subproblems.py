@@ -1,6 +1,6 @@
 """The Benders subproblems: a plant run through a year in the dispatch LP, and the cuts that this gives."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,10 +11,13 @@ from mecp_cli.investment.slots import Slots
 from mecp_cli.investment.splicing import Splicer
 from mecp_cli.operation.duals import Duals, read_duals
 from mecp_cli.operation.relaxation import SLACK_NOISE, Purpose, Relaxation
+from mecp_cli.operation.repricing import prices_key, repriced
 from mecp_cli.planning.years import Years
 from mecp_cli.solvers.program import Mask
 
 _LULLS_H = (1, 4, 16, 64, 256)
+_REACH = 8  # years; further off, a cut at other prices is not worth its making
+_MILD_PENALTY = 3.0  # times the dearest price
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +32,7 @@ class Subproblems:
     def __init__(self, years: Years, slots: Slots) -> None:
         self.years, self._slots, self.cutter = years, slots, Cutter(years.timelines, slots)
         self.outages = {o.name: Cutter(each, slots) for o, each in zip(years.case.outages, years.outages, strict=True)}
+        self._prices = [prices_key(timeline) for timeline in years.timelines]
         self._all, self.splicer = range(len(years.timelines)), Splicer(self.cutter, slots)
 
     def first_cuts(self) -> Iterator[Cut]:
@@ -45,24 +49,24 @@ class Subproblems:
                     balance[k, first : first + hours] = 1.0
                     yield from self.cutter.cuts(Duals.of_balances(balance, ray=True), self._all)
 
-    def solve(self, plants: Mapping[int, Array], reach: int, tolerance: float, purpose: Purpose) -> Probe:
+    def solve(self, plants: Mapping[int, Array], tolerance: float, purpose: Purpose) -> Probe:
         """`plants` are by year and slot. `tolerance` is the money by which a cut may fall short under a cap."""
         keys = {y: (self.years.timelines[y].key, sizes.tobytes()) for y, sizes in plants.items()}
         first = {key: y for y, key in reversed(keys.items())}
         fleets = {y: self._slots.fleet(plants[y], rough=purpose == "rough") for y in first.values()}
-        found = self.years.solve(fleets, lambda lp: (self.cuts(lp, reach), lp.serves), tolerance, purpose)
+        found = self.years.solve(fleets, lambda lp: (self.cuts(lp, plants[lp.model.timeline.y]), lp.serves), tolerance, purpose)
         cuts = [cut for y in sorted(found) for cut in found[y][0]]
         failing = {y for y in found if not found[y][1]}
         for outage, timelines in zip(self.years.case.outages, self.years.outages, strict=True):
             for y in sorted(found):
                 fleet = self._slots.fleet(plants[y], outage.technologies)
                 relaxation = Relaxation(timelines[y], fleet, None, self.years.run.clock, np.inf, "check")
-                cuts += self.cuts(relaxation, reach)
+                cuts += self.cuts(relaxation)
                 failing |= set() if relaxation.serves else {y}
         return Probe(cuts, [y for y, key in keys.items() if first[key] in failing])
 
-    def cuts(self, relaxation: Relaxation, reach: int) -> list[Cut]:
-        """Feasibility cuts for all years and, unless it is that of an outage, cost cuts for those within `reach`."""
+    def cuts(self, relaxation: Relaxation, sizes: Array | None = None) -> list[Cut]:
+        """Feasibility cuts for all years, and cost cuts for its own. With the plant's `sizes`, those for all too."""
         model, y, outage, cuts = relaxation.model, relaxation.model.timeline.y, relaxation.model.timeline.outage, []
         for row_duals, cap_value in relaxation.rays:
             ray = read_duals(model, row_duals, cap_value, ray=True)
@@ -70,15 +74,33 @@ class Subproblems:
                 cuts += (self.outages[outage.name] if outage else self.cutter).cuts(part, self._all)
         if outage:
             return cuts
-        near = sorted({year for year in self._all if abs(year - y) <= reach} | {*self.years.twins(y)})
+        repriced = {} if sizes is None else self._repriced_cuts(relaxation, sizes)
+        near = [year for year in self._all if abs(year - y) <= _REACH or self._prices[year] == self._prices[y]]
+        near = self.years.twins(y) if sizes is None else [year for year in near if year not in repriced]
         for priced in {id(each): each for each in (relaxation.best, relaxation.tried[0])}.values():
             duals = priced.vertex.duals
             if (shortfall := next((ray for ray, cap_value in relaxation.rays if not cap_value), None)) is not None:
                 # At the penalty the cut would say little but what the ray says, and with huge coefficients.
-                duals = duals - (relaxation.penalty - 3 * model.timeline.dearest_kwh) * shortfall
+                duals = duals - (relaxation.penalty - _MILD_PENALTY * model.timeline.dearest_kwh) * shortfall
             values = read_duals(model, duals, priced.cap_value, ray=False)
             cuts += self.cutter.cuts(values, near)
             self.splicer.remember(y, values)
+        return [*cuts, *repriced.values()]
+
+    def _repriced_cuts(self, relaxation: Relaxation, sizes: Array) -> dict[int, Cut]:
+        """By year, where prices differ. Outwards from the solved year, for as long as they beat its own values."""
+        timelines, y, cuts = self.years.timelines, relaxation.model.timeline.y, dict[int, Cut]()
+        penalty = _MILD_PENALTY * timelines[y].dearest_kwh if relaxation.rays else relaxation.penalty
+        known: dict[Hashable, Duals] = {}
+        for years in (self._all[y + 1 :][:_REACH], self._all[:y][::-1][:_REACH]):
+            for count, year in enumerate(year for year in years if self._prices[year] != self._prices[y]):
+                for each in (y, year):
+                    if self._prices[each] not in known:
+                        known[self._prices[each]] = repriced(relaxation, timelines[each], penalty)
+                (cut,) = self.cutter.cuts(known[self._prices[year]], [year])
+                if count % 4 == 1 and cut.at(sizes) <= self.cutter.cuts(known[self._prices[y]], [year])[0].at(sizes):
+                    break
+                cuts[year] = cut
         return cuts
 
 

@@ -12,7 +12,7 @@ from mecp_cli.planning.decomposition import Decomposition
 def descend(decomposition: Decomposition, centre: Array, pace: Pace) -> Iterator[tuple[Array, float]]:
     """After each round, the best plan and the bound. In the end the cuts are tight around that plan."""
     master, radius, bound, unproven = decomposition.master, pace.radius, -np.inf, np.inf
-    for turn in range(pace.rounds):
+    for _ in range(pace.rounds):
         x = decomposition.step(centre, radius)
         for _ in range(TUNING.splices):
             if decomposition.splice(x, 5) < 0.1 * decomposition.allowed(master.estimate(x)):
@@ -24,10 +24,11 @@ def descend(decomposition: Decomposition, centre: Array, pace: Pace) -> Iterator
         failing, surprise = decomposition.probe(plans, "rough" if unproven > pace.rough_above else "cuts")
         if master.estimate(x) <= master.estimate(centre) or not master.serves(centre):
             centre = x
-        radius = 2.0 * radius if surprise < 0.25 * gain else max(0.5 * radius, pace.radius * TUNING.narrowing**turn)
         before, bound = bound, decomposition.relaxed_bound()
         yield centre, bound
         unproven = max(promised + surprise - bound, 2.0 * (bound - before) if failing else 0.0)
+        least = min(TUNING.width * (unproven / max(abs(promised), 1e-9)) ** 0.5, pace.radius) if unproven > 0 else 0.0
+        radius = 2.0 * radius if surprise < 0.25 * gain else max(0.5 * radius, least)
         unproven /= max(decomposition.allowed(promised), 1e-9)
         if decomposition.run.in_a_hurry or unproven <= pace.tolerance:
             return

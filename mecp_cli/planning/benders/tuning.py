@@ -21,8 +21,8 @@ class Tuning:
     first: Pace = Pace(0.1, 20, 0.6, 6.0)
     """Just enough of the whole year for a first plan. Sizes within a tenth cost a fifth of the pivots."""
     later: Pace = Pace(0.04, 8, 0.25)
-    narrowing: float = 0.9
-    """Of a trust region, each round. The bound's error is about the square of the probes' distance."""
+    width: float = 1.0
+    """A trust region's radius over the root of the relative gap: the cuts' error goes with the distance squared."""
     splices: int = 3
     """Rounds of spliced cuts before a year is solved, while they still tell something."""
     rounds: int = 4
