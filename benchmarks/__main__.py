@@ -4,17 +4,19 @@ import argparse
 import sys
 from pathlib import Path
 
-from benchmarks import agreement, machine, methods, peer, printed, records, scaling, sweep, tables, tariffs
-from benchmarks.options import ROOT, SITES, Options
+from benchmarks import cases, machine, peer, records, release, scaling, sweep, tables
+from benchmarks.options import CASES, ROOT, Options
 
 PARTS = {
-    "methods": methods.run,
-    "printed": printed.run,
+    "quick": cases.quick,
+    "cases": cases.plain,
+    "release": release.run,
     "pypsa": peer.run,
-    "agreement": agreement.run,
+    "overheads": cases.overheads,
+    "paper": cases.paper,
     "scaling": scaling.run,
-    "tariffs": tariffs.run,
     "sweep": sweep.run,
+    "variations": cases.variations,
 }
 
 
@@ -24,7 +26,7 @@ def main() -> None:
     parts = arguments.pop("parts") or [*PARTS, "tables"]
     if unknown := set(parts) - {*PARTS, "tables"}:
         parser.error(f"There is no part called {', '.join(sorted(unknown))}.")
-    options = Options(**arguments | {"sites": arguments["sites"] or list(SITES)})
+    options = Options(**arguments | {"cases": arguments["cases"] or list(CASES)})
     if set(parts) & set(PARTS):
         _begin(options, parser)
     for part in parts:
@@ -49,16 +51,14 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     add = parser.add_argument
     add("parts", nargs="*", metavar="PART", help=f"{', '.join(PARTS)} or tables (default: all, in that order)")
-    add("--shared", type=_folder, default=ROOT.parent / "shared", help="holds cases/ and raw/ (default: ../shared)")
+    add("--shared", type=_folder, default=ROOT.parent / "shared", help="holds studies/ and cases/ (default: ../shared)")
     add("--out", type=_folder, default=ROOT / "build" / "benchmark", help="for results (default: build/benchmark)")
-    add("--site", dest="sites", action="append", choices=SITES, help="only this site; may be repeated")
+    add("--case", dest="cases", action="append", choices=CASES, help="only this case; may be repeated")
+    add("--variations", type=_count, default=2, help="seeded variations of each case (default: 2)")
     add("--years", type=_count, help="a shorter horizon, to try the benchmark out")
     add("--time-limit", type=_count, help="seconds for each mecp solve (default: the workbook's)")
-    add("--samples", type=_count, default=4, help="printed: weeks timed for each scenario (default: 4)")
-    add("--week-cap", type=_count, default=10, help="printed: seconds for one week (default: 10)")
     add("--pypsa-python", default=sys.executable, help="an interpreter that has PyPSA (default: this one)")
     add("--pypsa-limit", type=_count, default=600, help="seconds for one PyPSA run (default: 600)")
-    add("--pypsa-budget", type=_count, default=7200, help="pypsa: seconds for the whole part (default: 7200)")
     add("--separate", type=int, choices=range(1, 11), default=10, metavar="N", help="sweep: time N of the ten solves")
     return parser
 

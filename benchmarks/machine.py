@@ -11,7 +11,9 @@ from benchmarks.records import Record
 
 
 def describe() -> Record:
-    packages = {name: version(name) for name in ("mecp", "ortools", "numpy", "scipy", "scikit-learn", "openpyxl")}
+    packages = {
+        name: version(name) for name in ("mecp", "ortools", "highspy", "numpy", "scipy", "scikit-learn", "openpyxl")
+    }
     return {
         "processor": _processor(),
         "cores": cpu_count(),

@@ -1,12 +1,23 @@
-"""What a benchmark run was asked for, and the workbooks that it finds."""
+"""What a benchmark run was asked for, and the cases that it finds."""
 
 from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 SAMPLES = ROOT / "sample_inputs"
+STUDIES = ("school", "hospital", "housing", "office", "net_zero", "island", "heat_network", "hydrogen")
 SITES = ("campus", "district", "stanford")
-SCENARIO = "Sector coupling"
+CASES = (*STUDIES, *SITES, "tariffs")
+SECTOR_COUPLING = "Sector coupling"
+
+
+def scenario_of(name: str) -> str:
+    return SECTOR_COUPLING if name in SITES else "Low carbon" if name == "tariffs" else "Base"
+
+
+def gap_of(name: str) -> float:
+    """Housing is paid more for feed-in than it pays at night, which no linear bound sees in full."""
+    return 0.02 if name == "housing" else 0.01
 
 
 @dataclass(frozen=True)
@@ -15,32 +26,32 @@ class Options:
 
     shared: Path
     out: Path
-    sites: list[str]
+    cases: list[str]
+    variations: int
     years: int | None
     time_limit: float | None
-    samples: int
-    week_cap: float
     pypsa_python: str
     pypsa_limit: float
-    pypsa_budget: float
     separate: int
 
     @property
     def changes(self) -> dict[str, object]:
         return {} if self.years is None else {"Settings/Years": self.years}
 
-    def workbook(self, site: str) -> Path | None:
-        """None where the site was left out or its file is absent."""
-        if site not in self.sites:
-            return None
-        return present((SAMPLES if site == "campus" else self.shared / "cases") / f"{site}.xlsx")
+    def workbooks(self, names: tuple[str, ...]) -> dict[str, Path]:
+        """Those of the cases that were asked for and are present."""
+        return {name: path for name in names if name in self.cases and (path := present(self._path(name)))}
 
-    def workbooks(self) -> dict[str, Path]:
-        return {site: path for site in SITES if (path := self.workbook(site))}
+    def _path(self, name: str) -> Path:
+        if name in ("campus", "tariffs"):
+            return SAMPLES / f"{name}.xlsx"
+        return self.shared / ("studies" if name in STUDIES else "cases") / f"{name}.xlsx"
 
 
 def present(path: Path) -> Path | None:
     if path.is_file():
         return path
-    print(f"Skipped what needs {path}: there is no such file. --shared names the folder with cases/ and raw/.")
+    print(
+        f"Skipped what needs {path}: there is no such file. --shared names the folder with studies/, cases/ and raw/."
+    )
     return None

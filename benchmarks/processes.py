@@ -16,10 +16,12 @@ from benchmarks.records import Record
 _SAMPLE_EVERY_S = 0.25
 
 
-def run_measured(command: Sequence[str], limit_s: float = float("inf"), accepted: Collection[int] = (0,)) -> Record:
+def run_measured(
+    command: Sequence[str], limit_s: float = float("inf"), accepted: Collection[int] = (0,), folder: Path = ROOT
+) -> Record:
     """Memory is the sum of resident sizes, which counts shared libraries once for each process."""
     start, peak = time.perf_counter(), 0
-    process = psutil.Popen(command, cwd=ROOT, stdout=subprocess.DEVNULL)
+    process = psutil.Popen(command, cwd=folder, stdout=subprocess.DEVNULL)
     try:
         while (code := _wait(process)) is None and time.perf_counter() - start < limit_s:
             peak = max(peak, _resident_bytes(process))

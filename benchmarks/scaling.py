@@ -1,18 +1,22 @@
-"""How time and memory grow with the years, the weeks and the catalogue. The 30-year run is that of `methods`."""
+"""How time and memory grow with the years, the catalogue and the carriers. The run to compare with is in `cases`."""
 
-from benchmarks.options import SCENARIO, Options
+from dataclasses import replace
+
+from benchmarks.cases import plain, task_for
+from benchmarks.options import Options
 from benchmarks.records import once
-from benchmarks.solving import Task
 
-# (years, representative weeks, times the catalogue). The first is what the others are compared with.
-_RUNS = ((10, 6, 1), (8, 6, 1), (15, 6, 1), (10, 12, 1), (10, 24, 1), (10, 6, 10))
+CASE = "district"
 
 
 def run(options: Options) -> None:
-    if not (path := options.workbook("district")):
-        return
-    for horizon, clusters, times in _RUNS:
-        years = min(horizon, options.years or horizon)
-        changes = {"Settings/Years": years, "Settings/Representative weeks": clusters}
-        task = Task(str(path), SCENARIO, changes, options.time_limit, catalogue_times=times)
-        once(options.out, "scaling", {"years": years, "clusters": clusters, "catalogue_times": times}, task.measure)
+    plain(options, (CASE,))
+    for path in options.workbooks((CASE,)).values():
+        task = task_for(options, CASE, path)
+        larger = {
+            "Twice the years": replace(task, changes={"Settings/Years": 2 * (options.years or 30)}),
+            "Ten times the catalogue": replace(task, catalogue_times=10),
+            "Three times the carriers": replace(task, carriers_times=3),
+        }
+        for name, each in larger.items():
+            once(options.out, "scaling", {"size": name}, each.measure)

@@ -1,70 +1,82 @@
-"""One scenario, read and solved through the public interface in a process of its own."""
+"""One scenario, read, solved and reported through the public interface in a process of its own."""
 
 import json
-import pickle
 import sys
+import tempfile
 import time
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
+from benchmarks import synthetic
 from benchmarks.processes import ask
 from benchmarks.records import Record
-from benchmarks.synthetic import with_larger_catalogue
-from mecp_cli import read_workbook, solve
+from mecp_cli import read_workbook, solve, write_report
 from mecp_cli.case.inputs import Method
+from mecp_cli.case.study import Study
 from mecp_cli.results.scenario import Scenario
 
 
 @dataclass(frozen=True)
 class Task:
-    """`keep` names a file for the pickled outcome."""
+    """`variation` is a seed for other prices, loads and sizes; 0 is the workbook as it is."""
 
     workbook: str
     scenario: str
     changes: dict[str, object] = field(default_factory=dict)
     time_limit: float | None = None
-    method: Method = "benders"
     gap: float | None = None
+    method: Method = "benders"
+    variation: int = 0
     catalogue_times: int = 1
-    keep: str | None = None
+    carriers_times: int = 1
 
     def measure(self) -> Record:
-        return ask([sys.executable, "-m", "benchmarks.solving"], asdict(self))
+        """`seconds` are those of the whole process, and `first_plan_s` count from its start too."""
+        record = ask([sys.executable, "-m", "benchmarks.solving"], asdict(self) | {"started": time.time()})
+        return record | {"seconds": record["process_seconds"]}
+
+    def study(self) -> Study:
+        study = read_workbook(self.workbook, self.changes)
+        cases = [synthetic.varied(case, self.variation) if self.variation else case for case in study.cases]
+        cases = [synthetic.with_larger_catalogue(case, self.catalogue_times) for case in cases]
+        return replace(study, cases=tuple(synthetic.with_more_carriers(case, self.carriers_times) for case in cases))
 
 
-def _solve(task: Task) -> Record:
-    """`seconds` covers reading, planning, the replay and the audit."""
-    start = time.perf_counter()
-    study = read_workbook(task.workbook, task.changes)
-    if task.catalogue_times > 1:
-        study = replace(study, cases=tuple(with_larger_catalogue(case, task.catalogue_times) for case in study.cases))
+def _solve(task: Task, started: float) -> Record:
+    study = task.study()
+    read = time.time()
     results = solve(study, scenarios=[task.scenario], method=task.method, gap=task.gap, time_limit=task.time_limit)
-    seconds = time.perf_counter() - start
+    solved = time.time()
+    with tempfile.TemporaryDirectory() as folder:
+        report_mb = write_report(results, Path(folder, "report.xlsx")).stat().st_size / 1e6
     (outcome,) = results.outcomes
-    if task.keep:
-        with Path(task.keep).open("wb") as file:
-            pickle.dump(outcome, file)
+    first = next((step.seconds for step in outcome.iterations if step.best_cost is not None), None)
     return {
         "status": outcome.status,
         "reason": outcome.reason,
-        "warnings": outcome.warnings,
-        "seconds": seconds,
+        "start_s": read - started,
+        "planning_s": outcome.seconds,
+        "first_plan_s": first and read - started + first,
+        "report_s": time.time() - solved,
+        "report_mb": report_mb,
         "years": outcome.case.settings.years,
+        "carriers": len(outcome.case.carriers),
         "variants": sum(variant.technology in outcome.case.technologies for variant in outcome.case.variants),
         "lower_bound": outcome.lower_bound,
         "gap": outcome.gap,
+        "work": outcome.work,
         **(_figures(results.scenarios[0]) if results.scenarios else {}),
     }
 
 
 def _figures(scenario: Scenario) -> Record:
-    solution, replay = scenario.solution, scenario.solution.replay
+    solution, bought = scenario.solution, [purchase.line for purchase in scenario.ledger.purchases]
     return {
         "present_cost": solution.present_cost,
-        "full_year_cost": replay and replay.present_cost,
-        "unserved_kwh": replay and replay.unserved_kwh,
-        "weeks": len(solution.weeks),
-        "purchase_lines": len({(p.line.installed, p.line.variant.name) for p in scenario.ledger.purchases}),
+        "full_year_cost": (solution.replay or solution).present_cost,
+        "unserved_kwh": solution.replay.unserved_kwh if solution.replay else 0.0,
+        "purchase_lines": len({(line.installed, line.variant.name) for line in bought}),
+        "purchase_years": len({line.installed for line in bought}),
         "undiscounted_cost": scenario.ledger.cash.undiscounted,
         "co2_t": scenario.energy.total_co2_t,
         "lcoe": {name: carrier.lcoe for name, carrier in scenario.carriers.items() if carrier.lcoe is not None},
@@ -74,5 +86,6 @@ def _figures(scenario: Scenario) -> Record:
 
 if __name__ == "__main__":
     question, answer = map(Path, sys.argv[1:])
-    figures = _solve(Task(**json.loads(question.read_text("utf-8"))))
-    answer.write_text(json.dumps(figures, default=lambda number: number.item()), "utf-8")
+    asked = json.loads(question.read_text("utf-8"))
+    started = asked.pop("started")
+    answer.write_text(json.dumps(_solve(Task(**asked), started), default=lambda number: number.item()), "utf-8")

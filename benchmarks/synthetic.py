@@ -1,6 +1,7 @@
-"""A larger, synthetic catalogue: seeded variations on the real one."""
+"""Synthetic cases, seeded and made from real ones: other prices, loads and sizes, a larger catalogue, more carriers."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +11,68 @@ _SEED = 0
 _SIZE_RANGE = 2.0
 _QUALITY_RANGE = 0.06
 _PRICE_NOISE = 0.05
+_SPREAD = 1.25
+_CARRIER_FIELDS = ("input", "output", "second_input", "second_output", "alternative_output", "carrier")
+
+
+def varied(case: Case, seed: int) -> Case:
+    """Each carrier's prices, each technology's price and unit size, and the site's load move by up to a quarter.
+
+    Limits, caps and the budget move with the load, and each demand then falls by up to a tenth, so a plan still exists.
+    """
+    random = np.random.default_rng(seed)
+
+    def factor() -> float:
+        return float(_SPREAD ** random.uniform(-1, 1))
+
+    load, carriers, variants = factor(), [], {}
+    for carrier in case.carriers:
+        price = factor()
+        rates = {"price": _times(carrier.price, price), "export_price": _times(carrier.export_price, price)}
+        demand = _times(carrier.demand_kw, load * random.uniform(0.9, 1.0))
+        carriers.append(replace(carrier, **rates, demand_kw=demand, import_limit_kw=load * carrier.import_limit_kw))
+    owned = {row.variant.technology for row in case.existing}
+    factors = {name: (factor(), factor()) for name in sorted({variant.technology for variant in case.variants})}
+    for variant in case.variants:
+        price, size = factors[variant.technology]
+        sizes = {} if variant.technology in owned else _sizes(variant, size)
+        variants[variant] = replace(variant, investment=variant.investment * price, **sizes)
+    return replace(
+        case,
+        settings=replace(case.settings, co2_cap_t=load * case.settings.co2_cap_t, budget=load * case.settings.budget),
+        carriers=tuple(carriers),
+        devices=tuple(variants[device] for device in case.devices),
+        stores=tuple(variants[store] for store in case.stores),
+        existing=tuple(replace(row, variant=variants[row.variant]) for row in case.existing),
+        limits=tuple(replace(limit, maximum=max(load * limit.maximum, limit.minimum)) for limit in case.limits),
+    )
+
+
+def _sizes(variant: Variant, factor: float) -> dict[str, float]:
+    return {
+        name: round(getattr(variant, name) * factor) for name in ("size", "alternative_size") if hasattr(variant, name)
+    }
+
+
+def with_more_carriers(case: Case, times: int) -> Case:
+    """The site beside `times` - 1 variations of it, each with carriers and a catalogue of its own."""
+    whole = case
+    for copy in range(1, times):
+        other = varied(case, copy)
+
+        def named(row: Any, *fields: str, copy: int = copy) -> Any:
+            return replace(row, **{name: f"{old} {copy}" for name in fields if (old := getattr(row, name, None))})
+
+        fields = ("name", "technology", *_CARRIER_FIELDS)
+        whole = replace(
+            whole,
+            carriers=(*whole.carriers, *(named(carrier, "name") for carrier in other.carriers)),
+            devices=(*whole.devices, *(named(device, *fields) for device in other.devices)),
+            stores=(*whole.stores, *(named(store, *fields) for store in other.stores)),
+            limits=(*whole.limits, *(named(limit, "technology") for limit in other.limits)),
+            technologies=whole.technologies | {f"{name} {copy}" for name in case.technologies},
+        )
+    return whole
 
 
 def with_larger_catalogue(case: Case, times: int) -> Case:

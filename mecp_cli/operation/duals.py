@@ -94,7 +94,9 @@ def ratchet_shares(model: Operation, row_duals: Array) -> Shares:
     return {key: each for charges in model.charges.values() for key, each in charges.shares(row_duals).items()}
 
 
-def read_duals(model: Operation, row_duals: Array, cap_value: float, *, ray: bool, prices: Timeline | None = None) -> Duals:
+def read_duals(
+    model: Operation, row_duals: Array, cap_value: float, *, ray: bool, prices: Timeline | None = None
+) -> Duals:
     """`cap_value` is the price of the cap that has no row. `prices` are those of the duals, if not the model's."""
     timeline, carriers, weights = model.timeline, model.case.carriers, model.timeline.weights
     prices = prices or timeline

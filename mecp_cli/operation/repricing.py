@@ -30,7 +30,9 @@ def repriced(relaxation: Relaxation, other: Timeline, penalty: float) -> Duals:
     weights, cap = own.weights, own.caps[0] if own.caps else None
 
     def buying_cost(timeline: Timeline, carrier: Carrier) -> Array:
-        return timeline.buying_cost(carrier) + (cap.scale * relaxation.cap_value * timeline.counted(cap, carrier) if cap else 0.0)
+        return timeline.buying_cost(carrier) + (
+            cap.scale * relaxation.cap_value * timeline.counted(cap, carrier) if cap else 0.0
+        )
 
     rise = {c.name: buying_cost(other, c) - buying_cost(own, c) for c in model.case.carriers}
     for block in model.devices:

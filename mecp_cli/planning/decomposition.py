@@ -84,9 +84,7 @@ class Decomposition:
         """
         master, years = self.master, list(plans)
         before, tolerance = [master.year_costs(x)[y] for y, x in plans.items()], self._tolerance
-        probe = self.subproblems.solve(
-            {y: master.sizes(x, y) for y, x in plans.items()}, tolerance, purpose
-        )
+        probe = self.subproblems.solve({y: master.sizes(x, y) for y, x in plans.items()}, tolerance, purpose)
         master.add(probe.cuts)
         self._probed[years] = self._probed.max() + 1
         rise = np.subtract([master.year_costs(x)[y] for y, x in plans.items()], before)

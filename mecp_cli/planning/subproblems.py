@@ -54,7 +54,9 @@ class Subproblems:
         keys = {y: (self.years.timelines[y].key, sizes.tobytes()) for y, sizes in plants.items()}
         first = {key: y for y, key in reversed(keys.items())}
         fleets = {y: self._slots.fleet(plants[y], rough=purpose == "rough") for y in first.values()}
-        found = self.years.solve(fleets, lambda lp: (self.cuts(lp, plants[lp.model.timeline.y]), lp.serves), tolerance, purpose)
+        found = self.years.solve(
+            fleets, lambda lp: (self.cuts(lp, plants[lp.model.timeline.y]), lp.serves), tolerance, purpose
+        )
         cuts = [cut for y in sorted(found) for cut in found[y][0]]
         failing = {y for y in found if not found[y][1]}
         for outage, timelines in zip(self.years.case.outages, self.years.outages, strict=True):

@@ -1,0 +1,50 @@
+"""The parts that solve each case with mecp: as it is, in seeded variations, and by the paper's method."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from benchmarks import floor
+from benchmarks.commands import run_command
+from benchmarks.options import CASES, SAMPLES, SITES, Options, gap_of, scenario_of
+from benchmarks.records import once
+from benchmarks.solving import Task
+
+QUICK = ("school", "housing", "office", "island", "heat_network", "district")
+
+
+def task_for(options: Options, name: str, path: Path) -> Task:
+    return Task(str(path), scenario_of(name), options.changes, options.time_limit, gap_of(name))
+
+
+def plain(options: Options, names: tuple[str, ...] = CASES) -> None:
+    for name, path in options.workbooks(names).items():
+        task = task_for(options, name, path)
+        solved = once(options.out, "cases", {"case": name, "variation": 0}, task.measure)
+        if "plan" in solved:
+            once(options.out, "floor", {"case": name}, partial(floor.measure, task, solved["plan"]))
+
+
+def quick(options: Options) -> None:
+    plain(options, QUICK)
+
+
+def variations(options: Options) -> None:
+    for seed in range(1, options.variations + 1):
+        for name, path in options.workbooks(CASES).items():
+            task = replace(task_for(options, name, path), variation=seed)
+            once(options.out, "cases", {"case": name, "variation": seed}, task.measure)
+
+
+def paper(options: Options) -> None:
+    for name, path in options.workbooks(SITES).items():
+        once(options.out, "paper", {"case": name}, replace(task_for(options, name, path), method="paper").measure)
+
+
+def overheads(options: Options) -> None:
+    """The campus's other scenarios, of which BAU has nothing to choose, and the README's first command."""
+    for name, path in options.workbooks(("campus",)).items():
+        for scenario in ("BAU", "Hydrogen deployment"):
+            task = replace(task_for(options, name, path), scenario=scenario)
+            once(options.out, "overheads", {"workbook": path.name, "scenario": scenario}, task.measure)
+    once(options.out, "first_command", {}, partial(run_command, "solve", SAMPLES / "small.xlsx"))
