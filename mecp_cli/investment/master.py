@@ -1,6 +1,6 @@
 """The master problem: purchases, the user's rules, and cuts in place of each year's operation."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -149,6 +149,11 @@ class Master:
             )
             costs[y] = least[self.for_cost[cuts]].max()
         return costs
+
+    def own_costs(self, plants: Mapping[int, Array]) -> Array:
+        """The least that each of the years costs with its plant, by slot."""
+        heights = ((self._of_year[y], self._earnings[y] @ sizes) for y, sizes in plants.items())
+        return np.array([(self.constant[cuts] - earned)[self.for_cost[cuts]].max() for cuts, earned in heights])
 
     def estimate(self, x: Array) -> float:
         """The least present cost of these purchases, by all cuts.

@@ -14,6 +14,7 @@ from mecp_cli.operation.commitment.polish import Polish
 from mecp_cli.operation.relaxation import Purpose, Relaxation
 from mecp_cli.plan.outcome import allowed_gap
 from mecp_cli.plan.plant import Plan
+from mecp_cli.planning.coverage import Coverage
 from mecp_cli.planning.run import Run
 from mecp_cli.planning.scheduling import Evaluation, Scheduler
 from mecp_cli.planning.subproblems import Subproblems
@@ -22,6 +23,7 @@ from mecp_cli.solvers.program import Index
 from mecp_cli.weeks.week import Week
 
 _HARD_TOLL = 30.0  # only a rule or a feasibility cut takes a plan out of the box at this toll
+_MOST_EXTRAPOLATION = 2.0  # the flattery that is left, over that which a probe has found
 
 
 class NoPlan(Exception):
@@ -40,7 +42,7 @@ class Decomposition:
         self.master.add(self.subproblems.first_cuts())
         self.region = TrustRegion(self.master)
         self._free, self._held = MasterLp(self.master, self.master.base), MasterLp(self.master, self.region.program)
-        self._probed = np.full(case.settings.years, -1)
+        self.coverage, self.failures = Coverage(self.master), 0
         self._scale, self._splices = 1e3 * money, 0
         self._seen: dict[int, list[Cut]] = {}
         self._scheduler = Scheduler(self.years, self._observe)
@@ -74,21 +76,26 @@ class Decomposition:
         """The best fractional plan near `centre`."""
         if (point := self._held.solve(self.region.around(centre, radius, _HARD_TOLL), self.run.clock)) is None:
             raise NoPlan
-        self._scale = abs(self.master.estimate(point.x)) if self._probed.max() >= 0 else self._scale
+        self._scale = abs(self.master.estimate(point.x)) if len(self.coverage) else self._scale
         return point.x[: len(centre)]
 
-    def probe(self, plans: Mapping[int, Array], purpose: Purpose = "cuts") -> tuple[list[int], float]:
-        """Solve some years' subproblems, each for its own purchases, and add their cuts to all years.
+    def probe(
+        self, plans: Mapping[int, Array], count: int, purpose: Purpose = "cuts", given: Sequence[int] = ()
+    ) -> tuple[list[int], float]:
+        """Of years, each with its own purchases, solve those `given` and the least known, `count` in all. Add their cuts.
 
-        Returns the years that fail, and by how much the cuts had flattered the plants, if all years are like these.
+        Returns the years that fail, and by how much the cuts are likely to have flattered a whole plan like these.
         """
-        master, years = self.master, list(plans)
-        before, tolerance = [master.year_costs(x)[y] for y, x in plans.items()], self._tolerance
-        probe = self.subproblems.solve({y: master.sizes(x, y) for y, x in plans.items()}, tolerance, purpose)
+        master, plants = self.master, {y: self.master.sizes(x, y) for y, x in plans.items()}
+        solved = {y: plants[y] for y in self.coverage.least_known(plants, count, given)}
+        weights = master.discount[list(plans)] * master.discount.sum() / master.discount[list(plans)].sum()
+        before, doubts = master.own_costs(plants), weights @ self.coverage.doubts(plants)
+        probe = self.subproblems.solve(solved, self._tolerance, purpose)
         master.add(probe.cuts)
-        self._probed[years] = self._probed.max() + 1
-        rise = np.subtract([master.year_costs(x)[y] for y, x in plans.items()], before)
-        return probe.failing, float(rise.mean() * master.discount.sum())
+        self.coverage.add(solved)
+        self.failures += len(probe.failing) * (purpose == "check")
+        rise, left = weights @ (master.own_costs(plants) - before), weights @ self.coverage.doubts(plants)
+        return probe.failing, float(rise * (1.0 + min(left / max(doubts - left, 1e-12), _MOST_EXTRAPOLATION)))
 
     def splice(self, x: Array, every: int) -> float:
         """Add spliced cuts at the plan, in one of `every` years. Returns by how much that raises its estimate."""
@@ -112,16 +119,9 @@ class Decomposition:
         """Real schedules for every year. Their relaxations give cuts."""
         evaluation = self._scheduler.evaluate(plan, self._tolerance, polish)
         self.master.add(cut for y in sorted(self._seen) for cut in self._seen[y])
+        self.coverage.add({y: self.master.slots.sizes(plan, y) for y in self._seen})
         self._seen.clear()
         return evaluation
-
-    def stalest_years(self, count: int) -> list[int]:
-        """One from each of `count` parts of the horizon: that which is furthest from what was solved of late."""
-        years, age = np.arange(len(self._probed)), self._probed.max() - self._probed
-        distance = np.where(self._probed < 0, np.inf, np.abs(years[:, None] - years) + 0.7 * age).min(axis=1)
-        score = np.minimum(distance, 1e3) * np.sqrt(self.master.discount)
-        parts = np.array_split(years, min(count, len(years))) if count else []
-        return [int(part[score[part].argmax()]) for part in parts]
 
     def cuts_near(self, plans: Sequence[Array], count: int = 2) -> Index:
         """The cuts that matter around the master's last optima and at these plans."""

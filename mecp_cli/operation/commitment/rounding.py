@@ -23,7 +23,7 @@ from mecp_cli.operation.starts import StartColumns
 from mecp_cli.solvers.program import Index, Mask
 
 _BY_MERIT, _SAFE, _CONTRARY = 0, 1, 2  # how an hour is rounded at its first, second and third try
-_PATIENT_PASSES = 6
+_PATIENT_PASSES = 1
 
 
 @dataclass(frozen=True, eq=False)

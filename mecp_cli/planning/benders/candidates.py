@@ -79,17 +79,16 @@ def repaired(decomposition: Decomposition, search: Search, units: Array) -> Arra
 def tried(decomposition: Decomposition, units: Array) -> float:
     """What the plan is likely to cost, from probes of a few years; infinite if one of them fails.
 
-    They are the years that come closest to a feasibility cut, and then those of which least is known.
+    Where plans have failed before, the years that come closest to a feasibility cut are among them.
     """
     decomposition.splice(units, 2)
     master, promised, count = decomposition.master, decomposition.master.estimate(units), 2 * TUNING.years_a_round
     breach = np.full(len(master.years), -np.inf)
     np.maximum.at(breach, master.y[~master.for_cost], master.demanded(units)[~master.for_cost])
     peaks = (breach > -_CLOSE) & (breach >= np.r_[-np.inf, breach[:-1]]) & (breach > np.r_[breach[1:], -np.inf])
-    tight = sorted(np.flatnonzero(peaks).tolist(), key=lambda y: -breach[y])[: count + 2]
-    years = sorted({*tight, *decomposition.stalest_years(max(count - len(tight), 0))})
-    failing, surprise = decomposition.probe(dict.fromkeys(years, units), "check")
+    tight = sorted(np.flatnonzero(peaks).tolist(), key=lambda y: -breach[y])[: min(2 * decomposition.failures, count + 2)]
+    failing, surprise = decomposition.probe(dict.fromkeys(master.years, units), count, "check", tight)
     if failing or not master.serves(units):
         return np.inf
     decomposition.splice(units, 2)
-    return max(promised + 0.8 * surprise, master.estimate(units))
+    return max(promised + surprise, master.estimate(units))

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mecp_cli.case.inputs import Array
+from mecp_cli.operation.relaxation import Purpose
 from mecp_cli.planning.benders.tuning import TUNING, Pace
 from mecp_cli.planning.decomposition import Decomposition
 
@@ -20,8 +21,8 @@ def descend(decomposition: Decomposition, centre: Array, pace: Pace) -> Iterator
             x = decomposition.step(centre, radius)
         promised = master.estimate(x)
         gain = master.estimate(centre) - promised
-        plans = dict.fromkeys(decomposition.stalest_years(TUNING.years_a_round), x)
-        failing, surprise = decomposition.probe(plans, "rough" if unproven > pace.rough_above else "cuts")
+        purpose: Purpose = "rough" if unproven > pace.rough_above else "cuts"
+        failing, surprise = decomposition.probe(dict.fromkeys(master.years, x), TUNING.years_a_round, purpose)
         if master.estimate(x) <= master.estimate(centre) or not master.serves(centre):
             centre = x
         before, bound = bound, decomposition.relaxed_bound()

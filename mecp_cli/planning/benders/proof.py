@@ -57,16 +57,16 @@ def bound_by_year(decomposition: Decomposition, search: Search, effort: int) -> 
 
 def probe_rented_plants(decomposition: Decomposition, search: Search, effort: int) -> None:
     """Benders iterations on some years' best whole plants, until the cuts are tight at them."""
-    for _ in range(2 * TUNING.rounds):
-        stalest = decomposition.stalest_years(2 * TUNING.years_a_round)
+    for turn in range(2 * TUNING.rounds):
+        some = decomposition.master.years[turn % 4 :: 4] or decomposition.master.years
         for _ in range(TUNING.splices):
-            years = _rented(decomposition, search, effort, stalest)
+            years = _rented(decomposition, search, effort, some)
             plants = {y: year.units for y, year in years.items() if year.units is not None}
             if decomposition.splice_years(plants) < 0.3 * search.allowed:
                 break
         if not plants or decomposition.run.in_a_hurry:
             return
-        failing, surprise = decomposition.probe(plants)
+        failing, surprise = decomposition.probe(plants, 2 * TUNING.years_a_round)
         if not failing and surprise <= 0.4 * search.allowed / (1 + effort):
             return
 

@@ -76,7 +76,7 @@ def prove(decomposition: Decomposition, search: Search, effort: int) -> Iterator
     """Raise the bound by what the schedules taught, and by what whole units cost where that matters."""
     for bound in spliced_bounds(decomposition, search.centre):
         yield (search := search.with_bound(bound))
-    if not has_few_offers(decomposition) and (effort or search.choices):
+    if not has_few_offers(decomposition):
         yield from _in_whole_units(decomposition, search, effort)
 
 

@@ -1,0 +1,66 @@
+"""Which years to solve next: those whose plant is furthest from any that was solved.
+
+Cuts are tight at a solved plant, and flatter others by about the square of their distance from it.
+"""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from mecp_cli.case.inputs import Array, Store
+from mecp_cli.investment.master import Master
+from mecp_cli.investment.slots import site_scale_kw
+
+_SMALL_PLANT = 0.1  # of the site's peak: changes in a smaller plant count as changes in this much
+_DRIFT = 0.015  # a year's ageing, growth and prices count as this share of each size
+_UNKNOWN = 1.0
+
+
+class Coverage:
+    """Plants are by slot. A doubt is the mean square of the shares by which the technologies differ, weighted by cost."""
+
+    def __init__(self, master: Master) -> None:
+        self._discount, kinds = master.discount, master.slots.kinds
+        names = sorted({kind.example.technology for kind in kinds})
+        self._by_technology = np.zeros((len(names), master.slots.count))
+        self._rent, self._small = np.zeros((2, len(names)))
+        for kind in kinds:
+            variant, t = kind.example, names.index(kind.example.technology)
+            hours = max(2.0, 1 / variant.power_per_kwh) if isinstance(variant, Store) else 1.0
+            self._by_technology[t, kind.slots] = 1.0
+            price = float(variant.investment.mean()) * variant.size / master.slots.place(variant, 0)[1]
+            self._rent[t] = max(price / variant.lifetime, 1e-9)
+            self._small[t] = _SMALL_PLANT * hours * site_scale_kw(master.case)
+        self._years, self._sizes = np.empty(0), np.empty((0, len(names)))
+
+    def __len__(self) -> int:
+        return len(self._years)
+
+    def add(self, plants: Mapping[int, Array]) -> None:
+        self._years, self._sizes = np.r_[self._years, list(plants)], np.vstack([self._sizes, self._sized(plants)])
+
+    def doubts(self, plants: Mapping[int, Array]) -> Array:
+        """For each of the years, in their order."""
+        return np.asarray(self._apart(plants, self._years, self._sizes).min(axis=1, initial=_UNKNOWN))
+
+    def least_known(self, plants: Mapping[int, Array], count: int, given: Sequence[int] = ()) -> list[int]:
+        """The years `given`, and up to `count` in all that together remove most doubt from all."""
+        years, doubts = list(plants), self.doubts(plants)
+        apart, chosen = self._apart(plants, np.array(years), self._sized(plants)), [years.index(y) for y in given]
+        while len(chosen) < min(count, len(years)):
+            doubts = np.minimum(doubts, apart[:, chosen].min(axis=1, initial=_UNKNOWN))
+            gains = self._discount[years] @ (doubts[:, None] - apart).clip(0.0)
+            gains[chosen] = -1.0
+            chosen.append(int(gains.argmax()))
+        return sorted(years[number] for number in chosen)
+
+    def _sized(self, plants: Mapping[int, Array]) -> Array:
+        return np.array([self._by_technology @ sizes for sizes in plants.values()]).reshape(len(plants), -1)
+
+    def _apart(self, plants: Mapping[int, Array], years: Array, sizes: Array) -> Array:
+        """[plant, other]."""
+        own = self._sized(plants)[:, None]
+        mean = (own + sizes) / 2 + self._small
+        weights = self._rent * mean
+        shares = (weights * ((own - sizes) / mean) ** 2).sum(axis=2) / np.maximum(weights.sum(axis=2), 1e-300)
+        return np.asarray(shares + (_DRIFT * (np.array(list(plants))[:, None] - years)) ** 2)
