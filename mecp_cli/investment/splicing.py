@@ -10,45 +10,19 @@ import numpy as np
 
 from mecp_cli.case.inputs import HOURS_A_YEAR, Array
 from mecp_cli.case.physics import modes
-from mecp_cli.investment.cuts import Cut, Cutter
-from mecp_cli.investment.slots import Slots
 from mecp_cli.operation.duals import Duals
 from mecp_cli.operation.fleet import Fleet, behaviour
 from mecp_cli.operation.timeline import Timeline
-from mecp_cli.solvers.program import Index
 from mecp_cli.weeks.week import MONTH_OF_HOUR
 
-_KEPT_A_YEAR, _CANDIDATES, _REACH = 3, 20, 4
 _NIGHT_HOUR = 5  # stores are mostly at rest then, so a joint costs little
 
 
-class Splicer:
-    """Values that hold a shadow price of a cap are not kept: those of different prices do not mix."""
-
-    def __init__(self, cutter: Cutter, slots: Slots) -> None:
-        self._cutter, self._slots = cutter, slots
-        self._known: list[list[Duals]] = [[] for _ in cutter.timelines]
-
-    def remember(self, y: int, duals: Duals) -> None:
-        if not duals.caps and self._cutter.timelines[y].hours == HOURS_A_YEAR:
-            self._known[y] = [duals.compact(), *self._known[y]][:_KEPT_A_YEAR]
-
-    def cuts(self, y: int, sizes: Array) -> list[Cut]:
-        """For the years around `y`, whose plant is `sizes`."""
-        timeline, years = self._cutter.timelines[y], range(len(self._known))
-        known = [(abs(year - y) + 3 * age, duals) for year in years for age, duals in enumerate(self._known[year])]
-        if len(known) < 3 or timeline.caps and not self._known[y]:
-            return []
-        nearest = [duals for _, duals in sorted(known, key=lambda each: each[0])[:_CANDIDATES]]
-        starts = np.r_[0, np.arange(24 + _NIGHT_HOUR, HOURS_A_YEAR, 24)]
-        if not all(tariff.is_linear for tariff in timeline.tariffs.values()):  # a month's values share out its bill
-            starts = np.searchsorted(MONTH_OF_HOUR, np.arange(12))
-        duals = _spliced(nearest, timeline, self._slots.fleet(sizes), starts)
-        return self._cutter.cuts(duals, [year for year in years if abs(year - y) <= _REACH])
-
-
-def _spliced(known: Sequence[Duals], timeline: Timeline, fleet: Fleet, starts: Index) -> Duals:
-    """The spells that begin at the hours `starts` each take the values of one of `known`."""
+def spliced(known: Sequence[Duals], timeline: Timeline, fleet: Fleet) -> Duals:
+    """Each day of the whole year takes the values of one of `known`; or each month, where those share out its bill."""
+    starts = np.r_[0, np.arange(24 + _NIGHT_HOUR, HOURS_A_YEAR, 24)]
+    if not all(tariff.is_linear for tariff in timeline.tariffs.values()):
+        starts = np.searchsorted(MONTH_OF_HOUR, np.arange(12))
     keys = [key for key in known[0].level if all(key in duals.level for duals in known)]
     levels = {key: np.array([duals.level[key] for duals in known]) for key in keys}
     demanded = np.add.reduceat(_demanded(known, levels, timeline, fleet), starts, axis=1)
@@ -70,7 +44,8 @@ def _demanded(known: Sequence[Duals], levels: dict[Hashable, Array], timeline: T
     for carrier in case.carriers:
         total += _single(timeline.values(carrier.demand_kw) * fleet.demand_share(carrier)) * value[carrier.name]
     for units in fleet.devices:
-        best, cost = np.zeros_like(total), timeline.running_cost(units.device)
+        best = np.zeros_like(total)
+        cost = timeline.running_cost(units.device) + known[0].caps.get(None, 0.0) * units.device.co2_kg_per_kwh
         for mode in modes(units.device, units.health, timeline.series, timeline.hours):
             flows = [*mode.makes, *((name, -rate) for name, rate in mode.takes)]
             margin = sum(_single(rate) * value[name] for name, rate in flows) - cost

@@ -9,7 +9,6 @@ import numpy as np
 from mecp_cli.case.inputs import Array
 from mecp_cli.operation.model import Operation
 from mecp_cli.operation.tariff import Shares
-from mecp_cli.operation.timeline import Timeline
 from mecp_cli.solvers.program import Index, Mask
 from mecp_cli.weeks.week import MONTH_OF_HOUR
 
@@ -44,7 +43,7 @@ class Duals:
     def spliced(cls, known: Sequence["Duals"], source: Index) -> "Duals":
         """Each hour of the whole year takes its values from the one of `known` that `source` names.
 
-        They are `compact`, and have no caps. Price steps go by a month's first hour, and ratchets by the most used.
+        They are `compact`, with the same caps. Price steps go by a month's first hour, and ratchets by the most used.
         """
         masks = {number: source == number for number in np.unique(source).tolist()}
         used, firsts = [known[number] for number in masks], np.searchsorted(MONTH_OF_HOUR, np.arange(12))
@@ -63,21 +62,25 @@ class Duals:
             joined(duals.own_use for duals in used),
             level={key: joined(duals.level[key] for duals in used) for key in stores},
             charging=by_key([duals.charging for duals in used]),
+            caps=known[0].caps,
             peaks=by_key([duals.peaks for duals in used]),
             steps=by_key([duals.steps for duals in used], firsts),
             shares=known[int(np.bincount(source).argmax())].shares,
         )
 
     def compact(self) -> "Duals":
-        """Those of a whole year in single precision, with the peaks by hour alone."""
+        """In single precision, with the peaks by hour alone."""
+        return replace(self, peaks={key: rows.sum(axis=0) for key, rows in self.peaks.items()}).as_type(np.float32)
+
+    def as_type(self, kind: type) -> "Duals":
         return replace(
             self,
-            balance=self.balance.astype(np.float32),
-            cover=self.cover.astype(np.float32),
-            own_use=self.own_use.astype(np.float32),
-            level={key: row.astype(np.float32) for key, row in self.level.items()},
-            charging={key: row.astype(np.float32) for key, row in self.charging.items()},
-            peaks={key: rows.sum(axis=0).astype(np.float32) for key, rows in self.peaks.items()},
+            balance=self.balance.astype(kind),
+            cover=self.cover.astype(kind),
+            own_use=self.own_use.astype(kind),
+            level={key: row.astype(kind) for key, row in self.level.items()},
+            charging={key: row.astype(kind) for key, row in self.charging.items()},
+            peaks={key: row.astype(kind) for key, row in self.peaks.items()},
         )
 
     def during(self, hours: Mask) -> "Duals":
@@ -94,12 +97,9 @@ def ratchet_shares(model: Operation, row_duals: Array) -> Shares:
     return {key: each for charges in model.charges.values() for key, each in charges.shares(row_duals).items()}
 
 
-def read_duals(
-    model: Operation, row_duals: Array, cap_value: float, *, ray: bool, prices: Timeline | None = None
-) -> Duals:
-    """`cap_value` is the price of the cap that has no row. `prices` are those of the duals, if not the model's."""
+def read_duals(model: Operation, row_duals: Array, cap_value: float, *, ray: bool) -> Duals:
+    """`cap_value` is the price of the cap that has no row."""
     timeline, carriers, weights = model.timeline, model.case.carriers, model.timeline.weights
-    prices = prices or timeline
 
     def hourly(*key: Hashable) -> Array:
         values = np.zeros(timeline.hours)
@@ -114,11 +114,11 @@ def read_duals(
     )
     for k, carrier in enumerate(carriers):
         if carrier.name not in model.buses:
-            balance[k] = prices.buying_cost(carrier) * (not ray)
-            balance[k] += sum(value * prices.counted(cap, carrier) for cap, value in caps.items())
+            balance[k] = timeline.buying_cost(carrier) * (not ray)
+            balance[k] += sum(value * timeline.counted(cap, carrier) for cap, value in caps.items())
         if carrier.price is not None and not (carrier.name in model.buses and model.buses[carrier.name].supplies):
             # The model has no outlet. A kWh made would earn the outlet's price, while one used does not pay it.
-            outlet = prices.outlet_price(carrier)
+            outlet = timeline.outlet_price(carrier)
             own_use[k] = (np.where(ray & (outlet > -np.inf), 0.0, outlet) - balance[k]).clip(0.0)
             balance[k] += own_use[k]
     level = {bank.key: hourly("level", bank.key) for bank in model.banks}

@@ -1,10 +1,11 @@
 """A master problem with its subproblems, on the whole year or on a sample of it."""
 
 from collections.abc import Mapping, Sequence
+from itertools import compress
 
 import numpy as np
 
-from mecp_cli.case.inputs import Array
+from mecp_cli.case.inputs import HOURS_A_YEAR, Array
 from mecp_cli.investment.cuts import Cut
 from mecp_cli.investment.master import Master, MasterLp, Point
 from mecp_cli.investment.purchases import Purchases
@@ -12,6 +13,7 @@ from mecp_cli.investment.slots import Slots, site_scale_kw
 from mecp_cli.investment.trust_region import TrustRegion
 from mecp_cli.operation.commitment.polish import Polish
 from mecp_cli.operation.relaxation import Purpose, Relaxation
+from mecp_cli.operation.repricing import Sensitivity
 from mecp_cli.plan.outcome import allowed_gap
 from mecp_cli.plan.plant import Plan
 from mecp_cli.planning.coverage import Coverage
@@ -24,6 +26,8 @@ from mecp_cli.weeks.week import Week
 
 _HARD_TOLL = 30.0  # only a rule or a feasibility cut takes a plan out of the box at this toll
 _MOST_EXTRAPOLATION = 2.0  # the flattery that is left, over that which a probe has found
+_SPLICED, _SPLICE_REACH = 12, 2  # plants whose values are spliced, and the years around that take the cut
+_KEPT_YEARS = 3  # of a plan's schedules, one year in so many leaves its values
 
 
 class NoPlan(Exception):
@@ -45,6 +49,7 @@ class Decomposition:
         self.coverage, self.failures = Coverage(self.master), 0
         self._scale, self._splices = 1e3 * money, 0
         self._seen: dict[int, list[Cut]] = {}
+        self._values: dict[int, Sensitivity] = {}
         self._scheduler = Scheduler(self.years, self._observe)
 
     def start_from(self, sketch: "Decomposition", like_hours: Index) -> None:
@@ -56,7 +61,7 @@ class Decomposition:
         plain = Decomposition(run, self.years.periods[0], self.master.purchases, self.master.slots)
         plain.master.add(cut for cut in self.master.cuts if not cut.outage)
         plain.years.borrow_bases(self.years)
-        plain.subproblems.splicer, plain._scale = self.subproblems.splicer, self._scale
+        plain.coverage, plain._scale = self.coverage, self._scale
         return plain
 
     def allowed(self, cost: float) -> float:
@@ -82,7 +87,7 @@ class Decomposition:
     def probe(
         self, plans: Mapping[int, Array], count: int, purpose: Purpose = "cuts", given: Sequence[int] = ()
     ) -> tuple[list[int], float]:
-        """Of years, each with its own purchases, solve those `given` and the least known, `count` in all. Add their cuts.
+        """Of years, each with its own purchases, solve `count`: those `given`, and the least known.
 
         Returns the years that fail, and by how much the cuts are likely to have flattered a whole plan like these.
         """
@@ -92,7 +97,9 @@ class Decomposition:
         before, doubts = master.own_costs(plants), weights @ self.coverage.doubts(plants)
         probe = self.subproblems.solve(solved, self._tolerance, purpose)
         master.add(probe.cuts)
-        self.coverage.add(solved)
+        self.coverage.add(solved, probe.values)
+        fresh = [self.coverage.nearest(y, sizes, 1)[0] in probe.values.values() for y, sizes in plants.items()]
+        self._borrow({y: sizes for y, sizes in compress(plants.items(), fresh) if y not in solved}, 1, 0)
         self.failures += len(probe.failing) * (purpose == "check")
         rise, left = weights @ (master.own_costs(plants) - before), weights @ self.coverage.doubts(plants)
         return probe.failing, float(rise * (1.0 + min(left / max(doubts - left, 1e-12), _MOST_EXTRAPOLATION)))
@@ -105,22 +112,34 @@ class Decomposition:
         return master.estimate(x) - before
 
     def splice_years(self, plans: Mapping[int, Array]) -> float:
-        """As `probe`, with spliced values in place of solved ones. Only cuts that tell something are kept."""
-        master, years, rise = self.master, list(plans), []
-        found = self.run.map(lambda y: self.subproblems.splicer.cuts(y, master.sizes(plans[y], y)), years)
-        for y, cuts in zip(years, found, strict=True):
-            known = master.year_costs(plans[y]) + 0.01 * self._tolerance
-            above = {cut: cut.at(master.sizes(plans[y], cut.y)) - known[cut.y] for cut in cuts}
-            master.add(cut for cut in cuts if above[cut] > 0)
-            rise.append(max([0.0, *(above[cut] for cut in cuts if cut.y == y)]))
-        return float(np.mean(rise or [0.0]) * master.discount.sum())
+        """As `probe`, with spliced values in place of solved ones."""
+        if len(self.coverage) < 3 or self.years.timelines[0].hours < HOURS_A_YEAR or not plans:
+            return 0.0
+        plants = {y: self.master.sizes(x, y) for y, x in plans.items()}
+        return float(self._borrow(plants, _SPLICED, _SPLICE_REACH).mean() * self.master.discount.sum())
+
+    def _borrow(self, plants: Mapping[int, Array], count: int, reach: int) -> Array:
+        """Add the cuts that the values of the `count` most similar plants give, where they tell something.
+
+        Returns by how much they raise each year's cost.
+        """
+        subproblems, before = self.subproblems, self.master.own_costs(plants)
+
+        def cuts(number: int) -> list[Cut]:
+            y, sizes = list(plants.items())[number]
+            values = subproblems.borrowed_values(y, sizes, self.coverage.nearest(y, sizes, count))
+            near = subproblems.cutter.cuts(values, self.master.years[max(y - reach, 0) : y + reach + 1])
+            return near if near[min(y, reach)].at(sizes) > before[number] + 0.02 * self._tolerance else []
+
+        self.master.add(cut for near in self.run.map(cuts, range(len(plants))) for cut in near)
+        return self.master.own_costs(plants) - before
 
     def schedule(self, plan: Plan, polish: Mapping[int, Polish] | None = None) -> Evaluation:
         """Real schedules for every year. Their relaxations give cuts."""
         evaluation = self._scheduler.evaluate(plan, self._tolerance, polish)
         self.master.add(cut for y in sorted(self._seen) for cut in self._seen[y])
-        self.coverage.add({y: self.master.slots.sizes(plan, y) for y in self._seen})
-        self._seen.clear()
+        self.coverage.add({y: self.master.slots.sizes(plan, y) for y in sorted(self._seen)}, self._values)
+        self._seen, self._values = {}, {}
         return evaluation
 
     def cuts_near(self, plans: Sequence[Array], count: int = 2) -> Index:
@@ -129,7 +148,10 @@ class Decomposition:
         return self.master.by_year(np.concatenate([self._free.binding, self._held.binding, *near]))
 
     def _observe(self, relaxation: Relaxation) -> None:
-        self._seen.setdefault(relaxation.model.timeline.y, []).extend(self.subproblems.cuts(relaxation))
+        timeline = relaxation.model.timeline
+        self._seen.setdefault(timeline.y, []).extend(self.subproblems.cuts(relaxation))
+        if timeline.y % _KEPT_YEARS == 1 and not timeline.outage:
+            self._values[timeline.y] = self.subproblems.sensitivity(relaxation)
 
     @property
     def _tolerance(self) -> float:

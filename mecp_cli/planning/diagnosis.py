@@ -184,7 +184,7 @@ class _Elastic:
         """The years that fail with these rules loosened."""
         loosened = self._years_with(rules, extra)
         plants = {y: self._master.sizes(x, y) for y in years}
-        probe = Subproblems(loosened, self._master.slots).solve(plants, 0, np.inf, "check")
+        probe = Subproblems(loosened, self._master.slots).solve(plants, np.inf, "check")
         for cut in (cut for cut in probe.cuts if cut.feasibility):
             reliefs = ((_relief(self._run.case, cut, rule), amount) for rule, amount in zip(rules, extra, strict=True))
             self._cuts.append(replace(cut, constant=cut.constant + sum(r * amount for r, amount in reliefs if r)))

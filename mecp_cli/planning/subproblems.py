@@ -1,6 +1,6 @@
 """The Benders subproblems: a plant run through a year in the dispatch LP, and the cuts that this gives."""
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,32 +8,32 @@ import numpy as np
 from mecp_cli.case.inputs import Array
 from mecp_cli.investment.cuts import Cut, Cutter
 from mecp_cli.investment.slots import Slots
-from mecp_cli.investment.splicing import Splicer
+from mecp_cli.investment.splicing import spliced
 from mecp_cli.operation.duals import Duals, read_duals
 from mecp_cli.operation.relaxation import SLACK_NOISE, Purpose, Relaxation
-from mecp_cli.operation.repricing import prices_key, repriced
+from mecp_cli.operation.repricing import Sensitivity, terms_of, varying_terms, vintages_of
 from mecp_cli.planning.years import Years
 from mecp_cli.solvers.program import Mask
 
 _LULLS_H = (1, 4, 16, 64, 256)
-_REACH = 8  # years; further off, a cut at other prices is not worth its making
+_REACH = 3  # years; further off, values that are not repriced tell little
 _MILD_PENALTY = 3.0  # times the dearest price
 
 
 @dataclass(frozen=True, eq=False)
 class Probe:
-    """What some years' subproblems found: their cuts, and the years that the plant does not serve."""
+    """What some years' subproblems found: their cuts, the years that the plant does not serve, and their values."""
 
     cuts: list[Cut]
     failing: list[int]
+    values: Mapping[int, Sensitivity]
 
 
 class Subproblems:
     def __init__(self, years: Years, slots: Slots) -> None:
         self.years, self._slots, self.cutter = years, slots, Cutter(years.timelines, slots)
         self.outages = {o.name: Cutter(each, slots) for o, each in zip(years.case.outages, years.outages, strict=True)}
-        self._prices = [prices_key(timeline) for timeline in years.timelines]
-        self._all, self.splicer = range(len(years.timelines)), Splicer(self.cutter, slots)
+        self._all, self._varying = range(len(years.timelines)), varying_terms(years.timelines)
 
     def first_cuts(self) -> Iterator[Cut]:
         """With nothing worth anything, a cost cut for each year. Then the hardest spells of each demand."""
@@ -54,56 +54,55 @@ class Subproblems:
         keys = {y: (self.years.timelines[y].key, sizes.tobytes()) for y, sizes in plants.items()}
         first = {key: y for y, key in reversed(keys.items())}
         fleets = {y: self._slots.fleet(plants[y], rough=purpose == "rough") for y in first.values()}
-        found = self.years.solve(
-            fleets, lambda lp: (self.cuts(lp, plants[lp.model.timeline.y]), lp.serves), tolerance, purpose
-        )
+
+        def use(lp: Relaxation) -> tuple[list[Cut], Sensitivity, bool]:
+            return self.cuts(lp, _REACH), self.sensitivity(lp), lp.serves
+
+        found = self.years.solve(fleets, use, tolerance, purpose)
         cuts = [cut for y in sorted(found) for cut in found[y][0]]
-        failing = {y for y in found if not found[y][1]}
+        failing = {y for y in found if not found[y][2]}
         for outage, timelines in zip(self.years.case.outages, self.years.outages, strict=True):
             for y in sorted(found):
                 fleet = self._slots.fleet(plants[y], outage.technologies)
                 relaxation = Relaxation(timelines[y], fleet, None, self.years.run.clock, np.inf, "check")
                 cuts += self.cuts(relaxation)
                 failing |= set() if relaxation.serves else {y}
-        return Probe(cuts, [y for y, key in keys.items() if first[key] in failing])
+        return Probe(cuts, [y for y, key in keys.items() if first[key] in failing], {y: found[y][1] for y in found})
 
-    def cuts(self, relaxation: Relaxation, sizes: Array | None = None) -> list[Cut]:
-        """Feasibility cuts for all years, and cost cuts for its own. With the plant's `sizes`, those for all too."""
+    def cuts(self, relaxation: Relaxation, reach: int = 0) -> list[Cut]:
+        """Feasibility cuts for all years and, unless it is that of an outage, cost cuts for those within `reach`."""
         model, y, outage, cuts = relaxation.model, relaxation.model.timeline.y, relaxation.model.timeline.outage, []
         for row_duals, cap_value in relaxation.rays:
             ray = read_duals(model, row_duals, cap_value, ray=True)
             for part in [ray] if ray.caps else [ray, *(ray.during(spell) for spell in _worst_spells(relaxation, ray))]:
                 cuts += (self.outages[outage.name] if outage else self.cutter).cuts(part, self._all)
-        if outage:
-            return cuts
-        repriced = {} if sizes is None else self._repriced_cuts(relaxation, sizes)
-        near = [year for year in self._all if abs(year - y) <= _REACH or self._prices[year] == self._prices[y]]
-        near = self.years.twins(y) if sizes is None else [year for year in near if year not in repriced]
-        for priced in {id(each): each for each in (relaxation.best, relaxation.tried[0])}.values():
-            duals = priced.vertex.duals
-            if (shortfall := next((ray for ray, cap_value in relaxation.rays if not cap_value), None)) is not None:
-                # At the penalty the cut would say little but what the ray says, and with huge coefficients.
-                duals = duals - (relaxation.penalty - _MILD_PENALTY * model.timeline.dearest_kwh) * shortfall
-            values = read_duals(model, duals, priced.cap_value, ray=False)
-            cuts += self.cutter.cuts(values, near)
-            self.splicer.remember(y, values)
-        return [*cuts, *repriced.values()]
-
-    def _repriced_cuts(self, relaxation: Relaxation, sizes: Array) -> dict[int, Cut]:
-        """By year, where prices differ. Outwards from the solved year, for as long as they beat its own values."""
-        timelines, y, cuts = self.years.timelines, relaxation.model.timeline.y, dict[int, Cut]()
-        penalty = _MILD_PENALTY * timelines[y].dearest_kwh if relaxation.rays else relaxation.penalty
-        known: dict[Hashable, Duals] = {}
-        for years in (self._all[y + 1 :][:_REACH], self._all[:y][::-1][:_REACH]):
-            for count, year in enumerate(year for year in years if self._prices[year] != self._prices[y]):
-                for each in (y, year):
-                    if self._prices[each] not in known:
-                        known[self._prices[each]] = repriced(relaxation, timelines[each], penalty)
-                (cut,) = self.cutter.cuts(known[self._prices[year]], [year])
-                if count % 4 == 1 and cut.at(sizes) <= self.cutter.cuts(known[self._prices[y]], [year])[0].at(sizes):
-                    break
-                cuts[year] = cut
+        near = sorted({*self.around(y, reach), *self.years.twins(y)})
+        for priced in () if outage else dict.fromkeys((relaxation.best, relaxation.tried[0])):
+            cuts += self.cutter.cuts(_values(relaxation, priced.vertex.duals, priced.cap_value), near)
         return cuts
+
+    def around(self, y: int, reach: int) -> range:
+        """Where prices never change, a cut for one year is one for all at no further cost."""
+        return self._all if reach and not self._varying else self._all[max(y - reach, 0) : y + reach + 1]
+
+    def sensitivity(self, relaxation: Relaxation) -> Sensitivity:
+        duals = _values(relaxation, relaxation.vertex.duals, relaxation.cap_value)
+        return Sensitivity.of(relaxation, duals, self._varying)
+
+    def borrowed_values(self, y: int, sizes: Array, known: Sequence[Sensitivity]) -> Duals:
+        """For a plant that was not solved, from those that were, nearest first: repriced, and spliced if several."""
+        timeline, fleet = self.years.timelines[y], self._slots.fleet(sizes)
+        caps = {cap.carrier: value for cap in timeline.caps if (value := known[0].duals.caps.get(cap.carrier))}
+        terms, vintages = terms_of(timeline, fleet, caps), list(vintages_of(fleet).values())
+        values = [each.at(terms, vintages, caps) for each in known]
+        return spliced(values, timeline, fleet) if len(values) > 1 else values[0].as_type(float)
+
+
+def _values(relaxation: Relaxation, duals: Array, cap_value: float) -> Duals:
+    """With a shortfall at its penalty, the cut would say little but what the ray says, and with huge coefficients."""
+    if (shortfall := next((ray for ray, weight in relaxation.rays if not weight), None)) is not None:
+        duals = duals - (relaxation.penalty - _MILD_PENALTY * relaxation.model.timeline.dearest_kwh) * shortfall
+    return read_duals(relaxation.model, duals, cap_value, ray=False)
 
 
 def _worst_spells(relaxation: Relaxation, ray: Duals) -> list[Mask]:

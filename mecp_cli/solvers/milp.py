@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from threading import Event
+from typing import Literal
 
 import numpy as np
 from ortools.linear_solver import pywraplp
@@ -32,12 +33,14 @@ heuristics/alns/freq = -1
 heuristics/mpec/freq = -1
 constraints/linear/upgrade/varbound = FALSE
 """
+_NO_HEURISTICS = "".join(f"heuristics/{name}/freq = -1\n" for name in _IDLE_HEURISTICS.split())
 _BRANCHING_ONLY = """separating/maxroundsroot = 0
 presolving/maxrounds = 0
 propagating/maxrounds = 0
 propagating/maxroundsroot = 0
 conflict/enable = FALSE
-""" + "".join(f"heuristics/{name}/freq = -1\n" for name in _IDLE_HEURISTICS.split())
+"""
+_AIMS = {"point": "", "bound": _NO_HEURISTICS, "branching": _NO_HEURISTICS + _BRANCHING_ONLY}
 _PROOF = "limits/dual = {}\n"
 _CP_SAT = (
     "catch_sigint_signal:false num_workers:1 linearization_level:2 mip_max_bound:1e15 "
@@ -50,7 +53,8 @@ _CP_SAT_WORK_A_NODE = 0.004
 class Effort:
     """When to stop. `gap` is in the objective's units. Only `seconds` can make two runs differ.
 
-    `branching_only` suits a model with few integers and many dense rows, on which SCIP's other work is wasted.
+    For the `aim` of a bound SCIP seeks no good points. Branching alone suits a model with few integers and
+    many dense rows.
     SCIP also stops once its bound reaches `enough`, or it has a point that costs at most `good`.
     """
 
@@ -58,7 +62,7 @@ class Effort:
     gap: float
     nodes: int
     seconds: float
-    branching_only: bool = False
+    aim: Literal["point", "bound", "branching"] = "point"
     enough: float = np.inf
     good: float = -np.inf
     stopped: Event | None = None
@@ -100,7 +104,7 @@ def _scip(program: Program, effort: Effort, hint: Array | None) -> tuple[Array |
 
 
 def _scip_as_it_is(program: Program, effort: Effort, hint: Array | None) -> tuple[Array | None, float]:
-    text = _SCIP.format(nodes=effort.nodes, gap=effort.gap) + (_BRANCHING_ONLY if effort.branching_only else "")
+    text = _SCIP.format(nodes=effort.nodes, gap=effort.gap) + _AIMS[effort.aim]
     if effort.good > -np.inf:
         text += f"limits/primal = {effort.good}\n"
     if effort.enough < np.inf:

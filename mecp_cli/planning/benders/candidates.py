@@ -1,6 +1,10 @@
 """Which plan to schedule next. Scheduling is the dearest step, so a proposal is first tried on a few years."""
 
+import operator
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
+from operator import itemgetter
 
 import numpy as np
 
@@ -10,40 +14,71 @@ from mecp_cli.investment.whole_units import solve_whole, with_integer_cuts
 from mecp_cli.planning.benders.feedback import margins
 from mecp_cli.planning.benders.proof import has_few_offers, in_whole_units
 from mecp_cli.planning.benders.proposal import propose
-from mecp_cli.planning.benders.search import Search
+from mecp_cli.planning.benders.search import Choice, Search
 from mecp_cli.planning.benders.tuning import TUNING
 from mecp_cli.planning.decomposition import Decomposition
 
 _CLOSE = 3.0  # in a feasibility cut's scale, about per cent
 
 
-def next_plan(decomposition: Decomposition, search: Search, effort: int) -> Array | None:
-    """The first tidy plan that promises to close the gap, or else the cheapest; None if it is no gain."""
+def choose(decomposition: Decomposition, search: Search, effort: int) -> Iterator[Search]:
+    """Propose tidy plans and try them on a few years, until one promises to close the gap or no better one is in sight.
+
+    Where the first does not, the master is solved in whole units beside the next: the bound may come to meet the plan.
+    """
     master, run, allowed = decomposition.master, decomposition.run, search.allowed
     if not len(master.purchases):
-        return search.centre
+        yield replace(search, next=search.centre)
+        return
     loss = min(search.best.cost - search.best.relaxed_cost, 0.5 * allowed) if search.best else 0.15 * allowed
-    found, units, offered = list[tuple[float, Array]](), None, search.proposals
-    for _ in range(3 * TUNING.proposals):
+    steering = search.steering
+    found, units, failed = list[tuple[float, Array]](), None, None
+    for turn in range(3 * TUNING.proposals):
+        start = search.cheapest_known(master, search.centre) if failed is None else failed
+        tidiness = TUNING.tidiness[min(effort + (len(found) + 1) // 2, len(TUNING.tidiness) - 1)]
+        tasks = [partial(propose, decomposition, search, start, tidiness, effort)]
+        if has_few_offers(decomposition) or turn == 1 and not effort:
+            tasks.append(partial(in_whole_units, decomposition, search, effort))
+        elif failed is None:
+            start = search.centre if turn or effort else start
+            tasks.append(partial(propose, decomposition, search, start, 0.5 * tidiness, effort))
+        made = run.map(operator.call, tasks)
+        if isinstance(made[-1], Choice):
+            yield (search := search.with_choice(made.pop()))
+        if not (new := [x for x in made if x is not None and search.times_polished(master.purchases.plan(x)) < 0]):
+            break
         aim = max(search.bound, master.estimate(search.centre)) + allowed - loss
-        offered = offered or proposals(decomposition, search, effort + (len(found) > 2), afresh=not found)
-        if not (new := [x for x in offered if search.times_polished(master.purchases.plan(x)) < 0]):
-            units = offered[-1] if offered else units
+        costs = [estimated(decomposition, x) for x in new]
+        promised, units = (
+            (costs[0], new[0]) if costs[0] <= aim - 0.25 * allowed else min(zip(costs, new), key=itemgetter(0))
+        )
+        if len(found) > 1 and promised > min(cost for cost, _ in found) - 0.05 * allowed:
             break
-        units = next((x for x in new if master.estimate(x) <= aim - 0.25 * allowed), min(new, key=master.estimate))
-        promised, expected = master.estimate(units), tried(decomposition, units)
-        if expected <= aim or expected < np.inf and run.in_a_hurry:
-            return units
-        found += [(expected, units)] if expected < np.inf else []
-        if len(found) >= TUNING.proposals or expected - promised < 0.1 * allowed:
+        expected = tried(decomposition, units)
+        search, failed = search.with_proposal(units), units if expected == np.inf else None
+        if failed is not None:
+            search = replace(search, steering=(*search.steering, *margins(master, units)))
+            continue
+        found.append((expected, units))
+        if expected <= aim or run.in_a_hurry or len(found) >= TUNING.proposals:
             break
-        steering = (*search.steering, *margins(master, units))
-        search, offered = replace(search, steering=steering, proposals=(*search.proposals, units)), ()
+    yield replace(search, next=_worth_scheduling(decomposition, search, found, units, loss, effort), steering=steering)
+
+
+def _worth_scheduling(
+    decomposition: Decomposition,
+    search: Search,
+    found: list[tuple[float, Array]],
+    last: Array | None,
+    loss: float,
+    effort: int,
+) -> Array | None:
+    master, run, allowed = decomposition.master, decomposition.run, search.allowed
+    costs = [max(cost, master.estimate(x)) if master.serves(x) else np.inf for cost, x in found]
+    cheapest = found[int(np.argmin(costs))][1] if found else last
     if has_few_offers(decomposition) and (effort and search.best or not found) and search.choices:
         x = in_whole_units(decomposition, search, effort).x
         return in_fewer_units(master.purchases, search.choices[-1] if x is None else x)
-    costs = [max(cost, master.estimate(x)) if master.serves(x) else np.inf for cost, x in found]
-    cheapest = found[int(np.argmin(costs))][1] if found else units
     if cheapest is None or search.best is None:
         return cheapest
     # At first only a plan that would close the gap is worth its schedules; later, less will do.
@@ -52,15 +87,10 @@ def next_plan(decomposition: Decomposition, search: Search, effort: int) -> Arra
     return cheapest if gain > max(0.1 * allowed, excess) / max(effort, 1) else None
 
 
-def proposals(decomposition: Decomposition, search: Search, effort: int, *, afresh: bool = True) -> tuple[Array, ...]:
-    """Two plans made side by side, the tidier first.
-    They start from the cheapest whole plan known, where the cuts are tight; the first `afresh` from the fractional one.
-    """
-    levels = TUNING.tidiness[min(effort, 1) :][:2]
-    known = search.cheapest_known(decomposition.master, search.centre)
-    starts = zip((search.centre if afresh else known, known), levels, strict=True)
-    made = decomposition.run.map(lambda start: propose(decomposition, search, *start, effort), list(starts))
-    return tuple(units for units in made if units is not None)
+def estimated(decomposition: Decomposition, units: Array) -> float:
+    """By the cuts, with those that splicing gives for this plan."""
+    decomposition.splice(units, 3)
+    return decomposition.master.estimate(units)
 
 
 def repaired(decomposition: Decomposition, search: Search, units: Array) -> Array | None:
@@ -81,14 +111,14 @@ def tried(decomposition: Decomposition, units: Array) -> float:
 
     Where plans have failed before, the years that come closest to a feasibility cut are among them.
     """
-    decomposition.splice(units, 2)
     master, promised, count = decomposition.master, decomposition.master.estimate(units), 2 * TUNING.years_a_round
     breach = np.full(len(master.years), -np.inf)
     np.maximum.at(breach, master.y[~master.for_cost], master.demanded(units)[~master.for_cost])
     peaks = (breach > -_CLOSE) & (breach >= np.r_[-np.inf, breach[:-1]]) & (breach > np.r_[breach[1:], -np.inf])
-    tight = sorted(np.flatnonzero(peaks).tolist(), key=lambda y: -breach[y])[: min(2 * decomposition.failures, count + 2)]
+    tight = sorted(np.flatnonzero(peaks).tolist(), key=lambda y: -breach[y])[
+        : min(2 * decomposition.failures, count + 2)
+    ]
     failing, surprise = decomposition.probe(dict.fromkeys(master.years, units), count, "check", tight)
     if failing or not master.serves(units):
         return np.inf
-    decomposition.splice(units, 2)
     return max(promised + surprise, master.estimate(units))

@@ -10,7 +10,7 @@ from mecp_cli.investment.slots import Slots
 from mecp_cli.plan.outcome import Status
 from mecp_cli.plan.plant import Plan
 from mecp_cli.planning import reasons
-from mecp_cli.planning.benders import resilience, steps
+from mecp_cli.planning.benders import candidates, resilience, steps
 from mecp_cli.planning.benders.search import Search
 from mecp_cli.planning.benders.tuning import TUNING
 from mecp_cli.planning.decomposition import Decomposition, NoPlan
@@ -22,7 +22,7 @@ from mecp_cli.weeks.week import Week
 
 _PASS: list[tuple[str, steps.Step]] = [
     ("Sizing the plant", steps.size),
-    ("Choosing whole units", steps.choose),
+    ("Choosing whole units", candidates.choose),
     ("Scheduling a plan", steps.schedule),
     ("Proving the bound", steps.prove),
     ("Improving the schedules", steps.polish),

@@ -31,7 +31,7 @@ def in_whole_units(decomposition: Decomposition, search: Search, effort: int) ->
         with_integer_cuts(master, master.base, search.integer_cuts),
         offers if hint is None else offers | (hint > 0),
         decomposition.cuts_near([relaxed.x, *known], 3),
-        replace(allowance, enough=enough),
+        replace(allowance, enough=enough, aim="point" if few else "bound"),
         hint,
         passes=30 if few else 1,
     )
@@ -77,7 +77,7 @@ def _rented(decomposition: Decomposition, search: Search, effort: int, years: Se
     gaps = 0.03 * search.allowed / master.money * master.discount / master.discount.sum()
 
     def best(y: int) -> Rented:
-        allowance = replace(run.effort(gaps[y], _nodes(effort + 2), 0.02), branching_only=True)
+        allowance = replace(run.effort(gaps[y], _nodes(effort + 2), 0.02), aim="branching")
         return rent_plant(master, y, rent[y], allowance)
 
     return dict(zip(years, run.map(best, years), strict=True))

@@ -31,7 +31,8 @@ class Search:
     """`centre` is the best plan in fractional units, and `allowed` the target gap in money.
 
     `scheduled` tells for each plan that has schedules how often they were polished; `latest` is the last of them.
-    `choices` are the master's last answers in whole units, and `proposals` tidy plans that wait to be tried.
+    `choices` are the master's last answers in whole units, and `proposals` the tidy plans last tried. `next` waits
+    for its schedules.
     `steering` holds guesses that guide proposals and never the bound.
     """
 
@@ -44,6 +45,7 @@ class Search:
     scheduled: Mapping[Hashable, int] = field(default_factory=dict)
     choices: tuple[Array, ...] = ()
     proposals: tuple[Array, ...] = ()
+    next: Array | None = None
     steering: tuple[Cut, ...] = ()
     integer_cuts: tuple[IntegerCut, ...] = ()
 
@@ -72,6 +74,9 @@ class Search:
     def with_choice(self, choice: Choice) -> "Search":
         choices = self.choices if choice.x is None else (*self.choices[-7:], choice.x)
         return replace(self.with_bound(choice.bound), choices=choices)
+
+    def with_proposal(self, units: Array) -> "Search":
+        return replace(self, proposals=(*self.proposals[-3:], units))
 
     def with_schedules(self, evaluation: Evaluation) -> "Search":
         scheduled = {**self.scheduled, _key(evaluation.plan): self.times_polished(evaluation.plan) + 1}

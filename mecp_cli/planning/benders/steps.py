@@ -9,7 +9,7 @@ import numpy as np
 from mecp_cli.case.inputs import HOURS_A_YEAR
 from mecp_cli.investment.rules import keeps_rules
 from mecp_cli.operation.commitment.polish import Polish
-from mecp_cli.planning.benders.candidates import next_plan, proposals, repaired, tried
+from mecp_cli.planning.benders.candidates import repaired, tried
 from mecp_cli.planning.benders.descent import descend, spliced_bounds
 from mecp_cli.planning.benders.feedback import integer_cuts, steering_cuts
 from mecp_cli.planning.benders.proof import bound_by_year, has_few_offers, in_whole_units, probe_rented_plants
@@ -60,24 +60,11 @@ def size(decomposition: Decomposition, search: Search, effort: int) -> Iterator[
     yield replace(search, allowed=allowed).with_bound(decomposition.relaxed_bound())
 
 
-def choose(decomposition: Decomposition, search: Search, effort: int) -> Iterator[Search]:
-    """Learn what whole units cost, before a plan is scheduled. That can wait where rounding costs little."""
-    master = decomposition.master
-    if len(master.purchases) and not has_few_offers(decomposition):
-        yield (search := replace(search, proposals=proposals(decomposition, search, effort)))
-        rounding = min(map(master.estimate, search.proposals), default=np.inf) - master.estimate(search.centre)
-        if effort or rounding <= 0.6 * search.allowed or search.proposals and decomposition.run.in_a_hurry:
-            return
-    for proven in _in_whole_units(decomposition, search, effort):
-        yield replace(proven, proposals=(), choices=(*search.proposals, *proven.choices))
-
-
 def prove(decomposition: Decomposition, search: Search, effort: int) -> Iterator[Search]:
     """Raise the bound by what the schedules taught, and by what whole units cost where that matters."""
     for bound in spliced_bounds(decomposition, search.centre):
         yield (search := search.with_bound(bound))
-    if not has_few_offers(decomposition):
-        yield from _in_whole_units(decomposition, search, effort)
+    yield from _in_whole_units(decomposition, search, effort)
 
 
 def _in_whole_units(decomposition: Decomposition, search: Search, effort: int) -> Iterator[Search]:
@@ -104,10 +91,10 @@ def _in_whole_units(decomposition: Decomposition, search: Search, effort: int) -
             return
 
 
-def schedule(decomposition: Decomposition, search: Search, effort: int) -> Iterator[Search]:
-    """Propose a tidy plan, and run it through every year. A plan that fails is repaired."""
-    purchases, units = decomposition.master.purchases, next_plan(decomposition, search, effort)
-    yield (search := replace(search, proposals=()))
+def schedule(decomposition: Decomposition, search: Search, _: int) -> Iterator[Search]:
+    """Run the chosen plan through every year. A plan that fails is repaired."""
+    purchases, units = decomposition.master.purchases, search.next
+    yield (search := replace(search, next=None))
     for _ in range(TUNING.proposals):
         if units is None:
             return
