@@ -5,10 +5,12 @@ from dataclasses import replace
 from typing import Any
 
 from mecp_cli.case.inputs import Case, Method, Solver
+from mecp_cli.case.likeness import may_buy_all_of
 from mecp_cli.case.study import Study
 from mecp_cli.case.uses import refuse, site_inputs
 from mecp_cli.plan.outcome import Outcome
 from mecp_cli.planning import reasons
+from mecp_cli.planning.benders.handover import Finished
 from mecp_cli.planning.run import Progress
 from mecp_cli.planning.scenario import Interrupted, plan_scenario
 from mecp_cli.problems import InputError, Problem
@@ -41,36 +43,39 @@ def solve(
     jobs: int | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Results:
-    """Plan the named scenarios, or all, and audit the plans. Arguments that are given override the Settings sheet."""
+    """Plan the named scenarios, or all, and audit the plans. Arguments that are given override the Settings sheet.
+
+    A scenario that may buy all that another may is planned after it, and never ends with the dearer plan.
+    """
     cases = chosen_cases(study, scenarios, method=method, solver=solver, gap=gap, time_limit=time_limit)
     check_jobs(jobs)
-    outcomes, faults = list[Outcome](), list[Exception]()
+    outcomes, faults, finished = dict[Case, Outcome](), list[Exception](), list[Finished]()
     try:
-        for case in cases:
+        for case in sorted(cases, key=lambda case: sum(may_buy_all_of(case, other) for other in cases)):
             try:
-                outcomes.append(_plan_twice_if_need_be(case, jobs, progress))
+                outcomes[case] = _plan_twice_if_need_be(case, jobs, progress, finished)
             except Exception as error:
                 faults.append(error)
-                outcomes.append(Outcome(case, "not_found", None, None, (), 0.0, reasons.broke_down(error)))
-        results = build_results(study, outcomes)
+                outcomes[case] = Outcome(case, "not_found", None, None, (), 0.0, reasons.broke_down(error))
+        results = build_results(study, [outcomes[case] for case in cases])
     except KeyboardInterrupt as stop:
-        outcomes += [stop.outcome] if isinstance(stop, Interrupted) else []
-        outcomes += [
-            Outcome(case, "not_found", None, None, (), 0.0, reasons.STOPPED) for case in cases[len(outcomes) :]
-        ]
-        raise Stopped(build_results(study, outcomes)) from None
+        outcomes |= {stop.outcome.case: stop.outcome} if isinstance(stop, Interrupted) else {}
+        unplanned = {case: Outcome(case, "not_found", None, None, (), 0.0, reasons.STOPPED) for case in cases}
+        raise Stopped(build_results(study, list((unplanned | outcomes).values()))) from None
     if faults:
         raise Failed(reasons.broke_down(faults[0]), results) from faults[0]
     return results
 
 
-def _plan_twice_if_need_be(case: Case, jobs: int | None, progress: Callable[[Progress], None] | None) -> Outcome:
+def _plan_twice_if_need_be(
+    case: Case, jobs: int | None, progress: Callable[[Progress], None] | None, finished: list[Finished]
+) -> Outcome:
     """The second try is on one thread, which takes less memory, and looks for no simpler plan."""
     try:
-        return plan_scenario(case, jobs, progress, simpler=True)
+        return plan_scenario(case, jobs, progress, simpler=True, finished=finished)
     except Exception:
         pass  # leave this block first, so that the failed run's memory is free
-    return plan_scenario(case, 1, progress)
+    return plan_scenario(case, 1, progress, finished=finished)
 
 
 def chosen_cases(

@@ -1,5 +1,6 @@
 """Progress while solving: one live line on a terminal, plain lines anywhere else."""
 
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
@@ -10,6 +11,7 @@ if TYPE_CHECKING:
     from mecp_cli.planning.run import Progress
 
 Show = Callable[["Progress"], None]
+_QUIET_S = 60.0
 
 
 def figures(progress: "Progress") -> str:
@@ -32,12 +34,21 @@ def showing_progress(quiet: bool) -> Iterator[Show | None]:
         with _live() as show:
             yield show
     else:
-        yield _plain
+        yield _Log()
 
 
-def _plain(progress: "Progress") -> None:
-    if progress.finished:
-        out.print(f"{progress.scenario}, iteration {progress.iteration}: {progress.step}; {figures(progress)}")
+class _Log:
+    """A line when a scenario starts and for each better plan, and otherwise at most one a minute."""
+
+    def __init__(self) -> None:
+        self._last: tuple[str, float | None] | None = None
+        self._said_at = 0.0
+
+    def __call__(self, progress: "Progress") -> None:
+        state, is_due = (progress.scenario, progress.best_cost), time.monotonic() - self._said_at > _QUIET_S
+        if state != self._last or progress.finished and is_due:
+            self._last, self._said_at = state, time.monotonic()
+            out.print(f"{progress.scenario}, iteration {progress.iteration}: {progress.step}; {figures(progress)}")
 
 
 @contextmanager

@@ -20,7 +20,7 @@ from mecp_cli.planning.coverage import Coverage
 from mecp_cli.planning.run import Run
 from mecp_cli.planning.scheduling import Evaluation, Scheduler
 from mecp_cli.planning.subproblems import Subproblems
-from mecp_cli.planning.years import Years
+from mecp_cli.planning.years import Solved, Years
 from mecp_cli.solvers.program import Index
 from mecp_cli.weeks.week import Week
 
@@ -53,14 +53,18 @@ class Decomposition:
         self._scheduler = Scheduler(self.years, self._observe)
 
     def start_from(self, sketch: "Decomposition", like_hours: Index) -> None:
-        self.years.borrow_bases(sketch.years, like_hours)
-        self._scale = sketch._scale
+        self.start_near(sketch._scale, sketch.years.bases, like_hours)
+
+    def start_near(self, cost: float, bases: Mapping[int, Solved], like_hours: Index | None = None) -> None:
+        """From the present cost and the bases of a similar plan."""
+        self.years.borrow_bases(bases, like_hours)
+        self._scale = abs(cost)
 
     def without_outages(self, run: Run) -> "Decomposition":
         """For the `run` of the same case without them. It knows all else that this one does."""
         plain = Decomposition(run, self.years.periods[0], self.master.purchases, self.master.slots)
         plain.master.add(cut for cut in self.master.cuts if not cut.outage)
-        plain.years.borrow_bases(self.years)
+        plain.years.borrow_bases(self.years.bases)
         plain.coverage, plain._scale = self.coverage, self._scale
         return plain
 

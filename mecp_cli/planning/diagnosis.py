@@ -207,7 +207,7 @@ class _Elastic:
         )
         case = replace(case, carriers=carriers, settings=replace(case.settings, co2_cap_t=caps))
         years = Years(self._run, case, self._years.periods)
-        years.borrow_bases(self._years)
+        years.borrow_bases(self._years.bases)
         return years
 
 

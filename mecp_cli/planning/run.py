@@ -104,7 +104,7 @@ class Run:
     def effort(self, gap: float, nodes: int, share: float = 0.25) -> Effort:
         """A MILP solver's allowance: a share of the time left, but enough to find something."""
         seconds = min(max(share * self.seconds_left, 1.0), self.clock.seconds_left())
-        return Effort(self.case.settings.solver, gap, nodes, seconds, stopped=self.stopped)
+        return Effort(self.case.settings.solver, gap, nodes, seconds, stopped=self.stopped, work=self.work)
 
     def map(self, function: Callable[[Task], Result], tasks: Sequence[Task], years: int = 0) -> list[Result]:
         """Run tasks side by side; the solvers release the interpreter. `years` is how often they call `year_done`."""
@@ -129,6 +129,9 @@ class Run:
 
     def begin(self, step: str) -> None:
         self._tell(replace(self.progress, iteration=len(self.iterations) + 1, step=step, years_done=0, years=0))
+
+    def show(self, best_cost: float | None, lower_bound: float | None) -> None:
+        self._tell(replace(self.progress, best_cost=best_cost, lower_bound=lower_bound))
 
     def record(self, cost: float | None, best_cost: float | None, lower_bound: float | None) -> None:
         """Close the step that `begin` opened."""

@@ -9,6 +9,7 @@ from mecp_cli.operation.tariff import EndlessRebate
 from mecp_cli.plan.outcome import Outcome, Solution
 from mecp_cli.plan.plant import Plan, in_service
 from mecp_cli.planning import reasons
+from mecp_cli.planning.benders.handover import Finished, cheapest_within
 from mecp_cli.planning.benders.loop import Benders
 from mecp_cli.planning.endurance import endurance_h
 from mecp_cli.planning.keeping import cost_of_keeping
@@ -41,13 +42,17 @@ def plan_scenario(
     year: Week | None = None,
     *,
     simpler: bool = False,
+    finished: list[Finished] | None = None,
 ) -> Outcome:
     """`jobs` is the number of threads, by default one. `year` may be a shorter cycle that all series repeat.
 
-    With `simpler`, a simpler plan is looked for too.
+    With `simpler`, a simpler plan is looked for too. The search goes on from the cheapest of the scenarios `finished`
+    that may buy no more than this one, and this one joins them.
     """
     run = Run(case, jobs, listener)
-    return _plan(run, year or whole_year(case), None, keep=False, resilience=True, simpler=simpler).outcome
+    return _plan(
+        run, year or whole_year(case), None, keep=False, resilience=True, simpler=simpler, finished=finished
+    ).outcome
 
 
 def plan_variation(case: Case, base: Plan | None, *, keep: bool) -> Variation:
@@ -62,12 +67,25 @@ def _with_resilience(run: Run, method: Benders, solution: Solution) -> Solution:
     return replace(solution, resilience_cost=method.resilience_cost(), endurance_h=endurance)
 
 
-def _plan(run: Run, year: Week, base: Plan | None, *, keep: bool, resilience: bool, simpler: bool = False) -> Variation:
+def _plan(
+    run: Run,
+    year: Week,
+    base: Plan | None,
+    *,
+    keep: bool,
+    resilience: bool,
+    simpler: bool = False,
+    finished: list[Finished] | None = None,
+) -> Variation:
     method: Paper | Benders | None = None
     try:
         with threadpool_limits(1):  # the years run side by side, and sums must not go by the number of cores
             method = Paper(run, year) if run.case.settings.method == "paper" else Benders(run, year, base, keep=keep)
+            if isinstance(method, Benders) and (narrower := cheapest_within(run.case, finished or ())):
+                method.go_on_from(narrower)
             ending = method.solve()
+            if isinstance(method, Benders) and finished is not None and ending.solution:
+                finished.append(method.finished())
             if solution := ending.solution:
                 earnings = unit_earnings(method.decomposition.master, solution.plan)
                 if resilience and run.case.outages and isinstance(method, Benders):

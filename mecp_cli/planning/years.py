@@ -21,7 +21,7 @@ Result = TypeVar("Result")
 
 
 @dataclass(frozen=True, eq=False)
-class _Solved:
+class Solved:
     y: int
     fleet: Fleet
     basis: Basis
@@ -34,14 +34,18 @@ class Years:
         self.run, self.case, self.periods = run, case, tuple(periods)
         self.timelines = [Timeline(case, y, self.periods) for y in range(case.settings.years)]
         self.outages = [outage_timelines(case, outage) for outage in case.outages]
-        self._last: dict[int, _Solved] = {}
-        self._borrowed: dict[int, _Solved] = {}
+        self._last: dict[int, Solved] = {}
+        self._borrowed: dict[int, Solved] = {}
 
-    def borrow_bases(self, other: "Years", hours: Index | None = None) -> None:
-        """Start from those of `other` till there are better. `hours` gives, for each of ours, the like hour there."""
+    @property
+    def bases(self) -> Mapping[int, Solved]:
+        return self._last
+
+    def borrow_bases(self, others: Mapping[int, Solved], hours: Index | None = None) -> None:
+        """Start from `others` till there are better. `hours` gives, for each of ours, the like hour there."""
         self._borrowed = {
-            y: each if hours is None else _Solved(y, each.fleet, each.basis.repeated(hours))
-            for y, each in other._last.items()
+            y: each if hours is None else Solved(y, each.fleet, each.basis.repeated(hours))
+            for y, each in others.items()
         }
 
     def solve(
@@ -49,13 +53,13 @@ class Years:
     ) -> dict[int, Result]:
         """What `use` makes of each year's relaxation. `tolerance` and `purpose` are those of `Relaxation`."""
 
-        def chain(years: Sequence[int]) -> dict[int, tuple[_Solved, Result]]:
-            found: dict[int, tuple[_Solved, Result]] = {}
+        def chain(years: Sequence[int]) -> dict[int, tuple[Solved, Result]]:
+            found: dict[int, tuple[Solved, Result]] = {}
             for y in years:
                 start = self._start(y, fleets[y], [solved for solved, _ in found.values()][-1:])
                 relaxation = relax(self.timelines[y], fleets[y], start, self.run.clock, tolerance, purpose)
                 basis, result = relaxation.basis(), use(relaxation)
-                found[y] = _Solved(y, fleets[y], replace(basis, cycling=relaxation.cycling)), result
+                found[y] = Solved(y, fleets[y], replace(basis, cycling=relaxation.cycling)), result
                 self.run.year_done(y, relaxation.pivots)
             return found
 
@@ -69,13 +73,13 @@ class Years:
         """The years, `y` among them, in which a plant runs just as in `y`."""
         return [other.y for other in self.timelines if other.key == self.timelines[y].key]
 
-    def _start(self, y: int, fleet: Fleet, before: list[_Solved]) -> Basis | None:
+    def _start(self, y: int, fleet: Fleet, before: list[Solved]) -> Basis | None:
         known = self._last or ({} if before else self._borrowed)
         nearest = [known[year] for year in sorted(known, key=lambda year: abs(year - y))[:3]]
         ours = _sizes_kw(fleet)
         small = 0.02 * max(ours.values(), default=0.0) + 1e-9
 
-        def distance(solved: _Solved) -> float:
+        def distance(solved: Solved) -> float:
             theirs = _sizes_kw(solved.fleet)
             pairs = [(ours.get(key, 0.0), theirs.get(key, 0.0)) for key in {**ours, **theirs}]
             return sum(abs(one - other) / (one + other + small) for one, other in pairs)
@@ -85,7 +89,7 @@ class Years:
         best = min([*before, *nearest], key=distance)
         return replace(best.basis, cap_value=self._cap_value(y, before))
 
-    def _cap_value(self, y: int, before: list[_Solved]) -> float:
+    def _cap_value(self, y: int, before: list[Solved]) -> float:
         """A guess at the year's shadow price."""
         if before and abs(before[0].y - y) <= 2:
             return before[0].basis.cap_value

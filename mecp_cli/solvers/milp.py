@@ -1,6 +1,7 @@
 """Mixed-integer programs, by SCIP or CP-SAT."""
 
-from dataclasses import dataclass, replace
+from collections import Counter
+from dataclasses import dataclass, field, replace
 from threading import Event
 from typing import Literal
 
@@ -55,7 +56,7 @@ class Effort:
 
     For the `aim` of a bound SCIP seeks no good points. Branching alone suits a model with few integers and
     many dense rows.
-    SCIP also stops once its bound reaches `enough`, or it has a point that costs at most `good`.
+    SCIP also stops once its bound reaches `enough`, or it has a point that costs at most `good`. `work` counts the nodes.
     """
 
     solver: Solver
@@ -66,6 +67,7 @@ class Effort:
     enough: float = np.inf
     good: float = -np.inf
     stopped: Event | None = None
+    work: Counter[str] = field(default_factory=Counter)
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,6 +137,7 @@ def _run(solver: pywraplp.Solver, text: str, effort: Effort, hint: Array | None)
     parameters = pywraplp.MPSolverParameters()
     parameters.SetDoubleParam(parameters.RELATIVE_MIP_GAP, 0.0)
     status = mpsolver.run_interruptibly(solver, parameters, effort.stopped)
+    effort.work.update(nodes=max(solver.nodes(), 0))
     if status not in (mpsolver.OPTIMAL, mpsolver.FEASIBLE):
         return None, np.inf if status == mpsolver.INFEASIBLE else -np.inf
     return mpsolver.read(solver), solver.Objective().BestBound()

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from mecp_cli.case.inputs import Case
+from mecp_cli.case.likeness import same
 from mecp_cli.case.study import Study
 from mecp_cli.planning.run import Listener
 from mecp_cli.sweep.answer import Answer
@@ -11,7 +12,7 @@ from mecp_cli.sweep.findings import Run, ScenarioSweep, frontier_label, label
 from mecp_cli.sweep.frontier import Frontier, Point
 from mecp_cli.sweep.saved import Saved, run_key
 from mecp_cli.sweep.task import Base, Task, solve_base, with_notional_price
-from mecp_cli.sweep.variations import Options, Variation, same
+from mecp_cli.sweep.variations import Options, Variation
 
 Runner = Callable[[Sequence[Task]], Iterator[tuple[Task, Answer]]]
 

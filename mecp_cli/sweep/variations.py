@@ -4,9 +4,7 @@ import itertools
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields, is_dataclass, replace
-
-import numpy as np
+from dataclasses import dataclass, replace
 
 from mecp_cli.api import chosen_cases
 from mecp_cli.case.inputs import Case, Method, Solver
@@ -144,17 +142,3 @@ def described(changes: Changes) -> str:
     return (
         ", ".join(f"{address} = {as_typed(value)}" for address, value in changes.items()) or "the workbook's own inputs"
     )
-
-
-def same(ours: object, theirs: object) -> bool:
-    """Whether two cases, or parts of them, hold the same inputs."""
-    if is_dataclass(ours):
-        names = (field.name for field in fields(ours))
-        return type(ours) is type(theirs) and all(same(getattr(ours, name), getattr(theirs, name)) for name in names)
-    if isinstance(ours, Mapping) and isinstance(theirs, Mapping):
-        return ours.keys() == theirs.keys() and all(same(ours[key], theirs[key]) for key in ours)
-    if isinstance(ours, tuple) and isinstance(theirs, tuple):
-        return len(ours) == len(theirs) and all(map(same, ours, theirs))
-    if isinstance(ours, np.ndarray) or isinstance(theirs, np.ndarray):
-        return np.array_equal(np.asarray(ours), np.asarray(theirs))
-    return bool(ours == theirs)

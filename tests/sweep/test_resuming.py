@@ -3,9 +3,9 @@ import os
 import numpy as np
 
 from mecp_cli import read_workbook
+from mecp_cli.case.likeness import same
 from mecp_cli.sweep import local, task
 from mecp_cli.sweep.saved import Saved
-from mecp_cli.sweep.variations import same
 from mecp_cli.sweep.workers import Workers
 from tests.books import TANK
 from tests.sweep.sites import PRICE, boilers, run, timeless

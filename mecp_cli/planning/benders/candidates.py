@@ -50,7 +50,9 @@ def choose(decomposition: Decomposition, search: Search, effort: int) -> Iterato
         aim = max(search.bound, master.estimate(search.centre)) + allowed - loss
         costs = [estimated(decomposition, x) for x in new]
         promised, units = (
-            (costs[0], new[0]) if costs[0] <= aim - 0.25 * allowed else min(zip(costs, new, strict=True), key=itemgetter(0))
+            (costs[0], new[0])
+            if costs[0] <= aim - 0.25 * allowed
+            else min(zip(costs, new, strict=True), key=itemgetter(0))
         )
         if len(found) > 1 and promised > min(cost for cost, _ in found) - 0.05 * allowed:
             break

@@ -1,16 +1,15 @@
 """The default method: Benders decomposition on every hour of every year."""
 
 from copy import copy
+from functools import partial
 from itertools import count
-
-import numpy as np
 
 from mecp_cli.investment.purchases import Purchases
 from mecp_cli.investment.slots import Slots
 from mecp_cli.plan.outcome import Status
 from mecp_cli.plan.plant import Plan
 from mecp_cli.planning import reasons
-from mecp_cli.planning.benders import candidates, resilience, steps
+from mecp_cli.planning.benders import candidates, handover, resilience, steps
 from mecp_cli.planning.benders.search import Search
 from mecp_cli.planning.benders.tuning import TUNING
 from mecp_cli.planning.decomposition import Decomposition, NoPlan
@@ -38,6 +37,12 @@ class Benders:
         inherits = keep and start is not None
         self._opening: tuple[str, steps.Step]
         self._opening = ("Costing the base plan", steps.inherit) if inherits else ("Sketching", steps.sketch)
+
+    def go_on_from(self, narrower: handover.Finished) -> None:
+        self._opening = f"Taking over the plan of {narrower.best.case.name}", partial(handover.take_over, narrower)
+
+    def finished(self) -> handover.Finished:
+        return handover.Finished.of(self.decomposition, self._search)
 
     def solve(self) -> Ending:
         try:
@@ -70,12 +75,13 @@ class Benders:
         before = self._search
         for search in step(self.decomposition, before, effort):
             self._search, self._run.has_plan = search, search.best is not None
+            self._run.show(search.cost if search.best else None, search.proven_bound)
             if search.is_proven:
                 break
         if (search := self._search).bound > before.bound or search.latest is not before.latest:
             tried = search.latest if search.latest is not before.latest else None
-            bound = min(search.bound, search.cost) if search.bound > -np.inf else None
-            self._run.record(tried.cost if tried and tried.works else None, search.cost if search.best else None, bound)
+            best = search.cost if search.best else None
+            self._run.record(tried.cost if tried and tried.works else None, best, search.proven_bound)
 
     def resilience_cost(self) -> float | None:
         """What the best plan costs more than one without the outages. None unless that is proven as closely."""
@@ -91,7 +97,6 @@ class Benders:
     def ending(self, status: Status) -> Ending:
         search = self._search
         if search.best is not None:
-            bound = min(search.bound, search.cost) if search.bound > -np.inf else None
-            return Ending(status, search.best.solution(), bound)
+            return Ending(status, search.best.solution(), search.proven_bound)
         why = {"time_limit": reasons.OUT_OF_TIME, "interrupted": reasons.STOPPED}.get(status, reasons.NO_PROGRESS)
         return Ending("not_found", reason=f"{why} {reasons.unrunnable(search.failed)}" if search.failed else why)

@@ -62,6 +62,10 @@ class Search:
     def is_proven(self) -> bool:
         return self.best is not None and self.cost - self.bound <= self.allowed
 
+    @property
+    def proven_bound(self) -> float | None:
+        return min(self.bound, self.cost) if self.bound > -np.inf else None
+
     def with_bound(self, bound: float) -> "Search":
         return replace(self, bound=max(self.bound, bound))
 
