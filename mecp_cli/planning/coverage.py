@@ -11,6 +11,7 @@ from mecp_cli.case.inputs import Array, Store
 from mecp_cli.investment.master import Master
 from mecp_cli.investment.slots import site_scale_kw
 from mecp_cli.operation.repricing import Sensitivity
+from mecp_cli.solvers.program import Index
 
 _SMALL_PLANT = 0.1  # of the site's peak: changes in a smaller plant count as changes in this much
 _DRIFT = 0.008  # a year's ageing, growth and prices count as this share of each size
@@ -35,7 +36,10 @@ class Coverage:
             price = float(variant.investment.mean()) * variant.size / master.slots.place(variant, 0)[1]
             self._rent[t] = max(price / variant.lifetime, 1e-9)
             self._small[t] = _SMALL_PLANT * hours * site_scale_kw(master.case)
-        self._years, self._sizes = np.empty(0), np.empty((0, 2, len(names)))
+        caps = np.nan_to_num(master.case.settings.co2_cap_t, posinf=0.0)
+        caps = np.where(master.case.settings.co2_cap_t < np.inf, caps / max(caps.max(), 1e-9), 1.0)
+        self._drift = (_DRIFT * np.subtract.outer(master.years, master.years)) ** 2 + np.subtract.outer(caps, caps) ** 2
+        self._years, self._sizes = np.empty(0, np.intp), np.empty((0, 2, len(names)))
         self._values: dict[int, Sensitivity] = {}
 
     def __len__(self) -> int:
@@ -45,7 +49,10 @@ class Coverage:
         """Only the latest values are kept: each takes some megabytes."""
         kept = {len(self) + number: values[y] for number, y in enumerate(plants) if y in values}
         self._values = dict([*self._values.items(), *kept.items()][-_KEPT:])
-        self._years, self._sizes = np.r_[self._years, list(plants)], np.vstack([self._sizes, self._sized(plants)])
+        self._years, self._sizes = (
+            np.r_[self._years, list(plants)].astype(np.intp),
+            np.vstack([self._sizes, self._sized(plants)]),
+        )
 
     def nearest(self, y: int, sizes: Array, count: int) -> list[Sensitivity]:
         """The values of the most similar plants."""
@@ -75,10 +82,10 @@ class Coverage:
         variance = second / np.maximum(size, 1e-9) - (first / np.maximum(size, 1e-9)) ** 2
         return np.stack([size, np.sqrt(variance.clip(0.0))], axis=1)
 
-    def _apart(self, plants: Mapping[int, Array], years: Array, sized: Array) -> Array:
+    def _apart(self, plants: Mapping[int, Array], years: Index, sized: Array) -> Array:
         """[plant, other]."""
         own = self._sized(plants)[:, None]
         change, mean = own - sized, (own + sized)[:, :, 0] / 2 + self._small
         squares, weights = (change[:, :, 0] / mean) ** 2 + (_MIXED_AGES * change[:, :, 1]) ** 2, self._rent * mean
         shares = (weights * squares).sum(axis=2) / np.maximum(weights.sum(axis=2), 1e-300)
-        return np.asarray(shares + (_DRIFT * (np.array(list(plants))[:, None] - years)) ** 2)
+        return np.asarray(shares + self._drift[np.array(list(plants))[:, None], years])

@@ -54,9 +54,9 @@ _CP_SAT_WORK_A_NODE = 0.004
 class Effort:
     """When to stop. `gap` is in the objective's units. Only `seconds` can make two runs differ.
 
-    For the `aim` of a bound SCIP seeks no good points. Branching alone suits a model with few integers and
-    many dense rows.
-    SCIP also stops once its bound reaches `enough`, or it has a point that costs at most `good`. `work` counts the nodes.
+    For the `aim` of a bound SCIP seeks no good points. Branching alone suits a model with few integers and many dense
+    rows. SCIP also stops once its bound reaches `enough`, or it has a point that costs at most `good`.
+    `work` counts the nodes.
     """
 
     solver: Solver

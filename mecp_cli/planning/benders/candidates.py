@@ -1,14 +1,14 @@
 """Which plan to schedule next. Scheduling is the dearest step, so a proposal is first tried on a few years."""
 
 import operator
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
-from operator import itemgetter
 
 import numpy as np
 
 from mecp_cli.case.inputs import Array
+from mecp_cli.investment.master import Master
 from mecp_cli.investment.tidy import Charges, in_fewer_units
 from mecp_cli.investment.whole_units import solve_whole, with_integer_cuts
 from mecp_cli.planning.benders.feedback import margins
@@ -22,49 +22,69 @@ _CLOSE = 3.0  # in a feasibility cut's scale, about per cent
 
 
 def choose(decomposition: Decomposition, search: Search, effort: int) -> Iterator[Search]:
-    """Propose tidy plans and try them on a few years, until one promises to close the gap or no better one is in sight.
+    """Propose tidy plans and try them on a few years, until one promises to close the gap or none better is in sight.
 
     Where the first does not, the master is solved in whole units beside the next: the bound may come to meet the plan.
     """
-    master, run, allowed = decomposition.master, decomposition.run, search.allowed
+    master, allowed, steering = decomposition.master, search.allowed, search.steering
     if not len(master.purchases):
         yield replace(search, next=search.centre)
         return
     loss = min(search.best.cost - search.best.relaxed_cost, 0.5 * allowed) if search.best else 0.15 * allowed
-    steering = search.steering
     found, units, failed = list[tuple[float, Array]](), None, None
     for turn in range(3 * TUNING.proposals):
-        start = search.cheapest_known(master, search.centre) if failed is None else failed
-        tidiness = TUNING.tidiness[min(effort + (len(found) + 1) // 2, len(TUNING.tidiness) - 1)]
-        tasks = [partial(propose, decomposition, search, start, tidiness, effort)]
-        if has_few_offers(decomposition) or turn == 1 and not effort:
-            tasks.append(partial(in_whole_units, decomposition, search, effort))
-        elif failed is None:
-            start = search.centre if turn or effort else start
-            tasks.append(partial(propose, decomposition, search, start, 0.5 * tidiness, effort))
-        made = run.map(operator.call, tasks)
-        if isinstance(made[-1], Choice):
-            yield (search := search.with_choice(made.pop()))
-        if not (new := [x for x in made if x is not None and search.times_polished(master.purchases.plan(x)) < 0]):
-            break
+        with_proof = has_few_offers(decomposition) or turn == 1 and not effort
+        search, new = _proposals(decomposition, search, effort, effort + (len(found) + 1) // 2, failed, with_proof)
+        yield search
         aim = max(search.bound, master.estimate(search.centre)) + allowed - loss
-        costs = [estimated(decomposition, x) for x in new]
-        promised, units = (
-            (costs[0], new[0])
-            if costs[0] <= aim - 0.25 * allowed
-            else min(zip(costs, new, strict=True), key=itemgetter(0))
-        )
-        if len(found) > 1 and promised > min(cost for cost, _ in found) - 0.05 * allowed:
+        to_beat = min((cost for cost, _ in found), default=np.inf) - 0.05 * allowed
+        if not new or len(found) > 1 and min(map(master.estimate, new)) > to_beat:
             break
-        expected = tried(decomposition, units)
+        costs = [estimated(decomposition, x) for x in new]
+        units = new[0 if costs[0] <= aim - 0.25 * allowed else int(np.argmin(costs))]
+        if min(costs) > to_beat and turn < 2 * TUNING.proposals:
+            continue
+        expected = _confirmed(decomposition, units, aim if search.best is None else max(aim, to_beat), allowed)
         search, failed = search.with_proposal(units), units if expected == np.inf else None
         if failed is not None:
             search = replace(search, steering=(*search.steering, *margins(master, units)))
             continue
         found.append((expected, units))
-        if expected <= aim or run.in_a_hurry or len(found) >= TUNING.proposals:
+        if expected <= aim or decomposition.run.in_a_hurry or len(found) >= TUNING.proposals + min(effort, 2) - 1:
             break
     yield replace(search, next=_worth_scheduling(decomposition, search, found, units, loss, effort), steering=steering)
+
+
+def _proposals(
+    decomposition: Decomposition, search: Search, effort: int, level: int, failed: Array | None, with_proof: bool
+) -> tuple[Search, list[Array]]:
+    """Plans not yet scheduled, made side by side: one near the cheapest known or near that which has just `failed`,
+    and a less tidy one afresh, unless the proof takes its place."""
+    master, tidiness = decomposition.master, TUNING.tidiness[min(level, len(TUNING.tidiness) - 1)]
+    start = search.cheapest_known(master, search.centre) if failed is None else failed
+    tasks: list[Callable[[], Array | Choice | None]] = [
+        partial(propose, decomposition, search, start, tidiness, effort)
+    ]
+    if with_proof:
+        tasks.append(partial(in_whole_units, decomposition, search, effort))
+    elif failed is None:
+        tasks.append(partial(propose, decomposition, search, search.centre, 0.5 * tidiness, effort))
+    plans = []
+    for made in decomposition.run.map(operator.call, tasks):
+        if isinstance(made, Choice):
+            search = search.with_choice(made)
+        elif made is not None and search.times_polished(master.purchases.plan(made)) < 0:
+            plans.append(made)
+    return search, plans
+
+
+def _confirmed(decomposition: Decomposition, units: Array, aim: float, allowed: float) -> float:
+    """As `tried`. A plan that meets the `aim` although its years were much dearer than promised is tried on more."""
+    for _ in range(TUNING.proposals):
+        promised, expected = decomposition.master.estimate(units), tried(decomposition, units)
+        if expected > aim or expected - promised < 0.25 * allowed or decomposition.run.in_a_hurry:
+            break
+    return expected
 
 
 def _worth_scheduling(
@@ -86,7 +106,7 @@ def _worth_scheduling(
     # At first only a plan that would close the gap is worth its schedules; later, less will do.
     excess = (search.cost - search.bound - allowed) * (run.seconds < run.seconds_left)
     gain = search.cost - min(costs, default=master.estimate(cheapest)) - loss
-    return cheapest if gain > max(0.1 * allowed, excess) / max(effort, 1) else None
+    return cheapest if gain > max(0.1 * allowed, 0.5 * excess if effort else excess) / max(effort, 1) else None
 
 
 def estimated(decomposition: Decomposition, units: Array) -> float:
@@ -109,18 +129,27 @@ def repaired(decomposition: Decomposition, search: Search, units: Array) -> Arra
 
 
 def tried(decomposition: Decomposition, units: Array) -> float:
-    """What the plan is likely to cost, from probes of a few years; infinite if one of them fails.
-
-    Where plans have failed before, the years that come closest to a feasibility cut are among them.
-    """
+    """What the plan is likely to cost, from probes of a few years; infinite if one of them fails."""
     master, promised, count = decomposition.master, decomposition.master.estimate(units), 2 * TUNING.years_a_round
-    breach = np.full(len(master.years), -np.inf)
-    np.maximum.at(breach, master.y[~master.for_cost], master.demanded(units)[~master.for_cost])
-    peaks = (breach > -_CLOSE) & (breach >= np.r_[-np.inf, breach[:-1]]) & (breach > np.r_[breach[1:], -np.inf])
-    tight = sorted(np.flatnonzero(peaks).tolist(), key=lambda y: -breach[y])[
-        : min(2 * decomposition.failures, count + 2)
-    ]
-    failing, surprise = decomposition.probe(dict.fromkeys(master.years, units), count, "check", tight)
+    doubts = decomposition.coverage.doubts({y: master.sizes(units, y) for y in master.years})
+    tight = [y for y in _close_to_failing(master, units) if doubts[y] > 0][: min(2 * decomposition.failures, count + 2)]
+    capped = sorted((y for y in _hardest_to_cap(master, units) if doubts[y] > 0), key=lambda y: -doubts[y])
+    given = list(dict.fromkeys([*tight, *capped[: count - 1]]))[: count + 2]
+    failing, surprise = decomposition.probe(dict.fromkeys(master.years, units), count, "check", given)
     if failing or not master.serves(units):
         return np.inf
     return max(promised + surprise, master.estimate(units))
+
+
+def _close_to_failing(master: Master, units: Array) -> list[int]:
+    """The years that come closer to a feasibility cut than their neighbours, closest first."""
+    breach = np.full(len(master.years), -np.inf)
+    np.maximum.at(breach, master.y[~master.for_cost], master.demanded(units)[~master.for_cost])
+    peaks = (breach > -_CLOSE) & (breach >= np.r_[-np.inf, breach[:-1]]) & (breach > np.r_[breach[1:], -np.inf])
+    return sorted(np.flatnonzero(peaks).tolist(), key=lambda y: -breach[y])
+
+
+def _hardest_to_cap(master: Master, units: Array) -> list[int]:
+    """Under a falling CO2 cap, the last years before a purchase."""
+    cap, bought = master.case.settings.co2_cap_t, set(master.purchases.y[units > 0].tolist())
+    return [y for y in master.years[1:] if cap[y] < cap[y - 1] and y + 1 in bought and y not in bought]

@@ -119,7 +119,8 @@ def polish(decomposition: Decomposition, search: Search, effort: int) -> Iterato
     for found in filter(None, (search.latest if exact else None, search.best)):
         times, loss = search.times_polished(found.plan), found.losses.sum()
         excess = min(search.cost, found.cost) - search.bound - search.allowed
-        if times >= len(TUNING.window_hours) or found.works and loss < (0.3 if effort else 1.0) * excess:
+        needed = TUNING.loss_to_polish[min(effort + 2 * exact, len(TUNING.loss_to_polish) - 1)] * excess
+        if times >= len(TUNING.window_hours) or found.works and loss < needed:
             continue
         keep, deadline = max(0.9 - max(excess, 0.0) / max(loss, 1e-9), 0.0), decomposition.run.deadline_for(0.3)
         efforts = {
