@@ -31,18 +31,19 @@ def choose(decomposition: Decomposition, search: Search, effort: int) -> Iterato
         yield replace(search, next=search.centre)
         return
     loss = min(search.best.cost - search.best.relaxed_cost, 0.5 * allowed) if search.best else 0.15 * allowed
-    found, units, failed = list[tuple[float, Array]](), None, None
+    found, units, failed, setbacks = list[tuple[float, Array]](), None, None, 0
     for turn in range(3 * TUNING.proposals):
         with_proof = has_few_offers(decomposition) or turn == 1 and not effort
-        search, new = _proposals(decomposition, search, effort, effort + (len(found) + 1) // 2, failed, with_proof)
+        search, new = _proposals(decomposition, search, effort, effort + (setbacks + 1) // 2, failed, with_proof)
         yield search
         aim = max(search.bound, master.estimate(search.centre)) + allowed - loss
         to_beat = min((cost for cost, _ in found), default=np.inf) - 0.05 * allowed
-        if not new or len(found) > 1 and min(map(master.estimate, new)) > to_beat:
+        if not new or setbacks > 1 and min(map(master.estimate, new)) > to_beat:
             break
         costs = [estimated(decomposition, x) for x in new]
         units = new[0 if costs[0] <= aim - 0.25 * allowed else int(np.argmin(costs))]
-        if min(costs) > to_beat and turn < 2 * TUNING.proposals:
+        if min(costs) > to_beat:
+            setbacks, failed = setbacks + 1, None
             continue
         expected = _confirmed(decomposition, units, aim if search.best is None else max(aim, to_beat), allowed)
         search, failed = search.with_proposal(units), units if expected == np.inf else None
@@ -50,6 +51,7 @@ def choose(decomposition: Decomposition, search: Search, effort: int) -> Iterato
             search = replace(search, steering=(*search.steering, *margins(master, units)))
             continue
         found.append((expected, units))
+        setbacks += 1
         if expected <= aim or decomposition.run.in_a_hurry or len(found) >= TUNING.proposals + min(effort, 2) - 1:
             break
     yield replace(search, next=_worth_scheduling(decomposition, search, found, units, loss, effort), steering=steering)
