@@ -31,9 +31,10 @@ def choose(decomposition: Decomposition, search: Search, effort: int) -> Iterato
         yield replace(search, next=search.centre)
         return
     loss = min(search.best.cost - search.best.relaxed_cost, 0.5 * allowed) if search.best else 0.15 * allowed
+    few = has_few_offers(decomposition)
     found, units, failed, setbacks = list[tuple[float, Array]](), None, None, 0
-    for turn in range(3 * TUNING.proposals):
-        with_proof = has_few_offers(decomposition) or turn == 1 and not effort
+    for turn in range(2 if few else 3 * TUNING.proposals):
+        with_proof = not effort and turn == (0 if few else 1)
         search, new = _proposals(decomposition, search, effort, effort + (setbacks + 1) // 2, failed, with_proof)
         yield search
         aim = max(search.bound, master.estimate(search.centre)) + allowed - loss
@@ -69,7 +70,7 @@ def _proposals(
     ]
     if with_proof:
         tasks.append(partial(in_whole_units, decomposition, search, effort))
-    elif failed is None:
+    elif failed is None and not has_few_offers(decomposition):
         tasks.append(partial(propose, decomposition, search, search.centre, 0.5 * tidiness, effort))
     plans = []
     for made in decomposition.run.map(operator.call, tasks):
