@@ -4,7 +4,7 @@ import os
 import time
 from collections import Counter
 from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
 from copy import copy
 from dataclasses import dataclass, replace
 from threading import Event
@@ -68,6 +68,7 @@ class Run:
         self.warnings: list[str] = []
         self.work: Counter[str] = Counter()
         self._years_done: list[int] = []
+        self._pool = ThreadPoolExecutor(self.jobs)  # kept: each new thread would hold on to memory of its own
 
     @property
     def seconds(self) -> float:
@@ -110,18 +111,19 @@ class Run:
         """Run tasks side by side; the solvers release the interpreter. `years` is how often they call `year_done`."""
         self._years_done.clear()
         self._tell(replace(self.progress, years_done=0, years=years))
-        pool = ThreadPoolExecutor(self.jobs)
+        futures: list[Future[Result]] = []
         try:
-            futures = [pool.submit(function, task) for task in tasks]
+            futures += (self._pool.submit(function, task) for task in tasks)
             while wait(futures, 0.2, FIRST_EXCEPTION).not_done:  # an untimed wait would not see Ctrl-C on Windows
                 self._tell(replace(self.progress, years_done=len(self._years_done)))
-                if any(future.done() and future.exception() for future in futures):
-                    pool.shutdown(cancel_futures=True)
-                    break
+                if failed := [future for future in futures if future.done() and future.exception()]:
+                    wait([future for future in futures if not future.cancel()])
+                    failed[0].result()
             self._tell(replace(self.progress, years_done=len(self._years_done)))
             return [future.result() for future in futures]
         finally:
-            pool.shutdown(wait=False, cancel_futures=True)
+            for future in futures:
+                future.cancel()
 
     def year_done(self, y: int, pivots: int) -> None:
         self._years_done.append(y)
