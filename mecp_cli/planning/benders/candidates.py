@@ -38,15 +38,15 @@ def choose(decomposition: Decomposition, search: Search, effort: int) -> Iterato
         search, new = _proposals(decomposition, search, effort, effort + (setbacks + 1) // 2, failed, with_proof)
         yield search
         aim = max(search.bound, master.estimate(search.centre)) + allowed - loss
-        to_beat = min((cost for cost, _ in found), default=np.inf) - 0.05 * allowed
-        if not new or setbacks > 1 and min(map(master.estimate, new)) > to_beat:
+        to_beat = min([search.cost - loss, *(cost for cost, _ in found)]) - 0.05 * allowed
+        if not new or setbacks + effort > 1 and min(map(master.estimate, new)) > to_beat:
             break
         costs = [estimated(decomposition, x) for x in new]
         units = new[0 if costs[0] <= aim - 0.25 * allowed else int(np.argmin(costs))]
         if min(costs) > to_beat:
             setbacks, failed = setbacks + 1, None
             continue
-        expected = _confirmed(decomposition, units, aim if search.best is None else max(aim, to_beat), allowed)
+        expected = _confirmed(decomposition, units, max(aim, to_beat) if search.best else aim, allowed)
         search, failed = search.with_proposal(units), units if expected == np.inf else None
         if failed is not None:
             search = replace(search, steering=(*search.steering, *margins(master, units)))

@@ -47,7 +47,8 @@ def propose(decomposition: Decomposition, search: Search, centre: Array, tidines
     offers = shortlist(purchases, thin.x, point.reduced[:size], program.cost[:size], charges)
     offers |= np.isclose(centre, centre.round()) & (centre > 0.5)
     offers = offers & (program.upper[:size] > 0) | (program.lower[:size] > 0)
-    cuts = master.by_year([*lp.binding, *master.strongest(thin.x, 4), *master.strongest(centre, 2)])
+    known = [cut for plan in search.known_plans(master)[-6:] for cut in master.strongest(plan, 1)]
+    cuts = master.by_year([*lp.binding, *master.strongest(thin.x, 4), *master.strongest(centre, 2), *known])
     allowance = run.effort(0.03 * search.allowed / master.money, TUNING.nodes * 2 ** min(effort, 4), 0.1)
     program = with_steady_reserves(with_integer_cuts(master, program, search.integer_cuts), master.rules)
     hint = centre.round() if is_whole else None

@@ -81,13 +81,22 @@ def _in_whole_units(decomposition: Decomposition, search: Search, effort: int) -
             relaxed, bound = decomposition.relaxed_bound(), bound_by_year(decomposition, search, effort)
             yield (search := search.with_bound(bound))
             if bound - relaxed > max(0.6 * (choice.bound - relaxed), 0.2 * search.allowed):
-                probe_rented_plants(decomposition, search, effort)
-                yield search.with_bound(bound_by_year(decomposition, search, effort))
+                yield from _by_year(decomposition, search, effort)
                 return
         if choice.x is None:
             return
         surprise = tried(decomposition, choice.x) - choice.cost
         if surprise <= 0.4 * search.allowed / (1 + effort):
+            return
+
+
+def _by_year(decomposition: Decomposition, search: Search, effort: int) -> Iterator[Search]:
+    """Probe each year's best whole plant, and again more closely while that gains as much as is still missing."""
+    for more in range(TUNING.rounds):
+        before = search.bound
+        probe_rented_plants(decomposition, search, effort + more)
+        yield (search := search.with_bound(bound_by_year(decomposition, search, effort)))
+        if search.bound - before < search.enough - search.bound:
             return
 
 
