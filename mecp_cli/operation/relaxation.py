@@ -85,6 +85,8 @@ class Relaxation:
             self.at_cap_value(self.cap_value)
         self.best = max(self.tried, key=lambda each: each.bound(each.cap_value))
         self.bound = self.best.bound(self.best.cap_value)
+        if purpose in ("schedule", "polish") and self.serves and self.best is not self.tried[-1]:
+            self.at_cap_value(self.best.cap_value)  # rounding starts here
 
     @property
     def pivots(self) -> int:

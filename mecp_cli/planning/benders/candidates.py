@@ -42,7 +42,7 @@ def choose(decomposition: Decomposition, search: Search, effort: int) -> Iterato
         if not new or setbacks + effort > 1 and min(map(master.estimate, new)) > to_beat:
             break
         costs = [estimated(decomposition, x) for x in new]
-        units = new[0 if costs[0] <= aim - 0.25 * allowed else int(np.argmin(costs))]
+        units = new[0 if costs[0] <= aim - 0.1 * allowed else int(np.argmin(costs))]
         if min(costs) > to_beat:
             setbacks, failed = setbacks + 1, None
             continue
