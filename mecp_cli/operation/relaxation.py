@@ -70,7 +70,7 @@ class Relaxation:
             self._load(start)
             self.vertex = self.lp.optimum(clock)
             needed = {b.key for b in self.model.banks if b.key not in tightened and self._flows_both_ways(b)}
-            needed |= self._starting_too_often(tightened, np.inf if purpose == "rough" else tolerance)
+            needed |= set() if purpose == "rough" else self._starting_too_often(tightened, tolerance)
             if not needed:
                 break
             start, tightened, self.earlier_pivots = self.basis(), tightened | needed, self.pivots

@@ -67,7 +67,9 @@ class Solution:
     at the plan's hourly values, discounted to the start of the plan. It is an estimate, and empty after Ctrl-C.
 
     `outages[name][y]` runs that year's plant through the hours of an outage: see `Schedule`. `resilience_cost` is the
-    present cost less that of the same scenario planned without its outages to the same gap; None if time ran out.
+    present cost less that of the same scenario planned without its outages, give or take `resilience_margin`; None if
+    time ran out.
+
     `endurance_h[name][hour]` is for how many whole hours, up to `Outage.horizon_h`, the first year's plant would serve
     the critical demand if that outage began in that hour of the year. An outage may be missing from it.
     """
@@ -81,6 +83,7 @@ class Solution:
     earnings: Mapping[str, Mapping[int, float]] = field(default_factory=dict)
     outages: Mapping[str, Sequence[Schedule]] = field(default_factory=dict)
     resilience_cost: float | None = None
+    resilience_margin: float = 0.0
     endurance_h: Mapping[str, Array] = field(default_factory=dict)
     simpler: SimplerPlan | None = None
 

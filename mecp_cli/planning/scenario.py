@@ -64,7 +64,8 @@ def _with_resilience(run: Run, method: Benders, solution: Solution) -> Solution:
     run.begin("Costing the outages")
     plant = in_service(run.case, solution.plan, 0)
     endurance = {outage.name: endurance_h(run.case, outage, plant) for outage in run.case.outages}
-    return replace(solution, resilience_cost=method.resilience_cost(), endurance_h=endurance)
+    cost, margin = method.resilience_cost() or (None, 0.0)
+    return replace(solution, resilience_cost=cost, resilience_margin=margin, endurance_h=endurance)
 
 
 def _plan(

@@ -83,7 +83,9 @@ def _resilience(scenario: Scenario) -> Json:
         }
         for test in scenario.outages
     }
-    return {"added_cost": _number(scenario.solution.resilience_cost), "outages": outages}
+    added = scenario.solution.resilience_cost
+    margin = None if added is None else scenario.solution.resilience_margin
+    return {"added_cost": _number(added), "added_cost_margin": _number(margin), "outages": outages}
 
 
 def _years(scenario: Scenario) -> list[Json]:

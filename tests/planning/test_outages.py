@@ -63,7 +63,9 @@ def test_standby_plant_counts_as_resilience_although_it_is_within_the_gap():
     case = make_case(
         [GAS, power(10)], [GENERATOR | {"investment": 5}], outages=[outage(0, 6, ["Power"])], target_gap=0.01
     )
-    assert solved(case).solution.resilience_cost == approx(100)
+    solution = solved(case).solution
+    assert solution.resilience_cost == approx(100)
+    assert 0 <= solution.resilience_margin <= 0.01 * solution.present_cost
 
 
 def test_endurance_goes_by_the_hour_at_which_the_outage_begins():

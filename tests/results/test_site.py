@@ -50,7 +50,7 @@ def test_json(results):
     assert entry["years"][1]["unserved"] == {"Power": 43_800, "Heat": 0}
     assert entry["years"][1]["starts"] == {"Engine": 365, "Boiler": 0}
     storm = {"tightest_year": 2022, "share_lasting": 0.9, "shortest_hours": 3}  # the battery ages
-    assert entry["resilience"] == {"added_cost": 38_775, "outages": {"Storm": storm}}
+    assert entry["resilience"] == {"added_cost": 38_775, "added_cost_margin": 0, "outages": {"Storm": storm}}
 
 
 def test_fixed_investment_is_paid_once_a_year_with_its_grant_residual_value_and_tax():

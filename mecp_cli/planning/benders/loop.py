@@ -1,8 +1,9 @@
 """The default method: Benders decomposition on every hour of every year."""
 
+from contextlib import suppress
 from copy import copy
 from functools import partial
-from itertools import count
+from itertools import count, islice
 
 from mecp_cli.investment.purchases import Purchases
 from mecp_cli.investment.slots import Slots
@@ -10,6 +11,7 @@ from mecp_cli.plan.outcome import Status
 from mecp_cli.plan.plant import Plan
 from mecp_cli.planning import reasons
 from mecp_cli.planning.benders import candidates, handover, resilience, steps
+from mecp_cli.planning.benders.proof import has_few_offers
 from mecp_cli.planning.benders.search import Search
 from mecp_cli.planning.benders.tuning import TUNING
 from mecp_cli.planning.decomposition import Decomposition, NoPlan
@@ -55,10 +57,10 @@ class Benders:
             reason, failed = diagnose(self._run, self.decomposition), self._search.failed
             return Ending("no_plan", reason=reason or (reasons.unrunnable(failed) if failed else reasons.CONFLICT))
 
-    def _iterate(self) -> Status:
+    def _iterate(self, passes: int | None = None) -> Status:
         """Pass after pass, each with more effort than the last."""
         idle = 0
-        for effort in count():
+        for effort in islice(count(), passes):
             before = self._search
             for name, step in _PASS if effort else [self._opening, *_PASS]:
                 self._take(name, step, effort)
@@ -83,13 +85,20 @@ class Benders:
             best = search.cost if search.best else None
             self._run.record(tried.cost if tried and tried.works else None, best, search.proven_bound)
 
-    def resilience_cost(self) -> float | None:
-        """What the best plan costs more than one without the outages. None unless that is proven as closely."""
+    def resilience_cost(self) -> tuple[float, float] | None:
+        """What the best plan costs more than one without the outages, and the wider of their gaps, in money.
+
+        A long catalogue gets one pass for that, as its proof can take as long again. None if there is no time for it.
+        """
         plain, case = copy(self), resilience.without_outages(self._run.case, self._search)
         plain._run, plain._search = self._run.aside(case), resilience.resumed(case, self._search)
         plain.decomposition = self.decomposition.without_outages(plain._run)
         plain._opening = "Costing the outages", resilience.trim
-        return self._search.cost - plain._search.cost if plain.solve().status == "solved" else None
+        with suppress(OutOfTime, NoPlan, steps.Unbounded):
+            plain._iterate(None if has_few_offers(self.decomposition) else 1)
+            gaps = [max(search.cost - search.bound, 0.0) for search in (self._search, plain._search)]
+            return self._search.cost - plain._search.cost, max(gaps)
+        return None
 
     def schedule(self, plan: Plan) -> Evaluation:
         return self.decomposition.schedule(plan)

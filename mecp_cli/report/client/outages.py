@@ -54,9 +54,11 @@ def resilience_words(report: Report, scenario: Scenario) -> str:
     )
     if added is None:
         return f"{text} What that adds to its cost is not known."
+    gap = scenario.solution.resilience_margin
+    margin = f", give or take {in_words(to_digits(gap, 2), report.currency)}" if gap >= 0.5 else ""
     if added < 0.5:
-        return f"{text} That adds next to nothing to its cost."
-    return f"{text} That adds roughly {in_words(to_digits(added, 2), report.currency)} to its cost."
+        return f"{text} That adds next to nothing to its cost{margin}."
+    return f"{text} That adds roughly {in_words(to_digits(added, 2), report.currency)} to its cost{margin}."
 
 
 def _tests(report: Report, page: Page, scenario: Scenario) -> None:
