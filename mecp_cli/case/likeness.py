@@ -10,7 +10,16 @@ from mecp_cli.case.inputs import Case
 
 def may_buy_all_of(wider: Case, narrower: Case) -> bool:
     """Whether they differ at most in that `wider` may buy further technologies. Any plan of `narrower` is one of it."""
-    alike = replace(wider, name=narrower.name, technologies=narrower.technologies, series=narrower.series)
+    names = {variant.name for variant in narrower.variants}
+    alike = replace(
+        wider,
+        name=narrower.name,
+        technologies=narrower.technologies,
+        series=narrower.series,
+        devices=tuple(device for device in wider.devices if device.name in names),
+        stores=tuple(store for store in wider.stores if store.name in names),
+        measures=tuple(measure for measure in wider.measures if measure.name in names),
+    )
     shared = all(same(values, wider.series.get(name)) for name, values in narrower.series.items())
     return wider.technologies >= narrower.technologies and shared and same(alike, narrower)
 

@@ -46,7 +46,8 @@ class _Log:
 
     def __call__(self, progress: "Progress") -> None:
         state, is_due = (progress.scenario, progress.best_cost), time.monotonic() - self._said_at > _QUIET_S
-        if state != self._last or progress.finished and is_due:
+        is_new = self._last is None or self._last[0] != progress.scenario
+        if is_new or progress.finished and (state != self._last or is_due):
             self._last, self._said_at = state, time.monotonic()
             out.print(f"{progress.scenario}, iteration {progress.iteration}: {progress.step}; {figures(progress)}")
 

@@ -1,6 +1,7 @@
 """Several scenarios in one solve: what they hand on, and what happens when one breaks down."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from pytest import approx
@@ -45,6 +46,13 @@ def test_a_plan_is_only_handed_on_where_all_else_is_equal():
     assert may_buy_all_of(scenario("Both", {"Boiler", "Pump"}), gas)
     assert not may_buy_all_of(scenario("Dearer", {"Boiler", "Pump"}, 0.3), gas)
     assert not may_buy_all_of(scenario("Pump", {"Pump"}), gas)
+
+
+def test_the_campus_with_hydrogen_may_buy_all_that_it_may_without():
+    bau, coupling, hydrogen = mecp_cli.read_workbook(Path(__file__).parents[2] / "sample_inputs" / "campus.xlsx").cases
+    assert may_buy_all_of(hydrogen, coupling)
+    assert not may_buy_all_of(coupling, hydrogen)
+    assert not may_buy_all_of(coupling, bau)
 
 
 def breaking(monkeypatch, name, times):
