@@ -12,6 +12,7 @@ PARTS = {
     "cases": cases.plain,
     "release": release.run,
     "pypsa": peer.run,
+    "extended": cases.extended,
     "overheads": cases.overheads,
     "paper": cases.paper,
     "scaling": scaling.run,

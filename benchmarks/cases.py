@@ -6,6 +6,7 @@ from pathlib import Path
 
 from benchmarks import floor
 from benchmarks.commands import run_command
+from benchmarks.extended import EXTENDED
 from benchmarks.options import CASES, SAMPLES, SITES, Options, gap_of, scenario_of
 from benchmarks.records import once
 from benchmarks.solving import Task
@@ -39,6 +40,16 @@ def variations(options: Options) -> None:
 def paper(options: Options) -> None:
     for name, path in options.workbooks(SITES).items():
         once(options.out, "paper", {"case": name}, replace(task_for(options, name, path), method="paper").measure)
+
+
+def extended(options: Options) -> None:
+    """Studies with measures, outages, start costs, limits and tariffs, beside their plain forms."""
+    for study, (name, write, gap) in EXTENDED.items():
+        for path in options.workbooks((name,)).values():
+            plain(options, (name,))
+            write(path.parent, target := options.out / f"{study}.xlsx")
+            task = replace(task_for(options, name, target), gap=gap)
+            once(options.out, "extended", {"study": study, "case": name}, task.measure)
 
 
 def overheads(options: Options) -> None:
