@@ -14,11 +14,12 @@ from tests.results.by_hand import grid_only, results_of
 from tests.solving import GAS, heat, power
 
 STUDY = results_of(grid_only()).study
-CATALOGUE = [boiler(), device("Pump", 100, "Heat", input="Power", efficiency=3, investment=300)]
+CATALOGUE = {"Pump": device("Pump", 100, "Heat", input="Power", efficiency=3, investment=300), "Boiler": boiler()}
 
 
 def scenario(name, technologies, price=0.2):
-    return make_case([GAS, power(10, price), heat(80)], CATALOGUE, name=name, technologies=technologies, target_gap=0.3)
+    variants = [variant for technology, variant in CATALOGUE.items() if technology in technologies]
+    return make_case([GAS, power(10, price), heat(80)], variants, name=name, target_gap=0.3)
 
 
 def solved(*cases):

@@ -7,6 +7,8 @@ import numpy as np
 
 from mecp_cli.case.inputs import Case
 from mecp_cli.case.likeness import may_buy_all_of
+from mecp_cli.plan.plant import in_service
+from mecp_cli.plan.schedule import unpack, year_totals
 from mecp_cli.planning.benders.search import Search
 from mecp_cli.planning.decomposition import Decomposition
 from mecp_cli.planning.scheduling import Evaluation
@@ -34,11 +36,16 @@ def cheapest_within(case: Case, finished: Iterable[Finished]) -> Finished | None
 
 
 def take_over(narrower: Finished, decomposition: Decomposition, search: Search, _: int) -> Iterator[Search]:
-    """The plan and its schedules hold here as they are. The bound does not."""
+    """The plan and its schedules hold here as they are. Their totals go by the catalogue, and the bound is lost."""
     case, offers = decomposition.master.case, decomposition.master.purchases.offers
     variants = {variant.name: variant for variant in case.variants}
     plan = tuple(replace(line, variant=variants[line.variant.name]) for line in narrower.best.plan)
     centre = np.array([narrower.centre.get((variant.name, year), 0.0) for variant, year in offers])
     decomposition.start_near(narrower.best.cost, narrower.bases)
-    best = replace(narrower.best, case=case, plan=plan, periods=decomposition.years.periods)
+    periods = decomposition.years.periods
+    years = [
+        replace(year, totals=year_totals(case, y, in_service(case, plan, y), periods, unpack(year.schedules)))
+        for y, year in enumerate(narrower.best.years)
+    ]
+    best = Evaluation(case, plan, periods, years)
     yield replace(search, centre=centre).with_schedules(best)
