@@ -10,8 +10,9 @@ from mecp_cli.operation.commitment.polish import Polish, polished
 from mecp_cli.operation.commitment.quick import rounded, rounded_by_months
 from mecp_cli.operation.duals import Duals
 from mecp_cli.operation.months import as_one_year
-from mecp_cli.operation.relaxation import CAP_NOISE, SLACK_NOISE, Relaxation
+from mecp_cli.operation.relaxation import SLACK_NOISE, Relaxation
 from mecp_cli.operation.schedules import schedules_of
+from mecp_cli.operation.shadow_price import CAP_NOISE
 from mecp_cli.plan.plant import Plant
 from mecp_cli.plan.schedule import YearTotals, pack, year_totals
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -15,6 +15,7 @@ from mecp_cli.operation.duals import ratchet_shares
 from mecp_cli.operation.fleet import Fleet, behaviour
 from mecp_cli.operation.layout import BankColumns, Block
 from mecp_cli.operation.model import CAP_WEIGHT, Operation, shortfall_penalty
+from mecp_cli.operation.shadow_price import CAP_NOISE, FIRST_STEP, Priced, bracket, next_price
 from mecp_cli.operation.starts import cost_of_starts, start_cost
 from mecp_cli.operation.timeline import Timeline
 from mecp_cli.solvers.clock import Clock
@@ -24,30 +25,14 @@ from mecp_cli.solvers.split_lp import SplitLp
 from mecp_cli.weeks.week import MONTH_OF_HOUR
 
 SLACK_NOISE = 1e-5
-CAP_NOISE = 1e-3
 _PENALTY_STEPS = 4
-_FIRST_STEP = 0.15
-_STRIDE = 3.0  # emissions answer weakly to their price: times the share by which a cap is missed
+_LAX = 3.0  # times the tolerance, for months that will be rounded: `commitment/` meets the cap in the end
 _UNSEEN_STARTS = 6.0  # times the tolerance: what starts may cost before they get their rows, which slow the LP fivefold
 
 Purpose = Literal["rough", "cuts", "check", "schedule", "polish"]
 """For the first two a cap's shadow price is only approached. The others settle whether the fleet serves the year."""
 _CAP_PRICES: dict[Purpose, int] = {"rough": 3, "cuts": 3, "check": 24, "schedule": 24, "polish": 24}
 SETTLING = ("check", "schedule", "polish")
-
-
-@dataclass(frozen=True, eq=False)
-class Priced:
-    """The LP's optimum at one shadow price of the cap. `cost` holds the penalties and not that price."""
-
-    cap_value: float
-    vertex: Vertex
-    cost: float
-    over_cap: float
-
-    def bound(self, cap_value: float) -> float:
-        """The Lagrangian at this point and another price."""
-        return self.cost + (cap_value * self.over_cap if cap_value else 0.0)
 
 
 class Relaxation:
@@ -74,8 +59,9 @@ class Relaxation:
             if not needed:
                 break
             start, tightened, self.earlier_pivots = self.basis(), tightened | needed, self.pivots
+        is_lax = purpose == "schedule" and timeline.year is not None
         for _ in range(_PENALTY_STEPS):
-            self.tried = self._meet_cap(tolerance, _CAP_PRICES[purpose])
+            self.tried = self._meet_cap(tolerance * (_LAX if is_lax else 1.0), _CAP_PRICES[purpose], is_lax)
             short, over = self.shortfall(self.vertex.x) > 0, min(each.over_cap for each in self.tried) > CAP_NOISE
             over = over and purpose in SETTLING
             self.serves, self.rays = not (short or over), list(self._rays(short, over))
@@ -85,7 +71,8 @@ class Relaxation:
             self.at_cap_value(self.cap_value)
         self.best = max(self.tried, key=lambda each: each.bound(each.cap_value))
         self.bound = self.best.bound(self.best.cap_value)
-        if purpose in ("schedule", "polish") and self.serves and self.best is not self.tried[-1]:
+        is_off = self.tried[-1].bound(self.best.cap_value) > self.bound + is_lax * _LAX * tolerance
+        if purpose in ("schedule", "polish") and self.serves and is_off:
             self.at_cap_value(self.best.cap_value)  # rounding starts here
 
     @property
@@ -133,7 +120,7 @@ class Relaxation:
 
     def at_the_cap(self) -> Array:
         """The optimum of a fleet that serves the year: a blend of those on either side of the shadow price."""
-        over, under = _bracket(self.tried)
+        over, under = bracket(self.tried)
         assert under is not None
         if over is None:
             return under.vertex.x
@@ -155,28 +142,14 @@ class Relaxation:
             if duals @ program.row_lower + reduced[gaining] @ implied_upper(model)[gaining] > allowed + 1e-9:
                 yield duals, weight
 
-    def _meet_cap(self, tolerance: float, most: int) -> list[Priced]:
-        """Search for the shadow price until the year's cost is known within `tolerance`. Returns the prices tried.
-
-        The Lagrangian is concave in the price. Each step goes to where the tangents on its two sides meet.
-        """
-        tried = [self._priced()]
+    def _meet_cap(self, tolerance: float, most: int, is_lax: bool) -> list[Priced]:
+        """Search for the shadow price until the year's cost is known within `tolerance`. Returns the prices tried."""
+        tried, timeline = [self._priced()], self.model.timeline
+        if is_lax and tried[0].over_cap <= CAP_NOISE and -tried[0].over_cap * self.cap_value * FIRST_STEP <= tolerance:
+            return tried
         for _ in range(most):
-            over, under = _bracket(tried)
-            missed = abs(tried[-1].over_cap) / max(abs(self.model.room) + max(tried[-1].over_cap, 0.0), 1e-9)
-            step = max(_FIRST_STEP * 3.0 ** (len(tried) - 1), _STRIDE * min(missed, 1.0))
-            if over and under:
-                value = (under.cost - over.cost) / (over.over_cap - under.over_cap)
-                known = max(each.bound(each.cap_value) for each in (over, under))
-                if over.bound(value) - known <= tolerance or not over.cap_value < value < under.cap_value:
-                    break
-            elif over and over.cap_value < self.dearest_cap:
-                value = min(
-                    max(over.cap_value, 0.25 * self.model.timeline.dearest_kwh) * (1.0 + step), self.dearest_cap
-                )
-            elif under and under.cost - under.bound(under.cap_value) > tolerance:
-                value = under.cap_value / (1.0 + step) if step < 4 else 0.0
-            else:
+            value = next_price(tried, self.model.room, 0.25 * timeline.dearest_kwh, self.dearest_cap, tolerance)
+            if value is None:
                 break
             tried.append(self.at_cap_value(value))
         return tried
@@ -246,14 +219,3 @@ def _parts(model: Operation) -> tuple[Index, Index]:
 
 def _month(block: Block) -> Index | int:
     return MONTH_OF_HOUR[block.places] if block.hourly else block.places if block.span == "month" else -1
-
-
-def _bracket(tried: list[Priced]) -> tuple[Priced | None, Priced | None]:
-    """The highest price that leaves the year over the cap, and the lowest that does not."""
-    over = [each for each in tried if each.over_cap > CAP_NOISE]
-    under = [each for each in tried if each not in over]
-    return max(over, key=_value, default=None), min(under, key=_value, default=None)
-
-
-def _value(priced: Priced) -> float:
-    return priced.cap_value

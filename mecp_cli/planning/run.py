@@ -4,7 +4,7 @@ import os
 import time
 from collections import Counter
 from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_EXCEPTION, Future, wait
 from copy import copy
 from dataclasses import dataclass, replace
 from threading import Event
@@ -13,6 +13,7 @@ from typing import TypeVar
 from mecp_cli.case.inputs import Case
 from mecp_cli.plan.outcome import Iteration, Outcome, Solution, Status
 from mecp_cli.solvers.clock import Clock
+from mecp_cli.solvers.crew import Crew
 from mecp_cli.solvers.milp import Effort
 from mecp_cli.weeks.week import BLOCKS
 
@@ -68,7 +69,7 @@ class Run:
         self.warnings: list[str] = []
         self.work: Counter[str] = Counter()
         self._years_done: list[int] = []
-        self._pool = ThreadPoolExecutor(self.jobs)  # kept: each new thread would hold on to memory of its own
+        self._crew = Crew(self.jobs)
 
     @property
     def seconds(self) -> float:
@@ -81,7 +82,7 @@ class Run:
     @property
     def clock(self) -> Clock:
         """It ends at the time limit, or a little later while there is no plan."""
-        return Clock(self._deadline + self._overtime * (not self.has_plan), self.stopped)
+        return Clock(self._deadline + self._overtime * (not self.has_plan), self.stopped, self._crew)
 
     @property
     def in_a_hurry(self) -> bool:
@@ -113,7 +114,7 @@ class Run:
         self._tell(replace(self.progress, years_done=0, years=years))
         futures: list[Future[Result]] = []
         try:
-            futures += (self._pool.submit(function, task) for task in tasks)
+            futures += (self._crew.pool.submit(function, task) for task in tasks)
             while wait(futures, 0.2, FIRST_EXCEPTION).not_done:  # an untimed wait would not see Ctrl-C on Windows
                 self._tell(replace(self.progress, years_done=len(self._years_done)))
                 if failed := [future for future in futures if future.done() and future.exception()]:

@@ -1,8 +1,10 @@
-"""The time that a piece of work may take."""
+"""The time and the threads that a piece of work may take."""
 
 import time
 from dataclasses import dataclass, field
 from threading import Event
+
+from mecp_cli.solvers.crew import Crew
 
 
 class OutOfTime(Exception):
@@ -15,6 +17,7 @@ class Clock:
 
     deadline: float = float("inf")
     stopped: Event = field(default_factory=Event)
+    crew: Crew = Crew()
 
     def seconds_left(self) -> float:
         """Raises `OutOfTime` where there are none."""

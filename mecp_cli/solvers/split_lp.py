@@ -1,6 +1,7 @@
 """A linear program that falls into independent parts. A pivot in a small program takes a fraction of the time."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import scipy.sparse as sp
@@ -36,11 +37,11 @@ class SplitLp:
         return sum(part.lp.pivots for part in self.parts)
 
     def solve(self, clock: Clock) -> Vertex | None:
-        vertices = [vertex for part in self.parts if (vertex := part.lp.solve(clock))]
+        vertices = list(filter(None, clock.crew.share([partial(part.lp.solve, clock) for part in self.parts])))
         return self._joined(vertices) if len(vertices) == len(self.parts) else None
 
     def optimum(self, clock: Clock) -> Vertex:
-        return self._joined([part.lp.optimum(clock) for part in self.parts])
+        return self._joined(clock.crew.share([partial(part.lp.optimum, clock) for part in self.parts]))
 
     def set_bounds(self, lower: Array, upper: Array) -> None:
         for part in self.parts:

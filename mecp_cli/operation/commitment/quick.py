@@ -1,12 +1,20 @@
 """A quick schedule: rounded in the way that suits the plant, and brought within the first cap."""
 
+from itertools import count
+
+import numpy as np
+
 from mecp_cli.case.inputs import Array
+from mecp_cli.operation.commitment.mixing import Mix
 from mecp_cli.operation.commitment.rounding import Rounding
 from mecp_cli.operation.duals import Duals, read_duals
 from mecp_cli.operation.model import CAP_WEIGHT
 from mecp_cli.operation.months import join, settled
-from mecp_cli.operation.relaxation import CAP_NOISE, SLACK_NOISE, Relaxation
+from mecp_cli.operation.relaxation import SLACK_NOISE, Relaxation
+from mecp_cli.operation.shadow_price import CAP_NOISE
 from mecp_cli.solvers.program import SolverError
+
+_FAR = 2.0  # times the tolerance: a miss of the cap that is worth more needs other units to run
 
 
 def rounded_by_months(months: Relaxation, tolerance: float) -> Array | None:
@@ -20,38 +28,67 @@ def rounded_by_months(months: Relaxation, tolerance: float) -> Array | None:
     return settled(months, x)
 
 
-def _committed(relaxation: Relaxation, tolerance: float) -> tuple[Rounding, Array]:
+def rounded(relaxation: Relaxation, tolerance: float) -> tuple[Array, Duals | None]:
+    """Round at the shadow price of the cap, and then meet it. Where that is far off, round at another price."""
+    model, mix = relaxation.model, Mix(relaxation, tolerance)
+    for turn in count():
+        price, rounding = relaxation.cap_value, _committed(relaxation, mix, tolerance)
+        if not model.priced_cap:
+            break
+        over = relaxation.over_cap(relaxation.vertex.x)
+        if turn or abs(over) * price <= _FAR * tolerance or len(relaxation.lp.parts) == 1:
+            _towards_the_cap(relaxation, rounding, mix, tolerance / 4)
+        if mix.cost_of_the_cap() <= tolerance / 2 or turn and mix.cost_of_the_cap() < np.inf:
+            break
+        relaxation.lp.set_bounds(model.program.lower, model.program.upper)
+        factor = 1.0 + 0.2 * 3.0**turn
+        higher = min(factor * max(price, 0.25 * model.timeline.dearest_kwh), relaxation.dearest_cap)
+        relaxation.at_cap_value(higher if over > CAP_NOISE else price / factor)
+        if price >= relaxation.dearest_cap and mix.within_the_cap() is None:
+            return mix.at_price(price), read_duals(model, relaxation.lp.duals_at(model.capped), 1.0, ray=True)
+    x = mix.within_the_cap()
+    assert x is not None
+    return x, _over_other_caps(relaxation, x)
+
+
+def _committed(relaxation: Relaxation, mix: Mix, tolerance: float) -> Rounding:
     """Hour by hour, which is quick; where that loses too much, here or in a like year, around the stores first."""
     lp, root, rounding = relaxation.lp, relaxation.vertex, Rounding(relaxation)
     if relaxation.cycling and rounding.cycle_stores():
-        return rounding, rounding.finish()
-    statuses, x = lp.statuses(root), rounding.finish()
+        mix.add(rounding.finish())
+        return rounding
+    statuses = lp.statuses(root)
+    mix.add(rounding.finish())
     if not relaxation.model.banks or relaxation.vertex.cost - root.cost <= tolerance:
-        return rounding, x
+        return rounding
     first, again = relaxation.vertex, Rounding(relaxation)
+    at_first = lp.statuses(first)
     relaxation.return_to(root, statuses)
-    if again.cycle_stores() and lp.cost @ (cycled := again.finish()) < first.cost:
-        relaxation.cycling = True
-        return again, cycled
+    if again.cycle_stores():
+        mix.add(again.finish())
+        if relaxation.vertex.cost < first.cost:
+            relaxation.cycling = True
+            return again
+    relaxation.return_to(first, at_first)
     lp.set_bounds(rounding.lower, rounding.upper)
-    return rounding, x
+    return rounding
 
 
-def rounded(relaxation: Relaxation, tolerance: float) -> tuple[Array, Duals | None]:
-    """Round at the shadow price of the cap, and then meet it. If those decisions cannot, round at a higher price."""
-    model, factor = relaxation.model, 1.5
-    while True:
-        rounding, x = _committed(relaxation, tolerance)
-        value, over = relaxation.cap_value, relaxation.over_cap(x)
-        if over <= CAP_NOISE and (not value or -over * value <= tolerance / 2):
-            return x, _over_other_caps(relaxation, x)
-        if (within := _within_the_cap(relaxation, rounding, x)) is not None:
-            return within, None
-        relaxation.lp.set_bounds(model.program.lower, model.program.upper)
-        relaxation.at_cap_value(min(factor * max(value, 0.25 * model.timeline.dearest_kwh), relaxation.dearest_cap))
-        if value >= relaxation.dearest_cap:
-            return x, read_duals(model, relaxation.lp.duals_at(model.capped), 1.0, ray=True)
-        factor *= factor
+def _towards_the_cap(relaxation: Relaxation, rounding: Rounding, mix: Mix, tolerance: float) -> None:
+    """With these decisions: a price that takes the year to the other side of the cap, and then a point between."""
+    price, x, least = relaxation.cap_value, relaxation.vertex.x, 0.1 * relaxation.model.timeline.dearest_kwh
+    is_over = relaxation.over_cap(x) > CAP_NOISE
+    for factor in (1.3, 2.5):
+        if mix.cost_of_the_cap() <= tolerance:
+            return
+        relaxation.at_cap_value(factor * max(price, least) if is_over else price / factor)
+        mix.add(other := rounding.finish())
+        if is_over != (relaxation.over_cap(other) > CAP_NOISE):
+            if mix.cost_of_the_cap() > tolerance:
+                with relaxation.held_at_the_cap(x, other):
+                    if (between := rounding.finish_if_possible()) is not None:
+                        mix.add(between)
+            return
 
 
 def _over_other_caps(relaxation: Relaxation, x: Array) -> Duals | None:
@@ -59,19 +96,3 @@ def _over_other_caps(relaxation: Relaxation, x: Array) -> Duals | None:
     if not any(x[slack[0]] > SLACK_NOISE for slack in model.over_caps.values()):
         return None
     return read_duals(model, relaxation.lp.duals_at(model.slack_cost / CAP_WEIGHT), 0.0, ray=True)
-
-
-def _within_the_cap(relaxation: Relaxation, rounding: Rounding, x: Array) -> Array | None:
-    """With the decisions of `x`: a price that takes it to the other side of the cap, and then a point between."""
-    value, is_over, found = relaxation.cap_value, relaxation.over_cap(x) > CAP_NOISE, [x]
-    for factor in (1.3, 2.5):
-        relaxation.at_cap_value(
-            factor * max(value, 0.1 * relaxation.model.timeline.dearest_kwh) if is_over else value / factor
-        )
-        found.append(other := rounding.finish())
-        if is_over != (relaxation.over_cap(other) > CAP_NOISE):
-            with relaxation.held_at_the_cap(x, other):
-                found += [] if (between := rounding.finish_if_possible()) is None else [between]
-            break
-    within = [each for each in found if relaxation.over_cap(each) <= CAP_NOISE]
-    return min(within, key=lambda each: (relaxation.shortfall(each), relaxation.cost(each)), default=None)
