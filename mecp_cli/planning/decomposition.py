@@ -64,8 +64,8 @@ class Decomposition:
         """For the `run` of the same case without them. It knows all else that this one does."""
         plain = Decomposition(run, self.years.periods[0], self.master.purchases, self.master.slots)
         plain.master.add(cut for cut in self.master.cuts if not cut.outage)
-        plain.years.borrow_bases(self.years.bases)
-        plain.coverage, plain._scale = self.coverage, self._scale
+        plain.start_near(self._scale, self.years.bases)
+        plain.coverage = self.coverage
         return plain
 
     def allowed(self, cost: float) -> float:
@@ -112,7 +112,8 @@ class Decomposition:
         """Add spliced cuts at the plan, in one of `every` years. Returns by how much that raises its estimate."""
         master, before = self.master, self.master.estimate(x)
         self._splices += 1
-        self.splice_years(dict.fromkeys(master.years[(3 * self._splices) % min(every, len(master.years)) :: every], x))
+        first = (every // 2 + 1) * self._splices % min(every, len(master.years))
+        self.splice_years(dict.fromkeys(master.years[first::every], x))
         return master.estimate(x) - before
 
     def splice_years(self, plans: Mapping[int, Array]) -> float:

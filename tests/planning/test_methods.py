@@ -106,6 +106,15 @@ def test_a_long_catalogue_and_a_growing_demand_give_few_purchases():
     assert len({year for year, *_ in bought(outcome)}) <= 8  # the fractional optimum buys in every one of the 30
 
 
+def test_a_plan_that_buys_most_years_gives_way_to_a_tidier_one_that_is_proven_too():
+    panels = [device(f"PV {kw}", kw, "Power", profile=0.3 * DAY, investment=600, lifetime=12) for kw in (10, 50, 250)]
+    growth = list(1.02 ** np.arange(24))
+    case = make_case([power((growth, 600))], panels, years=24, discount_rate=0.05, residual_value=True, target_gap=0.01)
+    outcome = solve(case, cycle(case, 24))
+    assert outcome.status == "solved"
+    assert len({year for year, *_ in bought(outcome)}) <= 9  # the first proposal that meets the gap buys in 14
+
+
 def test_a_time_limit_still_gives_a_working_plan_and_an_honest_gap():
     outcome = solve(seasonal(time_limit_s=0.01, target_gap=0.0))
     assert outcome.status == "time_limit"

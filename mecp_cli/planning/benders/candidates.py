@@ -19,6 +19,7 @@ from mecp_cli.planning.benders.tuning import TUNING
 from mecp_cli.planning.decomposition import Decomposition
 
 _CLOSE = 3.0  # in a feasibility cut's scale, about per cent
+_LOSS = 0.15  # of the allowed gap: what schedules are taken to lose by rounding, until there are some
 
 
 def choose(decomposition: Decomposition, search: Search, effort: int) -> Iterator[Search]:
@@ -30,7 +31,7 @@ def choose(decomposition: Decomposition, search: Search, effort: int) -> Iterato
     if not len(master.purchases):
         yield replace(search, next=search.centre)
         return
-    loss = min(search.best.cost - search.best.relaxed_cost, 0.5 * allowed) if search.best else 0.15 * allowed
+    loss = min(search.best.cost - search.best.relaxed_cost, 0.5 * allowed) if search.best else _LOSS * allowed
     few = has_few_offers(decomposition)
     found, units, failed, setbacks = list[tuple[float, Array]](), None, None, 0
     for turn in range(2 if few else 3 * TUNING.proposals):
@@ -56,6 +57,30 @@ def choose(decomposition: Decomposition, search: Search, effort: int) -> Iterato
         if expected <= aim or decomposition.run.in_a_hurry or len(found) >= TUNING.proposals + min(effort, 2) - 1:
             break
     yield replace(search, next=_worth_scheduling(decomposition, search, found, units, loss, effort), steering=steering)
+
+
+def gather(decomposition: Decomposition, search: Search, effort: int) -> Iterator[Search]:
+    """A first plan that buys in many years gives way to one that buys in clearly fewer, if the bound can prove that."""
+    master, units, allowed = decomposition.master, search.next, search.allowed
+    if units is None or search.best or decomposition.run.in_a_hurry or master.estimate(units) > search.bound + allowed:
+        return
+
+    def years(x: Array) -> int:
+        return len(set(master.purchases.y[x > 0].tolist()))
+
+    if years(units) <= max(TUNING.few_years, len(master.years) / 3):
+        return
+    afresh = partial(propose, decomposition, search, search.centre, effort=effort)
+    rivals = [x for x in decomposition.run.map(afresh, TUNING.gathering) if x is not None]
+    for rival in sorted((x for x in rivals if years(x) <= 0.8 * years(units)), key=years):
+        if (needed := estimated(decomposition, rival) - (1.0 - _LOSS) * allowed) > master.estimate(units):
+            continue
+        needed = tried(decomposition, rival) - (1.0 - _LOSS) * allowed
+        if search.bound < needed < master.estimate(units):
+            yield (search := search.with_choice(in_whole_units(decomposition, search, effort + 2, needed)))
+        if search.bound >= needed - 1e-6 * allowed:
+            yield replace(search.with_proposal(rival), next=rival)
+            return
 
 
 def _proposals(

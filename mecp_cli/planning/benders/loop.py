@@ -24,6 +24,7 @@ from mecp_cli.weeks.week import Week
 _PASS: list[tuple[str, steps.Step]] = [
     ("Sizing the plant", steps.size),
     ("Choosing whole units", candidates.choose),
+    ("Gathering purchases", candidates.gather),
     ("Scheduling a plan", steps.schedule),
     ("Proving the bound", steps.prove),
     ("Improving the schedules", steps.polish),

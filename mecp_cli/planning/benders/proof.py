@@ -18,10 +18,11 @@ def has_few_offers(decomposition: Decomposition) -> bool:
     return bool(decomposition.master.purchases.needed.sum() <= TUNING.few_offers)
 
 
-def in_whole_units(decomposition: Decomposition, search: Search, effort: int) -> Choice:
-    """It stops once the best plan is proven. An offer whose reduced cost alone would prove it is left out."""
+def in_whole_units(decomposition: Decomposition, search: Search, effort: int, needed: float = np.inf) -> Choice:
+    """It stops at the bound `needed`, or one that proves the best plan. An offer whose reduced cost alone gives such a
+    bound is left out."""
     master, purchases, relaxed = decomposition.master, decomposition.master.purchases, decomposition.optimum()
-    size, enough = len(purchases), min((search.enough - master.offset) / master.money, 1e15)
+    size, enough = len(purchases), min((min(needed, search.enough) - master.offset) / master.money, 1e15)
     known, hint = search.known_plans(master), search.cheapest_known(master, None)
     offers = purchases.needed & (relaxed.reduced[:size] < enough - relaxed.objective + 1e-6)
     few = has_few_offers(decomposition)
@@ -35,7 +36,7 @@ def in_whole_units(decomposition: Decomposition, search: Search, effort: int) ->
         hint,
         passes=30 if few else 1,
     )
-    if answer.bound == np.inf and not search.best:
+    if answer.bound == np.inf and not search.best and needed == np.inf:
         raise NoPlan
     bound = master.present_cost(min(answer.bound, enough))
     if answer.x is None:

@@ -14,7 +14,7 @@ from mecp_cli.planning.benders.descent import descend, spliced_bounds
 from mecp_cli.planning.benders.feedback import integer_cuts, steering_cuts
 from mecp_cli.planning.benders.proof import bound_by_year, has_few_offers, in_whole_units, probe_rented_plants
 from mecp_cli.planning.benders.sample import sample_of_days
-from mecp_cli.planning.benders.search import Search
+from mecp_cli.planning.benders.search import Choice, Search
 from mecp_cli.planning.benders.tuning import TUNING
 from mecp_cli.planning.decomposition import Decomposition, NoPlan
 from mecp_cli.planning.scheduling import Evaluation
@@ -26,7 +26,7 @@ class Unbounded(Exception):
     """Real schedules have shown that every further unit of this technology pays."""
 
 
-def sketch(decomposition: Decomposition, search: Search, effort: int) -> Iterator[Search]:
+def sketch(decomposition: Decomposition, search: Search, _effort: int) -> Iterator[Search]:
     """Plan on a sample of days, for sizes and bases to start from."""
     master = decomposition.master
     if not len(master.purchases) or decomposition.years.periods[0].hours < HOURS_A_YEAR:
@@ -87,7 +87,18 @@ def _in_whole_units(decomposition: Decomposition, search: Search, effort: int) -
             return
         surprise = tried(decomposition, choice.x) - choice.cost
         if surprise <= 0.4 * search.allowed / (1 + effort):
+            yield from _with_more_nodes(decomposition, search, choice, effort)
             return
+
+
+def _with_more_nodes(decomposition: Decomposition, search: Search, choice: Choice, effort: int) -> Iterator[Search]:
+    """While no known plan refutes the proof, and the last nodes gained a third of what the bound lacks."""
+    before = decomposition.relaxed_bound()
+    for more in range(1, TUNING.rounds):
+        if choice.cost < search.enough or search.enough - choice.bound > 3.0 * (choice.bound - before):
+            return
+        before, choice = choice.bound, in_whole_units(decomposition, search, effort + more)
+        yield (search := search.with_choice(choice))
 
 
 def _by_year(decomposition: Decomposition, search: Search, effort: int) -> Iterator[Search]:

@@ -35,6 +35,9 @@ class Tuning:
     """A proposal is tried on a few years, and made again if it disappoints, before all years are scheduled."""
     tidiness: tuple[float, ...] = (0.6, 0.3, 0.1)
     """Shares of the allowed gap that a plan may cost more for being tidy, tried in turn."""
+    few_years: int = 6
+    gathering: tuple[float, ...] = (1.0, 2.5)
+    """The tidiness of the rivals of a plan that buys in more than `few_years`, and in over a third of all years."""
     nodes: int = 200
     """For a proposal, and twenty times as many for a bound, whose nodes are quicker. They double with each pass."""
     few_offers: int = 60
