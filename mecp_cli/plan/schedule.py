@@ -75,7 +75,6 @@ class YearTotals:
     sold: Array
     dumped: Array
     unserved: Array
-    monthly_peak_kw: Array  # [carrier, month]
     energy_cost: Array
     sales: Array
     peak_charges: Array
@@ -165,7 +164,6 @@ def year_totals(case: Case, y: int, plant: Plant, weeks: Sequence[Week], schedul
         sold=total([schedule.sold for schedule in schedules]),
         dumped=total([schedule.dumped for schedule in schedules]),
         unserved=unserved,
-        monthly_peak_kw=np.array([bill.peak_kw for bill in bills]),
         energy_cost=np.array([bill.purchases.sum() + bill.price_steps.sum() for bill in bills]),
         sales=np.array([bill.sales.sum() for bill in bills]),
         peak_charges=np.array([bill.peak_charges.sum() for bill in bills]),

@@ -1,1 +1,1 @@
-"""The two planning methods, the full-year replay and their workers."""
+"""The two planning methods, their years and their workers."""

@@ -1,6 +1,6 @@
 """Which blocks of the year each representative week stands for, found by k-means."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,31 +21,12 @@ class Group:
 Grouping = tuple[Group, ...]
 
 
-def first_grouping(case: Case) -> Grouping:
+def group_weeks(case: Case) -> Grouping:
     """The peak weeks, each alone, and the other blocks in at most `Representative weeks` clusters."""
     peaks = _peak_blocks(case) if case.settings.peak_weeks else []
     others = tuple(block for block in range(BLOCKS) if block not in peaks)
     alone = (Group("peak", (block,), block) for block in peaks)
     return (*_clusters(case, others, case.settings.representative_weeks), *alone)
-
-
-def with_own_week(case: Case, grouping: Grouping, block: int) -> Grouping:
-    """Take a block out of its cluster, to stand as measured for itself alone."""
-    group = next(group for group in grouping if block in group.members)
-    if len(group.members) == 1:
-        return grouping
-    rest = tuple(member for member in group.members if member != block)
-    smaller = _cluster(case, rest) if group.block == block else replace(group, members=rest)
-    return (*(smaller if other is group else other for other in grouping), Group("added", (block,), block))
-
-
-def with_split(case: Case, grouping: Grouping, group: Group) -> Grouping:
-    """Cut a cluster in two: by likeness, or by date where its blocks are all alike."""
-    halves = _clusters(case, group.members, 2)
-    if len(halves) == 1:
-        middle = len(group.members) // 2
-        halves = [_cluster(case, group.members[:middle]), _cluster(case, group.members[middle:])]
-    return (*(other for other in grouping if other != group), *halves)
 
 
 def _peak_blocks(case: Case) -> list[int]:
@@ -83,7 +64,7 @@ def _clusters(case: Case, blocks: tuple[int, ...], count: int) -> list[Group]:
 
 
 def _k_means(features: Array, count: int, seed: int) -> NDArray[np.intp]:
-    # Imported here because workers never cluster, and scikit-learn takes a second to load.
+    # Imported here because only the paper's method clusters, and scikit-learn takes a second to load.
     from sklearn.cluster import KMeans
     from threadpoolctl import threadpool_limits
 
@@ -94,11 +75,6 @@ def _k_means(features: Array, count: int, seed: int) -> NDArray[np.intp]:
 def _cluster(case: Case, members: tuple[int, ...]) -> Group:
     if case.settings.week_shape == "mean" and len(members) > 1:
         return Group("typical", members, None)
-    return Group("typical", members, by_likeness(case, members)[0])
-
-
-def by_likeness(case: Case, members: tuple[int, ...]) -> list[int]:
-    """A cluster's blocks, the nearest to its centroid first."""
     features = _features(case, members)
     distance = np.linalg.norm(features - features.mean(axis=0), axis=1).round(9)
-    return [members[i] for i in np.argsort(distance, kind="stable")]
+    return Group("typical", members, members[int(distance.argmin())])

@@ -13,7 +13,7 @@ HOURS_A_WEEK = 168
 BLOCKS = 52
 MONTH_OF_HOUR = np.repeat(np.arange(12), 24 * np.array(DAYS_A_MONTH))
 
-Role = Literal["typical", "peak", "added", "calendar", "year", "sample"]
+Role = Literal["typical", "peak", "calendar", "year", "sample"]
 
 
 def block_hours(block: int) -> slice:
@@ -27,8 +27,8 @@ class Week:
 
     `block` is the one it was measured in (None for a centroid). `weight` is how often it counts: weights times
     hours add up to 8,760. `months[m, h]` tells whether a purchase in hour h counts towards month m's peak.
-    A `typical` week is scaled to its blocks' sums. A `peak` week, one `added` because the plan failed in it,
-    and the `calendar` weeks of the replay are as measured.
+    A `typical` week is scaled to its blocks' sums. A `peak` week, the `calendar` hours of an outage, the whole `year`
+    and a `sample` of its days are as measured.
     """
 
     role: Role
@@ -49,7 +49,7 @@ class Week:
         return np.zeros(self.hours) if rate is None else rate.over(y, self.series, self.hours)
 
 
-def measured_week(case: Case, block: int, role: Role = "calendar") -> Week:
+def measured_week(case: Case, block: int, role: Role) -> Week:
     hours = block_hours(block)
     series = {name: values[hours] for name, values in case.series.items()}
     months = MONTH_OF_HOUR[hours] == np.arange(12)[:, None]

@@ -6,7 +6,7 @@ from pytest import approx
 from mecp_cli.investment.purchases import Purchases
 from mecp_cli.planning.paper.yearly import Links, Yearly
 from mecp_cli.solvers.milp import Effort, solve_milp
-from mecp_cli.weeks.grouping import first_grouping
+from mecp_cli.weeks.grouping import group_weeks
 from mecp_cli.weeks.shaping import shape_weeks
 from tests.cases import HOUR_OF_DAY, boiler, carrier, device, make_case, store
 from tests.solving import GAS, heat, power
@@ -21,7 +21,7 @@ def solve_yearly(case, theta=0.0, firm=(), own=()):
         for name, kw in dict(given).items():
             values[case.carrier_index[name]] = kw
     purchases = Purchases(case)
-    model = Yearly(case, shape_weeks(case, first_grouping(case)), purchases, links)
+    model = Yearly(case, shape_weeks(case, group_weeks(case)), purchases, links)
     answer = solve_milp(model.program, Effort("scip", 0.0, 1000, 60))
     return answer.cost, {line.variant.name: line.units for line in purchases.plan(answer.x)}
 

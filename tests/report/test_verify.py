@@ -2,7 +2,6 @@
 
 import shutil
 import subprocess
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -60,11 +59,6 @@ def test_a_report_saved_again_by_libreoffice_holds(report, tmp_path):
     command = ["soffice", profile, "--headless", "--convert-to", "xlsx", "--outdir", tmp_path, report]
     subprocess.run(command, check=True, capture_output=True)
     assert verify_report(tmp_path / report.name).holds
-
-
-def test_a_report_of_format_1_always_holds():
-    result = verify_report(Path(__file__).with_name("format_1.xlsx"))
-    assert result.holds and result.hours > 0 and result.figures > 0
 
 
 @pytest.mark.parametrize(

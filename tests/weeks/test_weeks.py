@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from mecp_cli.weeks.grouping import first_grouping, with_own_week, with_split
+from mecp_cli.weeks.grouping import group_weeks
 from mecp_cli.weeks.shaping import shape_weeks
 from tests.cases import HOUR, HOUR_OF_DAY, carrier, device, make_case
 
@@ -22,7 +22,7 @@ def noisy(**settings):
 @pytest.mark.parametrize("peaks", [True, False])
 def test_weeks_keep_the_hours_and_sums_and_never_pass_the_peak(shape, count, peaks):
     case = noisy(week_shape=shape, representative_weeks=count, peak_weeks=peaks)
-    weeks = shape_weeks(case, first_grouping(case))
+    weeks = shape_weeks(case, group_weeks(case))
     assert sorted(block for week in weeks for block in week.members) == list(range(52))
     assert sum(week.weight * week.hours for week in weeks) == approx(8760)
     assert np.any([week.months.any(axis=1) for week in weeks], axis=0).all()
@@ -33,25 +33,15 @@ def test_weeks_keep_the_hours_and_sums_and_never_pass_the_peak(shape, count, pea
 
 def test_peak_weeks_stay_as_measured_even_on_the_last_day():
     case = noisy()
-    weeks = shape_weeks(case, first_grouping(case))
+    weeks = shape_weeks(case, group_weeks(case))
     assert [week.role for week in weeks] == ["typical"] * 6 + ["peak"] * 2
     assert np.array_equal(weeks[-1].series["Heat demand_kw"], case.series["Heat demand_kw"][-192:])
 
 
 def test_a_seed_gives_one_answer():
-    assert first_grouping(noisy(seed=3)) == first_grouping(noisy(seed=3))
+    assert group_weeks(noisy(seed=3)) == group_weeks(noisy(seed=3))
 
 
 def test_prices_take_part_in_choosing_the_weeks():
     case = make_case([carrier("Power", demand_kw=1, price=np.where(HOUR < 10 * 168, 0.3, 0.1))], representative_weeks=2)
-    assert [group.members for group in first_grouping(case)] == [tuple(range(10)), tuple(range(10, 52))]
-
-
-def test_adding_and_splitting_keep_every_block_once():
-    case = noisy(representative_weeks=2)
-    grouping = first_grouping(case)
-    grouping = with_own_week(case, grouping, grouping[0].block)
-    grouping = with_split(case, grouping, grouping[0])
-    assert len(grouping) == 6
-    assert sorted(block for group in grouping for block in group.members) == list(range(52))
-    assert all(group.block in group.members for group in grouping)
+    assert [group.members for group in group_weeks(case)] == [tuple(range(10)), tuple(range(10, 52))]

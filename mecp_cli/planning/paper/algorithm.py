@@ -26,7 +26,7 @@ from mecp_cli.planning.years import Years
 from mecp_cli.solvers.clock import OutOfTime
 from mecp_cli.solvers.lp import Lp
 from mecp_cli.solvers.milp import solve_milp
-from mecp_cli.weeks.grouping import first_grouping
+from mecp_cli.weeks.grouping import group_weeks
 from mecp_cli.weeks.shaping import shape_weeks
 from mecp_cli.weeks.week import HOURS_A_WEEK, Week
 
@@ -41,7 +41,7 @@ _WEEKLY_NODES = 30
 class Paper:
     def __init__(self, run: Run, year: Week) -> None:
         self._run, self._case, self._settings = run, run.case, run.case.settings
-        self._weeks = shape_weeks(run.case, first_grouping(run.case))
+        self._weeks = shape_weeks(run.case, group_weeks(run.case))
         self._purchases, years = Purchases(run.case), Years(run, run.case, self._weeks)
         self._scheduler = Scheduler(years)
         self.decomposition = Decomposition(run, year, self._purchases, Slots(run.case))  # for the full-year check

@@ -9,12 +9,7 @@ from mecp_cli.results.scenario import Scenario
 from mecp_cli.weeks.week import HOURS_A_WEEK
 from mecp_cli.words import day_of
 
-ROLES = {
-    "typical": "Typical",
-    "peak": "Holds a peak",
-    "added": "Added by the full-year check",
-    "calendar": "As measured",
-}
+ROLES = {"typical": "Typical", "peak": "Holds a peak"}
 
 
 def write_weeks(report: Report) -> None:

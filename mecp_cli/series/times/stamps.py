@@ -89,11 +89,6 @@ def numeric_stamp(number: float) -> Stamp | None:
     return _since_1970(round(seconds / 60), 0) if 6e8 < seconds < 4e9 else None
 
 
-def read_clock(text: str) -> Stamp | None:
-    """A time in a column known to hold times, where `15`, `0015` and `00.15` are times too."""
-    return _clock(clean(text).casefold()) if len(text) < 100 else None
-
-
 def _since_1970(minutes: int, offset: int | None) -> Stamp:
     day = dt.date(1970, 1, 1) + dt.timedelta(days=minutes // DAY)
     return Stamp(Date((day.year, day.month, day.day), "known"), minutes % DAY, offset)
