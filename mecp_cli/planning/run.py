@@ -3,8 +3,9 @@
 import os
 import time
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, Future, wait
+from contextlib import contextmanager
 from copy import copy
 from dataclasses import dataclass, replace
 from threading import Event
@@ -63,7 +64,7 @@ class Run:
         self.case, self.jobs, self._listener = case, jobs or cores(), listener
         self._start, limit = time.monotonic(), case.settings.time_limit_s
         self._deadline, self._overtime = self._start + limit, 0.8 * max(0.1 * limit, 10.0)
-        self.stopped, self.has_plan = Event(), False
+        self.stopped, self.has_plan, self._kept_back = Event(), False, 0.0
         self.progress = Progress(case.name)
         self.iterations: list[Iteration] = []
         self.warnings: list[str] = []
@@ -77,12 +78,23 @@ class Run:
 
     @property
     def seconds_left(self) -> float:
-        return self.case.settings.time_limit_s - self.seconds
+        return self.case.settings.time_limit_s - self.seconds - self._kept_back * self.has_plan
 
     @property
     def clock(self) -> Clock:
-        """It ends at the time limit, or a little later while there is no plan."""
-        return Clock(self._deadline + self._overtime * (not self.has_plan), self.stopped, self._crew)
+        """It ends at the time limit, less what is kept back; or a little after the limit while there is no plan."""
+        shift = -self._kept_back if self.has_plan else self._overtime
+        return Clock(self._deadline + shift, self.stopped, self._crew)
+
+    @contextmanager
+    def keeping_back(self, share: float) -> Iterator[None]:
+        """Leave this share of the time limit for what follows, once there is a plan."""
+        before = self._kept_back
+        self._kept_back += share * self.case.settings.time_limit_s if share else 0.0
+        try:
+            yield
+        finally:
+            self._kept_back = before
 
     @property
     def in_a_hurry(self) -> bool:

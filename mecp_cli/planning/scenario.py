@@ -19,6 +19,9 @@ from mecp_cli.planning.simpler import simpler_plan
 from mecp_cli.planning.worth import unit_earnings
 from mecp_cli.weeks.week import Week, whole_year
 
+_FOR_OUTAGES, _FOR_SIMPLER = 0.15, 0.03
+"""Shares of the time limit that a search which has a plan leaves for costing the outages and for a simpler plan."""
+
 
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C, with what the scenario had by then."""
@@ -79,18 +82,23 @@ def _plan(
     finished: list[Finished] | None = None,
 ) -> Variation:
     method: Paper | Benders | None = None
+    is_paper = run.case.settings.method == "paper"
+    for_outages = _FOR_OUTAGES if resilience and run.case.outages and not is_paper else 0.0
+    for_simpler = _FOR_SIMPLER if simpler and not is_paper else 0.0
     try:
         with threadpool_limits(1):  # the years run side by side, and sums must not go by the number of cores
-            method = Paper(run, year) if run.case.settings.method == "paper" else Benders(run, year, base, keep=keep)
+            method = Paper(run, year) if is_paper else Benders(run, year, base, keep=keep)
             if isinstance(method, Benders) and (narrower := cheapest_within(run.case, finished or ())):
                 method.go_on_from(narrower)
-            ending = method.solve()
+            with run.keeping_back(for_outages + for_simpler):
+                ending = method.solve()
             if isinstance(method, Benders) and finished is not None and ending.solution:
                 finished.append(method.finished())
             if solution := ending.solution:
                 earnings = unit_earnings(method.decomposition.master, solution.plan)
-                if resilience and run.case.outages and isinstance(method, Benders):
-                    solution = _with_resilience(run, method, solution)
+                if for_outages and isinstance(method, Benders):
+                    with run.keeping_back(for_simpler):
+                        solution = _with_resilience(run, method, solution)
                 ending = replace(ending, solution=replace(solution, earnings=earnings))
             if simpler and ending.solution and isinstance(method, Benders):
                 option = simpler_plan(method.decomposition, ending.solution)

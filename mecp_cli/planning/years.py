@@ -53,14 +53,17 @@ class Years:
     ) -> dict[int, Result]:
         """What `use` makes of each year's relaxation. `tolerance` and `purpose` are those of `Relaxation`."""
 
+        def one(y: int, start: Basis | None) -> tuple[Solved, Result]:
+            """A relaxation takes hundreds of megabytes, so it must be gone before the next is built."""
+            relaxation = relax(self.timelines[y], fleets[y], start, self.run.clock, tolerance, purpose)
+            basis, result = relaxation.basis(), use(relaxation)
+            self.run.year_done(y, relaxation.pivots)
+            return Solved(y, fleets[y], replace(basis, cycling=relaxation.cycling)), result
+
         def chain(years: Sequence[int]) -> dict[int, tuple[Solved, Result]]:
             found: dict[int, tuple[Solved, Result]] = {}
             for y in years:
-                start = self._start(y, fleets[y], [solved for solved, _ in found.values()][-1:])
-                relaxation = relax(self.timelines[y], fleets[y], start, self.run.clock, tolerance, purpose)
-                basis, result = relaxation.basis(), use(relaxation)
-                found[y] = Solved(y, fleets[y], replace(basis, cycling=relaxation.cycling)), result
-                self.run.year_done(y, relaxation.pivots)
+                found[y] = one(y, self._start(y, fleets[y], [solved for solved, _ in found.values()][-1:]))
             return found
 
         found = {

@@ -1,5 +1,7 @@
 """What each method promises beyond the right cost."""
 
+import time
+import weakref
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +10,7 @@ from pytest import approx
 
 from mecp_cli.planning import scenario, years
 from mecp_cli.planning.scenario import Interrupted, plan_scenario, plan_variation
-from tests.cases import HOUR, HOUR_OF_DAY, boiler, carrier, device, limit, make_case, store
+from tests.cases import HOUR, HOUR_OF_DAY, boiler, carrier, device, limit, make_case, outage, store
 from tests.reference.monolith import cycle
 from tests.solving import GAS, bought, cost, heat, power, solve
 
@@ -119,6 +121,37 @@ def test_a_time_limit_still_gives_a_working_plan_and_an_honest_gap():
     outcome = solve(seasonal(time_limit_s=0.01, target_gap=0.0))
     assert outcome.status == "time_limit"
     assert outcome.lower_bound <= solve(seasonal()).solution.present_cost
+
+
+def test_a_search_that_runs_out_of_time_leaves_some_for_costing_the_outages(monkeypatch):
+    """Nine tenths of the limit pass as soon as there is a plan. No generator pays without the outage."""
+    now, passed = time.monotonic, [0.0]
+    monkeypatch.setattr(time, "monotonic", lambda: now() + passed[0])
+
+    def hurry(progress):
+        passed[0] = 9e5 if progress.best_cost else passed[0]
+
+    standby = device("Generator", 50, "Power", input="Gas", efficiency=0.1, investment=5)
+    plant = [boiler(minimum_load=0.5), store("Tank", 200, "Heat", investment=1, round_trip=0.8), standby]
+    outages = [outage(0, 6, ["Power"])]
+    case = make_case([GAS, power(40), heat(20 + 60 * DAY)], plant, outages=outages, target_gap=0.0, time_limit_s=1e6)
+    outcome = plan_scenario(case, listener=hurry, year=cycle(case, 24))
+    assert outcome.status == "time_limit"
+    assert outcome.solution.resilience_cost == approx(250)
+
+
+def test_a_thread_holds_one_year_at_a_time(monkeypatch):
+    relax, alive, held = years.relax, weakref.WeakSet(), []
+
+    def counted(*arguments):
+        held.append(len(alive))
+        alive.add(relaxation := relax(*arguments))
+        return relaxation
+
+    monkeypatch.setattr(years, "relax", counted)
+    case = make_case([GAS, heat(80)], [boiler(degradation=0.01)], years=8)
+    solve(case, cycle(case, 24))
+    assert len(held) >= 8 and not any(held)
 
 
 def test_ctrl_c_keeps_the_best_plan(method):

@@ -4,6 +4,7 @@ from contextlib import suppress
 from copy import copy
 from functools import partial
 from itertools import count, islice
+from math import isfinite
 
 from mecp_cli.investment.purchases import Purchases
 from mecp_cli.investment.slots import Slots
@@ -89,17 +90,19 @@ class Benders:
     def resilience_cost(self) -> tuple[float, float] | None:
         """What the best plan costs more than one without the outages, and the wider of their gaps, in money.
 
-        A long catalogue gets one pass for that, as its proof can take as long again. None if there is no time for it.
+        A long catalogue gets one pass for that, as its proof can take as long again. None if it gets no bound in time.
         """
         plain, case = copy(self), resilience.without_outages(self._run.case, self._search)
         plain._run, plain._search = self._run.aside(case), resilience.resumed(case, self._search)
         plain.decomposition = self.decomposition.without_outages(plain._run)
         plain._opening = "Costing the outages", resilience.trim
-        with suppress(OutOfTime, NoPlan, steps.Unbounded):
-            plain._iterate(None if has_few_offers(self.decomposition) else 1)
-            gaps = [max(search.cost - search.bound, 0.0) for search in (self._search, plain._search)]
-            return self._search.cost - plain._search.cost, max(gaps)
-        return None
+        try:
+            with suppress(OutOfTime):
+                plain._iterate(None if has_few_offers(self.decomposition) else 1)
+        except (NoPlan, steps.Unbounded):
+            return None
+        margin = max(0.0, *(search.cost - search.bound for search in (self._search, plain._search)))
+        return (self._search.cost - plain._search.cost, margin) if isfinite(margin) else None
 
     def schedule(self, plan: Plan) -> Evaluation:
         return self.decomposition.schedule(plan)
