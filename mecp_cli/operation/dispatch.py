@@ -36,7 +36,7 @@ class Dispatch:
     No schedule costs less than `bound`, which is infinite where it is proven that none works. `enough` tells whether
     the plant would do if its units were divisible; if not, the schedules are those of the relaxation.
     `excess` is what it is over each cap that it passes, by `Cap.carrier`. `cap_duals` say how a plant that only its
-    on/off decisions take over a cap could keep it.
+    on/off decisions take over a cap could keep it. With `given_up`, more patience might keep it too.
     """
 
     schedules: bytes
@@ -49,6 +49,7 @@ class Dispatch:
     excess: Mapping[str | None, float]
     cap_duals: Duals | None = None
     outages: Mapping[str, "Dispatch"] = field(default_factory=dict)
+    given_up: bool = False
 
     @property
     def works(self) -> bool:
@@ -68,7 +69,7 @@ class Dispatch:
         """Of two for the same year and plant: the better schedule, with the higher bound."""
         if other is None:
             return self
-        best = min(self, other, key=lambda each: (not each.works, each.cost))
+        best = min(self, other, key=lambda each: (not each.works, each.given_up, each.cost))
         bound = max(self.bound, other.bound)
         return replace(best, bound=min(bound, best.cost) if best.works else bound)
 
@@ -79,25 +80,27 @@ def relaxed_dispatch(relaxation: Relaxation, plant: Plant) -> Dispatch:
     return _dispatch(relaxation, plant, x, relaxation.bound if relaxation.serves else np.inf)
 
 
-def dispatch(relaxation: Relaxation, plant: Plant, tolerance: float, polish: Polish | None = None) -> Dispatch:
-    """`tolerance` is the money that a quick schedule may lose."""
+def dispatch(
+    relaxation: Relaxation, plant: Plant, tolerance: float, polish: Polish | None = None, *, hasty: bool = False
+) -> Dispatch:
+    """`tolerance` is the money that a quick schedule may lose. A `hasty` one gives up a cap that costs more."""
     if not relaxation.serves:
         return relaxed_dispatch(relaxation, plant)
-    x, cap_duals = None, None
+    quick = None
     if relaxation.model.timeline.year:
         basis = relaxation.basis()
-        x = rounded_by_months(relaxation, tolerance)
-        if x is None or polish:
+        quick = rounded_by_months(relaxation, tolerance, hasty)
+        if quick is None or polish:
             relaxation = as_one_year(relaxation, basis, tolerance / 5, "polish" if polish else "schedule")
             if not relaxation.serves:
                 return relaxed_dispatch(relaxation, plant)
     bound = relaxation.bound
-    if x is None:
-        x, cap_duals = rounded(relaxation, tolerance)
-    if polish or relaxation.shortfall(x):
+    x, cap_duals = quick or rounded(relaxation, tolerance, hasty)
+    given_up = hasty and cap_duals is not None and relaxation.over_cap(x) > CAP_NOISE
+    if polish or relaxation.shortfall(x) and not given_up:
         polish = polish or Polish(np.inf, _RESCUE_HOURS, 20, prove=False, deadline=np.inf)
         x, bound = polished(relaxation, x, polish)
-    return replace(_dispatch(relaxation, plant, x, bound), cap_duals=cap_duals)
+    return replace(_dispatch(relaxation, plant, x, bound), cap_duals=cap_duals, given_up=given_up)
 
 
 def _dispatch(relaxation: Relaxation, plant: Plant, x: Array, bound: float) -> Dispatch:

@@ -139,9 +139,9 @@ class Decomposition:
         self.master.add(cut for near in self.run.map(cuts, range(len(plants))) for cut in near)
         return self.master.own_costs(plants) - before
 
-    def schedule(self, plan: Plan, polish: Mapping[int, Polish] | None = None) -> Evaluation:
+    def schedule(self, plan: Plan, polish: Mapping[int, Polish] | None = None, *, hasty: bool = False) -> Evaluation:
         """Real schedules for every year. Their relaxations give cuts."""
-        evaluation = self._scheduler.evaluate(plan, self._tolerance, polish)
+        evaluation = self._scheduler.evaluate(plan, self._tolerance, polish, hasty=hasty)
         self.master.add(cut for y in sorted(self._seen) for cut in self._seen[y])
         self.coverage.add({y: self.master.slots.sizes(plan, y) for y in sorted(self._seen)}, self._values)
         self._seen, self._values = {}, {}

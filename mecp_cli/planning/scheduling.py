@@ -63,17 +63,23 @@ class Scheduler:
         self._years, self._case, self._observe = years, years.case, observe
         self._known: dict[Hashable, Dispatch] = {}
 
-    def evaluate(self, plan: Plan, tolerance: float, polish: Mapping[int, Polish] | None = None) -> Evaluation:
-        """The years in `polish` are scheduled again, with that effort. `tolerance` is that of `Relaxation`."""
+    def evaluate(
+        self, plan: Plan, tolerance: float, polish: Mapping[int, Polish] | None = None, *, hasty: bool = False
+    ) -> Evaluation:
+        """The years in `polish` are scheduled again, with that effort. `tolerance` is that of `Relaxation`.
+
+        So are those that were given up in haste, unless this is `hasty` too.
+        """
         plants = [in_service(self._case, plan, y) for y in range(self._case.settings.years)]
         keys, again = [self._key(y, plant) for y, plant in enumerate(plants)], polish or {}
-        due = {key: y for y, key in reversed(list(enumerate(keys))) if key not in self._known or y in again}
+        done = {key for key, year in self._known.items() if hasty or not year.given_up}
+        due = {key: y for y, key in reversed(list(enumerate(keys))) if key not in done or y in again}
 
         def schedule(relaxation: Relaxation) -> None:
             y = relaxation.model.timeline.y
             if keys[y] not in self._known:
                 self._observe(relaxation)
-            found = dispatch(relaxation, plants[y], _ROUNDING_OVER_CAP * tolerance, again.get(y))
+            found = dispatch(relaxation, plants[y], _ROUNDING_OVER_CAP * tolerance, again.get(y), hasty=hasty)
             timelines, outages = [each[y] for each in self._years.outages], {}
             for name, lp, passed in outage_schedules(timelines, plants[y], relaxation.clock, again.get(y)):
                 self._observe(lp)

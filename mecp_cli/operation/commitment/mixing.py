@@ -45,6 +45,10 @@ class Mix:
         within = np.flatnonzero(capped - self._model.room <= CAP_NOISE)
         return self._of(choices[within[0]].tolist()) if len(within) else None
 
+    def least_excess(self) -> float:
+        """By how much the cleanest months are over the cap."""
+        return float(self._capped.min(axis=1).sum() - self._model.room)
+
     def cost_of_the_cap(self) -> float:
         """What meeting it costs beyond its shadow price. Infinite where no mix meets it."""
         if (within := self.within_the_cap()) is None:

@@ -17,19 +17,25 @@ from mecp_cli.solvers.program import SolverError
 _FAR = 2.0  # times the tolerance: a miss of the cap that is worth more needs other units to run
 
 
-def rounded_by_months(months: Relaxation, tolerance: float) -> Array | None:
-    """A working schedule for the year that the months make up, if they have one."""
+def rounded_by_months(months: Relaxation, tolerance: float, hasty: bool) -> tuple[Array, Duals | None] | None:
+    """A working schedule for the year that the months make up, if they have one. In haste, also one over the cap."""
     try:
-        x = rounded(months, tolerance)[0] if join(months) else None
+        if not join(months):
+            return None
+        x, cap_duals = rounded(months, tolerance, hasty)
     except SolverError:  # with its levels fixed, a month may have no solution
         return None
-    if x is None or months.shortfall(x) or months.over_cap(x) > CAP_NOISE:
-        return None
-    return settled(months, x)
+    is_over = months.over_cap(x) > CAP_NOISE
+    if is_over and hasty:
+        return settled(months, x), cap_duals
+    return None if is_over or months.shortfall(x) else (settled(months, x), None)
 
 
-def rounded(relaxation: Relaxation, tolerance: float) -> tuple[Array, Duals | None]:
-    """Round at the shadow price of the cap, and then meet it. Where that is far off, round at another price."""
+def rounded(relaxation: Relaxation, tolerance: float, hasty: bool) -> tuple[Array, Duals | None]:
+    """Round at the shadow price of the cap, and then meet it. Where that is far off, round at another price.
+
+    In haste the cap is given up once it is seen to cost more than the `tolerance`: other plant is found sooner.
+    """
     model, mix = relaxation.model, Mix(relaxation, tolerance)
     for turn in count():
         price, rounding = relaxation.cap_value, _committed(relaxation, mix, tolerance)
@@ -41,11 +47,14 @@ def rounded(relaxation: Relaxation, tolerance: float) -> tuple[Array, Duals | No
         if mix.cost_of_the_cap() <= tolerance / 2 or turn and mix.cost_of_the_cap() < np.inf:
             break
         relaxation.lp.set_bounds(model.program.lower, model.program.upper)
+        dearest = relaxation.dearest_cap
+        is_dear = hasty and turn and mix.least_excess() * relaxation.cap_value > tolerance
+        if is_dear or price >= dearest and mix.within_the_cap() is None:
+            relaxation.at_cap_value(dearest)
+            return mix.at_price(dearest), read_duals(model, relaxation.lp.duals_at(model.capped), 1.0, ray=True)
         factor = 1.0 + 0.2 * 3.0**turn
-        higher = min(factor * max(price, 0.25 * model.timeline.dearest_kwh), relaxation.dearest_cap)
+        higher = min(factor * max(price, 0.25 * model.timeline.dearest_kwh), dearest)
         relaxation.at_cap_value(higher if over > CAP_NOISE else price / factor)
-        if price >= relaxation.dearest_cap and mix.within_the_cap() is None:
-            return mix.at_price(price), read_duals(model, relaxation.lp.duals_at(model.capped), 1.0, ray=True)
     x = mix.within_the_cap()
     assert x is not None
     return x, _over_other_caps(relaxation, x)

@@ -112,22 +112,27 @@ def _by_year(decomposition: Decomposition, search: Search, effort: int) -> Itera
 
 
 def schedule(decomposition: Decomposition, search: Search, _: int) -> Iterator[Search]:
-    """Run the chosen plan through every year. A plan that fails is repaired."""
+    """Run the chosen plan through every year. A plan that fails is repaired.
+
+    A cap that is hard to keep is given up at first, and tried in earnest only if no repair gives a working plan.
+    """
     purchases, units = decomposition.master.purchases, search.next
     yield (search := replace(search, next=None))
     for _ in range(TUNING.proposals):
         if units is None:
-            return
-        evaluation = decomposition.schedule(purchases.plan(units))
+            break
+        evaluation = decomposition.schedule(purchases.plan(units), hasty=True)
         if search.times_polished(evaluation.plan) >= 0:
-            yield replace(search, latest=evaluation)
-            return
+            yield (search := replace(search, latest=evaluation))
+            break
         if (held := units >= 0.5 * purchases.most).any() and evaluation.works and evaluation.cost < 0:
             raise Unbounded(purchases.technology[held][0])
         steered = replace(search, steering=(*search.steering, *steering_cuts(decomposition, evaluation)))
         for search in _learn(decomposition, steered, evaluation):
             yield search
         units = None if evaluation.works else repaired(decomposition, search, units)
+    if search.best is None and search.latest and any(year.given_up for year in search.latest.years):
+        yield from _learn(decomposition, search, decomposition.schedule(search.latest.plan))
 
 
 def polish(decomposition: Decomposition, search: Search, effort: int) -> Iterator[Search]:
