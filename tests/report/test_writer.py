@@ -110,6 +110,7 @@ def test_a_schedule_adds_up_to_the_years_energy(book):
 
 def test_a_schedule_shows_each_mode_second_outputs_and_hourly_prices(tmp_path):
     sheet = written(tmp_path, results_of(coupled()))["Schedule Coupled"]
+    assert sheet.page_setup.fitToWidth > 1 and "$A$4:" in sheet.print_area  # the lead would be cut off on later pages
     at_noon = {
         "HP (2021) Units running for Heat": 0,
         "HP (2021) Units running for Cold": 1,

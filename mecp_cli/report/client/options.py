@@ -96,7 +96,7 @@ def _simpler(report: Report, page: Page, best: Scenario, simpler: SimplerPlan) -
     dropped = [name for name in technologies_of(cheapest) if name not in technologies_of(simpler.plan)]
     page.heading("A simpler plan")
     page.paragraph(
-        f"With {_counts(simpler.plan)} in place of {_counts(cheapest)}, the plan would cost {more}."
+        f"With {_contrast(simpler.plan, cheapest)}, the plan would cost {more}."
         + f" It buys no {joined(dropped, 'or')}." * bool(dropped),
         style.KEY_MESSAGE,
     )
@@ -108,6 +108,12 @@ def _simpler(report: Report, page: Page, best: Scenario, simpler: SimplerPlan) -
         style.WARNING,
     )
     page.gap()
+
+
+def _contrast(simpler: Plan, cheapest: Plan) -> str:
+    if len(technologies_of(simpler)) == len(technologies_of(cheapest)):
+        return f"purchases on {counted(len(dates_of(simpler)), 'date')} in place of {len(dates_of(cheapest))}"
+    return f"{_counts(simpler)} in place of {_counts(cheapest)}"
 
 
 def _counts(plan: Plan) -> str:

@@ -49,8 +49,9 @@ def write_hours(
         page.widen(place, width_of(largest, look))
     first_row, right = page.row, get_column_letter(len(columns))
     page.freeze(first_row - 1, len(time))
-    page.finish(pages_across=-(-len(columns) // 16))
+    page.finish(pages_across=(across := -(-len(columns) // 16)))
     page.sheet.auto_filter.ref = f"A{first_row - 1}:{right}{first_row + rows - 1}"
-    page.sheet.print_area = f"A1:{right}{first_row + printed_rows - 1}"
+    top = 1 if across == 1 else first_row - 1  # later pages repeat the time columns, and would cut the lead off there
+    page.sheet.print_area = f"A{top}:{right}{first_row + printed_rows - 1}"
     page.sheet.print_title_cols = f"A:{get_column_letter(len(time))}"
     return Block(page.sheet, first_row, numbers, [report.book.style_id(page.sheet, look) for look in looks])

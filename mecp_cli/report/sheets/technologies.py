@@ -44,7 +44,7 @@ def write_technologies(report: Report) -> None:
 def _in_use(report: Report, scenario: Scenario) -> Iterator[Row]:
     for each in scenario.energy.technologies:
         once: list[Value | Entry] = [
-            Entry(each.full_load, style.number_format(0, "cycles" if each.is_store else "h")),
+            Entry(each.full_load, style.number_format(1, "cycles") if each.is_store else style.number_format(0, "h")),
             each.curtailed,
             Entry(each.largest_size, style.size_format(each.largest_size, each.size_unit)),
             each.years_in_service,
