@@ -196,6 +196,14 @@ def test_the_command_says_what_is_amiss(run, lines, options, told):
     assert told in run(lines, *options.split()).said
 
 
+@pytest.mark.parametrize("days", [31, 365])
+def test_days_from_01_01_are_not_taken_for_monthly_bills(run, days):
+    dates = (dt.date(2023, 1, 1) + dt.timedelta(day) for day in range(days))
+    header = "Date," + ",".join(f"{minute // 60:02}:{minute % 60:02}" for minute in range(0, 1440, 30))
+    said = run([header, *(f"{date:%d/%m/%Y}" + ",5" * 48 for date in dates)]).said
+    assert "Add --unit" in said and "bills" not in said
+
+
 def test_peaks_on_the_bills_are_met_on_request(run):
     lines = monthly("Month,kWh,Peak (kW)", "{y}-{m:02},{kwh},13")
     assert '--peak-column "Peak (kW)"' in run(lines, "--kind", "electricity").said

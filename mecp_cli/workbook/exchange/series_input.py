@@ -89,7 +89,9 @@ def _is_bills(source: Source) -> bool:
     top = find_header(source.grid) if len(source.grid) <= MOST_BILLS else None
     if top is None:
         return False
-    rows = [r for r in range(top + 1, len(source.grid)) if any(map(is_number, source.grid[r]))][:6]
+    rows = [r for r in range(top + 1, len(source.grid)) if any(map(is_number, source.grid[r]))]
+    # Days from 01/01 read as months until the 13th. A shorter table may end in totals.
+    rows = rows[: 13 if len(rows) > 20 else 6]
     try:
         periods = read_periods(Dating(source.grid, rows, date_columns(source.grid[top]), Options(), Findings("", [])))
     except Refused:
