@@ -2,9 +2,10 @@
 
 from mecp_cli.planning.scenario import plan_scenario
 from mecp_cli.results.scenario import build_scenario
-from tests.cases import carrier
+from tests.cases import carrier, device
 
 GAS = carrier("Gas", price=0.04)
+PUMP = device("HP", 100, "Heat", input="Power", efficiency=4, alternative_output="Cold", alternative_efficiency=2)
 
 
 def solve(case, year=None):

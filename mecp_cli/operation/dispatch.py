@@ -96,7 +96,7 @@ def dispatch(
                 return relaxed_dispatch(relaxation, plant)
     bound = relaxation.bound
     x, cap_duals = quick or rounded(relaxation, tolerance, hasty)
-    given_up = hasty and cap_duals is not None and relaxation.over_cap(x) > CAP_NOISE
+    given_up = hasty and relaxation.over_cap(x) > CAP_NOISE
     if polish or relaxation.shortfall(x) and not given_up:
         polish = polish or Polish(np.inf, _RESCUE_HOURS, 20, prove=False, deadline=np.inf)
         x, bound = polished(relaxation, x, polish)

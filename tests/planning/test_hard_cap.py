@@ -10,10 +10,9 @@ from mecp_cli.planning.years import Years
 from mecp_cli.weeks.week import whole_year
 from tests.cases import HOUR_OF_DAY, boiler, carrier, device, make_case
 from tests.reference.monolith import cycle, optimum
-from tests.solving import bought, heat, power, solve
+from tests.solving import PUMP, bought, heat, power, solve
 
 GAS = carrier("Gas", price=0.04, co2_kg=0.2)
-PUMP = device("HP", 100, "Heat", input="Power", efficiency=4, alternative_output="Cold", alternative_efficiency=2)
 
 
 def cooled_all_year(**values):
@@ -22,7 +21,7 @@ def cooled_all_year(**values):
     return make_case(carriers, [PUMP | {"investment": 1}, boiler()], co2_cap_t=50, target_gap=0.01, **values)
 
 
-def test_a_year_given_up_in_haste_stays_on_its_months_and_is_scheduled_again_with_patience():
+def test_a_year_given_up_in_haste_is_scheduled_again_only_with_patience():
     case = cooled_all_year()
     plan, run = [Line(variant, 2021, 2040, 1, "chosen") for variant in case.variants], Run(case)
     scheduler = Scheduler(Years(run, case, [whole_year(case)]))

@@ -4,10 +4,9 @@ import numpy as np
 from pytest import approx
 
 from tests.cases import HOUR_OF_DAY, boiler, carrier, device, make_case, store
-from tests.solving import GAS, bought, cost, heat, on_full_year, power, solve
+from tests.solving import GAS, PUMP, bought, cost, heat, on_full_year, power, solve
 
 DAY = (HOUR_OF_DAY >= 12).astype(float)
-PUMP = device("HP", 100, "Heat", input="Power", efficiency=4, alternative_output="Cold", alternative_efficiency=2)
 
 
 def site(carriers, variants, units=1, **settings):

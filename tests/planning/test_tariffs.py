@@ -5,8 +5,8 @@ from pytest import approx
 
 from mecp_cli.weeks.week import MONTH_OF_HOUR
 from tests.cases import HOUR, HOUR_OF_DAY, INF, boiler, carrier, device, limit, make_case, store
-from tests.planning.test_operation import DAY, PUMP, site
-from tests.solving import GAS, bought, cost, heat, on_full_year, power, solve
+from tests.planning.test_operation import DAY, site
+from tests.solving import GAS, PUMP, bought, cost, heat, on_full_year, power, solve
 
 FUEL = 100 * 8760 * 0.04
 PV = device("PV", 100, "Power", profile=DAY)

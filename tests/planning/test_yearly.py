@@ -8,8 +8,8 @@ from mecp_cli.planning.paper.yearly import Links, Yearly
 from mecp_cli.solvers.milp import Effort, solve_milp
 from mecp_cli.weeks.grouping import group_weeks
 from mecp_cli.weeks.shaping import shape_weeks
-from tests.cases import HOUR_OF_DAY, boiler, carrier, device, make_case, store
-from tests.solving import GAS, heat, power
+from tests.cases import HOUR_OF_DAY, boiler, carrier, make_case, store
+from tests.solving import GAS, PUMP, heat, power
 
 
 def solve_yearly(case, theta=0.0, firm=(), own=()):
@@ -44,8 +44,7 @@ def test_23_counts_a_stores_aged_capacity():
 
 
 def test_23_counts_a_reversible_unit_for_one_carrier():
-    pump = device("HP", 100, "Heat", input="Power", efficiency=4, alternative_output="Cold", alternative_efficiency=2)
-    case = make_case([power(None), heat(10), carrier("Cold", demand_kw=10)], [pump])
+    case = make_case([power(None), heat(10), carrier("Cold", demand_kw=10)], [PUMP])
     assert solve_yearly(case, 0.0, {"Heat": 150, "Cold": 90})[1] == {"HP": 3}
 
 
