@@ -16,7 +16,7 @@ import numpy as np
 
 from mecp_cli.case.inputs import Array, Device, Measure, Store
 from mecp_cli.investment.bill_values import BillValues
-from mecp_cli.investment.earnings import Values, device_earnings, steadiest_value, store_earnings
+from mecp_cli.investment.earnings import Trader, Values, steadiest_value, store_earnings
 from mecp_cli.investment.slots import Slots
 from mecp_cli.operation.duals import Duals
 from mecp_cli.operation.fleet import behaviour, made_on_site
@@ -61,6 +61,11 @@ class Cutter:
         self._case, self._slots, self._on_site, self.timelines = case, slots, made_on_site(case), timelines
         self._weight, out = period.weight, self.outage.technologies if self.outage else ()
         self._kinds = [kind for kind in slots.kinds if kind.example.technology not in out]
+        self._traders = {
+            kind: Trader(kind.example, kind.health, timelines[0])
+            for kind in self._kinds
+            if isinstance(kind.example, Device)
+        }
 
     def cuts(self, duals: Duals, years: Iterable[int]) -> list[Cut]:
         """The cut that the duals give in each of the years. Years with the same values share their earnings."""
@@ -130,13 +135,10 @@ class Cutter:
         for kind in self._kinds:
             variant = kind.example
             if isinstance(variant, Store):
-                key, own = behaviour(variant), values[self._case.carrier_index[variant.carrier]]
-                law, charging = timeline.law(variant), duals.charging.get(key, 0.0)
-                made, used = own.made + own.cover - charging, own.used + charging
-                level = duals.level[key] if key in duals.level else steadiest_value(law, made, used)
-                earnings[kind.slots] = store_earnings(law, timeline, level, made, used)
+                own = values[self._case.carrier_index[variant.carrier]]
+                earnings[kind.slots] = _store_earnings(variant, duals, timeline, own)
             elif isinstance(variant, Device):
-                earnings[kind.slots] = device_earnings(variant, kind.health, timeline, *running[variant.name], values)
+                earnings[kind.slots] = self._traders[kind].earnings(*running[variant.name], values)
         return earnings
 
     def _with_measures(self, earnings: Array, traded: Sequence[_Traded]) -> Array:
@@ -146,3 +148,16 @@ class Cutter:
             own, (slot, size) = traded[self._case.carrier_index[measure.carrier]], self._slots.place(measure, 0)
             earnings[slot] = (measure.saving * own.demand + measure.import_limit_kw * own.rent) / size
         return earnings
+
+
+def _store_earnings(store: Store, duals: Duals, timeline: Timeline, values: Values) -> float:
+    """At its own value of stored energy. One that was not in the year takes the best guess: steady, or another's."""
+    key, law = behaviour(store), timeline.law(store)
+    charging = duals.charging.get(key, 0.0)
+    made, used = values.made + values.cover - charging, values.used + charging
+    if key in duals.level:
+        return store_earnings(law, timeline, duals.level[key], made, used)
+    others = [level for other, level in duals.level.items() if isinstance(other, tuple) and other[0] == store.carrier]
+    return min(
+        store_earnings(law, timeline, level, made, used) for level in (steadiest_value(law, made, used), *others)
+    )

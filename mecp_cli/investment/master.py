@@ -22,21 +22,20 @@ _IDLE_PASSES = 12
 
 @dataclass(frozen=True, eq=False)
 class Point:
-    """An optimum in fractional units. `x` and `reduced` have all columns; `duals` are of the `binding` cuts."""
+    """An optimum in fractional units. `x` and `reduced` have all columns, and `binding` are cuts."""
 
     x: Array
     objective: float
     reduced: Array
     binding: Index
-    duals: Array
 
 
 class Master:
     """`base` is the program without cuts. Its first columns are the offers, and its costs are in units of `money`.
 
-    Its rows are written in that unit too, since the solvers' tolerances are absolute. Only the offers join the years:
-    `rows_of` and `columns_of` give the rest by year. `switch` is the column of each offer that is `ordered`: that has
-    a Fixed investment. The rows `within_limits` hold those switches to what the user's rules allow.
+    Its rows are written in that unit too, since the solvers' tolerances are absolute. `switch` is the column of each
+    offer that is `ordered`: that has a Fixed investment. The rows `within_limits` hold those switches to what the
+    user's rules allow.
     """
 
     def __init__(self, case: Case, purchases: Purchases, slots: Slots, money: float) -> None:
@@ -48,16 +47,13 @@ class Master:
         self.year_cost = builder.columns(len(self.years), self.discount, -np.inf)
         self._fixed = np.array([slots.sizes(purchases.fixed, y) for y in self.years])
         self._bought = [self._in_service(y) for y in self.years]
-        self.rules, self.rows_of, self.columns_of, through = list[Rule](), list[Index](), list[Index](), []
+        self.rules, through = list[Rule](), []
         self.ordered, self.switch = np.flatnonzero(purchases.order_price > 0), np.full(len(purchases), -1)
         for y, bought in enumerate(self._bought):
-            height, width = builder.height, builder.width
             switches = add_orders(builder, purchases, self.offers, y, money)
             self.switch[self.ordered[purchases.y[self.ordered] == y]] = switches
             self.rules += add_year_rules(builder, case, purchases, self.offers, switches, y)
             through.append(self._aggregated(builder, bought))
-            self.rows_of.append(np.arange(height, builder.height))
-            self.columns_of.append(np.r_[self.year_cost[y], width : builder.width])
         self.ceiling = purchases.ceiling(case)
         self.within_limits = self._hold_switches(builder, self.ceiling)
         self.base = builder.build()
@@ -167,12 +163,6 @@ class Master:
         investment = purchases.cost @ units + purchases.order_cost @ switches
         return self.offset + float(investment + self.discount @ self.year_costs(x))
 
-    def mean_earnings(self, point: Point) -> Array:
-        """[year, offer]: what a unit earns in an average year, by the cuts that hold an optimum up."""
-        weights = point.duals * self.money / self.scale[point.binding] / self.discount.sum()
-        by_slot = weights @ np.array([self.cuts[number].earnings for number in point.binding])
-        return np.array([by_slot @ bought for bought in self._bought])
-
     def savings(self, x: Array) -> Array:
         """By offer, how far one more unit lowers the estimate of the operating costs."""
         savings = np.zeros(len(self.purchases))
@@ -258,7 +248,7 @@ class MasterLp:
             if not len(more := self._master.broken(vertex.x, self.held, 2)):
                 reduced = self.lp.reduced_costs()
                 self.binding = self.held[binding]
-                point = Point(vertex.x, vertex.cost, reduced, self.binding, vertex.duals[height:][binding])
+                point = Point(vertex.x, vertex.cost, reduced, self.binding)
                 self._drop_idle(height)
                 return point
             self._add(more)

@@ -54,6 +54,25 @@ def with_integer_cuts(master: Master, program: Program, cuts: Sequence[IntegerCu
     return builder.build()
 
 
+def whole_in_service(master: Master, program: Program, offers: Mask, years: Sequence[int]) -> Program:
+    """The integers are each variant's units in service in these years, and no longer its purchases.
+
+    Over all years that is the same problem, and far quicker to bound: a fraction that is branched away from a purchase
+    only moves to the next year's. Over some years it is a relaxation, in which N-1 is relaxed in the others too.
+    """
+    purchases, integer = master.purchases, program.integer.copy()
+    integer[master.offers] = False
+    integer[[switch.column for rule in master.rules if rule.y not in years for switch in rule.switches]] = False
+    builder, serving = Builder(replace(program, integer=integer)), [offers & purchases.serving(y) for y in years]
+    for variant in sorted(set(purchases.variant[offers])):
+        own = purchases.variant == variant
+        for members in filter(None, dict.fromkeys(tuple(np.flatnonzero(own & each)) for each in serving)):
+            row = builder.rows(1, 0.0, 0.0)
+            builder.add(row, members, 1.0)
+            builder.add(row, builder.columns(1, integer=True), -1.0)
+    return builder.build()
+
+
 def solve_whole(
     master: Master,
     program: Program,
@@ -86,4 +105,5 @@ def _completed(program: Program, units: Array, effort: Effort) -> Array | None:
     """The best values of the other columns for these units."""
     if (units < program.lower[: len(units)]).any() or (units > program.upper[: len(units)]).any():
         return None
-    return solve_milp(program.fixed(np.arange(len(units)), units), replace(effort, enough=np.inf, good=-np.inf)).x
+    effort = replace(effort, aim="point", enough=np.inf, good=-np.inf)
+    return solve_milp(program.fixed(np.arange(len(units)), units), effort).x

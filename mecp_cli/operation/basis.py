@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from mecp_cli.case.inputs import Array
 from mecp_cli.operation.layout import Block
 from mecp_cli.operation.model import Operation
 from mecp_cli.operation.tariff import Shares
@@ -17,13 +18,14 @@ _MONTHS = 12
 @dataclass(frozen=True, eq=False)
 class Basis:
     """Beside the statuses it has hints: the shadow price of the first cap, the ratchets as they fall on the months,
-    and whether `dispatch` had to cycle the stores."""
+    whether `dispatch` had to cycle the stores, and its `commitment`."""
 
     columns: Mapping[Hashable, Statuses]
     rows: Mapping[Hashable, Statuses]
     cap_value: float
     shares: Shares
     cycling: bool = False
+    commitment: "Commitment | None" = None
 
     @property
     def tightened(self) -> set[Hashable]:
@@ -48,6 +50,18 @@ class Basis:
         """Of the model's columns and rows."""
         columns = _spread(self.columns, model.columns, len(model.program.cost), AT_LOWER)
         return columns, _spread(self.rows, model.rows, len(model.program.row_lower), BASIC)
+
+
+@dataclass(frozen=True, eq=False)
+class Commitment:
+    """A year's on/off decisions, for the next year of the same `plant`: the bounds that rounding has tightened, and
+    the basis that it ended with. `loss` is what rounding afresh cost the last time."""
+
+    plant: Hashable
+    lower: Array
+    upper: Array
+    basis: Basis
+    loss: float
 
 
 def gather(statuses: Statuses, blocks: Mapping[Hashable, Block], hours: int, absent: int) -> dict[Hashable, Statuses]:

@@ -48,6 +48,7 @@ class Relaxation:
     ) -> None:
         self.clock, self.penalty = clock, shortfall_penalty(timeline)
         self.cycling, self.earlier_pivots = bool(start and start.cycling), 0
+        self.commitment = start.commitment if start else None
         tightened = _tightened_at_first(timeline, fleet, start, tolerance, purpose)
         while True:
             self.model = Operation(timeline, fleet, tightened, whole=purpose in ("schedule", "polish"))

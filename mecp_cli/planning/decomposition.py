@@ -12,6 +12,7 @@ from mecp_cli.investment.purchases import Purchases
 from mecp_cli.investment.slots import Slots, site_scale_kw
 from mecp_cli.investment.trust_region import TrustRegion
 from mecp_cli.operation.commitment.polish import Polish
+from mecp_cli.operation.dispatch import Dispatch
 from mecp_cli.operation.relaxation import Purpose, Relaxation
 from mecp_cli.operation.repricing import Sensitivity
 from mecp_cli.plan.outcome import allowed_gap
@@ -47,7 +48,7 @@ class Decomposition:
         self.region = TrustRegion(self.master)
         self._free, self._held = MasterLp(self.master, self.master.base), MasterLp(self.master, self.region.program)
         self.coverage, self.failures = Coverage(self.master), 0
-        self._scale, self._splices = 1e3 * money, 0
+        self._scale, self._splices, self._surprises, self._doubts = 1e3 * money, 0, 0.0, 0.0
         self._seen: dict[int, list[Cut]] = {}
         self._values: dict[int, Sensitivity] = {}
         self._scheduler = Scheduler(self.years, self._observe)
@@ -106,7 +107,15 @@ class Decomposition:
         self._borrow({y: sizes for y, sizes in compress(plants.items(), fresh) if y not in solved}, 1, 0)
         self.failures += len(probe.failing) * (purpose == "check")
         rise, left = weights @ (master.own_costs(plants) - before), weights @ self.coverage.doubts(plants)
-        return probe.failing, float(rise * (1.0 + min(left / max(doubts - left, 1e-12), _MOST_EXTRAPOLATION)))
+        surprise = float(rise * (1.0 + min(left / max(doubts - left, 1e-12), _MOST_EXTRAPOLATION)))
+        if purpose == "check" and not probe.failing:
+            self._surprises, self._doubts = self._surprises + surprise, self._doubts + float(doubts)
+        return probe.failing, surprise
+
+    def flattery(self, x: Array) -> float:
+        """By how much the cuts are likely to understate this plan, going by the plans that were checked."""
+        doubts = self.master.discount @ self.coverage.doubts({y: self.master.sizes(x, y) for y in self.master.years})
+        return self._surprises * min(float(doubts) / self._doubts, 1.0) if self._doubts else 0.0
 
     def splice(self, x: Array, every: int) -> float:
         """Add spliced cuts at the plan, in one of `every` years. Returns by how much that raises its estimate."""
@@ -142,10 +151,19 @@ class Decomposition:
     def schedule(self, plan: Plan, polish: Mapping[int, Polish] | None = None, *, hasty: bool = False) -> Evaluation:
         """Real schedules for every year. Their relaxations give cuts."""
         evaluation = self._scheduler.evaluate(plan, self._tolerance, polish, hasty=hasty)
+        self._learn(plan)
+        return evaluation
+
+    def schedule_first_years(self, plan: Plan, count: int) -> list[Dispatch]:
+        """In haste. They are kept for the whole plan's schedules."""
+        years = self._scheduler.first_years(plan, count, self._tolerance, hasty=True)
+        self._learn(plan)
+        return years
+
+    def _learn(self, plan: Plan) -> None:
         self.master.add(cut for y in sorted(self._seen) for cut in self._seen[y])
         self.coverage.add({y: self.master.slots.sizes(plan, y) for y in sorted(self._seen)}, self._values)
         self._seen, self._values = {}, {}
-        return evaluation
 
     def cuts_near(self, plans: Sequence[Array], count: int = 2) -> Index:
         """The cuts that matter around the master's last optima and at these plans."""

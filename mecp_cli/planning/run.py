@@ -118,7 +118,7 @@ class Run:
     def effort(self, gap: float, nodes: int, share: float = 0.25) -> Effort:
         """A MILP solver's allowance: a share of the time left, but enough to find something."""
         seconds = min(max(share * self.seconds_left, 1.0), self.clock.seconds_left())
-        return Effort(self.case.settings.solver, gap, nodes, seconds, stopped=self.stopped, work=self.work)
+        return Effort(self.case.settings.solver, gap, nodes, seconds, stopped=(self.stopped,), work=self.work)
 
     def map(self, function: Callable[[Task], Result], tasks: Sequence[Task], years: int = 0) -> list[Result]:
         """Run tasks side by side; the solvers release the interpreter. `years` is how often they call `year_done`."""

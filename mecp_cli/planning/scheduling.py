@@ -70,7 +70,13 @@ class Scheduler:
 
         So are those that were given up in haste, unless this is `hasty` too.
         """
-        plants = [in_service(self._case, plan, y) for y in range(self._case.settings.years)]
+        years = self.first_years(plan, self._case.settings.years, tolerance, polish, hasty=hasty)
+        return Evaluation(self._case, plan, self._years.periods, years)
+
+    def first_years(
+        self, plan: Plan, count: int, tolerance: float, polish: Mapping[int, Polish] | None = None, *, hasty: bool
+    ) -> list[Dispatch]:
+        plants = [in_service(self._case, plan, y) for y in range(count)]
         keys, again = [self._key(y, plant) for y, plant in enumerate(plants)], polish or {}
         done = {key for key, year in self._known.items() if hasty or not year.given_up}
         due = {key: y for y, key in reversed(list(enumerate(keys))) if key not in done or y in again}
@@ -89,9 +95,9 @@ class Scheduler:
         fleets = {y: pool(plants[y]).fleet for y in due.values()}
         self._years.solve(fleets, schedule, tolerance, "polish" if again else "schedule")
         years = [self._known[key] for key in keys]
-        older = [item for item in self._known.items() if item[0] not in keys][-_REMEMBERED_PLANS * len(keys) :]
-        self._known = dict([*older, *zip(keys, years, strict=True)])
-        return Evaluation(self._case, plan, self._years.periods, years)
+        older = [item for item in self._known.items() if item[0] not in keys]
+        self._known = dict([*older[-_REMEMBERED_PLANS * self._case.settings.years :], *zip(keys, years, strict=True)])
+        return years
 
     def _key(self, y: int, plant: Plant) -> Hashable:
         devices = tuple((group.device.name, group.units, group.health) for group in plant.devices)

@@ -58,12 +58,15 @@ class Years:
             relaxation = relax(self.timelines[y], fleets[y], start, self.run.clock, tolerance, purpose)
             basis, result = relaxation.basis(), use(relaxation)
             self.run.year_done(y, relaxation.pivots)
-            return Solved(y, fleets[y], replace(basis, cycling=relaxation.cycling)), result
+            return Solved(
+                y, fleets[y], replace(basis, cycling=relaxation.cycling, commitment=relaxation.commitment)
+            ), result
 
         def chain(years: Sequence[int]) -> dict[int, tuple[Solved, Result]]:
-            found: dict[int, tuple[Solved, Result]] = {}
+            found, before = dict[int, tuple[Solved, Result]](), list[Solved]()
             for y in years:
-                found[y] = one(y, self._start(y, fleets[y], [solved for solved, _ in found.values()][-1:]))
+                last, result = one(y, self._start(y, fleets[y], before))
+                before, found[y] = [last], (replace(last, basis=replace(last.basis, commitment=None)), result)
             return found
 
         found = {
@@ -90,7 +93,8 @@ class Years:
         if not before and not nearest:
             return None
         best = min([*before, *nearest], key=distance)
-        return replace(best.basis, cap_value=self._cap_value(y, before))
+        commitment = before[0].basis.commitment if before else None
+        return replace(best.basis, cap_value=self._cap_value(y, before), commitment=commitment)
 
     def _cap_value(self, y: int, before: list[Solved]) -> float:
         """A guess at the year's shadow price."""

@@ -47,6 +47,7 @@ class Lp:
         self.cost, self.lower, self.upper = program.cost, program.lower.copy(), program.upper.copy()
         self.pivots = 0
         self._solved: Vertex | None = None
+        self._basics: NDArray[np.int32] | None = None
         self._set({"output_flag": False, "threads": 1, "solver": "simplex", **(_HOURLY if hourly else {})})
         matrix = program.checked().matrix.tocsc()
         bounds = (each / amount for each in (program.lower, program.upper, program.row_lower, program.row_upper))
@@ -65,7 +66,7 @@ class Lp:
             if options:
                 self._highs.clearSolver()
             self._set({**options, "time_limit": self._highs.getRunTime() + (clock or Clock()).seconds_left()})
-            self._highs.run()
+            self._changed().run()
             self.pivots += max(self._highs.getInfo().simplex_iteration_count, 0)
             status = self._highs.getModelStatus()
             if status in (_MODEL.kOptimal, _MODEL.kModelEmpty):
@@ -92,8 +93,8 @@ class Lp:
 
     def set_bounds(self, lower: Array, upper: Array) -> None:
         moved = np.flatnonzero((lower != self.lower) | (upper != self.upper)).astype(np.int32)
-        self.lower, self.upper = lower.copy(), upper.copy()
         if len(moved):
+            self.lower, self.upper = lower.copy(), upper.copy()
             self._changed().changeColsBounds(
                 len(moved), moved, lower[moved] / self._amount, upper[moved] / self._amount
             )
@@ -144,12 +145,14 @@ class Lp:
         return np.asarray(self._highs.getBasisTransposeSolve(np.where(basic >= 0, cost[basic.clip(0)], 0.0))[1])
 
     def _changed(self) -> highspy.Highs:
-        self._solved = None
+        self._solved = self._basics = None
         return self._highs
 
     def _basic(self) -> NDArray[np.int32]:
         """The basic columns; row i stands as -1 - i."""
-        return np.asarray(self._highs.getBasicVariables()[1] if self._highs.getNumRow() else [], np.int32)
+        if self._basics is None:
+            self._basics = np.asarray(self._highs.getBasicVariables()[1] if self._highs.getNumRow() else [], np.int32)
+        return self._basics
 
     def _set(self, options: dict[str, object]) -> None:
         for name, value in options.items():

@@ -15,6 +15,8 @@ from mecp_cli.solvers.lp import Lp
 from mecp_cli.solvers.program import Program, SolverError
 from mecp_cli.solvers.scaling import scaled
 
+Aim = Literal["point", "diving", "bound"]
+
 _IDLE_HEURISTICS = (
     "alns mpec rens rins crossover feaspump farkasdiving conflictdiving coefdiving fracdiving guideddiving "
     "linesearchdiving pscostdiving veclendiving distributiondiving adaptivediving objpscostdiving rootsoldiving gins "
@@ -41,7 +43,12 @@ propagating/maxrounds = 0
 propagating/maxroundsroot = 0
 conflict/enable = FALSE
 """
-_AIMS = {"point": "", "bound": _NO_HEURISTICS, "branching": _NO_HEURISTICS + _BRANCHING_ONLY}
+_BEST_FIRST = "nodeselection/bfs/stdpriority = 1000000\n"
+_AIMS = {
+    "point": "",
+    "diving": _NO_HEURISTICS + _BRANCHING_ONLY + _BEST_FIRST,
+    "bound": _NO_HEURISTICS + _BRANCHING_ONLY + _BEST_FIRST + "nodeselection/bfs/maxplungedepth = 0\n",
+}
 _PROOF = "limits/dual = {}\n"
 _CP_SAT = (
     "catch_sigint_signal:false num_workers:1 linearization_level:2 mip_max_bound:1e15 "
@@ -54,19 +61,19 @@ _CP_SAT_WORK_A_NODE = 0.004
 class Effort:
     """When to stop. `gap` is in the objective's units. Only `seconds` can make two runs differ.
 
-    For the `aim` of a bound SCIP seeks no good points. Branching alone suits a model with few integers and many dense
-    rows. SCIP also stops once its bound reaches `enough`, or it has a point that costs at most `good`.
-    `work` counts the nodes.
+    With the `aim` of a bound SCIP only branches, always at the lowest node, and needs a hint: it may find no point.
+    `diving` finds some on its way. SCIP also stops once its bound reaches `enough`, or it has a point that costs at
+    most `good`. `work` counts the nodes.
     """
 
     solver: Solver
     gap: float
     nodes: int
     seconds: float
-    aim: Literal["point", "bound", "branching"] = "point"
+    aim: Aim = "point"
     enough: float = np.inf
     good: float = -np.inf
-    stopped: Event | None = None
+    stopped: tuple[Event, ...] = ()
     work: Counter[str] = field(default_factory=Counter)
 
 

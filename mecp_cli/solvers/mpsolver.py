@@ -1,6 +1,7 @@
 """The door to OR-Tools' MPSolver: load a program, run it, read the answer."""
 
 import threading
+from collections.abc import Sequence
 
 import numpy as np
 from ortools.linear_solver import linear_solver_pb2, pywraplp
@@ -25,16 +26,16 @@ def load(engine: str, program: Program) -> pywraplp.Solver:
 
 
 def run_interruptibly(
-    solver: pywraplp.Solver, parameters: pywraplp.MPSolverParameters, stopped: threading.Event | None
+    solver: pywraplp.Solver, parameters: pywraplp.MPSolverParameters, stopped: Sequence[threading.Event]
 ) -> int:
-    """Solve on a side thread, so that Ctrl-C reaches Python at once. Setting `stopped` ends it too."""
+    """Solve on a side thread, so that Ctrl-C reaches Python at once. Any event in `stopped` ends it too."""
     status: list[int] = []
     thread = threading.Thread(target=lambda: status.append(solver.Solve(parameters)), daemon=True)
     try:
         thread.start()
         while thread.is_alive():
             thread.join(0.1)
-            if stopped is not None and stopped.is_set():
+            if any(event.is_set() for event in stopped):
                 solver.InterruptSolve()
     except KeyboardInterrupt:
         while thread.ident is not None and not status:

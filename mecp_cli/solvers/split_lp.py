@@ -23,7 +23,7 @@ class SplitLp:
     """As `Lp`. `of_column` and `of_row` number the parts; those numbered -1 are left out, at zero."""
 
     def __init__(self, program: Program, of_column: Index, of_row: Index, money: float, amount: float) -> None:
-        self.cost, self._height, self.parts = program.cost, len(of_row), list[Part]()
+        self.cost, self._of_row, self.parts = program.cost, of_row, list[Part]()
         for number in range(of_column.max(initial=0) + 1):
             columns, rows = np.flatnonzero(of_column == number), np.flatnonzero(of_row == number)
             own = program
@@ -53,8 +53,8 @@ class SplitLp:
             part.lp.set_cost(cost[part.columns])
 
     def set_equations(self, rows: Index, values: Array) -> None:
-        for part in self.parts:
-            own = np.isin(rows, part.rows)
+        for number, part in enumerate(self.parts):
+            own = self._of_row[rows] == number
             part.lp.set_equations(np.searchsorted(part.rows, rows[own]), values[own])
 
     def add_equations(self, weights: Array, values: Array) -> None:
@@ -71,7 +71,7 @@ class SplitLp:
             part.lp.start_from(columns[part.columns], rows[part.rows])
 
     def statuses(self, vertex: Vertex) -> tuple[Statuses, Statuses]:
-        columns, rows = np.zeros(len(vertex.x), np.int8), np.full(self._height, BASIC, np.int8)
+        columns, rows = np.zeros(len(vertex.x), np.int8), np.full(len(self._of_row), BASIC, np.int8)
         for part in self.parts:
             own = Vertex(0.0, vertex.x[part.columns], vertex.duals[part.rows])
             columns[part.columns], rows[part.rows] = part.lp.statuses(own)
@@ -84,13 +84,13 @@ class SplitLp:
         return reduced
 
     def duals_at(self, cost: Array) -> Array:
-        duals = np.zeros(self._height)
+        duals = np.zeros(len(self._of_row))
         for part in self.parts:
             duals[part.rows] = part.lp.duals_at(cost[part.columns])
         return duals
 
     def _joined(self, vertices: list[Vertex]) -> Vertex:
-        x, duals = np.zeros(len(self.cost)), np.zeros(self._height)
+        x, duals = np.zeros(len(self.cost)), np.zeros(len(self._of_row))
         for part, vertex in zip(self.parts, vertices, strict=True):
             x[part.columns], duals[part.rows] = vertex.x, vertex.duals[: len(part.rows)]
         return Vertex(float(self.cost @ x), x, duals)

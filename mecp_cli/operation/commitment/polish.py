@@ -34,7 +34,7 @@ def polished(relaxation: Relaxation, x: Array, polish: Polish) -> tuple[Array, f
     objective = relaxation.objective(root.cap_value)
     count = model.timeline.hours / polish.hours
     gap = min(polish.tolerance, 1e-3 * abs(root.cost)) / count / 4
-    effort = Effort(model.case.settings.solver, gap, polish.nodes, 10.0, stopped=relaxation.clock.stopped)
+    effort = Effort(model.case.settings.solver, gap, polish.nodes, 10.0, stopped=(relaxation.clock.stopped,))
 
     def allowance() -> Effort:
         return replace(effort, seconds=min(effort.seconds, relaxation.clock.seconds_left()))

@@ -1,20 +1,23 @@
 """A quick schedule: rounded in the way that suits the plant, and brought within the first cap."""
 
+from collections.abc import Hashable
 from itertools import count
 
 import numpy as np
 
 from mecp_cli.case.inputs import Array
+from mecp_cli.operation.commitment.decisions import is_committed
 from mecp_cli.operation.commitment.mixing import Mix
 from mecp_cli.operation.commitment.rounding import Rounding
 from mecp_cli.operation.duals import Duals, read_duals
-from mecp_cli.operation.model import CAP_WEIGHT
+from mecp_cli.operation.model import CAP_WEIGHT, Operation
 from mecp_cli.operation.months import join, settled
 from mecp_cli.operation.relaxation import SLACK_NOISE, Relaxation
 from mecp_cli.operation.shadow_price import CAP_NOISE
 from mecp_cli.solvers.program import SolverError
 
 _FAR = 2.0  # times the tolerance: a miss of the cap that is worth more needs other units to run
+_STALE = 0.15  # of the tolerance: what last year's decisions may lose beyond fresh ones
 
 
 def rounded_by_months(months: Relaxation, tolerance: float, hasty: bool) -> tuple[Array, Duals | None] | None:
@@ -38,7 +41,8 @@ def rounded(relaxation: Relaxation, tolerance: float, hasty: bool) -> tuple[Arra
     """
     model, mix = relaxation.model, Mix(relaxation, tolerance)
     for turn in count():
-        price, rounding = relaxation.cap_value, _committed(relaxation, mix, tolerance)
+        price = relaxation.cap_value
+        rounding = (_committed if turn else _committed_as_before)(relaxation, mix, tolerance)
         if not model.priced_cap:
             break
         over = relaxation.over_cap(relaxation.vertex.x)
@@ -58,6 +62,28 @@ def rounded(relaxation: Relaxation, tolerance: float, hasty: bool) -> tuple[Arra
     x = mix.within_the_cap()
     assert x is not None
     return x, _over_other_caps(relaxation, x)
+
+
+def _committed_as_before(relaxation: Relaxation, mix: Mix, tolerance: float) -> Rounding:
+    """With last year's decisions, where the plant is the same and they lose little more than they did then."""
+    lp, root, before, plant = relaxation.lp, relaxation.vertex, relaxation.commitment, _plant(relaxation.model)
+    if before is not None and before.plant == plant:
+        statuses, rounding, most = lp.statuses(root), Rounding(relaxation), root.cost + before.loss + _STALE * tolerance
+        if rounding.resume(before, most):
+            mix.add(rounding.finish())
+            if relaxation.vertex.cost <= most:
+                relaxation.commitment = rounding.commitment(plant, before.loss)
+                return rounding
+        relaxation.return_to(root, statuses)
+    rounding = _committed(relaxation, mix, tolerance)
+    relaxation.commitment = rounding.commitment(plant, relaxation.vertex.cost - root.cost)
+    return rounding
+
+
+def _plant(model: Operation) -> Hashable:
+    """Equal for models with the same columns, and the same units to commit."""
+    committed = [(each.key, each.units.device, each.units.count) for each in filter(is_committed, model.devices)]
+    return tuple(model.columns), len(model.program.cost), tuple(committed)
 
 
 def _committed(relaxation: Relaxation, mix: Mix, tolerance: float) -> Rounding:

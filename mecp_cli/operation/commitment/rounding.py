@@ -1,11 +1,12 @@
 """Unit commitment by rounding: the dispatch LP's bounds are tightened until whole units can run its solution."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from mecp_cli.case.inputs import Array
+from mecp_cli.operation.basis import Commitment
 from mecp_cli.operation.commitment.cycling import decisions_around
 from mecp_cli.operation.commitment.decisions import (
     NOISE,
@@ -52,6 +53,23 @@ class Rounding:
             self.passes += 1
             self._solve()
         return relaxation.vertex.x
+
+    def commitment(self, plant: Hashable, loss: float) -> Commitment:
+        program = self._model.program
+        lower = np.where(self.lower > program.lower, self.lower, -np.inf)
+        upper = np.where(self.upper < program.upper, self.upper, np.inf)
+        return Commitment(plant, lower, upper, self._relaxation.basis(), loss)
+
+    def resume(self, before: Commitment, most: float) -> bool:
+        """Start from another year's decisions. False where they fail, or cost more than `most` with no shortfall."""
+        relaxation = self._relaxation
+        self.lower, self.upper = (each.clip(self.lower, self.upper) for each in (before.lower, before.upper))
+        relaxation.lp.set_bounds(self.lower, self.upper)
+        relaxation.lp.start_from(*before.basis.statuses(self._model))
+        if (vertex := relaxation.lp.solve(relaxation.clock)) is None:
+            return False
+        relaxation.vertex = vertex
+        return vertex.cost - relaxation.penalty * relaxation.shortfall(vertex.x) <= most
 
     def cycle_stores(self) -> bool:
         """Decide first what the largest store of each carrier couples. False where there is nothing of the kind."""

@@ -12,13 +12,15 @@ from mecp_cli.investment.master import Master
 from mecp_cli.investment.tidy import Charges, in_fewer_units
 from mecp_cli.investment.whole_units import solve_whole, with_integer_cuts
 from mecp_cli.planning.benders.feedback import margins
-from mecp_cli.planning.benders.proof import has_few_offers, in_whole_units
+from mecp_cli.planning.benders.proof import WholeUnits, has_few_offers, prospect
 from mecp_cli.planning.benders.proposal import propose
 from mecp_cli.planning.benders.search import Choice, Search
 from mecp_cli.planning.benders.tuning import TUNING
 from mecp_cli.planning.decomposition import Decomposition
 
 _CLOSE = 3.0  # in a feasibility cut's scale, about per cent
+_REPAIR_TOLL = 0.3  # of a purchase's cost, so that a repair adds nothing just because the cuts flatter it
+_WARINESS = 0.7  # of the likely flattery: a trial that disappoints still tightens the cuts
 _LOSS = 0.15  # of the allowed gap: what schedules are taken to lose by rounding, until there are some
 
 
@@ -34,15 +36,21 @@ def choose(decomposition: Decomposition, search: Search, effort: int) -> Iterato
     loss = min(search.best.cost - search.best.relaxed_cost, 0.5 * allowed) if search.best else _LOSS * allowed
     few = has_few_offers(decomposition)
     found, units, failed, setbacks = list[tuple[float, Array]](), None, None, 0
+
+    def likely(x: Array) -> float:
+        return master.estimate(x) + _WARINESS * decomposition.flattery(x)
+
     for turn in range(2 if few else 3 * TUNING.proposals):
-        with_proof = not effort and turn == (0 if few else 1)
+        with_proof = not effort and (not turn if few else bool(found) and not search.choices)
         search, new = _proposals(decomposition, search, effort, effort + (setbacks + 1) // 2, failed, with_proof)
         yield search
-        aim = max(search.bound, master.estimate(search.centre)) + allowed - loss
+        aim = max(prospect(decomposition, search, 0.5), master.estimate(search.centre)) + allowed - loss
         to_beat = min([search.cost - loss, *(cost for cost, _ in found)]) - 0.05 * allowed
-        if not new or setbacks + effort > 1 and min(map(master.estimate, new)) > to_beat:
+        if not new or setbacks + effort > 1 and min(map(likely, new)) > to_beat:
             break
-        costs = [estimated(decomposition, x) for x in new]
+        for x in new:
+            decomposition.splice(x, 3)
+        costs = list(map(likely, new))
         units = new[0 if costs[0] <= aim - 0.1 * allowed else int(np.argmin(costs))]
         if min(costs) > to_beat:
             setbacks, failed = setbacks + 1, None
@@ -50,7 +58,7 @@ def choose(decomposition: Decomposition, search: Search, effort: int) -> Iterato
         expected = _confirmed(decomposition, units, max(aim, to_beat) if search.best else aim, allowed)
         search, failed = search.with_proposal(units), units if expected == np.inf else None
         if failed is not None:
-            search = replace(search, steering=(*search.steering, *margins(master, units)))
+            search = search.with_steering(margins(master, units))
             continue
         found.append((expected, units))
         setbacks += 1
@@ -76,8 +84,8 @@ def gather(decomposition: Decomposition, search: Search, effort: int) -> Iterato
         if (needed := estimated(decomposition, rival) - (1.0 - _LOSS) * allowed) > master.estimate(units):
             continue
         needed = tried(decomposition, rival) - (1.0 - _LOSS) * allowed
-        if search.bound < needed < master.estimate(units):
-            yield (search := search.with_choice(in_whole_units(decomposition, search, effort + 2, needed)))
+        if search.bound < needed < min(master.estimate(units), prospect(decomposition, search, 0.5)):
+            yield (search := search.with_choice(WholeUnits(decomposition, search, needed).in_all_years(effort + 1)))
         if search.bound >= needed - 1e-6 * allowed:
             yield replace(search.with_proposal(rival), next=rival)
             return
@@ -94,7 +102,7 @@ def _proposals(
         partial(propose, decomposition, search, start, tidiness, effort)
     ]
     if with_proof:
-        tasks.append(partial(in_whole_units, decomposition, search, effort))
+        tasks.append(partial(WholeUnits(decomposition, search).in_all_years, effort))
     elif failed is None and not has_few_offers(decomposition):
         tasks.append(partial(propose, decomposition, search, search.centre, 0.5 * tidiness, effort))
     plans = []
@@ -125,9 +133,11 @@ def _worth_scheduling(
 ) -> Array | None:
     master, run, allowed = decomposition.master, decomposition.run, search.allowed
     costs = [max(cost, master.estimate(x)) if master.serves(x) else np.inf for cost, x in found]
-    cheapest = found[int(np.argmin(costs))][1] if found else last
+    charges = Charges.within(TUNING.tidiness[1] * allowed * (not search.best), master.purchases, search.centre)
+    untidy = [charges.of(master.purchases, x) for _, x in found]
+    cheapest = found[int(np.argmin(np.add(costs, untidy)))][1] if found else last
     if has_few_offers(decomposition) and (effort and search.best or not found) and search.choices:
-        x = in_whole_units(decomposition, search, effort).x
+        x = WholeUnits(decomposition, search).in_all_years(effort).x
         return in_fewer_units(master.purchases, search.choices[-1] if x is None else x)
     if cheapest is None or search.best is None:
         return cheapest
@@ -150,6 +160,7 @@ def repaired(decomposition: Decomposition, search: Search, units: Array) -> Arra
     program.lower[: len(units)] = units
     new_year = Charges.within(TUNING.tidiness[0] * allowed / master.money, purchases, units).year
     program.cost[: len(units)] += new_year * ~np.isin(purchases.y, purchases.y[units > 0])
+    program.cost[: len(units)] += _REPAIR_TOLL * purchases.cost.clip(0.0) / master.money
     program = with_integer_cuts(master, program, [cut for cut in search.integer_cuts if cut.cost == np.inf])
     effort = decomposition.run.effort(0.02 * allowed / master.money, TUNING.nodes, 0.1)
     x = solve_whole(master, program, purchases.needed | (units > 0), master.strongest(units, 3), effort).x

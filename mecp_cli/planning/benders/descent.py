@@ -29,7 +29,8 @@ def descend(decomposition: Decomposition, centre: Array, pace: Pace) -> Iterator
         yield centre, bound
         unproven = max(promised + surprise - bound, 2.0 * (bound - before) if failing else 0.0)
         least = min(TUNING.width * (unproven / max(abs(promised), 1e-9)) ** 0.5, pace.radius) if unproven > 0 else 0.0
-        radius = 2.0 * radius if surprise < 0.25 * gain else max(0.5 * radius, least)
+        is_held_back = failing and surprise < 0.1 * min(promised - bound, abs(promised))
+        radius = 2.0 * radius if surprise < 0.25 * gain or is_held_back else max(0.5 * radius, least)
         unproven /= max(decomposition.allowed(promised), 1e-9)
         if decomposition.run.in_a_hurry or unproven <= pace.tolerance:
             return

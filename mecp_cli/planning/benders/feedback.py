@@ -1,6 +1,6 @@
 """What a plan's real schedules tell the master problem that their relaxations cannot."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +9,7 @@ from mecp_cli.case.inputs import Array, Device, Measure
 from mecp_cli.investment.cuts import Cut, Cutter
 from mecp_cli.investment.master import Master
 from mecp_cli.investment.whole_units import IntegerCut
-from mecp_cli.operation.dispatch import Miss
+from mecp_cli.operation.dispatch import Dispatch, Miss
 from mecp_cli.operation.duals import Duals
 from mecp_cli.planning.decomposition import Decomposition
 from mecp_cli.planning.scheduling import Evaluation
@@ -27,11 +27,10 @@ def integer_cuts(decomposition: Decomposition, evaluation: Evaluation) -> Iterat
             yield IntegerCut(y, units * master.purchases.serving(y), year.bound, outage)
 
 
-def steering_cuts(decomposition: Decomposition, evaluation: Evaluation) -> Iterator[Cut]:
+def steering_cuts(decomposition: Decomposition, units: Array, years: Sequence[Dispatch]) -> Iterator[Cut]:
     """Guesses at what a year needs where only its on/off decisions fail. They guide proposals, and never the bound."""
     master, cutter = decomposition.master, decomposition.subproblems.cutter
-    units = master.purchases.units(evaluation.plan)
-    for y, year in enumerate(evaluation.years):
+    for y, year in enumerate(years):
         if not year.enough:
             continue
         if year.cap_duals is not None and year.excess:

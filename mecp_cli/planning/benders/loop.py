@@ -11,7 +11,7 @@ from mecp_cli.investment.slots import Slots
 from mecp_cli.plan.outcome import Status
 from mecp_cli.plan.plant import Plan
 from mecp_cli.planning import reasons
-from mecp_cli.planning.benders import candidates, handover, resilience, steps
+from mecp_cli.planning.benders import bounding, candidates, handover, resilience, steps
 from mecp_cli.planning.benders.proof import has_few_offers
 from mecp_cli.planning.benders.search import Search
 from mecp_cli.planning.benders.tuning import TUNING
@@ -27,7 +27,7 @@ _PASS: list[tuple[str, steps.Step]] = [
     ("Choosing whole units", candidates.choose),
     ("Gathering purchases", candidates.gather),
     ("Scheduling a plan", steps.schedule),
-    ("Proving the bound", steps.prove),
+    ("Proving the bound", bounding.prove),
     ("Improving the schedules", steps.polish),
 ]
 

@@ -1,88 +1,75 @@
 """The master problem in whole units, for the lower bound and for the plant to try next."""
 
-from collections.abc import Sequence
 from dataclasses import replace
+from threading import Event
 
 import numpy as np
-import scipy.sparse as sp
 
-from mecp_cli.investment.by_year import Rented, rent_plant, rents
-from mecp_cli.investment.master import MasterLp
-from mecp_cli.investment.whole_units import solve_whole, with_integer_cuts
+from mecp_cli.case.inputs import Array
+from mecp_cli.investment.whole_units import solve_whole, whole_in_service, with_integer_cuts
 from mecp_cli.planning.benders.search import Choice, Search
 from mecp_cli.planning.benders.tuning import TUNING
 from mecp_cli.planning.decomposition import Decomposition, NoPlan
+from mecp_cli.solvers.milp import Aim
+from mecp_cli.solvers.program import Program
 
 
 def has_few_offers(decomposition: Decomposition) -> bool:
     return bool(decomposition.master.purchases.needed.sum() <= TUNING.few_offers)
 
 
-def in_whole_units(decomposition: Decomposition, search: Search, effort: int, needed: float = np.inf) -> Choice:
-    """It stops at the bound `needed`, or one that proves the best plan. An offer whose reduced cost alone gives such a
-    bound is left out."""
-    master, purchases, relaxed = decomposition.master, decomposition.master.purchases, decomposition.optimum()
-    size, enough = len(purchases), min((min(needed, search.enough) - master.offset) / master.money, 1e15)
-    known, hint = search.known_plans(master), search.cheapest_known(master, None)
-    offers = purchases.needed & (relaxed.reduced[:size] < enough - relaxed.objective + 1e-6)
-    few = has_few_offers(decomposition)
-    allowance = decomposition.run.effort(0.05 * search.allowed / master.money, _nodes(effort + 2 * few))
-    answer = solve_whole(
-        master,
-        with_integer_cuts(master, master.base, search.integer_cuts),
-        offers if hint is None else offers | (hint > 0),
-        decomposition.cuts_near([relaxed.x, *known], 3),
-        replace(allowance, enough=enough, aim="point" if few else "bound"),
-        hint,
-        passes=30 if few else 1,
-    )
-    if answer.bound == np.inf and not search.best and needed == np.inf:
-        raise NoPlan
-    bound = master.present_cost(min(answer.bound, enough))
-    if answer.x is None:
-        return Choice(None, np.inf, bound)
-    return Choice(answer.x[:size].round(), master.estimate(answer.x.round()), bound)
+def prospect(decomposition: Decomposition, search: Search, levels: float) -> float:
+    """The bound that a solve in whole units may reach with so many more levels of nodes."""
+    return search.bound + levels * TUNING.prospect * (search.bound - decomposition.relaxed_bound())
 
 
-def bound_by_year(decomposition: Decomposition, search: Search, effort: int) -> float:
-    """From whole plant rented year by year."""
-    master, years = decomposition.master, _rented(decomposition, search, effort, decomposition.master.years).values()
-    known = [year for year in years if np.isfinite(year.least)]
-    rows = sp.vstack([sp.csr_matrix((0, len(master.base.cost))), *(year.costs for year in known)], format="csr")
-    program = master.base.with_rows(rows, np.array([year.least for year in known]))
-    point = MasterLp(master, program, decomposition.cuts_near([search.centre])).solve(program, decomposition.run.clock)
-    if point is None or any(year.least == np.inf for year in years):
-        raise NoPlan
-    return master.present_cost(point.objective)
+class WholeUnits:
+    """The master as it stands. Solving it changes nothing, so that may go on beside a proposal.
 
+    It stops at the bound `needed`, or one that proves the best plan. An offer whose reduced cost alone gives such a
+    bound is left out. Each `level` has three times the nodes of the last. Of two solves side by side, the first to
+    prove the plan ends the other.
+    """
 
-def probe_rented_plants(decomposition: Decomposition, search: Search, effort: int) -> None:
-    """Benders iterations on some years' best whole plants, until the cuts are tight at them."""
-    for turn in range(2 * TUNING.rounds):
-        some = decomposition.master.years[turn % 4 :: 4] or decomposition.master.years
-        for _ in range(TUNING.splices):
-            years = _rented(decomposition, search, effort, some)
-            plants = {y: year.units for y, year in years.items() if year.units is not None}
-            if decomposition.splice_years(plants) < 0.3 * search.allowed:
-                break
-        if not plants or decomposition.run.in_a_hurry:
-            return
-        failing, surprise = decomposition.probe(plants, 2 * TUNING.years_a_round)
-        if not failing and surprise <= 0.4 * search.allowed / (1 + effort):
-            return
+    def __init__(self, decomposition: Decomposition, search: Search, needed: float = np.inf) -> None:
+        master, relaxed = decomposition.master, decomposition.optimum()
+        self._decomposition, self._search, self._hint = decomposition, search, search.cheapest_known(master, None)
+        self._enough = min((min(needed, search.enough) - master.offset) / master.money, 1e15)
+        self._offers = master.purchases.needed & (
+            relaxed.reduced[master.offers] < self._enough - relaxed.objective + 1e-6
+        )
+        self._offers |= self._hint is not None and self._hint > 0
+        self._near = [relaxed.x, *search.known_plans(master), *search.outlines]
+        self._program = with_integer_cuts(master, master.base, search.integer_cuts)
+        self._is_open, self._proven = not search.best and needed == np.inf, Event()
 
+    def in_all_years(self, level: int) -> Choice:
+        master = self._decomposition.master
+        if has_few_offers(self._decomposition):
+            x, bound = self._solve(self._program, level + 2, "point", passes=30)
+        else:
+            program = whole_in_service(master, self._program, self._offers, master.years)
+            x, bound = self._solve(program, level, "diving" if self._hint is None else "bound")
+        if x is None:
+            return Choice(None, np.inf, bound)
+        return Choice(x.round(), master.estimate(x.round()), bound)
 
-def _rented(decomposition: Decomposition, search: Search, effort: int, years: Sequence[int]) -> dict[int, Rented]:
-    master, run = decomposition.master, decomposition.run
-    rent = rents(master, decomposition.optimum())
-    gaps = 0.03 * search.allowed / master.money * master.discount / master.discount.sum()
+    def in_some_years(self, level: int, years: range) -> Choice:
+        """An outline: whole only in these years. It is soon found, and shows where the cuts flatter whole plant."""
+        master = self._decomposition.master
+        x, bound = self._solve(whole_in_service(master, self._program, self._offers, years), level, "diving")
+        return Choice(x, np.inf if x is None else master.estimate(x), bound)
 
-    def best(y: int) -> Rented:
-        allowance = replace(run.effort(gaps[y], _nodes(effort + 2), 0.02), aim="branching")
-        return rent_plant(master, y, rent[y], allowance)
-
-    return dict(zip(years, run.map(best, years), strict=True))
-
-
-def _nodes(effort: int) -> int:
-    return int(1.5 * TUNING.nodes * 3 ** min(effort, 8))
+    def _solve(self, program: Program, level: int, aim: Aim, passes: int = 1) -> tuple[Array | None, float]:
+        decomposition, master = self._decomposition, self._decomposition.master
+        nodes = TUNING.bound_nodes * 3 ** min(level, 8)
+        allowance = decomposition.run.effort(0.05 * self._search.allowed / master.money, nodes)
+        cuts = decomposition.cuts_near(self._near, 3 + min(level, 3))
+        effort = replace(allowance, enough=self._enough, aim=aim, stopped=(*allowance.stopped, self._proven))
+        answer = solve_whole(master, program, self._offers, cuts, effort, self._hint, passes)
+        if answer.bound == np.inf and self._is_open:
+            raise NoPlan
+        if answer.bound >= self._enough and self._search.best:
+            self._proven.set()
+        x = None if answer.x is None else answer.x[master.offers]
+        return x, master.present_cost(min(answer.bound, self._enough))

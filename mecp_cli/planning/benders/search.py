@@ -1,6 +1,6 @@
 """Where the Benders search stands: the value that each step takes and returns."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
@@ -31,8 +31,8 @@ class Search:
     """`centre` is the best plan in fractional units, and `allowed` the target gap in money.
 
     `scheduled` tells for each plan that has schedules how often they were polished; `latest` is the last of them.
-    `choices` are the master's last answers in whole units, and `proposals` the tidy plans last tried. `next` waits
-    for its schedules.
+    `choices` are the master's last answers in whole units, `outlines` those that are whole in some years only, and
+    `proposals` the tidy plans last tried. `next` waits for its schedules.
     `steering` holds guesses that guide proposals and never the bound.
     """
 
@@ -44,6 +44,7 @@ class Search:
     failed: Evaluation | None = None
     scheduled: Mapping[Hashable, int] = field(default_factory=dict)
     choices: tuple[Array, ...] = ()
+    outlines: tuple[Array, ...] = ()
     proposals: tuple[Array, ...] = ()
     next: Array | None = None
     steering: tuple[Cut, ...] = ()
@@ -78,6 +79,13 @@ class Search:
     def with_choice(self, choice: Choice) -> "Search":
         choices = self.choices if choice.x is None else (*self.choices[-7:], choice.x)
         return replace(self.with_bound(choice.bound), choices=choices)
+
+    def with_outline(self, outline: Choice) -> "Search":
+        outlines = self.outlines if outline.x is None else (*self.outlines[-3:], outline.x)
+        return replace(self.with_bound(outline.bound), outlines=outlines)
+
+    def with_steering(self, cuts: Iterable[Cut]) -> "Search":
+        return replace(self, steering=(*self.steering, *cuts))
 
     def with_proposal(self, units: Array) -> "Search":
         return replace(self, proposals=(*self.proposals[-3:], units))

@@ -6,15 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from mecp_cli.case.inputs import HOURS_A_YEAR
+from mecp_cli.case.inputs import HOURS_A_YEAR, Array
 from mecp_cli.investment.rules import keeps_rules
 from mecp_cli.operation.commitment.polish import Polish
-from mecp_cli.planning.benders.candidates import repaired, tried
-from mecp_cli.planning.benders.descent import descend, spliced_bounds
+from mecp_cli.planning.benders.candidates import repaired
+from mecp_cli.planning.benders.descent import descend
 from mecp_cli.planning.benders.feedback import integer_cuts, steering_cuts
-from mecp_cli.planning.benders.proof import bound_by_year, has_few_offers, in_whole_units, probe_rented_plants
+from mecp_cli.planning.benders.proof import has_few_offers
 from mecp_cli.planning.benders.sample import sample_of_days
-from mecp_cli.planning.benders.search import Choice, Search
+from mecp_cli.planning.benders.search import Search
 from mecp_cli.planning.benders.tuning import TUNING
 from mecp_cli.planning.decomposition import Decomposition, NoPlan
 from mecp_cli.planning.scheduling import Evaluation
@@ -60,57 +60,6 @@ def size(decomposition: Decomposition, search: Search, effort: int) -> Iterator[
     yield replace(search, allowed=allowed).with_bound(decomposition.relaxed_bound())
 
 
-def prove(decomposition: Decomposition, search: Search, effort: int) -> Iterator[Search]:
-    """Raise the bound by what the schedules taught, and by what whole units cost where that matters."""
-    for bound in spliced_bounds(decomposition, search.centre):
-        yield (search := search.with_bound(bound))
-    yield from _in_whole_units(decomposition, search, effort)
-
-
-def _in_whole_units(decomposition: Decomposition, search: Search, effort: int) -> Iterator[Search]:
-    """Solve the master in whole units and probe its answer, until that holds. Where the MILP is far from solved, the
-    years are tried one by one, and take over if they prove about as much."""
-    master = decomposition.master
-    for turn in range(TUNING.rounds):
-        choice = in_whole_units(decomposition, search, effort)
-        yield (search := search.with_choice(choice))
-        if decomposition.run.in_a_hurry:
-            return
-        is_open = choice.x is None or master.estimate(choice.x) - choice.bound > 0.3 * search.allowed
-        if is_open and not turn and not has_few_offers(decomposition):
-            relaxed, bound = decomposition.relaxed_bound(), bound_by_year(decomposition, search, effort)
-            yield (search := search.with_bound(bound))
-            if bound - relaxed > max(0.6 * (choice.bound - relaxed), 0.2 * search.allowed):
-                yield from _by_year(decomposition, search, effort)
-                return
-        if choice.x is None:
-            return
-        surprise = tried(decomposition, choice.x) - choice.cost
-        if surprise <= 0.4 * search.allowed / (1 + effort):
-            yield from _with_more_nodes(decomposition, search, choice, effort)
-            return
-
-
-def _with_more_nodes(decomposition: Decomposition, search: Search, choice: Choice, effort: int) -> Iterator[Search]:
-    """While no known plan refutes the proof, and the last nodes gained a third of what the bound lacks."""
-    before = decomposition.relaxed_bound()
-    for more in range(1, TUNING.rounds):
-        if choice.cost < search.enough or search.enough - choice.bound > 3.0 * (choice.bound - before):
-            return
-        before, choice = choice.bound, in_whole_units(decomposition, search, effort + more)
-        yield (search := search.with_choice(choice))
-
-
-def _by_year(decomposition: Decomposition, search: Search, effort: int) -> Iterator[Search]:
-    """Probe each year's best whole plant, and again more closely while that gains as much as is still missing."""
-    for more in range(TUNING.rounds):
-        before = search.bound
-        probe_rented_plants(decomposition, search, effort + more)
-        yield (search := search.with_bound(bound_by_year(decomposition, search, effort)))
-        if search.bound - before < search.enough - search.bound:
-            return
-
-
 def schedule(decomposition: Decomposition, search: Search, _: int) -> Iterator[Search]:
     """Run the chosen plan through every year. A plan that fails is repaired.
 
@@ -121,18 +70,35 @@ def schedule(decomposition: Decomposition, search: Search, _: int) -> Iterator[S
     for _ in range(TUNING.proposals):
         if units is None:
             break
+        search, units = _past_first_years(decomposition, search, units)
         evaluation = decomposition.schedule(purchases.plan(units), hasty=True)
         if search.times_polished(evaluation.plan) >= 0:
             yield (search := replace(search, latest=evaluation))
             break
         if (held := units >= 0.5 * purchases.most).any() and evaluation.works and evaluation.cost < 0:
             raise Unbounded(purchases.technology[held][0])
-        steered = replace(search, steering=(*search.steering, *steering_cuts(decomposition, evaluation)))
+        steered = search.with_steering(steering_cuts(decomposition, units, evaluation.years))
         for search in _learn(decomposition, steered, evaluation):
             yield search
         units = None if evaluation.works else repaired(decomposition, search, units)
     if search.best is None and search.latest and any(year.given_up for year in search.latest.years):
         yield from _learn(decomposition, search, decomposition.schedule(search.latest.plan))
+
+
+def _past_first_years(decomposition: Decomposition, search: Search, units: Array) -> tuple[Search, Array]:
+    """A repair in an early year changes the plant of all later ones. So under a cap the early years are tried first."""
+    master, count = decomposition.master, int(TUNING.first_years * len(decomposition.master.years))
+    if has_few_offers(decomposition) or not any(timeline.caps for timeline in decomposition.years.timelines[:count]):
+        return search, units
+    for _ in range(TUNING.proposals):
+        years = decomposition.schedule_first_years(master.purchases.plan(units), count)
+        if all(year.works for year in years):
+            break
+        steered = search.with_steering(steering_cuts(decomposition, units, years))
+        if (mended := repaired(decomposition, steered, units)) is None or np.array_equal(mended, units):
+            break
+        search, units = steered, mended
+    return search, units
 
 
 def polish(decomposition: Decomposition, search: Search, effort: int) -> Iterator[Search]:

@@ -35,11 +35,19 @@ class Tuning:
     """A proposal is tried on a few years, and made again if it disappoints, before all years are scheduled."""
     tidiness: tuple[float, ...] = (0.6, 0.3, 0.1)
     """Shares of the allowed gap that a plan may cost more for being tidy, tried in turn."""
+    first_years: float = 0.4
+    """The share of the years that is scheduled first, where a cap may be broken."""
     few_years: int = 6
     gathering: tuple[float, ...] = (1.0, 2.5)
     """The tidiness of the rivals of a plan that buys in more than `few_years`, and in over a third of all years."""
     nodes: int = 200
-    """For a proposal, and twenty times as many for a bound, whose nodes are quicker. They double with each pass."""
+    """For a proposal. They double with each pass."""
+    bound_nodes: int = 600
+    """For a bound, at first."""
+    prospect: float = 0.2
+    """Three times the nodes raise a bound by about this share of what whole units have added to it."""
+    outline_every: int = 4
+    """An outline is whole in one year of so many."""
     few_offers: int = 60
     """Up to here the master is solved with every purchase whole, and learns from real schedules."""
     window_hours: tuple[int, ...] = (24, 48, 96, 168)
