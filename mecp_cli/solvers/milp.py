@@ -15,7 +15,7 @@ from mecp_cli.solvers.lp import Lp
 from mecp_cli.solvers.program import Program, SolverError
 from mecp_cli.solvers.scaling import scaled
 
-Aim = Literal["point", "diving", "bound"]
+Aim = Literal["point", "guess", "diving", "bound"]
 
 _IDLE_HEURISTICS = (
     "alns mpec rens rins crossover feaspump farkasdiving conflictdiving coefdiving fracdiving guideddiving "
@@ -37,17 +37,22 @@ heuristics/mpec/freq = -1
 constraints/linear/upgrade/varbound = FALSE
 """
 _NO_HEURISTICS = "".join(f"heuristics/{name}/freq = -1\n" for name in _IDLE_HEURISTICS.split())
-_BRANCHING_ONLY = """separating/maxroundsroot = 0
-presolving/maxrounds = 0
+_NO_CUTS = "separating/maxroundsroot = 0\nconflict/enable = FALSE\n"
+_HASTY = """propagating/probing/maxprerounds = 0
+branching/relpscost/sbiterquot = 0.1
+branching/relpscost/sbiterofs = 1000
+branching/relpscost/inititer = 20
+"""
+_BRANCHING_ONLY = """presolving/maxrounds = 0
 propagating/maxrounds = 0
 propagating/maxroundsroot = 0
-conflict/enable = FALSE
+nodeselection/bfs/stdpriority = 1000000
 """
-_BEST_FIRST = "nodeselection/bfs/stdpriority = 1000000\n"
 _AIMS = {
     "point": "",
-    "diving": _NO_HEURISTICS + _BRANCHING_ONLY + _BEST_FIRST,
-    "bound": _NO_HEURISTICS + _BRANCHING_ONLY + _BEST_FIRST + "nodeselection/bfs/maxplungedepth = 0\n",
+    "guess": _NO_CUTS + _HASTY,
+    "diving": _NO_HEURISTICS + _NO_CUTS + _BRANCHING_ONLY,
+    "bound": _NO_HEURISTICS + _NO_CUTS + _BRANCHING_ONLY + "nodeselection/bfs/maxplungedepth = 0\n",
 }
 _PROOF = "limits/dual = {}\n"
 _CP_SAT = (
@@ -62,8 +67,8 @@ class Effort:
     """When to stop. `gap` is in the objective's units. Only `seconds` can make two runs differ.
 
     With the `aim` of a bound SCIP only branches, always at the lowest node, and needs a hint: it may find no point.
-    `diving` finds some on its way. SCIP also stops once its bound reaches `enough`, or it has a point that costs at
-    most `good`. `work` counts the nodes.
+    `diving` finds some on its way, and a `guess` spends nothing on the bound. SCIP also stops once its bound reaches
+    `enough`, or it has a point that costs at most `good`. `work` counts the nodes.
     """
 
     solver: Solver

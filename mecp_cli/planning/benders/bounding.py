@@ -2,24 +2,25 @@
 
 import operator
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 from mecp_cli.case.inputs import Array
 from mecp_cli.planning.benders.candidates import tried
-from mecp_cli.planning.benders.descent import spliced_bounds
+from mecp_cli.planning.benders.descent import descend, spliced_bounds
 from mecp_cli.planning.benders.proof import WholeUnits, has_few_offers, prospect
 from mecp_cli.planning.benders.search import Search
 from mecp_cli.planning.benders.tuning import TUNING
 from mecp_cli.planning.decomposition import Decomposition
 
 _HOLDS = 0.4  # of the allowed gap: a probe that finds no more than this confirms the cuts
-_LONG = 3  # levels beyond the pass's own. A solve cannot be resumed, and ends with the proof, so one long one is best
+_LONG = 3  # a level. A solve cannot be resumed, and ends with the proof, so one long one is best
 
 
 def prove(decomposition: Decomposition, search: Search, effort: int) -> Iterator[Search]:
     for bound in spliced_bounds(decomposition, search.centre):
         yield (search := search.with_bound(bound))
-    for stage in (_exactly,) if has_few_offers(decomposition) else (_by_outlines, _by_branching):
+    for stage in (_exactly,) if has_few_offers(decomposition) else (_by_descent, _by_outlines, _by_branching):
         for search in stage(decomposition, search, effort):  # noqa: B020
             yield search
 
@@ -35,23 +36,33 @@ def _exactly(decomposition: Decomposition, search: Search, effort: int) -> Itera
             return
 
 
+def _by_descent(decomposition: Decomposition, search: Search, _: int) -> Iterator[Search]:
+    """Solve more years in fractional units, where what is unproven there is much of what the bound lacks."""
+    unproven = decomposition.master.estimate(search.centre) - decomposition.relaxed_bound()
+    if unproven > max(0.4 * (search.enough - search.bound), 0.1 * search.allowed):
+        pace = replace(TUNING.later, tolerance=0.5 * unproven / search.allowed)
+        for centre, bound in descend(decomposition, search.centre, pace):
+            yield (search := replace(search, centre=centre).with_bound(bound))
+
+
 def _by_outlines(decomposition: Decomposition, search: Search, effort: int) -> Iterator[Search]:
-    """Probe the whole plants of outlines that would refute the proof, until the cuts hold there."""
-    years, every = decomposition.master.years, TUNING.outline_every
+    """Add cuts at the whole plants of outlines, until they hold. Years are solved where one would refute the proof."""
+    master, every = decomposition.master, TUNING.outline_every
     for turn in range(effort, effort + TUNING.rounds):
         whole = WholeUnits(decomposition, search)
-        spans = [years[(turn + shift) % every :: every] or years for shift in (0, every // 2)]
+        spans = [master.years[(turn + shift) % every :: every] or master.years for shift in (0, every // 2)]
         plants = dict[int, Array]()
         for span, outline in zip(spans, decomposition.run.map(partial(whole.in_some_years, 0), spans), strict=True):
             search = search.with_outline(outline)
-            if outline.x is not None and outline.cost < search.enough:
-                plants |= dict.fromkeys(span, outline.x)
+            plants |= {} if outline.x is None else dict.fromkeys(span, outline.x)
         yield search
-        if not plants or decomposition.run.in_a_hurry:
+        if decomposition.run.in_a_hurry:
             return
-        spliced = decomposition.splice_years(plants)
-        failing, surprise = decomposition.probe(plants, 2 * TUNING.years_a_round)
-        if not failing and spliced + surprise <= _HOLDS * search.allowed / (1 + effort):
+        failing, surprise = list[int](), decomposition.splice_years(plants)
+        if refuting := {y: x for y, x in plants.items() if master.estimate(x) < search.enough}:
+            failing, more = decomposition.probe(refuting, 2 * TUNING.years_a_round)
+            surprise += more
+        if not failing and surprise <= _HOLDS * search.allowed / (1 + effort):
             return
 
 
@@ -60,10 +71,10 @@ def _by_branching(decomposition: Decomposition, search: Search, effort: int) -> 
 
     Beside each runs one that is whole in every other year, which is often the quicker.
     """
-    for level in (effort, effort + _LONG):
-        is_in_reach = prospect(decomposition, search, _LONG) >= search.enough
-        if is_in_reach if level == effort and search.choices else level > effort and not is_in_reach:
-            continue
+    is_known = bool(search.choices) and prospect(decomposition, search, _LONG) >= search.enough
+    for level in (effort, max(_LONG, effort + 1))[is_known:]:
+        if level > effort and prospect(decomposition, search, _LONG) < search.enough:
+            return
         whole, years = WholeUnits(decomposition, search), decomposition.master.years[effort % 2 :: 2]
         tasks = [partial(whole.in_all_years, level), partial(whole.in_some_years, level, years)]
         choice, outline = decomposition.run.map(operator.call, tasks)

@@ -21,6 +21,7 @@ from mecp_cli.planning.decomposition import Decomposition
 _CLOSE = 3.0  # in a feasibility cut's scale, about per cent
 _REPAIR_TOLL = 0.3  # of a purchase's cost, so that a repair adds nothing just because the cuts flatter it
 _WARINESS = 0.7  # of the likely flattery: a trial that disappoints still tightens the cuts
+_SAFE = 0.5  # of the allowed gap: a bound this near a plan's likely cost leaves room for any loss, or a tidier plan
 _LOSS = 0.15  # of the allowed gap: what schedules are taken to lose by rounding, until there are some
 
 
@@ -42,9 +43,13 @@ def choose(decomposition: Decomposition, search: Search, effort: int) -> Iterato
 
     for turn in range(2 if few else 3 * TUNING.proposals):
         with_proof = not effort and (not turn if few else bool(found) and not search.choices)
-        search, new = _proposals(decomposition, search, effort, effort + (setbacks + 1) // 2, failed, with_proof)
+        needed = min((cost - _SAFE * allowed for cost, _ in found), default=np.inf) if with_proof else None
+        search, new = _proposals(decomposition, search, effort, effort + (setbacks + 1) // 2, failed, needed)
         yield search
-        aim = max(prospect(decomposition, search, 0.5), master.estimate(search.centre)) + allowed - loss
+        unproven = max(master.estimate(search.centre) - decomposition.relaxed_bound(), 0.0)
+        aim = prospect(decomposition, search, 0.5) + unproven + allowed - loss
+        if any(cost <= aim for cost, _ in found):
+            break
         to_beat = min([search.cost - loss, *(cost for cost, _ in found)]) - 0.05 * allowed
         if not new or setbacks + effort > 1 and min(map(likely, new)) > to_beat:
             break
@@ -92,18 +97,20 @@ def gather(decomposition: Decomposition, search: Search, effort: int) -> Iterato
 
 
 def _proposals(
-    decomposition: Decomposition, search: Search, effort: int, level: int, failed: Array | None, with_proof: bool
+    decomposition: Decomposition, search: Search, effort: int, level: int, failed: Array | None, needed: float | None
 ) -> tuple[Search, list[Array]]:
     """Plans not yet scheduled, made side by side: one near the cheapest known or near that which has just `failed`,
-    and a less tidy one afresh, unless the proof takes its place."""
+    and that one repaired or a less tidy one afresh. If a bound is `needed`, its proof takes the second place."""
     master, tidiness = decomposition.master, TUNING.tidiness[min(level, len(TUNING.tidiness) - 1)]
     start = search.cheapest_known(master, search.centre) if failed is None else failed
     tasks: list[Callable[[], Array | Choice | None]] = [
         partial(propose, decomposition, search, start, tidiness, effort)
     ]
-    if with_proof:
-        tasks.append(partial(WholeUnits(decomposition, search).in_all_years, effort))
-    elif failed is None and not has_few_offers(decomposition):
+    if needed is not None:
+        tasks.append(partial(WholeUnits(decomposition, search, needed).in_all_years, effort))
+    elif failed is not None:
+        tasks.append(partial(repaired, decomposition, search, failed))
+    elif not has_few_offers(decomposition):
         tasks.append(partial(propose, decomposition, search, search.centre, 0.5 * tidiness, effort))
     plans = []
     for made in decomposition.run.map(operator.call, tasks):

@@ -50,16 +50,17 @@ def propose(decomposition: Decomposition, search: Search, centre: Array, tidines
     known = [cut for plan in search.known_plans(master)[-6:] for cut in master.strongest(plan, 1)]
     cuts = master.by_year([*lp.binding, *master.strongest(thin.x, 4), *master.strongest(centre, 2), *known])
     allowance = run.effort(0.03 * search.allowed / master.money, TUNING.nodes * 2 ** min(effort, 4), 0.1)
+    guess = replace(allowance, aim="guess")
     program = with_steady_reserves(with_integer_cuts(master, program, search.integer_cuts), master.rules)
     hint = centre.round() if is_whole else None
-    x = solve_whole(master, with_unit_charge(program, purchases, charges), offers, cuts, allowance, hint, 2).x
+    x = solve_whole(master, with_unit_charge(program, purchases, charges), offers, cuts, guess, hint, 2).x
     if x is None:
         wide = with_integer_cuts(master, free, search.integer_cuts)
         x = solve_whole(master, wide, offers | purchases.needed, cuts, replace(allowance, gap=5 * allowance.gap)).x
         return None if x is None else in_fewer_units(purchases, x)
     offers, cuts = regrouped(purchases, x) & (program.upper[:size] > 0), np.r_[cuts, master.strongest(x, 3)]
     tidy = with_charges(program, purchases, offers, x, charges)
-    tidier = solve_whole(master, tidy, offers, cuts, replace(allowance, nodes=allowance.nodes // 4), x[:size], 1).x
+    tidier = solve_whole(master, tidy, offers, cuts, replace(guess, nodes=guess.nodes // 20), x[:size], 1).x
     return in_fewer_units(purchases, x if tidier is None else tidier)
 
 
