@@ -53,9 +53,6 @@ class Decomposition:
         self._values: dict[int, Sensitivity] = {}
         self._scheduler = Scheduler(self.years, self._observe)
 
-    def start_from(self, sketch: "Decomposition", like_hours: Index) -> None:
-        self.start_near(sketch._scale, sketch.years.bases, like_hours)
-
     def start_near(self, cost: float, bases: Mapping[int, Solved], like_hours: Index | None = None) -> None:
         """From the present cost and the bases of a similar plan."""
         self.years.borrow_bases(bases, like_hours)

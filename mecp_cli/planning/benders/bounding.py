@@ -72,7 +72,8 @@ def _by_branching(decomposition: Decomposition, search: Search, effort: int) -> 
     Beside each runs one that is whole in every other year, which is often the quicker.
     """
     is_known = bool(search.choices) and prospect(decomposition, search, _LONG) >= search.enough
-    for level in (effort, max(_LONG, effort + 1))[is_known:]:
+    long = max(_LONG, effort + 1)
+    for level in (long,) if is_known else (effort, long):
         if level > effort and prospect(decomposition, search, _LONG) < search.enough:
             return
         whole, years = WholeUnits(decomposition, search), decomposition.master.years[effort % 2 :: 2]

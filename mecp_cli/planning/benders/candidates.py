@@ -22,6 +22,7 @@ _CLOSE = 3.0  # in a feasibility cut's scale, about per cent
 _REPAIR_TOLL = 0.3  # of a purchase's cost, so that a repair adds nothing just because the cuts flatter it
 _WARINESS = 0.7  # of the likely flattery: a trial that disappoints still tightens the cuts
 _SAFE = 0.5  # of the allowed gap: a bound this near a plan's likely cost leaves room for any loss, or a tidier plan
+_PREMIUM = 0.2  # of the allowed gap: whole units add about this to a bound, so a plan taken over may do as it is
 _LOSS = 0.15  # of the allowed gap: what schedules are taken to lose by rounding, until there are some
 
 
@@ -33,6 +34,8 @@ def choose(decomposition: Decomposition, search: Search, effort: int) -> Iterato
     master, allowed, steering = decomposition.master, search.allowed, search.steering
     if not len(master.purchases):
         yield replace(search, next=search.centre)
+        return
+    if search.best and not effort and search.enough - master.estimate(search.centre) < _PREMIUM * allowed:
         return
     loss = min(search.best.cost - search.best.relaxed_cost, 0.5 * allowed) if search.best else _LOSS * allowed
     few = has_few_offers(decomposition)

@@ -20,7 +20,8 @@ def has_few_offers(decomposition: Decomposition) -> bool:
 
 def prospect(decomposition: Decomposition, search: Search, levels: float) -> float:
     """The bound that a solve in whole units may reach with so many more levels of nodes."""
-    return search.bound + levels * TUNING.prospect * (search.bound - decomposition.relaxed_bound())
+    relaxed = decomposition.relaxed_bound()
+    return relaxed + (1.0 + levels * TUNING.prospect) * max(search.bound - relaxed, 0.0)
 
 
 class WholeUnits:

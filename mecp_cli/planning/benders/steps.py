@@ -27,26 +27,35 @@ class Unbounded(Exception):
 
 
 def sketch(decomposition: Decomposition, search: Search, _effort: int) -> Iterator[Search]:
-    """Plan on a sample of days, for sizes and bases to start from."""
-    master = decomposition.master
-    if not len(master.purchases) or decomposition.years.periods[0].hours < HOURS_A_YEAR:
-        return
-    period, like_hours = sample_of_days(master.case)
-    on_sample = Decomposition(decomposition.run, period, master.purchases, master.slots)
-    on_sample.master.add(cut for cut in master.cuts if cut.feasibility)
-    try:
-        *_, (centre, _) = descend(on_sample, search.centre, TUNING.sketch)
-    except NoPlan:  # for the sample, which proves nothing
-        return
-    decomposition.start_from(on_sample, like_hours)
-    yield replace(search, centre=centre)
+    """Plan on a sample of days, for sizes to start from."""
+    yield replace(search, centre=_on_sample(decomposition, search.centre, resize=len(search.centre) > 0))
 
 
 def inherit(decomposition: Decomposition, search: Search, _: int) -> Iterator[Search]:
     """Schedule the plan of a similar case."""
     purchases = decomposition.master.purchases
+    _on_sample(decomposition, search.centre, resize=False)
     if keeps_rules(decomposition.master.case, purchases, search.centre):
         yield from _learn(decomposition, search, decomposition.schedule(purchases.plan(search.centre)))
+
+
+def _on_sample(decomposition: Decomposition, centre: Array, *, resize: bool) -> Array:
+    """The sample's bases start the whole years, and its cost tells how closely those need to be solved."""
+    master = decomposition.master
+    if decomposition.years.periods[0].hours < HOURS_A_YEAR:
+        return centre
+    period, like_hours = sample_of_days(master.case)
+    sample = Decomposition(decomposition.run, period, master.purchases, master.slots)
+    sample.master.add(cut for cut in master.cuts if cut.feasibility)
+    try:
+        if resize:
+            *_, (centre, _) = descend(sample, centre, TUNING.sketch)
+        else:
+            sample.probe(dict.fromkeys(master.years, centre), 2 * TUNING.years_a_round, "rough")
+    except NoPlan:  # for the sample, which proves nothing
+        return centre
+    decomposition.start_near(sample.master.estimate(centre), sample.years.bases, like_hours)
+    return centre
 
 
 def size(decomposition: Decomposition, search: Search, effort: int) -> Iterator[Search]:
