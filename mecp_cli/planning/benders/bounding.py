@@ -14,15 +14,15 @@ from mecp_cli.planning.benders.tuning import TUNING
 from mecp_cli.planning.decomposition import Decomposition
 
 _HOLDS = 0.4  # of the allowed gap: a probe that finds no more than this confirms the cuts
-_LONG = 3  # a level. A solve cannot be resumed, and ends with the proof, so one long one is best
+_LONG = 3  # the level of a long solve. It cannot be resumed but ends with the proof, so one beats a series
 
 
 def prove(decomposition: Decomposition, search: Search, effort: int) -> Iterator[Search]:
     for bound in spliced_bounds(decomposition, search.centre):
         yield (search := search.with_bound(bound))
     for stage in (_exactly,) if has_few_offers(decomposition) else (_by_descent, _by_outlines, _by_branching):
-        for search in stage(decomposition, search, effort):  # noqa: B020
-            yield search
+        for reached in stage(decomposition, search, effort):
+            yield (search := reached)
 
 
 def _exactly(decomposition: Decomposition, search: Search, effort: int) -> Iterator[Search]:

@@ -35,7 +35,8 @@ def steering_cuts(decomposition: Decomposition, units: Array, years: Sequence[Di
             continue
         if year.cap_duals is not None and year.excess:
             over = sum(kg * year.cap_duals.caps.get(cap, 0.0) for cap, kg in year.excess.items())
-            yield _beyond(cutter.cuts(year.cap_duals, [y])[0], master.sizes(units, y), 1.5 * over)
+            (cut,), sizes = cutter.cuts(year.cap_duals, [y]), master.sizes(units, y)
+            yield _beyond(cut, sizes, 1.5 * over) if cut.earnings.any() else _one_more_reversible(master, cut, sizes)
         misses = [(cutter, miss) for miss in year.misses]
         misses += [
             (decomposition.subproblems.outages[name], m) for name, each in year.outages.items() for m in each.misses
@@ -57,6 +58,15 @@ def margins(master: Master, units: Array) -> list[Cut]:
 def _beyond(cut: Cut, sizes: Array, amount: float) -> Cut:
     """The cut, moved so that the plant `sizes` breaks it by `amount`."""
     return replace(cut, constant=cut.constant - cut.at(sizes) + amount)
+
+
+def _one_more_reversible(master: Master, cut: Cut, sizes: Array) -> Cut:
+    """Where no kW more seems to help, units are held in one mode, and another would be free for the other."""
+    earnings = np.zeros(len(sizes))
+    for kind in master.slots.kinds:
+        if isinstance(kind.example, Device) and kind.example.alternative_output:
+            earnings[kind.slots] = 1.0 / kind.example.size
+    return _beyond(replace(cut, earnings=earnings), sizes, 0.5)
 
 
 def _able_to_serve(master: Master, cutter: Cutter, y: int, miss: Miss, sizes: Array) -> Cut:

@@ -36,10 +36,8 @@ class WholeUnits:
         master, relaxed = decomposition.master, decomposition.optimum()
         self._decomposition, self._search, self._hint = decomposition, search, search.cheapest_known(master, None)
         self._enough = min((min(needed, search.enough) - master.offset) / master.money, 1e15)
-        self._offers = master.purchases.needed & (
-            relaxed.reduced[master.offers] < self._enough - relaxed.objective + 1e-6
-        )
-        self._offers |= self._hint is not None and self._hint > 0
+        offers = master.purchases.needed & (relaxed.objective + relaxed.reduced[master.offers] < self._enough + 1e-6)
+        self._offers = offers if self._hint is None else offers | (self._hint > 0)
         self._near = [relaxed.x, *search.known_plans(master), *search.outlines]
         self._program = with_integer_cuts(master, master.base, search.integer_cuts)
         self._is_open, self._proven = not search.best and needed == np.inf, Event()
