@@ -151,11 +151,11 @@ class Decomposition:
         self._learn(plan)
         return evaluation
 
-    def schedule_first_years(self, plan: Plan, count: int) -> list[Dispatch]:
+    def schedule_some(self, plan: Plan, years: Sequence[int]) -> list[Dispatch]:
         """In haste. They are kept for the whole plan's schedules."""
-        years = self._scheduler.first_years(plan, count, self._tolerance, hasty=True)
+        scheduled = self._scheduler.some_years(plan, years, self._tolerance, hasty=True)
         self._learn(plan)
-        return years
+        return scheduled
 
     def _learn(self, plan: Plan) -> None:
         self.master.add(cut for y in sorted(self._seen) for cut in self._seen[y])

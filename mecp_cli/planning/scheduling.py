@@ -70,16 +70,22 @@ class Scheduler:
 
         So are those that were given up in haste, unless this is `hasty` too.
         """
-        years = self.first_years(plan, self._case.settings.years, tolerance, polish, hasty=hasty)
+        years = self.some_years(plan, range(self._case.settings.years), tolerance, polish, hasty=hasty)
         return Evaluation(self._case, plan, self._years.periods, years)
 
-    def first_years(
-        self, plan: Plan, count: int, tolerance: float, polish: Mapping[int, Polish] | None = None, *, hasty: bool
+    def some_years(
+        self,
+        plan: Plan,
+        wanted: Sequence[int],
+        tolerance: float,
+        polish: Mapping[int, Polish] | None = None,
+        *,
+        hasty: bool,
     ) -> list[Dispatch]:
-        plants = [in_service(self._case, plan, y) for y in range(count)]
-        keys, again = [self._key(y, plant) for y, plant in enumerate(plants)], polish or {}
+        plants = {y: in_service(self._case, plan, y) for y in wanted}
+        keys, again = {y: self._key(y, plant) for y, plant in plants.items()}, polish or {}
         done = {key for key, year in self._known.items() if hasty or not year.given_up}
-        due = {key: y for y, key in reversed(list(enumerate(keys))) if key not in done or y in again}
+        due = {key: y for y, key in reversed(keys.items()) if key not in done or y in again}
 
         def schedule(relaxation: Relaxation) -> None:
             y = relaxation.model.timeline.y
@@ -94,9 +100,11 @@ class Scheduler:
 
         fleets = {y: pool(plants[y]).fleet for y in due.values()}
         self._years.solve(fleets, schedule, tolerance, "polish" if again else "schedule")
-        years = [self._known[key] for key in keys]
-        older = [item for item in self._known.items() if item[0] not in keys]
-        self._known = dict([*older[-_REMEMBERED_PLANS * self._case.settings.years :], *zip(keys, years, strict=True)])
+        years = [self._known[key] for key in keys.values()]
+        older = [item for item in self._known.items() if item[0] not in keys.values()]
+        self._known = dict(
+            [*older[-_REMEMBERED_PLANS * self._case.settings.years :], *zip(keys.values(), years, strict=True)]
+        )
         return years
 
     def _key(self, y: int, plant: Plant) -> Hashable:

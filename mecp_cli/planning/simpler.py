@@ -14,7 +14,7 @@ from mecp_cli.investment.master import Master, MasterLp, Point
 from mecp_cli.investment.whole_units import solve_whole
 from mecp_cli.plan.outcome import SimplerPlan, Solution
 from mecp_cli.plan.plant import Plan, dates_of, technologies_of
-from mecp_cli.planning.benders.candidates import tried
+from mecp_cli.planning.benders.trials import tried
 from mecp_cli.planning.decomposition import Decomposition
 from mecp_cli.solvers.clock import OutOfTime
 from mecp_cli.solvers.program import Mask, SolverError

@@ -6,10 +6,10 @@ from dataclasses import replace
 from functools import partial
 
 from mecp_cli.case.inputs import Array
-from mecp_cli.planning.benders.candidates import tried
 from mecp_cli.planning.benders.descent import descend, spliced_bounds
 from mecp_cli.planning.benders.proof import WholeUnits, has_few_offers, prospect
 from mecp_cli.planning.benders.search import Search
+from mecp_cli.planning.benders.trials import tried
 from mecp_cli.planning.benders.tuning import TUNING
 from mecp_cli.planning.decomposition import Decomposition
 

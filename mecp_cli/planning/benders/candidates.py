@@ -8,22 +8,21 @@ from functools import partial
 import numpy as np
 
 from mecp_cli.case.inputs import Array
-from mecp_cli.investment.master import Master
 from mecp_cli.investment.tidy import Charges, in_fewer_units
 from mecp_cli.investment.whole_units import solve_whole, with_integer_cuts
 from mecp_cli.planning.benders.feedback import margins
 from mecp_cli.planning.benders.proof import WholeUnits, has_few_offers, prospect
 from mecp_cli.planning.benders.proposal import propose
 from mecp_cli.planning.benders.search import Choice, Search
+from mecp_cli.planning.benders.trials import confirmed, estimated, likely_loss, tried
 from mecp_cli.planning.benders.tuning import TUNING
 from mecp_cli.planning.decomposition import Decomposition
 
-_CLOSE = 3.0  # in a feasibility cut's scale, about per cent
 _REPAIR_TOLL = 0.3  # of a purchase's cost, so that a repair adds nothing just because the cuts flatter it
 _WARINESS = 0.7  # of the likely flattery: a trial that disappoints still tightens the cuts
 _SAFE = 0.5  # of the allowed gap: a bound this near a plan's likely cost leaves room for any loss, or a tidier plan
 _PREMIUM = 0.2  # of the allowed gap: whole units add about this to a bound, so a plan taken over may do as it is
-_LOSS = 0.15  # of the allowed gap: what schedules are taken to lose by rounding, until there are some
+_LOSS, _MOST_LOSS = 0.15, 0.5  # of the allowed gap: what rounding is taken to lose until it is seen, and at most
 
 
 def choose(decomposition: Decomposition, search: Search, effort: int) -> Iterator[Search]:
@@ -37,7 +36,7 @@ def choose(decomposition: Decomposition, search: Search, effort: int) -> Iterato
         return
     if search.best and not effort and search.enough - master.estimate(search.centre) < _PREMIUM * allowed:
         return
-    loss = min(search.best.cost - search.best.relaxed_cost, 0.5 * allowed) if search.best else _LOSS * allowed
+    loss = min(search.best.cost - search.best.relaxed_cost, _MOST_LOSS * allowed) if search.best else _LOSS * allowed
     few = has_few_offers(decomposition)
     found, units, failed, setbacks = list[tuple[float, Array]](), None, None, 0
 
@@ -49,8 +48,7 @@ def choose(decomposition: Decomposition, search: Search, effort: int) -> Iterato
         needed = min((cost - _SAFE * allowed for cost, _ in found), default=np.inf) if with_proof else None
         search, new = _proposals(decomposition, search, effort, effort + (setbacks + 1) // 2, failed, needed)
         yield search
-        unproven = max(master.estimate(search.centre) - decomposition.relaxed_bound(), 0.0)
-        aim = prospect(decomposition, search, 0.5) + unproven + allowed - loss
+        aim = _likely_bound(decomposition, search) + allowed - loss
         if any(cost <= aim for cost, _ in found):
             break
         to_beat = min([search.cost - loss, *(cost for cost, _ in found)]) - 0.05 * allowed
@@ -63,11 +61,15 @@ def choose(decomposition: Decomposition, search: Search, effort: int) -> Iterato
         if min(costs) > to_beat:
             setbacks, failed = setbacks + 1, None
             continue
-        expected = _confirmed(decomposition, units, max(aim, to_beat) if search.best else aim, allowed)
+        expected = confirmed(decomposition, units, max(aim, to_beat) if search.best else aim, allowed)
         search, failed = search.with_proposal(units), units if expected == np.inf else None
         if failed is not None:
             search = search.with_steering(margins(master, units))
             continue
+        if not (found or few or search.best) and -_LOSS < (aim - expected) / allowed < _MOST_LOSS - _LOSS:
+            seen = likely_loss(decomposition, units)
+            more = 0.0 if seen is None else min(seen, _MOST_LOSS * allowed) - loss
+            loss, aim = loss + more, aim - more
         found.append((expected, units))
         setbacks += 1
         if expected <= aim or decomposition.run.in_a_hurry or len(found) >= TUNING.proposals + min(effort, 2) - 1:
@@ -99,6 +101,12 @@ def gather(decomposition: Decomposition, search: Search, effort: int) -> Iterato
             return
 
 
+def _likely_bound(decomposition: Decomposition, search: Search) -> float:
+    """Where the bound will get to with little effort. The optimum in fractional units lies midway to the centre."""
+    centre = decomposition.master.estimate(search.centre)
+    return max(centre, prospect(decomposition, search, 0.5) + 0.5 * (centre - decomposition.relaxed_bound()))
+
+
 def _proposals(
     decomposition: Decomposition, search: Search, effort: int, level: int, failed: Array | None, needed: float | None
 ) -> tuple[Search, list[Array]]:
@@ -122,15 +130,6 @@ def _proposals(
         elif made is not None and search.times_polished(master.purchases.plan(made)) < 0:
             plans.append(made)
     return search, plans
-
-
-def _confirmed(decomposition: Decomposition, units: Array, aim: float, allowed: float) -> float:
-    """As `tried`. A plan that meets the `aim` although its years were much dearer than promised is tried on more."""
-    for _ in range(TUNING.proposals):
-        promised, expected = decomposition.master.estimate(units), tried(decomposition, units)
-        if expected > aim or expected - promised < 0.25 * allowed or decomposition.run.in_a_hurry:
-            break
-    return expected
 
 
 def _worth_scheduling(
@@ -157,12 +156,6 @@ def _worth_scheduling(
     return cheapest if gain > max(0.1 * allowed, 0.5 * excess if effort else excess) / max(effort, 1) else None
 
 
-def estimated(decomposition: Decomposition, units: Array) -> float:
-    """By the cuts, with those that splicing gives for this plan."""
-    decomposition.splice(units, 3)
-    return decomposition.master.estimate(units)
-
-
 def repaired(decomposition: Decomposition, search: Search, units: Array) -> Array | None:
     """The plan with the least added that meets the cuts, so that most of its years need no new schedules."""
     master, purchases, allowed = decomposition.master, decomposition.master.purchases, search.allowed
@@ -175,30 +168,3 @@ def repaired(decomposition: Decomposition, search: Search, units: Array) -> Arra
     effort = decomposition.run.effort(0.02 * allowed / master.money, TUNING.nodes, 0.1)
     x = solve_whole(master, program, purchases.needed | (units > 0), master.strongest(units, 3), effort).x
     return None if x is None or master.estimate(x) > search.cost else x[: len(units)].round()
-
-
-def tried(decomposition: Decomposition, units: Array) -> float:
-    """What the plan is likely to cost, from probes of a few years; infinite if one of them fails."""
-    master, promised, count = decomposition.master, decomposition.master.estimate(units), 2 * TUNING.years_a_round
-    doubts = decomposition.coverage.doubts({y: master.sizes(units, y) for y in master.years})
-    tight = [y for y in _close_to_failing(master, units) if doubts[y] > 0][: min(2 * decomposition.failures, count + 2)]
-    capped = sorted((y for y in _hardest_to_cap(master, units) if doubts[y] > 0), key=lambda y: -doubts[y])
-    given = list(dict.fromkeys([*tight, *capped[: count - 1]]))[: count + 2]
-    failing, surprise = decomposition.probe(dict.fromkeys(master.years, units), count, "check", given)
-    if failing or not master.serves(units):
-        return np.inf
-    return max(promised + surprise, master.estimate(units))
-
-
-def _close_to_failing(master: Master, units: Array) -> list[int]:
-    """The years that come closer to a feasibility cut than their neighbours, closest first."""
-    breach = np.full(len(master.years), -np.inf)
-    np.maximum.at(breach, master.y[~master.for_cost], master.demanded(units)[~master.for_cost])
-    peaks = (breach > -_CLOSE) & (breach >= np.r_[-np.inf, breach[:-1]]) & (breach > np.r_[breach[1:], -np.inf])
-    return sorted(np.flatnonzero(peaks).tolist(), key=lambda y: -breach[y])
-
-
-def _hardest_to_cap(master: Master, units: Array) -> list[int]:
-    """Under a falling CO2 cap, the last years before a purchase."""
-    cap, bought = master.case.settings.co2_cap_t, set(master.purchases.y[units > 0].tolist())
-    return [y for y in master.years[1:] if cap[y] < cap[y - 1] and y + 1 in bought and y not in bought]

@@ -100,7 +100,7 @@ def _past_first_years(decomposition: Decomposition, search: Search, units: Array
     if has_few_offers(decomposition) or not any(timeline.caps for timeline in decomposition.years.timelines[:count]):
         return search, units
     for _ in range(TUNING.proposals):
-        years = decomposition.schedule_first_years(master.purchases.plan(units), count)
+        years = decomposition.schedule_some(master.purchases.plan(units), range(count))
         if all(year.works for year in years):
             break
         steered = search.with_steering(steering_cuts(decomposition, units, years))
