@@ -20,7 +20,7 @@ def task_for(options: Options, name: str, path: Path) -> Task:
 
 def plain(options: Options, names: tuple[str, ...] = CASES) -> None:
     for name, path in options.workbooks(names).items():
-        task = task_for(options, name, path)
+        task = replace(task_for(options, name, path), report=str(options.out / f"{name}_report.xlsx"))
         solved = once(options.out, "cases", {"case": name, "variation": 0}, task.measure)
         if "plan" in solved:
             once(options.out, "floor", {"case": name}, partial(floor.measure, task, solved["plan"]))

@@ -18,7 +18,8 @@ from mecp_cli.results.scenario import Scenario
 
 @dataclass(frozen=True)
 class Task:
-    """`variation` is a seed for other prices, loads and sizes; 0 is the workbook as it is."""
+    """`variation` is a seed for other prices, loads and sizes; 0 is the workbook as it is. `report` is where
+    to keep the report."""
 
     workbook: str
     scenario: str
@@ -29,6 +30,7 @@ class Task:
     variation: int = 0
     catalogue_times: int = 1
     carriers_times: int = 1
+    report: str | None = None
 
     def measure(self) -> Record:
         """`seconds` are those of the whole process, and `first_plan_s` count from its start too."""
@@ -48,7 +50,7 @@ def _solve(task: Task, started: float) -> Record:
     results = solve(study, scenarios=[task.scenario], method=task.method, gap=task.gap, time_limit=task.time_limit)
     solved = time.time()
     with tempfile.TemporaryDirectory() as folder:
-        report_mb = write_report(results, Path(folder, "report.xlsx")).stat().st_size / 1e6
+        report_mb = write_report(results, task.report or Path(folder, "report.xlsx")).stat().st_size / 1e6
     (outcome,) = results.outcomes
     first = next((step.seconds for step in outcome.iterations if step.best_cost is not None), None)
     return {

@@ -53,10 +53,8 @@ class Report(Document):
         self.cases = [outcome.case for outcome in results.outcomes]
         self.by_paper = any(case.settings.method == "paper" for case in self.cases)
         self.units = {carrier.name: carrier.unit for case in self.cases for carrier in case.carriers}
-        sources = [each for case in self.cases for each in case.devices if each.input is None][
-            :1
-        ]  # get the sun's colour
-        variants = [*sources, *(each for case in self.cases for each in case.variants)]
+        sources = [each for case in self.cases for each in case.devices if each.input is None]
+        variants = [*sources[:1], *(each for case in self.cases for each in case.variants)]  # the sun's colour first
         self.technology_colours = style.palette(each.technology for each in variants)
         names = sorted((case.name for case in self.cases), key=lambda name: name != results.study.baseline)
         self.scenario_colours = style.palette(names, SCENARIO_COLOURS[len(names) == 1 :])

@@ -60,17 +60,25 @@ def lcoe_plots(report: Report) -> list[Plot]:
             ("Levelised cost", report.currency, "lcoe"),
             ("CO2 of each demand", "kg", "co2_per_kwh"),
         ):
-            traces = [
-                Trace(
-                    scenario.name,
-                    np.array([getattr(scenario.carriers.get(name), field, None) for name in names], float),
-                    report.scenario_colours[scenario.name],
-                )
+            values = {
+                scenario.name: {name: getattr(scenario.carriers.get(name), field, np.nan) for name in names}
                 for scenario in report.results.scenarios
-            ]
-            labelled = len(traces) * len(names) <= 9
-            plots.append(Plot("columns", title, "Demand", names, f"{top}/{unit}", traces, labelled=labelled))
+            }
+            plots.append(side_by_side(report, title, "Demand", f"{top}/{unit}", values))
     return plots
+
+
+def side_by_side(
+    report: Report, title: str, x_title: str, unit: str, values: Mapping[str, Mapping[str, float]]
+) -> Plot:
+    """Columns for each scenario's `values`, by what they have."""
+    names = list(dict.fromkeys(name for own in values.values() for name in own))
+    traces = [
+        Trace(scenario, np.array([own.get(name) for name in names], float), report.scenario_colours[scenario])
+        for scenario, own in values.items()
+    ]
+    labels = [shortened(name, LONGEST_LABEL) for name in names]
+    return Plot("columns", title, x_title, labels, unit, traces, step=1, labelled=len(traces) * len(names) <= 9)
 
 
 def co2_plot(report: Report, scenarios: Sequence[Scenario]) -> Plot:

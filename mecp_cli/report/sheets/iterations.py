@@ -1,8 +1,12 @@
 """The steps by which each plan was found."""
 
+from collections import defaultdict
+
+from mecp_cli.plan.outcome import Outcome
 from mecp_cli.report.context import Report
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.table import Column, Row
+from mecp_cli.report.plots import side_by_side
 
 
 def write_iterations(report: Report) -> None:
@@ -29,4 +33,15 @@ def write_iterations(report: Report) -> None:
         report.in_currency("Lower bound"),
     ]
     report.long_table(page, columns, blocks, frozen=2)
-    page.finish()
+    seconds = {outcome.case.name: _seconds_by_step(outcome) for outcome in report.results.outcomes}
+    page.charts(report.charts.draw(side_by_side(report, "Where the time went", "What was done", "seconds", seconds)))
+    page.finish(fill=True)
+
+
+def _seconds_by_step(outcome: Outcome) -> dict[str, float]:
+    """Each counts from the end of the step before."""
+    seconds, before = defaultdict[str, float](float), 0.0
+    for step in outcome.iterations:
+        seconds[step.step] += step.seconds - before
+        before = step.seconds
+    return seconds

@@ -6,8 +6,10 @@ from mecp_cli.report.client.words import price_unit, why_not_bought
 from mecp_cli.report.context import BEFORE_TAX, Report
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.book import Value
+from mecp_cli.report.kit.charts import Plot
 from mecp_cli.report.kit.table import Column, Entry, Row
 from mecp_cli.report.kit.text import decimals_for
+from mecp_cli.report.plots import money_scale, side_by_side
 from mecp_cli.report.sheets.measures import write_measures
 from mecp_cli.results.break_even import BreakEven, Offer
 from mecp_cli.results.scenario import Scenario
@@ -38,7 +40,19 @@ def write_technologies(report: Report) -> None:
     if any(blocks):
         report.long_table(page, columns, blocks)
     write_measures(report, page)
-    page.finish()
+    page.charts(report.charts.draw(*_plots(report)))
+    page.finish(fill=True)
+
+
+def _plots(report: Report) -> tuple[Plot, Plot]:
+    used = {scenario.name: scenario.energy.technologies for scenario in report.results.scenarios}
+    scale, money = money_scale(report, [each.total_investment for own in used.values() for each in own])
+    spent = {name: {each.name: each.total_investment / scale for each in own} for name, own in used.items()}
+    hours = {name: {each.name: each.full_load for each in own if not each.is_store} for name, own in used.items()}
+    return (
+        side_by_side(report, "Investment over the plan", "Technology", money, spent),
+        side_by_side(report, "Full-load hours", "Technology", "hours a year", hours),
+    )
 
 
 def _in_use(report: Report, scenario: Scenario) -> Iterator[Row]:
@@ -82,7 +96,13 @@ def write_not_bought(report: Report) -> None:
         Column("Price or reason", widest=50.0),
     ]
     report.long_table(page, columns, blocks, frozen=2)
-    page.finish()
+    shares = {
+        scenario.name: {b.technology: 100.0 * max(b.nearest.share, 0.0) for b in scenario.break_evens if b.nearest}
+        for scenario in scenarios
+    }
+    title = "Break-even price in the year closest to paying"
+    page.charts(report.charts.draw(side_by_side(report, title, "Technology", "% of its price", shares)))
+    page.finish(fill=True)
 
 
 def _left_out(report: Report, scenario: Scenario, found: BreakEven) -> Row:
