@@ -7,6 +7,7 @@ from dataclasses import replace
 import pytest
 from defusedxml import ElementTree
 from openpyxl import load_workbook
+from openpyxl.utils import range_boundaries
 from pytest import approx
 
 from mecp_cli.plan.outcome import Outcome, Shortfall
@@ -77,7 +78,8 @@ def test_sales_are_income_and_no_part_of_a_bill(book):
 def test_every_chart_holds_the_values_of_its_cells(book):
     for series in (series for sheet in book for chart in sheet._charts for series in chart.series):
         values = series.val.numRef
-        cells = [cell.value for (cell,) in book["Chart data"][values.f.split("!")[1].replace("$", "")]]
+        column, first, _, last = range_boundaries(values.f.split("!")[1])
+        cells = [book["Chart data"].cell(row, column).value for row in range(first, last + 1)]
         assert [float(point.v) for point in values.numCache.pt] == approx([each for each in cells if each is not None])
         assert series.cat.strRef.strCache.ptCount == len(cells) and series.tx.strRef.strCache.pt[0].v
 
