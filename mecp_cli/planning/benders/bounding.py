@@ -15,6 +15,7 @@ from mecp_cli.planning.decomposition import Decomposition
 
 _HOLDS = 0.4  # of the allowed gap: a probe that finds no more than this confirms the cuts
 _LONG = 3  # the level of a long solve. It cannot be resumed but ends with the proof, so one beats a series
+_REACH = 2.3  # the levels that it is worth, as each gains less than the last
 
 
 def prove(decomposition: Decomposition, search: Search, effort: int) -> Iterator[Search]:
@@ -71,10 +72,10 @@ def _by_branching(decomposition: Decomposition, search: Search, effort: int) -> 
 
     Beside each runs one that is whole in every other year, which is often the quicker.
     """
-    is_known = bool(search.choices) and prospect(decomposition, search, _LONG) >= search.enough
-    long = max(_LONG, effort + 1)
+    is_known = bool(search.choices) and prospect(decomposition, search, _REACH) >= search.enough
+    long = max(_LONG, effort + 2)
     for level in (long,) if is_known else (effort, long):
-        if level > effort and prospect(decomposition, search, _LONG) < search.enough:
+        if level > effort and prospect(decomposition, search, _REACH) < search.enough:
             return
         whole, years = WholeUnits(decomposition, search), decomposition.master.years[effort % 2 :: 2]
         tasks = [partial(whole.in_all_years, level), partial(whole.in_some_years, level, years)]

@@ -111,7 +111,8 @@ def _proposals(
     decomposition: Decomposition, search: Search, effort: int, level: int, failed: Array | None, needed: float | None
 ) -> tuple[Search, list[Array]]:
     """Plans not yet scheduled, made side by side: one near the cheapest known or near that which has just `failed`,
-    and that one repaired or a less tidy one afresh. If a bound is `needed`, its proof takes the second place."""
+    and that one repaired, or a less tidy one from an outline or the centre. If a bound is `needed`, its proof takes
+    the second place."""
     master, tidiness = decomposition.master, TUNING.tidiness[min(level, len(TUNING.tidiness) - 1)]
     start = search.cheapest_known(master, search.centre) if failed is None else failed
     tasks: list[Callable[[], Array | Choice | None]] = [
@@ -122,7 +123,8 @@ def _proposals(
     elif failed is not None:
         tasks.append(partial(repaired, decomposition, search, failed))
     elif not has_few_offers(decomposition):
-        tasks.append(partial(propose, decomposition, search, search.centre, 0.5 * tidiness, effort))
+        afresh = min(search.outlines[-2:], key=master.estimate, default=search.centre)
+        tasks.append(partial(propose, decomposition, search, afresh, 0.5 * tidiness, effort))
     plans = []
     for made in decomposition.run.map(operator.call, tasks):
         if isinstance(made, Choice):
@@ -151,7 +153,8 @@ def _worth_scheduling(
     if cheapest is None or search.best is None:
         return cheapest
     # At first only a plan that would close the gap is worth its schedules; later, less will do.
-    excess = (search.cost - search.bound - allowed) * (run.seconds < run.seconds_left)
+    bound = prospect(decomposition, search, 1.0) if effort else search.bound
+    excess = (search.cost - bound - allowed) * (run.seconds < run.seconds_left)
     gain = search.cost - min(costs, default=master.estimate(cheapest)) - loss
     return cheapest if gain > max(0.1 * allowed, 0.5 * excess if effort else excess) / max(effort, 1) else None
 
