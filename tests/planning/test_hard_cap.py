@@ -8,7 +8,7 @@ from mecp_cli.planning.run import Run
 from mecp_cli.planning.scheduling import Scheduler
 from mecp_cli.planning.years import Years
 from mecp_cli.weeks.week import whole_year
-from tests.cases import HOUR_OF_DAY, boiler, carrier, device, make_case
+from tests.cases import HOUR_OF_DAY, boiler, carrier, device, make_case, store
 from tests.reference.monolith import cycle, optimum
 from tests.solving import PUMP, bought, heat, power, solve
 
@@ -31,6 +31,15 @@ def test_a_year_given_up_in_haste_is_scheduled_again_only_with_patience():
     assert run.work["years"] == 1
     (patient,) = scheduler.evaluate(plan, 10.0).years
     assert run.work["years"] == 2 and not patient.given_up and patient.over_cap_kg == approx(37_600)
+
+
+def test_haste_keeps_a_cap_that_rounding_at_a_higher_price_meets():
+    pump = device("HP", 100, "Heat", input="Power", efficiency=4, minimum_load=0.7)
+    carriers = [GAS, power(None, price=0.5), heat(20 + 2 * HOUR_OF_DAY)]
+    case = make_case(carriers, [pump, boiler(), store("Tank", 40, "Heat")], co2_cap_t=3)
+    plan = [Line(variant, 2021, 2040, 1, "chosen") for variant in case.variants]
+    (year,) = Scheduler(Years(Run(case), case, [whole_year(case)])).evaluate(plan, 200.0, hasty=True).years
+    assert year.works and not year.given_up
 
 
 def test_the_plan_is_repaired_with_a_second_heat_pump():

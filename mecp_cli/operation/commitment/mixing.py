@@ -45,9 +45,9 @@ class Mix:
         within = np.flatnonzero(capped - self._model.room <= CAP_NOISE)
         return self._of(choices[within[0]].tolist()) if len(within) else None
 
-    def least_excess(self) -> float:
-        """By how much the cleanest months are over the cap."""
-        return float(self._capped.min(axis=1).sum() - self._model.room)
+    def cost_of_the_excess(self, cap_value: float) -> float:
+        """What it costs beyond the shadow price to avoid, at this price, what the cleanest months are over the cap."""
+        return float(self._capped.min(axis=1).sum() - self._model.room) * max(cap_value - self._value, 0.0)
 
     def cost_of_the_cap(self) -> float:
         """What meeting it costs beyond its shadow price. Infinite where no mix meets it."""

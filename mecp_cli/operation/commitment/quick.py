@@ -37,7 +37,8 @@ def rounded_by_months(months: Relaxation, tolerance: float, hasty: bool) -> tupl
 def rounded(relaxation: Relaxation, tolerance: float, hasty: bool) -> tuple[Array, Duals | None]:
     """Round at the shadow price of the cap, and then meet it. Where that is far off, round at another price.
 
-    In haste the cap is given up once it is seen to cost more than the `tolerance`: other plant is found sooner.
+    In haste the cap is given up once it is seen to cost more than the `tolerance`: other plant is found sooner. That
+    goes by the price of the rounding, as prices tried with its decisions held can avoid little.
     """
     model, mix = relaxation.model, Mix(relaxation, tolerance)
     for turn in count():
@@ -52,12 +53,12 @@ def rounded(relaxation: Relaxation, tolerance: float, hasty: bool) -> tuple[Arra
             break
         relaxation.lp.set_bounds(model.program.lower, model.program.upper)
         dearest = relaxation.dearest_cap
-        is_dear = hasty and turn and mix.least_excess() * relaxation.cap_value > tolerance
+        is_dear = hasty and turn and mix.cost_of_the_excess(price) > tolerance
         if is_dear or price >= dearest and mix.within_the_cap() is None:
             relaxation.at_cap_value(dearest)
             return mix.at_price(dearest), read_duals(model, relaxation.lp.duals_at(model.capped), 1.0, ray=True)
         factor = 1.0 + 0.2 * 3.0**turn
-        higher = min(factor * max(price, 0.25 * model.timeline.dearest_kwh), dearest)
+        higher = min(factor * max(price, relaxation.best.cap_value, 0.25 * model.timeline.dearest_kwh), dearest)
         relaxation.at_cap_value(higher if over > CAP_NOISE else price / factor)
     x = mix.within_the_cap()
     assert x is not None
