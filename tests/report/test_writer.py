@@ -169,7 +169,8 @@ def test_scenarios_of_other_lengths_and_a_site_with_no_plant(tmp_path):
     case = make_case([carrier("Gas", price=0.1, demand_kw=10)], first_year=2030, method="paper")
     bare = solved(case, run={("bought", "Gas"): 10})
     book = written(tmp_path, results_of(bare, solar()))
-    assert "It covers other years than Base, so there is no business case." in text_of(book["Business case"])
+    assert "It covers other years than Base, so it has no business case." in text_of(book["Warnings"])
+    assert "Business case" not in book.sheetnames
     assert "Buy nothing." in text_of(book["Summary"])
 
 

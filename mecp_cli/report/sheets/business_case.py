@@ -16,7 +16,7 @@ from mecp_cli.results.scenario import Scenario
 def write_business_case(report: Report) -> None:
     results = report.results
     others = [scenario for scenario in results.scenarios if scenario.name != results.study.baseline]
-    if not others:
+    if not results.business_cases:
         return
     page = report.page(
         "Business case",
