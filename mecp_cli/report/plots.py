@@ -87,8 +87,10 @@ def co2_plot(report: Report, scenarios: Sequence[Scenario]) -> Plot:
     plot, settings = _by_year(report, "CO2 by year", "Year", "tonnes", curves), scenarios[-1].case.settings
     if len(plot.x) != settings.years:
         return plot
-    cap = np.where(np.isfinite(settings.co2_cap_t), settings.co2_cap_t, np.nan)
-    return replace(plot, traces=[Trace(f"Cap of {scenarios[-1].name}", cap, CAP_COLOUR), *plot.traces])
+    cap = Trace("Cap", np.where(np.isfinite(settings.co2_cap_t), settings.co2_cap_t, np.nan), CAP_COLOUR)
+    if len(report.cases) == 1:
+        return replace(plot, traces=[cap, replace(plot.traces[0], name="The plan")])
+    return replace(plot, traces=[replace(cap, name=f"Cap of {scenarios[-1].name}"), *plot.traces])
 
 
 def cumulative_cost_plot(report: Report) -> Plot:

@@ -18,6 +18,7 @@ from mecp_cli.report.kit.text import sheet_name
 from mecp_cli.report.sheets import schedules
 from mecp_cli.report.verification.verify import verify_report
 from mecp_cli.report.writer import write_report
+from mecp_cli.results.break_even import BreakEven, Offer
 from tests.cases import boiler, carrier, make_case
 from tests.report.cells import beside, find, load_cells, text_of, under
 from tests.results.by_hand import coupled, grid_only, heated, results_of, site, solar, solved
@@ -172,6 +173,15 @@ def test_scenarios_of_other_lengths_and_a_site_with_no_plant(tmp_path):
     assert "It covers other years than Base, so it has no business case." in text_of(book["Warnings"])
     assert "Business case" not in book.sheetnames
     assert "Buy nothing." in text_of(book["Summary"])
+
+
+def test_a_small_break_even_price_keeps_its_digits(results, tmp_path):
+    grid, solar = results.scenarios
+    offer = Offer(grid.case.variants[0], 2021, price=27.5, earnings=2.0, priced_cost=100.0, other_cost=0.0)
+    grid = replace(grid, break_evens=(BreakEven("Tank", offer, offer),))
+    sheet = load_workbook(write_report(replace(results, scenarios=(grid, solar)), tmp_path / "r.xlsx"))["Not bought"]
+    price, pays_at = (under(sheet, header)[0] for header in ("Price then", "Break-even price then"))
+    assert pays_at.value == approx(0.55) and "0.00" in pays_at.number_format and "0.0" in price.number_format
 
 
 def test_users_names_stay_text_in_a_valid_file(tmp_path):

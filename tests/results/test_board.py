@@ -70,6 +70,7 @@ def test_the_hardest_week_has_the_most_demand_and_the_price_of_the_input():
     (heat,) = carrier_years(scenario_of(outcome), 0)
     assert (heat.hardest.first_hour, heat.hardest.priced.name) == (240, "Gas")
     assert heat.hardest.balance.demand.tolist() == [80] * 168 and heat.hardest.price[:2] == approx([0.1, 1.1])
+    assert heat.easiest.first_hour == 0 and heat.easiest.balance.demand.tolist() == [40] * 168
     assert heat.by_duration.demand[:4] == approx([80, 80, (48 * 80 + 12 * 40) / 60, 40])
 
 

@@ -13,7 +13,7 @@ from mecp_cli.report.kit.charts import Plot, Trace
 from mecp_cli.report.kit.page import Page
 from mecp_cli.report.kit.sankey import Band, Node, sankey
 from mecp_cli.results.board.flows import CARRIER, DEVICE, FROM, TO, Flows, energy_flows
-from mecp_cli.results.board.year import HOURS_A_BAR, CarrierYear, HardestWeek, carrier_years
+from mecp_cli.results.board.year import HOURS_A_BAR, CarrierYear, ShownWeek, carrier_years
 from mecp_cli.results.hourly import Key
 from mecp_cli.results.operation import shown_year, store_levels
 from mecp_cli.results.scenario import Scenario
@@ -121,10 +121,13 @@ def _hardest_weeks(report: Report, carriers: Sequence[CarrierYear], week: str) -
     )
     page = report.client_page("Hardest week", "the plant hour by hour, beside the price", lead, money=BEFORE_TAX)
     page.charts(report.charts.draw(*(_week(report, each.hardest) for each in carriers)), across=1, rows=15)
+    if len(carriers) == 1:
+        page.heading("The easiest week, to compare")
+        page.charts(report.charts.draw(_week(report, carriers[0].easiest)), rows=15)
     page.finish(fill=True)
 
 
-def _week(report: Report, week: HardestWeek) -> Plot:
+def _week(report: Report, week: ShownWeek) -> Plot:
     balance, hours = week.balance, len(week.balance.demand)
     days = [day_of((week.first_hour or 0) + hour, short=True) for hour in range(0, hours, 24)]
     when = f"{days[0]} to {days[-1]}"

@@ -38,6 +38,10 @@ LONG_AXIS, NEARLY_LEVEL = 100, -6000
 """LibreOffice ignores the step between labels. It lets level ones overlap blanks, but on a short axis breaks them up.
 Turned by a tenth of a degree they are thinned out instead."""
 MOST_SERIES = 250  # Excel draws no more than 255
+_LEAD = (
+    "Money is real (without inflation), and before or after tax as on the sheet of its chart.",
+    "One block of columns a chart. Only the first blocks are set to print.",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,11 +74,10 @@ class Charts:
 
     def __init__(self, book: Book) -> None:
         self.page = Page(book, "Chart data", "the numbers behind every chart")
-        self.page.title(
-            "Chart data",
-            "One block of columns a chart. Money is real (without inflation), and before or after tax as on the sheet "
-            "of its chart. Only the first blocks are set to print.",
-        )
+        self.page.paragraph("Chart data", style.TITLE)
+        for line in _LEAD:  # short, as the first blocks may be narrow
+            self.page.paragraph(line, style.LEAD)
+        self.page.gap()
         self._top, self._column, self._bottom = self.page.row, 1, self.page.row
         self._printed = 1  # the last column of the blocks that fit on a printed page
 
@@ -99,8 +102,9 @@ class Charts:
         columns = [(plot.x_title, _labels(plot), style.GENERAL)]
         for trace in plot.traces:
             values = np.asarray(trace.values, float)
-            decimals = decimals_for(float(np.nanmax(np.abs(values))), 5)
-            shown = decimals_for(_largest(plot, "main"), 3) if plot.labelled else decimals  # labels follow their cells
+            shown = decimals = decimals_for(float(np.nanmax(np.abs(values))), 5)
+            if plot.labelled:  # labels follow their cells, and must not be rounded twice
+                shown, decimals = decimals_for(_largest(plot, "main"), 3), decimals + 5
             columns.append((trace.name, values.round(decimals).tolist(), style.number_format(shown)))
         page.row = self._top
         page.span(first, first + len(plot.traces), f"{plot.title} ({plot.y_title})", style.GROUP)

@@ -24,7 +24,7 @@ from mecp_cli.report.kit.text import printable, shortened
 
 ROW_HEIGHT, GAP_HEIGHT = 16.0, 8.0
 NARROWEST, SCREEN, MOST_STRETCH = 8.0, 210.0, 1.35
-UPRIGHT_WIDTH, UPRIGHT_ROWS = 128.0, 30
+UPRIGHT_WIDTH, UPRIGHT_ROWS = 128.0, 36
 EMU_A_WIDTH = 66_675
 OVERFILL = 1.12  # Columns print wider than they measure, and a page that is too tall only prints smaller.
 LEAST_FILL, MOST_FILL = 0.75, 1.9  # times their height that pictures take, to fill a page

@@ -1,11 +1,15 @@
 """The first year's bills month by month, to hold against real invoices."""
 
+from collections.abc import Sequence
+
 from mecp_cli.case.bills import Bill, all_peak_charges, has_bill
-from mecp_cli.case.inputs import Carrier
+from mecp_cli.case.inputs import Array, Carrier
 from mecp_cli.report.context import BEFORE_TAX, Report
 from mecp_cli.report.kit import style
+from mecp_cli.report.kit.charts import Plot
 from mecp_cli.report.kit.page import Page
 from mecp_cli.report.kit.table import Column, Entry, Row
+from mecp_cli.report.plots import money_scale, side_by_side
 from mecp_cli.report.verification.record import Claim
 from mecp_cli.results.bills import bill_parts, billed_kw, month_key, of_the_year, peak_cost
 from mecp_cli.results.full_year import full_year
@@ -36,7 +40,18 @@ def write_bills(report: Report) -> None:
     page = report.page("Bills", "the first year, month by month", lead, money=BEFORE_TAX, width=138.0, landscape=False)
     for scenario, carrier, bill in bills:
         _write_bill(report, page, scenario, carrier, bill)
-    page.finish()
+    page.gap()
+    page.charts(report.charts.draw(_by_month(report, bills)), rows=18)
+    page.finish(fill=True)
+
+
+def _by_month(report: Report, bills: Sequence[tuple[Scenario, Carrier, Bill]]) -> Plot:
+    totals = dict[str, Array]()
+    for scenario, _, bill in bills:
+        totals[scenario.name] = totals.get(scenario.name, 0.0) + bill.total
+    (scale, unit), months = money_scale(report, list(totals.values())), [name[:3] for name in MONTHS]
+    values = {name: dict(zip(months, own / scale, strict=True)) for name, own in totals.items()}
+    return side_by_side(report, "All bills, less sales", "Month", unit, values)
 
 
 def _write_bill(report: Report, page: Page, scenario: Scenario, carrier: Carrier, bill: Bill) -> None:

@@ -8,6 +8,7 @@ from mecp_cli.report.context import BEFORE_TAX, Report
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.book import Value
 from mecp_cli.report.kit.table import Column, Entry, Row
+from mecp_cli.report.plan_plots import purchases_plots
 from mecp_cli.report.verification.record import CHOSEN, FREELY_SIZED, Claim
 from mecp_cli.results.energy import size_unit
 from mecp_cli.results.hourly import Key
@@ -41,7 +42,10 @@ def write_investment_plan(report: Report) -> None:
         *([report.in_currency("Paid by grants")] if with_grants else []),
     ]
     report.long_table(page, columns, [list(_rows(scenario, with_grants)) for scenario in scenarios], frozen=2)
-    page.finish()
+    if best := report.verdict.best:
+        plots = purchases_plots(report, best.case, {f"{best.name}: Purchases": best.solution.plan})
+        page.charts(report.charts.draw(*plots))
+    page.finish(fill=True)
 
 
 def _units_and_size(case: Case, priced: PricedLine) -> tuple[Value, Entry]:

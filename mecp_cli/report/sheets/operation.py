@@ -23,7 +23,7 @@ def write_operation(report: Report) -> None:
     page = report.page("Operation", "hourly charts, winter and summer", lead, width=150.0, landscape=False)
     for scenario in report.results.scenarios:
         _scenario(report, page, scenario)
-    page.finish()
+    page.finish(fill=len(report.results.scenarios) == 1)
 
 
 def _scenario(report: Report, page: Page, scenario: Scenario) -> None:

@@ -105,17 +105,17 @@ def write_not_bought(report: Report) -> None:
     page.finish(fill=True)
 
 
+def _price(price: float, unit: str) -> Entry:
+    return Entry(price, style.number_format(min(decimals_for(price, 3), 2), unit))
+
+
 def _left_out(report: Report, scenario: Scenario, found: BreakEven) -> Row:
     def cells(offer: Offer | None) -> list[Value | Entry]:
         if offer is None:
             return [None] * 3
         unit = price_unit(report, scenario.case, offer.variant)
-        number = style.number_format(min(decimals_for(offer.price, 2), 2), unit)
-        return [
-            offer.year,
-            Entry(offer.price, number),
-            Entry(offer.break_even_price if offer.share > 0 else "None", number),
-        ]
+        pays_at = _price(offer.break_even_price, unit) if offer.share > 0 else Entry("None")
+        return [offer.year, _price(offer.price, unit), pays_at]
 
     reading = why_not_bought(report, scenario.case, found)
     return Row([scenario.name, found.technology, *cells(found.first), *cells(found.nearest), reading])

@@ -1,4 +1,4 @@
-"""One year of a carrier's balance, seen three ways: by month, by duration, and in its hardest week."""
+"""One year of a carrier's balance, seen three ways: by month, by duration, and in its hardest and easiest week."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -17,7 +17,7 @@ HOURS_A_BAR = 60
 
 
 @dataclass(frozen=True, eq=False)
-class HardestWeek:
+class ShownWeek:
     """It begins in the `first_hour` of the year; None for a week that is a mean of others.
 
     `price` is the hourly price of the carrier `priced`: this one, or one that it is made from. None if all are flat.
@@ -35,7 +35,8 @@ class CarrierYear:
 
     monthly: Balance
     by_duration: Balance
-    hardest: HardestWeek
+    hardest: ShownWeek
+    easiest: ShownWeek
 
 
 def carrier_years(scenario: Scenario, y: int) -> Iterator[CarrierYear]:
@@ -49,7 +50,8 @@ def carrier_years(scenario: Scenario, y: int) -> Iterator[CarrierYear]:
             yield CarrierYear(
                 _stores_net(scenario, _mapped(balance, calendar.sums)),
                 _stores_net(scenario, _by_duration(scenario, balance, hours)),
-                _hardest_week(scenario, balance, hours),
+                _week(scenario, balance, hours, np.argmax),
+                _week(scenario, balance, hours, np.argmin),
             )
 
 
@@ -86,18 +88,18 @@ def _by_duration(scenario: Scenario, balance: Balance, hours: YearHours) -> Bala
     return _mapped(balance, means)
 
 
-def _hardest_week(scenario: Scenario, balance: Balance, hours: YearHours) -> HardestWeek:
-    """The seven days in which most of the demand is left after the yield of sources such as PV."""
+def _week(scenario: Scenario, balance: Balance, hours: YearHours, pick: Callable[[Array], np.intp]) -> ShownWeek:
+    """The seven days picked by how much of their demand is left after the yield of sources such as PV."""
     case, carrier = scenario.case, balance.carrier
     free = {Key("supply", device.technology) for device in case.devices if device.input is None}
     left = _load(scenario, balance) - sum(flow for key, flow in balance.flows.items() if key in free)
     length = min(HOURS_A_WEEK, *(week.hours for week in hours.weeks))
     room = np.array([week.hours for week in hours.weeks])[hours.week] - hours.hour
     starts, so_far = np.flatnonzero((hours.hour % 24 == 0) & (room >= length)), np.r_[0.0, np.cumsum(left)]
-    start = starts[(so_far[starts + length] - so_far[starts]).round(6).argmax()]
+    start = starts[pick((so_far[starts + length] - so_far[starts]).round(6))]
     span, week = slice(start, start + length), hours.weeks[hours.week[start]]
     first_hour = None if week.block is None else int(week.hours_of_year[hours.hour[start]])
     inputs = (each.input for each in case.devices if each.input and Key("supply", each.technology) in balance.flows)
     prices = {each: hours.rate(each.price)[span] for each in (carrier, *map(case.carrier, inputs))}
     priced = next((each for each, price in prices.items() if np.ptp(price) > 0), None)
-    return HardestWeek(_mapped(balance, lambda kw: kw[span]), first_hour, priced, prices[priced] if priced else None)
+    return ShownWeek(_mapped(balance, lambda kw: kw[span]), first_hour, priced, prices[priced] if priced else None)
