@@ -95,7 +95,7 @@ class Charts:
         self.page.row = self._top + 2
         self.page.freeze(self._top + 1, 0)
         self.page.finish()
-        self.page.sheet.print_area = f"A1:{get_column_letter(self._printed)}{min(self._bottom, 30)}"
+        self.page.sheet.print_area = f"A1:{get_column_letter(self._printed)}{min(self._bottom, self._top + 26)}"
 
     def _store(self, plot: Plot) -> list[Reference]:
         page, first, references = self.page, self._column, []
