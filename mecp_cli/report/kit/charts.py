@@ -38,7 +38,7 @@ LONG_AXIS, NEARLY_LEVEL = 100, -6000
 """LibreOffice ignores the step between labels. It lets level ones overlap blanks, but on a short axis breaks them up.
 Turned by a tenth of a degree they are thinned out instead."""
 MOST_SERIES = 250  # Excel draws no more than 255
-_LEAD = (
+_LEAD = (  # short lines, as the printed blocks may be narrow
     "Money is real (without inflation), and before or after tax as on the sheet of its chart.",
     "One block of columns a chart. Only the first blocks are set to print.",
 )
@@ -74,10 +74,7 @@ class Charts:
 
     def __init__(self, book: Book) -> None:
         self.page = Page(book, "Chart data", "the numbers behind every chart")
-        self.page.paragraph("Chart data", style.TITLE)
-        for line in _LEAD:  # short, as the first blocks may be narrow
-            self.page.paragraph(line, style.LEAD)
-        self.page.gap()
+        self.page.title("Chart data", *_LEAD)
         self._top, self._column, self._bottom = self.page.row, 1, self.page.row
         self._printed = 1  # the last column of the blocks that fit on a printed page
 

@@ -62,9 +62,10 @@ class Page:
         self._joined: set[int] = set()
         self._repeated: int | None = None
 
-    def title(self, title: str, lead: str) -> None:
+    def title(self, title: str, *lead: str) -> None:
         self.paragraph(title, style.TITLE)
-        self.paragraph(lead, style.LEAD)
+        for line in lead:
+            self.paragraph(line, style.LEAD)
         self.gap()
         self.keep_together(1, self.row)
 
