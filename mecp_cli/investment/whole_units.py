@@ -7,6 +7,7 @@ import numpy as np
 
 from mecp_cli.case.inputs import Array
 from mecp_cli.investment.master import Master
+from mecp_cli.solvers.lp import Lp
 from mecp_cli.solvers.milp import Answer, Effort, solve_milp
 from mecp_cli.solvers.program import Builder, Index, Mask, Program
 
@@ -105,5 +106,9 @@ def _completed(program: Program, units: Array, effort: Effort) -> Array | None:
     """The best values of the other columns for these units."""
     if (units < program.lower[: len(units)]).any() or (units > program.upper[: len(units)]).any():
         return None
-    effort = replace(effort, aim="point", enough=np.inf, good=-np.inf)
-    return solve_milp(program.fixed(np.arange(len(units)), units), effort).x
+    program = program.fixed(np.arange(len(units)), units)
+    if (relaxed := Lp(program).solve()) is None:
+        return None
+    if np.allclose(relaxed.x[program.integer], relaxed.x[program.integer].round(), 0.0, 1e-9):
+        return relaxed.x
+    return solve_milp(program, replace(effort, aim="point", enough=np.inf, good=-np.inf)).x

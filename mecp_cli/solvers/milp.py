@@ -122,10 +122,10 @@ def _scip_as_it_is(program: Program, effort: Effort, hint: Array | None) -> tupl
     if effort.good > -np.inf:
         text += f"limits/primal = {effort.good}\n"
     if effort.enough < np.inf:
-        x, bound = _run(mpsolver.load("SCIP", program), text + _PROOF.format(effort.enough), effort, hint)
+        x, bound = _run(mpsolver.load_in_order(program), text + _PROOF.format(effort.enough), effort, hint)
         if bound > -np.inf:  # MPSolver gives no bound without a point, which an early stop can prevent
             return x, bound
-    return _run(mpsolver.load("SCIP", program), text, effort, hint)
+    return _run(mpsolver.load_in_order(program), text, effort, hint)
 
 
 def _cp_sat(program: Program, effort: Effort, hint: Array | None) -> tuple[Array | None, float]:

@@ -2,8 +2,10 @@
 
 import threading
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
+import scipy.sparse as sp
 from ortools.linear_solver import linear_solver_pb2, pywraplp
 from ortools.linear_solver.python import model_builder_helper
 
@@ -22,6 +24,18 @@ def load(engine: str, program: Program) -> pywraplp.Solver:
     solver = pywraplp.Solver.CreateSolver(engine)
     if error := solver.LoadModelFromProto(model_builder_helper.to_mpmodel_proto(helper)):
         raise SolverError(f"{engine} refused a model: {error}")
+    return solver
+
+
+def load_in_order(program: Program) -> pywraplp.Solver:
+    """For SCIP, whose search goes by the order of a row's terms. MPSolver would hand them over by their addresses in
+    memory, so it gets the rows empty. Once a solve has passed those on, each term goes straight through."""
+    solver = load("SCIP", replace(program, matrix=sp.csr_matrix(program.matrix.shape)))
+    solver.SetSolverSpecificParametersAsString("limits/time = 0\nmisc/catchctrlc = FALSE")
+    solver.Solve()
+    rows, columns, terms = solver.constraints(), solver.variables(), program.matrix.sorted_indices().tocoo()
+    for row, column, value in zip(terms.row.tolist(), terms.col.tolist(), terms.data.tolist(), strict=True):
+        rows[row].SetCoefficient(columns[column], value)
     return solver
 
 

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
+from mecp_cli.solvers import mpsolver
 from mecp_cli.solvers.milp import Effort, solve_milp
 from mecp_cli.solvers.program import Program
 
@@ -26,3 +27,16 @@ def test_scip_keeps_the_optimum_where_a_sum_of_units_is_bounded_by_another_unit(
     answer = solve_milp(program, Effort("scip", 0.0, 1000, 60.0))
     two_small_units = 2 * 92.60377274 + 0.7 * (5639.60614571 + 5892.77227868 + 5919.24632506)
     assert (answer.cost, answer.bound) == pytest.approx((two_small_units, two_small_units))
+
+
+def test_scip_gives_one_answer_wherever_the_model_lies_in_memory():
+    """With the units fixed, each year's cost is a long sum, whose last digits go by the order of its terms."""
+    random, nothing = np.random.default_rng(1), np.zeros(20)
+    matrix, units = sp.csr_matrix(np.c_[random.random((20, 40)), np.eye(20)]), random.integers(1, 9, 40)
+    bounds = np.r_[units, nothing - INF], np.r_[units, nothing + INF]
+    program = Program(np.ones(60), *bounds, np.arange(60) < 40, 100 * random.random(20), nothing + INF, matrix)
+    solvers = [mpsolver.load_in_order(program) for _ in range(6)]
+    for solver in solvers:
+        solver.SetSolverSpecificParametersAsString("limits/time = 60")
+        assert solver.Solve() == mpsolver.OPTIMAL
+    assert len({mpsolver.read(solver).tobytes() for solver in solvers}) == 1
