@@ -108,6 +108,15 @@ def test_either_solver_finds_the_best_schedule(solver):
     assert found.cost * 0.99 <= found.bound <= found.cost
 
 
+def test_a_polish_starts_a_unit_for_a_trace_of_demand():
+    """For the last watt above 100 kW the second boiler must run. To leave it unserved would be cheaper."""
+    variants = [boiler("Good", 100, minimum_load=0.1), boiler("Poor", 100, minimum_load=0.9, efficiency=0.4)]
+    case = make_case([GAS, heat(np.where(HOUR_OF_DAY == 12, 100.001, 50.0))], variants)
+    plan, polish = one_of_each(case), Polish(0.0, 24, 1000, False, np.inf)
+    found = dispatch(relaxed(case, plan, 0, cycle(case, 48)), in_service(case, plan, 0), 0.0, polish)
+    assert found.works and found.cost == approx(365 * 0.04 * ((23 * 50 + 10.001) / 0.8 + 90 / 0.4))
+
+
 def test_months_join_into_one_year_with_its_peak_and_its_levels():
     demand = 50 + 30 * np.cos(2 * np.pi * HOUR / 8760) + 20 * np.sin(2 * np.pi * HOUR / 31)
     case = make_case([power(demand, yearly_peak_charge=30, monthly_peak_charge=2)], [store("Battery", 80, "Power")])

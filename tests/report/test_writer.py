@@ -13,6 +13,7 @@ from pytest import approx
 from mecp_cli.plan.outcome import Outcome, Shortfall
 from mecp_cli.problems import Problem
 from mecp_cli.report.kit.book import Book
+from mecp_cli.report.kit.charts import Charts, Plot, Trace
 from mecp_cli.report.kit.page import Page
 from mecp_cli.report.kit.text import sheet_name
 from mecp_cli.report.sheets import schedules
@@ -173,6 +174,21 @@ def test_scenarios_of_other_lengths_and_a_site_with_no_plant(tmp_path):
     assert "It covers other years than Base, so it has no business case." in text_of(book["Warnings"])
     assert "Business case" not in book.sheetnames
     assert "Buy nothing." in text_of(book["Summary"])
+
+
+def test_the_business_case_says_which_scenario_has_none(tmp_path):
+    case = make_case([carrier("Gas", price=0.1, demand_kw=10)], first_year=2030, method="paper")
+    later = solved(replace(case, name="Later"), run={("bought", "Gas"): 10})
+    text = text_of(written(tmp_path, results_of(grid_only(), solar(), later))["Business case"])
+    assert "Solar against Grid" in text and "It covers other years than Grid, so there is no business case." in text
+
+
+def test_a_chart_label_is_rounded_once():
+    """Rounded to 123.50 first, 123.499 would show as 124."""
+    charts = Charts(Book("Report"))
+    charts.draw(Plot("columns", "Cost", "Basis", ["All"], "EUR", [Trace("Plan", [123.499], "000000")], labelled=True))
+    cell = under(charts.page.sheet, "Plan")[0]
+    assert cell.value == 123.499 and "." not in cell.number_format
 
 
 def test_a_small_break_even_price_keeps_its_digits(results, tmp_path):

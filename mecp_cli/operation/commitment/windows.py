@@ -50,7 +50,10 @@ class Windows:
         return loss
 
     def improve(self, x: Array, hours: Index) -> None:
-        """Change `x`, in place, to the best schedule found for these hours. It takes no more of a cap."""
+        """Change `x`, in place, to the best schedule found for these hours. It takes no more of a cap.
+
+        The slacks are a last resort: at any penalty, leaving a trace unserved may be cheaper than another unit.
+        """
         model, (columns, rows, part) = self._model, self._part(hours)
         rest = model.program.matrix[rows] @ x - part @ x[columns]
         lower, upper = model.program.row_lower[rows] - rest, model.program.row_upper[rows] - rest
@@ -59,8 +62,12 @@ class Windows:
         if model.room < np.inf and not failing:
             capped = model.capped[columns]
             program = program.with_rows(sp.csr_matrix(-capped), np.array([-capped @ x[columns]]))
-        answer = self._solve(program, columns, hours, x, with_hint=True)
-        if answer.x is not None and answer.cost < self._cost[columns] @ x[columns]:
+        serving = replace(program, upper=np.where(model.slack_cost[columns] > 0, 0.0, program.upper))
+        answer = self._solve(serving, columns, hours, x, with_hint=not failing)
+        to_beat = np.inf if failing and answer.x is not None else self._cost[columns] @ x[columns]
+        if failing and answer.x is None:
+            answer = self._solve(program, columns, hours, x, with_hint=True)
+        if answer.x is not None and answer.cost < to_beat:
             x[columns] = answer.x[: len(columns)]
 
     def gain(self, x: Array, hours: Index) -> float:

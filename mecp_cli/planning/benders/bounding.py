@@ -1,4 +1,4 @@
-"""The step that raises the bound: by what the schedules taught, and by what whole units cost where that matters."""
+"""The steps that raise the bound: by what the schedules taught, and by what whole units cost where that matters."""
 
 import operator
 from collections.abc import Iterator
@@ -68,18 +68,26 @@ def _by_outlines(decomposition: Decomposition, search: Search, effort: int) -> I
 
 
 def _by_branching(decomposition: Decomposition, search: Search, effort: int) -> Iterator[Search]:
-    """A short solve, unless there has been one, and a long one if it has a prospect of proving the plan.
+    """A short solve, unless an earlier one has shown that a long one is worth its time."""
+    if not _is_within_reach(decomposition, search):
+        yield _branched(decomposition, search, effort, effort)
 
-    Beside each runs one that is whole in every other year, which is often the quicker.
-    """
-    is_known = bool(search.choices) and prospect(decomposition, search, _REACH) >= search.enough
-    long = max(_LONG, effort + 2)
-    for level in (long,) if is_known else (effort, long):
-        if level > effort and prospect(decomposition, search, _REACH) < search.enough:
-            return
-        whole, years = WholeUnits(decomposition, search), decomposition.master.years[effort % 2 :: 2]
-        tasks = [partial(whole.in_all_years, level), partial(whole.in_some_years, level, years)]
-        choice, outline = decomposition.run.map(operator.call, tasks)
-        yield (search := search.with_choice(choice).with_outline(outline))
-        if choice.cost < search.enough or decomposition.run.in_a_hurry:
-            return
+
+def prove_at_length(decomposition: Decomposition, search: Search, effort: int) -> Iterator[Search]:
+    if not has_few_offers(decomposition) and _is_within_reach(decomposition, search):
+        yield _branched(decomposition, search, effort, max(_LONG, effort + 2))
+
+
+def _is_within_reach(decomposition: Decomposition, search: Search) -> bool:
+    """Whether a long solve may prove the plan. None can while the cuts put the last answer below the bound needed."""
+    if not search.choices or decomposition.master.estimate(search.choices[-1]) < search.enough:
+        return False
+    return prospect(decomposition, search, _REACH) >= search.enough
+
+
+def _branched(decomposition: Decomposition, search: Search, effort: int, level: int) -> Search:
+    """Beside the solve runs one that is whole in every other year, which is often the quicker."""
+    whole, years = WholeUnits(decomposition, search), decomposition.master.years[effort % 2 :: 2]
+    tasks = [partial(whole.in_all_years, level), partial(whole.in_some_years, level, years)]
+    choice, outline = decomposition.run.map(operator.call, tasks)
+    return search.with_choice(choice).with_outline(outline)

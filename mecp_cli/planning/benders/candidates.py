@@ -153,7 +153,7 @@ def _worth_scheduling(
     if cheapest is None or search.best is None:
         return cheapest
     # At first only a plan that would close the gap is worth its schedules; later, less will do.
-    bound = prospect(decomposition, search, 1.0) if effort else search.bound
+    bound = prospect(decomposition, search, 1.0) if effort else _likely_bound(decomposition, search)
     excess = (search.cost - bound - allowed) * (run.seconds < run.seconds_left)
     gain = search.cost - min(costs, default=master.estimate(cheapest)) - loss
     return cheapest if gain > max(0.1 * allowed, 0.5 * excess if effort else excess) / max(effort, 1) else None

@@ -29,6 +29,7 @@ _PASS: list[tuple[str, steps.Step]] = [
     ("Scheduling a plan", steps.schedule),
     ("Proving the bound", bounding.prove),
     ("Improving the schedules", steps.polish),
+    ("Proving the bound", bounding.prove_at_length),
 ]
 
 

@@ -113,7 +113,8 @@ def _past_first_years(decomposition: Decomposition, search: Search, units: Array
 def polish(decomposition: Decomposition, search: Search, effort: int) -> Iterator[Search]:
     """Solve windows of a plan's schedules as MILPs, where its on/off decisions are much of the gap.
 
-    With few offers they also prove each year's cost, for the plan that the master takes for the best.
+    It takes no more years than it needs, those that lose most. With few offers it takes all, and also proves their
+    cost, for the plan that the master takes for the best.
     """
     exact = has_few_offers(decomposition)
     for found in filter(None, (search.latest if exact else None, search.best)):
@@ -122,11 +123,18 @@ def polish(decomposition: Decomposition, search: Search, effort: int) -> Iterato
         needed = TUNING.loss_to_polish[min(effort + 2 * exact, len(TUNING.loss_to_polish) - 1)] * excess
         if times >= len(TUNING.window_hours) or found.works and loss < needed:
             continue
-        keep, deadline = max(0.9 - max(excess, 0.0) / max(loss, 1e-9), 0.0), decomposition.run.deadline_for(0.3)
+        excess, wanted, spare = max(excess, 0.0), np.arange(len(found.years)), 0.1
+        if not exact:
+            worst = np.argsort(-found.losses, kind="stable")
+            wanted, spare = worst[: np.searchsorted(found.losses[worst].cumsum(), excess / TUNING.easy_gain) + 1], 0.03
+        keep = max(1.0 - spare - excess / max(found.losses[wanted].sum(), 1e-9), 0.0)
+        deadline = decomposition.run.deadline_for(0.3)
         efforts = {
             y: Polish(keep * abs(year.cost - year.bound), TUNING.window_hours[times], 50 * 4**times, exact, deadline)
             for y, year in enumerate(found.years)
-            if year.bound < np.inf and (not year.works or year.cost - year.bound > 1e-8 * abs(year.cost))
+            if y in wanted
+            and year.bound < np.inf
+            and (not year.works or year.cost - year.bound > 1e-8 * abs(year.cost))
         }
         if efforts:
             yield from _learn(decomposition, search, decomposition.schedule(found.plan, efforts))

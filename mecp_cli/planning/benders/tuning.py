@@ -52,8 +52,10 @@ class Tuning:
     """Up to here the master is solved with every purchase whole, and learns from real schedules."""
     window_hours: tuple[int, ...] = (24, 48, 96, 168)
     """Of the dispatch MILPs, each time that a plan's schedules are polished."""
-    loss_to_polish: tuple[float, ...] = (float("inf"), 3.0, 1.0, 0.3)
+    loss_to_polish: tuple[float, ...] = (10.0, 5.0, 1.0, 0.3)
     """By pass, how many times the gap's excess the schedules' loss must be. Polishing wins a quarter of it, slowly."""
+    easy_gain: float = 0.12
+    """The share of a year's loss that its first twenty or so windows win."""
     patience: int = 3
     """Passes in a row that change nothing, after which the search has stalled."""
 
