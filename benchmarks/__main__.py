@@ -1,6 +1,7 @@
 """Run parts of the benchmark, or print its tables. What is saved under --out is not measured again."""
 
 import argparse
+import compileall
 import sys
 from pathlib import Path
 
@@ -39,6 +40,7 @@ def main() -> None:
 
 def _begin(options: Options, parser: argparse.ArgumentParser) -> None:
     """Ratios mean nothing across machines or horizons, so a folder holds the results of one."""
+    compileall.compile_dir(ROOT / "mecp_cli", quiet=1)  # as an installation does
     options.out.mkdir(parents=True, exist_ok=True)
     setup = machine.describe() | {"years": options.years}
     saved = records.load(options.out, "machine")

@@ -1,5 +1,6 @@
 """The first release, taken from the git history, on the sites that it solves."""
 
+import compileall
 import io
 import subprocess
 import tarfile
@@ -21,6 +22,7 @@ def run(options: Options) -> None:
     archive = subprocess.run(["git", "archive", COMMIT], cwd=ROOT, check=True, capture_output=True).stdout
     with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall(folder)
+        compileall.compile_dir(Path(folder, "mecp_cli"), quiet=1)
         for name, path in options.workbooks(SITES).items():
             workbook = Path(folder, path.relative_to(ROOT)) if name == "campus" else path
             once(options.out, "release", {"case": name}, partial(_solve, workbook, Path(folder)))
