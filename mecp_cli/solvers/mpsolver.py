@@ -33,7 +33,10 @@ def load_in_order(program: Program) -> pywraplp.Solver:
     solver = load("SCIP", replace(program, matrix=sp.csr_matrix(program.matrix.shape)))
     solver.SetSolverSpecificParametersAsString("limits/time = 0\nmisc/catchctrlc = FALSE")
     solver.Solve()
-    rows, columns, terms = solver.constraints(), solver.variables(), program.matrix.sorted_indices().tocoo()
+    bounded = (program.row_lower > -np.inf) | (program.row_upper < np.inf)  # MPSolver drops the other rows
+    rows, columns, terms = solver.constraints(), solver.variables(), program.matrix[bounded].sorted_indices().tocoo()
+    if len(rows) != terms.shape[0]:
+        raise SolverError("MPSolver did not load the rows that it was given.")
     for row, column, value in zip(terms.row.tolist(), terms.col.tolist(), terms.data.tolist(), strict=True):
         rows[row].SetCoefficient(columns[column], value)
     return solver

@@ -29,6 +29,12 @@ def test_scip_keeps_the_optimum_where_a_sum_of_units_is_bounded_by_another_unit(
     assert (answer.cost, answer.bound) == pytest.approx((two_small_units, two_small_units))
 
 
+def test_a_row_without_bounds_leaves_the_others_their_terms():
+    matrix, rows = sp.csr_matrix([[9.0, 0.0], [2.0, 0.0], [0.0, 3.0]]), (np.array([-INF, 3, 7]), np.full(3, INF))
+    program = Program(np.ones(2), np.zeros(2), np.full(2, INF), np.ones(2, bool), *rows, matrix)
+    assert solve_milp(program, Effort("scip", 0.0, 1000, 60.0)).x == pytest.approx([2, 3])
+
+
 def test_scip_gives_one_answer_wherever_the_model_lies_in_memory():
     """With the units fixed, each year's cost is a long sum, whose last digits go by the order of its terms."""
     random, nothing = np.random.default_rng(1), np.zeros(20)
