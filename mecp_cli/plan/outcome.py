@@ -104,7 +104,7 @@ class Solution:
 class Outcome:
     """`solution` is None for `no_plan` and `not_found`, which give a `reason`. `warnings` are for the reader.
 
-    `work` counts the years solved and their pivots.
+    `work` counts the years solved, their pivots, and the MILPs' nodes.
     """
 
     case: Case

@@ -1,4 +1,4 @@
-"""How a plant runs in one week of one year, and what a year of such weeks adds up to."""
+"""How a plant runs through a whole year or one of its weeks, and what the year adds up to."""
 
 import pickle
 import zlib

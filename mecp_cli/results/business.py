@@ -128,7 +128,7 @@ def _charges(case: Case, carrier: Carrier) -> Array:
 
 
 def _circumstances(case: Case) -> dict[str, Array]:
-    """The inputs that move a scenario's cost whatever is bought."""
+    """The inputs that move a scenario's cost or CO2 whatever is bought."""
 
     def spelt_out(rate: Rate | None) -> Array:
         years = range(case.settings.years)
@@ -140,16 +140,26 @@ def _circumstances(case: Case) -> dict[str, Array]:
         found[f"{carrier.name} demand"] = spelt_out(carrier.demand_kw)
         found[f"{carrier.name} price"] = spelt_out(carrier.price)
         found[f"{carrier.name} export price"] = spelt_out(carrier.export_price)
+        found[f"{carrier.name} CO2"] = spelt_out(carrier.co2_kg)
         found[f"{carrier.name} charges"] = _charges(case, carrier)
         found[f"{carrier.name} unserved cost"] = (
             np.full(1, np.inf) if carrier.unserved_cost is None else carrier.unserved_cost
         )
     for device in case.devices:
         found[f"start cost of {device.name}"] = np.zeros(1) if device.start_cost is None else device.start_cost
+        found[f"running cost of {device.name}"] = device.running_cost
+        found[f"CO2 of {device.name}"] = np.array([device.co2_kg_per_kwh])
+        rates = filter(None, (device.efficiency, device.alternative_efficiency, device.profile))
+        means = [rate.over(0, case.series, HOURS_A_YEAR).mean() for rate in rates]
+        found[f"{'efficiency' if device.input else 'yield'} of {device.name}"] = np.r_[means, device.second_efficiency]
+    for store in case.stores:
+        found[f"efficiency of {store.name}"] = np.array([store.round_trip, store.hourly_loss])
     for variant in case.variants:
         found[f"price of {variant.name}"] = np.array(
             [variant.investment, variant.installation, variant.grant_share, fixed_price(variant)]
         )
+        found[f"maintenance of {variant.name}"] = np.array([variant.maintenance_share, variant.fixed_maintenance])
+        found[f"life of {variant.name}"] = np.array([variant.lifetime, variant.degradation])
         allowed = allowances(case.settings, variant, case.settings.first_year, case.settings.first_year)
         found[f"depreciation of {variant.name}"] = allowed.depreciation * case.settings.tax_rate
         found[f"tax credit of {variant.name}"] = (

@@ -151,7 +151,7 @@ def _about_the_comparison(results: Results, scenario: Scenario) -> Iterator[Caut
             yield Caution("Warning", scenario.name, f"{versus}, so it has no business case.")
     elif versus.other_inputs:
         text = f"Its inputs differ from those of {baseline} ({listing(versus.other_inputs)}), "
-        text += "so the difference in cost does not come from the plant alone."
+        text += "so the difference in cost or CO2 does not come from the plant alone."
         yield Caution("Warning", scenario.name, text, True)
 
 

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from mecp_cli.case.inputs import Rate
 from mecp_cli.plan.outcome import Outcome, Shortfall
-from mecp_cli.results.business import internal_rate, payback
+from mecp_cli.results.business import business_case, internal_rate, payback
 from mecp_cli.results.hourly import Key
 from mecp_cli.results.verdict import judge
 from tests.cases import boiler
@@ -85,6 +86,26 @@ def test_a_missing_comparison_says_why():
 def test_other_prices_are_pointed_out():
     verdict = judge(results_of(heated(name="Base"), heated(name="Cheap gas", gas={"price": 0.05})))
     assert [(each.about, "Gas price" in each.text) for each in verdict.cautions] == [("Cheap gas", True)]
+
+
+@pytest.mark.parametrize(
+    ("kind", "changes", "named"),
+    [
+        ("carriers", {"co2_kg": Rate(np.full(3, 0.1))}, "Electricity CO2"),
+        ("devices", {"efficiency": Rate(np.full(3, 0.9))}, "efficiency of Boiler"),
+        ("devices", {"running_cost": np.full(3, 0.01)}, "running cost of Boiler"),
+        ("devices", {"maintenance_share": np.full(3, 0.05)}, "maintenance of Boiler"),
+        ("devices", {"co2_kg_per_kwh": 0.1}, "CO2 of Boiler"),
+        ("stores", {"round_trip": 0.9}, "efficiency of Battery"),
+        ("stores", {"degradation": 0.05}, "life of Battery"),
+    ],
+)
+def test_so_is_all_else_that_moves_cost_or_co2(kind, changes, named):
+    (scenario,) = results_of(grid_only()).scenarios
+    first, *others = getattr(scenario.case, kind)
+    changed = replace(scenario.case, **{kind: (replace(first, **changes), *others)})
+    ours, theirs = ((case, scenario.solution, scenario.ledger) for case in (changed, scenario.case))
+    assert business_case(ours, theirs).other_inputs == (named,)
 
 
 def with_replay(outcome, **changes):

@@ -11,14 +11,14 @@ from pathlib import Path
 
 import numpy as np
 
-from mecp_cli.case.inputs import Array
+from mecp_cli.case.inputs import DAYS_A_MONTH, Array
 from mecp_cli.series.times.dates import Ints
 
 _FLATS_CLASS = "11"
 """Blocks of flats come in classes by the age of the stock. This one is the German mean."""
 _SEASONS = ((79, "winter"), (134, "transition"), (257, "summer"), (304, "transition"), (365, "winter"))
 """Each with the day of the year before which it ends."""
-_MONTH_OF_DAY = np.repeat(np.arange(12), (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31))
+_MONTH_OF_DAY = np.repeat(np.arange(12), DAYS_A_MONTH)
 _NO_HEATING_C = 40
 
 
