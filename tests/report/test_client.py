@@ -32,6 +32,11 @@ def test_figures_are_rounded_to_what_the_gap_supports(gap, cost, outlay):
     assert (in_words(precision.of_plan(14_431_722)), in_words(precision(1_234_567))) == (cost, outlay)
 
 
+def test_a_round_price_keeps_its_cents():
+    prices = (0.1, -0.5, 0.104, 0.03, 0.0, 2.0)
+    assert list(map(in_words, prices)) == ["0.10", "-0.50", "0.104", "0.03", "0", "2"]
+
+
 def test_large_amounts_take_a_larger_unit():
     amounts = [quantity(437, "kW"), quantity(16_000, "kW"), quantity(4e6, "kWh"), quantity(123_456, "kWh", 3)]
     assert amounts == ["437 kW", "16 MW", "4 GWh", "123 MWh"] and quantity(2e6, "m3") == "2,000,000 m3"

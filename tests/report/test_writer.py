@@ -7,6 +7,7 @@ from dataclasses import replace
 import pytest
 from defusedxml import ElementTree
 from openpyxl import load_workbook
+from openpyxl.chart import BarChart
 from openpyxl.utils import range_boundaries
 from pytest import approx
 
@@ -246,3 +247,12 @@ def test_a_very_long_sheet_keeps_within_excels_page_breaks():
         page.gap(400.0)
     page.finish()
     assert len(page.sheet.row_breaks) == 1000
+
+
+@pytest.mark.parametrize(("rows", "orientation"), [(10, "landscape"), (35, "portrait")])
+def test_a_chart_stays_on_the_page_of_its_table(rows, orientation):
+    page = Page(Book("Plan"), "Purchases", "")
+    page.row += rows
+    page.charts([BarChart()])
+    page.finish(fill=True)
+    assert (page.sheet.page_setup.orientation, page.sheet.page_setup.fitToHeight) == (orientation, 1)

@@ -41,8 +41,10 @@ def in_steps(value: float, step: float) -> float:
 
 
 def in_words(value: float, unit: str = "") -> str:
-    """`1.25 million EUR`, `412,000 EUR`, for a value that is already rounded."""
+    """`1.25 million EUR`, `412,000 EUR`, `0.10 EUR`, for a value that is already rounded."""
     number = f"{value / 1e6:,.10g} million" if abs(value) >= 1e6 else f"{value:,.10g}"
+    if 0 < abs(value) < 1 and value == round(value, 1):
+        number += "0"
     return f"{number} {unit}".strip()
 
 

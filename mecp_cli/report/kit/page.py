@@ -24,7 +24,7 @@ from mecp_cli.report.kit.text import printable, shortened
 
 ROW_HEIGHT, GAP_HEIGHT = 16.0, 8.0
 NARROWEST, SCREEN, MOST_STRETCH = 8.0, 210.0, 1.35
-UPRIGHT_WIDTH, UPRIGHT_ROWS = 128.0, 36
+UPRIGHT_WIDTH, WIDEST_UPRIGHT, UPRIGHT_ROWS = 128.0, 170.0, 36
 EMU_A_WIDTH = 66_675
 OVERFILL = 1.12  # Columns print wider than they measure, and a page that is too tall only prints smaller.
 LEAST_FILL, MOST_FILL = 0.75, 1.9  # times their height that pictures take, to fill a page
@@ -44,7 +44,7 @@ class _Text:
 class Page:
     """`about` is the sheet's line in the contents. Its columns are stretched to at least `width` in all.
 
-    A `landscape` sheet whose tables turn out narrow and long is printed upright.
+    A `landscape` sheet is printed upright if its tables turn out narrow and long, or leave its pictures no room.
     """
 
     def __init__(self, book: Book, name: str, about: str, *, width: float = 140.0, landscape: bool = True) -> None:
@@ -159,8 +159,9 @@ class Page:
         edges = self._edges()
         heights = self._row_heights(edges)
         if fill and self._pictured:
-            spare = OVERFILL * self._room(edges[-1]) - sum(heights.values())
-            times = 1.0 + spare / (len(self._pictured) * ROW_HEIGHT)
+            if edges[-1] <= WIDEST_UPRIGHT and self._picture_scale(heights, edges[-1]) < LEAST_FILL:
+                self._landscape = False
+            times = self._picture_scale(heights, edges[-1])
             if one_page := one_page or times >= LEAST_FILL:
                 height = round(4 * ROW_HEIGHT * min(max(times, LEAST_FILL), MOST_FILL)) / 4
                 heights |= dict.fromkeys(self._pictured, height)
@@ -179,6 +180,11 @@ class Page:
         self._set_up_printing(one_page, pages_across)
         if not one_page and pages_across == 1:
             self._break_pages(heights, edges[-1])
+
+    def _picture_scale(self, heights: dict[int, float], width: float) -> float:
+        """How many times their height the pictures take when the sheet fills one page."""
+        spare = OVERFILL * self._room(width) - sum(heights.values())
+        return 1.0 + spare / (len(self._pictured) * ROW_HEIGHT)
 
     def _add_pictures(self, edges: list[float], heights: dict[int, float]) -> None:
         tops, width = [0.0, 0.0, *accumulate(heights.values())], edges[-1] * POINTS_A_WIDTH
