@@ -23,16 +23,15 @@ class Delivery:
 
 
 def deliver(
-    source: Path, results: object, json_path: Path | None, output: Path, report: Callable[[], bytes] | None
+    source: Path, results: object, json_path: Path | None, output: Path, report: Callable[[], bytes]
 ) -> list[Delivery]:
-    """Write `results` as JSON if asked, and the `report` if there is one. `source` is the input workbook.
+    """Write `results` as JSON if asked, and the `report`. `source` is the input workbook.
 
     If the report cannot be made, the JSON is written though nobody asked. If no file can be, it goes to the screen.
     """
     deliveries = [_place(json_path, json_bytes(results), source)] if json_path else []
     try:
-        if report is not None:
-            deliveries.append(_place(output, report(), source))
+        deliveries.append(_place(output, report(), source))
     except Exception:
         if not deliveries:
             deliveries.append(_place(output.with_suffix(".json"), json_bytes(results), source, replace=False))
@@ -43,6 +42,17 @@ def deliver(
             out.print(json.dumps(results))
             err.print("No folder took the results. Copy them from the lines above.")
     return deliveries
+
+
+def deliver_without_plan(source: Path, results: object, json_path: Path | None, output: Path) -> list[Delivery]:
+    """For a run that was cut short before its first plan: the files of an earlier run are worth more than its own."""
+    for path in (json_path, output):
+        if path is not None and path.exists():
+            message = f"{path} is from an earlier run. It was left as it is, since this one has no plan."
+            show_problems([Problem("warning", None, None, message)])
+    if json_path is None or json_path.exists():
+        return []
+    return [_place(json_path, json_bytes(results), source)]
 
 
 def show_deliveries(deliveries: list[Delivery], quiet: bool) -> None:

@@ -11,7 +11,7 @@ from rich.text import Text
 
 from mecp_cli.cli import options
 from mecp_cli.cli.console import out, show_problems
-from mecp_cli.cli.delivery import deliver, show_deliveries
+from mecp_cli.cli.delivery import deliver, deliver_without_plan, show_deliveries
 from mecp_cli.cli.interrupts import INTERRUPTED, finishing_despite_ctrl_c
 from mecp_cli.cli.progress import showing_progress
 from mecp_cli.files import check_outputs
@@ -70,9 +70,11 @@ def solve(
         if not quiet:
             out.print(_closing_table(results))
         show_problems(problem for outcome in results.outcomes for problem in outcome_problems(outcome))
-        # An earlier report is worth more than an empty one.
-        report = partial(report_bytes, results, years) if results.scenarios or ending is None else None
-        deliveries = deliver(workbook, result_json(results), json_path, output, report)
+        if results.scenarios or ending is None:
+            report = partial(report_bytes, results, years)
+            deliveries = deliver(workbook, result_json(results), json_path, output, report)
+        else:
+            deliveries = deliver_without_plan(workbook, result_json(results), json_path, output)
         show_deliveries(deliveries, quiet)
     if ending is not None:
         raise ending

@@ -17,6 +17,7 @@ from pytest import approx
 
 import mecp_cli
 from mecp_cli import api
+from mecp_cli.planning.run import Run
 from mecp_cli.report import writer
 from mecp_cli.sweep import local
 from tests.results.by_hand import grid_only, results_of
@@ -194,6 +195,26 @@ def test_ctrl_c_while_the_report_is_written_waits_for_it_once(solve, ctrl_c, tmp
     monkeypatch.setattr(writer, "write_summary", lambda report: [ctrl_c() for _ in range(presses)] and summary(report))
     assert solve(lambda: None)[0] == 130
     assert files(tmp_path / "share") == left
+
+
+@pytest.mark.parametrize("command", [["solve"], ["sweep", *VARY]], ids=lambda command: command[0])
+def test_ctrl_c_before_the_first_plan_leaves_the_files_of_an_earlier_run(mecp, book, ctrl_c, monkeypatch, command):
+    earlier = [Path("out.xlsx"), Path("out.json")]
+    for path in earlier:
+        path.write_text("last week's")
+    monkeypatch.setattr(Run, "begin", lambda *_: ctrl_c())
+    code, said = mecp(command[0], book, *command[1:], "--jobs", 1, "-o", "out.xlsx", "--json", "out.json")
+    assert code == 130
+    assert [path.read_text() for path in earlier] == ["last week's", "last week's"]
+    assert said.count("is from an earlier run") == (2 if command == ["solve"] else 0)
+
+
+def test_ctrl_c_before_the_first_plan_gives_its_reason_in_a_json_file_that_is_new(mecp, book, ctrl_c, monkeypatch):
+    monkeypatch.setattr(Run, "begin", lambda *_: ctrl_c())
+    assert mecp("solve", book, "--jobs", 1, "--json", "out.json")[0] == 130
+    (scenario,) = json.loads(Path("out.json").read_text())["scenarios"]
+    assert scenario["status"] == "not_found"
+    assert not book.with_name("in_report.xlsx").exists()
 
 
 def in_a_process(script, *arguments, **streams):
