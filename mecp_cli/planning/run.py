@@ -16,7 +16,6 @@ from mecp_cli.plan.outcome import Iteration, Outcome, Solution, Status
 from mecp_cli.solvers.clock import Clock
 from mecp_cli.solvers.crew import Crew
 from mecp_cli.solvers.milp import Effort
-from mecp_cli.weeks.week import BLOCKS
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -24,7 +23,7 @@ Result = TypeVar("Result")
 
 @dataclass(frozen=True)
 class Progress:
-    """Where a scenario stands. `finished` is true once for each iteration, at its end. A year counts as 52 `weeks`."""
+    """Where a scenario stands. `finished` is true once for each iteration, at its end."""
 
     scenario: str
     iteration: int = 1
@@ -34,14 +33,6 @@ class Progress:
     best_cost: float | None = None
     lower_bound: float | None = None
     finished: bool = False
-
-    @property
-    def weeks_done(self) -> int:
-        return BLOCKS * self.years_done
-
-    @property
-    def weeks(self) -> int:
-        return BLOCKS * self.years
 
 
 Listener = Callable[[Progress], None]

@@ -18,19 +18,16 @@ from mecp_cli.cli.main import app
 
 def interface(workbook):
     """A line for each name, argument, flag and JSON key."""
-    return sorted({*_python(workbook), *_flags(), *_json(workbook)})
+    return sorted({*_python(), *_flags(), *_json(workbook)})
 
 
-def _python(workbook):
+def _python():
     for name in mecp_cli.__all__:
         yield f"python {name}"
         if inspect.isfunction(function := getattr(mecp_cli, name)):
             for place, each in enumerate(inspect.signature(function).parameters.values()):
                 yield f"python {name}({each.name}={'' if each.default is each.empty else repr(each.default)})"
                 yield from [f"python {name}({place}: {each.name})"] * (each.kind is not each.KEYWORD_ONLY)
-    seen = []
-    mecp_cli.solve(mecp_cli.read_workbook(workbook), jobs=1, progress=seen.append)
-    yield from (f"python progress.{name}" for name in dir(seen[0]) if not name.startswith("_"))
 
 
 def _flags():
