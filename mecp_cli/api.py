@@ -49,14 +49,12 @@ def solve(
     """
     cases = chosen_cases(study, scenarios, method=method, solver=solver, gap=gap, time_limit=time_limit)
     check_jobs(jobs)
-    outcomes, faults, finished = dict[Case, Outcome](), list[Exception](), list[Finished]()
+    outcomes: dict[Case, Outcome] = {}
+    faults: list[Exception] = []
+    finished: list[Finished] = []
     try:
         for case in sorted(cases, key=lambda case: sum(may_buy_all_of(case, other) for other in cases)):
-            try:
-                outcomes[case] = _plan_twice_if_need_be(case, jobs, progress, finished)
-            except Exception as error:
-                faults.append(error)
-                outcomes[case] = Outcome(case, "not_found", None, None, (), 0.0, reasons.broke_down(error))
+            outcomes[case] = _plan_twice_if_need_be(case, jobs, progress, finished, faults)
         results = build_results(study, [outcomes[case] for case in cases])
     except KeyboardInterrupt as stop:
         outcomes |= {stop.outcome.case: stop.outcome} if isinstance(stop, Interrupted) else {}
@@ -68,14 +66,32 @@ def solve(
 
 
 def _plan_twice_if_need_be(
-    case: Case, jobs: int | None, progress: Callable[[Progress], None] | None, finished: list[Finished]
+    case: Case,
+    jobs: int | None,
+    progress: Callable[[Progress], None] | None,
+    finished: list[Finished],
+    faults: list[Exception],
 ) -> Outcome:
-    """The second try is on one thread, which takes less memory, and looks for no simpler plan."""
+    """The second try is on one thread, which takes less memory, and looks for no simpler plan.
+
+    However it ends, its outcome warns of the first. If it breaks down too, its error joins the `faults`.
+    """
     try:
         return plan_scenario(case, jobs, progress, simpler=True, finished=finished)
-    except Exception:
-        pass  # leave this block first, so that the failed run's memory is free
-    return plan_scenario(case, 1, progress, finished=finished)
+    except Exception as error:
+        warning = reasons.tried_again(error)
+    # Outside that block, so that the failed run's memory is free.
+    try:
+        return _warned(plan_scenario(case, 1, progress, finished=finished), warning)
+    except Interrupted as stop:
+        raise Interrupted(_warned(stop.outcome, warning)) from None
+    except Exception as error:
+        faults.append(error)
+        return Outcome(case, "not_found", None, None, (), 0.0, reasons.broke_down(error), (warning,))
+
+
+def _warned(outcome: Outcome, warning: str) -> Outcome:
+    return replace(outcome, warnings=(warning, *outcome.warnings))
 
 
 def chosen_cases(

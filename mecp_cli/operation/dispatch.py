@@ -15,6 +15,7 @@ from mecp_cli.operation.schedules import schedules_of
 from mecp_cli.operation.shadow_price import CAP_NOISE
 from mecp_cli.plan.plant import Plant
 from mecp_cli.plan.schedule import YearTotals, pack, year_totals
+from mecp_cli.solvers.bounds import checked_bound
 
 _RESCUE_HOURS = 24
 
@@ -71,7 +72,7 @@ class Dispatch:
             return self
         best = min(self, other, key=lambda each: (not each.works, each.given_up, each.cost))
         bound = max(self.bound, other.bound)
-        return replace(best, bound=min(bound, best.cost) if best.works else bound)
+        return replace(best, bound=checked_bound(bound, best.cost, best.totals.turnover) if best.works else bound)
 
 
 def relaxed_dispatch(relaxation: Relaxation, plant: Plant) -> Dispatch:
@@ -117,5 +118,5 @@ def _dispatch(relaxation: Relaxation, plant: Plant, x: Array, bound: float) -> D
     over |= {cap: float(x[slack[0]]) for cap, slack in model.over_caps.items() if x[slack[0]] > SLACK_NOISE}
     excess = {cap.carrier: amount / cap.scale for cap, amount in over.items()}
     cost = totals.cost - float(totals.fixed_charges.sum())
-    bound = bound if misses or excess else min(bound, cost)
+    bound = bound if misses or excess else checked_bound(bound, cost, totals.turnover)
     return Dispatch(pack(schedules), totals, cost, relaxation.bound, bound, relaxation.serves, misses, excess)

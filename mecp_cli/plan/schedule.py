@@ -107,6 +107,11 @@ class YearTotals:
         running = self.running_cost.sum() + self.start_cost.sum() + self.unserved_cost.sum()
         return float(bills.sum() + running + self.co2_price_per_kg * self.co2_kg)
 
+    @property
+    def turnover(self) -> float:
+        """The size of the sums behind `cost`, in which purchases and sales may cancel out."""
+        return abs(self.cost) + float(np.abs(self.energy_cost).sum() + np.abs(self.sales).sum())
+
 
 def units_on(case: Case, plant: Plant, schedule: Schedule) -> Array:
     """[variant of `case.devices`, hour]: the units that are on, of any age and in either mode."""

@@ -30,6 +30,12 @@ def broke_down(error: Exception) -> str:
     return f"The run broke down twice. {type(error).__name__}: {error}"
 
 
+def tried_again(error: Exception) -> str:
+    return (
+        f"The first try broke down ({type(error).__name__}: {error}), so the scenario was planned again, on one core."
+    )
+
+
 def carried_on(settings: Settings, further: int, theta: float) -> str:
     return (
         f"The paper's {settings.iterations} iterations at θ = {settings.theta:g} found no working plan. "

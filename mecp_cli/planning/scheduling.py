@@ -38,6 +38,11 @@ class Evaluation:
         return plant_present_cost(self.case, self.plan) + float(operation)
 
     @property
+    def turnover(self) -> float:
+        operation = running_factors(self.case.settings) @ np.array([year.totals.turnover for year in self.years])
+        return abs(self.cost) + float(operation)
+
+    @property
     def losses(self) -> Array:
         """By year, discounted: the most that better schedules could save."""
         return running_factors(self.case.settings) * np.array([year.cost - year.bound for year in self.years])

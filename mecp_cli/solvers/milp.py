@@ -10,6 +10,7 @@ from ortools.linear_solver import pywraplp
 
 from mecp_cli.case.inputs import Array, Solver
 from mecp_cli.solvers import mpsolver
+from mecp_cli.solvers.bounds import checked_bound
 from mecp_cli.solvers.grid import on_grid
 from mecp_cli.solvers.lp import Lp
 from mecp_cli.solvers.program import Program, SolverError
@@ -102,7 +103,10 @@ def solve_milp(program: Program, effort: Effort, hint: Array | None = None) -> A
         vertex = Lp(_with_integers_at(program, hint)).solve()
     if vertex is None:
         return Answer(None, np.inf, bound)
-    return Answer(vertex.x, vertex.cost, min(bound, vertex.cost) if bound < np.inf else -np.inf)
+    if bound == np.inf:  # the solver saw no point, and the hint is one
+        return Answer(vertex.x, vertex.cost, -np.inf)
+    turnover = float(np.abs(program.cost) @ np.abs(vertex.x))
+    return Answer(vertex.x, vertex.cost, checked_bound(bound, vertex.cost, turnover))
 
 
 def _with_integers_at(program: Program, x: Array) -> Program:

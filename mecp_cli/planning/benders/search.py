@@ -13,6 +13,7 @@ from mecp_cli.investment.whole_units import IntegerCut
 from mecp_cli.plan.outcome import allowed_gap
 from mecp_cli.plan.plant import Plan
 from mecp_cli.planning.scheduling import Evaluation
+from mecp_cli.solvers.bounds import checked_bound
 
 Default = TypeVar("Default")
 
@@ -65,7 +66,9 @@ class Search:
 
     @property
     def proven_bound(self) -> float | None:
-        return min(self.bound, self.cost) if self.bound > -np.inf else None
+        if self.bound == -np.inf:
+            return None
+        return checked_bound(self.bound, self.cost, self.best.turnover) if self.best else self.bound
 
     def with_bound(self, bound: float) -> "Search":
         return replace(self, bound=max(self.bound, bound))
