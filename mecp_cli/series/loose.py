@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -27,11 +28,21 @@ _MOST_STANDBY = 0.05
 _LONGITUDES = (r"^Longitude \(decimal degrees\):\s*(-?\d+\.?\d*)", r"\blon[\": ]+(-?\d+\.?\d*)")
 
 
+@dataclass(frozen=True)
+class Price:
+    """What the bills charged for a kWh of `carrier`. `currency` is as they write it, if they do."""
+
+    carrier: str
+    per_kwh: float
+    currency: str | None
+
+
 @dataclass(frozen=True, eq=False)
 class Series:
     """8,760 hourly values from 1 January of `year`. `use` is None if no unit was known. `read` tells their origin.
 
     `notes` are those that hold beyond the findings of reading it. `unit` is shown in place of that of `use`.
+    `zone` has the clocks that the site keeps, where these are known.
     """
 
     name: str
@@ -42,6 +53,8 @@ class Series:
     in_utc: bool = False
     notes: Sequence[Note] = ()
     unit: str | None = None
+    zone: ZoneInfo | None = None
+    price: Price | None = None
 
     @property
     def is_synthetic(self) -> bool:
@@ -77,7 +90,8 @@ def read_loose(sources: Sequence[Source], request: Request, options: Options, pr
     if year.measured_in is None and options.year is None:
         whole.add("note", f"The file names no year, so the rows are dated {UNDATED_YEAR}. --year sets another.")
     dated = options.year or year.measured_in or UNDATED_YEAR
-    return Series(name, use, values, dated, [part.read for part in parts], readings.offset is not None)
+    read = [part.read for part in parts]
+    return Series(name, use, values, dated, read, readings.offset is not None, zone=options.zone)
 
 
 def _read_parts(sources: Sequence[Source], request: Request, options: Options, problems: list[Problem]) -> list[Part]:
