@@ -1,5 +1,6 @@
 """`mecp tariff`."""
 
+import math
 from pathlib import Path
 from typing import Annotated
 
@@ -14,7 +15,6 @@ from mecp_cli.words import counted
 _ADVICE = (
     ("What to do", "Copy the rows of each sheet here to the sheet of that name in your input workbook. On Carriers, "
      "copy only the filled cells. Then solve, and hold the sheet Bills against real invoices."),
-    ("Money", "US dollars a kWh or a kW, with the rate's adjustments included. Set Currency to USD."),
     ("Hours", "The rate's hours are local time: set Time zone. The database lists no holidays: add them on Holidays."),
 )  # fmt: skip
 
@@ -27,12 +27,18 @@ def tariff(
         Path, typer.Option("-o", "--output", metavar="OUT.xlsx", help="The workbook to write.", readable=False)
     ],
     carrier: Annotated[str, typer.Option(metavar="NAME", help="Your name for electricity.")] = "Electricity",
+    power_factor: Annotated[
+        float | None, typer.Option(metavar="SHARE", min=0.5, max=1, help="The site's, for demand charges a kVA.")
+    ] = None,
+    above_minimum: Annotated[
+        bool, typer.Option("--above-minimum", help="The site's bills always exceed the rate's minimum bill.")
+    ] = False,
     force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
 ) -> None:
     """Turn a rate from the OpenEI Utility Rate Database into rows for the input workbook."""
-    from mecp_cli.urdb.leftovers import shown
     from mecp_cli.urdb.rate import SavedRate
     from mecp_cli.urdb.rows import convert
+    from mecp_cli.urdb.terms import foreign_country, shown
     from mecp_cli.workbook.writing.writer import write_rows
 
     check_writable(output, [file], "-o")
@@ -42,11 +48,16 @@ def tariff(
         raise InputError(f"{output} exists already. Choose another name, or add --force to replace it.")
     if not carrier.strip() or carrier.startswith("{="):
         raise InputError("--carrier takes the name of a row of Carriers, such as Electricity.")
+    if power_factor is not None and math.isnan(power_factor):
+        raise InputError("--power-factor takes a share, such as 0.9.")
     rate = SavedRate(file)
-    found = convert(rate, shown(carrier))
+    found = convert(rate, shown(carrier), power_factor, above_minimum)
+    money = "Prices are in US dollars, with the rate's adjustments included. Set Currency to USD."
+    if country := foreign_country(rate):
+        money = f"The rate is from {country} (country), and its prices are in that country's money. Set Currency to it."
     about = [(key.capitalize(), shown(rate.fields[key])) for key in ("utility", "name", "label") if key in rate.fields]
-    left_out = [("Not carried over", text) for text in found.left_out]
-    written = write_whole(output, lambda path: write_rows(path, found.rows, [*about, *left_out, *_ADVICE]))
-    show_problems(Problem("warning", None, None, f"{label}: {text}") for label, text in left_out)
+    notes = [*about, *(("To check", text) for text in found.cautions), ("Money", money), *_ADVICE]
+    written = write_whole(output, lambda path: write_rows(path, found.rows, notes))
+    show_problems(Problem("warning", None, None, text) for text in [*found.cautions, *[money] * bool(country)])
     counts = ", ".join(f"{counted(len(rows), 'row')} of {sheet}" for sheet, rows in found.rows.items() if rows)
     out.print(f"Wrote {written}: {counts}. Its first sheet says how to use them.")

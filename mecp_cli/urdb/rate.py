@@ -1,5 +1,6 @@
 """The saved file: finding its one rate, and reading that rate's numbers, tiers and schedules."""
 
+import datetime as dt
 import json
 import math
 from dataclasses import dataclass
@@ -24,6 +25,7 @@ _SPELLINGS = {
     "demandweekdaysched": "demandweekdayschedule", "demandweekendsched": "demandweekendschedule",
     "coincidentsched": "coincidentrateschedule", "demandrateunits": "demandrateunit",
     "flatdemandunits": "flatdemandunit", "ratename": "name", "utilityname": "utility",
+    "demandreactpwrcharge": "demandreactivepowercharge",
 }  # fmt: skip
 
 
@@ -31,10 +33,11 @@ _SPELLINGS = {
 class Tier:
     """`price` includes the adjustment. It holds `up_to` that amount, in `unit`."""
 
-    price: float
-    up_to: float | None
-    unit: str
-    sell: float | None
+    price: float = 0.0
+    up_to: float | None = None
+    unit: str = ""
+    sell: float | None = None
+    is_priced: bool = False
 
 
 class SavedRate:
@@ -72,6 +75,20 @@ class SavedRate:
         """0 where the field is missing."""
         return self._number(self.take(key), key) or 0.0
 
+    def date(self, key: str) -> dt.date | None:
+        """The web service counts seconds since 1970. The download has `{"$date": ...}`, as text or milliseconds."""
+        value = self.take(key)
+        is_download = isinstance(value, dict)
+        while isinstance(value, dict):
+            value = next(iter(value.values()), None)
+        try:
+            if isinstance(value, str) and "-" in value:
+                return dt.date.fromisoformat(value[:10])
+            seconds = (self._number(value, key) or 0.0) / (1000 if is_download else 1)
+            return dt.date(1970, 1, 1) + dt.timedelta(seconds=seconds) if seconds else None
+        except (ValueError, OverflowError):
+            raise self.fault(f"{key} holds {quoted(str(value))} where a date belongs.") from None
+
     def by_month(self, key: str) -> list[float]:
         values = self.take(key) or [0] * 12
         if not isinstance(values, list) or len(values) != 12:
@@ -103,7 +120,8 @@ class SavedRate:
 
     def _tier(self, tier: dict[str, Any], key: str) -> Tier:
         rate, adjustment, up_to, sell = (self._number(tier.get(part), key) for part in ("rate", "adj", "max", "sell"))
-        return Tier((rate or 0.0) + (adjustment or 0.0), up_to, str(tier.get("unit") or "kWh"), sell)
+        is_priced = rate is not None or adjustment is not None
+        return Tier((rate or 0.0) + (adjustment or 0.0), up_to, str(tier.get("unit") or ""), sell, is_priced)
 
     def _number(self, value: Any, key: str) -> float | None:
         try:

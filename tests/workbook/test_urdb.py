@@ -1,6 +1,7 @@
 """`mecp tariff`: its rows, read back as inputs, must bill as the rate does. The rates are made up."""
 
 import json
+import random
 
 import numpy as np
 import pytest
@@ -12,17 +13,22 @@ from mecp_cli.cli.tariff import tariff
 from mecp_cli.problems import InputError
 from mecp_cli.weeks.week import MONTH_OF_HOUR, whole_year
 from tests.cases import HOUR, HOUR_OF_DAY
+from tests.reference.urdb import random_rate, year_of_bills
 
 WEEKEND = ((HOUR // 24 + 4) % 7 >= 5).astype(int)  # 2021 starts with a Friday
 LOAD = np.random.default_rng(0).uniform(20, 100, 8760) * (1 + 2 * (MONTH_OF_HOUR == 6))
 FLAT = {"energyratestructure": [[{"rate": 0.1}]]}
+AFTERNOONS = [[0] * 12 + [1] * 6 + [0] * 6] * 12
+BY_PERIOD = {f"{kind}{days}schedule": AFTERNOONS for kind in ("energy", "demand") for days in ("weekday", "weekend")}
+TWO_PRICES = BY_PERIOD | {"energyratestructure": [[{"rate": 0.1}], [{"rate": 0.1}]]}
+RATCHET = {"lookbackpercent": 0.8, "lookbackrange": 11}
 
 
 @pytest.fixture
 def converted(tmp_path):
-    def sheets(rate):
+    def sheets(rate, **options):
         (tmp_path / "rate.json").write_text(rate if isinstance(rate, str) else json.dumps(rate))
-        tariff(tmp_path / "rate.json", tmp_path / "rate.xlsx", force=True)
+        tariff(tmp_path / "rate.json", tmp_path / "rate.xlsx", force=True, **options)
         book = CalamineWorkbook.from_path(tmp_path / "rate.xlsx")
         return {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
 
@@ -31,9 +37,9 @@ def converted(tmp_path):
 
 @pytest.fixture
 def billed(converted, read):
-    def bill(rate, load=LOAD):
-        sheets = converted(rate)
-        assert not [row for row in sheets.pop("Read me") if row[0] == "Not carried over"]
+    def bill(rate, load=LOAD, **options):
+        sheets = converted(rate, **options)
+        del sheets["Read me"]
         study = read(**sheets, Demands={"Electricity": 1}, Devices=None)
         assert not [problem for problem in study.problems if problem.level == "warning"]
         (case,) = study.cases
@@ -89,25 +95,89 @@ def test_the_spelling_of_the_whole_databases_download_is_read_too(billed):
     assert billed([rate]).total.sum() == approx(0.1 * LOAD.sum() + 60)
 
 
-def test_all_that_is_not_carried_over_is_listed(converted, capsys):
+def test_a_random_rate_bills_within_a_thousandth_or_is_refused(billed):
+    carried = 0
+    for seed in range(16):
+        rate = random_rate(random.Random(seed))
+        try:
+            bill = billed(rate)
+        except InputError as error:
+            assert "Cannot be carried over" in str(error), seed
+            continue
+        carried += 1
+        assert bill.total.sum() == approx(year_of_bills(rate, LOAD, 2021), rel=1e-3), seed
+    assert 6 <= carried < 16
+
+
+def tiers(first, second, **limit):
+    return [{"rate": first, "max": 100} | limit, {"rate": second}]
+
+
+def test_tiers_that_differ_by_rounding_are_one_step(billed):
+    rate = BY_PERIOD | {"energyratestructure": [tiers(0.05, 0.07), tiers(0.08, 0.10001)]}
+    by_hand = 100 * 365 * (18 * 0.07 + 6 * 0.10001) - 12 * 100 * 0.02
+    assert billed(rate, np.full(8760, 100.0)).total.sum() == approx(by_hand, rel=1e-4)
+
+
+def test_a_ratchet_with_no_flat_charge_to_bear_it_goes_to_the_one_charged_period(billed):
+    demand = {"flatdemandstructure": [[{"rate": 0}]], "demandratestructure": [[{"rate": 0}], [{"rate": 15}]]}
+    bill = billed(TWO_PRICES | demand | RATCHET, np.where(HOUR == 13, 100.0, 1.0))
+    assert bill.peak_charges.sum() == approx(15 * (100 + 11 * 80))
+
+
+def test_the_site_can_settle_charges_a_kva_and_a_minimum_bill(billed):
+    rate = FLAT | {"flatdemandstructure": [tiers(9, 18)], "flatdemandunit": "kVA", "mincharge": 500}
+    bill = billed(rate, np.full(8760, 180.0), power_factor=0.9, above_minimum=True)
+    assert bill.peak_charges.sum() == approx(12 * (100 * 9 + 100 * 18))
+
+
+@pytest.mark.parametrize(
+    ("part", "words"),
+    [
+        ({"energyratestructure": [[{"unit": "kWh"}]]}, "would be free"),
+        ({"energyratestructure": None, "flatdemandstructure": [[{"rate": 5}]]}, "would be free"),
+        ({"energyratestructure": [[{"rate": 0.1, "max": 9}, {}]]}, "would be free"),
+        (BY_PERIOD | {"energyratestructure": [tiers(0.05, 0.1), tiers(0.08, 0.2)]}, "differ by time-of-use period"),
+        (BY_PERIOD | {"energyratestructure": [tiers(0.05, 0.1), tiers(0.05, 0.1, max=900)]}, "differ by time"),
+        ({"energyratestructure": [tiers(0.09, 0.05, unit="kWh/kW")]}, "kWh/kW"),
+        ({"energyratestructure": [tiers(0.09, 0.05, max=None)]}, "limits are missing"),
+        ({"flatdemandstructure": [[{"rate": 5}]], "flatdemandunit": "hp"}, "'hp'"),
+        ({"flatdemandstructure": [[{"rate": 5}]], "flatdemandunit": "kVA"}, "--power-factor"),
+        ({"flatdemandstructure": [[{"rate": -5}]]}, "credit"),
+        (TWO_PRICES | RATCHET | {"demandratestructure": [[{"rate": 2}], [{"rate": 9}]]}, "which periods"),
+        ({"demandratchetpercentage": [0.8] * 6 + [0] * 6}, "ratchet that differs by month"),
+        ({"coincidentratestructure": [[{"rate": 2}]]}, "grid's own peak"),
+        ({"mincharge": 20, "minchargeunits": "$/day"}, "minimum bill of 608.33"),
+        ({"dgrules": "Buy All Sell All"}, "sell all"),
+        ({"fixedchargefirstmeter": -3}, "below zero"),
+        ({"standbycharge": 7}, "standbycharge"),
+    ],
+)
+def test_a_part_that_rows_cannot_give_is_refused_by_name(converted, tmp_path, part, words):
+    with pytest.raises(InputError, match=words):
+        converted(FLAT | part)
+    assert not (tmp_path / "rate.xlsx").exists()
+
+
+def test_what_the_user_must_know_is_on_screen_and_on_the_first_sheet(converted, capsys):
     rate = {
         "name": "{=1+1}",
-        "energyratestructure": [[{"rate": 0.1, "max": 200, "unit": "kWh/kW"}, {"rate": 0.05}]],
+        "country": "THA",
+        "energyratestructure": [[{"rate": 4.2, "sell": 1}]],
         "flatdemandstructure": [[{"rate": 5}]],
-        "flatdemandunit": "hp",
-        "demandratestructure": [[{"rate": 5}]],
+        "dgrules": "Net Metering",
+        "mincharge": 10,
+        "enddate": 1383199200,
         "demandwindow": 15,
-        "mincharge": 100,
-        "lookbackpercent": 0.5,
-        "coincidentratestructure": [[{"rate": 2}]],
-        "newfangled": 7,
-        "demandratchetpercentage": [0] * 12,
+        "demandReactPwrCharge": 0.25,
     }
-    notes, printed = converted(rate)["Read me"], capsys.readouterr().out
-    listed = [text for label, text in notes if label == "Not carried over"]
-    words = ("kWh/kW", "'hp'", "15 minutes", "minimum bill", "ratchet", "grid's own peak", "newfangled")
-    assert [word in text and text in printed for word, text in zip(words, listed, strict=True)] == [True] * 7
-    assert notes[0] == ["Name", "{=1+1}"]
+    sheets = converted(rate)
+    printed = " ".join(capsys.readouterr().out.split())
+    listed = [text for label, text in sheets["Read me"] if label in ("To check", "Money")]
+    words = ("net metering", "minimum bill", "31 Oct 2013", "15 minutes", "reactive", "THA")
+    assert [word in text and text in printed for word, text in zip(words, listed, strict=True)] == [True] * 6
+    assert sheets["Read me"][0] == ["Name", "{=1+1}"]
+    assert "dollars" not in str(sheets) and "export price" not in str(sheets["Tariffs"])
 
 
 @pytest.mark.parametrize(
