@@ -64,7 +64,7 @@ class Series:
     def header(self) -> str:
         if self.unit:
             return f"{self.name} ({self.unit})"
-        return self.name if self.use is None or self.use.kind == "efficiency" else f"{self.name} ({self.use.unit})"
+        return self.name if self.use is None or self.use.unit == "-" else f"{self.name} ({self.use.unit})"
 
 
 def read_loose(sources: Sequence[Source], request: Request, options: Options, problems: list[Problem]) -> Series:

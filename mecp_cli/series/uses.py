@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from mecp_cli.series import units
 from mecp_cli.series.cells import quoted
-from mecp_cli.series.units import ENERGY, MASS, MONEY, NUMBER, POWER, TIME, VOLUME, UnitError, conversion, parse_unit
+from mecp_cli.series.units import ENERGY, NUMBER, POWER, TIME, VOLUME, UnitError, conversion, parse_unit
 
 Kind = Literal["load", "yield", "price", "co2", "efficiency"]
 
@@ -15,11 +16,13 @@ class Use:
 
     Values come out as: load, mean kW (carrier units an hour); yield, kW a kW of size; price, money a carrier unit;
     co2, kg a carrier unit; efficiency, a plain number. A header without a unit is taken to be in these.
+    An efficiency with a `rating`, such as EER or kW/ton, stays in that.
     """
 
     kind: Kind
     carrier_unit: str = "kWh"
     currency: str | None = None
+    rating: str | None = None
 
     @property
     def unit(self) -> str:
@@ -28,7 +31,7 @@ class Use:
             "yield": "kW/kWp",
             "price": f"{self.currency or 'money'}/{self.carrier_unit}",
             "co2": f"kg/{self.carrier_unit}",
-            "efficiency": "-",
+            "efficiency": self.rating or "-",
         }[self.kind]
 
 
@@ -44,15 +47,15 @@ class Scale:
 
 def scale_for(given: str | None, use: Use) -> Scale:
     """How values in the `given` unit become those of `use`. Raises UnitError."""
-    if given is None:
-        return Scale(use)
+    if given is None or (use.kind == "efficiency" and is_kept_as_given(given)):
+        return Scale(use, given)
     try:
-        return Scale(use, given, conversion(given, use.unit, use.currency))
+        return Scale(use, given, conversion(given, use.unit, use.currency, use.carrier_unit))
     except UnitError:
         if use.kind not in ("load", "yield"):
             raise
     try:
-        return Scale(use, given, conversion(f"{given}/h", use.unit), a_step=True)
+        return Scale(use, given, conversion(f"{given}/h", use.unit, None, use.carrier_unit), a_step=True)
     except UnitError:
         cure = {
             "yield": "Divide the output by the plant's size, and write (kW/kWp) in the header.",
@@ -61,23 +64,31 @@ def scale_for(given: str | None, use: Use) -> Scale:
         raise UnitError(f"The unit {quoted(given)} cannot be converted to {use.unit}. {cure}") from None
 
 
+def is_kept_as_given(unit: str) -> bool:
+    """An EER or a heat rate is no multiple of an efficiency. The workbook reads it, and needs its unit for that."""
+    return bool(units.rating_in(unit)) or units.is_input_over_output(unit)
+
+
 def use_of(given: str) -> Use | None:
     """What a column of a loose file must be, going by its unit alone."""
     unit = parse_unit(given)
+    if is_kept_as_given(given) and (unit is None or unit.kind == NUMBER):
+        return Use("efficiency", rating=given)
     if unit is None:
         return None
-    for amount, name in ((ENERGY, "kWh"), (VOLUME, "m3")):
-        times_amount = tuple(a + b for a, b in zip(unit.powers, amount, strict=True))
-        if unit.powers in (amount, tuple(a - b for a, b in zip(amount, TIME, strict=True))):
-            return Use("load", name)
-        if times_amount == MONEY:
-            return Use("price", name, min(unit.currencies) if len(unit.currencies) == 1 else _sign(given))
-        if times_amount == MASS:
-            return Use("co2", name)
+    if unit.kind in (ENERGY, POWER):
+        return Use("load")
+    if unit.kind in (VOLUME, "m3/h"):
+        return Use("load", VOLUME)
+    counted, _, carrier_unit = (unit.kind or "").partition("/")
+    if counted == "money" and carrier_unit:
+        return Use("price", carrier_unit, min(unit.currencies) if len(unit.currencies) == 1 else _sign(given))
+    if counted == "kg":
+        return Use("co2", carrier_unit)
     size = parse_unit(given.replace(" per ", "/").rpartition("/")[2])
-    if unit.powers in (NUMBER, TIME) and size and size.powers == POWER:
+    if unit.kind in (NUMBER, TIME) and size and size.kind == POWER:
         return Use("yield")
-    return Use("efficiency") if unit.powers == NUMBER else None
+    return Use("efficiency") if unit.kind == NUMBER else None
 
 
 def _sign(given: str) -> str | None:

@@ -49,6 +49,14 @@ def test_three_digits_after_a_mark_need_the_column():
         ("g CO₂e/kWh", "kg/kWh", 1e-3),
         ("l/s", "m³/h", 3.6),
         ("%", "-", 0.01),
+        ("therm", "kWh", 29.307107),
+        ("Gcal", "kWh", 1163),
+        ("kWh/15min", "kW", 4),
+        ("ton-hr", "kWh", 3.5168528),
+        ("Mcf", "m3", 28.316847),
+        ("lb CO2/MMBtu", "kg/kWh", 0.45359237 / 293.07107),
+        ("k€/MW/month", "money/kW/year", 12),
+        ("EUR/MWh HHV", "money/kWh", 1e-3),
     ],
 )
 def test_conversions(given, expected, factor):
@@ -56,7 +64,9 @@ def test_conversions(given, expected, factor):
 
 
 @pytest.mark.parametrize(
-    ("given", "expected"), [("kWh", "kW"), ("kVA", "kW"), ("$/kWh", "money/kWh"), ("p/kWh", "money/kWh")]
+    ("given", "expected"),
+    [("kWh", "kW"), ("kVA", "kW"), ("kWh/a", "kW"), ("WS", "kW")]
+    + [(price, "money/kWh") for price in ("$/kWh", "p/kWh", "EUR/kW/year", "EUR/MWh net")],
 )
 def test_another_kind_or_currency_is_refused(given, expected):
     with pytest.raises(UnitError):
@@ -69,4 +79,8 @@ def test_units_in_headers():
     assert unit_in("Italy (North) [€/MWh] hourly") == ("Italy (North)", "€/MWh")
     assert unit_in("price_eur_per_mwh") == ("price", "eur/mwh")
     assert unit_in("power_W") == ("power", "W")
-    assert unit_in("Block W") == ("Block W", None)
+    assert unit_in("KWH 15 Forbruk") == ("15 Forbruk", "KWH")
+    assert unit_in("kW_import") == ("import", "kW")
+    assert unit_in("Chiller (EER)") == ("Chiller", "EER")
+    for header in ("Block W", "WP Halle", "kWh price", "kWh per m2", "Price (RT)", "Wind (CF)", "Tariff (HS)"):
+        assert unit_in(header) == (header, None)

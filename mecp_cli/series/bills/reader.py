@@ -126,7 +126,7 @@ def _number_columns(
     for column in range(max(len(grid[r]) for r in rows)):
         header, numbers = clean(cell_at(grid[top], column)), [r for r in rows if is_number(cell_at(grid[r], column))]
         name, unit = unit_in(re.sub(_A_PERIOD, "", header))
-        if column in dated.values() or not (numbers or _powers(unit) == ENERGY):
+        if column in dated.values() or not (numbers or _kind(unit) == ENERGY):
             continue
         if not header and findings.separator == ",":
             message = "This line has more values than the header has names, as when a number holds a comma."
@@ -139,9 +139,9 @@ def _number_columns(
     return found
 
 
-def _powers(unit: str | None) -> tuple[int, ...] | None:
+def _kind(unit: str | None) -> str | None:
     parsed = parse_unit(unit) if unit else None
-    return parsed.powers if parsed else None
+    return parsed.kind if parsed else None
 
 
 def _chosen(found: Sequence[Choice], request: Request, is_fuel: bool, top: int, findings: Findings) -> list[Choice]:
@@ -154,8 +154,8 @@ def _chosen(found: Sequence[Choice], request: Request, is_fuel: bool, top: int, 
         chosen += fitting
     if chosen:
         return list(dict.fromkeys(chosen))
-    energy = [choice for choice in found if _powers(choice.unit) == ENERGY]
-    others = [choice for choice in found if _powers(choice.unit) not in (ENERGY, MONEY, POWER)]
+    energy = [choice for choice in found if _kind(choice.unit) == ENERGY]
+    others = [choice for choice in found if _kind(choice.unit) not in (ENERGY, MONEY, POWER)]
     fuel = [choice for choice in others if choice.unit]
     likely = (fuel or others or energy) if is_fuel else (energy or fuel or others)
     if not likely:
@@ -178,11 +178,11 @@ def kwh_in(
 ) -> float:
     """The kWh in one `unit`."""
     parsed = parse_unit(re.sub(_A_PERIOD, "", unit)) if unit else None
-    if parsed and parsed.powers == ENERGY:
+    if parsed and parsed.kind == ENERGY:
         if kwh_a_unit is not None:
             findings.refuse(f"The amounts are in {unit} already. Leave out --kwh-per-unit.", row, column)
         return parsed.factor
-    if parsed and parsed.powers in (POWER, MONEY):
+    if parsed and parsed.kind in (POWER, MONEY):
         findings.refuse(f"{quoted(unit)} is not an amount of energy. Give what was used, as in kWh.", row, column)
     if kwh_a_unit is None:
         message = (
@@ -224,7 +224,7 @@ def _peaks(
     grid: Grid, rows: Sequence[int], found: Sequence[Choice], wanted: str | None, options: Options, findings: Findings
 ) -> list[float]:
     """Only on request, since a column in kW may as well be the contracted power."""
-    in_kw = [choice for choice in found if _powers(choice.unit) == POWER]
+    in_kw = [choice for choice in found if _kind(choice.unit) == POWER]
     if wanted is None:
         if in_kw:
             option = in_kw[0].option.replace("--column", "--peak-column")

@@ -9,7 +9,7 @@ from mecp_cli.series.numbers import AmbiguousNumber, Mark, NumberError, is_numbe
 from mecp_cli.series.units import parse_unit, split_header
 from mecp_cli.workbook import schema
 from mecp_cli.workbook.names import by_key, hint, nearest
-from mecp_cli.workbook.parsing.conversions import differs, is_per_cent
+from mecp_cli.workbook.parsing.conversions import is_per_cent, scale_or_none
 from mecp_cli.workbook.parsing.layout import Column, Layout, find_layout
 from mecp_cli.workbook.parsing.quantities import Quantity, mark_among, without_unit
 from mecp_cli.workbook.parsing.values import read_value
@@ -191,7 +191,7 @@ def _question_unit_note(
         and entry.given
         and entry.unit is None
         and not isinstance(entry.value, Quantity)
-        and differs(note, field)
+        and scale_or_none(note, field) not in (None, 1.0)
     ):
         message = (
             f"The Unit column is only a remark: {field.header} is read in {field.unit}, not in {quoted(note)}. "
