@@ -119,8 +119,7 @@ def series(
     from mecp_cli.series.options import LONGEST_GAP_HOURS, Options
     from mecp_cli.series.parts import Request
     from mecp_cli.series.summary import doubts, figures
-    from mecp_cli.series.times.clocks import find_zone
-    from mecp_cli.series.times.zones import find_file_zone
+    from mecp_cli.series.times.zones import find_file_zone, find_zone
     from mecp_cli.series.weather.epw import is_weather
     from mecp_cli.series.weather.from_weather import read_weather
     from mecp_cli.workbook.exchange.series_input import open_files, read_opened, with_findings

@@ -1,12 +1,12 @@
 """Collecting what is found in one sheet or file."""
 
-import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NoReturn
 
 from mecp_cli.problems import Level, Problem
 from mecp_cli.series.cells import cell_name
+from mecp_cli.series.times.clocks import as_datetime
 from mecp_cli.words import counted
 
 LISTED = 5
@@ -71,5 +71,5 @@ def folded(problems: Sequence[Problem]) -> list[Problem]:
 
 def moment(minute: int) -> str:
     """Minutes since 1970 as `5 Mar 2024 14:00`."""
-    time = dt.datetime(1970, 1, 1) + dt.timedelta(minutes=int(minute))
+    time = as_datetime(minute)
     return f"{time.day} {time:%b %Y %H:%M}"

@@ -16,9 +16,8 @@ from mecp_cli.series.notes import Note
 from mecp_cli.series.options import Options
 from mecp_cli.series.parts import Part, Request, in_margin, read_part
 from mecp_cli.series.tables.table import find_table
-from mecp_cli.series.times.clocks import find_zone
 from mecp_cli.series.times.timeline import to_standard_time
-from mecp_cli.series.times.zones import utc_name
+from mecp_cli.series.times.zones import find_zone, utc_name
 from mecp_cli.series.uses import Use
 from mecp_cli.words import counted, listing
 
@@ -42,7 +41,7 @@ class Series:
     """8,760 hourly values from 1 January of `year`. `use` is None if no unit was known. `read` tells their origin.
 
     `notes` are those that hold beyond the findings of reading it. `unit` is shown in place of that of `use`.
-    `zone` has the clocks that the site keeps, where these are known.
+    `zone` is the site's. `clock` changes when the site's clocks do, and may have another offset from UTC.
     """
 
     name: str
@@ -55,6 +54,7 @@ class Series:
     unit: str | None = None
     zone: ZoneInfo | None = None
     price: Price | None = None
+    clock: ZoneInfo | None = None
 
     @property
     def is_synthetic(self) -> bool:
@@ -76,8 +76,8 @@ def read_loose(sources: Sequence[Source], request: Request, options: Options, pr
         use, chosen = parts[0].use, parts[0].chosen
         is_named = len({choice.name for choice in chosen}) == 1 and len(chosen[0].name) > 1
         name = request.name or (chosen[0].name if is_named else _NAMES[use.kind] if use else "Value")
-        options = _zone_from_longitude(parts[0], options, whole)
-        readings = to_standard_time([part.readings for part in parts], options, whole)
+        placed = _zone_from_longitude(parts[0], options, whole)
+        readings = to_standard_time([part.readings for part in parts], placed, whole)
         names = [name] if len(chosen) == 1 else [choice.name or name for choice in chosen]
         year = place_on_year(readings, names, options, whole)
     except Refused:
@@ -91,7 +91,8 @@ def read_loose(sources: Sequence[Source], request: Request, options: Options, pr
         whole.add("note", f"The file names no year, so the rows are dated {UNDATED_YEAR}. --year sets another.")
     dated = options.year or year.measured_in or UNDATED_YEAR
     read = [part.read for part in parts]
-    return Series(name, use, values, dated, read, readings.offset is not None, zone=options.zone)
+    in_utc = readings.offset is not None
+    return Series(name, use, values, dated, read, in_utc, zone=options.zone, clock=options.zone or readings.clock)
 
 
 def _read_parts(sources: Sequence[Source], request: Request, options: Options, problems: list[Problem]) -> list[Part]:

@@ -1,15 +1,13 @@
 """What the user can tell us where a series does not say it itself."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 from zoneinfo import ZoneInfo
 
 from mecp_cli.series.numbers import Mark
+from mecp_cli.series.times.stamps import DateOrder
+from mecp_cli.series.times.zones import NamedZone
 
-if TYPE_CHECKING:
-    from mecp_cli.series.times.zones import NamedZone
-
-DateOrder = Literal["dmy", "mdy", "ymd"]
 LONGEST_GAP_HOURS = 24
 
 
@@ -22,7 +20,7 @@ class Options:
 
     year: int | None = None
     zone: ZoneInfo | None = None
-    file_zone: "NamedZone | None" = None
+    file_zone: NamedZone | None = None
     clock: Literal["wall", "standard"] | None = None
     date_order: DateOrder | None = None
     stamps: Literal["start", "end"] | None = None

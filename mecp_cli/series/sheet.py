@@ -62,12 +62,16 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class SeriesSet:
-    """`columns` and `others` have an entry for every sheet, by its name."""
+    """`columns` and `others` have an entry for every sheet, by its name.
+
+    `clock` is a zone whose clock changes the first sheet's stamps show. It may have another offset from UTC.
+    """
 
     calendar_year: int
     columns: Mapping[str, Mapping[str, Column]]
     others: Mapping[str, tuple[Header, ...]]
     problems: tuple[Problem, ...]
+    clock: ZoneInfo | None
 
 
 def read_series(
@@ -84,7 +88,8 @@ def read_series(
         if year:
             years[sheet.name] = year
     _warn_of_unaligned_rows(years, problems)
-    return SeriesSet(calendar_year or first_year, columns, others, tuple(problems))
+    first = years.get(sheets[0].name) if sheets else None
+    return SeriesSet(calendar_year or first_year, columns, others, tuple(problems), first.clock if first else None)
 
 
 def _read_sheet(

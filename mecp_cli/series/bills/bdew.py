@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from mecp_cli.case.inputs import DAYS_A_MONTH, Array
-from mecp_cli.series.times.dates import Ints
+from mecp_cli.series.times.clocks import Ints
 
 _FLATS_CLASS = "11"
 """Blocks of flats come in classes by the age of the stock. This one is the German mean."""

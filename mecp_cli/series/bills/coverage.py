@@ -14,7 +14,7 @@ import numpy as np
 from mecp_cli.series.bills.periods import shown
 from mecp_cli.series.bills.reader import Bill
 from mecp_cli.series.findings import Findings
-from mecp_cli.series.times.dates import Ints
+from mecp_cli.series.times.clocks import Ints
 from mecp_cli.words import counted
 
 DAYS = 365

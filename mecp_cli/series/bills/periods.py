@@ -10,10 +10,9 @@ from mecp_cli.series import words
 from mecp_cli.series.cells import Cell, Grid, Row, cell_at, clean, is_blank, quoted
 from mecp_cli.series.findings import Findings
 from mecp_cli.series.loose import UNDATED_YEAR
-from mecp_cli.series.numbers import is_number, read_number
-from mecp_cli.series.options import DateOrder, Options
+from mecp_cli.series.options import Options
 from mecp_cli.series.times.dates import read_days
-from mecp_cli.series.times.stamps import NO_YEAR, Date, numeric_stamp, read_stamp
+from mecp_cli.series.times.stamps import Date, DateOrder, date_stamp
 from mecp_cli.series.units import unit_in
 
 Period = tuple[dt.date, dt.date]
@@ -108,7 +107,7 @@ def _days(dating: Dating, cells: Sequence[Cell], rows: Sequence[int], column: in
 
 def _order_of_months(dates: Sequence[Date]) -> DateOrder | None:
     """01/01/24, 01/02/24 ... 01/12/24 are twelve months, and not twelve days."""
-    unsure = [date.parts for date in dates if date.kind in ("dotted", "open")]
+    unsure = [tuple(map(int, re.findall(r"\d+", date.text))) for date in dates if date.is_open]
     if len(set(unsure)) < 2:
         return None
     firsts, seconds = ({parts[k] for parts in unsure} for k in (0, 1))
@@ -117,10 +116,8 @@ def _order_of_months(dates: Sequence[Date]) -> DateOrder | None:
 
 def _date(cell: Cell) -> Date | None:
     """A date with its year. A time of day is passed over, since bills cover whole days."""
-    stamp = read_stamp(cell)
-    if stamp is None and is_number(cell):
-        stamp = numeric_stamp(read_number(cell, "."))
-    if stamp is None or stamp.date is None or NO_YEAR in stamp.date.parts or stamp.is_range:
+    stamp = date_stamp(cell)
+    if stamp is None or stamp.date is None or not stamp.date.has_year or stamp.is_range:
         return None
     return stamp.date
 
@@ -154,7 +151,8 @@ def _named_months(dating: Dating, cells: Sequence[Cell], column: int) -> list[Pe
     months = []
     for k, (row, cell) in enumerate(zip(dating.rows, cells, strict=True)):
         date = _date(cell)
-        found = date.parts[:2] if date and date.kind in ("known", "cell") else None if date else _month(cell)
+        day = date.on("dmy") if date and not date.is_open else None
+        found = (day.year, day.month) if day else None if date else _month(cell)
         if found is None or not 1 <= found[1] <= 12 or (found[0] or UNDATED_YEAR) not in _YEARS:
             what = "The month is missing" if is_blank(cell) else f"{quoted(cell)} is not a month"
             dating.findings.refuse(f"{what}. Write it like 2024-01 or Jan 2024.", row, column)

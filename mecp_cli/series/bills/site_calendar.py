@@ -11,9 +11,7 @@ from mecp_cli.problems import InputError
 from mecp_cli.series.bills.coverage import dates_of
 from mecp_cli.series.cells import clean, quoted
 from mecp_cli.series.findings import Findings
-from mecp_cli.series.times.clocks import candidate_summers, new_year, standard_offset
-from mecp_cli.series.times.dates import Ints
-from mecp_cli.series.times.readings import Flags
+from mecp_cli.series.times.clocks import Flags, Ints, new_year, standard_offset, summers
 from mecp_cli.series.weather.epw import Site
 from mecp_cli.words import counted
 
@@ -64,7 +62,7 @@ def site_calendar(
         findings.add("note", "Working hours keep standard time all year. --time-zone makes them follow summer time.")
         return SiteCalendar(weekdays, summer)
     noons = np.array([new_year(year) + 1440 * (date.timetuple().tm_yday - 1) + 720 for date in dates])
-    for begins, ends in next(candidate_summers(zone, noons)):
+    for begins, ends in summers(zone, noons):
         summer |= (noons >= begins) & (noons < ends)
     findings.add("note", f"Working hours follow the clocks of {zone.key}. --time-zone gives another zone.")
     return SiteCalendar(weekdays, summer)

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from mecp_cli.problems import InputError, Problem
 from mecp_cli.series.cells import Cell, Grid, Row, cell_at, clean
 from mecp_cli.series.files.sources import Source
-from mecp_cli.series.times.stamps import DAY
+from mecp_cli.series.times.clocks import DAY
 
 _QUALITY = {"A": "actual", "E": "estimated", "F": "substituted", "S": "substituted", "N": "missing"}
 _FLOWS = {"E": "import", "B": "export", "Q": "reactive", "K": "reactive"}

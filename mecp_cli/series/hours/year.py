@@ -7,6 +7,7 @@ and twelve months that start in July wrap round to fill January to December.
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -15,10 +16,8 @@ from mecp_cli.series.cells import quoted
 from mecp_cli.series.findings import Findings, moment
 from mecp_cli.series.hours.gaps import MOST_FILLED, STRAIGHT_HOURS, fill_gaps, find_gaps
 from mecp_cli.series.options import LONGEST_GAP_HOURS, Options
-from mecp_cli.series.times.clocks import new_year
-from mecp_cli.series.times.dates import Ints
-from mecp_cli.series.times.readings import Flags, Readings
-from mecp_cli.series.times.stamps import DAY
+from mecp_cli.series.times.clocks import DAY, Flags, Ints, new_year
+from mecp_cli.series.times.readings import Readings
 from mecp_cli.words import counted, listing
 
 YEAR = HOURS_A_YEAR * 60
@@ -38,6 +37,7 @@ class Year:
     columns: Sequence[Hours | None]
     measured_in: int | None
     starts_midyear: bool
+    clock: ZoneInfo | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +82,7 @@ def place_on_year(readings: Readings, names: Sequence[str], options: Options, fi
         None if failed else _hours(readings, series, name, slots, options, findings)
         for series, (name, failed) in enumerate(zip(names, readings.failed, strict=True))
     ]
-    return Year(columns, measured_in, midyear)
+    return Year(columns, measured_in, midyear, readings.clock)
 
 
 def _plain(minutes: Ints) -> tuple[Ints, Flags]:

@@ -10,7 +10,7 @@ from mecp_cli.series import words
 from mecp_cli.series.cells import cell_at, clean, name_key, quoted
 from mecp_cli.series.findings import Findings
 from mecp_cli.series.tables.table import Table
-from mecp_cli.series.times.readings import Flags
+from mecp_cli.series.times.clocks import Flags
 from mecp_cli.series.units import unit_in
 from mecp_cli.words import counted, listing
 

@@ -15,10 +15,9 @@ from mecp_cli.series.options import Options
 from mecp_cli.series.tables.row_times import clock_rule, numbered_periods, read_dates, row_times, with_zone
 from mecp_cli.series.tables.table import Table
 from mecp_cli.series.tables.values import read_values
-from mecp_cli.series.times.clocks import candidate_summers
-from mecp_cli.series.times.dates import Ints
+from mecp_cli.series.times.clocks import DAY, Ints, rules, summers
 from mecp_cli.series.times.readings import Readings, Times
-from mecp_cli.series.times.stamps import DAY, read_stamp
+from mecp_cli.series.times.stamps import read_stamp
 from mecp_cli.series.times.steps import into_steps
 from mecp_cli.series.times.yearless import on_one_calendar
 from mecp_cli.series.uses import Scale
@@ -200,7 +199,7 @@ def _drop_spring_padding(days: Ints, values: Array, rows: Ints, rule: ZoneInfo |
     padded = np.flatnonzero((values[:, last_hour] == 0).all(axis=1) & (np.nan_to_num(values[:, 23 * an_hour - 1]) != 0))
     if not 0 < len(padded) <= len(days) // 365 + 1 or values.shape[1] < 24:
         return
-    springs = {begins // DAY for summers in candidate_summers(rule, days * DAY) for begins, _ in summers}
+    springs = {begins // DAY for zone in rules(rule) for begins, _ in summers(zone, days * DAY)}
     for k in (k for k in padded if days[k] in springs):
         values[k, last_hour] = np.nan
         findings.add("note", "Clocks go forward on this day; the zeros in its 24th hour were left out.", rows[k])

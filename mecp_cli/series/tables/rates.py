@@ -15,7 +15,8 @@ from mecp_cli.series.tables.channels import label_columns, labels, rows_option, 
 from mecp_cli.series.tables.choice import Choice
 from mecp_cli.series.tables.table import Table
 from mecp_cli.series.tables.values import filled_and_busy
-from mecp_cli.series.times.readings import Flags, Readings
+from mecp_cli.series.times.clocks import Flags
+from mecp_cli.series.times.readings import Readings
 from mecp_cli.words import counted, listing
 
 Name = TypeVar("Name")

@@ -12,11 +12,10 @@ from mecp_cli.series.findings import Findings, Refused
 from mecp_cli.series.numbers import is_number, read_number
 from mecp_cli.series.options import Options
 from mecp_cli.series.tables.table import Table
-from mecp_cli.series.tables.time_columns import date_stamp
-from mecp_cli.series.times.clocks import Summer, candidate_summers
-from mecp_cli.series.times.dates import Ints, read_days
+from mecp_cli.series.times.clocks import DAY, Ints, rules, summers
+from mecp_cli.series.times.dates import days_from_parts, read_days
 from mecp_cli.series.times.readings import Times
-from mecp_cli.series.times.stamps import DAY, NO_YEAR, Date, Stamp, read_stamp
+from mecp_cli.series.times.stamps import NO_YEAR, Stamp, date_stamp, read_stamp
 
 _PERIODS = {24: 60, 48: 30, 96: 15, 144: 10, 288: 5}
 
@@ -50,7 +49,7 @@ def read_dates(table: Table, options: Options, findings: Findings) -> Ints:
     """Days since 1970. Beside a time column, a date may stand only on the first row of its day."""
     time = table.time
     if time.date is None:
-        return read_days(_dates_in_parts(table, findings), table.rows, time.day or 0, options, findings)
+        return _days_in_parts(table, findings)
     cells = table.column(time.date)
     for k in range(1, len(cells) if time.clock is not None else 0):
         cells[k] = cells[k - 1] if is_blank(cells[k]) else cells[k]
@@ -80,14 +79,14 @@ def numbered_periods(days: Ints, period: Ints, rows: Ints, rule: ZoneInfo | None
     step = _PERIODS[usual]
     written, extra = days * DAY + period * step, (lengths * step - DAY)[day]
 
-    def shifts(summers: Sequence[Summer]) -> Ints:
+    def shifts(zone: ZoneInfo) -> Ints:
         shift = np.zeros_like(written)
-        for begins, ends in summers:
+        for begins, ends in summers(zone, written):
             shift[(days == begins // DAY) & (extra == -60) & (written >= begins)] = 60
             shift[(days == (ends - 1) // DAY) & (extra == 60) & (written >= ends)] = -60
         return shift
 
-    shift = max(map(shifts, candidate_summers(rule, written)), key=lambda each: len(np.unique(day[each != 0])))
+    shift = max(map(shifts, rules(rule)), key=lambda each: len(np.unique(day[each != 0])))
     if (late := np.flatnonzero(period * step + shift >= DAY)).size:
         message = f"This day has more than {usual} periods, and clocks do not change on it. Correct the row."
         findings.refuse(message, rows[late[0]])
@@ -189,8 +188,10 @@ def _numbers(table: Table, column: int, findings: Findings) -> Array:
     return numbers
 
 
-def _dates_in_parts(table: Table, findings: Findings) -> list[Date]:
+def _days_in_parts(table: Table, findings: Findings) -> Ints:
     time = table.time
     months, days = (_numbers(table, column or 0, findings) for column in (time.month, time.day))
     years = np.full(len(days), NO_YEAR) if time.year is None else _numbers(table, time.year, findings)
-    return [Date((int(y), int(m), int(d)), "known") for y, m, d in zip(years, months, days, strict=True)]
+    years = np.where(years < 100, years + np.where(years < 70, 2000, 1900), years)
+    parts = np.column_stack([years, months, days]).astype(np.int64).tolist()
+    return days_from_parts(parts, table.rows, time.day or 0, findings)

@@ -12,7 +12,7 @@ from mecp_cli.series.tables.channels import labels
 from mecp_cli.series.tables.choice import Choice
 from mecp_cli.series.tables.table import Table
 from mecp_cli.series.tables.values import filled_and_busy
-from mecp_cli.series.times.readings import Flags
+from mecp_cli.series.times.clocks import Flags
 from mecp_cli.words import counted, listing
 
 _MOST_FLAGS = 50

@@ -9,7 +9,8 @@ from typing import Literal
 from mecp_cli.series import words
 from mecp_cli.series.cells import Cell, Row, cell_at, clean
 from mecp_cli.series.numbers import is_number, read_number
-from mecp_cli.series.times.stamps import DAY, Stamp, numeric_stamp, read_stamp
+from mecp_cli.series.times.clocks import DAY
+from mecp_cli.series.times.stamps import Stamp, date_stamp, read_stamp
 from mecp_cli.series.times.zones import NamedZone, offset_in, zone_in
 
 Kind = Literal["date", "clock", "number", "text"]
@@ -57,11 +58,6 @@ def kind_of(cell: Cell) -> Kind | None:
     if stamp := read_stamp(cell):
         return "date" if stamp.date else "clock"
     return "number" if is_number(cell) else "text"
-
-
-def date_stamp(cell: Cell) -> Stamp | None:
-    """A cell of a date column, where numbers are dates too."""
-    return read_stamp(cell) or (numeric_stamp(read_number(cell, ".")) if is_number(cell) else None)
 
 
 def find_time_columns(
@@ -117,7 +113,7 @@ class _Shape:
         numbers = self.numbers(column)
         said = self.says(column, words.DATE | words.CLOCK | words.DAY)
         compact = not self.headers and column == min(self.kinds) and len(self.kinds) > 1 and min(numbers) > 1.9e7
-        return (said or compact) and sum(numeric_stamp(n) is not None for n in numbers) > 0.8 * len(numbers)
+        return (said or compact) and sum(date_stamp(n) is not None for n in numbers) > 0.8 * len(numbers)
 
 
 def _dated(shape: _Shape, dates: list[int], preamble: Sequence[Row]) -> TimeColumns:
@@ -160,7 +156,9 @@ def _stamped(shape: _Shape, timed: list[int], dates: list[int], clocks: list[int
 def _lag(shape: _Shape, first: int, other: int) -> int | None:
     """By how many minutes `other` is mostly later than `first`, or None if they do not run side by side."""
     pairs = [(a, b) for a, b in zip(shape.stamps(first), shape.stamps(other), strict=True) if a and b and a.date]
-    lags = sorted((b.minute or 0) - (a.minute or 0) for a, b in pairs if a.date and b.date and a.date[0] == b.date[0])
+    lags = sorted(
+        (b.minute or 0) - (a.minute or 0) for a, b in pairs if a.date and b.date and a.date.days == b.date.days
+    )
     return lags[len(lags) // 2] if 3 * len(lags) > len(pairs) and abs(lags[len(lags) // 2]) < DAY else None
 
 

@@ -12,7 +12,7 @@ from mecp_cli.series.findings import Findings
 from mecp_cli.series.numbers import AmbiguousNumber, Mark, NumberError, decimal_mark, is_number, read_number
 from mecp_cli.series.options import Options
 from mecp_cli.series.tables.table import Table
-from mecp_cli.series.times.readings import Flags
+from mecp_cli.series.times.clocks import Flags
 from mecp_cli.series.uses import Scale
 from mecp_cli.series.words import is_missing
 

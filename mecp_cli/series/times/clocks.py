@@ -1,20 +1,21 @@
-"""Time zones and clock changes. Times are whole minutes since 1970 on the clock in question."""
+"""Clocks and their changes. Times are whole minutes since 1970 on the clock in question."""
 
-import calendar
 import datetime as dt
-import difflib
-import re
-from collections.abc import Iterator
+from collections.abc import Iterable
 from functools import cache
 from typing import NamedTuple
-from zoneinfo import ZoneInfo, available_timezones
+from zoneinfo import ZoneInfo
 
 import numpy as np
+from numpy.typing import NDArray
 
-from mecp_cli.problems import InputError
-from mecp_cli.series.cells import name_key, quoted
-from mecp_cli.series.times.dates import Ints
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
 
+DAY = 1440
+_WEEK = 7 * DAY
+_EPOCH = dt.datetime(1970, 1, 1)
+_MINUTE = dt.timedelta(minutes=1)
 _RULES = (
     "Europe/Berlin Europe/London Europe/Athens America/New_York Australia/Sydney Pacific/Auckland America/Santiago "
     "Asia/Jerusalem Africa/Cairo America/Mexico_City America/Sao_Paulo Asia/Beirut"
@@ -28,68 +29,51 @@ class Summer(NamedTuple):
     ends: int
 
 
-def find_zone(name: str) -> ZoneInfo:
-    """`Europe/Rome` in any case, `Rome`, or a whole-hour `UTC+1`. Raises InputError, with a near name."""
-    key = name_key(name).replace("_", "")
-    if fixed := re.fullmatch(r"(?:utc|gmt)([+-])(\d\d?)(?::?00)?", key):
-        key = f"etc/gmt{'-' if fixed[1] == '+' else '+'}{int(fixed[2])}"  # the database's signs are reversed
-    zones = _zones()
-    if key in zones:
-        return ZoneInfo(zones[key])
-    near = difflib.get_close_matches(key[:60], zones, n=1, cutoff=0.75)
-    cure = f"Did you mean {zones[near[0]]}?" if near else "Give a region and a city, such as Europe/Rome."
-    raise InputError(f"The time zone {quoted(name)} is not known. {cure}")
-
-
-@cache
-def _zones() -> dict[str, str]:
-    names = sorted(available_timezones() - {"localtime", "Factory"})
-    cities = {name.rpartition("/")[2]: name for name in names if not name.startswith("Etc/")}
-    return {name_key(key).replace("_", ""): name for key, name in (cities | {name: name for name in names}).items()}
+def as_datetime(minute: int) -> dt.datetime:
+    return _EPOCH + int(minute) * _MINUTE
 
 
 def year_of(minute: int) -> int:
-    return (dt.datetime(1970, 1, 1) + dt.timedelta(minutes=int(minute))).year
+    return as_datetime(minute).year
 
 
 def new_year(year: int) -> int:
-    return calendar.timegm((year, 1, 1, 0, 0, 0)) // 60
+    return (dt.datetime(year, 1, 1) - _EPOCH) // _MINUTE
 
 
 def standard_offset(zone: ZoneInfo, year: int) -> int:
     """Minutes east of UTC in winter."""
-    return min(_offset(zone, new_year(year) + day * 1440) for day in (14, 195))
+    return min(_offset(zone, new_year(year) + day * DAY) for day in (14, 195))
 
 
-def candidate_summers(zone: ZoneInfo | None, minutes: Ints) -> Iterator[list[Summer]]:
-    """The summers around `minutes` in `zone` first, then under each other rule for clock changes in wide use."""
-    days = np.unique(minutes // 1440)
-    years = sorted({year_of(day * 1440) for day in days[:: max(1, len(days) // 4000)]} | {year_of(days[-1] * 1440)})
-    for rule in [*filter(None, [zone]), *map(ZoneInfo, _RULES.split())]:
-        yield [summer for year in sorted({*years, *(y - 1 for y in years)}) for summer in _summers(rule, year)]
+def rules(own: ZoneInfo | None) -> list[ZoneInfo]:
+    """The zone that is known, if any, and then one for each rule for clock changes in wide use."""
+    return [*filter(None, [own]), *map(ZoneInfo, _RULES.split())]
 
 
-def _offset(zone: ZoneInfo, utc_minute: int) -> int:
-    instant = dt.datetime(1970, 1, 1, tzinfo=dt.UTC) + dt.timedelta(minutes=utc_minute)
-    return (instant.astimezone(zone).utcoffset() or dt.timedelta()) // dt.timedelta(minutes=1)
+def summers(zone: ZoneInfo, minutes: Ints) -> list[Summer]:
+    """Those around `minutes`."""
+    years = np.unique(minutes.astype("datetime64[m]").astype("datetime64[Y]").astype(np.int64)) + 1970
+    return [summer for year in np.union1d(years, years - 1).tolist() for summer in _summer(zone, year)]
+
+
+def in_summer(zone: ZoneInfo, wall: Ints) -> Flags:
+    return np.searchsorted(np.ravel(summers(zone, wall)), wall, side="right") % 2 == 1
+
+
+def _offset(zone: ZoneInfo, wall: int) -> int:
+    """In a skipped or repeated hour, that of before the change."""
+    return (zone.utcoffset(as_datetime(wall)) or dt.timedelta()) // _MINUTE
 
 
 @cache
-def _summers(zone: ZoneInfo, year: int) -> tuple[Summer, ...]:
-    """The summer that begins in `year`, if there is one; in the south it ends in the next."""
-    changes = list(_changes(zone, new_year(year), new_year(year + 2)))
+def _summer(zone: ZoneInfo, year: int) -> Iterable[Summer]:
+    """The one that begins in `year`, if there is one; in the south it ends in the next."""
+    changes = []
+    for start in range(new_year(year), new_year(year + 2), _WEEK):
+        before = _offset(zone, start)
+        if move := _offset(zone, start + _WEEK) - before:
+            changed = next(wall for wall in range(start, start + _WEEK + 1, 15) if _offset(zone, wall) != before)
+            changes.append((changed - max(move, 0), move))
     pairs = zip(changes, changes[1:], strict=False)
-    return tuple(Summer(a, b) for (a, on), (b, back) in pairs if (on, back) == (60, -60) and year_of(a) == year)
-
-
-def _changes(zone: ZoneInfo, start: int, stop: int) -> Iterator[tuple[int, int]]:
-    """The wall time just as each change is made, and the minutes by which the clock moves."""
-    week = 7 * 1440
-    for low in range(start, stop, week):
-        before, high = _offset(zone, low), low + week
-        if _offset(zone, high) == before:
-            continue
-        while high - low > 1:
-            middle = (low + high) // 2
-            low, high = (middle, high) if _offset(zone, middle) == before else (low, middle)
-        yield high + before, _offset(zone, high) - before
+    return [Summer(a, b) for (a, on), (b, back) in pairs if (on, back) == (60, -60) and year_of(a) == year]

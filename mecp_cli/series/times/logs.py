@@ -8,7 +8,7 @@ from mecp_cli.case.inputs import Array
 from mecp_cli.series.findings import Findings, moment
 from mecp_cli.series.hours.gaps import STRAIGHT_HOURS
 from mecp_cli.series.options import Options
-from mecp_cli.series.times.dates import Ints
+from mecp_cli.series.times.clocks import Ints
 from mecp_cli.series.times.readings import Readings
 from mecp_cli.words import counted
 

@@ -3,16 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
+from zoneinfo import ZoneInfo
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mecp_cli.case.inputs import Array
 from mecp_cli.series.findings import Findings
-from mecp_cli.series.times.dates import Ints
+from mecp_cli.series.times.clocks import Flags, Ints
 from mecp_cli.series.times.zones import NamedZone
-
-Flags = NDArray[np.bool_]
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +37,7 @@ class Readings:
     `values` has a column for each series, with NaN for no reading, and `columns` has the same shape: with `rows`
     and `source`, which indexes `sources`, it says where each value stood. A `failed` series had unreadable cells.
     `amounts` tells which series were given as an amount a step. In an `uneven` log, `minutes` is the usual step, or 0.
+    `clock` is a zone whose clock changes the stamps showed.
     """
 
     start: Ints
@@ -55,6 +54,7 @@ class Readings:
     amounts: Sequence[bool]
     zone: NamedZone | None = None
     uneven: bool = False
+    clock: ZoneInfo | None = None
     counted: bool = False
 
     @property

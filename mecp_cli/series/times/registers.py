@@ -7,7 +7,7 @@ from mecp_cli.series.findings import Findings, moment
 from mecp_cli.series.hours.gaps import MOST_FILLED, fill_gaps
 from mecp_cli.series.options import LONGEST_GAP_HOURS, Options
 from mecp_cli.series.times import logs
-from mecp_cli.series.times.dates import Ints
+from mecp_cli.series.times.clocks import Ints
 from mecp_cli.series.times.readings import Readings
 from mecp_cli.words import counted, listing
 

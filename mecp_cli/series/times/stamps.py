@@ -1,26 +1,64 @@
-"""One cell as a date, a time of day, or both. Whether 01/02 is in January is left to `dates`, which sees the column."""
+"""One cell as a date, a time of day, or both. Whether 01/02 is in January is left to `dates`, which sees the column.
 
+A year has few distinct dates and few distinct times, so a stamp is cut in two and dateutil reads each half once.
+"""
+
+import calendar
 import datetime as dt
 import re
 from functools import lru_cache
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
+
+from dateutil import parser
 
 from mecp_cli.series.cells import Cell, clean
+from mecp_cli.series.numbers import is_number, read_number
+from mecp_cli.series.times.clocks import DAY, as_datetime
+from mecp_cli.series.times.zones import OFFSETS
 from mecp_cli.series.words import month_number
 
-DAY = 1440
+DateOrder = Literal["dmy", "mdy", "ymd"]
+ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
 NO_YEAR = 1952
 """Stands in for the year of a date that has none: a leap year, before any meter wrote a file."""
 
+_LETTER = r"[^\W\d_]"
+_MONTH = rf"{_LETTER}{{3,10}}"
+_DAY = r"\d\d?(?:ST|ND|RD|TH)?"
+_YEAR = r"(?:[-./, ]{0,2}(?:\d{4}|\d\d(?!:)))?"
+_DATES = (
+    r"\d{1,4} ?[-./年] ?\d\d? ?[-./月] ?\d{1,4}日?",
+    r"(?:19|20)\d{6}(?=[:T_ ]\d)",
+    rf"{_DAY}[-./ ]{{0,2}}{_MONTH}{_YEAR}",
+    rf"{_MONTH}\.?[- ]{_DAY}(?!\d){_YEAR}",
+    r"\d\d?/\d\d?|\d\d?\.\d\d?\.|\d\d?[-.]\d\d?(?= \d\d?:)",
+)
+_WEEKDAY = rf"(?:{_LETTER}{{2,10}}\.?,? )??"
+_BETWEEN = rf"(?:\.?,? (?:- )?|[T:_]|\.?$)(?:{_LETTER}{{1,5}}(?:\. ?| )(?=\d))?"  # at 13:00, um 13 Uhr, Kl. 13-14
+_DATED = re.compile(rf"{_WEEKDAY}(?P<date>{'|'.join(_DATES)}){_BETWEEN}(?P<clock>.*)")
+_CLOCK_ALONE = re.compile(r"\d\d?(?:[AB]?:\d\d|H\d\d| ?[AP]\.?M| ?[-–] ?\d\d?$|\.\d\d ?[-–] ?\d)")
+_TIME = re.compile(r"(\d\d?)(?:[AB](?=:))?(?:[:.H]?(\d\d)(?:[:.]?(\d\d(?:\.\d+)?))?)?([A-Z ]*(?:[+-][\d:]+)?)")
+_DECORATION = re.compile(r"UHR|(?<![A-Z])H\b|[()]|\[.*\]|[A-Z]+/[A-Z]+|(?:UTC|GMT)(?=[+-])|(?<=[APM])\. ?")
+_RANGE = re.compile(r" (?:-|TO|BIS) | ?[–—] ?|/(?=\d{4}-)")
+
 
 class Date(NamedTuple):
-    """Three numbers as written. A `known` date and a date `cell` are year, month, day; the rest need an order.
+    """A date as written, and the day that it is in each of ORDERS: None where there is no such day."""
 
-    A `yearless` date is two numbers that need an order, and NO_YEAR.
-    """
+    text: str
+    days: tuple[dt.date | None, ...]
 
-    parts: tuple[int, int, int]
-    kind: Literal["known", "cell", "dotted", "open", "yearless"]
+    def on(self, order: DateOrder) -> dt.date | None:
+        return self.days[ORDERS.index(order)]
+
+    @property
+    def is_open(self) -> bool:
+        """Whether it needs an order."""
+        return len(set(self.days)) > 1
+
+    @property
+    def has_year(self) -> bool:
+        return all(day is None or day.year != NO_YEAR for day in self.days)
 
 
 class Stamp(NamedTuple):
@@ -32,139 +70,121 @@ class Stamp(NamedTuple):
     is_range: bool = False
 
 
-_ZONES = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "mez": 1, "cest": 2, "mesz": 2}
-_ZONES |= {"aest": 10, "aedt": 11, "awst": 8, "nzst": 12, "nzdt": 13, "jst": 9}
-_ZONES |= {"eet": 2, "eest": 3, "est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
-_WORD = r"[^\W\d_]"
-_DATE = re.compile(
-    rf"(?:{_WORD}{{2,10}}\.?,? )??"
-    r"(?P<date>\d{1,4} ?(?P<mark>[-./]) ?\d{1,2} ?(?P=mark) ?(?:\d{4}|\d{1,2})(?!\d)"
-    r"|\d{4}年\d{1,2}月\d{1,2}日"
-    rf"|\d{{1,2}}(?:st|nd|rd|th)?[-./ ]{{0,2}}{_WORD}{{3,10}}[-./, ]{{0,2}}(?:\d{{4}}|\d\d)(?![\d:])"
-    rf"|{_WORD}{{3,10}}\.? \d{{1,2}}(?:st|nd|rd|th)?,? \d{{4}}"
-    r"|(?:19|20)\d{6}(?=[:t_ ]\d))"
-    r"(?:\.?,? (?:- )?|[t:_]|\.?$)(?P<rest>.*)"
-)
-_YEARLESS = re.compile(
-    r"(?P<date>\d\d?/\d\d?|\d\d?\.\d\d?\.|\d\d?[-.]\d\d?(?= \d\d?:)"
-    rf"|\d\d?[-./ ]{{0,2}}{_WORD}{{3,10}}\.?|{_WORD}{{3,10}}\.?[- ]\d\d?)"
-    r"(?:,? (?P<rest>\d\d?:.*))?"
-)
-_CLOCK = re.compile(
-    r"(?P<hour>\d{1,2})(?:[ab](?=:))?(?:[:.h]?(?P<minute>\d\d)(?:[:.]?(?P<second>\d\d(?:[.,]\d+)?))?)? ?(?:h|uhr)? ?"
-    r"(?:(?P<half>[ap])\.? ?m\.?)? ?\(?(?P<zone>[a-z]{1,4})?(?:/[a-z]{3,4})?"
-    r"(?P<offset>[+-]\d\d?(?::?\d\d)?)?\)?(?:\[[\w/]+\])?"
-)
-_WORD_BEFORE_CLOCK = re.compile(rf"^{_WORD}{{1,5}}(?:\. ?| )(?=\d)")  # at 13:00, um 13 Uhr, Kl. 13-14
-_RANGE = re.compile(r" (?:-|to|bis) | ?[–—] ?|/(?=\d{4}-)")
-_TIGHT_RANGE = re.compile(r"(\d\d?[:.]\d\d)-(\d\d?[:.]\d\d)")
-
-
 def read_stamp(cell: Cell) -> Stamp | None:
-    """None for a cell that is not written as a date or a time. A bare number is neither: see `numeric_stamp`."""
+    """None for a cell that is not written as a date or a time. A bare number is neither: see `date_stamp`."""
     if isinstance(cell, str):
-        return _from_text(clean(cell).removeprefix("'").casefold()) if len(cell) < 100 else None
-    if isinstance(cell, dt.datetime):
-        minute = round(cell.hour * 60 + cell.minute + (cell.second + cell.microsecond / 1e6) / 60)
-        if cell.year <= 1900:  # Excel's 24:00 is the first day of its calendar
-            return Stamp(None, minute + (DAY if cell.year == 1900 else 0))
-        day = cell + dt.timedelta(minutes=1) if minute == DAY and cell.year < 9999 else cell  # 23:59:59.998
-        return Stamp(Date((day.year, day.month, day.day), "cell"), minute % DAY)
+        return _from_text(clean(cell).removeprefix("'").upper()) if len(cell) < 100 else None
     if isinstance(cell, dt.time):
-        return Stamp(None, round(cell.hour * 60 + cell.minute + cell.second / 60))
+        return Stamp(None, _minute(cell))
     if isinstance(cell, dt.timedelta) and dt.timedelta(0) <= cell <= dt.timedelta(days=1):
         return Stamp(None, round(cell.total_seconds() / 60))
-    return None
+    if not isinstance(cell, dt.datetime) or cell.year > 2150:
+        return None
+    if cell.year <= 1900:  # Excel's 24:00 is the first day of its calendar
+        return Stamp(None, _minute(cell) + DAY * (cell.year == 1900))
+    days, minute = divmod(_minute(cell), DAY)  # 23:59:59.998 is the next day
+    date = read_date(str(cell.date() + dt.timedelta(days)))
+    return date and Stamp(date, minute)
 
 
-def numeric_stamp(number: float) -> Stamp | None:
-    """A number in a date column: Excel's day count, 20240131, 2024013123, 202401312345, or Unix time."""
-    digits = str(int(number))
-    if number.is_integer() and re.fullmatch(r"(?:19[7-9]|20\d)\d[01]\d[0-3]\d(?:\d\d){0,3}", digits):
-        clock = _clock(digits[8:]) if digits[8:] else Stamp(None)
-        return clock and clock._replace(date=Date((int(digits[:4]), int(digits[4:6]), int(digits[6:8])), "known"))
+def date_stamp(cell: Cell) -> Stamp | None:
+    """A cell of a date column, where a number is Excel's day count, 20240131, 202401312345 or Unix time."""
+    stamp = read_stamp(cell)
+    if stamp or not is_number(cell):
+        return stamp
+    number = read_number(cell, ".")
+    if compact := re.fullmatch(r"((?:19[7-9]|20\d)\d)([01]\d)([0-3]\d)((?:\d\d){0,3})\.0", str(float(number))):
+        return _from_text("{}-{}-{} {}".format(*compact.groups()).strip())
     if 25_569 <= number < 73_051:
-        return _since_1970(round((number - 25_569) * DAY), None)
+        return read_stamp(as_datetime(round((number - 25_569) * DAY)))
     seconds = number / 1000 if number > 1e11 else number
-    return _since_1970(round(seconds / 60), 0) if 6e8 < seconds < 4e9 else None
+    return _from_text(f"{as_datetime(round(seconds / 60))}Z") if 6e8 < seconds < 4e9 else None
 
 
-def _since_1970(minutes: int, offset: int | None) -> Stamp:
-    day = dt.date(1970, 1, 1) + dt.timedelta(days=minutes // DAY)
-    return Stamp(Date((day.year, day.month, day.day), "known"), minutes % DAY, offset)
+@lru_cache(maxsize=4096)
+def read_date(text: str) -> Date | None:
+    """None if it is no day from 1950 to 2150, in any order."""
+    fields = [_in_english(field) for field in re.findall(rf"\d+|{_MONTH}", text)]
+    if not all(fields):
+        return None
+    if len(fields[0]) < 4 and "".join(fields).isdecimal():
+        days = [_day_in_order(fields, order) for order in ORDERS]
+    else:
+        days = [_day(fields, dayfirst=len(fields[0]) < 3)] * len(ORDERS)
+    return Date(text, tuple(days)) if any(days) else None
+
+
+def _in_english(field: str) -> str:
+    return field if field.isdecimal() else calendar.month_abbr[month_number(field) or 0]
+
+
+def _day_in_order(fields: list[str], order: DateOrder) -> dt.date | None:
+    """dateutil turns to another order where this one gives no date. We must not."""
+    parts = dict(zip(order, fields, strict=False))
+    if "d" not in parts or len(parts.get("y", "00")) % 2 or len(fields) == 3 and len(fields[2]) == 1:
+        return None
+    day = _day(fields, dayfirst=order == "dmy", yearfirst=order == "ymd")
+    return day if day and (day.month, day.day) == (int(parts["m"]), int(parts["d"])) else None
+
+
+def _day(fields: list[str], **order: Any) -> dt.date | None:
+    time = _parse("/".join(fields), **order)
+    is_month_alone = len(fields) == 2 and time and time.year != NO_YEAR
+    return time.date() if time and 1950 <= time.year <= 2150 and not is_month_alone else None
+
+
+def _parse(text: str, **options: Any) -> dt.datetime | None:
+    try:
+        return parser.parse(text, default=dt.datetime(NO_YEAR, 1, 1), **options)
+    except (ValueError, LookupError, OverflowError):
+        return None
 
 
 def _from_text(text: str) -> Stamp | None:
-    match = _DATE.fullmatch(text) or _YEARLESS.fullmatch(text)
+    match = _DATED.fullmatch(text)
     if match is None:
-        looks_like_clock = re.match(r"\d\d?(?:[ab]?:\d\d|h\d\d| ?[ap]\.?m| ?[-–] ?\d\d?$|\.\d\d ?[-–] ?\d)", text)
-        return _clock(text) if looks_like_clock else None
-    date = _date(match["date"]) if match.re is _DATE else _yearless_date(match["date"])
-    rest = _WORD_BEFORE_CLOCK.sub("", match["rest"] or "")
-    clock = _clock(rest) if rest else Stamp(None)
-    if clock is None and (end := _RANGE.search(rest)):
-        clock = _clock(rest[: end.start()])
-        clock = clock and clock._replace(is_range=True)
-    return Stamp(date, clock.minute, clock.offset, clock.is_range) if date and clock else None
+        return _clock(text) if _CLOCK_ALONE.match(text) else None
+    date = read_date(match["date"])
+    start, *end = _RANGE.split(match["clock"])
+    clock = _clock(start) if start else Stamp(None)
+    return date and clock and Stamp(date, clock.minute, clock.offset, clock.is_range or bool(end))
 
 
-@lru_cache(maxsize=4096)
-def _date(text: str) -> Date | None:
-    groups = re.findall(r"\d+", text)
-    numbers = [int(group) for group in groups]
-    if len(numbers) == 1:
-        return Date((numbers[0] // 10000, numbers[0] // 100 % 100, numbers[0] % 100), "known")
-    if len(numbers) == 2:
-        month = month_number(re.findall(rf"{_WORD}{{3,}}", text)[0])
-        return Date((numbers[1], month, numbers[0]), "known") if month else None
-    if len(groups[0]) == 3 or (len(groups[0]) < 3 and len(groups[2]) == 1):
-        return None
-    kind: Literal["known", "dotted", "open"] = "known" if len(groups[0]) == 4 else "dotted" if "." in text else "open"
-    return Date((numbers[0], numbers[1], numbers[2]), kind)
-
-
-def _yearless_date(text: str) -> Date | None:
-    numbers = [int(group) for group in re.findall(r"\d+", text)]
-    if len(numbers) == 2:
-        return Date((numbers[0], numbers[1], NO_YEAR), "yearless") if min(numbers) > 0 and max(numbers) < 32 else None
-    month = month_number(re.findall(rf"{_WORD}{{3,}}", text)[0])
-    return Date((NO_YEAR, month, numbers[0]), "known") if month else None
-
-
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=100_000)
 def _clock(text: str) -> Stamp | None:
-    if start := _range_start(text):
-        return start._replace(is_range=True)
-    match = _CLOCK.fullmatch(text)
-    if match is None or (match["zone"] and match["zone"] not in _ZONES):
-        return None
-    hour, minute = int(match["hour"]), int(match["minute"] or 0)
-    if match["half"]:
-        hour = hour % 12 + (12 if match["half"] == "p" else 0) if hour <= 12 else 99
-    total = round(hour * 60 + minute + float((match["second"] or "0").replace(",", ".")) / 60)
-    offset = _minutes(match["offset"]) if match["offset"] else None
-    if offset is None and match["zone"] and "/" not in text:
-        offset = 60 * _ZONES[match["zone"]]
-    return Stamp(None, total, offset) if minute < 60 and total <= DAY and abs(offset or 0) <= 14 * 60 else None
+    """`04:00-05:00` is a range and `03:00-05:00` has an offset: a range ends at most an hour after it starts."""
+    first, *rest = _RANGE.split(text)
+    start = _time_of_day(first)
+    if rest:
+        return start and _time_of_day(rest[0]) and start._replace(is_range=True)
+    if tight := re.fullmatch(r"(\d\d?(?:[:.]\d\d)?)-(\d\d?(?:[:.]\d\d)?)", text):
+        begins, ends = (stamp and stamp.minute for stamp in map(_time_of_day, tight.groups()))
+        if begins is not None and ends is not None and 0 < (ends - begins) % DAY <= 60:
+            return Stamp(None, begins, -ends or None, is_range=True)
+    return start
 
 
-def _range_start(text: str) -> Stamp | None:
-    """`04:00-05:00` is a range and `03:00-05:00` has an offset; a range ends at most an hour after it starts."""
-    tight = _TIGHT_RANGE.fullmatch(text) or re.fullmatch(r"(\d\d?)-(\d\d?)", text)
-    halves = list(tight.groups()) if tight else _RANGE.split(text)
-    if len(halves) != 2:
+def _time_of_day(text: str) -> Stamp | None:
+    """Meters also write 13.00, 1300, 2A:00 and 24:00."""
+    match = _TIME.fullmatch(_DECORATION.sub("", text).replace(",", "."))
+    if match is None:
         return None
-    start, end = _clock(halves[0]), _clock(halves[1])
-    if start is None or end is None or start.minute is None or end.minute is None:
+    hour, minute, second, rest = match.groups("00")
+    is_24 = hour == "24"
+    time = _parse(f"{0 if is_24 else hour}:{minute}:{second}{rest}", tzinfos=_zone)
+    if time is None or time.date() != dt.date(NO_YEAR, 1, 1) or (is_24 and _minute(time)):
         return None
-    if tight is None:
-        return start
-    if not 0 < (end.minute - start.minute) % DAY <= 60:
-        return None
-    return start._replace(offset=-end.minute or None)
+    offset = time.utcoffset()
+    return Stamp(None, _minute(time) + DAY * is_24, None if offset is None else int(offset.total_seconds() / 60))
 
 
-def _minutes(offset: str) -> int:
-    digits = offset[1:].replace(":", "")
-    minutes = int(digits) * 60 if len(digits) <= 2 else int(digits[:-2]) * 60 + int(digits[-2:])
-    return -minutes if offset[0] == "-" else minutes
+def _zone(name: str | None, seconds: int | None) -> dt.tzinfo | None:
+    if seconds is None and name:
+        seconds = 60 * OFFSETS[name]
+    if abs(seconds or 0) > 14 * 3600:
+        raise ValueError
+    return None if seconds is None else dt.timezone(dt.timedelta(seconds=seconds))
+
+
+def _minute(time: dt.time | dt.datetime) -> int:
+    return round(time.hour * 60 + time.minute + (time.second + time.microsecond / 1e6) / 60)

@@ -7,10 +7,8 @@ import numpy as np
 from mecp_cli.case.inputs import Array
 from mecp_cli.series.findings import FOR_BILLS, Findings
 from mecp_cli.series.options import Options
-from mecp_cli.series.times.clocks import standard_offset, year_of
-from mecp_cli.series.times.dates import Ints
+from mecp_cli.series.times.clocks import DAY, Ints, standard_offset, year_of
 from mecp_cli.series.times.readings import Readings, Times
-from mecp_cli.series.times.stamps import DAY
 from mecp_cli.series.uses import Scale
 from mecp_cli.words import counted, listing
 

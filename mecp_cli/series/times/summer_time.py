@@ -14,9 +14,8 @@ import numpy as np
 from mecp_cli.series.findings import Findings, moment
 from mecp_cli.series.hours.gaps import MOST_FILLED
 from mecp_cli.series.options import Options
-from mecp_cli.series.times.clocks import Summer, candidate_summers
-from mecp_cli.series.times.dates import Ints
-from mecp_cli.series.times.readings import Flags, Readings
+from mecp_cli.series.times.clocks import Flags, Ints, Summer, rules, summers
+from mecp_cli.series.times.readings import Readings
 from mecp_cli.words import counted, listing
 
 _BY_CHANCE = 5
@@ -52,6 +51,7 @@ class _Fit:
     Of two rules that fit equally well, the one with the lower `rarity` counts.
     """
 
+    rule: ZoneInfo
     summers: Sequence[Summer]
     wall: Ints
     own: bool
@@ -105,7 +105,7 @@ def undo_summer_time(readings: Readings, options: Options, findings: Findings) -
         cure = options.cure("name it in the header of the time column", "add --file-zone")
         message = f"The file's clocks do not change when those of {rule} do. If it is in another zone, {cure}."
         findings.add("warning", message)
-    return replace(_moved(readings, fit, options, findings), offset=None)
+    return replace(_moved(readings, fit, options, findings), offset=None, clock=fit.rule)
 
 
 def _as_told(
@@ -172,9 +172,9 @@ def _fits(readings: Readings, rule: ZoneInfo | None, options: Options) -> Iterat
         holes = sum(exact.is_skipped(hour + 1) for hour in exact.present)
         holes_tell = holes <= max(MOST_FILLED * len(exact.present), _BY_CHANCE)
         zeros_tell = sum(map(exact.is_zeroed, exact.present - exact.busy)) < _BY_CHANCE + len(exact.present) // 8760
-        for k, summers in enumerate(candidate_summers(rule, readings.start)):
+        for k, zone in enumerate(rules(rule)):
             found, springs, autumns, occupied = [], [], [], []
-            for begins, finish in summers:
+            for begins, finish in summers(zone, readings.start):
                 spring, autumn = begins // 60, finish // 60 - 1
                 if (holes_tell and exact.is_skipped(spring)) or (zeros_tell and exact.is_zeroed(spring)):
                     springs.append(begins)
@@ -189,7 +189,7 @@ def _fits(readings: Readings, rule: ZoneInfo | None, options: Options) -> Iterat
                 found.append(Summer(begins, finish))
             lagging = sum(change % 60 for change in springs + autumns)
             by_chance = holes >= _BY_CHANCE + len(springs)
-            yield _Fit(found, wall, bool(rule) and k == 0, springs, autumns, lagging, occupied, by_chance, k)
+            yield _Fit(zone, found, wall, bool(rule) and k == 0, springs, autumns, lagging, occupied, by_chance, k)
 
 
 def _hours(readings: Readings, wall: Ints, options: Options) -> _Hours:

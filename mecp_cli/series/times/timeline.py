@@ -8,8 +8,7 @@ import numpy as np
 from mecp_cli.problems import Level
 from mecp_cli.series.findings import Findings
 from mecp_cli.series.options import Options
-from mecp_cli.series.times.clocks import standard_offset, year_of
-from mecp_cli.series.times.dates import Ints
+from mecp_cli.series.times.clocks import Ints, in_summer, rules, standard_offset, year_of
 from mecp_cli.series.times.logs import even_steps
 from mecp_cli.series.times.readings import Readings
 from mecp_cli.series.times.registers import rises
@@ -39,7 +38,9 @@ def _on_one_clock(readings: Readings, options: Options, findings: Findings) -> R
     if readings.offset is not None and np.ptp(readings.offset):
         if options.clock == "standard":
             findings.refuse("The times carry UTC offsets that change in summer. Leave out --clock.")
-        return readings
+        is_ahead = readings.offset > readings.offset.min()
+        fitting = (rule for rule in rules(options.zone) if (in_summer(rule, readings.start) == is_ahead).mean() > 0.995)
+        return replace(readings, clock=next(fitting, None))
     if readings.has_year:
         return undo_summer_time(readings, options, findings)
     if options.clock == "wall":

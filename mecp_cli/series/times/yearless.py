@@ -6,10 +6,9 @@ import numpy as np
 
 from mecp_cli.series.findings import Findings
 from mecp_cli.series.options import Options
-from mecp_cli.series.times.clocks import year_of
-from mecp_cli.series.times.dates import Ints
+from mecp_cli.series.times.clocks import DAY, Ints, year_of
 from mecp_cli.series.times.readings import Times
-from mecp_cli.series.times.stamps import DAY, NO_YEAR
+from mecp_cli.series.times.stamps import NO_YEAR
 
 _PLAIN_YEAR, _LEAP_YEAR = 2021, 2020
 

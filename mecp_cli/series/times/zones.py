@@ -1,12 +1,14 @@
 """The time zone that a file names for its stamps: `UTC+1`, `CET/CEST`, `Eastern Time`, `Europe/Oslo`."""
 
 import datetime as dt
+import difflib
 import re
 from dataclasses import dataclass
-from zoneinfo import ZoneInfo
+from functools import cache
+from zoneinfo import ZoneInfo, available_timezones
 
 from mecp_cli.problems import InputError
-from mecp_cli.series.times.clocks import find_zone
+from mecp_cli.series.cells import name_key, quoted
 
 _UTC = re.compile(r"(?<![a-z])(?:utc|gmt)(?![a-z])\s*(?:([+-])\s*(\d\d?)(?::?(\d\d))?)?")
 _REGION = re.compile(r"(?:Africa|America|Asia|Atlantic|Australia|Europe|Indian|Pacific|US|Canada)(?:/[A-Za-z_-]+)+")
@@ -26,6 +28,11 @@ _NAMES = {  # a zone, the names of its standard time, and the names that imply i
     "America/Los_Angeles": ("pst|pacific standard time", "pdt|ppt|pacific (?:prevailing |daylight )?time"),
 }
 _INITIALS = {"ET": "ept", "CT": "cpt", "MT": "mpt", "PT": "ppt"}
+_HOURS = {"WET": 0, "WEST": 1, "BST": 1, "CET": 1, "MEZ": 1, "CEST": 2, "MESZ": 2, "EET": 2, "EEST": 3}
+_HOURS |= {"AEST": 10, "AEDT": 11, "AWST": 8, "NZST": 12, "NZDT": 13, "JST": 9}
+_HOURS |= {"EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
+OFFSETS = {name: 60 * hours for name, hours in _HOURS.items()}
+"""Of the names that may follow a time of day."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +48,26 @@ class NamedZone:
         """CST is China's time at a site in China."""
         own = {site.tzname(dt.datetime(2023, month, 15)) for month in (1, 7)} if site else set()
         return NamedZone(self.name, site, self.wall) if self.rule and self.name in own else self
+
+
+def find_zone(name: str) -> ZoneInfo:
+    """`Europe/Rome` in any case, `Rome`, or a whole-hour `UTC+1`. Raises InputError, with a near name."""
+    key = name_key(name).replace("_", "")
+    if fixed := re.fullmatch(r"(?:utc|gmt)([+-])(\d\d?)(?::?00)?", key):
+        key = f"etc/gmt{'-' if fixed[1] == '+' else '+'}{int(fixed[2])}"  # the database's signs are reversed
+    zones = _zones()
+    if key in zones:
+        return ZoneInfo(zones[key])
+    near = difflib.get_close_matches(key[:60], zones, n=1, cutoff=0.75)
+    cure = f"Did you mean {zones[near[0]]}?" if near else "Give a region and a city, such as Europe/Rome."
+    raise InputError(f"The time zone {quoted(name)} is not known. {cure}")
+
+
+@cache
+def _zones() -> dict[str, str]:
+    names = sorted(available_timezones() - {"localtime", "Factory"})
+    cities = {name.rpartition("/")[2]: name for name in names if not name.startswith("Etc/")}
+    return {name_key(key).replace("_", ""): name for key, name in (cities | {name: name for name in names}).items()}
 
 
 def utc_name(offset: int) -> str:
@@ -70,7 +97,7 @@ def zone_in(text: str) -> NamedZone | None:
 
 def find_file_zone(name: str) -> NamedZone:
     """What the user gives as the file's zone. Raises InputError, with a near name."""
-    return zone_in(name) or NamedZone((zone := find_zone(name)).key, zone, wall=True)
+    return zone_in(name) or NamedZone(find_zone(name).key, find_zone(name), wall=True)
 
 
 def offset_in(text: str) -> int | None:

@@ -11,10 +11,9 @@ from mecp_cli.series.findings import Findings, Refused
 from mecp_cli.series.hours.year import place_on_year
 from mecp_cli.series.numbers import NumberError, read_number
 from mecp_cli.series.options import Options
-from mecp_cli.series.times.clocks import new_year
-from mecp_cli.series.times.dates import Ints, read_days
+from mecp_cli.series.times.clocks import DAY, Ints, new_year
+from mecp_cli.series.times.dates import days_from_parts
 from mecp_cli.series.times.readings import Times
-from mecp_cli.series.times.stamps import DAY, Date
 from mecp_cli.series.times.steps import into_steps
 from mecp_cli.series.uses import Scale, Use
 
@@ -64,8 +63,8 @@ def read_fields(grid: Grid, fields: Sequence[Field], options: Options, findings:
     """8,760 values of each field, in the file's standard time. The years of a typical year's months are ignored."""
     parts, values, rows = _lines(grid, fields, findings)
     year = 2004 if ((parts[:, 0] == 2) & (parts[:, 1] == 29)).any() else 2001
-    dates = [Date((year, month, day), "known") for month, day, _ in parts.tolist()]
-    written = read_days(dates, rows, 1, options, findings) * DAY + (parts[:, 2] - 1) * 60
+    dates = [(year, month, day) for month, day, _ in parts.tolist()]
+    written = days_from_parts(dates, rows, 1, findings) * DAY + (parts[:, 2] - 1) * 60
     times, scales = (
         Times(written, marks="start", has_year=False, counted=True),
         [Scale(Use("efficiency"))] * len(fields),
@@ -83,8 +82,8 @@ def read_light(grid: Grid, findings: Findings) -> list[Array] | None:
     quiet = Findings(findings.source, [])
     try:
         parts, values, _ = _lines(grid, [GLOBAL_W_M2, DIRECT_W_M2, DIFFUSE_W_M2], quiet)
-        days = [Date((2004, month, day), "known") for month, day, _ in parts.tolist()]
-        day = read_days(days, range(len(days)), 1, Options(), quiet) - new_year(2004) // DAY
+        days = [(2004, month, day) for month, day, _ in parts.tolist()]
+        day = days_from_parts(days, range(len(days)), 1, quiet) - new_year(2004) // DAY
     except Refused:
         return None
     hour, light = (day - (day > 59)) * 24 + parts[:, 2] - 1, np.full((HOURS_A_YEAR, 3), np.nan)

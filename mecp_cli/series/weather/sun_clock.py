@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mecp_cli.case.inputs import HOURS_A_YEAR, Array
-from mecp_cli.series.times.dates import Ints
+from mecp_cli.series.times.clocks import Ints
 from mecp_cli.series.weather.epw import Site
 
 _CLOSE = 0.05

@@ -8,7 +8,7 @@ from mecp_cli.case.inputs import HOURS_A_YEAR
 from mecp_cli.problems import InputError, Problem
 from mecp_cli.series.cells import Grid, cell_name, clean, name_key, quoted
 from mecp_cli.series.sheet import Column, Header, SeriesSheet, read_series
-from mecp_cli.series.times.clocks import find_zone
+from mecp_cli.series.times.zones import find_zone
 from mecp_cli.series.units import split_header
 from mecp_cli.series.uses import Kind, Use, use_of
 from mecp_cli.workbook.names import by_key, hint
