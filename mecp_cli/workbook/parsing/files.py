@@ -1,45 +1,38 @@
 """The one place where an .xlsx or .xlsm file is opened.
 
-`read_sheets` gives each sheet as a grid of plain values (see `mecp_cli.series.cells`). openpyxl reads the package,
-its strings and its styles. The cells are read here, because one pass must tell a formula with no stored value from a
-blank, and must get past a million formatted blank rows quickly whatever size the sheet claims to have.
+`read_sheets` gives each sheet as a grid of plain values (see `mecp_cli.series.cells`). It is made of openpyxl's own
+steps, since `load_workbook` has no mode that does it all: one that streams gives no merged cells, neither tells a
+formula with no stored value from a blank, and both fail on filters and names that do not matter here.
 """
 
 import datetime as dt
 import io
+import math
 import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO, Any
-from xml.etree.ElementTree import Element
+from typing import Any
 
 from openpyxl.reader.excel import ExcelReader
 from openpyxl.styles.numbers import BUILTIN_FORMATS, BUILTIN_FORMATS_MAX_SIZE
 from openpyxl.styles.stylesheet import apply_stylesheet
-from openpyxl.utils.cell import column_index_from_string
-from openpyxl.utils.datetime import from_excel, from_ISO8601
+from openpyxl.utils.cell import range_boundaries
+from openpyxl.utils.datetime import from_excel
 from openpyxl.utils.escape import unescape
-from openpyxl.xml.constants import SHEET_MAIN_NS
+from openpyxl.worksheet._reader import FORMULA_TAG, MERGE_TAG, ROW_TAG, VALUE_TAG, WorkSheetParser
 from openpyxl.xml.functions import iterparse
 
 from mecp_cli.problems import InputError
 from mecp_cli.series import limits
 from mecp_cli.series.cells import Cell, ErrorCell, Grid, Percent, Row, UnsavedFormula
 
-_ROW, _VALUE, _FORMULA, _TEXT, _INLINE, _RUN, _MERGED = (
-    f"{{{SHEET_MAIN_NS}}}{tag}" for tag in ("row", "v", "f", "t", "is", "r", "mergeCell")
-)
-_BLOCK = re.compile(r"([A-Z]{1,3})([1-9]\d{0,6}):([A-Z]{1,3})([1-9]\d{0,6})")
 _LAST_ROW = 1_048_576
-_PIECE_BYTES = 100_000
+_LAST_DAY = 2_958_465
 _OLE_SIGNATURE = b"\xd0\xcf\x11\xe0"
 _SAVE_AS = "Open it in Excel and use File > Save As > Excel Workbook (*.xlsx)."
-_BLANK_CELL = re.compile(rb'<c r="[^<>]*/>')
-_BLANK_ROW = re.compile(rb'<row r="[^<>]*(?:/>|></row>)')
-_UNNUMBERED = re.compile(rb'<(?:c|row)(?:>|/>| (?!r="))')
 
 
 @dataclass(frozen=True)
@@ -69,8 +62,7 @@ def read_sheets(
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             _check_package(path, archive)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+        with warnings.catch_warnings(action="ignore"):
             return list(_Book(path, content).sheets(wanted))
     except (InputError, MemoryError):
         raise
@@ -129,11 +121,8 @@ class _Book:
         self.reader.read_strings()
         self.reader.read_workbook()
         apply_stylesheet(self.reader.archive, self.reader.wb)
-        book: Any = self.reader.wb
-        self.epoch = book.epoch
-        self.dates = {str(style) for style in book._date_formats}
-        self.durations = {str(style) for style in book._timedelta_formats}
-        self.percents = {str(k) for k, style in enumerate(book._cell_styles) if _is_percent(book, style.numFmtId)}
+        self.book: Any = self.reader.wb
+        self.percents = {k for k, style in enumerate(self.book._cell_styles) if _is_percent(self.book, style.numFmtId)}
         # Scripts that cannot calculate store 0 for every formula and ask Excel to calculate on opening.
         settings = self.reader.archive.read(self.reader.parser.workbook_part_name)
         self.never_calculated = bool(re.search(rb'fullCalcOnLoad="(?:1|true)"', settings))
@@ -141,21 +130,24 @@ class _Book:
 
     def sheets(self, wanted: Callable[[str], bool]) -> Iterator[Sheet]:
         for sheet, link in self.reader.parser.find_sheets():
-            read = wanted(sheet.name) and link.Type.endswith("/worksheet")
-            grid, merged = self._cells(sheet.name, link.target) if read else ((), ())
+            is_read = wanted(sheet.name) and link.Type.endswith("/worksheet")
+            grid, merged = self._cells(sheet.name, link.target) if is_read else ((), ())
             yield Sheet(sheet.name, grid, sheet.state != "visible", merged)
 
     def _cells(self, name: str, part: str) -> tuple[Grid, Sequence[tuple[range, range]]]:
+        parser: Any = WorkSheetParser(self.reader.archive.open(part), self.reader.shared_strings, data_only=True)
         grid: list[Row] = []
-        merged, number, filled = [], 0, 0
-        for element in _rows_and_merges(self.reader.archive.open(part)):
-            if element.tag == _MERGED:
-                if block := _BLOCK.fullmatch(element.get("ref", "")):
-                    left, right = map(column_index_from_string, block.group(1, 3))
-                    merged.append((range(int(block[2]) - 1, int(block[4])), range(left - 1, right)))
+        merged: list[tuple[range, range]] = []
+        filled = 0
+        for _, element in iterparse(parser.source):
+            if element.tag == MERGE_TAG:
+                merged += filter(None, (_block(each.get("ref", "")) for each in element))
+            if element.tag != ROW_TAG:
                 continue
-            number = int(float(element.get("r", number + 1)))
-            row = self._row(element)
+            number, cells = parser.parse_row(element)
+            row = self._row(cells, element)
+            element.clear()
+            parser.row_dimensions.clear()
             if not row:
                 continue
             if not 1 <= number <= _LAST_ROW or (number <= len(grid) and grid[number - 1]):
@@ -167,79 +159,40 @@ class _Book:
             grid[number - 1] = row
         return grid, merged
 
-    def _row(self, element: Element) -> Row:
+    def _row(self, cells: Sequence[dict[str, Any]], elements: Any) -> Row:
         row: list[Cell] = []
-        column = 0
-        for cell in element:
-            name = cell.get("r")
-            column = column_index_from_string(name.rstrip("0123456789")) if name else column + 1
-            value = self._value(cell)
+        for cell, element in zip(cells, elements, strict=True):
+            value = self._value(cell) if cell["value"] or not self._is_unsaved(cell, element) else UnsavedFormula()
             if value is not None and value != "":
-                row.extend([None] * (column - len(row)))
-                row[column - 1] = value
+                row.extend([None] * (cell["column"] - len(row)))
+                row[cell["column"] - 1] = value
         return tuple(row)
 
-    def _value(self, cell: Element) -> Cell:
-        kind, text = cell.get("t", "n"), cell.findtext(_VALUE)
-        if kind == "inlineStr":
-            parts = cell.findall(f"{_INLINE}/{_TEXT}") + cell.findall(f"{_INLINE}/{_RUN}/{_TEXT}")
-            return unescape("".join(part.text or "" for part in parts))
-        if not text or (text == "0" and kind == "n" and self.never_calculated):
-            is_empty_text = kind == "str" and text is not None
-            if cell.find(_FORMULA) is not None and not is_empty_text:
-                return UnsavedFormula()
-        if not text:
-            return None
-        if kind == "n":
-            return self._number(text, cell.get("s", "0"))
-        if kind == "s":
-            return unescape(self.reader.shared_strings[int(text)])
-        if kind == "b":
-            return text in ("1", "true")
-        if kind == "d":
-            return _iso_cell(text)
-        return ErrorCell(text) if kind == "e" else unescape(text)
+    def _is_unsaved(self, cell: dict[str, Any], element: Any) -> bool:
+        if element.find(FORMULA_TAG) is None:
+            return False
+        if cell["value"] is None:
+            return cell["data_type"] != "str" or element.find(VALUE_TAG) is None  # else it gave the empty text
+        return self.never_calculated and cell["data_type"] == "n"
 
-    def _number(self, text: str, style: str) -> Cell:
-        number = float(text)
-        if number - number != 0:
+    def _value(self, cell: dict[str, Any]) -> Cell:
+        value = cell["value"]
+        if isinstance(value, str):
+            return ErrorCell(value) if cell["data_type"] == "e" else unescape(value)
+        if value is None or cell["data_type"] != "n":
+            return dt.datetime.combine(value, dt.time()) if type(value) is dt.date else value
+        if not math.isfinite(value):
             return ErrorCell("#NUM!")
-        if style in self.percents:
-            return Percent(number)
-        if style in self.dates and 0 <= number < 2_958_465:
-            return from_excel(number, self.epoch, timedelta=style in self.durations)
-        return int(number) if number.is_integer() and abs(number) < 1e15 else number
+        if cell["style_id"] in self.percents:
+            return Percent(value)
+        if cell["style_id"] in self.book._date_formats and 0 <= value < _LAST_DAY:
+            return from_excel(value, self.book.epoch, timedelta=cell["style_id"] in self.book._timedelta_formats)
+        return int(value) if value % 1 == 0 and abs(value) < 1e15 else float(value)
 
 
-class _WithoutBlanks:
-    """A sheet's XML, less the cells and rows that only carry a format, unless positions depend on them."""
-
-    def __init__(self, file: IO[bytes]) -> None:
-        self.file, self.rest = file, b""
-
-    def read(self, size: int = -1) -> bytes:
-        """Each piece ends before a numbered row, so that the next can be judged alone."""
-        while piece := self.rest + self.file.read(_PIECE_BYTES):
-            cut = piece.rfind(b'<row r="')
-            piece, self.rest = (piece[:cut], piece[cut:]) if cut > 0 else (piece, b"")
-            if not _UNNUMBERED.search(piece):
-                piece = _BLANK_ROW.sub(b"", _BLANK_CELL.sub(b"", piece))
-            if piece:
-                return piece
-        return b""
-
-
-def _rows_and_merges(file: IO[bytes]) -> Iterator[Element]:
-    with file:
-        for _, element in iterparse(_WithoutBlanks(file)):
-            if element.tag in (_ROW, _MERGED):
-                yield element
-                element.clear()
-
-
-def _iso_cell(text: str) -> Cell:
-    value: Any = from_ISO8601(text)
-    return dt.datetime.combine(value, dt.time()) if type(value) is dt.date else value
+def _block(reference: str) -> tuple[range, range] | None:
+    left, top, right, bottom = range_boundaries(reference)
+    return (range(top - 1, bottom), range(left - 1, right)) if left and top and right and bottom else None
 
 
 def _is_percent(book: Any, format_id: int) -> bool:
