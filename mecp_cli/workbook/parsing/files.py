@@ -121,8 +121,9 @@ class _Book:
         self.reader.read_strings()
         self.reader.read_workbook()
         apply_stylesheet(self.reader.archive, self.reader.wb)
-        self.book: Any = self.reader.wb
-        self.percents = {k for k, style in enumerate(self.book._cell_styles) if _is_percent(self.book, style.numFmtId)}
+        book: Any = self.reader.wb
+        self.book = book
+        self.percents = {k for k, style in enumerate(book._cell_styles) if _is_percent(book, style.numFmtId)}
         # Scripts that cannot calculate store 0 for every formula and ask Excel to calculate on opening.
         settings = self.reader.archive.read(self.reader.parser.workbook_part_name)
         self.never_calculated = bool(re.search(rb'fullCalcOnLoad="(?:1|true)"', settings))
