@@ -1,11 +1,13 @@
 """Programs written against a release keep working, and its workbooks and reports still open.
 
-The files beside this one were written by the first release, and are never written again.
+The files beside this one were written by the release of their number, and are never written again. Their sites are
+synthetic.
 """
 
 from pathlib import Path
 
 import numpy as np
+import pytest
 from pytest import approx
 
 from mecp_cli import read_workbook
@@ -18,8 +20,11 @@ HERE = Path(__file__).parent
 
 def small_site(path):
     scenarios = [{"Scenario": "Before"}, {"Scenario": "After"}]
-    carriers = [{"Carrier": "Gas", "Price": 0.05, "CO2": 0.2}, {"Carrier": "Heat"}]
-    return write_book(path, **site(Scenarios=scenarios, Carriers=carriers))
+    carriers = [{"Carrier": "Gas", "Price": 0.05, "CO2": 0.2}, {"Carrier": "Heat", "Critical share": 0}]
+    settings = {"First year": 2021, "Years": 1, "Inflation": 0.02}
+    outages = [{"Outage": "Repair", "Carriers": "Gas", "Start": "2 Jan 06:00", "Hours": 2}]
+    sheets = site(Settings=settings, Scenarios=scenarios, Carriers=carriers, Outages=outages)
+    return write_book(path, **sheets)
 
 
 def test_every_released_name_argument_flag_and_json_key_is_still_there(tmp_path):
@@ -40,6 +45,35 @@ def test_a_workbook_of_format_1_opens_whole():
     assert np.isinf(usual.settings.co2_cap_t).all()
 
 
-def test_a_report_of_format_1_still_verifies():
-    result = verify_report(HERE / "report_1.xlsx")
+def test_the_second_releases_workbook_opens_with_its_finance_bills_measures_and_outages():
+    study = read_workbook(HERE / "workbook_2.xlsx")
+    assert [problem for problem in study.problems if problem.level != "note"] == []
+    assert (study.letterhead.client, study.letterhead.author) == ("A town", "A consultant")
+    today, plan = study.cases
+    settings = plan.settings
+    assert (settings.inflation, settings.tax_rate) == (0.03, 0.25)
+    assert (settings.loan_share, settings.loan_rate, settings.loan_years) == (0.6, 0.06, 5)
+
+    power = plan.carrier("Power")
+    always, summer = power.peak_charges
+    assert (always.charge[0], always.ratchet) == (6, 0.8)
+    assert summer.months == (5, 6, 7, 8)
+    assert plan.series[summer.window].sum() == 261 * 6  # the weekdays of 2027
+    assert (power.unserved_cost[0], power.critical_share) == (5, 0.4)
+    gas = plan.carrier("Gas")
+    (step,) = gas.price_steps
+    assert (gas.yearly_limit[0], step.above, step.extra_price[0]) == (2e6, 30_000, 0.01)
+
+    boiler, pv = plan.devices
+    assert boiler.start_cost[0] == 2
+    assert (pv.fixed_investment[0], pv.depreciation, pv.tax_credit_share[0]) == (3000, "MACRS 5", 0.3)
+    assert [(each.saving, each.import_limit_kw) for each in plan.measures] == [(0.2, 0), (0, 30)]
+    (storm,) = plan.outages
+    assert (storm.first_hour, storm.hours, storm.starting_charge) == (24 + 18, 4, 1)
+    assert today.outages == ()
+
+
+@pytest.mark.parametrize("release", [1, 2])
+def test_a_released_report_still_verifies(release):
+    result = verify_report(HERE / f"report_{release}.xlsx")
     assert result.holds and result.hours > 0 and result.figures > 0
