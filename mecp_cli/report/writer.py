@@ -1,11 +1,10 @@
 """The report of `mecp solve`: the client's pages, the working sheets, and then the record that `verify` reads."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
-from openpyxl.worksheet.worksheet import Worksheet
 
 from mecp_cli.files import check_outputs, write_bytes
 from mecp_cli.report.client.costs import write_costs
@@ -17,9 +16,7 @@ from mecp_cli.report.client.roadmap import write_roadmap
 from mecp_cli.report.client.summary import write_summary
 from mecp_cli.report.context import Report
 from mecp_cli.report.kit import style
-from mecp_cli.report.kit.book import written_cells
-from mecp_cli.report.kit.formulas import Formula
-from mecp_cli.report.kit.stream import Block, finished
+from mecp_cli.report.kit.book import Sheet
 from mecp_cli.report.sheets.assumptions import write_assumptions
 from mecp_cli.report.sheets.bills import write_bills
 from mecp_cli.report.sheets.business_case import write_business_case
@@ -44,6 +41,7 @@ from mecp_cli.report.sheets.yearly_costs import write_yearly_costs
 from mecp_cli.report.verification.live import without_formulas
 from mecp_cli.report.verification.record import Record, ScenarioRecord, without_the_year, write_record
 from mecp_cli.report.verification.seals import Seal, cell_codes, number_codes, numbers_of, seal
+from mecp_cli.report.xlsx.workbook import xlsx_bytes
 from mecp_cli.results.results import Results
 
 PAGES_OF_THE_BEST = (write_options, write_roadmap, write_costs, write_energy)
@@ -84,21 +82,20 @@ def report_bytes(results: Results, schedule_years: Collection[int] | None = None
     of_plans = SHEETS_OF_PLANS if results.scenarios else ()
     for write_sheet in (write_warnings, *of_plans, write_iterations, write_assumptions):
         write_sheet(report)
-    records, blocks = [], [*write_endurance(report)]
+    write_endurance(report)
+    records = []
     for scenario in results.scenarios:
-        written = list(write_schedules(report, scenario, schedule_years))
-        weeks = scenario.solution.weeks if written else ()
-        written += write_outage_schedules(report, scenario)
-        layouts = tuple(layout for layout, _ in written)
-        records.append(ScenarioRecord(without_the_year(scenario.case), weeks, layouts))
-        blocks += [block for _, block in written]
+        layouts = list(write_schedules(report, scenario, schedule_years))
+        weeks = scenario.solution.weeks if layouts else ()
+        layouts += write_outage_schedules(report, scenario)
+        records.append(ScenarioRecord(without_the_year(scenario.case), weeks, tuple(layouts)))
     write_consultant(report, for_client)
     report.finish(summary)
 
-    formulas = tuple(report.book.formulas)
-    seals = tuple(_seal(sheet, blocks, formulas) for sheet in report.book.workbook.worksheets)
+    formulas = tuple(formula for sheet in report.book.sheets for formula in sheet.formulas.values())
+    seals = tuple(map(_seal, report.book.sheets))
     write_record(report.book, Record(results.study.baseline, tuple(records), tuple(report.printed), seals, formulas))
-    return finished(report.book, blocks)
+    return xlsx_bytes(report.book)
 
 
 def _client_pages(report: Report) -> int:
@@ -109,11 +106,13 @@ def _client_pages(report: Report) -> int:
     write_outages(report)
     write_input_charts(report)
     for page in report.pages:
-        page.sheet.sheet_properties.tabColor = style.TEAL
+        page.sheet.tab_colour = style.TEAL
     return len(report.pages)
 
 
-def _seal(sheet: Worksheet, blocks: Sequence[Block], formulas: Sequence[Formula]) -> Seal:
-    cells = without_formulas(sheet.title, written_cells(sheet), formulas)
-    streamed = [number_codes(block.numbers()) for block in blocks if block.sheet is sheet]
-    return seal(sheet.title, np.concatenate([cell_codes(cells, numbers_of(cells)), *streamed]))
+def _seal(sheet: Sheet) -> Seal:
+    cells = without_formulas(sheet.title, sheet.values(), list(sheet.formulas.values()))
+    codes = cell_codes(cells, numbers_of(cells))
+    if sheet.block:
+        codes = np.concatenate([codes, number_codes(sheet.block.numbers())])
+    return seal(sheet.title, codes)

@@ -13,6 +13,7 @@ import mecp_cli
 from mecp_cli.plan.outcome import SimplerPlan
 from mecp_cli.report.kit.amounts import Precision, in_words, quantity
 from mecp_cli.report.kit.sankey import BAR, Band, Node, sankey
+from mecp_cli.report.kit.shapes import Box
 from mecp_cli.report.verification.verify import verify_report
 from tests.books import site, write_book
 from tests.report.cells import load_cells, text_of
@@ -42,12 +43,18 @@ def test_large_amounts_take_a_larger_unit():
     assert amounts == ["437 kW", "16 MW", "4 GWh", "123 MWh"] and quantity(2e6, "m3") == "2,000,000 m3"
 
 
+def outline(shape):
+    xs, ys = zip(*shape.corners, strict=True)
+    return Box(min(xs), min(ys), max(xs) - min(xs), max(ys) - min(ys))
+
+
 def test_the_nodes_of_a_sankey_diagram_are_to_scale_inside_its_frame_and_apart():
     gas, sun, boiler, heat, power = (Node(name, "", "000000") for name in "abcde")
     bands = [(gas, boiler, 100), (boiler, heat, 80), (sun, heat, 20), (sun, power, 30), (gas, power, 10)]
-    boxes = [shape.box for shape in sankey([Band(*band, "000000") for band in bands], 300, 200)]
+    drawing = sankey([Band(*band, "000000") for band in bands], 300, 200)
+    boxes = [*map(outline, drawing.shapes), *(box for box, _ in drawing.captions)]
     assert all(box.top >= -1e-6 and box.top + box.height <= 200 + 1e-6 for box in boxes)
-    bars = [box for box in boxes if box.width == BAR]
+    bars = [box for box in boxes if box.width == pytest.approx(BAR)]
     heights = sorted(bar.height for bar in bars)
     assert [height / heights[0] * 40 for height in heights] == pytest.approx([40, 50, 100, 100, 110])
     assert not any(a.left == b.left and -b.height < b.top - a.top < a.height for a, b in combinations(bars, 2))

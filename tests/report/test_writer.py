@@ -1,5 +1,6 @@
 """The written report: its figures, its finish, and what it does with awkward results and names."""
 
+import io
 import re
 import zipfile
 from dataclasses import replace
@@ -7,7 +8,6 @@ from dataclasses import replace
 import pytest
 from defusedxml import ElementTree
 from openpyxl import load_workbook
-from openpyxl.chart import BarChart
 from openpyxl.utils import range_boundaries
 from pytest import approx
 
@@ -20,6 +20,7 @@ from mecp_cli.report.kit.text import sheet_name
 from mecp_cli.report.sheets import schedules
 from mecp_cli.report.verification.verify import verify_report
 from mecp_cli.report.writer import write_report
+from mecp_cli.report.xlsx.workbook import xlsx_bytes
 from mecp_cli.results.break_even import BreakEven, Offer
 from tests.cases import boiler, carrier, make_case
 from tests.report.cells import beside, find, load_cells, text_of, under
@@ -63,11 +64,17 @@ def test_the_first_sheet_answers_the_clients_questions_in_rounded_figures(book):
 def test_the_clients_pages_come_first_and_print_on_one_page_each(book):
     names = book.sheetnames[: book.sheetnames.index("For the consultant")]
     assert names[:4] == ["Summary", "Options", "Roadmap", "Costs"] and len(names) == 7
-    assert {(book[name].page_setup.fitToWidth, book[name].page_setup.fitToHeight) for name in names} == {(1, 1)}
+    for name in names:
+        assert book[name].sheet_properties.pageSetUpPr.fitToPage
+        assert {book[name].page_setup.fitToWidth, book[name].page_setup.fitToHeight} <= {1, None}  # 1 by default
     sheet = book["For the consultant"]
     assert [cell.value for cell in under(sheet, "Hours checked")] == [3 * 8760] * 2
     linked = {cell.hyperlink.location for row in sheet.iter_rows() for cell in row if cell.hyperlink}
-    assert linked == {f"'{each.title}'!A1" for each in book.worksheets[1:-1] if each is not sheet}
+    assert linked == {
+        f"'{each.title}'!A1" if " " in each.title else f"{each.title}!A1"
+        for each in book.worksheets[1:-1]
+        if each is not sheet
+    }
 
 
 def test_sales_are_income_and_no_part_of_a_bill(book):
@@ -84,7 +91,8 @@ def test_every_chart_holds_the_values_of_its_cells(book):
         column, first, _, last = range_boundaries(values.f.split("!")[1])
         cells = [book["Chart data"].cell(row, column).value for row in range(first, last + 1)]
         assert [float(point.v) for point in values.numCache.pt] == approx([each for each in cells if each is not None])
-        assert series.cat.strRef.strCache.ptCount == len(cells) and series.tx.strRef.strCache.pt[0].v
+        labels = series.cat.strRef.strCache if series.cat.strRef else series.cat.numRef.numCache
+        assert labels.ptCount == len(cells) and series.tx.strRef.strCache.pt[0].v
 
 
 def test_npv_and_irr_follow_from_the_cells_that_the_sheet_names(book):
@@ -188,8 +196,8 @@ def test_a_chart_label_is_rounded_once():
     """Rounded to 123.50 first, 123.499 would show as 124."""
     charts = Charts(Book("Report"))
     charts.draw(Plot("columns", "Cost", "Basis", ["All"], "EUR", [Trace("Plan", [123.499], "000000")], labelled=True))
-    cell = under(charts.page.sheet, "Plan")[0]
-    assert cell.value == 123.499 and "." not in cell.number_format
+    (cell,) = (cell for cell in charts.page.sheet.cells.values() if isinstance(cell.value, float))
+    assert cell.value == 123.499 and "." not in cell.look.number
 
 
 def test_a_small_break_even_price_keeps_its_digits(results, tmp_path):
@@ -209,7 +217,8 @@ def test_users_names_stay_text_in_a_valid_file(tmp_path):
     assert {cell.data_type for sheet in book for row in sheet.iter_rows() for cell in row} == {"n", "s"}
     assert book.sheetnames[-4:-2] == ["Schedule Gas heat 2030 what if", "Schedule Gas heat 2030 what (2)"]
     with zipfile.ZipFile(tmp_path / "report.xlsx") as archive:
-        assert all(ElementTree.fromstring(archive.read(name)) is not None for name in archive.namelist())
+        parts = [name for name in archive.namelist() if not name.endswith(".png")]
+        assert all(ElementTree.fromstring(archive.read(name)) is not None for name in parts)
 
 
 def test_sheet_names_are_measured_as_excel_does():
@@ -246,13 +255,34 @@ def test_a_very_long_sheet_keeps_within_excels_page_breaks():
     for _ in range(1100):
         page.gap(400.0)
     page.finish()
-    assert len(page.sheet.row_breaks) == 1000
+    assert len(page.sheet.printing.breaks) == 1000
 
 
-@pytest.mark.parametrize(("rows", "orientation"), [(10, "landscape"), (35, "portrait")])
-def test_a_chart_stays_on_the_page_of_its_table(rows, orientation):
-    page = Page(Book("Plan"), "Purchases", "")
+@pytest.mark.parametrize(("rows", "landscape"), [(10, True), (35, False)])
+def test_a_chart_stays_on_the_page_of_its_table(rows, landscape):
+    book = Book("Plan")
+    page = Page(book, "Purchases", "")
     page.row += rows
-    page.charts([BarChart()])
+    page.charts(Charts(book).draw(Plot("columns", "Cost", "Basis", ["All"], "EUR", [Trace("Plan", [1], "000000")])))
     page.finish(fill=True)
-    assert (page.sheet.page_setup.orientation, page.sheet.page_setup.fitToHeight) == (orientation, 1)
+    assert (page.sheet.printing.landscape, page.sheet.printing.one_page_down) == (landscape, True)
+
+
+def test_a_chart_with_columns_and_lines_on_two_axes_is_whole_and_its_title_stays_text():
+    book = Book("Plan")
+    page = Page(book, "Week", "")
+    page.paragraph("<r>bold</r>")
+    charts = Charts(book)
+    traces = [Trace(role, [1, 2], "000000", role) for role in ("main", "line", "second")]
+    page.charts(charts.draw(Plot("stacked", "Week!A1", "Hour", ["a", "b"], "kW", traces, "EUR")))
+    page.finish()
+    charts.finish()
+    content = io.BytesIO(xlsx_bytes(book))
+    assert load_workbook(content)["Week"]["A1"].value.strip() == "<r>bold</r>"
+    with zipfile.ZipFile(content) as archive:
+        chart = ElementTree.fromstring(archive.read("xl/charts/chart1.xml")).find("{*}chart")
+    assert chart.find("{*}title//{*}t").text.replace("\N{WORD JOINER}", "") == "Week!A1"
+    parts = [[axis.get("val") for axis in part.findall("{*}axId")] for part in chart.find("{*}plotArea")]
+    columns, line, second, *axes = filter(None, parts)
+    assert columns == line != second
+    assert sorted(axis for (axis,) in axes) == sorted(line + second)

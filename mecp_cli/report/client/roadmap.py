@@ -68,5 +68,5 @@ def _bar(report: Report, page: Page, lot: Lot, years: list[int]) -> None:
         look = style.Look(rule=style.RULE, divider=None if y % _years_a_label(years) else style.RULE)
         if lot.installed <= year <= lot.last_year:
             look = style.Look(fill=colour, rule=style.WHITE)
-        page.book.put(page.sheet, page.row, len(LABELS) + 1 + y, None, look)
+        page.sheet.put(page.row, len(LABELS) + 1 + y, None, look)
     page.row += 1

@@ -1,90 +1,155 @@
-"""A workbook being written: its sheets, and cells that hold plain values in a shared style."""
+"""A workbook as plain data: its sheets, their cells and what lies on them. `report/xlsx/` makes the file from it."""
 
 import math
-from copy import copy
-from typing import Any
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from openpyxl import Workbook
-from openpyxl.cell.cell import Cell
-from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
-from openpyxl.worksheet.worksheet import Worksheet
 
-from mecp_cli.report.kit.formulas import Formula
-from mecp_cli.report.kit.style import FONT, Look
-from mecp_cli.report.kit.text import cell_text, printable, sheet_name
+from mecp_cli.case.inputs import Array
+from mecp_cli.report.kit.shapes import Box, Caption
+from mecp_cli.report.kit.style import Look
+from mecp_cli.report.kit.text import printable, sheet_name
+
+if TYPE_CHECKING:
+    from mecp_cli.report.kit.charts import Chart
 
 Value = float | int | str | None
+Place = tuple[int, int]
+"""A row and a column, both from 1."""
 DIGITS = 12  # every spreadsheet program keeps this many when it saves again
 
 
-class Book:
-    """`label` goes in the footer of every printed page.
+class Area(NamedTuple):
+    """Rows and columns from 1, the last included."""
 
-    What openpyxl cannot write, or only slowly, waits here as XML: `caches` has the values behind each range that a
-    chart reads, and `drawings` the shapes of each sheet.
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+
+class Cell(NamedTuple):
+    value: float | str | None
+    look: Look
+
+
+@dataclass(frozen=True)
+class Formula:
+    """`text` is ours alone, never a user's, and has no leading `=`. `value` is what it comes to."""
+
+    sheet: str
+    row: int
+    column: int
+    text: str
+    value: float | str
+
+
+@dataclass(frozen=True)
+class Restriction:
+    """What may be typed into a cell, and the `cure` that anything else is answered with."""
+
+    kind: Literal["decimal", "integer"]
+    low: float
+    high: float
+    cure: str
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Rows of numbers to follow all the cells of a sheet. NaN is an empty cell; `looks` has one for each column.
+
+    `numbers` makes the rows anew at each call, so that a report's blocks are never all in memory.
     """
 
-    def __init__(self, label: str, author: str = "") -> None:
-        self.label = label
-        self.workbook = Workbook()
-        self.workbook.remove(self.workbook.worksheets[0])
-        self.workbook.properties.title = printable(label)[:200]
-        self.workbook.properties.creator = printable(author)[:200] or "mecp"
-        self.formulas: list[Formula] = []
-        self.caches: dict[str, str] = {}
-        self.drawings: dict[Worksheet, str] = {}
-        self._styles: dict[tuple[Look, bool], Any] = {}
+    area: Area
+    numbers: Callable[[], Array]
+    looks: Sequence[Look]
 
-    def add_sheet(self, name: str) -> Worksheet:
-        return self.workbook.create_sheet(sheet_name(name, self.workbook.sheetnames))
 
-    def move(self, sheet: Worksheet, position: int) -> None:
-        self.workbook.move_sheet(sheet, position - self.workbook.index(sheet))
+@dataclass(frozen=True)
+class Picture:
+    """One that `stretches` follows the cells under it, whose size differs from one spreadsheet program to another."""
 
-    def put(self, sheet: Worksheet, row: int, column: int, value: Value, look: Look) -> None:
+    png: bytes
+    description: str
+    stretches: bool
+
+
+@dataclass
+class Printing:
+    """`breaks` are the last rows of pages. The repeated row and columns are on every page."""
+
+    area: Area | None = None
+    landscape: bool = True
+    pages_across: int = 1
+    one_page_down: bool = False
+    breaks: list[int] = field(default_factory=list)
+    repeated_row: int | None = None
+    repeated_columns: int = 0
+
+
+@dataclass(eq=False)
+class Sheet:
+    """Widths are in digits of the default font, and heights in points. `frozen` is the first cell that scrolls.
+
+    `links` lead to other sheets, by title. What is `drawn` lies over the cells, the last on top.
+    """
+
+    title: str
+    cells: dict[Place, Cell] = field(default_factory=dict)
+    formulas: dict[Place, Formula] = field(default_factory=dict)
+    links: dict[Place, str] = field(default_factory=dict)
+    restrictions: dict[Place, Restriction] = field(default_factory=dict)
+    merged: list[Area] = field(default_factory=list)
+    block: Block | None = None
+    drawn: list[tuple[Box, "Chart | Picture | Caption"]] = field(default_factory=list)
+    widths: list[float] = field(default_factory=list)
+    heights: list[float] = field(default_factory=list)
+    frozen: Place | None = None
+    filtered: Area | None = None
+    printing: Printing = field(default_factory=Printing)
+    tab_colour: str | None = None
+    hidden: bool = False
+
+    def put(self, row: int, column: int, value: Value, look: Look) -> None:
         """Text stays text, also where it looks like a formula or an error."""
-        cell: Any = sheet.cell(row, column)
+        kept: float | str | None = None
         if isinstance(value, str):
-            cell.value = cell_text(value)
-            cell.data_type = "s"
+            kept = printable(value) or None
         elif value is not None and math.isfinite(value):
-            cell.value = float(f"{value:.{DIGITS}g}") + 0.0
-        quoted = isinstance(value, str) and value.startswith(("=", "+", "-", "@"))
-        cell._style = copy(self._styled(sheet, look, quoted)._style)
+            kept = float(f"{value:.{DIGITS}g}") + 0.0
+        self.cells[row, column] = Cell(kept, look)
 
-    def make_live(self, sheet: Worksheet, row: int, column: int, formula: str) -> None:
+    def make_live(self, row: int, column: int, formula: str) -> None:
         """Give a cell that was `put` the formula that its value comes from. No other way leads to a formula."""
-        value: Any = sheet.cell(row, column).value
-        self.formulas.append(Formula(sheet.title, row, column, formula, value))
+        value = self.cells[row, column].value
+        self.formulas[row, column] = Formula(self.title, row, column, formula, "" if value is None else value)
 
-    def style_id(self, sheet: Worksheet, look: Look) -> int:
-        """The number by which a sheet's XML refers to a look."""
-        return int(self._styled(sheet, look, False).style_id)
-
-    def _styled(self, sheet: Worksheet, look: Look, quoted: bool) -> Any:
-        """A loose cell in that look. Copying its style is many times faster than setting each part again."""
-        if (look, quoted) not in self._styles:
-            cell: Any = Cell(sheet, 1, 1)
-            underline: Any = "single" if look.underline else None
-            cell.font = Font(FONT, look.size, look.bold, look.italic, color=look.colour, underline=underline)
-            vertical: Any = "top" if look.top else "center"
-            cell.alignment = Alignment(look.align, vertical, wrap_text=look.wrap, indent=int(look.align == "left"))
-            cell.number_format = look.number
-            cell.quotePrefix = quoted
-            if look.fill:
-                cell.fill = PatternFill("solid", fgColor=look.fill)
-            rule, divider = (Side("thin", color=colour) if colour else Side() for colour in (look.rule, look.divider))
-            cell.border = Border(left=divider, bottom=rule)
-            self._styles[look, quoted] = cell
-        return self._styles[look, quoted]
+    def values(self) -> NDArray[np.object_]:
+        """Of the cells, without the block. The empty text stands where there is none."""
+        grid = np.full(np.max([(1, 1), *self.cells], axis=0), "", dtype=object)
+        for (row, column), cell in self.cells.items():
+            if cell.value is not None:
+                grid[row - 1, column - 1] = cell.value
+        return grid
 
 
-def written_cells(sheet: Any) -> NDArray[np.object_]:
-    """A sheet's values, the empty text where there is none. `sheet.values` would create a cell in every gap."""
-    grid = np.full((sheet.max_row, sheet.max_column), "", dtype=object)
-    for (row, column), cell in sheet._cells.items():
-        if cell.value is not None:
-            grid[row - 1, column - 1] = cell.value
-    return grid
+@dataclass(eq=False)
+class Book:
+    """`label` goes in the footer of every printed page."""
+
+    label: str
+    author: str = ""
+    sheets: list[Sheet] = field(default_factory=list)
+
+    def add_sheet(self, name: str) -> Sheet:
+        sheet = Sheet(sheet_name(name, (each.title for each in self.sheets)))
+        self.sheets.append(sheet)
+        return sheet
+
+    def move(self, sheet: Sheet, position: int) -> None:
+        self.sheets.remove(sheet)
+        self.sheets.insert(position, sheet)

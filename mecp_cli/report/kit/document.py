@@ -49,4 +49,4 @@ class Document:
         self.charts.finish()
         for position, page in enumerate([summary, *self.contents]):
             self.book.move(page.sheet, position)
-        summary.sheet.sheet_properties.tabColor = style.TEAL
+        summary.sheet.tab_colour = style.TEAL

@@ -13,7 +13,7 @@ from mecp_cli.report.kit.table import Column, Entry, Row, write_facts, write_tab
 from mecp_cli.workbook.schema import SETTINGS
 
 COLUMNS_A_BAND = 8
-LIBRARIES = ("ortools", "highspy", "numpy", "scipy", "scikit-learn", "openpyxl")
+LIBRARIES = ("ortools", "highspy", "numpy", "scipy", "scikit-learn", "xlsxwriter")
 
 
 def write_origin(page: Page, study: Study, program: str) -> None:

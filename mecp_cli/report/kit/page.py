@@ -2,30 +2,25 @@
 
 import io
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
-from typing import Any
+from typing import TYPE_CHECKING
 
-from openpyxl.drawing.image import Image
-from openpyxl.drawing.spreadsheet_drawing import AnchorMarker, OneCellAnchor, TwoCellAnchor
-from openpyxl.drawing.xdr import XDRPositiveSize2D
-from openpyxl.utils import get_column_letter, quote_sheetname
-from openpyxl.worksheet.hyperlink import Hyperlink
-from openpyxl.worksheet.page import PageMargins
-from openpyxl.worksheet.pagebreak import Break
-from openpyxl.worksheet.properties import PageSetupProperties
+from PIL import Image
 
 from mecp_cli.report.kit import style
-from mecp_cli.report.kit.book import Book, Value
+from mecp_cli.report.kit.book import Area, Book, Picture, Value
 from mecp_cli.report.kit.measure import POINTS_A_WIDTH, TALLEST_ROW, height_of, longest_word, width_of
-from mecp_cli.report.kit.shapes import EMU_A_POINT, Box, Shape, group_xml
+from mecp_cli.report.kit.shapes import Box, Drawing, painted
 from mecp_cli.report.kit.style import Look
-from mecp_cli.report.kit.text import printable, shortened
+
+if TYPE_CHECKING:
+    from mecp_cli.report.kit.charts import Chart
 
 ROW_HEIGHT, GAP_HEIGHT = 16.0, 8.0
 NARROWEST, SCREEN, MOST_STRETCH = 8.0, 210.0, 1.35
 UPRIGHT_WIDTH, WIDEST_UPRIGHT, UPRIGHT_ROWS = 128.0, 170.0, 36
-EMU_A_WIDTH = 66_675
+BETWEEN_CHARTS, ABOVE_PICTURES = 3.0, 3.0  # points
 OVERFILL = 1.12  # Columns print wider than they measure, and a page that is too tall only prints smaller.
 LEAST_FILL, MOST_FILL = 0.75, 1.9  # times their height that pictures take, to fill a page
 PRINTABLE_A4 = (523.0, 750.0), (770.0, 503.0)  # points inside the margins: upright, and on its side
@@ -48,19 +43,19 @@ class Page:
     """
 
     def __init__(self, book: Book, name: str, about: str, *, width: float = 140.0, landscape: bool = True) -> None:
-        self.book, self.about, self.sheet = book, about, book.add_sheet(name)
+        self.about = about
+        self.sheet = book.add_sheet(name)
         self.row = 1
         self._width, self._landscape = width, landscape
         self._widths: dict[int, float] = {}
         self._gaps: dict[int, float] = {}
         self._extra: dict[int, float] = {}
         self._texts: list[_Text] = []
-        self._charts: list[tuple[Any, int, int, float, float]] = []
-        self._drawing: tuple[str, Callable[[float, float], list[Shape]], int, int] | None = None
+        self._charts: list[tuple[Chart, int, int, float, float]] = []
+        self._drawing: tuple[str, Callable[[float, float], Drawing], int, int] | None = None
         self._logo: tuple[bytes, int, int] | None = None
         self._pictured: list[int] = []
         self._joined: set[int] = set()
-        self._repeated: int | None = None
 
     def title(self, title: str, *lead: str) -> None:
         self.paragraph(title, style.TITLE)
@@ -91,7 +86,7 @@ class Page:
 
     def cell(self, column: int, value: Value, look: Look, widest: float = 45.0) -> None:
         """A cell of the current row. Text wider than `widest` wraps; a number always gets its room."""
-        self.book.put(self.sheet, self.row, column, value, look)
+        self.sheet.put(self.row, column, value, look)
         width = width_of(value, look)
         if isinstance(value, str) and (width > widest or "\n" in value):
             width = min(width, max(widest, min(longest_word(value, look), 30.0)))
@@ -111,11 +106,9 @@ class Page:
 
     def link(self, column: int, target: str) -> None:
         """Make a cell of the current row lead to another sheet."""
-        cell: Any = self.sheet.cell(self.row, column)
-        cell.value = cell.value or " "
-        cell.hyperlink = Hyperlink(cell.coordinate, location=f"{quote_sheetname(target)}!A1")
+        self.sheet.links[self.row, column] = target
 
-    def charts(self, charts: Sequence[Any], across: int = 2, rows: int = 14) -> None:
+    def charts(self, charts: Sequence["Chart"], across: int = 2, rows: int = 14) -> None:
         """Those of a last, short row share its width."""
         for start in range(0, len(charts), across):
             row = charts[start : start + across]
@@ -125,8 +118,8 @@ class Page:
         if charts:
             self.gap()
 
-    def drawing(self, title: str, draw: Callable[[float, float], list[Shape]], rows: int) -> None:
-        """`draw` is given the width and height in points. A sheet has one drawing, and needs a chart to carry it."""
+    def drawing(self, title: str, draw: Callable[[float, float], Drawing], rows: int) -> None:
+        """`draw` is given the width and height in points. A sheet has one drawing."""
         self._drawing = title, draw, self.row, self.row + rows
         self._picture_rows(rows)
 
@@ -146,10 +139,9 @@ class Page:
 
     def freeze(self, header_row: int, columns: int, *, repeat: bool = True) -> None:
         """Keep the header and the first columns in view, and `repeat` the header on each printed page."""
-        self.sheet.freeze_panes = f"{get_column_letter(columns + 1)}{header_row + 1}"
+        self.sheet.frozen = header_row + 1, columns + 1
         if repeat:
-            self.sheet.print_title_rows = f"{header_row}:{header_row}"
-            self._repeated = header_row
+            self.sheet.printing.repeated_row = header_row
 
     def finish(self, *, one_page: bool = False, pages_across: int = 1, fill: bool = False) -> None:
         """To `fill` a page its pictures grow or shrink, unless it holds too much for one."""
@@ -165,19 +157,16 @@ class Page:
             if one_page := one_page or times >= LEAST_FILL:
                 height = round(4 * ROW_HEIGHT * min(max(times, LEAST_FILL), MOST_FILL)) / 4
                 heights |= dict.fromkeys(self._pictured, height)
-        for column, (left, right) in enumerate(pairwise(edges), 1):
-            self.sheet.column_dimensions[get_column_letter(column)].width = round(right - left, 2)
-        for row, height in heights.items():
-            self.sheet.row_dimensions[row].height = height
+        self.sheet.widths = [right - left for left, right in pairwise(edges)]
+        self.sheet.heights = list(heights.values())
         for text in self._texts:
             self._merge(text, _last_column(text, edges))
-        for chart, top, bottom, left, right in self._charts:
-            corners = _marker(edges, left * edges[-1] + 0.3, top), _marker(edges, right * edges[-1] - 0.3, bottom)
-            chart.anchor = TwoCellAnchor("oneCell", *corners)
-            self.sheet.add_chart(chart)
-        self._add_pictures(edges, heights)
-        self.sheet.print_area = f"A1:{get_column_letter(len(edges) - 1)}{max(self.row - 1, 1)}"
-        self._set_up_printing(one_page, pages_across)
+        self._place_pictures(edges, heights)
+        printing = self.sheet.printing
+        printing.area = Area(1, 1, max(self.row - 1, 1), len(edges) - 1)
+        printing.landscape = self._landscape
+        printing.pages_across = pages_across
+        printing.one_page_down = one_page
         if not one_page and pages_across == 1:
             self._break_pages(heights, edges[-1])
 
@@ -186,21 +175,28 @@ class Page:
         spare = OVERFILL * self._room(width) - sum(heights.values())
         return 1.0 + spare / (len(self._pictured) * ROW_HEIGHT)
 
-    def _add_pictures(self, edges: list[float], heights: dict[int, float]) -> None:
-        tops, width = [0.0, 0.0, *accumulate(heights.values())], edges[-1] * POINTS_A_WIDTH
+    def _place_pictures(self, edges: list[float], heights: dict[int, float]) -> None:
+        tops = [0.0, 0.0, *accumulate(heights.values())]
+        width = edges[-1] * POINTS_A_WIDTH
+        for chart, top, bottom, left, right in self._charts:
+            across = (right - left) * width - BETWEEN_CHARTS
+            box = Box(left * width + BETWEEN_CHARTS / 2, tops[top] + ABOVE_PICTURES, across, tops[bottom] - tops[top])
+            self.sheet.drawn.append((box, chart))
         if self._drawing:
             title, draw, top, bottom = self._drawing
-            area = Box(0.0, tops[top], width, tops[bottom] - tops[top])
-            shapes = draw(area.width, area.height)
-            self.book.drawings[self.sheet] = group_xml(title, shapes, area, (top, bottom), len(edges) - 1)
+            area = Box(0.0, tops[top], width - 1.0, tops[bottom] - tops[top])
+            drawing = draw(area.width, area.height)
+            png = painted(drawing.shapes, area.width, area.height)
+            self.sheet.drawn.append((area, Picture(png, title, stretches=True)))
+            self.sheet.drawn += [(replace(box, top=area.top + box.top), text) for box, text in drawing.captions]
         if self._logo:
             png, column, below = self._logo
-            image: Any = Image(io.BytesIO(png))
-            room = width - edges[column - 1] * POINTS_A_WIDTH - 6, tops[below] - 6
-            scale = min(room[0] / image.width, room[1] / image.height)
-            size = XDRPositiveSize2D(*(round(side * scale * EMU_A_POINT) for side in (image.width, image.height)))
-            image.anchor = OneCellAnchor(_marker(edges, (width - 3 - scale * image.width) / POINTS_A_WIDTH, 1), size)
-            self.sheet.add_image(image)
+            image = Image.open(io.BytesIO(png))
+            room_across = width - edges[column - 1] * POINTS_A_WIDTH - 2 * ABOVE_PICTURES
+            scale = min(room_across / image.width, (tops[below] - 2 * ABOVE_PICTURES) / image.height)
+            left = width - ABOVE_PICTURES - scale * image.width
+            box = Box(left, ABOVE_PICTURES, scale * image.width, scale * image.height)
+            self.sheet.drawn.append((box, Picture(png, "Logo", stretches=False)))
 
     def _edges(self) -> list[float]:
         """Where each column ends. A wider sheet prints smaller, so it is stretched until its tallest block fits."""
@@ -220,31 +216,19 @@ class Page:
 
     def _merge(self, text: _Text, last: int) -> None:
         if last > text.first:
-            self.sheet.merge_cells(None, text.row, text.first, text.row, last)
+            self.sheet.merged.append(Area(text.row, text.first, text.row, last))
         for column in range(text.first, last + 1):
-            self.book.put(self.sheet, text.row, column, text.text if column == text.first else None, text.look)
-
-    def _set_up_printing(self, one_page: bool, pages_across: int) -> None:
-        sheet: Any = self.sheet
-        sheet.sheet_view.showGridLines = False
-        sheet.print_options.horizontalCentered = pages_across == 1
-        sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
-        sheet.page_setup.orientation = "landscape" if self._landscape else "portrait"
-        sheet.page_setup.paperSize = sheet.PAPERSIZE_A4
-        sheet.page_setup.fitToWidth, sheet.page_setup.fitToHeight = pages_across, int(one_page)
-        sheet.page_margins = PageMargins(left=0.5, right=0.5, top=0.55, bottom=0.7, footer=0.35)
-        label = " ".join(printable(self.book.label).split())
-        sheet.oddFooter.left.text = f"&8 {shortened(label, 70).replace('&', '&&')}"
-        sheet.oddFooter.right.text = "&8 &A, page &P"
+            self.sheet.put(text.row, column, text.text if column == text.first else None, text.look)
 
     def _break_pages(self, heights: dict[int, float], width: float) -> None:
+        printing = self.sheet.printing
         used = 0.0
         for start, height in self._blocks(heights):
-            if len(self.sheet.row_breaks) == MOST_BREAKS:
+            if len(printing.breaks) == MOST_BREAKS:
                 return
             if used > 0 and used + height > self._room(width) + 1.0 and height > GAP_HEIGHT:
-                self.sheet.row_breaks.append(Break(start - 1))
-                used = heights[self._repeated] if self._repeated else 0.0
+                printing.breaks.append(start - 1)
+                used = heights[printing.repeated_row] if printing.repeated_row else 0.0
             used += height
 
     def _blocks(self, heights: dict[int, float]) -> Iterator[tuple[int, float]]:
@@ -264,8 +248,3 @@ class Page:
 def _last_column(text: _Text, edges: list[float]) -> int:
     """Text across the page stops at about a screen's width, however wide the table under it."""
     return text.last or max(column for column, edge in enumerate(edges) if column <= text.first or edge <= SCREEN)
-
-
-def _marker(edges: list[float], x: float, row: int) -> AnchorMarker:
-    column = max(number for number, edge in enumerate(edges[:-1]) if edge <= x)
-    return AnchorMarker(column, round((x - edges[column]) * EMU_A_WIDTH), row - 1, 3 * EMU_A_POINT)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from graphlib import TopologicalSorter
 from itertools import combinations, pairwise
 
-from mecp_cli.report.kit.shapes import Box, Shape, bar, caption, ribbon
+from mecp_cli.report.kit.shapes import Box, Caption, Drawing, Shape, bar, ribbon
 from mecp_cli.report.kit.text import shortened
 
 BAR, CAPTION, GAP, THINNEST, LETTER = 8.0, 21.0, 5.0, 0.6, 4.1  # points
@@ -54,7 +54,7 @@ class _Leg:
     right: _Stop
 
 
-def sankey(bands: Sequence[Band], width: float, height: float) -> list[Shape]:
+def sankey(bands: Sequence[Band], width: float, height: float) -> Drawing:
     """The bands must form no circle."""
     columns = _columns(bands)
     _untangle(columns)
@@ -65,7 +65,9 @@ def sankey(bands: Sequence[Band], width: float, height: float) -> list[Shape]:
     scale = min(scale, 0.7 * height / max(stop.amount for column in columns for stop in column))
     _place(columns, scale, height)
     pitch = width / len(columns)
-    ribbons, nodes = list[Shape](), list[Shape]()
+    ribbons: list[Shape] = []
+    nodes: list[Shape] = []
+    captions: list[tuple[Box, Caption]] = []
     for number, column in enumerate(columns):
         x = (number + 0.5) * pitch
         for stop in column:
@@ -73,8 +75,8 @@ def sankey(bands: Sequence[Band], width: float, height: float) -> list[Shape]:
             if node := stop.node:
                 nodes.append(bar(Box(x - BAR / 2, stop.top, BAR, max(scale * stop.amount, 1.0)), node.colour))
                 above = Box(x - pitch / 2, stop.top - CAPTION, pitch, CAPTION)
-                nodes.append(caption(above, shortened(node.name, int(pitch / LETTER)), node.figure, "ctr"))
-    return ribbons + nodes
+                captions.append((above, Caption(shortened(node.name, int(pitch / LETTER)), node.figure)))
+    return Drawing(ribbons + nodes, captions)
 
 
 def _columns(bands: Sequence[Band]) -> list[list[_Stop]]:

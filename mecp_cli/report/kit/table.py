@@ -5,10 +5,8 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
-from openpyxl.utils import get_column_letter
-
 from mecp_cli.report.kit import style
-from mecp_cli.report.kit.book import Value
+from mecp_cli.report.kit.book import Area, Value
 from mecp_cli.report.kit.page import Page
 from mecp_cli.report.kit.style import Look
 
@@ -65,7 +63,7 @@ def write_table(page: Page, columns: Sequence[Column], rows: Iterable[Row], *, f
                 place, 0 if is_noise else entry.value, look, column.widest if column.number is None else WIDEST_REMARK
             )
             if entry.formula:
-                page.book.make_live(page.sheet, page.row, place, entry.formula)
+                page.sheet.make_live(page.row, place, entry.formula)
             if entry.tag is not None:
                 tagged.append((entry.tag, page.row, place))
         if row.look is style.GROUP:
@@ -75,7 +73,7 @@ def write_table(page: Page, columns: Sequence[Column], rows: Iterable[Row], *, f
     page.keep_together(header, last if last - header <= SHORT_TABLE else header + 2)
     if frozen is not None:
         page.freeze(header, frozen)
-        page.sheet.auto_filter.ref = f"A{header}:{get_column_letter(len(columns))}{last}"
+        page.sheet.filtered = Area(header, 1, last, len(columns))
     page.gap()
     return tuple(tagged)
 

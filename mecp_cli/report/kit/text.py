@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 
+from xlsxwriter.utility import xl_col_to_name
+
 from mecp_cli.words import joined
 
 LONGEST_CELL = 32_000
@@ -17,11 +19,6 @@ _NOT_IN_SHEET_NAME = re.compile(r"[\[\]:*?/\\'\s]+")
 
 def printable(text: str) -> str:
     return _NOT_IN_XML.sub(" ", text)[:LONGEST_CELL]
-
-
-def cell_text(text: str) -> str:
-    """Excel reads `_x0041_` as the letter A unless its first underscore is itself escaped."""
-    return _LOOKS_ESCAPED.sub("_x005F_", printable(text))
 
 
 def as_read(text: str) -> str:
@@ -40,6 +37,11 @@ def sheet_name(wanted: str, taken: Iterable[str]) -> str:
         if name.casefold() not in used:
             return name
         number += 1
+
+
+def column_letters(column: int) -> str:
+    """`A` for 1."""
+    return str(xl_col_to_name(column - 1))
 
 
 def shortened(text: str, length: int) -> str:

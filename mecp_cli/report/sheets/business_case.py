@@ -1,11 +1,10 @@
 """Each scenario against the baseline: the key figures, and the savings they come from."""
 
-from openpyxl.utils import get_column_letter
-
 from mecp_cli.report.context import Report
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.page import Page
 from mecp_cli.report.kit.table import Entry, write_facts
+from mecp_cli.report.kit.text import column_letters
 from mecp_cli.report.plan_plots import saving_plots
 from mecp_cli.report.sheets.money_tables import date_columns, date_rows, keys_in_use
 from mecp_cli.results.business import BusinessCase
@@ -59,7 +58,7 @@ def _key_figures(report: Report, page: Page, scenario: Scenario, versus: Busines
 
 def _savings(report: Report, page: Page, scenario: Scenario, versus: BusinessCase, items: list[Key]) -> None:
     columns = date_columns(report, items, "Net saving")
-    letter, first = get_column_letter(len(items) + 3), page.row + 4  # under the heading, its lead, a gap and the header
+    letter, first = column_letters(len(items) + 3), page.row + 4  # under the heading, its lead, a gap and the header
     last, rate = first + len(versus.savings.factors) - 1, f"{100 * scenario.case.settings.discount_rate:.10g}%"
     page.heading(
         f"{scenario.name}: savings by date",

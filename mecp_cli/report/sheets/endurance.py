@@ -1,19 +1,16 @@
 """For every start hour of the first year, how long the site would last."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from mecp_cli.case.inputs import HOURS_A_YEAR, Array
 from mecp_cli.report.context import Report
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.page import Page
-from mecp_cli.report.kit.stream import Block
 from mecp_cli.report.kit.table import Column
 from mecp_cli.report.sheets.hour_tables import DATES, dates, write_hours
 
 
-def write_endurance(report: Report) -> Iterator[Block]:
+def write_endurance(report: Report) -> None:
     found = [
         (each.name, test.endurance) for each in report.results.scenarios for test in each.outages if test.endurance
     ]
@@ -33,4 +30,4 @@ def write_endurance(report: Report) -> Iterator[Block]:
         "is set to print."
     )
     page = Page(report.book, "Endurance", "how long the site would last", width=70.0, landscape=False)
-    yield write_hours(report, page, ("Endurance", lead), DATES[1:], values, numbers, HOURS_A_YEAR, 24)
+    write_hours(report, page, ("Endurance", lead), DATES[1:], values, numbers, HOURS_A_YEAR, 24)

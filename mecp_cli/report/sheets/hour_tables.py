@@ -1,17 +1,16 @@
-"""The layout of a sheet with a row for each hour, whose numbers are streamed into the file."""
+"""The layout of a sheet with a row for each hour."""
 
 from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from openpyxl.utils import get_column_letter
 
 from mecp_cli.case.inputs import Array
 from mecp_cli.report.context import Report
 from mecp_cli.report.kit import style
+from mecp_cli.report.kit.book import Area, Block
 from mecp_cli.report.kit.measure import width_of
 from mecp_cli.report.kit.page import Page
-from mecp_cli.report.kit.stream import Block
 from mecp_cli.report.kit.table import Column, write_header
 from mecp_cli.weeks.week import MONTH_OF_HOUR
 
@@ -35,8 +34,11 @@ def write_hours(
     numbers: Callable[[], Array],
     rows: int,
     printed_rows: int,
-) -> Block:
-    """`heading` is the title and the lead. Each column of `values` comes with its largest number."""
+) -> int:
+    """`heading` is the title and the lead. Each column of `values` comes with its largest number.
+
+    Returns the first row of numbers.
+    """
     columns = [*time, *(column for column, _ in values)]
     report.pages.append(page)
     page.paragraph(heading[0], style.TITLE)
@@ -47,11 +49,14 @@ def write_hours(
     looks = [style.Look(align="right", wrap=False, number=column.number or style.GENERAL) for column in columns]
     for place, (look, (_, largest)) in enumerate(zip(looks[len(time) :], values, strict=True), len(time) + 1):
         page.widen(place, width_of(largest, look))
-    first_row, right = page.row, get_column_letter(len(columns))
+    first_row = page.row
+    last_row = first_row + rows - 1
     page.freeze(first_row - 1, len(time))
-    page.finish(pages_across=(across := -(-len(columns) // 16)))
-    page.sheet.auto_filter.ref = f"A{first_row - 1}:{right}{first_row + rows - 1}"
+    across = -(-len(columns) // 16)
+    page.finish(pages_across=across)
+    page.sheet.filtered = Area(first_row - 1, 1, last_row, len(columns))
     top = 1 if across == 1 else first_row - 1  # later pages repeat the time columns, and would cut the lead off there
-    page.sheet.print_area = f"A{top}:{right}{first_row + printed_rows - 1}"
-    page.sheet.print_title_cols = f"A:{get_column_letter(len(time))}"
-    return Block(page.sheet, first_row, numbers, [report.book.style_id(page.sheet, look) for look in looks])
+    page.sheet.printing.area = Area(top, 1, first_row + printed_rows - 1, len(columns))
+    page.sheet.printing.repeated_columns = len(time)
+    page.sheet.block = Block(Area(first_row, 1, last_row, len(columns)), numbers, looks)
+    return first_row

@@ -1,19 +1,17 @@
 """The pro forma in nominal money. Its formulas restate `results/financing.py`, whose values they store."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from math import isnan
 from textwrap import fill
-from typing import Literal
-
-from openpyxl.utils import get_column_letter
-from openpyxl.worksheet.datavalidation import DataValidation
 
 from mecp_cli.case.inputs import Settings
 from mecp_cli.report.context import Report
 from mecp_cli.report.kit import style
+from mecp_cli.report.kit.book import Restriction
 from mecp_cli.report.kit.page import Page
 from mecp_cli.report.kit.table import Column, Entry, Row
+from mecp_cli.report.kit.text import column_letters
 from mecp_cli.report.verification.record import Claim
 from mecp_cli.results.business import SMALLEST_MONEY
 from mecp_cli.results.financing import NO_DEBT, Financing, annuity, has_finance, nominal_rate
@@ -29,6 +27,8 @@ TERMS = {
     "Tax rate": style.PERCENT,
     "Nominal discount rate": style.FINE_PERCENT,
 }
+A_SHARE = Restriction("decimal", 0, 1, "Type a share from 0% to 100%.")
+RESTRICTIONS = (A_SHARE, A_SHARE, Restriction("integer", 1, 60, "Type a whole number from 1 to 60."), A_SHARE)
 # The formulas below go by these letters. Column A is the year.
 OWN = {
     "B": "Investment", "C": "Yearly costs", "D": "Residual value", "E": "Tax credit", "F": "Depreciation",
@@ -97,7 +97,7 @@ def _write_terms(report: Report, page: Page) -> dict[str, _Terms]:
     page.heading("Terms")
     first, terms, payments, columns = page.row + 1, dict[str, _Terms](), [], [Column("Term")]
     for column, (given, scenarios) in enumerate(groups.items(), 2):
-        cells = [f"${get_column_letter(column)}${first + row}" for row in range(len(TERMS) + 1)]
+        cells = [f"${column_letters(column)}${first + row}" for row in range(len(TERMS) + 1)]
         same = ",".join(
             f"ROUND({cell}*1000000,0)={round(value * 1e6)}" for cell, value in zip(cells[:4], given, strict=False)
         )
@@ -107,23 +107,13 @@ def _write_terms(report: Report, page: Page) -> dict[str, _Terms]:
         payments.append(Entry(annuity(scenarios[0].case.settings), "0.0000", formula=f"-PMT({rate},{years},1)"))
         names = "All scenarios" if len(groups) == 1 else listing((scenario.name for scenario in scenarios), 3)
         columns.append(Column(names, style.GENERAL))
-        _restrict(page, "decimal", 0, 1, [share, rate, tax], "Type a share from 0% to 100%.")
-        _restrict(page, "whole", 1, 60, [years], "Type a whole number from 1 to 60.")
+        page.sheet.restrictions |= {(first + row, column): rule for row, rule in enumerate(RESTRICTIONS)}
     rows = [
         Row([name, *(Entry(given[row], number, style.INPUT) for given in groups)])
         for row, (name, number) in enumerate(TERMS.items())
     ]
     report.table(page, columns, [*rows, Row(["Yearly payment on 1", *payments])])
     return terms
-
-
-def _restrict(
-    page: Page, kind: Literal["decimal", "whole"], low: int, high: int, cells: Sequence[str], cure: str
-) -> None:
-    rule = DataValidation(kind, str(low), str(high), showErrorMessage=True, error=cure, operator="between")
-    for cell in cells:
-        rule.add(cell.replace("$", ""))
-    page.sheet.add_data_validation(rule)
 
 
 def _write_flows(report: Report, page: Page, scenario: Scenario, terms: _Terms, first_rows: dict[str, int]) -> None:

@@ -10,7 +10,6 @@ from mecp_cli.case.inputs import Array
 from mecp_cli.report.context import BEFORE_TAX, Report
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.page import Page
-from mecp_cli.report.kit.stream import Block
 from mecp_cli.report.kit.table import Column
 from mecp_cli.report.kit.text import year_spans
 from mecp_cli.report.sheets.hour_tables import DATES, YEAR, dates, write_hours
@@ -29,10 +28,8 @@ IN_A_YEAR = ("demand", "saved", "unserved", "bought", "sold", "used by devices",
 IN_AN_OUTAGE = ("demand", "critical demand", "unserved", "bought", "sold", "used by devices", "dumped")
 BRACKETS = "Years in brackets tell when the units were installed."
 
-Written = tuple[ScheduleSheet, Block]
 
-
-def write_schedules(report: Report, scenario: Scenario, years: Collection[int] | None) -> Iterator[Written]:
+def write_schedules(report: Report, scenario: Scenario, years: Collection[int] | None) -> Iterator[ScheduleSheet]:
     """One sheet a scenario, and more where it would be long."""
     ys = schedule_years(scenario, years)
     a_sheet = max(MOST_ROWS // sum(week.hours for week in scenario.solution.weeks), 1)
@@ -40,11 +37,11 @@ def write_schedules(report: Report, scenario: Scenario, years: Collection[int] |
         yield _years(report, scenario, ys[start : start + a_sheet], ys)
 
 
-def write_outage_schedules(report: Report, scenario: Scenario) -> Iterator[Written]:
+def write_outage_schedules(report: Report, scenario: Scenario) -> Iterator[ScheduleSheet]:
     return (_outage(report, scenario, test) for test in scenario.outages)
 
 
-def _years(report: Report, scenario: Scenario, ys: Sequence[int], held: Sequence[int]) -> Written:
+def _years(report: Report, scenario: Scenario, ys: Sequence[int], held: Sequence[int]) -> ScheduleSheet:
     case, solution = scenario.case, scenario.solution
     calendar, held = ([case.settings.first_year + y for y in each] for each in (ys, held))
     shown = schedule_columns(report, scenario, (year_hours(case, solution, y) for y in ys), IN_A_YEAR)
@@ -57,12 +54,12 @@ def _years(report: Report, scenario: Scenario, ys: Sequence[int], held: Sequence
     page = Page(report.book, f"Schedule {scenario.name}", f"hours of {year_spans(calendar)}")
     time, rows = DATES if solution.on_whole_year else WEEKS, len(ys) * sum(week.hours for week in solution.weeks)
     heading = f"Schedule: {scenario.name}", _lead(scenario, calendar, held)
-    block = write_hours(report, page, heading, time, _formats(shown), numbers, rows, 24)
+    first_row = write_hours(report, page, heading, time, _formats(shown), numbers, rows, 24)
     columns = tuple(each.column for each in shown)
-    return ScheduleSheet(page.sheet.title, block.first_row, len(time) + 1, tuple(ys), columns), block
+    return ScheduleSheet(page.sheet.title, first_row, len(time) + 1, tuple(ys), columns)
 
 
-def _outage(report: Report, scenario: Scenario, test: OutageTest) -> Written:
+def _outage(report: Report, scenario: Scenario, test: OutageTest) -> ScheduleSheet:
     outage, hours, year = test.outage, test.hours, scenario.case.settings.first_year + test.hours.y
     shown = schedule_columns(report, scenario, [hours], IN_AN_OUTAGE)
     numbers = partial(_rows, scenario, hours, dates(outage.hours_of_year), shown)
@@ -73,13 +70,11 @@ def _outage(report: Report, scenario: Scenario, test: OutageTest) -> Written:
     whose = f" {scenario.name}" * (len(report.results.scenarios) > 1)
     page = Page(report.book, f"Outage {outage.name}{whose}", f"its hours in {year}")
     heading = f"{outage.name}: {scenario.name}", lead
-    block = write_hours(
+    first_row = write_hours(
         report, page, heading, DATES, _formats(shown), numbers, outage.hours, min(outage.hours, HOURS_A_WEEK)
     )
     columns, first_column = tuple(each.column for each in shown), len(DATES) + 1
-    return ScheduleSheet(
-        page.sheet.title, block.first_row, first_column, (hours.y,), columns, outage, hours.weeks[0]
-    ), block
+    return ScheduleSheet(page.sheet.title, first_row, first_column, (hours.y,), columns, outage, hours.weeks[0])
 
 
 def _formats(shown: Sequence[Shown]) -> list[tuple[Column, float]]:

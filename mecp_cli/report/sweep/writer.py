@@ -1,11 +1,11 @@
 """The report of `mecp sweep`: its sheets in order."""
 
-from mecp_cli.report.kit.stream import finished
 from mecp_cli.report.sweep.basis import write_assumptions, write_warnings
 from mecp_cli.report.sweep.context import SweepReport
 from mecp_cli.report.sweep.frontier import write_frontier
 from mecp_cli.report.sweep.summary import write_summary
 from mecp_cli.report.sweep.variations import write_early_purchases, write_purchases, write_runs, write_sensitivity
+from mecp_cli.report.xlsx.workbook import xlsx_bytes
 from mecp_cli.sweep.findings import Sweep
 
 SHEETS = (
@@ -24,4 +24,4 @@ def sweep_report_bytes(sweep: Sweep) -> bytes:
     for write_sheet in SHEETS:
         write_sheet(report)
     report.finish(write_summary(report))
-    return finished(report.book)
+    return xlsx_bytes(report.book)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from mecp_cli.report.kit.formulas import Formula
+from mecp_cli.report.kit.book import Formula
 from mecp_cli.report.verification.reader import Grid
 
 

@@ -32,8 +32,7 @@ from mecp_cli.case.inputs import (
     Store,
 )
 from mecp_cli.problems import InputError
-from mecp_cli.report.kit.book import Book, Value
-from mecp_cli.report.kit.formulas import Formula
+from mecp_cli.report.kit.book import Book, Formula, Value
 from mecp_cli.report.kit.style import Look
 from mecp_cli.report.verification.seals import Seal
 from mecp_cli.results.hourly import Key
@@ -131,13 +130,13 @@ def without_the_year(case: Case) -> Case:
 
 def write_record(book: Book, record: Record) -> None:
     sheet, look = book.add_sheet(SHEET), Look(wrap=False)
-    sheet.sheet_state = "hidden"
+    sheet.hidden = True
     packed = base64.b64encode(zlib.compress(json.dumps(_plain(record, {}), separators=(",", ":")).encode())).decode()
     first_row: list[Value] = [MARK, FORMAT_VERSION, NOTE]
     for column, value in enumerate(first_row, 1):
-        book.put(sheet, 1, column, value, look)
+        sheet.put(1, column, value, look)
     for row, start in enumerate(range(0, len(packed), CELL_LENGTH), 2):
-        book.put(sheet, row, 1, packed[start : start + CELL_LENGTH], look)
+        sheet.put(row, 1, packed[start : start + CELL_LENGTH], look)
 
 
 def read_record(rows: Sequence[Sequence[object]], file_name: str) -> Record | None:

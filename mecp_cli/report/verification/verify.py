@@ -5,12 +5,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
-from openpyxl.utils import get_column_letter
 
 from mecp_cli.case.inputs import Array, Case
 from mecp_cli.plan.plant import Line, Plan
 from mecp_cli.problems import Problem
-from mecp_cli.report.kit.text import as_read, year_spans
+from mecp_cli.report.kit.text import as_read, column_letters, year_spans
 from mecp_cli.report.verification.live import edited_formulas, moved_values, without_formulas
 from mecp_cli.report.verification.reader import Grid, SavedReport
 from mecp_cli.report.verification.record import (
@@ -223,4 +222,4 @@ def _whole(value: object) -> int | None:
 
 
 def _cell(row: int, column: int) -> str:
-    return f"{get_column_letter(column)}{row}"
+    return f"{column_letters(column)}{row}"

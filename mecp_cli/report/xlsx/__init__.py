@@ -1,0 +1,1 @@
+"""A `Book` as an .xlsx file, written once by XlsxWriter."""
