@@ -26,11 +26,19 @@ def template(
     weather: Annotated[
         Path | None, typer.Option(metavar="FILE.epw", help="Gives PV yield and heat pumps' COP.", show_default=False)
     ] = None,
+    currency: Annotated[
+        str | None,
+        typer.Option(metavar="CODE", help="The workbook's money. Default: that of the prices.", show_default=False),
+    ] = None,
+    exchange_rate: Annotated[
+        float | None,
+        typer.Option(metavar="RATE", help="That money for one EUR. Default: the mean of 2025.", show_default=False),
+    ] = None,
 ) -> None:
     """Write an input workbook, with your series in place and a catalogue sized to them."""
     from mecp_cli.series.summary import figures
     from mecp_cli.workbook import samples
-    from mecp_cli.workbook.template.site import read_site
+    from mecp_cli.workbook.template.site import priced, read_site
     from mecp_cli.workbook.writing.writer import write_input_workbook
 
     named, weather = [_named(text) for text in series or ()], weather and one_file(weather)
@@ -39,22 +47,26 @@ def template(
         raise InputError(f"The name of a workbook must end in .xlsx. Try {output}.xlsx.")
     if output.exists() and not force:
         raise InputError(f"{output} exists already. Choose another name, or add --force to replace it.")
-    if example and (named or weather):
-        raise InputError("The example has its own series. Leave out --example, or --series and --weather.")
+    if example and (named or weather or currency or exchange_rate):
+        raise InputError("The example has its own series and prices. Give --example alone, or leave it out.")
+    if exchange_rate is not None and not 1e-3 <= exchange_rate <= 1e6:
+        raise InputError("--exchange-rate takes the workbook's money for one EUR, such as 1.13.")
     problems: list[Problem] = []
-    site = read_site(named, weather, problems)
-    content = samples.campus() if example else samples.template(site)
+    site = priced(read_site(named, weather, problems), currency, exchange_rate, problems)
+    content = samples.campus(co2_on_gas=True) if example else samples.template(site)
     written = write_whole(output, lambda path: write_input_workbook(path, content))
     for each in (*site.demands.values(), *site.profiles.values()):
         out.print(f"{each.header}{', synthetic' * each.is_synthetic}: {figures(each)}.")
         problems += [note.problem(each.name) for note in each.notes if note.kind == "warning"]
     if site.demands and not site.profile("PV yield"):
         problems.append(Problem("note", None, None, 'There is no PV without --weather or --series "PV yield=FILE".'))
+    if site.zone:
+        problems.append(Problem("note", None, None, f"Time zone is {site.zone.key}: tariff hours follow its clocks."))
     show_problems(problems)
     if example:
         out.print(f'Wrote {written}. Its hourly series are synthetic. Next: mecp solve "{written}"')
     elif site.demands:
-        out.print(f'Wrote {written}. Its prices are assumed: see its first sheet. Next: mecp solve "{written}"')
+        out.print(f'Wrote {written}. Its first sheet says what is assumed. Next: mecp solve "{written}"')
     else:
         out.print(f'Wrote {written}. Fill it in as its first sheet says, then run: mecp check "{written}"')
 

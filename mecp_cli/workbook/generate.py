@@ -1,12 +1,13 @@
 """Writes the repository's generated files. From its root: `python -m mecp_cli.workbook.generate`."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from mecp_cli.workbook import samples
 from mecp_cli.workbook.writing.reference import reference_page
-from mecp_cli.workbook.writing.writer import write_input_workbook
+from mecp_cli.workbook.writing.writer import Content, write_input_workbook
 
-WORKBOOKS = {
+WORKBOOKS: dict[str, Callable[[], Content]] = {
     "templates/input.xlsx": samples.template,
     "sample_inputs/campus.xlsx": samples.campus,
     "sample_inputs/seasonal.xlsx": samples.seasonal,

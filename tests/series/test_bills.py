@@ -172,6 +172,23 @@ def test_summer_time_brings_the_day_forward():
         site_calendar(2023, "Narnia", None, None, Findings("", []))
 
 
+@pytest.mark.parametrize(
+    ("country", "zone", "summer_days"),
+    [
+        ("US-AZ", "America/Phoenix", 0),
+        ("US-HI", "Pacific/Honolulu", 0),
+        ("US-CO", "America/Denver", 238),
+        ("CA-SK", "America/Regina", 0),
+        ("CA", "America/Toronto", 238),
+        ("AU-QLD", "Australia/Brisbane", 0),
+        ("AU-NSW", "Australia/Sydney", 183),
+    ],
+)
+def test_a_region_keeps_its_own_clocks(country, zone, summer_days):
+    days = site_calendar(2023, country, None, None, Findings("", []))
+    assert (days.zone.key, days.on_summer_time.sum()) == (zone, summer_days)
+
+
 def test_every_building_has_its_profiles_and_the_sigmoid_is_the_published_one():
     week = np.arange(7)
     for building in shapes.BUILDINGS.values():

@@ -50,8 +50,12 @@ def test_check_of_a_missing_file(mecp, tmp_path):
 
 def test_the_example_is_the_campus(mecp, tmp_path):
     status, screen = mecp("template", "campus.xlsx", "--example")
-    sheets = {sheet.name: sheet.grid for sheet in read_sheets(tmp_path / "campus.xlsx", "Scenarios".__eq__)}
+    sheets = {
+        sheet.name: sheet.grid
+        for sheet in read_sheets(tmp_path / "campus.xlsx", ("Scenarios", "Carriers", "Devices").__contains__)
+    }
     assert status == 0 and "synthetic" in screen and sheets["Scenarios"][3][0] == "Hydrogen deployment"
+    assert 0.202 in sheets["Carriers"][2] and not any(0.3533 in row for row in sheets["Devices"])  # CO2 is on the gas
 
 
 def test_the_blank_template_asks_for_its_series(mecp):

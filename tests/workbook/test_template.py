@@ -3,14 +3,16 @@
 import csv
 from dataclasses import replace
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import openpyxl
 import pytest
 from pytest import approx
 
+from mecp_cli.case.costs import unit_maintenance
 from mecp_cli.problems import InputError
-from mecp_cli.series.loose import Series
+from mecp_cli.series.loose import Price, Series
 from mecp_cli.series.notes import Note
 from mecp_cli.series.uses import Use
 from mecp_cli.workbook import schema
@@ -21,7 +23,8 @@ from mecp_cli.workbook.reader import read_workbook
 from mecp_cli.workbook.records import Source
 from mecp_cli.workbook.template import prices, site
 from mecp_cli.workbook.template.content import template
-from mecp_cli.workbook.template.site import Site, read_site
+from mecp_cli.workbook.template.money import Money, choose_money
+from mecp_cli.workbook.template.site import Site, priced, read_site
 from mecp_cli.workbook.writing.writer import write_input_workbook
 from tests.series.test_weather import epw
 
@@ -36,19 +39,58 @@ def load(name, peak_kw, **others):
 
 
 def test_series_and_weather_make_a_workbook_that_is_ready_and_tells_their_notes(tmp_path):
-    write_series(tmp_path / "heat.csv", load("=Boiler house", 400, notes=MADE_UP))
+    write_series(tmp_path / "heat.csv", load("=Boiler house", 400, notes=MADE_UP, zone=ZoneInfo("Europe/Rome")))
     (tmp_path / "town.epw").write_text("\n".join(epw(air_c=-3, diffuse=300)))
     content = template(read_site([("heat", tmp_path / "heat.csv")], tmp_path / "town.epw", []))
     untimed = {sheet: {**columns, "Time": []} for sheet, columns in content.series.items()}  # quicker to write
     write_input_workbook(tmp_path / "site.xlsx", replace(content, series=untimed))
     study = read_workbook(tmp_path / "site.xlsx")
     best = study.cases[1]
+    pv = next(variant for variant in best.variants if variant.name == "PV")
+    assert unit_maintenance(pv)[2045 - 2027] / pv.size == approx(9.75, abs=0.01)  # 1.7726% of 550
+    assert content.settings["Time zone"] == "Europe/Rome"
     assert best.series["Heat demand"] == approx(400 * DAY) and best.series["Heat pump output"] == approx(0.75)
     assert best.series["COP"] == approx(0.5 * (55.8 + 278.15) / 68.8)  # the curve gives 55.8 °C at -3 °C
     assert {each.name: each.reserve for each in best.carriers} == {"Electricity": None, "Gas": None, "Heat": 0.3}
     told = {problem.message: problem.level for problem in study.problems if problem.sheet == "Demands"}
     assert told == {"'Heat': Made from bills. Allow 30%.": "warning", "'Heat': {=1+1}": "note"}
     assert any("Gas price of 0.065 is assumed" in problem.message for problem in study.problems)
+
+
+def test_bills_in_dollars_give_the_price_and_the_money_of_the_whole_catalogue(tmp_path):
+    heat = load("Heat", 400, price=Price("Gas", 0.04, "$"), zone=ZoneInfo("America/Toronto"))
+    write_series(tmp_path / "heat.csv", heat)
+    problems = []
+    dollars = template(priced(read_site([("Heat", tmp_path / "heat.csv")], None, []), None, None, problems))
+    euros = template(Site({"Heat": heat}))
+    assert dollars.settings["Currency"] == "CAD" and "catalogue is in EUR" in problems[0].message
+    assert [row.get("Price") for row in dollars.rows["Carriers"]] == [approx(0.19 * 1.579, rel=1e-3), 0.04, None]
+    assert "Carriers/Gas/Price" not in [note.about for note in dollars.notes]
+    for sheet in ("Devices", "Storage", "Trajectories"):
+        for ours, theirs in zip(dollars.rows[sheet], euros.rows[sheet], strict=True):
+            for header in (header for header, cell in theirs.items() if isinstance(cell, int | float)):
+                is_money = any(word in header.lower() for word in ("price", "invest", "install", "cost", "fixed"))
+                assert ours[header] == approx(theirs[header] * (1.579 if is_money else 1), rel=1e-3), header
+
+
+def test_a_price_that_no_bill_can_have_is_not_used():
+    problems = []
+    found = priced(Site({"Electricity": load("", 5, price=Price("Electricity", 21.0, None))}), None, None, problems)
+    assert not found.billed and "too unlikely" in problems[0].message
+
+
+def test_the_money_is_that_of_the_prices_or_is_asked_for():
+    assert choose_money({"A": "NOK"}, None, None, None) == choose_money({"A": "kr"}, "NO", None, None)
+    assert choose_money({"A": None}, "GB", None, None).currency == "GBP"
+    assert choose_money({}, "GB", None, None) == choose_money({"A": "ct"}, None, None, None) == Money("EUR", 1)
+    assert choose_money({}, None, "aed", 4.1) == Money("AED", 4.1)
+    for written, told in [
+        ({"A": "kr"}, "--currency"),
+        ({"A": "AED"}, "--exchange"),
+        ({"A": "€", "B": "£"}, "one curr"),
+    ]:
+        with pytest.raises(InputError, match=told):
+            choose_money(written, None, None, None)
 
 
 def test_the_catalogue_grows_with_the_site_and_has_only_what_it_can_use():
@@ -120,5 +162,5 @@ def test_the_catalogue_agrees_with_its_source(ours, theirs):
         source = {row[1]: [float(cell) for cell in row[2:8]] for row in csv.reader(file) if row[0] == theirs}
     assert prices.PRICES[ours.cells["Investment"]] == approx(source["investment"], abs=0.5)
     assert ours.cells["Lifetime"] == int(source["lifetime"][0])
-    assert ours.cells["Maintenance"] == approx(source["FOM"][0] / 100, abs=5e-5)
+    assert prices.UPKEEP[ours.cells["Maintenance"]] == approx(np.array(source["FOM"]) / 100)
     assert (ours.cells["Running cost"] or 0) == approx(source.get("VOM", [0])[0] / 1000, abs=5e-5)

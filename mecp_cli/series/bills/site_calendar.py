@@ -1,7 +1,7 @@
 """The days of a site's year: their weekdays, public holidays and summer time."""
 
+import datetime as dt
 from dataclasses import dataclass
-from importlib.resources import files
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -9,9 +9,10 @@ import numpy as np
 from mecp_cli.case.inputs import Array
 from mecp_cli.problems import InputError
 from mecp_cli.series.bills.coverage import dates_of
+from mecp_cli.series.bills.regions import country_of, likely_zone
 from mecp_cli.series.cells import clean, quoted
 from mecp_cli.series.findings import Findings
-from mecp_cli.series.times.clocks import Flags, Ints, new_year, standard_offset, summers
+from mecp_cli.series.times.clocks import Flags, Ints
 from mecp_cli.series.weather.epw import Site
 from mecp_cli.words import counted
 
@@ -24,6 +25,7 @@ class SiteCalendar:
 
     weekdays: Ints
     on_summer_time: Flags
+    zone: ZoneInfo | None
 
     def in_standard_time(self, by_wall_clock: Array) -> Array:
         """In summer everything happens an hour earlier. Each day keeps its sum."""
@@ -34,9 +36,9 @@ def site_calendar(
     year: int, country: str | None, zone: ZoneInfo | None, weather: Site | None, findings: Findings
 ) -> SiteCalendar:
     """`country` is a code such as IT or DE-BY. Without one it is that of the zone, or else of the weather file."""
-    dates, zones = dates_of(year), _zones()
+    dates = dates_of(year)
     weekdays = np.array([date.weekday() for date in dates])
-    told = country or (zones.get(zone.key) if zone else None) or (weather.country if weather else "")
+    told = country or country_of(zone) or (weather.country if weather else "")
     code, _, region = clean(told).upper().partition("-")
     try:
         import holidays
@@ -49,32 +51,18 @@ def site_calendar(
             raise InputError(f"--country {quoted(country)} is not known. Give a code such as IT, US or DE-BY.")
         findings.add("note", "No public holidays were kept, as the country is not known. Add --country, such as IT.")
     else:
-        code, weekend = days_off.country, sorted(days_off.weekend)
-        if weekend == [_SATURDAY - 1, _SATURDAY]:
+        if sorted(days_off.weekend) == [_SATURDAY - 1, _SATURDAY]:
             weekdays = (weekdays + 1) % 7
         closed = np.array([date in days_off for date in dates])
         weekdays[closed] = _SUNDAY
-        which = f"{counted(int(closed.sum()), 'public holiday')} of {'-'.join(filter(None, (code, region)))}"
+        place = "-".join(filter(None, (days_off.country, region)))
+        which = f"{counted(int(closed.sum()), 'public holiday')} of {place}"
         findings.add("note", f"The {which} count as Sundays. --country gives another country, or a region: DE-BY.")
-        zone = zone or _likely_zone([name for name in zones if zones[name] == code], year, weather)
-    summer = np.zeros(len(dates), dtype=bool)
+        region = region or (weather.region if weather else "")
+        zone = zone or likely_zone(days_off.country, region, weather.utc_offset_h if weather else None, year)
     if zone is None:
         findings.add("note", "Working hours keep standard time all year. --time-zone makes them follow summer time.")
-        return SiteCalendar(weekdays, summer)
-    noons = np.array([new_year(year) + 1440 * (date.timetuple().tm_yday - 1) + 720 for date in dates])
-    for begins, ends in summers(zone, noons):
-        summer |= (noons >= begins) & (noons < ends)
+        return SiteCalendar(weekdays, np.zeros(len(dates), dtype=bool), None)
+    offsets = np.array([zone.utcoffset(dt.datetime.combine(date, dt.time(12))) for date in dates])
     findings.add("note", f"Working hours follow the clocks of {zone.key}. --time-zone gives another zone.")
-    return SiteCalendar(weekdays, summer)
-
-
-def _zones() -> dict[str, str]:
-    """The country of each zone. Within a country, the zones with most people come first."""
-    lines = (files("tzdata") / "zoneinfo" / "zone.tab").read_text(encoding="utf-8").splitlines()
-    return {line.split("\t")[2]: line[:2] for line in lines if line and not line.startswith("#")}
-
-
-def _likely_zone(names: list[str], year: int, weather: Site | None) -> ZoneInfo | None:
-    zones = [ZoneInfo(name) for name in names]
-    fitting = (zone for zone in zones if weather is None or standard_offset(zone, year) == 60 * weather.utc_offset_h)
-    return next(fitting, None)
+    return SiteCalendar(weekdays, offsets > offsets.min(), zone)

@@ -15,7 +15,7 @@ from mecp_cli.series.bills.coverage import Coverage, cover_year
 from mecp_cli.series.bills.peaks import peak_note, with_billed_peaks
 from mecp_cli.series.bills.periods import shown
 from mecp_cli.series.bills.reader import Bill, Bills, kwh_in, read_bills
-from mecp_cli.series.bills.site_calendar import site_calendar
+from mecp_cli.series.bills.site_calendar import SiteCalendar, site_calendar
 from mecp_cli.series.cells import clean, quoted
 from mecp_cli.series.files.sources import Source
 from mecp_cli.series.findings import Findings, Refused, folded
@@ -67,7 +67,8 @@ def from_bills(
             findings.refuse("Every bill is 0. Check the column of amounts.")
         year = options.year or coverage.year
         air = read_air(weather, coverage.year, options, problems) if weather else None
-        shape = _shape(coverage, year, demand, air, options, findings)
+        calendar = site_calendar(year, demand.country, options.zone, air.site if air else None, findings)
+        shape = _shape(coverage, calendar, demand, air, findings)
         hours = shapes.scaled(shape, coverage.spans)
         billed_kw = with_billed_peaks(hours.whole, coverage.spans) if demand.peak_column else hours.whole
     except Refused:
@@ -85,7 +86,7 @@ def from_bills(
         peak_note(float(values.max()), bool(demand.peak_column), bool(air) and demand.kind == "heat"),
     ]
     name = request.name or demand.kind.capitalize()
-    return Series(name, Use("load"), values, year, [read, *(air.read if air else ())], notes=notes)
+    return Series(name, Use("load"), values, year, [read, *(air.read if air else ())], notes=notes, zone=calendar.zone)
 
 
 def _read_all(
@@ -122,13 +123,12 @@ def _yearly_sum(text: str, demand: Demand, options: Options, findings: Findings)
 
 
 def _shape(
-    coverage: Coverage, year: int, demand: Demand, air: Air | None, options: Options, findings: Findings
+    coverage: Coverage, calendar: SiteCalendar, demand: Demand, air: Air | None, findings: Findings
 ) -> shapes.Shape:
     if demand.building is None:
         message = "The hours are those of mixed commercial use, which is low at night."
         findings.add("note", f"{message} --building gives another type, such as industry for work round the clock.")
     building = shapes.BUILDINGS[demand.building or "mixed"]
-    calendar = site_calendar(year, demand.country, options.zone, air.site if air else None, findings)
     air_c = air.celsius.reshape(-1, 24) if air else None
     if demand.kind == "electricity":
         if air:

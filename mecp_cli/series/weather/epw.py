@@ -43,6 +43,7 @@ class Site:
     utc_offset_h: float
     altitude_m: float
     country: str = ""
+    region: str = ""
 
 
 def is_weather(grid: Grid) -> bool:
@@ -56,7 +57,8 @@ def read_site(grid: Grid, findings: Findings) -> Site:
     latitude, longitude, offset, altitude = (_number(grid, row, column, findings) for column in range(6, 10))
     if abs(latitude) > 90 or abs(longitude) > 180 or abs(offset) > 14 or not -500 < altitude < 9000:
         findings.refuse("The latitude, longitude, time zone or altitude is impossible. Download the file again.", row)
-    return Site(quoted(cell_at(grid[row], 1)), latitude, longitude, offset, altitude, clean(cell_at(grid[row], 3)))
+    name, region, country = (clean(cell_at(grid[row], column)) for column in range(1, 4))
+    return Site(quoted(name), latitude, longitude, offset, altitude, country, region)
 
 
 def read_fields(grid: Grid, fields: Sequence[Field], options: Options, findings: Findings) -> list[Array]:

@@ -84,10 +84,12 @@ def read_weather(source: Source, models: Sequence[Model], options: Options, prob
     year = options.year or UNDATED_YEAR
     if options.year is None:
         findings.add("note", f"A weather file has no year, so the rows are dated {year}. --year sets another.")
-    return [
-        Series(m.name, m.use, weather.in_local_time(m.values), year, [f"{weather.where}; {m.how}"], unit=m.unit)
-        for m in made
-    ]
+    series = []
+    for each in made:
+        values = weather.in_local_time(each.values)
+        read = [f"{weather.where}; {each.how}"]
+        series.append(Series(each.name, each.use, values, year, read, unit=each.unit, zone=options.zone))
+    return series
 
 
 def open_weather(source: Source, options: Options, findings: Findings) -> Weather:

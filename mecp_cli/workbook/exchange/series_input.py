@@ -22,6 +22,7 @@ from mecp_cli.series.units import split_header
 from mecp_cli.series.uses import Use
 from mecp_cli.series.weather.epw import is_weather
 from mecp_cli.workbook.exchange.report_notes import Noted, is_notes_sheet, read_notes
+from mecp_cli.workbook.exchange.series_facts import is_fact, with_facts
 from mecp_cli.workbook.exchange.series_output import SYNTHETIC_MARK, notes_path
 from mecp_cli.workbook.parsing.files import is_workbook, read_sheets
 
@@ -71,9 +72,10 @@ def read_opened(opened: Opened, request: Request, options: Options, problems: li
     headers = {split_header(clean(cell))[0] for source in opened.sources for cell in next(iter(source.grid), ())}
     read = " ".join(series.read)
     taken = {name_key(name.removesuffix(SYNTHETIC_MARK)) for name in headers if name and quoted(name) in read}
-    own = [each for each in opened.notes if name_key(each.about) in taken]
-    if not own and len({each.about for each in opened.notes}) == 1:
-        own = list(opened.notes)
+    remarks = [each for each in opened.notes if not is_fact(each)]
+    own = [each for each in remarks if name_key(each.about) in taken]
+    if not own and len({each.about for each in remarks}) == 1:
+        own = remarks
     notes = [each.note for each in own]
     if f"{SYNTHETIC_MARK}'" in read and not any(note.kind == "synthetic" for note in notes):
         message = "The hours are synthetic, not measured, and their peak is an estimate. The file's notes are lost."
@@ -81,7 +83,8 @@ def read_opened(opened: Opened, request: Request, options: Options, problems: li
     if not all(each.holds(float(series.values.sum())) for each in own):
         notes.append(Note("warning", "The values have changed since the notes on this series were written."))
     unit = "kW/kW" if series.use == Use("yield") and ", in kW/kW," in read else None
-    return replace(series, name=series.name.removesuffix(SYNTHETIC_MARK), notes=notes, unit=unit)
+    series = replace(series, name=series.name.removesuffix(SYNTHETIC_MARK), notes=notes, unit=unit)
+    return with_facts(series, opened.notes)
 
 
 def _is_bills(source: Source) -> bool:

@@ -15,6 +15,7 @@ from mecp_cli.series.loose import Series
 from mecp_cli.series.summary import hour_starts
 from mecp_cli.workbook.exchange import report_notes
 from mecp_cli.workbook.exchange.report_notes import Noted
+from mecp_cli.workbook.exchange.series_facts import facts
 
 SUFFIXES = (".xlsx", ".csv")
 SYNTHETIC_MARK = ", synthetic"
@@ -32,7 +33,7 @@ def write_series(path: Path, series: Series) -> Path:
     hours = hour_starts(series.year)
     times: Sequence[dt.datetime | str] = [f"{hour:%Y-%m-%dT%H:%M}Z" for hour in hours] if series.in_utc else hours
     values = [float(f"{value:.12g}") + 0.0 for value in series.values]
-    notes = report_notes.noted(name[:200], series.notes, sum(values))
+    notes = report_notes.noted(name[:200], series.notes, sum(values)) + facts(series)
     if not is_csv:
         return write_whole(path, lambda scratch: _write_xlsx(scratch, header, times, values, notes))
     written = write_whole(path, lambda scratch: _write_csv(scratch, header, times, values))
@@ -62,28 +63,24 @@ def _write_csv(path: Path, header: str, times: Sequence[dt.datetime | str], valu
 def _write_xlsx(
     path: Path, header: str, times: Sequence[dt.datetime | str], values: Sequence[float], notes: Sequence[Noted]
 ) -> None:
-    from openpyxl import Workbook
-    from openpyxl.styles import Alignment, Font
+    import xlsxwriter
 
-    from mecp_cli.workbook.writing.packing import packed
-
-    book = Workbook()
-    sheet = book.worksheets[0]
-    sheet.title, sheet.freeze_panes = "Series", "A2"
-    sheet.append(["Time", header])
-    for cell in sheet[1]:
-        cell.data_type, cell.font = "s", Font(bold=True)
-    for row, (time, value) in enumerate(zip(times, values, strict=True), start=2):
-        sheet.cell(row, 1, time).number_format = "yyyy-mm-dd hh:mm"
-        sheet.cell(row, 2, value)
-    sheet.column_dimensions["A"].width = 18
-    sheet.column_dimensions["B"].width = min(60, max(14, len(header) + 3))
-    page = book.create_sheet(report_notes.SHEET)
-    for row, cells in enumerate([report_notes.HEADERS, *(note.cells for note in notes)], start=1):
-        for column, content in enumerate(cells, start=1):
-            placed = page.cell(row, column, content)
-            placed.data_type = "s" if isinstance(content, str) else "n"
-            placed.font, placed.alignment = Font(bold=row == 1), Alignment(wrap_text=True, vertical="top")
-    for letter, width in zip("ABCD", (20, 11, 110, 16), strict=True):
-        page.column_dimensions[letter].width = width
-    path.write_bytes(packed(book))
+    options = {"in_memory": True, "default_date_format": "yyyy-mm-dd hh:mm"}
+    with path.open("wb") as file, xlsxwriter.Workbook(file, options) as book:
+        bold = book.add_format({"bold": True})
+        wrapped = book.add_format({"text_wrap": True, "valign": "top"})
+        sheet = book.add_worksheet("Series")
+        page = book.add_worksheet(report_notes.SHEET)
+        for each in (sheet, page):  # text stays text, whatever it starts with
+            each.add_write_handler(str, type(each).write_string)
+        sheet.freeze_panes(1, 0)
+        sheet.set_column(0, 0, 18)
+        sheet.set_column(1, 1, min(60, max(14, len(header) + 3)))
+        sheet.write_row(0, 0, ["Time", header], bold)
+        sheet.write_column(1, 0, times)
+        sheet.write_column(1, 1, values)
+        for column, width in enumerate((20, 11, 110, 16)):
+            page.set_column(column, column, width)
+        page.write_row(0, 0, report_notes.HEADERS, bold)
+        for row, note in enumerate(notes, start=1):
+            page.write_row(row, 0, note.cells, wrapped)

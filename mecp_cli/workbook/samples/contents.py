@@ -12,14 +12,14 @@ _CATALOGUE = "Prices and catalogue are those of a published study of a universit
 _BAU = "BAU"
 
 
-def campus() -> Content:
-    """The paper's case: its Tables 3 to 6 and three scenarios."""
+def campus(co2_on_gas: bool = False) -> Content:
+    """The paper's case: its Tables 3 to 6 and three scenarios. Its own CO2 factors make the CHP 27% too clean."""
     return Content(
         about=f"{_CATALOGUE} {_SYNTHETIC} They have that campus's annual sums and peaks.",
         settings={"Project": "Campus (synthetic series)", "First year": 2021, "Years": 30, "Discount rate": 0.05},
         rows={
-            **_campus_plant(co2_on_gas=False),
-            "Carriers": paper.carriers(co2_on_gas=False),
+            **_campus_plant(co2_on_gas),
+            "Carriers": paper.carriers(co2_on_gas),
             "Trajectories": paper.trajectories(),
             "Scenarios": [
                 _bau(),

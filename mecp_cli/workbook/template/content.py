@@ -8,8 +8,10 @@ from mecp_cli.series.notes import Note
 from mecp_cli.series.summary import hour_starts
 from mecp_cli.workbook import schema
 from mecp_cli.workbook.exchange.report_notes import Noted, noted
+from mecp_cli.workbook.exchange.series_facts import CLOCK
 from mecp_cli.workbook.template import prices
 from mecp_cli.workbook.template.catalogue import Load, Offer, electric_peak, offers, rounded
+from mecp_cli.workbook.template.money import Money
 from mecp_cli.workbook.template.site import CARRIERS, ROLES, Site
 from mecp_cli.workbook.writing import guide
 from mecp_cli.workbook.writing.writer import Content, Record
@@ -37,6 +39,8 @@ _BOUGHT: dict[str, Record] = {
     "Gas": {"Price": 0.065, "CO2": 0.182, "Notes": "Price and CO2 are assumed, for a kWh of gross calorific value."},
     "Water": {"Unit": "m3", "Price": 4.0, "Notes": "Price is assumed."},
 }
+_FROM_BILLS = "Price is the bills' cost over their kWh. Take out fixed and peak charges, which no saved kWh avoids."
+_MONEY = ("Investment", "Installation", "Fixed investment", "Fixed maintenance", "Running cost", "Price")
 _CONVENTIONAL = (prices.GAS_BOILER, prices.CHILLER, prices.ELECTROLYSER)
 _GENERIC = (
     "Plant has the template's generic prices, in EUR of 2025, and not quotes for this site. Delete the row Catalogue "
@@ -50,12 +54,12 @@ def template(site: Site | None = None) -> Content:
     profiles = {role: name for role in ROLES if (name := site.profile(role))}
     to_paste = [] if loads or "PV yield" in profiles else ["PV yield"]
     offered = offers(loads or _UNKNOWN_SITE, profiles | {name: name for name in to_paste})
-    variants = [(offer.technology.is_store, row) for offer in offered for row in offer.rows()]
+    variants = [(offer.technology.is_store, _exchanged(row, site.money)) for offer in offered for row in offer.rows()]
     rows = {
         "Carriers": _carriers(site, loads or _UNKNOWN_SITE, [row for _, row in variants], profiles),
         "Devices": [row for is_store, row in variants if not is_store],
         "Storage": [row for is_store, row in variants if is_store],
-        "Trajectories": _trajectories([row["Investment"] for _, row in variants]),
+        "Trajectories": _trajectories([row for _, row in variants], site.money),
         "Limits": _roof(offered, loads or _UNKNOWN_SITE),
         "Scenarios": _scenarios(offered),
     }
@@ -63,13 +67,27 @@ def template(site: Site | None = None) -> Content:
     hourly = _columns(site.profiles, site.year) or {"Time": []}
     return Content(
         about=_about(site),
-        settings={"Format version": schema.FORMAT_VERSION, "First year": 2027, "Years": 20, "Discount rate": 0.05},
+        settings=_settings(site),
         rows=rows,
         series={"Demands": demands, "Profiles": hourly | {f"{name} (kW/kWp)": [] for name in to_paste}},
         steps=_steps(site, rows, bool(to_paste)),
-        notes=[*_series_notes(site), *_assumed(rows)],
+        notes=[*_series_notes(site), *_clock(site), *_assumed(rows, site)],
         first_sight=FIRST_SIGHT,
     )
+
+
+def _settings(site: Site) -> Record:
+    settings: Record = {"Format version": schema.FORMAT_VERSION, "First year": 2027, "Years": 20, "Discount rate": 0.05}
+    if site.money.currency != "EUR":
+        settings["Currency"] = site.money.currency
+    if site.zone:
+        settings["Time zone"] = site.zone.key
+    return settings
+
+
+def _exchanged(row: Record, money: Money) -> Record:
+    sums = {header: cell for header, cell in row.items() if header in _MONEY and isinstance(cell, int | float)}
+    return row | {header: money.of(euros) for header, euros in sums.items()}
 
 
 def _about(site: Site) -> str:
@@ -85,7 +103,7 @@ def _about(site: Site) -> str:
 def _steps(site: Site, rows: Mapping[str, Sequence[Record]], pv_to_paste: bool) -> list[str]:
     reserve = any(row.get("Reserve") for row in rows["Carriers"])
     return [
-        guide.SETTINGS_STEP,
+        f"{guide.YEARS_STEP} Currency is only a label: for other money, run mecp template with --currency.",
         guide.CARRIERS_STEP + f" {guide.RESERVE_STEP}" * reserve,
         *[guide.DEMANDS_STEP] * (not site.demands),
         *[guide.PV_STEP] * pv_to_paste,
@@ -104,20 +122,25 @@ def _carriers(
     rows = []
     for name in (name for name in CARRIERS if name in used):
         row: Record = {"Carrier": name, **_BOUGHT.get(name, {"Notes": "Made on site. A surplus is thrown away, free."})}
+        row = _exchanged(row, site.money)
+        if name in site.billed:
+            row |= {"Price": site.billed[name], "Notes": _FROM_BILLS + " CO2 is assumed." * ("CO2" in row)}
         if price := profiles.get(f"{name} price"):
             row |= {"Price": price, "Notes": "The hourly price must include network charges and taxes. CO2 is assumed."}
-        if name not in _BOUGHT and name in site.demands and site.demands[name].is_synthetic:
+        if "Price" not in row and name in site.demands and site.demands[name].is_synthetic:
             row |= {"Reserve": HEAT_ALLOWANCE, "Notes": f"{row['Notes']} Reserve allows for its synthetic peak."}
         rows.append(row)
     return rows
 
 
-def _trajectories(investments: Sequence[object]) -> list[Record]:
-    used = {name: values for name, values in prices.PRICES.items() if name in investments}
+def _trajectories(variants: Sequence[Record], money: Money) -> list[Record]:
+    named = {row[header] for row in variants for header in ("Investment", "Maintenance")}
+    columns = {name: [money.of(euros) for euros in values] for name, values in prices.PRICES.items()} | prices.UPKEEP
+    used = {name: values for name, values in columns.items() if name in named}
     rows: list[Record] = [
         {"Year": year, **{name: values[k] for name, values in used.items()}} for k, year in enumerate(prices.YEARS)
     ]
-    rows[0]["Notes"] = "EUR of 2025 a kW, or a kWh of storage. Devices and Storage name the sources."
+    rows[0]["Notes"] = f"Prices are {money.currency} of 2025 a kW, or a kWh of storage. Upkeep is a share of them."
     return rows if used else []
 
 
@@ -154,10 +177,18 @@ def _series_notes(site: Site) -> list[Noted]:
     return [each for series in every for each in noted(series.name, series.notes, sum(_written(series)))]
 
 
-def _assumed(rows: Mapping[str, Sequence[Record]]) -> list[Noted]:
+def _clock(site: Site) -> list[Noted]:
+    """The rows are in standard time, and no longer show the clock changes of the meter's own stamps."""
+    clocks = [series.clock for series in site.demands.values() if series.clock and site.zone is None]
+    return [Noted(CLOCK, Note("note", clock.key)) for clock in clocks[:1]]
+
+
+def _assumed(rows: Mapping[str, Sequence[Record]], site: Site) -> list[Noted]:
     """Each lapses when its cell is changed."""
     cells = [
-        (f"Carriers/{row['Carrier']}/Price", row.get("Price"), f"{row['Carrier']} price") for row in rows["Carriers"]
+        (f"Carriers/{row['Carrier']}/Price", row.get("Price"), f"{row['Carrier']} price")
+        for row in rows["Carriers"]
+        if row["Carrier"] not in site.billed
     ]
     cells += [
         ("Carriers/Electricity/CO2", row["CO2"], "grid's CO2")
@@ -170,4 +201,5 @@ def _assumed(rows: Mapping[str, Sequence[Record]]) -> list[Noted]:
         for address, value, what in cells
         if isinstance(value, float)
     ]
-    return [*found, Noted("Catalogue", Note("assumed", _GENERIC))]
+    conversion = f" {site.money.conversion}" * (site.money.currency != "EUR")
+    return [*found, Noted("Catalogue", Note("assumed", _GENERIC + conversion))]

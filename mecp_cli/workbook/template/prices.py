@@ -29,6 +29,17 @@ PRICES: dict[str, tuple[float, ...]] = {
 }
 """For a kW of output or a kWh of capacity, in each of `YEARS`."""
 
+UPKEEP: dict[str, tuple[float, ...]] = {
+    "PV upkeep": (0.013559, 0.01573, 0.016467, 0.017372, 0.017726, 0.01812),
+    "Wind upkeep": (0.012347, 0.012167, 0.012017, 0.011858, 0.011817, 0.011775),
+    "Gas boiler upkeep": (0.035, 0.038, 0.037, 0.036, 0.035, 0.034),
+    "Heat pump upkeep": (0.002102, 0.002336, 0.002336, 0.002336, 0.002336, 0.002336),
+    "Electric boiler upkeep": (0.016077, 0.017, 0.016583, 0.016167, 0.01575, 0.015333),
+    "Gas CHP upkeep": (0.03313, 0.033214, 0.033545, 0.033889, 0.034245, 0.034615),
+    "Hydrogen tank upkeep": (0.010794, 0.011133, 0.013897, 0.018484, 0.01873, 0.019048),
+}
+"""A year, as a share of that year's price. Shares rise where prices fall faster than the work of upkeep."""
+
 
 @dataclass(frozen=True)
 class Technology:
@@ -51,7 +62,9 @@ class Technology:
         return self.is_store or self in (PV, SOLAR_HEAT)
 
 
-def _cells(lifetime: int, investment: float | str, maintenance: float, running: float | None = None) -> Record:
+def _cells(
+    lifetime: int, investment: float | str, maintenance: float | str | None, running: float | None = None
+) -> Record:
     return {"Lifetime": lifetime, "Investment": investment, "Maintenance": maintenance, "Running cost": running}
 
 
@@ -65,26 +78,29 @@ def _stores(carrier: str, round_trip: float, hourly_loss: float | None, power: f
 
 # fmt: off
 PV = Technology(
-    "PV", {"Output": "Electricity", "Degradation": 0.004} | _cells(37, "PV price", 0.0136), 1000,
+    "PV", {"Output": "Electricity", "Degradation": 0.004} | _cells(37, "PV price", "PV upkeep"), 1000,
     f"Commercial rooftop PV: {_DEA}. Assumed: Fixed investment, Degradation.")
 WIND = Technology(
-    "Wind", {"Output": "Electricity"} | _cells(28, "Wind price", 0.0123, 0.0019), 20_000,
+    "Wind", {"Output": "Electricity"} | _cells(28, "Wind price", "Wind upkeep", 0.0019), 20_000,
     f"Onshore wind: {_DEA}. Assumed: Installation.")
 SOLAR_HEAT = Technology(
     "Solar heat", {"Output": "Heat"} | _cells(20, 267, 0.014), 5000,
     "Solar thermal, 187 EUR a m2 of 0.7 kW: PyPSA technology-data, EUR of 2025. Assumed: Fixed investment.")
 GAS_BOILER = Technology(
-    "Gas boiler", _turns("Gas", "Heat", 1.035 * NET_OF_GROSS) | _cells(25, "Gas boiler price", 0.035, 0.0014), 1500,
+    "Gas boiler", _turns("Gas", "Heat", 1.035 * NET_OF_GROSS)
+    | _cells(25, "Gas boiler price", "Gas boiler upkeep", 0.0014), 1500,
     f"Central condensing boiler: {_DEA}; efficiency on the gross value. Assumed: Installation.")
 HEAT_PUMP = Technology(
-    "Heat pump", _turns("Electricity", "Heat", 3.15) | _cells(25, "Heat pump price", 0.0021, 0.0029), 3000,
+    "Heat pump", _turns("Electricity", "Heat", 3.15)
+    | _cells(25, "Heat pump price", "Heat pump upkeep", 0.0029), 3000,
     f"Central air-source heat pump: {_DEA}. Assumed: Installation.")
 ELECTRIC_BOILER = Technology(
-    "Electric boiler", _turns("Electricity", "Heat", 0.99) | _cells(20, "Electric boiler price", 0.0161, 0.0013), 1500,
+    "Electric boiler", _turns("Electricity", "Heat", 0.99)
+    | _cells(20, "Electric boiler price", "Electric boiler upkeep", 0.0013), 1500,
     f"Central resistive heater: {_DEA}. Assumed: Installation.")
 GAS_CHP = Technology(
     "Gas CHP",
-    _turns("Gas", "Electricity", 0.405 * NET_OF_GROSS) | _cells(25, "Gas CHP price", 0.0331, 0.0057)
+    _turns("Gas", "Electricity", 0.405 * NET_OF_GROSS) | _cells(25, "Gas CHP price", "Gas CHP upkeep", 0.0057)
     | {"Second output": "Heat", "Second efficiency": round(0.405 / 0.98 * NET_OF_GROSS, 3), "Minimum load": 0.5},
     10_000,
     f"Central gas CHP: {_DEA}; efficiencies on the gross value. Assumed: Installation, Minimum load.")
@@ -95,7 +111,8 @@ ELECTROLYSER = Technology(
     "Electrolyser", _turns("Electricity", "Hydrogen", 0.587) | _cells(25, "Electrolyser price", 0.04), 5000,
     f"Small electrolyser, by the kW of hydrogen: {_DEA}. Assumed: Installation. Its water is left out.")
 BATTERY = Technology(
-    "Battery", _stores("Electricity", 0.9, None, _BATTERY_POWER) | _cells(15, "Battery price", 0.01), 1000,
+    "Battery", _stores("Electricity", 0.9, None, _BATTERY_POWER)
+    | _cells(15, "Battery price", None) | {"Fixed maintenance": 3.9}, 1000,
     f"Price of cells and a two-hour inverter: {_DEA}. All else is assumed.")
 HEAT_STORE = Technology(
     "Heat store", _stores("Heat", 0.98, 0.001, 0.5) | _cells(40, 3.82, 0.01), 1000,
@@ -104,6 +121,7 @@ COLD_STORE = Technology(
     "Cold store", _stores("Cooling", 0.98, 0.001, 0.25) | _cells(40, 30, 0.01), 3000,
     "Chilled water tank. All assumed, in EUR of 2025.")
 HYDROGEN_TANK = Technology(
-    "Hydrogen tank", _stores("Hydrogen", 0.95, None, 0.5) | _cells(27, "Hydrogen tank price", 0.0108), 1000,
+    "Hydrogen tank", _stores("Hydrogen", 0.95, None, 0.5)
+    | _cells(27, "Hydrogen tank price", "Hydrogen tank upkeep"), 1000,
     f"Price, upkeep and life of a tank with its compressor: {_DEA}. All else is assumed.")
 # fmt: on

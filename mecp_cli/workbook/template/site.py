@@ -3,8 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 from mecp_cli.problems import InputError, Problem
+from mecp_cli.series.bills.regions import country_of
 from mecp_cli.series.cells import clean, name_key, quoted
 from mecp_cli.series.findings import folded
 from mecp_cli.series.loose import UNDATED_YEAR, Series
@@ -19,7 +21,8 @@ from mecp_cli.series.weather.sun import Panels
 from mecp_cli.series.words import FREE_TEXT, TIME
 from mecp_cli.workbook.exchange.series_input import open_files, read_series_file
 from mecp_cli.workbook.names import by_key, listed, nearest
-from mecp_cli.workbook.template.prices import PRICES
+from mecp_cli.workbook.template.money import Money, choose_money
+from mecp_cli.workbook.template.prices import PRICES, UPKEEP
 
 CARRIERS = {"Electricity": "kWh", "Gas": "kWh", "Heat": "kWh", "Cooling": "kWh", "Hydrogen": "kWh", "Water": "m3"}
 ROLES: dict[str, tuple[Kind, tuple[str, ...]]] = {
@@ -36,15 +39,22 @@ ROLES: dict[str, tuple[Kind, tuple[str, ...]]] = {
 
 _RADIATORS = (-10.0, 60.0), (15.0, 45.0)
 _LONGEST_NAME = 60
+_LIKELY_EUR_A_KWH = 0.005, 1.5
 
 
 @dataclass(frozen=True)
 class Site:
-    """`demands` go by carrier and `profiles` by their own names. `year` dates the rows of both."""
+    """`demands` go by carrier and `profiles` by their own names. `year` dates the rows of both.
+
+    `billed` has the price of a kWh on the bills, by carrier.
+    """
 
     demands: Mapping[str, Series] = field(default_factory=dict)
     profiles: Mapping[str, Series] = field(default_factory=dict)
     year: int = UNDATED_YEAR
+    zone: ZoneInfo | None = None
+    money: Money = Money()
+    billed: Mapping[str, float] = field(default_factory=dict)
 
     def profile(self, role: str) -> str | None:
         """The name of the profile that has this one of `ROLES`."""
@@ -69,14 +79,49 @@ def read_site(named: Sequence[tuple[str, Path]], weather: Path | None, problems:
         {name: _dated(demands[name], year) for name in CARRIERS if name in demands},
         {name: _dated(series, year) for name, series in profiles.items()},
         year,
+        _zone(measured_first, problems),
     )
     return replace(site, profiles={**site.profiles, **_from_weather(weather, site, problems)}) if weather else site
+
+
+def priced(site: Site, currency: str | None, per_euro: float | None, problems: list[Problem]) -> Site:
+    """With the money that its prices are in, and those that its bills show. Raises InputError."""
+    bills = {name: series.price for name, series in site.demands.items() if series.price}
+    written = {f"the cost of {name}": price.currency for name, price in bills.items()}
+    for name, series in site.profiles.items():
+        if series.use and series.use.kind == "price" and series.use.currency:
+            written[name] = series.use.currency
+    money = choose_money(written, country_of(site.zone), currency, per_euro)
+    if money.currency != "EUR":
+        message = f"{money.conversion} --currency and --exchange-rate give others. Check it against local quotes."
+        problems.append(Problem("warning", None, None, message))
+    billed: dict[str, float] = {}
+    lowest, highest = _LIKELY_EUR_A_KWH
+    for name, price in bills.items():
+        what = f"The bills of {name} come to {price.per_kwh:.4g} {money.currency} a kWh"
+        carrier = name if name in ("Electricity", "Gas") else price.carrier
+        if not lowest <= price.per_kwh / money.per_euro <= highest:
+            message = f"{what}, which is too unlikely to use. Check their money, or type the Price on Carriers."
+            problems.append(Problem("warning", None, None, message))
+        elif carrier not in billed and not site.profile(f"{carrier} price"):
+            billed[carrier] = price.per_kwh
+            problems.append(Problem("note", None, None, f"{what}, which is now the Price of {carrier}."))
+    return replace(site, money=money, billed=billed)
+
+
+def _zone(every: Sequence[Series], problems: list[Problem]) -> ZoneInfo | None:
+    zones = list(dict.fromkeys(series.zone for series in every if series.zone))
+    if len(zones) > 1:
+        message = f"The series were made for {listed(zone.key for zone in zones)}. Time zone is the first: check it."
+        problems.append(Problem("warning", None, None, message))
+    return next(iter(zones), None)
 
 
 def _name(typed: str, taken: Sequence[str]) -> str:
     name = by_key(CARRIERS).get(name_key(typed), clean(typed))
     is_plain = name.isprintable() and len(name) <= _LONGEST_NAME and split_header(name)[0] == name
-    if not is_plain or not any(map(str.isalpha, name)) or name_key(name) in {*TIME, *FREE_TEXT, *by_key(PRICES)}:
+    is_reserved = name_key(name) in {*TIME, *FREE_TEXT, *by_key(PRICES | UPKEEP)}
+    if not is_plain or not any(map(str.isalpha, name)) or is_reserved:
         raise InputError(f"--series cannot take the name {quoted(typed)}. Give another, short and with no unit.")
     if any(name_key(role_of(other) or other) == name_key(role_of(name) or name) for other in taken):
         raise InputError(f"--series gives {quoted(name)} twice. Give it once; mecp series adds up columns of a file.")

@@ -1,9 +1,10 @@
 """The words that the template's first sheet and the reference page share."""
 
-SETTINGS_STEP = (
+YEARS_STEP = (
     "On Settings, type the First year of the plan, and check Years and Discount rate. Life that plant has left at the "
-    "end is credited. The catalogue is in EUR: for another Currency, convert its prices."
+    "end is credited."
 )
+SETTINGS_STEP = f"{YEARS_STEP} The catalogue is in EUR: for another Currency, convert its prices."
 CARRIERS_STEP = (
     "On Carriers, replace the assumed prices and CO2 with the site's own. Prices and demands stay the same in every "
     "year, and nothing is sold, unless you say so there. Price stays blank for what cannot be bought, such as heat."
