@@ -18,8 +18,9 @@ from benchmarks.markdown import excess, section
 from benchmarks.options import ROOT, present
 from mecp_cli.case.inputs import Array
 from mecp_cli.series.bills.peaks import HEAT_ALLOWANCE
+from mecp_cli.series.bills.reader import Demand, Kind
 from mecp_cli.series.bills.shapes import BUILDINGS
-from mecp_cli.series.bills.synthesis import Demand, Kind, from_bills
+from mecp_cli.series.bills.synthesis import from_bills
 from mecp_cli.series.files.sources import Source
 from mecp_cli.series.loose import Series
 from mecp_cli.series.options import Options
@@ -92,6 +93,7 @@ def error_rows(meter: Meter, measured: Series, air: Source | None) -> Iterator[R
 
     yield row("Bills and temperatures" if air else "Bills", rebuilt(meter, measured, air))
     if air or meter.kind == "electricity":
+        yield row("The same, with `--building mixed`", rebuilt(meter, measured, air, "mixed"))
         yield row("The same, with each `--building`", *(rebuilt(meter, measured, air, each) for each in BUILDINGS))
     if meter.kind == "electricity":
         yield row("Bills with their peaks", rebuilt(meter, measured, air, peaks=True))

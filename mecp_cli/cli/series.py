@@ -49,8 +49,8 @@ def series(
     decimal: Annotated[Literal["point", "comma"] | None, _option(_HOW, None, "How to read 1.234 and 1,234.")] = None,
     encoding: Annotated[str | None, _option(_HOW, "NAME", "The code page of a text file, such as cp1250.")] = None,
     cumulative: Annotated[
-        bool, typer.Option("--cumulative", help="The values are a meter's rising register.", rich_help_panel=_HOW)
-    ] = False,
+        bool | None, _option(_HOW, None, "The values are a meter's rising register; or, on bills, are not.")
+    ] = None,
     on_change: Annotated[
         bool, typer.Option("--on-change", help="A value holds until the next row.", rich_help_panel=_HOW)
     ] = False,
@@ -62,10 +62,15 @@ def series(
     ] = None,
     building: Annotated[
         str | None,
-        _option(_BILLS, "TYPE", "office, school, housing, hospital, hotel, retail, industry, workshop or mixed."),
+        _option(
+            _BILLS,
+            "TYPE",
+            "office, school, housing, care-home, hospital, hotel, retail, supermarket, sports-hall, industry, "
+            "workshop or mixed. Default: chosen from the bills.",
+        ),
     ] = None,
     weather: Annotated[
-        Path | None, _option(_BILLS, "FILE", "An EPW file, or a year of hourly air temperature.")
+        Path | None, _option(_BILLS, "FILE", "An EPW file, or a year of hourly or daily air temperature.")
     ] = None,
     efficiency: Annotated[
         str | None, _option(_BILLS, "SHARE", "Turns fuel into heat, as 0.85; or a chiller's power into cooling, as 3.")
@@ -78,7 +83,7 @@ def series(
         _option(_BILLS, "NAME", "The column with each bill's measured peak in kW, which the hours then meet."),
     ] = None,
     yearly: Annotated[str | None, _option(_BILLS, "SUM", 'A year\'s sum in place of a file: "450 MWh".')] = None,
-    country: Annotated[str | None, _option(_BILLS, "CODE", "For public holidays: IT, US, DE-BY.")] = None,
+    country: Annotated[str | None, _option(_BILLS, "CODE", "For holidays and summer time: IT, US-AZ, DE-BY.")] = None,
     tilt: Annotated[float | None, _option(_WEATHER, "DEGREES", "0 is flat. Default 30.", min=0, max=90)] = None,
     azimuth: Annotated[
         float | None, _option(_WEATHER, "DEGREES", "90 east, 180 south. Default: to the equator.", min=0, max=360)
@@ -149,7 +154,7 @@ def series(
         stamps=stamps,
         decimal=None if decimal is None else "." if decimal == "point" else ",",
         longest_gap_hours=LONGEST_GAP_HOURS if longest_gap is None else longest_gap,
-        cumulative=cumulative,
+        cumulative=bool(cumulative),
         on_change=on_change,
     )
     first_column, request = next(iter(columns), None), Request(columns, rows or (), unit, kwp, clean(name))
@@ -162,7 +167,7 @@ def series(
     }
     for_models |= {"carnot-share": carnot_share, "heating-curve": heating_curve, "output-loss": output_loss}
     for_models |= {"lowest-air": lowest_air, "hub-height": hub_height, "mean-wind": mean_wind}
-    for_meters = {"kwp": kwp, "cumulative": cumulative or None, "on-change": on_change or None}
+    for_meters = {"kwp": kwp, "on-change": on_change or None}
     for_bills = {"building": building, "weather": weather, "efficiency": efficiency, "kwh-per-unit": kwh_per_unit}
     if kind is None:
         cure = "Add --kind electricity, heat or cooling if these are bills, or leave it out."
@@ -176,8 +181,8 @@ def series(
             refuse_given(for_hours, "bills without --weather")
         if yearly is not None:
             refuse_given({"column": column, "rows": rows, "unit": unit, "sheet": sheet}, "--yearly")
-            refuse_given({"peak-column": peak_column}, "--yearly")
-        demand = billed_demand(kind, building, efficiency, kwh_per_unit, country, peak_column)
+            refuse_given({"peak-column": peak_column, "cumulative": cumulative}, "--yearly")
+        demand = billed_demand(kind, building, efficiency, kwh_per_unit, country, peak_column, cumulative)
         tables = open_files(weather_files, problems).sources
         air = next(iter(tables), None)
         if len(tables) > 1:
@@ -187,7 +192,9 @@ def series(
         if len(opened.sources) > 1:
             raise InputError("A weather file holds a whole year. Give it alone.")
         for_tables = {"unit": unit, "date-order": date_order, "stamps": stamps, "decimal": decimal}
-        refuse_given(for_tables | for_meters | {"rows": rows, "clock": clock}, "a weather file")
+        refuse_given(
+            for_tables | for_meters | {"rows": rows, "clock": clock, "cumulative": cumulative}, "a weather file"
+        )
         if len(columns) > 1:
             raise InputError("A weather file gives one series at a time. Give --column once.")
         (result,) = read_weather(opened.sources[0], [weather_model(first_column, for_models)], options, problems)

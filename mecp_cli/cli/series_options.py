@@ -6,8 +6,8 @@ from dataclasses import replace
 from typing import Any
 
 from mecp_cli.problems import InputError
+from mecp_cli.series.bills.reader import Demand, Kind
 from mecp_cli.series.bills.shapes import BUILDINGS
-from mecp_cli.series.bills.synthesis import Demand, Kind
 from mecp_cli.series.cells import clean, name_key, quoted
 from mecp_cli.series.numbers import is_number, read_number
 from mecp_cli.series.weather.from_weather import Model, air_temperature
@@ -41,8 +41,10 @@ def billed_demand(
     kwh_a_unit: float | None,
     country: str | None,
     peak_column: str | None,
+    is_register: bool | None,
 ) -> Demand:
-    if building is not None and name_key(building) not in BUILDINGS:
+    name = building and re.sub(r"[ _]", "-", clean(building).lower())
+    if building is not None and name not in BUILDINGS:
         raise InputError(f"--building {quoted(building)} is not known. Choose from {', '.join(BUILDINGS)}.")
     if kind == "electricity":
         refuse_given({"efficiency": efficiency}, "electricity")
@@ -50,7 +52,7 @@ def billed_demand(
     share = None if efficiency is None else read_number(efficiency, ".") if is_number(efficiency) else 0.0
     if share is not None and not lowest <= share <= highest:
         raise InputError(f"--efficiency must be from {lowest:g} to {highest:g} for {kind}. Write it like {usual}.")
-    return Demand(kind, building and name_key(building), share, kwh_a_unit, country, peak_column)
+    return Demand(kind, name, share, kwh_a_unit, country, peak_column, is_register)
 
 
 def weather_model(column: str | None, options: Mapping[str, Any]) -> Model:

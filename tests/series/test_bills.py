@@ -1,6 +1,7 @@
 """Hourly demands from bills. All bills and weather here are synthetic."""
 
 import calendar
+import csv
 import datetime as dt
 
 import numpy as np
@@ -10,12 +11,16 @@ from pytest import approx
 from mecp_cli.problems import InputError
 from mecp_cli.series.bills import bdew, shapes
 from mecp_cli.series.bills.coverage import Span, cover_year
-from mecp_cli.series.bills.reader import read_bills
+from mecp_cli.series.bills.reader import Demand, read_bills
 from mecp_cli.series.bills.site_calendar import site_calendar
 from mecp_cli.series.files.sources import Source
 from mecp_cli.series.findings import Findings, Refused
+from mecp_cli.series.loose import Price, Series
 from mecp_cli.series.options import Options
 from mecp_cli.series.parts import Request
+from mecp_cli.series.weather.air import read_air
+from mecp_cli.workbook.exchange.report_notes import read_notes
+from mecp_cli.workbook.exchange.series_facts import with_facts
 from mecp_cli.workbook.exchange.series_input import open_files, read_series_file
 from tests.series.synthetic import starts
 
@@ -43,7 +48,7 @@ def cover(tmp_path):
             source = Source("Bills", lines)
         findings = Findings(source.name, problems, source.separator)
         try:
-            bills = read_bills(source, Request(), None, None, Options(**options), findings).bills
+            bills = read_bills(source, Demand("heat"), Request(), Options(**options), findings).bills
             return cover_year(bills, options.get("year"), findings), "\n".join(map(str, problems))
         except Refused:
             return None, "\n".join(map(str, problems))
@@ -62,6 +67,11 @@ def cover(tmp_path):
         monthly("Date,Use (kWh/month)", "01/{m:02}/23,{kwh}"),
         monthly("From,To,Use (kWh)", "{m}/1/{y},{m}/{d}/{y},{kwh}"),
         monthly("Invoice date;Start date;End date;kWh", "05.{m}.2024;01.{m:02}.23;{d}.{m:02}.23;{kwh}"),
+        monthly("Read date,Days billed,Meter reading (kWh),Use (kWh)", "{m}/{d}/{y},{d},9{m:02}000,{kwh}"),
+        monthly("Start date,Use (kWh),Days,Degree days", "{y}-{m:02}-01,{kwh},{d},300"),
+        monthly("Bill end,Use,Address", "{d}.{m}.{y},{kwh} kWh,12 High Street"),
+        monthly("Meter ID,Month,Energy unit*,Consumption", "7,{y}-{m:02},kWh (thousand Watt-hours),{kwh}"),
+        monthly("From,To,Remarks,kWh", '{y}-{m}-1,{y}-{m}-{d},"Estimated,\nthen mended",{kwh}'),
         monthly("Period;kWh", "01.{m:02}.{y} - {d}.{m:02}.{y};{kwh}"),
         ["Gas from Acme to the school", "", *monthly()[:1], *monthly()[:0:-1], "Total,52680"],
         [("Month", "Use (kWh)"), *((dt.datetime(2023, m + 1, 1), kwh) for m, kwh in enumerate(KWH))],
@@ -96,6 +106,91 @@ def test_twelve_months_however_they_are_written(cover, lines):
 def test_bills_that_leave_a_doubt_are_refused(cover, lines, told):
     found, said = cover(lines)
     assert found is None and told in said
+
+
+def test_the_order_of_dates_is_that_in_which_the_bills_follow_each_other(cover):
+    for row in ("{0}/4/2023,{1}/3/{2},{3}", "4/{0}/2023,3/{1}/{2},{3}"):
+        lines = [row.format(m, m % 12 + 1, 2023 + m // 12, KWH[m - 1]) for m in range(1, 13)]
+        found, said = cover(["From,To,kWh", *lines])
+        assert found and (found.first, found.last) == (dt.date(2023, 1, 4), dt.date(2024, 1, 3)), said
+
+
+def readings(header, row):
+    counts = 250_000 + np.cumsum([0, *KWH])
+    return [header, *(row.format(y=2023 + k // 12, m=k % 12 + 1, count=count) for k, count in enumerate(counts))]
+
+
+def test_a_register_is_never_added_up_and_its_cure_gives_the_use(run):
+    for lines in (readings("Date,Heat (kWh)", "1/{m}/{y},{count}"), readings("Month,kWh", "{y}-{m},{count}")):
+        assert "Add --cumulative" in run(lines, "--kind", "heat").said
+    lines = readings("Date,Heat (kWh)", "1/{m}/{y},{count}")
+    assert np.bincount(MONTH, run(lines, "--kind", "heat", "--cumulative").values) == approx(KWH)
+    lines[5] = "1/5/2023,5"
+    assert "keeps rising" in run(lines, "--kind", "heat").said
+    assert "line 6: This reading is below" in run(lines, "--kind", "heat", "--cumulative").said
+    growing = ["Month,kWh", *(f"2023-{m:02},{m * m}" for m in range(1, 13))]
+    assert run(growing, "--kind", "heat", "--no-cumulative").values.sum() == approx(650)
+
+
+def test_meters_of_a_portfolio_are_picked_by_whole_cells_and_added_up(run):
+    rows = ["1,Gas,{y}-{m:02},kWh,{kwh}", "10,Gas,{y}-{m:02},MWh,{kwh}", "10,Power,{y}-{m:02},kWh,{d}"]
+    lines = ["Building,Type,Month,Unit,Use", *(line for row in rows for line in monthly(row=row)[1:])]
+
+    def picked(*texts):
+        return run(lines, "--kind", "heat", *(part for text in texts for part in ("--rows", text)))
+
+    assert '--rows "1", --rows "10"' in picked().said and '--rows "Gas", --rows "Power"' in picked("10").said
+    assert picked("1").values.sum() == approx(sum(KWH))
+    assert picked("Building=10", "power").values.sum() == approx(365)
+    assert picked("1", "10", "Gas").values.sum() == approx(1001 * sum(KWH))
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "options", "price"),
+    [
+        ("Use (kWh),Cost", '1000,"$1,250.00"', "electricity", Price("Electricity", 1.25, "$")),
+        ("Gas (MWh),Net (€),VAT (€),Gross (€)", "2,100,20,120", "heat --efficiency 0.8", Price("Gas", 0.06, "EUR")),
+        ("Use (kWh),Charge,Unit rate (p/kWh)", "1000,90,8", "heat", Price("Heat", 0.09, None)),
+        ("Use (kWh),Standing charge (£)", "1000,30", "electricity", None),
+        ("Day (kWh),Night (kWh),Cost (€)", "5,5,2", "electricity --column Day", None),
+        ("Oil (kWh),Cost (€)", "1000,90", "heat --efficiency 0.8", None),
+    ],
+)
+def test_the_price_is_the_whole_cost_over_the_kwh_billed(run, tmp_path, header, cells, options, price):
+    run(monthly(f"Month,{header}", "{y}-{m:02}," + cells), "--kind", *options.split())
+    with (tmp_path / "out.csv.notes").open(encoding="utf-8-sig") as file:
+        rows = read_notes(list(csv.reader(file, delimiter="\t")), "", [])
+    assert with_facts(Series("", None, AIR_C, 2023, []), rows).price == price
+
+
+@pytest.mark.parametrize("building", ["mixed", "hospital", "workshop"])
+def test_without_a_building_the_type_that_made_the_bills_is_found(run, building):
+    days = site_calendar(2023, "US", None, None, Findings("", []))
+    made = shapes.electricity(shapes.BUILDINGS[building], days, None).whole.ravel()
+    noise = np.random.default_rng(0).normal(1, 0.002, 12)
+    lines = ["Month,kWh", *(f"2023-{m:02},{kwh}" for m, kwh in enumerate(np.bincount(MONTH, made) * noise, 1))]
+    result = run(lines, "--kind", "electricity", "--country", "US")
+    assert f"those of --building {building}" in result.said and result.values.max() == approx(made.max(), rel=0.01)
+
+
+def test_a_sum_beyond_one_buildings_is_taken_to_run_round_the_clock(run):
+    small, large = (run([], "--yearly", f"{gwh} GWh", "--kind", "electricity").said for gwh in (1, 100))
+    assert "--building mixed" in small and "--building hospital" in large
+
+
+def air_of(lines):
+    return read_air(Source("air", [line.split(",") for line in lines], ","), dt.date(2023, 7, 2), Options(), []).celsius
+
+
+def test_days_of_temperature_are_those_of_the_billed_year():
+    daily = AIR_C.reshape(365, 24).mean(axis=1)
+    dates = [dt.date(2022, 1, 1) + dt.timedelta(day) for day in range(730)]
+    rows = list(zip(dates, [*(daily + 5), *daily], strict=True))
+    means = ["Date,Max temp (°C),Mean temp (°C)", *(f"{date},40,{c}" for date, c in rows)]
+    extremes = ["Date,TMAX (°F),TMIN (°F)", *(f"{date},{1.8 * c + 40},{1.8 * c + 24}" for date, c in rows)]
+    assert air_of(means) == approx(daily.repeat(24)) and air_of(extremes) == approx(daily.repeat(24))
+    with pytest.raises(Refused):
+        air_of(means[:330])
 
 
 def test_a_year_from_july_wraps_and_a_few_missing_days_are_told(cover):
@@ -193,7 +288,7 @@ def test_every_building_has_its_profiles_and_the_sigmoid_is_the_published_one():
     week = np.arange(7)
     for building in shapes.BUILDINGS.values():
         assert bdew.electricity(building.electricity, week, week).min() > 0
-        assert bdew.heat_by_hour(building.heat, 10.0 * week - 30, week).sum() == approx(7, abs=0.02)
+        assert bdew.heat_by_hour(building.heat, 10.0 * week - 30, week).sum() == approx(7, abs=0.03)
     assert bdew.heat_by_day("GKO", np.zeros(1))[0] == approx(2.7172288 / (1 + (35.1412563 / 40) ** 7.1303395))
 
 

@@ -11,7 +11,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from mecp_cli.series.bills.periods import shown
+from mecp_cli.series.bills.periods import ONE_DAY, shown
 from mecp_cli.series.bills.reader import Bill
 from mecp_cli.series.findings import Findings
 from mecp_cli.series.times.clocks import Ints
@@ -20,7 +20,6 @@ from mecp_cli.words import counted
 DAYS = 365
 MOST_DAYS_SHORT = 14
 """Twelve bills may miss a year by a few days, as reading dates move. A month is a bill that is missing."""
-_ONE_DAY = dt.timedelta(days=1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +40,10 @@ class Coverage:
     year: int
     first: dt.date
     last: dt.date
+
+    @property
+    def middle(self) -> dt.date:
+        return self.first + (self.last - self.first) / 2
 
 
 def cover_year(bills: Sequence[Bill], year: int | None, findings: Findings) -> Coverage:
@@ -77,7 +80,7 @@ def _in_turn(bills: Sequence[Bill], findings: Findings) -> list[Bill]:
     if len(bills) > 2 and all(one.first < one.last == other.first for one, other in pairwise(bills)):
         message = "Each bill starts on the day that the one before ends. That day was counted in the later bill only."
         findings.add("warning", message)
-        return [replace(bill, last=max(bill.first, bill.last - _ONE_DAY)) for bill in bills]
+        return [replace(bill, last=max(bill.first, bill.last - ONE_DAY)) for bill in bills]
     for one, other in pairwise(bills):
         if other.first <= one.last:
             where = one.place.place(one.row or 0) + ("" if one.place is other.place else f" of {one.place.source}")
@@ -124,7 +127,7 @@ def _plain(day: dt.date) -> int:
 
 
 def _end(bill: Bill) -> int:
-    return _plain(bill.last + _ONE_DAY)
+    return _plain(bill.last + ONE_DAY)
 
 
 def _real(plain: int) -> dt.date:

@@ -1,6 +1,6 @@
 """How a demand is spread over the year's hours, before it is scaled to each bill. Arrays are 365 days by 24 hours."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,9 +15,15 @@ _OFF_SEASON_DAYS = 55
 _OFF_SEASON_SHARE = 0.4
 """Bills show an off season if the weather calls for less than this share of the year's mean in them."""
 _BALANCE_C, _USUAL_BALANCE_C = range(10, 25), 18
-_FEWEST_FOR_BALANCE = 6
+_FEWEST_TO_FIT = 6
 _SOFTNESS_K = 2.0
 """Rooms start to need cooling over a few degrees, so that a mild month's bill does not fall on its one warm hour."""
+_RIVALS = ("mixed", "hospital", "workshop")
+"""Bills can tell how much weekends and holidays take off: some, next to none, or most. They tell no more."""
+_CLEARLY_BETTER = 0.7
+"""Twelve bills are weak evidence, so a rival must leave under this share of the usual type's misfit."""
+_CAMPUS_KW = 5000
+"""A mean load beyond one building's. Such a site usually runs round the clock."""
 _MILD_C, _WARM_C = 8.0, 25.0
 
 
@@ -35,8 +41,11 @@ BUILDINGS = {
     "school": Building("G25", "GKO"),
     "housing": Building("H25", "MFH"),
     "hospital": Building("G3", "GBH"),
+    "care-home": Building("G3", "GBH"),
     "hotel": Building("G2", "GBH"),
     "retail": Building("G4", "GHA"),
+    "supermarket": Building("G3", "GHA"),
+    "sports-hall": Building("G2", "GBD"),
     "industry": Building("G3", "GMK"),
     "workshop": Building("G1", "GMK"),
 }
@@ -89,7 +98,32 @@ def cooling(building: Building, calendar: SiteCalendar, air_c: Array | None, spa
         billed, made = np.array([span.kwh for span in spans]), _by_bill(shape.whole, spans)
         return float(np.square(made * billed.sum() / made.sum() - billed).sum())
 
-    return min(map(above, _BALANCE_C if len(spans) >= _FEWEST_FOR_BALANCE else [_USUAL_BALANCE_C]), key=misfit)
+    return min(map(above, _BALANCE_C if len(spans) >= _FEWEST_TO_FIT else [_USUAL_BALANCE_C]), key=misfit)
+
+
+def likeliest_building(
+    shape_of: Callable[[Building], Shape], calendar: SiteCalendar, spans: Sequence[Span], is_electric: bool
+) -> str:
+    """The type whose working days, holidays and weather best explain how each bill differs from its two neighbours."""
+    billed = np.array([span.kwh for span in spans])
+    usual = "hospital" if is_electric and billed.sum() > _CAMPUS_KW * 24 * DAYS else "mixed"
+    if len(spans) < _FEWEST_TO_FIT:
+        return usual
+
+    def unexplained(hours: Array) -> float:
+        made = _by_bill(hours, spans)
+        level = billed / made
+        kwh = (level - (np.roll(level, 1) + np.roll(level, -1)) / 2) * made
+        return round(float(np.linalg.norm(kwh) / billed.sum()), 9)
+
+    def misfit(name: str) -> float:
+        """A profile's seasons are Germany's, and need not be the site's."""
+        shape = shape_of(BUILDINGS[name])
+        week = np.array([shape.base[calendar.weekdays == day].mean(axis=0) for day in range(7)])
+        least = min(unexplained(shape.whole), unexplained(week[calendar.weekdays] + shape.by_weather))
+        return least * _CLEARLY_BETTER if name == usual else least
+
+    return min([usual, *(name for name in _RIVALS if name != usual)], key=misfit)
 
 
 def scaled(shape: Shape, spans: Sequence[Span]) -> Shape:

@@ -3,23 +3,23 @@
 import datetime as dt
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import replace
 
 import numpy as np
 
 from mecp_cli.problems import InputError, Problem
 from mecp_cli.series import words
 from mecp_cli.series.bills import shapes
+from mecp_cli.series.bills.columns import currency_in, kwh_in
 from mecp_cli.series.bills.coverage import Coverage, cover_year
 from mecp_cli.series.bills.peaks import peak_note, with_billed_peaks
 from mecp_cli.series.bills.periods import shown
-from mecp_cli.series.bills.reader import Bill, Bills, kwh_in, read_bills
+from mecp_cli.series.bills.reader import Bill, Bills, Demand, read_bills
 from mecp_cli.series.bills.site_calendar import SiteCalendar, site_calendar
 from mecp_cli.series.cells import clean, quoted
 from mecp_cli.series.files.sources import Source
 from mecp_cli.series.findings import Findings, Refused, folded
-from mecp_cli.series.loose import UNDATED_YEAR, Series
+from mecp_cli.series.loose import UNDATED_YEAR, Price, Series
 from mecp_cli.series.notes import Note
 from mecp_cli.series.numbers import NumberError, read_number
 from mecp_cli.series.options import Options
@@ -28,23 +28,10 @@ from mecp_cli.series.uses import Use
 from mecp_cli.series.weather.air import Air, read_air
 from mecp_cli.words import counted, day_of
 
-Kind = Literal["electricity", "heat", "cooling"]
-
 _LONGEST_BLIND_DAYS = 70
 _ODD_LEVEL = 3.0
-_FUELS = frozenset(("gas", "erdgas", "gaz", "oil", "fuel", "lpg", "propane", "pellets", "wood", "therm", "therms"))
-
-
-@dataclass(frozen=True)
-class Demand:
-    """What the bills are for. `efficiency` turns what was billed into what the building got."""
-
-    kind: Kind
-    building: str | None = None
-    efficiency: float | None = None
-    kwh_a_unit: float | None = None
-    country: str | None = None
-    peak_column: str | None = None
+_GAS = frozenset(("gas", "erdgas", "gaz", "therm", "therms"))
+_OTHER_FUELS = frozenset(("oil", "heizol", "lpg", "propane", "pellets", "wood", "coal", "litre", "litres", "l", "gal"))
 
 
 def from_bills(
@@ -66,15 +53,15 @@ def from_bills(
         if not any(span.kwh for span in coverage.spans):
             findings.refuse("Every bill is 0. Check the column of amounts.")
         year = options.year or coverage.year
-        air = read_air(weather, coverage.year, options, problems) if weather else None
+        air = read_air(weather, coverage.middle, options, problems) if weather else None
         calendar = site_calendar(year, demand.country, options.zone, air.site if air else None, findings)
-        shape = _shape(coverage, calendar, demand, air, findings)
+        demand, shape = _shape(coverage, calendar, demand, air, findings)
         hours = shapes.scaled(shape, coverage.spans)
         billed_kw = with_billed_peaks(hours.whole, coverage.spans) if demand.peak_column else hours.whole
     except Refused:
         raise InputError(folded(problems)) from None
     values = billed_kw.ravel() * (demand.efficiency or 1.0)
-    _tell_of_fuel(found, demand, findings)
+    price = _price(found, coverage, _bought(found, demand, findings), findings)
     _tell_of_split(hours, demand, air, findings)
     _warn_of_odd_bills(shape, hours, demand, air, findings)
     read = (
@@ -86,25 +73,19 @@ def from_bills(
         peak_note(float(values.max()), bool(demand.peak_column), bool(air) and demand.kind == "heat"),
     ]
     name = request.name or demand.kind.capitalize()
-    return Series(name, Use("load"), values, year, [read, *(air.read if air else ())], notes=notes, zone=calendar.zone)
+    origin = [read, *(air.read if air else ())]
+    return Series(name, Use("load"), values, year, origin, notes=notes, zone=calendar.zone, price=price)
 
 
 def _read_all(
     sources: Sequence[Source], demand: Demand, request: Request, options: Options, problems: list[Problem]
 ) -> Bills:
     tables = [
-        read_bills(
-            source,
-            request,
-            demand.kwh_a_unit,
-            demand.peak_column,
-            options,
-            Findings(source.name, problems, source.separator),
-        )
+        read_bills(source, demand, request, options, Findings(source.name, problems, source.separator, source.places))
         for source in sources
     ]
     headings = " and ".join(dict.fromkeys(table.heading for table in tables))
-    return Bills([bill for table in tables for bill in table.bills], headings)
+    return Bills([bill for table in tables for bill in table.bills], headings, tables[0].money)
 
 
 def _yearly_sum(text: str, demand: Demand, options: Options, findings: Findings) -> Bills:
@@ -124,34 +105,63 @@ def _yearly_sum(text: str, demand: Demand, options: Options, findings: Findings)
 
 def _shape(
     coverage: Coverage, calendar: SiteCalendar, demand: Demand, air: Air | None, findings: Findings
-) -> shapes.Shape:
-    if demand.building is None:
-        message = "The hours are those of mixed commercial use, which is low at night."
-        findings.add("note", f"{message} --building gives another type, such as industry for work round the clock.")
-    building = shapes.BUILDINGS[demand.building or "mixed"]
+) -> tuple[Demand, shapes.Shape]:
+    """The demand comes back with its building."""
     air_c = air.celsius.reshape(-1, 24) if air else None
-    if demand.kind == "electricity":
-        if air:
-            findings.add("note", "Electricity does not follow the weather here, which gives only the site's place.")
-        return shapes.electricity(building, calendar, air_c)
-    if air is None and max(len(span.billed) for span in coverage.spans) > _LONGEST_BLIND_DAYS:
+    if demand.kind == "electricity" and air:
+        findings.add("note", "Electricity does not follow the weather here, which gives only the site's place.")
+    is_blind = air is None and max(len(span.billed) for span in coverage.spans) > _LONGEST_BLIND_DAYS
+    if demand.kind != "electricity" and is_blind:
         findings.refuse(
             f"Bills for more than two months do not show when the {demand.kind} was needed. Add --weather, with an "
-            "EPW file or a year of hourly air temperature."
+            "EPW file or a year of air temperature."
         )
-    return (shapes.heat if demand.kind == "heat" else shapes.cooling)(building, calendar, air_c, coverage.spans)
+
+    def shape_of(building: shapes.Building) -> shapes.Shape:
+        if demand.kind == "electricity":
+            return shapes.electricity(building, calendar, air_c)
+        return (shapes.heat if demand.kind == "heat" else shapes.cooling)(building, calendar, air_c, coverage.spans)
+
+    name = demand.building
+    if name is None:
+        name = shapes.likeliest_building(shape_of, calendar, coverage.spans, demand.kind == "electricity")
+        use = {"hospital": "use round the clock", "workshop": "use on weekdays only"}.get(name, "commercial use")
+        message = f"Going by the bills, the hours are those of --building {name}: {use}."
+        findings.add("note", f"{message} If you know the type, give it, as it decides the peak.")
+    return replace(demand, building=name), shape_of(shapes.BUILDINGS[name])
 
 
-def _tell_of_fuel(found: Bills, demand: Demand, findings: Findings) -> None:
+def _bought(found: Bills, demand: Demand, findings: Findings) -> str | None:
+    """Tells what the amounts were taken for, and returns that carrier. None for a fuel other than gas."""
     said = words.words_of(found.heading) | words.words_of(findings.source)
+    is_fuel = demand.kind == "heat" and bool(demand.kwh_a_unit or said & (_GAS | _OTHER_FUELS | {"fuel"}))
     if demand.efficiency is not None:
         findings.add("note", f"Each kWh billed gives {demand.efficiency:g} kWh of {demand.kind}, as --efficiency says.")
-    elif demand.kind == "heat" and (demand.kwh_a_unit or said & _FUELS):
+    elif is_fuel:
         message = "These look like bills for fuel, and all of it was counted as heat."
         findings.add("warning", f"{message} Add the boiler's --efficiency, such as 0.85.")
-    elif demand.kind != "electricity":
-        message = f"The amounts were taken as {demand.kind} delivered."
-        findings.add("note", f"{message} If they are what a boiler or chiller used, add its --efficiency.")
+    else:
+        if demand.kind != "electricity":
+            message = f"The amounts were taken as {demand.kind} delivered."
+            findings.add("note", f"{message} If they are what a boiler or chiller used, add its --efficiency.")
+        return demand.kind.capitalize()
+    if demand.kind == "cooling":
+        return "Electricity"
+    return None if said & _OTHER_FUELS else "Gas"
+
+
+def _price(found: Bills, coverage: Coverage, carrier: str | None, findings: Findings) -> Price | None:
+    """Of the year's bills that show a cost."""
+    priced = [span.bill for span in coverage.spans if span.bill and np.isfinite(span.bill.cost)]
+    kwh = sum(bill.kwh for bill in priced)
+    cost = sum(bill.cost for bill in priced)
+    if not (found.money and carrier and kwh > 0 and cost > 0):
+        return None
+    price = Price(carrier, cost / kwh, currency_in(found.money.unit))
+    shown_price = " ".join(filter(None, [f"{price.per_kwh:.4g}", price.currency]))
+    message = f"By {found.money} on {counted(len(priced), 'bill')}, a kWh of {carrier.lower()} cost {shown_price}."
+    findings.add("note", f"{message} mecp template takes that as its price.")
+    return price
 
 
 def _tell_of_split(hours: shapes.Shape, demand: Demand, air: Air | None, findings: Findings) -> None:
@@ -194,5 +204,5 @@ def _synthetic(coverage: Coverage, demand: Demand, air: Air | None) -> Note:
     return Note(
         "synthetic",
         f"The hours are synthetic, not measured: made from {counted(len(coverage.spans), 'bill')}, the standard "
-        f"profile {profile} ({demand.building or 'mixed use'}){weather}.",
+        f"profile {profile} ({demand.building}){weather}.",
     )

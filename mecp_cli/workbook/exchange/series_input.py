@@ -6,15 +6,14 @@ from pathlib import Path
 
 from mecp_cli.problems import InputError, Problem
 from mecp_cli.series import limits
-from mecp_cli.series.bills.periods import Dating, date_columns, read_periods
-from mecp_cli.series.bills.reader import MOST_BILLS, find_header
+from mecp_cli.series.bills.reader import looks_like_bills
+from mecp_cli.series.bills.table import MOST_BILLS, find_header
 from mecp_cli.series.cells import clean, name_key, quoted
 from mecp_cli.series.files import green_button, nem12, text
 from mecp_cli.series.files.sources import Source, pick_sheets
-from mecp_cli.series.findings import FOR_BILLS, Findings, Refused, folded
+from mecp_cli.series.findings import FOR_BILLS, folded
 from mecp_cli.series.loose import Series, read_loose
 from mecp_cli.series.notes import Note, as_notes
-from mecp_cli.series.numbers import is_number
 from mecp_cli.series.options import Options
 from mecp_cli.series.parts import Request
 from mecp_cli.series.summary import doubts
@@ -66,7 +65,7 @@ def read_opened(opened: Opened, request: Request, options: Options, problems: li
         series = read_loose(opened.sources, request, options, problems)
     except InputError as error:
         first = opened.sources[0]
-        if _is_bills(first):
+        if looks_like_bills(first.grid):
             raise InputError([Problem("error", first.name, None, f"These look like bills. {FOR_BILLS}")]) from error
         raise
     headers = {split_header(clean(cell))[0] for source in opened.sources for cell in next(iter(source.grid), ())}
@@ -85,21 +84,6 @@ def read_opened(opened: Opened, request: Request, options: Options, problems: li
     unit = "kW/kW" if series.use == Use("yield") and ", in kW/kW," in read else None
     series = replace(series, name=series.name.removesuffix(SYNTHETIC_MARK), notes=notes, unit=unit)
     return with_facts(series, opened.notes)
-
-
-def _is_bills(source: Source) -> bool:
-    """Whether its rows read as periods of a week or more."""
-    top = find_header(source.grid) if len(source.grid) <= MOST_BILLS else None
-    if top is None:
-        return False
-    rows = [r for r in range(top + 1, len(source.grid)) if any(map(is_number, source.grid[r]))]
-    # Days from 01/01 read as months until the 13th. A shorter table may end in totals.
-    rows = rows[: 13 if len(rows) > 20 else 6]
-    try:
-        periods = read_periods(Dating(source.grid, rows, date_columns(source.grid[top]), Options(), Findings("", [])))
-    except Refused:
-        return False
-    return bool(periods) and len(set(periods)) == len(rows) and all((last - first).days > 5 for first, last in periods)
 
 
 def open_files(
