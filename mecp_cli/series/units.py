@@ -160,7 +160,7 @@ def rating_in(unit: str) -> str | None:
 
 def without_rating(unit: str) -> str:
     """`btu/wh` for `EER, Btu/Wh`, and the empty text for `EER`."""
-    return _RATING.sub("", _folded(unit)).strip(" ,:;").removeprefix("in ")
+    return _RATING.sub("", _folded(unit)).replace("()", "").strip(" ,:;").removeprefix("in ")
 
 
 def is_input_over_output(unit: str) -> bool:
@@ -189,7 +189,7 @@ def split_quantity(cell: Cell) -> tuple[str, str] | None:
     if typed["money"]:
         is_rate = re.match(r"$|/|per |an? ", unit)
         unit = f"{typed['money'].strip()} {unit}".replace(" /", "/").strip() if is_rate else ""
-    return (number, unit) if is_number(number) and re.match(r"[^-–+*(.,:\d]", unit) else None
+    return (number, unit) if is_number(number) and re.match(r"[^-–+*(.,:\d]|\([A-Za-z]+\)$", unit) else None
 
 
 def unit_in(header: str) -> tuple[str, str | None]:
@@ -246,7 +246,7 @@ def _words(unit: str) -> list[str]:
     text = re.sub(r"^per ?cent", "%", _without_heating_value(unit))
     text = re.sub(r"^%\s*of\b.*", "%", text)
     text = re.sub(r"\s(?:per|an?|pro)\s", "/", text)
-    text = re.sub(r"[\s_^·*]|(?<=ton)-(?=h)", "", text)
+    text = re.sub(r"[\s_^·*]|(?<=ton)-(?=h)|(?<=w)-(?=h)", "", text)
     text = re.sub(r"(?<=kw/)tons?$", "rt", text)
     qualifier = r"(?<=[gtebs])co2(?:-?eq?)?$|(?:(?<=w)|(?<=wh))(?:el?|th?)$"
     return [re.sub(qualifier, "", word) for word in text.split("/")]
@@ -272,6 +272,8 @@ def _parsed(unit: str, currency: str | None, counted_in: str | None) -> tuple[st
             currencies += codes.split()
         else:
             return None
+    if len(terms) == 2 and terms[0] == terms[1]:  # as in kW/kWp, which then needs no pint
+        terms = ["1"]
     return " / ".join(f"({term})" for term in terms), frozenset(currencies)
 
 

@@ -8,6 +8,7 @@ from mecp_cli.problems import InputError, Problem
 from mecp_cli.workbook.book import Book
 from mecp_cli.workbook.checks.ranges import LARGEST
 from mecp_cli.workbook.reader import parse_book
+from mecp_cli.workbook.records import counted_in
 from mecp_cli.workbook.schema import CARRIERS
 
 
@@ -48,7 +49,7 @@ def inspect_workbook(path: Path) -> Inspection:
 
 
 def _totals(book: Book) -> tuple[DemandTotal, ...]:
-    units = {row["Carrier"]: row["Unit"] or "kWh" for row in book.tables[CARRIERS]}
+    units = {row.key: counted_in(row) for row in book.tables[CARRIERS]}
     return tuple(
         DemandTotal(name, units[name], float(demand.values.sum()), float(demand.values.max()))
         for name, demand in book.hourly.demands.items()

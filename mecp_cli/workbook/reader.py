@@ -6,28 +6,30 @@ Each goes on past a fault, so that the user is told of all at once.
 """
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from itertools import chain
 from os import PathLike
 from pathlib import Path
 
 from mecp_cli.case.study import Study
+from mecp_cli.problems import Problem
 from mecp_cli.series.cells import quoted
 from mecp_cli.series.limits import read_bytes
 from mecp_cli.workbook import schema
 from mecp_cli.workbook.book import Book
 from mecp_cli.workbook.building.changes import Change, apply_changes, read_change, refuse_own_horizon, split_values
+from mecp_cli.workbook.building.known import Known
 from mecp_cli.workbook.building.settle import Settler
-from mecp_cli.workbook.checks.series_checks import check_demand
 from mecp_cli.workbook.exchange.report_notes import is_notes_sheet, read_notes
+from mecp_cli.workbook.exchange.series_facts import is_fact
 from mecp_cli.workbook.parsing.files import read_sheets
 from mecp_cli.workbook.parsing.hourly import read_hourly
 from mecp_cli.workbook.parsing.layout import is_ours, sort_sheets
 from mecp_cli.workbook.parsing.tables import read_tables
-from mecp_cli.workbook.parsing.tariffs import make_clock
 from mecp_cli.workbook.parsing.telling import tell_notes
 from mecp_cli.workbook.parsing.trajectories import read_trajectories
-from mecp_cli.workbook.records import Findings, Refusal, Tables
+from mecp_cli.workbook.records import Findings, Refusal, Row, Tables
 
 
 def read_workbook(path: str | PathLike[str], changes: Mapping[str, object] | None = None) -> Study:
@@ -37,19 +39,23 @@ def read_workbook(path: str | PathLike[str], changes: Mapping[str, object] | Non
 
 def parse_book(path: str | PathLike[str]) -> Book:
     """Raises InputError only where nothing can be read; `Book.study` raises the rest."""
-    path, findings = Path(path), Findings()
+    path = Path(path)
+    findings = Findings()
     content = read_bytes(path)
     sheets = read_sheets(path, lambda name: is_ours(name) or is_notes_sheet(name), content)
+    on_notes: list[Problem] = []
+    notes = [
+        note for each in sheets if is_notes_sheet(each.name) for note in read_notes(each.grid, each.name, on_notes)
+    ]
     grids, unread = sort_sheets((sheet for sheet in sheets if not is_notes_sheet(sheet.name)), findings)
     tables = read_tables(grids, unread, findings)
     trajectories = read_trajectories(grids.get(schema.TRAJECTORIES.name, ()), tables.settings["Currency"], findings)
     changes = _scenario_changes(tables, findings)
     variations, trials = _sweep(tables, findings)
-    versions = [*changes.values(), *([trial] for trial in trials)]
-    hourly = read_hourly(grids, tables, (apply_changes(tables, own, Findings()) for own in versions if own), findings)
-    for demand in hourly.demands.values():
-        check_demand(demand, findings)
-    unread = {*tables.unread, *hourly.unread, *[schema.TRAJECTORIES.name] * (trajectories is None)}
+    hourly = read_hourly(grids, tables, _changed_rows(tables, chain(*changes.values(), trials)), notes, findings)
+    unread = {*tables.unread, *hourly.unread}
+    if trajectories is None:
+        unread.add(schema.TRAJECTORIES.name)
     book = Book(
         path=path,
         sha256=hashlib.sha256(content).hexdigest(),
@@ -59,28 +65,33 @@ def parse_book(path: str | PathLike[str]) -> Book:
         trials=trials,
         hourly=hourly,
         columns=(*(trajectories or ()), *hourly.profiles),
-        clock=make_clock(hourly.calendar_year, hourly.zone),
         problems=findings.problems,
     )
-    told = list(book.problems)
-    notes = [note for each in sheets if is_notes_sheet(each.name) for note in read_notes(each.grid, each.name, told)]
-    told += tell_notes(notes, [*hourly.demands.values(), *hourly.profiles], book.value_at)
-    return replace(book, problems=tuple(told))
+    remarks = [note for note in notes if not is_fact(note)]
+    told = tell_notes(remarks, [*hourly.demands.values(), *hourly.profiles], book.value_at)
+    return replace(book, problems=(*book.problems, *on_notes, *told))
+
+
+def _changed_rows(tables: Tables, changes: Iterable[Change]) -> Iterator[Row]:
+    """Those in which a change may name a profile."""
+    for change in changes:
+        target = change.target
+        if target.field.hourly or target.field.names == "profile":
+            rows = apply_changes(tables, [change], Findings())[target.sheet]
+            yield from (rows[k] for k in target.rows if target.sheet in (schema.CARRIERS, schema.DEVICES))
 
 
 def _scenario_changes(tables: Tables, findings: Findings) -> dict[str, list[Change]]:
-    settler = Settler(tables, {}, findings)
-    changes: dict[str, list[Change]] = {name: [] for name in settler.known["scenario"].values()}
+    settler = Settler(tables, Known(tables), {}, findings)
+    changes: dict[str, list[Change]] = {name: [] for name in settler.known.names["scenario"].values()}
     for row in map(settler.row, tables[schema.CHANGES]):
         change = read_change(row.entries["Input"], row.entries["Value"], tables, findings)
         if change is None or refuse_own_horizon(change, findings):
             continue
+        target = change.target
         for name in row["Scenario"] or ():
             changes[name].append(change)
-            others = {
-                tables[schema.SCENARIOS][k].name for k in change.target.rows if change.target.sheet is schema.SCENARIOS
-            }
-            if others - {name}:
+            if target.sheet is schema.SCENARIOS and any(tables[target.sheet][k].name != name for k in target.rows):
                 findings.error(row, "Input", f"This has no effect in {quoted(name)}. Edit the row on Scenarios.")
     return changes
 
@@ -88,11 +99,12 @@ def _scenario_changes(tables: Tables, findings: Findings) -> dict[str, list[Chan
 def _sweep(tables: Tables, findings: Findings) -> tuple[dict[str, tuple[float | str, ...]], list[Change]]:
     variations: dict[str, tuple[float | str, ...]] = {}
     trials: list[Change] = []
+    targets = set()
     for row in tables[schema.SWEEP]:
         change = read_change(row.entries["Input"], row.entries["Values"], tables, findings)
         if change is None:
             continue
-        if any(trial.target == change.target for trial in trials):
+        if change.target in targets:
             findings.error(row, "Input", "This input is already on a row above. Put all its values in one cell.")
             continue
         try:
@@ -100,5 +112,6 @@ def _sweep(tables: Tables, findings: Findings) -> tuple[dict[str, tuple[float | 
         except Refusal as refusal:
             findings.error(row, "Values", str(refusal))
             continue
+        targets.add(change.target)
         trials += [replace(change, value=value) for value in variations[row["Input"]]]
     return variations, trials

@@ -1,7 +1,9 @@
 """`mecp check` and `mecp template`, as a user runs them."""
 
 import json
+import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -72,3 +74,8 @@ def test_no_workbook_is_overwritten_unasked(mecp, tmp_path):
         assert mecp(*arguments)[0] == 2
     assert mine.read_text() == "mine" and not (tmp_path / "in.csv").exists()
     assert mecp("template", "in.xlsx", "--force")[0] == 0 and mine.read_bytes().startswith(b"PK")
+
+
+def test_a_workbook_in_its_own_units_is_read_without_loading_pint():
+    script = "import sys, mecp_cli; mecp_cli.read_workbook('sample_inputs/small.xlsx'); sys.exit('pint' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", script], cwd=Path(__file__).parents[2], check=False).returncode == 0

@@ -1,6 +1,7 @@
 """Time-of-use bands. 2021 starts on a Friday, and has 261 weekdays, 52 Saturdays and 52 Sundays."""
 
 import datetime as dt
+from zoneinfo import ZoneInfo
 
 import pytest
 
@@ -53,6 +54,32 @@ def test_days_after_29_february_keep_their_weekday(prices):
 def test_with_a_time_zone_bands_follow_summer_time(prices):
     year = prices([HEADER, ["Grid", None, None, 8, 9, 2], REST], {"Time zone": "Europe/Rome"})
     assert (year[10].argmax(), year[180].argmax()) == (8, 7)
+
+
+def summer_start(prices, settings=None, **sheets):
+    """The hour of standard time in which a band from 8 starts on a winter's and on a summer's day."""
+    year = prices([HEADER, ["Grid", None, None, 8, 9, 2], REST], settings, **sheets)
+    return year[10].argmax(), year[180].argmax()
+
+
+@pytest.mark.parametrize("offsets", [False, True])
+def test_without_a_time_zone_bands_follow_the_clock_changes_of_demands(prices, offsets):
+    start = dt.datetime(2021, 1, 1, 5, tzinfo=dt.UTC)
+    stamps = [(start + dt.timedelta(hours=hour)).astimezone(ZoneInfo("America/New_York")) for hour in range(8760)]
+    times = [stamp.isoformat() if offsets else stamp.replace(tzinfo=None) for stamp in stamps]
+    year = prices([HEADER, ["Grid", None, None, 8, 9, 2], REST], Demands={"Time": times, "Heat": 80})
+    assert list(year[[71, 72, 309, 310]].argmax(axis=1)) == [8, 7, 7, 8]  # from 14 March until 7 November
+
+
+@pytest.mark.parametrize("about", ["Time zone", "Clock changes"])
+def test_bands_follow_the_zone_that_a_series_was_made_with_unless_settings_has_one(prices, about):
+    notes = {"Report notes": [["About", "Kind", "Text", "Holds for"], [about, "note", "Europe/Berlin"]]}
+    assert summer_start(prices, **notes) == (8, 7)
+    assert summer_start(prices, {"Time zone": "UTC+1"}, **notes) == (8, 8)
+
+
+def test_bands_on_an_unknown_clock_stay_in_standard_time(prices):
+    assert summer_start(prices) == (8, 8)
 
 
 def test_the_price_unit_is_converted_and_a_change_multiplies_every_band(prices):

@@ -1,295 +1,252 @@
-"""A scenario's checked rows as a `Case`."""
+"""A scenario's checked rows as a `Case`. Each input goes to the `attribute` that its field names."""
 
+import dataclasses
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from functools import lru_cache
+from typing import Any, TypeVar
 
 import numpy as np
 
-from mecp_cli.case.inputs import (
-    Array,
-    Carrier,
-    Case,
-    Device,
-    Existing,
-    Limit,
-    Measure,
-    Outage,
-    PeakCharge,
-    PriceStep,
-    Rate,
-    Settings,
-    Store,
-    Variant,
-    Yearly,
-)
+from mecp_cli.case import inputs
+from mecp_cli.case.inputs import Array, Case, Device, Measure, Rate, Store, Variant, Yearly
 from mecp_cli.series.cells import name_key
 from mecp_cli.workbook.building.scenario import Scenario
+from mecp_cli.workbook.parsing.hourly import Hourly
 from mecp_cli.workbook.parsing.periods import months_of
-from mecp_cli.workbook.parsing.tariffs import Clock, peak_window
+from mecp_cli.workbook.parsing.tariffs import peak_windows
 from mecp_cli.workbook.parsing.trajectories import by_year
-from mecp_cli.workbook.records import Row, Source
-from mecp_cli.workbook.schema import CARRIERS, DEVICES, MEASURES, PEAK_CHARGES, PRICE_STEPS, STORAGE, TRAJECTORIES
+from mecp_cli.workbook.records import Row, Source, counted_in
+from mecp_cli.workbook.schema import CARRIERS, DEVICES, PEAK_CHARGES, PRICE_STEPS, STORAGE, TRAJECTORIES, Field
+
+Built = TypeVar("Built")
 
 
-def build_case(scenario: Scenario, demands: Mapping[str, Source], clock: Clock) -> Case:
-    builder = _Builder(scenario, demands, clock)
-    carriers = tuple(builder.carrier(row) for row in scenario.tables[CARRIERS])
-    rows = _variant_rows(scenario)
-    devices = tuple(builder.device(row) for row in rows if row.sheet is DEVICES)
-    stores = tuple(builder.store(row) for row in rows if row.sheet is STORAGE)
-    measures = tuple(builder.measure(row) for row in rows if row.sheet is MEASURES)
-    variants: dict[str, Variant] = {variant.name: variant for variant in (*devices, *stores, *measures)}
+def build_case(scenario: Scenario, hourly: Hourly, built: dict[Row, Variant]) -> Case:
+    """`built` gathers the variants of a study, so that its scenarios share those whose rows they share."""
+    builder = _Builder(scenario, hourly)
+    carriers = tuple(map(builder.carrier, scenario.tables[CARRIERS]))
+    variants: dict[str, Variant] = {}
+    for row in _variant_rows(scenario):
+        if row not in built:
+            built[row] = builder.variant(row)
+        variants[row.key] = built[row]
+    devices = tuple(each for each in variants.values() if isinstance(each, Device))
+    for device in devices:
+        builder.keep_series(device.efficiency, device.alternative_efficiency, device.profile)
     return Case(
         name=scenario.name,
         settings=builder.settings(),
         carriers=carriers,
         devices=devices,
-        stores=stores,
+        stores=tuple(each for each in variants.values() if isinstance(each, Store)),
         existing=tuple(_existing(row, variants[row["Variant"]]) for row in scenario.existing),
         limits=tuple(_limit(row, scenario.years) for row in scenario.limits),
         technologies=scenario.technologies,
         like_for_like=bool(scenario.row and scenario.row["Like for like"]),
         series=builder.series,
-        measures=measures,
+        measures=tuple(each for each in variants.values() if isinstance(each, Measure)),
         outages=tuple(map(_outage, scenario.outages)),
     )
 
 
 def _variant_rows(scenario: Scenario) -> list[Row]:
     """With those of a technology that a Minimum asks for and the scenario cannot have, so the planner can name it."""
-    names = {row.key for row in scenario.variants}
+    held = set(scenario.variants)
     asked = {row["Technology"] for row in scenario.limits if row["Minimum"]}
-    asked -= {row["Technology"] for row in scenario.variants}
-    return [row for row in scenario.tables.variants if row.key in names or row["Technology"] in asked]
+    asked -= {row["Technology"] for row in held}
+    return [row for row in scenario.tables.variants if row in held or row["Technology"] in asked]
 
 
-def _existing(row: Row, variant: Variant) -> Existing:
+def _existing(row: Row, variant: Variant) -> inputs.Existing:
     last_year = row["Last year"] or row["Installed"] + variant.lifetime - 1
-    return Existing(variant, row["Units"], row["Installed"], last_year)
+    return inputs.Existing(variant, row["Units"], row["Installed"], last_year)
 
 
-def _limit(row: Row, years: range) -> Limit:
+def _limit(row: Row, years: range) -> inputs.Limit:
+    first = max(row["From"] or years[0], years[0])
+    last = min(row["To"] or years[-1], years[-1])
     place = f"{row.sheet.name}!{row.entries['Technology'].cell}"
-    first, last = max(row["From"] or years[0], years[0]), min(row["To"] or years[-1], years[-1])
-    return Limit(row["Technology"], row["Minimum"] or 0.0, _or_unlimited(row["Maximum"]), first, last, place)
+    return inputs.Limit(row["Technology"], row["Minimum"] or 0.0, _or_unlimited(row["Maximum"]), first, last, place)
 
 
-def _outage(row: Row) -> Outage:
-    carriers, technologies = (frozenset(row[header] or ()) for header in ("Carriers", "Technologies"))
-    return Outage(
-        row.key, carriers, technologies, row["Start"].hour_of_year, row["Hours"], float(row["Starting charge"])
-    )
+def _outage(row: Row) -> inputs.Outage:
+    carriers = frozenset(row["Carriers"] or ())
+    technologies = frozenset(row["Technologies"] or ())
+    start = row["Start"].hour_of_year
+    return inputs.Outage(row.key, carriers, technologies, start, row["Hours"], float(row["Starting charge"]))
 
 
 def _or_unlimited(value: float | None) -> float:
-    return math.inf if value is None else value
+    return math.inf if value is None else float(value)
 
 
-@dataclass
+@lru_cache(maxsize=4096)
+def _steady(value: float, years: int) -> Yearly:
+    """One array for all inputs with this value, as most are 0."""
+    values = np.full(years, value)
+    values.flags.writeable = False
+    return values
+
+
+@lru_cache
+def _columns_of(kind: Any, fields: tuple[Field, ...]) -> list[Field]:
+    attributes = {each.name for each in dataclasses.fields(kind)}
+    return [column for column in fields if column.attribute in attributes]
+
+
 class _Builder:
-    """Gathers in `series` the hourly series that the rates it has made name."""
+    """Gathers in `series` the hourly series that the case names."""
 
-    scenario: Scenario
-    demands: Mapping[str, Source]
-    clock: Clock
-    series: dict[str, Array] = field(default_factory=dict)
+    def __init__(self, scenario: Scenario, hourly: Hourly) -> None:
+        self.scenario = scenario
+        self.hourly = hourly
+        self.series: dict[str, Array] = {}
 
-    def settings(self) -> Settings:
+    def settings(self) -> inputs.Settings:
         row = self.scenario.tables.settings
-        return Settings(
-            first_year=row["First year"],
-            years=row["Years"],
-            discount_rate=float(row["Discount rate"]),
-            residual_value=row["Residual value"],
-            representative_weeks=row["Representative weeks"],
-            week_shape=row["Week shape"],
-            peak_weeks=row["Peak weeks"],
-            method=row["Method"],
-            iterations=row["Iterations"],
-            theta=float(row["Theta"]),
-            gamma=float(row["Gamma"]),
-            storage_model=row["Storage model"],
-            target_gap=float(row["Target gap"]),
-            time_limit_s=float(row["Time limit"]),
-            seed=row["Seed"],
-            calendar_year=self.clock.year,
-            cost_allocation=row["Cost allocation"],
-            co2_price_per_t=self._yearly(row, "CO2 price"),
-            co2_cap_t=self._yearly(row, "CO2 cap"),
-            budget=self._yearly(row, "Budget"),
-            inflation=float(row["Inflation"]),
-            tax_rate=float(row["Tax rate"]),
-            loan_share=float(row["Loan share"]),
-            loan_rate=float(row["Loan rate"] or 0.0),
-            loan_years=row["Loan years"],
-        )
+        return self._from(row, inputs.Settings, calendar_year=self.hourly.clock.year, loan_rate=row["Loan rate"] or 0.0)
 
-    def carrier(self, row: Row) -> Carrier:
-        price_factor, co2_factor = self._yearly(row, "Price factor"), self._yearly(row, "CO2 factor")
+    def carrier(self, row: Row) -> inputs.Carrier:
+        demand = self._demand(row)
+        price = self._rate(row, "Price", self._drift(row, "Price", row) * self._yearly(row, "Price factor"))
+        export_price = self._rate(row, "Export price", self._drift(row, "Export price", row))
+        co2 = self._rate(row, "CO2", self._yearly(row, "CO2 factor"))
+        self.keep_series(price, export_price, co2)
         yearly_limit = self._yearly(row, "Yearly limit")
-        return Carrier(
-            name=row["Carrier"],
-            unit="kWh" if name_key(row["Unit"]) == "kwh" else row["Unit"],
-            demand_kw=self._demand(row),
-            price=self._optional_rate(row, "Price", self._drift(row, "Price") * price_factor),
-            export_price=self._optional_rate(row, "Export price", self._drift(row, "Export price")),
-            co2_kg=self._rate(row, "CO2", co2_factor),
-            dump=row["Price"] is None if row["Dump"] is None else row["Dump"],
+        steps = self.scenario.charges(PRICE_STEPS, row.key)
+        return inputs.Carrier(
+            name=row.key,
+            unit=counted_in(row),
+            demand_kw=demand,
+            price=price,
+            export_price=export_price,
+            co2_kg=co2 or Rate(self._steady(0.0)),
+            dump=price is None if row["Dump"] is None else row["Dump"],
             import_limit_kw=self._yearly(row, "Import limit"),
             export_limit_kw=_or_unlimited(row["Export limit"]),
-            monthly_peak_charge=self._charge(row, "Monthly peak charge"),
-            yearly_peak_charge=self._charge(row, "Yearly peak charge"),
-            fixed_charge=self._charge(row, "Fixed charge"),
+            monthly_peak_charge=self._charge(row, "Monthly peak charge", row),
+            yearly_peak_charge=self._charge(row, "Yearly peak charge", row),
+            fixed_charge=self._charge(row, "Fixed charge", row),
             reserve=row["Reserve"],
-            peak_charges=tuple(
-                self._peak_charge(each, row) for each in self.scenario.charges(PEAK_CHARGES, row["Carrier"])
-            ),
+            peak_charges=self._peak_charges(row),
             price_steps=tuple(
-                self._price_step(each, row) for each in self.scenario.charges(PRICE_STEPS, row["Carrier"])
+                inputs.PriceStep(step["Above"], self._charge(step, "Extra price", row), months_of(step["Months"]))
+                for step in steps
             ),
             yearly_limit=yearly_limit if np.isfinite(yearly_limit).any() else None,
             unserved_cost=None if row["Unserved cost"] is None else self._yearly(row, "Unserved cost"),
             critical_share=float(row["Critical share"]),
         )
 
-    def _peak_charge(self, row: Row, carrier: Row) -> PeakCharge:
-        hours, window = peak_window(row, self.scenario.tables, self.clock), None
-        if (source := self._source(row, "Window")) and source.values is not None:
+    def _peak_charges(self, carrier: Row) -> tuple[inputs.PeakCharge, ...]:
+        rows = self.scenario.charges(PEAK_CHARGES, carrier.key)
+        names = [row["Name"] for row in rows]
+        charges = []
+        for row, hours in zip(rows, peak_windows(rows, self.scenario.tables, self.hourly.clock), strict=True):
+            is_clear = row["Name"] and names.count(row["Name"]) == 1 and not row["Name"].endswith("ly peak charge")
+            charge = inputs.PeakCharge(
+                name=row["Name"] if is_clear else f"{row['Name'] or 'Peak charge'}, row {row.number}",
+                charge=self._charge(row, "Charge", carrier),
+                months=months_of(row["Months"]),
+                window=self._window(row, hours),
+                above_kw=float(row["Above"]),
+                ratchet=float(row["Ratchet"]),
+                ratchet_months=months_of(row["Ratchet months"]),
+            )
+            charges.append(charge)
+        return tuple(charges)
+
+    def _window(self, row: Row, hours: Any) -> str | None:
+        """Rows with the same hours share a window, so that a falling step finds the charge that it falls from."""
+        source = self._source(row, "Window")
+        if source and source.values is not None:
             hours = hours & (source.values > 0)
-        if not hours.all():
-            # Rows with the same hours share a window, so that a falling step finds the charge that it falls from.
-            window = next((name for name, values in self.series.items() if np.array_equal(values, hours)), None)
-            window = window or self._add_series(f"Hours of {row.sheet.name} row {row.number}", hours.astype(float))
-        namesakes = sum(other["Name"] == row["Name"] for other in self.scenario.charges(PEAK_CHARGES, row["Carrier"]))
-        is_clear = row["Name"] and namesakes == 1 and not row["Name"].endswith("ly peak charge")  # as on Carriers
-        return PeakCharge(
-            name=row["Name"] if is_clear else f"{row['Name'] or 'Peak charge'}, row {row.number}",
-            charge=self._charge(row, "Charge", carrier),
-            months=months_of(row["Months"]),
-            window=window,
-            above_kw=float(row["Above"]),
-            ratchet=float(row["Ratchet"]),
-            ratchet_months=months_of(row["Ratchet months"]),
-        )
+        if hours.all():
+            return None
+        same = next((name for name, values in self.series.items() if np.array_equal(values, hours)), None)
+        return same or self._add_series(f"Hours of {row.sheet.name} row {row.number}", hours.astype(float))
 
-    def _price_step(self, row: Row, carrier: Row) -> PriceStep:
-        return PriceStep(row["Above"], self._charge(row, "Extra price", carrier), months_of(row["Months"]))
+    def variant(self, row: Row) -> Variant:
+        if row.sheet is STORAGE:
+            return self._from(row, Store, fixed_investment=self._if_paid(row, "Fixed investment"))
+        if row.sheet is DEVICES:
+            return self._from(
+                row,
+                Device,
+                fixed_investment=self._if_paid(row, "Fixed investment"),
+                start_cost=self._if_paid(row, "Start cost"),
+                second_efficiency=row["Second efficiency"] or 0.0,
+                second_input_use=row["Second input use"] or 0.0,
+                alternative_size=row["Alternative size"] or row["Size"],
+            )
+        no_upkeep = dict.fromkeys(("maintenance_share", "fixed_maintenance", "installation"), self._steady(0.0))
+        return self._from(row, Measure, size=1.0, degradation=0.0, for_sale=True, **no_upkeep)
 
-    def device(self, row: Row) -> Device:
-        return Device(
-            **self._plant(row, row["Size"]),
-            input=row["Input"],
-            output=row["Output"],
-            efficiency=self._optional_rate(row, "Efficiency"),
-            second_output=row["Second output"],
-            second_efficiency=row["Second efficiency"] or 0.0,
-            alternative_output=row["Alternative output"],
-            alternative_efficiency=self._optional_rate(row, "Alternative efficiency"),
-            alternative_size=row["Alternative size"] or row["Size"],
-            second_input=row["Second input"],
-            second_input_use=row["Second input use"] or 0.0,
-            profile=self._optional_rate(row, "Profile"),
-            minimum_load=float(row["Minimum load"]),
-            co2_kg_per_kwh=float(row["CO2"]),
-            running_cost=self._yearly(row, "Running cost"),
-            start_cost=self._if_paid(row, "Start cost"),
-        )
+    def _from(self, row: Row, kind: type[Built], **others: Any) -> Built:
+        columns = _columns_of(kind, row.sheet.fields)  # type: ignore[arg-type]
+        return kind(**{column.attribute: self._value(row, column) for column in columns} | others)
 
-    def store(self, row: Row) -> Store:
-        return Store(
-            **self._plant(row, row["Capacity"]),
-            carrier=row["Carrier"],
-            round_trip=row["Efficiency"],
-            hourly_loss=float(row["Hourly loss"]),
-            power_per_kwh=float(row["Power"]),
-        )
-
-    def measure(self, row: Row) -> Measure:
-        nothing = np.zeros(len(self.scenario.years))
-        return Measure(
-            **self._variant(row),
-            size=1.0,
-            maintenance_share=nothing,
-            fixed_maintenance=nothing,
-            installation=nothing,
-            degradation=0.0,
-            for_sale=True,
-            carrier=row["Carrier"],
-            saving=float(row["Saving"]),
-            import_limit_kw=float(row["Import limit"]),
-        )
-
-    def _plant(self, row: Row, size: float) -> dict[str, Any]:
-        return self._variant(row) | {
-            "size": size,
-            "maintenance_share": self._yearly(row, "Maintenance"),
-            "fixed_maintenance": self._yearly(row, "Fixed maintenance"),
-            "installation": self._yearly(row, "Installation"),
-            "fixed_investment": self._if_paid(row, "Fixed investment"),
-            "degradation": float(row["Degradation"]),
-            "for_sale": row["For sale"],
-        }
-
-    def _variant(self, row: Row) -> dict[str, Any]:
-        return {
-            "name": row.key,
-            "technology": row["Technology"],
-            "lifetime": row["Lifetime"],
-            "investment": self._yearly(row, "Investment"),
-            "grant_share": self._yearly(row, "Grant"),
-            "available_from": row["Available from"],
-            "available_to": row["Available to"],
-            "depreciation": row["Depreciation"],
-            "tax_credit_share": self._yearly(row, "Tax credit"),
-        }
+    def _value(self, row: Row, column: Field) -> Any:
+        if column.hourly or column.names == "profile":
+            return self._rate(row, column.header)
+        if column.yearly:
+            return self._yearly(row, column.header)
+        value = row[column.header]
+        return float(value) if column.kind in ("number", "share") and value is not None else value
 
     def _source(self, row: Row, header: str) -> Source | None:
         return self.scenario.sources[name_key(row[header])] if isinstance(row[header], str) else None
 
+    def _steady(self, value: float) -> Yearly:
+        return _steady(value, len(self.scenario.years))
+
     def _yearly(self, row: Row, header: str) -> Yearly:
         """A number or a trajectory for each plan year; for an hourly series, the factor on it."""
-        years, source, factor = self.scenario.years, self._source(row, header), row.entries[header].factor
+        source = self._source(row, header)
+        factor = row.entries[header].factor
         if source is None:
-            return np.full(len(years), float(_or_unlimited(row[header])))
+            return self._steady(_or_unlimited(row[header]))
         if source.sheet != TRAJECTORIES.name:
-            return np.full(len(years), factor)
-        values = by_year(source, years, row.sheet[header].is_cap)
+            return self._steady(factor)
+        values = by_year(source, self.scenario.years, row.sheet[header].is_cap)
         return np.multiply(values, factor, out=values, where=np.isfinite(values))
 
     def _if_paid(self, row: Row, header: str) -> Yearly | None:
         prices = self._yearly(row, header)
-        return prices if prices.any() else None
+        return prices if row[header] and prices.any() else None
 
     def _compounding(self, rate: float) -> Yearly:
         return (1.0 + rate) ** np.arange(len(self.scenario.years), dtype=float)
 
-    def _drift(self, row: Row, header: str, carrier: Row | None = None) -> Yearly:
+    def _drift(self, row: Row, header: str, carrier: Row) -> Yearly:
         """Price change, which a trajectory does not get: that already says what each year costs."""
-        source, change = self._source(row, header), (carrier or row)["Price change"]
-        return self._compounding(0.0 if source and source.sheet == TRAJECTORIES.name else change)
+        source = self._source(row, header)
+        return self._compounding(0.0 if source and source.sheet == TRAJECTORIES.name else carrier["Price change"])
 
-    def _charge(self, row: Row, header: str, carrier: Row | None = None) -> Yearly:
+    def _charge(self, row: Row, header: str, carrier: Row) -> Yearly:
         return self._yearly(row, header) * self._drift(row, header, carrier)
 
-    def _rate(self, row: Row, header: str, factor: Yearly | float) -> Rate:
-        source, values = self._source(row, header), self._yearly(row, header) * factor
-        if source is None or source.sheet == TRAJECTORIES.name:
-            return Rate(values)
-        assert source.values is not None
-        self.series[source.name] = source.values
-        return Rate(values, source.name)
+    def _rate(self, row: Row, header: str, factor: Yearly | None = None) -> Rate | None:
+        if row[header] is None:
+            return None
+        source = self._source(row, header)
+        values = self._yearly(row, header) if factor is None else self._yearly(row, header) * factor
+        return Rate(values, source.name if source and source.sheet != TRAJECTORIES.name else None)
 
-    def _optional_rate(self, row: Row, header: str, factor: Yearly | float = 1.0) -> Rate | None:
-        return None if row[header] is None else self._rate(row, header, factor)
+    def keep_series(self, *rates: Rate | None) -> None:
+        for name in (rate.series for rate in rates if rate and rate.series):
+            values = self.scenario.sources[name_key(name)].values
+            assert values is not None
+            self.series[name] = values
 
     def _demand(self, row: Row) -> Rate | None:
-        demand = self.demands.get(row["Carrier"])
-        if demand is None or demand.values is None or not demand.values.any():
+        demand = self.hourly.demands.get(row.key)
+        if demand is None or demand.values is None or demand.is_zero:
             return None
-        name = self._add_series(f"{row['Carrier']} demand", demand.values)
-        return Rate(self._compounding(row["Demand growth"]) * self._yearly(row, "Demand factor"), name)
+        factors = self._compounding(row["Demand growth"]) * self._yearly(row, "Demand factor")
+        return Rate(
+            factors * self.scenario.demand_factors[row.key], self._add_series(f"{row.key} demand", demand.values)
+        )
 
     def _add_series(self, name: str, values: Array) -> str:
         """Under a name that no column of the user's has."""

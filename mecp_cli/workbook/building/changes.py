@@ -12,10 +12,10 @@ from mecp_cli.workbook import schema
 from mecp_cli.workbook.names import by_key, hint
 from mecp_cli.workbook.parsing.quantities import without_unit
 from mecp_cli.workbook.parsing.tables import read_entry
-from mecp_cli.workbook.records import Entry, Findings, GivenUnit, Refusal, Tables
+from mecp_cli.workbook.records import Entry, Findings, GivenUnit, Refusal, Tables, Unknowable
 from mecp_cli.workbook.schema import SETTINGS, Field, Sheet
 
-_ADDRESSED = {name_key(sheet.name): sheet for sheet in schema.SHEETS if sheet.key and not sheet.columns}
+_ADDRESSED = {name_key(each.name): each for each in schema.SHEETS if each is SETTINGS or each.key and not each.columns}
 _SERIES = by_key(sheet.name for sheet in schema.SHEETS if sheet.columns)
 _LETTERHEAD = {"Project", "Client", "Author", "Logo"}
 _FIXED = {*_LETTERHEAD, "Format version", "Currency", "Calendar year", "Time zone", "Unit", "Baseline"}
@@ -25,10 +25,6 @@ _GROUPS = {  # what else addresses rows, several at once
 }
 _COMMON = {"First year", "Years"}
 _FORM = "Write it like Settings/Discount rate, Carriers/Gas/Price or Devices/CHP/Investment."
-
-
-class UnknownRow(Refusal):
-    """The address may be right, and the sheet that it points to is what could not be read."""
 
 
 @dataclass(frozen=True)
@@ -60,10 +56,9 @@ def find_target(address: str, tables: Tables) -> Target:
             f"A column of {_SERIES[name_key(first)]} has no address. Change the input that uses it, such as "
             "Carriers/Heat/Demand factor or Devices/PV/Profile: x0.9 multiplies it, and a name replaces it."
         )
-    sheets = {name_key(SETTINGS.name): SETTINGS, **_ADDRESSED}
-    sheet = sheets.get(name_key(first))
+    sheet = _ADDRESSED.get(name_key(first))
     if sheet is None:
-        cure = hint(first, [sheet.name for sheet in sheets.values()], _FORM)
+        cure = hint(first, [sheet.name for sheet in _ADDRESSED.values()], _FORM)
         raise Refusal(f"{quoted(address)} does not start with a sheet whose inputs can be changed. {cure}")
     if not header.strip() or (sheet is SETTINGS) != (not name.strip()):
         raise Refusal(f"{quoted(address)} is not an input's address. {_FORM}")
@@ -84,8 +79,7 @@ def _find_field(sheet: Sheet, header: str) -> Field:
 
 def _find_rows(sheet: Sheet, name: str, tables: Tables) -> tuple[int, ...]:
     headers = [sheet.key or "", *_GROUPS.get(sheet, ())]
-    rows, key = tables[sheet], name_key(name)
-    matches = {tuple(k for k, row in enumerate(rows) if name_key(row[header] or "") == key) for header in headers}
+    matches = {tuple(tables.positions(sheet, header).get(name_key(name), ())) for header in headers}
     matches.discard(())
     if len(matches) > 1:
         if sheet.key == "Name":
@@ -94,8 +88,8 @@ def _find_rows(sheet: Sheet, name: str, tables: Tables) -> tuple[int, ...]:
     if matches:
         return matches.pop()
     if sheet.name in tables.unread:
-        raise UnknownRow(f"{sheet.name} could not be read. Mend that first.")
-    names = [*dict.fromkeys(row[header] for header in headers for row in rows if row[header])]
+        raise Unknowable
+    names = [*dict.fromkeys(row[header] for header in headers for row in tables[sheet] if row[header])]
     cure = hint(name, names, f"Rows go by their {' or '.join(headers)}.")
     raise Refusal(f"{sheet.name} has no row called {quoted(name)}. {cure}")
 
@@ -106,13 +100,13 @@ def read_change(address: Entry, value: Entry, tables: Tables, findings: Findings
     try:
         target = find_target(address.value, tables)
     except Refusal as refusal:
-        if not isinstance(refusal, UnknownRow):
-            findings.at(address, str(refusal))
+        findings.at(address, str(refusal))
+        return None
+    except Unknowable:
         return None
     unit = GivenUnit(target.unit, address.cell) if target.unit else value.unit
-    return Change(
-        target, value.value, Entry(None, value.sheet, value.cell, unit=unit, lead=quoted(address.value)[1:-1])
-    )
+    place = Entry(None, value.sheet, value.cell, unit=unit, lead=quoted(address.value)[1:-1])
+    return Change(target, value.value, place)
 
 
 def outside_changes(changes: Mapping[str, object], tables: Tables, findings: Findings) -> list[Change]:
@@ -140,11 +134,13 @@ def apply_changes(tables: Tables, changes: Iterable[Change], findings: Findings)
     seen: dict[tuple[Sheet, tuple[int, ...], Field], Change] = {}
     for change in sorted(changes, key=lambda change: -len(change.target.rows)):
         target = change.target
-        if (first := seen.setdefault((target.sheet, target.rows, target.field), change)) is not change:
+        first = seen.setdefault((target.sheet, target.rows, target.field), change)
+        if first is not change:
             where = f" in {first.place.cell}" if first.place.cell else ""
             findings.at(change.place, f"This input is also changed{where}. Keep one of the two.")
             continue
-        edited, header = list(rows[target.sheet.name]), target.field.header
+        edited = list(rows[target.sheet.name])
+        header = target.field.header
         entries = _new_entries(change, [edited[k].entries[header] for k in target.rows], findings)
         for k, entry in zip(target.rows, entries, strict=True):
             edited[k] = edited[k].with_entry(header, entry)
@@ -153,7 +149,8 @@ def apply_changes(tables: Tables, changes: Iterable[Change], findings: Findings)
 
 
 def _new_entries(change: Change, old: list[Entry], findings: Findings) -> list[Entry]:
-    field, place = change.target.field, change.place
+    field = change.target.field
+    place = change.place
     try:
         factor = _multiplier(change.value)
         if factor is not None and (field.is_numeric or field.names == "profile"):
@@ -162,7 +159,7 @@ def _new_entries(change: Change, old: list[Entry], findings: Findings) -> list[E
         findings.at(place, str(refusal))
         return old
     new = read_entry(field, change.value, place, None, findings)
-    return [replace(new, column_unit=entry.unit.text if entry.unit else entry.column_unit) for entry in old]
+    return [replace(new, replaced=entry) for entry in old]
 
 
 def _multiplier(cell: Cell) -> float | None:
@@ -183,18 +180,13 @@ def _multiplied(field: Field, old: list[Entry], factor: float, place: Entry, fin
         raise Refusal(f"{field.header} has no number there to multiply. Type the new value itself.")
     if all(not entry.value for entry in old):
         findings.at(place, f"{field.header} is 0 there, so multiplying changes nothing. Type the value.", "warning")
-    moved = {"sheet": place.sheet, "cell": place.cell, "lead": place.lead}
-    return [
-        entry
-        if entry.value is None
-        else replace(entry, given=True, factor=entry.factor * factor, unit=_unit_of(entry), **moved)  # type: ignore[arg-type]
-        for entry in old
-    ]
+    return [entry if entry.value is None else _times(entry, factor, place) for entry in old]
 
 
-def _unit_of(entry: Entry) -> GivenUnit | None:
+def _times(entry: Entry, factor: float, place: Entry) -> Entry:
     """A default is in the field's own unit, whatever its header says."""
-    return GivenUnit(entry.unit.text, None) if entry.unit and entry.given else None
+    unit = GivenUnit(entry.unit.text, None) if entry.unit and entry.given else None
+    return replace(place, value=entry.value, factor=entry.factor * factor, unit=unit, replaced=entry.replaced)
 
 
 def split_values(cell: Cell) -> tuple[float | str, ...]:

@@ -1,4 +1,4 @@
-"""One scenario's view of the settled tables: the rows that hold in it, and what it can supply."""
+"""One scenario's view of the settled tables: the rows that hold in it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -6,18 +6,20 @@ from functools import cached_property
 
 from mecp_cli.workbook.checks.rules import plan_years
 from mecp_cli.workbook.records import Row, Source, Tables
-from mecp_cli.workbook.schema import CARRIERS, DEVICES, EXISTING, LIMITS, MEASURES, OUTAGES, SCENARIOS, Sheet
-
-_SHAPING = ("Variant", "Technology", "Input", "Output", "Second output", "Alternative output", "Second input")
+from mecp_cli.workbook.schema import EXISTING, LIMITS, MEASURES, OUTAGES, SCENARIOS, Sheet
 
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
-    """`sources` go by `name_key`, with the tariffs as this scenario has them."""
+    """`sources` go by `name_key`, with the tariffs as this scenario has them.
+
+    `demand_factors` put each demand on the heating value of its carrier.
+    """
 
     name: str
     tables: Tables
     sources: Mapping[str, Source]
+    demand_factors: Mapping[str, float]
 
     @cached_property
     def row(self) -> Row | None:
@@ -34,17 +36,16 @@ class Scenario:
 
     @cached_property
     def existing(self) -> tuple[Row, ...]:
-        rows = (row for row in self.tables[EXISTING] if self.name in (row["Scenarios"] or ()))
+        rows = self._own(EXISTING)
         return tuple(row for row in rows if row["Units"] != 0 and (row["Installed"] or 0) <= self.years[-1])
 
     @cached_property
     def limits(self) -> tuple[Row, ...]:
-        rows = (row for row in self.tables[LIMITS] if self.name in (row["Scenarios"] or ()))
-        return tuple(row for row in rows if self._meets_plan(row["From"], row["To"]))
+        return tuple(row for row in self._own(LIMITS) if self._meets_plan(row["From"], row["To"]))
 
     @cached_property
     def outages(self) -> tuple[Row, ...]:
-        return tuple(row for row in self.tables[OUTAGES] if self.name in (row["Scenarios"] or ()))
+        return self._own(OUTAGES)
 
     @cached_property
     def variants(self) -> tuple[Row, ...]:
@@ -56,8 +57,8 @@ class Scenario:
         """One carrier's rows of `Peak charges` or `Price steps`."""
         return [row for row in self.tables[sheet] if row["Carrier"] == carrier]
 
-    def may_leave_unserved(self, carrier: str) -> bool:
-        return any(row["Carrier"] == carrier and row.has("Unserved cost") for row in self.tables[CARRIERS])
+    def _own(self, sheet: Sheet) -> tuple[Row, ...]:
+        return tuple(row for row in self.tables[sheet] if self.name in (row["Scenarios"] or ()))
 
     def _may_buy(self, row: Row) -> bool:
         offered = (row.sheet is MEASURES or row["For sale"] is not False) and row["Technology"] in self.technologies
@@ -65,26 +66,3 @@ class Scenario:
 
     def _meets_plan(self, first: int | None, last: int | None) -> bool:
         return (first is None or first <= self.years[-1]) and (last is None or last >= self.years[0])
-
-    def supplied(self) -> set[str] | None:
-        """The carriers that can be bought, or made from such. None where faulty cells leave that open."""
-        if self._shape_is_in_doubt():
-            return None
-        connected = {row["Carrier"] for row in self.variants if row.sheet is MEASURES and row["Import limit"] != 0}
-        priced = (row for row in self.tables[CARRIERS] if row.has("Price"))
-        have = {row["Carrier"] for row in priced if row["Import limit"] != 0 or row["Carrier"] in connected}
-        devices = [row for row in self.variants if row.sheet is DEVICES]
-        while True:
-            running = [row for row in devices if {row["Input"], row["Second input"]} - {None} <= have]
-            made = {row[header] for row in running for header in ("Output", "Second output", "Alternative output")}
-            if made - {None} <= have:
-                return have
-            have |= made - {None}
-
-    def _shape_is_in_doubt(self) -> bool:
-        return bool(
-            self.tables.unread & {CARRIERS.name, DEVICES.name, MEASURES.name, EXISTING.name, SCENARIOS.name}
-            or (self.row and not self.row.sound("Technologies"))
-            or not all(row.sound(*_SHAPING) for row in self.tables[DEVICES])
-            or not all(row.sound("Variant", "Scenarios") for row in self.tables[EXISTING])
-        )

@@ -26,10 +26,8 @@ def check_charges(tables: Tables, sources: Mapping[str, Source], findings: Findi
             findings.error(row, "To hour", "The row starts and ends at the same hour. For a whole day, type 0 and 24.")
         window = sources[name_key(row["Window"])].values if row["Window"] else None
         if window is not None and not np.isin(window * row.entries["Window"].factor, (0, 1)).all():
-            message = (
-                f"{quoted(row['Window'])} holds other values than 0 and 1. Type 1 where purchases count, and else 0."
-            )
-            findings.error(row, "Window", message)
+            cure = "Type 1 where purchases count, and else 0."
+            findings.error(row, "Window", f"{quoted(row['Window'])} holds other values than 0 and 1. {cure}")
         if row["Ratchet months"] and row["Ratchet months"].members and row["Ratchet"] == 0:
             findings.warn(row, "Ratchet months", "Ratchet months has no effect alone. Type a Ratchet, or clear it.")
 
@@ -39,11 +37,10 @@ def question_charges(case: Case, scenario: Scenario, findings: Findings) -> None
         for charge, row in zip(carrier.peak_charges, scenario.charges(PEAK_CHARGES, carrier.name), strict=True):
             _question_peak_charge(case, carrier, charge, row, findings)
         for step, row in zip(carrier.price_steps, scenario.charges(PRICE_STEPS, carrier.name), strict=True):
-            if step.extra_price.min() < 0 and (month := _paid_to_buy(case, carrier, step.above, step.months)):
-                message = (
-                    f"Past this step the price is below zero in {month}. Extra price is the change in price: check it."
-                )
-                findings.warn(row, "Extra price", message)
+            month = step.extra_price.min() < 0 and _paid_to_buy(case, carrier, step.above, step.months)
+            if month:
+                cure = "Extra price is the change in price: check it."
+                findings.warn(row, "Extra price", f"Past this step the price is below zero in {month}. {cure}")
 
 
 def _question_peak_charge(case: Case, carrier: Carrier, charge: PeakCharge, row: Row, findings: Findings) -> None:
@@ -56,15 +53,11 @@ def _question_peak_charge(case: Case, carrier: Carrier, charge: PeakCharge, row:
         message = "A negative Charge is a falling step, and needs the kW where it starts. Type them under Above."
         findings.error(row, "Charge", message)
         return
+    below = [each for each in all_peak_charges(carrier) if each.above_kw <= charge.above_kw]
     for month in charge.months:
-        below = (
-            each for each in all_peak_charges(carrier) if month in each.months and each.above_kw <= charge.above_kw
-        )
-        if np.sum([each.charge for each in below], axis=0).min() < -1e-9:
-            message = (
-                f"Past this step a higher peak lowers the bill of {MONTHS[month]}. Add the charge that it falls from."
-            )
-            findings.warn(row, "Charge", message)
+        if np.sum([each.charge for each in below if month in each.months], axis=0).min() < -1e-9:
+            cure = "Add the charge that it falls from."
+            findings.warn(row, "Charge", f"Past this step a higher peak lowers the bill of {MONTHS[month]}. {cure}")
             return
 
 

@@ -9,11 +9,12 @@ from mecp_cli.workbook.records import Findings
 
 
 def check_finance(case: Case, scenario: Scenario, findings: Findings) -> None:
-    settings, rows = scenario.tables.settings, {row.key: row for row in scenario.tables.variants}
+    settings = scenario.tables.settings
+    rows = {row.key: row for row in scenario.tables.variants if row["Tax credit"]}
     if settings["Loan share"] and settings["Loan rate"] is None:
         message = "A loan needs its rate. Type the nominal Loan rate on Settings, which may be 0%, or clear Loan share."
         findings.error(settings, "Loan share", message)
-    for variant in case.variants:
+    for variant in (each for each in case.variants if each.name in rows):
         credit = 0.0 if variant.tax_credit_share is None else variant.tax_credit_share.max()
         if credit + case.settings.tax_rate >= 1:
             message = (
@@ -32,6 +33,6 @@ def question_finance(scenarios: Sequence[Scenario], findings: Findings) -> None:
                 if row[header] != row.sheet[header].default:
                     findings.warn(row, header, f"{header} has no effect, as nothing is borrowed. Type a Loan share.")
     if not any(row["Tax rate"] for row in settings):
-        rows = (row for scenario in scenarios for row in scenario.variants if row["Depreciation"])
-        if first := next(rows, None):
+        first = next((row for scenario in scenarios for row in scenario.variants if row["Depreciation"]), None)
+        if first:
             findings.warn(first, "Depreciation", "Depreciation has no effect without tax. Type a Tax rate on Settings.")

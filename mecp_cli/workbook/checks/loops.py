@@ -1,18 +1,32 @@
 """Chains of converters that return more than they took, and so would make energy from nothing."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
 from mecp_cli.case.inputs import Case, Device, Rate
+from mecp_cli.workbook.building.scenario import Scenario
+from mecp_cli.workbook.names import listed
+from mecp_cli.workbook.records import Findings
+from mecp_cli.workbook.schema import DEVICES
 
 Flows = Mapping[str, float]
 
 
-def free_energy_loop(case: Case) -> list[str]:
+def check_loops(case: Case, scenario: Scenario, findings: Findings) -> None:
+    loop = _free_energy_loop(case)
+    if loop:
+        row = next(row for row in scenario.tables[DEVICES] if row.key == loop[0])
+        message = f"Run in a circle, {listed(loop)} make energy from nothing. Check their efficiencies."
+        findings.error(row, "Efficiency", message)
+
+
+def _free_energy_loop(case: Case) -> list[str]:
     """The devices of one such loop, new and in their best hour; empty if there is none."""
-    modes = [(device.name, flows) for device in case.devices for flows in _flows(device, case)]
-    reaches = _reachable([flows for _, flows in modes])
+    reaches = _reachable(case.devices)
+    circling = [device for device in case.devices if any(name in reaches[name] for name in _inputs(device))]
+    modes = [(device.name, flows) for device in circling for flows in _flows(device, case)]
     modes = [(name, flows) for name, flows in modes if _closes_a_loop(flows, reaches)]
     if not modes:
         return []
@@ -31,7 +45,7 @@ def _flows(device: Device, case: Case) -> list[Flows]:
     """What each mode makes (+) and takes (-) for one unit of input. Water and the like do not pay for energy."""
     if device.input is None:
         return []
-    counts = device.second_input and case.carriers[case.carrier_index[device.second_input]].unit == "kWh"
+    counts = device.second_input and case.carrier(device.second_input).unit == "kWh"
     modes: list[Flows] = []
     for output, efficiency, extra in (
         (device.output, device.efficiency, device.second_output),
@@ -48,11 +62,16 @@ def _best(efficiency: Rate, case: Case) -> float:
     return float(efficiency.by_year[0] * (case.series[efficiency.series].max() if efficiency.series else 1.0))
 
 
-def _reachable(modes: list[Flows]) -> dict[str, set[str]]:
-    reaches: dict[str, set[str]] = {carrier: set() for flows in modes for carrier in flows}
-    for flows in modes:
-        for taken in (carrier for carrier, flow in flows.items() if flow < 0):
-            reaches[taken].update(carrier for carrier, flow in flows.items() if flow > 0)
+def _inputs(device: Device) -> Iterable[str]:
+    return filter(None, (device.input, device.second_input))
+
+
+def _reachable(devices: Iterable[Device]) -> dict[str, set[str]]:
+    """What can be made from each carrier, in any number of steps."""
+    reaches: dict[str, set[str]] = defaultdict(set)
+    for device in devices:
+        for taken in _inputs(device):
+            reaches[taken].update(filter(None, (device.output, device.second_output, device.alternative_output)))
     for through, onward in reaches.items():
         for reached in reaches.values():
             if through in reached:

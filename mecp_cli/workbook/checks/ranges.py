@@ -2,11 +2,16 @@
 
 from mecp_cli.series.cells import name_key
 from mecp_cli.workbook.records import Entry, Findings, Refusal
-from mecp_cli.workbook.schema import DEVICES, Field
+from mecp_cli.workbook.schema import EFFICIENCIES, Field
 
 LARGEST = 1e13
-_EFFICIENCIES = (DEVICES["Efficiency"], DEVICES["Second efficiency"], DEVICES["Alternative efficiency"])
+CONDENSING = 1.12
 _HIGHEST_COP = 15.0
+# 1 is an everyday value for a store's efficiency and a possible one for these other shares.
+_MAY_BE_WHOLE = (
+    "Efficiency", "Minimum load", "Reserve", "Loan share", "Ratchet", "Critical share", "Starting charge",
+    "Net to gross",
+)  # fmt: skip
 
 
 def check_number(field: Field, value: float, explicit: bool, counted_in: str, place: Entry, findings: Findings) -> None:
@@ -15,12 +20,9 @@ def check_number(field: Field, value: float, explicit: bool, counted_in: str, pl
     shown = f"{100 * value:.6g}%" if share else f"{value:.10g}"
     if not abs(value) < LARGEST:
         raise Refusal(f"{field.header} is {shown}, which is too large to plan with. Check the number.")
-    if share and not explicit and abs(value) >= 1 and not _may_be_whole(field, value):
-        also = (
-            f", or {shown} if you do mean that"
-            if field.valid.holds(value)
-            else f". It must be {field.valid.words(share)}"
-        )
+    if share and not explicit and abs(value) >= 1 and not (value == 1 and field.header in _MAY_BE_WHOLE):
+        is_valid = field.valid.holds(value)
+        also = f", or {shown} if you do mean that" if is_valid else f". It must be {field.valid.words(share)}"
         raise Refusal(
             f"{field.header} is {value:g}, which would be {shown}. "
             f"Did you mean {value:g}%? Type {value:g}% or {value / 100:g}{also}."
@@ -29,19 +31,13 @@ def check_number(field: Field, value: float, explicit: bool, counted_in: str, pl
         raise Refusal(f"{field.header} is {shown}, and must be {field.valid.words(share)}. Correct the value.")
     if field.kind in ("whole", "hour") and abs(value - round(value)) > 1e-9:
         raise Refusal(f"{field.header} is {shown}, and must be a whole number. Round it.")
-    if field in _EFFICIENCIES and name_key(counted_in) == "kwh":
+    if field in EFFICIENCIES and name_key(counted_in) == "kwh":
         _check_efficiency(field, value, explicit, place, findings)
     elif not field.usual.holds(value):
         cure = (
             f"For {value:g}%, type the per cent sign." if share and not explicit else "Check the number and its unit."
         )
         findings.at(place, f"{field.header} is {shown}, which is unusual. {cure}", "warning")
-
-
-def _may_be_whole(field: Field, value: float) -> bool:
-    """1 is an everyday value for a store's efficiency and a possible one for these other shares."""
-    shares = ("Efficiency", "Minimum load", "Reserve", "Loan share", "Ratchet", "Critical share", "Starting charge")
-    return value == 1 and field.header in shares
 
 
 def _check_efficiency(field: Field, value: float, explicit: bool, place: Entry, findings: Findings) -> None:

@@ -1,6 +1,7 @@
 """Rules between the cells of a row, and between rows: what the model cannot honour is refused, not ignored."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping
 
 from mecp_cli.series.cells import name_key, quoted
@@ -20,25 +21,27 @@ _PAIRS = (
 _FLOWS = ("Input", "Second input", "Output", "Second output", "Alternative output")
 
 
-def check_rules(tables: Tables, demands: Mapping[str, Source] | None, findings: Findings) -> None:
-    """For settled tables. `demands` is None where that sheet has faults."""
-    for sheet in (schema.CARRIERS, schema.SCENARIOS, schema.OUTAGES):
-        _check_unique(tables[sheet], findings)
-    _check_unique(tables.variants, findings)
-    for row in tables[schema.CARRIERS]:
+def check_rules(tables: Tables, new: Tables, demands: Mapping[str, Source] | None, findings: Findings) -> None:
+    """For settled tables, whose `new` rows have not been checked before. `demands` is None where they have faults."""
+    for rows in (new[schema.CARRIERS], new[schema.SCENARIOS], new[schema.OUTAGES], new.variants):
+        _check_unique(rows, findings)
+    for row in new[schema.CARRIERS]:
         _check_purchase(row, findings)
-        if demands is not None and row["Carrier"]:
-            _check_demand_inputs(row, demands.get(row["Carrier"]), findings)
-    for row in tables[schema.DEVICES]:
+        if demands is not None and row.key:
+            _check_demand_inputs(row, demands.get(row.key), findings)
+    for row in new[schema.DEVICES]:
         _check_device(row, findings)
-    for row in tables.variants:
+    for row in new.variants:
         _check_order(row, "Available from", "Available to", findings)
+    years = plan_years(tables.settings)
     lifetimes = {row.key: row["Lifetime"] for row in tables.variants}
-    for row in tables[schema.EXISTING]:
-        _check_existing(row, lifetimes.get(row["Variant"]), tables.settings, findings)
-    for row in tables[schema.LIMITS]:
-        _check_limit(row, tables, findings)
-    for row in (*tables[schema.CARRIERS], *tables[schema.SCENARIOS]):
+    renewed = {row.key for row in new.variants}
+    for row in (*new[schema.EXISTING], *(row for row in tables[schema.EXISTING] if row["Variant"] in renewed)):
+        _check_existing(row, lifetimes.get(row["Variant"]), years, findings)
+    homes = Counter(technology for technology, _ in {(row["Technology"], row.sheet) for row in tables.variants})
+    for row in new[schema.LIMITS]:
+        _check_limit(row, homes[row["Technology"]], years, findings)
+    for row in (*new[schema.CARRIERS], *new[schema.SCENARIOS]):
         _question_remark(row, findings)
     baselines = [row for row in tables[schema.SCENARIOS] if row["Baseline"]]
     for row in baselines[1:]:
@@ -60,10 +63,12 @@ def _is_set(row: Row, header: str) -> bool:
 def _check_unique(rows: Iterable[Row], findings: Findings) -> None:
     first: dict[str, Row] = {}
     for row in rows:
-        header = row.sheet.key or ""
-        if row[header] and (other := first.setdefault(name_key(row[header]), row)) is not row:
+        other = first.setdefault(name_key(row.key), row) if row.key else row
+        if other is not row:
             where = f"{other.sheet.name}!{other.entries[other.sheet.key or ''].cell}"
-            findings.error(row, header, f"The name {quoted(row[header])} is also in {where}. Rename one of the two.")
+            findings.error(
+                row, row.sheet.key or "", f"The name {quoted(row.key)} is also in {where}. Rename one of the two."
+            )
 
 
 def _question_remark(row: Row, findings: Findings) -> None:
@@ -102,7 +107,7 @@ def _check_purchase(row: Row, findings: Findings) -> None:
 
 
 def _check_demand_inputs(row: Row, demand: Source | None, findings: Findings) -> None:
-    if demand is not None and (demand.values is None or demand.values.any()):
+    if demand is not None and not demand.is_zero:
         return
     cause = f"{quoted(row.name)} has no demand on Demands"
     if row.has("Reserve"):
@@ -148,9 +153,8 @@ def _check_flows(row: Row, findings: Findings) -> None:
             findings.error(row, header, message)
 
 
-def _check_existing(row: Row, lifetime: int | None, settings: Row, findings: Findings) -> None:
+def _check_existing(row: Row, lifetime: int | None, years: range | None, findings: Findings) -> None:
     _check_order(row, "Installed", "Last year", findings)
-    years = plan_years(settings)
     if years is None or lifetime is None or not row.sound("Installed", "Last year"):
         return
     last_year = row["Last year"] or row["Installed"] + lifetime - 1
@@ -164,17 +168,15 @@ def _check_existing(row: Row, lifetime: int | None, settings: Row, findings: Fin
         findings.warn(row, "Installed", f"This row has no effect, as the plan ends in {years[-1]}. Check the year.")
 
 
-def _check_limit(row: Row, tables: Tables, findings: Findings) -> None:
-    bounds = row.entries["Minimum"], row.entries["Maximum"]
-    if not any(bound.given or bound.lead for bound in bounds):  # a change may lift the only bound
+def _check_limit(row: Row, sheets: int, years: range | None, findings: Findings) -> None:
+    if row.lacks("Minimum", "Maximum"):
         findings.error(row, "Maximum", "This limit has neither a Minimum nor a Maximum. Type one, or remove the row.")
     _check_order(row, "Minimum", "Maximum", findings)
     _check_order(row, "From", "To", findings)
     technology = row["Technology"]
-    if technology and len({variant.sheet for variant in tables.variants if variant["Technology"] == technology}) > 1:
+    if technology and sheets > 1:
         message = f"{quoted(technology)} is on several sheets. Devices in kW, stores in kWh and measures do not add up."
         findings.error(row, "Technology", f"{message} Split it in two.")
-    years = plan_years(tables.settings)
     if years and ((row["From"] or 0) > years[-1] or (row["To"] or years[0]) < years[0]):
         message = f"This limit has no effect, as the plan runs from {years[0]} to {years[-1]}. Check its years."
         findings.warn(row, "From" if (row["From"] or 0) > years[-1] else "To", message)

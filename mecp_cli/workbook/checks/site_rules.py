@@ -1,11 +1,10 @@
-"""Measures, outages, start costs and unserved demand that cannot be planned with, or are probably not meant."""
+"""Measures, outages and unserved demand that cannot be planned with, or are probably not meant."""
 
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from mecp_cli.case.inputs import HOURS_A_YEAR, Carrier, Case, Measure
-from mecp_cli.case.uses import is_paid
+from mecp_cli.case.inputs import Carrier, Case, Measure
 from mecp_cli.plan.plant import fixed_lines
 from mecp_cli.series.cells import quoted
 from mecp_cli.workbook.building.scenario import Scenario
@@ -18,19 +17,21 @@ def check_site_rows(tables: Tables, demands: Mapping[str, Source] | None, year: 
     """For settled tables. `demands` is None where that sheet has faults, and `year` is the Calendar year."""
     carriers = {row["Carrier"]: row for row in tables[CARRIERS] if row["Carrier"]}
     for row in tables[MEASURES]:
-        if not any(row.has(header) or row.entries[header].lead for header in ("Saving", "Import limit")):
+        if row.lacks("Saving", "Import limit"):
             message = f"{quoted(row.name)} has neither a Saving nor an Import limit. Type one, or remove the row."
             findings.error(row, "Saving", message)
         if row["Carrier"] in carriers:
             _check_measure(row, carriers[row["Carrier"]], demands, findings)
+    plant = {row["Technology"] for row in (*tables[DEVICES], *tables[STORAGE])}
+    measures = {row["Technology"] for row in tables[MEASURES]} - plant
     for row in tables[OUTAGES]:
-        _check_what_is_out(row, tables, carriers, findings)
+        _check_what_is_out(row, measures, carriers, findings)
         _check_start(row, year, findings)
 
 
 def _check_measure(row: Row, carrier: Row, demands: Mapping[str, Source] | None, findings: Findings) -> None:
-    name, demand = quoted(carrier.name), (demands or {}).get(carrier.name)
-    has_demand = demands is None or (demand is not None and (demand.values is None or demand.values.any()))
+    name = quoted(carrier.name)
+    has_demand = demands is None or (carrier.name in demands and not demands[carrier.name].is_zero)
     if row["Saving"] and not has_demand:
         cure = "Name the carrier that is needed, such as heat, and not the fuel that it is made from."
         findings.error(row, "Saving", f"{name} has no demand on Demands to save from. {cure}")
@@ -41,8 +42,8 @@ def _check_measure(row: Row, carrier: Row, demands: Mapping[str, Source] | None,
         findings.warn(row, "Import limit", message)
 
 
-def _check_what_is_out(row: Row, tables: Tables, carriers: Mapping[str, Row], findings: Findings) -> None:
-    if not any(row.has(header) or row.entries[header].lead for header in ("Carriers", "Technologies")):
+def _check_what_is_out(row: Row, measures: set[str], carriers: Mapping[str, Row], findings: Findings) -> None:
+    if row.lacks("Carriers", "Technologies"):
         message = f"Nothing is out in {quoted(row.name)}. Name its Carriers or Technologies, or remove the row."
         findings.error(row, "Carriers", message)
     named = row["Carriers"] or ()
@@ -50,9 +51,8 @@ def _check_what_is_out(row: Row, tables: Tables, carriers: Mapping[str, Row], fi
     if untraded and (len(named) < len(carriers) or len(untraded) == len(named)):
         message = f"Naming {listed(untraded)} has no effect: what is made on site is neither bought nor sold anyway."
         findings.warn(row, "Carriers", f"{message} To stop the plant that makes it, name that under Technologies.")
-    plant = {each["Technology"] for each in (*tables[DEVICES], *tables[STORAGE])}
-    measures = {each["Technology"] for each in tables[MEASURES]} - plant
-    if named_measures := [name for name in row["Technologies"] or () if name in measures]:
+    named_measures = [name for name in row["Technologies"] or () if name in measures]
+    if named_measures:
         message = f"A measure cannot be out of service. Remove {listed(named_measures)}, or name its carrier instead."
         findings.error(row, "Technologies", message)
 
@@ -67,27 +67,26 @@ def _check_start(row: Row, year: int, findings: Findings) -> None:
 
 
 def check_site(case: Case, scenario: Scenario, findings: Findings) -> None:
-    rows = {row.name: row for row in scenario.tables.variants}
+    rows = {row.key: row for row in scenario.tables[MEASURES]}
     for carrier, row in zip(case.carriers, scenario.tables[CARRIERS], strict=True):
         savers = [each for each in case.measures if each.carrier == carrier.name and each.saving]
-        if (total := sum(each.saving for each in savers)) > 1.0 + 1e-9:
+        total = sum(each.saving for each in savers)
+        if total > 1.0 + 1e-9:
             message = f"The savings on {quoted(carrier.name)} add up to {100 * total:.4g}%."
             findings.error(rows[savers[-1].name], "Saving", f"{message} Lower them, or drop a measure.")
         _question_unserved_cost(case, carrier, row, findings)
-    for device in case.devices:
-        if is_paid(device.start_cost) and not device.minimum_load:
-            message = "Without a Minimum load a unit can idle all year, and never has to start. Type one."
-            findings.warn(rows[device.name], "Start cost", f"Start cost has no effect. {message}")
-    for measure in case.measures:
+    owned = {row["Variant"] for row in scenario.existing}
+    for measure in (each for each in case.measures if each.name in owned):
         _check_existing_measure(case, measure, [r for r in scenario.existing if r["Variant"] == measure.name], findings)
 
 
 def _question_unserved_cost(case: Case, carrier: Carrier, row: Row, findings: Findings) -> None:
     if carrier.unserved_cost is None or carrier.demand_kw is None:
         return
-    years, price = range(case.settings.years), carrier.price
-    prices = [price.over(y, case.series, HOURS_A_YEAR).mean() if price else 0.0 for y in years]
-    if (cheap := np.flatnonzero(carrier.unserved_cost <= prices)).size:
+    price = carrier.price
+    prices = price.by_year * (case.series[price.series].mean() if price.series else 1.0) if price else 0.0
+    cheap = np.flatnonzero(carrier.unserved_cost <= prices)
+    if cheap.size:
         message = (
             f"In {case.settings.first_year + cheap[0]} it costs no more to leave {quoted(carrier.name)} unserved than "
             "to supply it, so the plan may serve none. Type the damage that a missing unit does, or clear the cell."
@@ -96,7 +95,8 @@ def _question_unserved_cost(case: Case, carrier: Carrier, row: Row, findings: Fi
 
 
 def _check_existing_measure(case: Case, measure: Measure, rows: Sequence[Row], findings: Findings) -> None:
-    lines, name = [line for line in fixed_lines(case) if line.variant is measure], quoted(measure.name)
+    lines = [line for line in fixed_lines(case) if line.variant is measure]
+    name = quoted(measure.name)
     starts = (line.installed for line in lines)
     if any(sum(each.units for each in lines if each.installed <= year <= each.last_year) > 1 for year in starts):
         findings.error(rows[-1], "Units", f"{name} is a measure, so only one can be in service at a time. Keep one.")

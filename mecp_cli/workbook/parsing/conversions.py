@@ -10,12 +10,11 @@ from mecp_cli.series.units import (
     CurrencyError,
     UnitError,
     conversion,
+    heating_value_in,
     is_input_over_output,
     parse_unit,
-    rating_in,
 )
-from mecp_cli.workbook.parsing.quantities import Quantity
-from mecp_cli.workbook.records import Refusal
+from mecp_cli.workbook.records import Quantity, Refusal
 from mecp_cli.workbook.schema import Field
 
 # What a header's unit may be, for each of the schema's. `{}` is what the row's carrier is counted in.
@@ -72,9 +71,8 @@ def scale(
         return 1.0
     forms = _FORMS.get(field.unit) or _PLAIN_FORMS.get(field.header) or _KIND_FORMS.get(field.kind, ("-",))
     spelt = _respelt(given, field, counted_in)
-    if field.header.lower().endswith("efficiency") and (is_input_over_output(given) or rating_in(given)):
-        cure = "Type the kWh made from one kWh as a plain number, such as 0.35 or 3.5."
-        raise Refusal(f"{quoted(given)} may be read in two ways, and {field.header} is output over input. {cure}")
+    if field.header.lower().endswith("efficiency") and is_input_over_output(given):
+        raise Refusal(f"{quoted(given)} is input over output, which is read only on Devices and Profiles. Invert it.")
     errors = []
     for form in forms:
         try:
@@ -99,16 +97,23 @@ def in_unit(value: float | Quantity, unit: str, currency: str | None) -> float:
     """A cell of a tariff or trajectory, in the `unit` of its column. Raises Refusal."""
     if not isinstance(value, Quantity):
         return value
+    if heating_value_in(value.unit) not in (None, heating_value_in(unit)):
+        raise Refusal(f"{quoted(value)} is on another heating value than {quoted(unit)}. Name the same one in all.")
     try:
-        return float(f"{value.number * conversion(value.unit, unit, currency):.15g}")
+        return rounded(value.number * conversion(value.unit, unit, currency))
     except UnitError as error:
         raise Refusal(str(error)) from None
+
+
+def rounded(value: float) -> float:
+    """To 15 figures, so that 195 a MWh is the very number 0.195."""
+    return float(f"{value:.15g}")
 
 
 def _respelt(given: str, field: Field, counted_in: str) -> str:
     """Short forms that are clear only beside their field."""
     text = re.sub(r"^(?:per |/)", "money/", given.casefold())
-    text = re.sub(r"\s*p\.\s?a\.?$", "/year", re.sub(r"^%\s*of\b.*", "%", text))
+    text = re.sub(r"\s*p\.\s?a\.?$", "/year", text)
     text = re.sub(r"(?:(?<=/kw)|(?<=/mw)|(?<=/ton))[ ·*-]?(a|yr|year|month|mo)$", r"/\1", text)
     if field.unit in _IMPLIED:
         text = re.sub(rf"(?:\s*[/-]\s*| a | per )(?:{_IMPLIED[field.unit]})$", "", text)

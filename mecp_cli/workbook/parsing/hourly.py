@@ -1,19 +1,24 @@
 """`Demands` and `Profiles`: telling the series reader what each column is for, and keeping what it finds."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from zoneinfo import ZoneInfo
 
-from mecp_cli.case.inputs import HOURS_A_YEAR
 from mecp_cli.problems import InputError, Problem
 from mecp_cli.series.cells import Grid, cell_name, clean, name_key, quoted
-from mecp_cli.series.sheet import Column, Header, SeriesSheet, read_series
+from mecp_cli.series.sheet import Column, Header, SeriesSet, SeriesSheet, read_series
 from mecp_cli.series.times.zones import find_zone
-from mecp_cli.series.units import split_header
-from mecp_cli.series.uses import Kind, Use, use_of
+from mecp_cli.series.units import ENERGY, split_header
+from mecp_cli.series.uses import Kind, Use, is_kept_as_given, use_of
+from mecp_cli.workbook.checks.series_checks import check_demand
+from mecp_cli.workbook.exchange.report_notes import SHEET, Noted
+from mecp_cli.workbook.exchange.series_facts import CLOCK, ZONE
 from mecp_cli.workbook.names import by_key, hint
-from mecp_cli.workbook.records import Findings, Row, Source, Tables
-from mecp_cli.workbook.schema import CARRIERS, DEMANDS, DEVICES, PROFILES, SETTINGS
+from mecp_cli.workbook.parsing.efficiencies import as_efficiency
+from mecp_cli.workbook.parsing.tariffs import Clock, make_clock
+from mecp_cli.workbook.records import Entry, Findings, Refusal, Row, Source, Tables, counted_in
+from mecp_cli.workbook.schema import CARRIERS, DEMANDS, DEVICES, PEAK_CHARGES, PROFILES, SETTINGS, TARIFFS
 
 _KINDS: dict[str, Kind] = {
     "Price": "price",
@@ -27,45 +32,48 @@ _KINDS: dict[str, Kind] = {
 
 @dataclass(frozen=True, eq=False)
 class Hourly:
-    """`demands` go by their carrier's name. `unread` names the sheets whose columns are not known."""
+    """`demands` go by their carrier's name. `faulty` sheets have errors, and `unread` ones no known column."""
 
-    calendar_year: int
-    zone: ZoneInfo | None
+    clock: Clock
     demands: Mapping[str, Source]
     profiles: tuple[Source, ...]
+    faulty: frozenset[str | None]
     unread: frozenset[str]
 
 
-def read_hourly(grids: Mapping[str, Grid], tables: Tables, changed: Iterable[Tables], findings: Findings) -> Hourly:
-    """`changed` are the tables as the scenarios and the sweep have them, for the profiles that only they name."""
-    settings, zone = tables.settings, _zone(tables.settings, findings)
-    loads = {row["Carrier"]: Use("load", row["Unit"] or "kWh") for row in tables[CARRIERS] if row["Carrier"]}
-    uses = {DEMANDS.name: loads, PROFILES.name: _profile_uses((tables, *changed), settings["Currency"])}
+def read_hourly(
+    grids: Mapping[str, Grid], tables: Tables, changed: Iterable[Row], notes: Sequence[Noted], findings: Findings
+) -> Hourly:
+    """`changed` are rows as the scenarios and the sweep have them, for the profiles that only they name."""
+    settings = tables.settings
+    zone = _zone(settings.entries["Time zone"], findings)
+    loads = {row.key: Use("load", counted_in(row)) for row in tables[CARRIERS] if row.key}
+    named = _profile_uses(chain(tables[CARRIERS], tables[DEVICES], changed), settings["Currency"])
+    uses = {DEMANDS.name: loads, PROFILES.name: named}
     sheets = [SeriesSheet(name, grids[name], uses[name]) for name in uses if name in grids]
-    first_year = _year(settings, "First year") or 2001
-    found = read_series(sheets, first_year, _year(settings, "Calendar year"), zone)
+    found = read_series(sheets, _year(settings, "First year") or 2001, _year(settings, "Calendar year"), zone)
     findings.add(*found.problems)
-    demands = {
-        name: _source(DEMANDS.name, column, loads[name]) for name, column in found.columns.get(DEMANDS.name, {}).items()
-    }
-    profiles = [
-        _source(PROFILES.name, column, uses[PROFILES.name][name])
-        for name, column in found.columns.get(PROFILES.name, {}).items()
-    ]
-    if spare := found.others.get(PROFILES.name):
-        profiles += _read_spare(grids[PROFILES.name], spare, found.calendar_year, zone)
+    demands = _sources(DEMANDS.name, found, loads)
+    profiles = list(_sources(PROFILES.name, found, named).values())
+    spare = found.others.get(PROFILES.name)
+    if spare:
+        profiles += _read_spare(grids[PROFILES.name], spare, found.calendar_year, zone, settings["Currency"])
     if not profiles:
-        profiles = _still_to_paste(grids.get(PROFILES.name, ()), uses[PROFILES.name])
+        profiles = _still_to_paste(grids.get(PROFILES.name, ()), named)
     if CARRIERS.name not in tables.unread:
         for header in found.others.get(DEMANDS.name, ()):
-            cure = hint(header.name, list(loads), "Or add it to Carriers.")
-            findings.add(Problem("error", DEMANDS.name, header.cell, f"{quoted(header.name)} is not a carrier. {cure}"))
+            cure = hint(header.name, loads, "Or add it to Carriers.")
+            findings.tell(DEMANDS.name, header.cell, f"{quoted(header.name)} is not a carrier. {cure}")
     failed = {problem.sheet for problem in findings.problems if problem.level == "error"}
     unread = {name for name in uses if name in failed and not found.columns.get(name) and not found.others.get(name)}
     if not demands and DEMANDS.name not in failed and not tables.unread & {DEMANDS.name, CARRIERS.name}:
         message = "There is no demand. Head a column with a carrier's name, and paste a year of hourly kW below it."
-        findings.add(Problem("error", DEMANDS.name, "B1", message))
-    return Hourly(found.calendar_year, zone, demands, tuple(profiles), frozenset(unread))
+        findings.tell(DEMANDS.name, "B1", message)
+    for demand in demands.values():
+        check_demand(demand, findings)
+    faulty = frozenset(problem.sheet for problem in findings.problems if problem.level == "error")
+    clock = make_clock(found.calendar_year, zone or _implied_zone(tables, notes, found.clock, findings))
+    return Hourly(clock, demands, tuple(profiles), faulty, frozenset(unread))
 
 
 def _year(settings: Row, header: str) -> int | None:
@@ -74,39 +82,58 @@ def _year(settings: Row, header: str) -> int | None:
     return int(year) if year is not None and SETTINGS[header].valid.holds(year) else None
 
 
-def _zone(settings: Row, findings: Findings) -> ZoneInfo | None:
+def _zone(entry: Entry, findings: Findings) -> ZoneInfo | None:
     try:
-        return find_zone(settings["Time zone"]) if settings["Time zone"] else None
+        return find_zone(entry.value) if entry.value else None
     except InputError as error:
-        findings.error(settings, "Time zone", str(error))
+        findings.at(entry, str(error))
         return None
 
 
-def _profile_uses(versions: Iterable[Tables], currency: str | None) -> dict[str, Use]:
+def _implied_zone(
+    tables: Tables, notes: Sequence[Noted], stamped: ZoneInfo | None, findings: Findings
+) -> ZoneInfo | None:
+    """Without a Time zone: one whose clocks change as those of the series do."""
+    rows = [row for about in (ZONE, CLOCK) for row in notes if row.about == about]
+    zone = _zone(Entry(rows[0].note.text, SHEET, rows[0].cell), findings) if rows else stamped
+    timed = [row for row in (*tables[TARIFFS], *tables[PEAK_CHARGES]) if row.has("From hour") or row.has("To hour")]
+    if zone and timed:
+        message = f"Tariff hours follow summer time as in {zone.key}, by {SHEET if rows else 'the stamps of Demands'}."
+        findings.at(tables.settings.entries["Time zone"], message, "note")
+    return zone
+
+
+def _profile_uses(rows: Iterable[Row], currency: str | None) -> dict[str, Use]:
     uses: dict[str, tuple[str, Use]] = {}
-    for tables in versions:
-        for row in (*tables[CARRIERS], *tables[DEVICES]):
-            unit = (row["Unit"] if row.sheet is CARRIERS else None) or "kWh"
-            for header in _KINDS:
-                if header in row.entries and isinstance(row[header], str):
-                    name = split_header(row[header])[0]  # a drop-down gives the whole header, unit and all
-                    uses.setdefault(name_key(name), (name, Use(_KINDS[header], unit, currency)))
+    for row in rows:
+        for header, kind in _KINDS.items():
+            if header in row.entries and isinstance(row[header], str):
+                name = split_header(row[header])[0]  # a drop-down gives the whole header, unit and all
+                unit = counted_in(row) if row.sheet is CARRIERS else ENERGY
+                uses.setdefault(name_key(name), (name, Use(kind, unit, currency)))
     return dict(uses.values())
 
 
-def _read_spare(grid: Grid, headers: Iterable[Header], calendar_year: int, zone: ZoneInfo | None) -> list[Source]:
+def _read_spare(
+    grid: Grid, headers: Iterable[Header], year: int, zone: ZoneInfo | None, currency: str | None
+) -> list[Source]:
     """Columns that nothing names. A sweep may, so they are read, and their faults kept until then."""
-    uses = {header.name: (header.unit and use_of(header.unit)) or Use("efficiency") for header in headers}
-    found = read_series([SeriesSheet(PROFILES.name, grid, uses)], calendar_year, calendar_year, zone)
-    sources = [_source(PROFILES.name, column, uses[name]) for name, column in found.columns[PROFILES.name].items()]
-    return [replace(source, problems=_concerning(source, found.problems)) for source in sources]
+    uses = {}
+    for header in headers:
+        use = use_of(header.unit) if header.unit else None
+        uses[header.name] = use if use and not use.rating else Use("efficiency", currency=currency)
+    found = read_series([SeriesSheet(PROFILES.name, grid, uses)], year, year, zone)
+    sources = _sources(PROFILES.name, found, uses).values()
+    return [replace(source, problems=source.problems + _concerning(source, found.problems)) for source in sources]
 
 
 def _still_to_paste(grid: Grid, uses: Mapping[str, Use]) -> list[Source]:
     """The named columns of a sheet that has only its header, as the template has: told once, not by each device."""
-    wanted, sources = by_key(uses), []
+    wanted = by_key(uses)
+    sources = []
     for c, header in enumerate(grid[0] if len(grid) == 1 else ()):
-        if name := wanted.get(name_key(split_header(clean(header))[0])):
+        name = wanted.get(name_key(split_header(clean(header))[0]))
+        if name:
             message = f"{quoted(name)} has no values. Paste a year of them here, or remove the rows that name it."
             problem = Problem("error", PROFILES.name, cell_name(1, c), message)
             sources.append(Source(name, PROFILES.name, cell_name(0, c), None, None, problems=(problem,)))
@@ -119,11 +146,22 @@ def _concerning(source: Source, problems: tuple[Problem, ...]) -> tuple[Problem,
     return problems if source.values is None and all(problem.level != "error" for problem in own) else own
 
 
+def _sources(sheet: str, found: SeriesSet, uses: Mapping[str, Use]) -> dict[str, Source]:
+    return {name: _source(sheet, column, uses[name]) for name, column in found.columns.get(sheet, {}).items()}
+
+
 def _source(sheet: str, column: Column, use: Use) -> Source:
     header = column.header
-    unit = use.unit if header.unit else None
+    source = Source(header.name, sheet, header.cell, use.unit if header.unit else None, None, header_unit=header.unit)
     if not column.ok:
-        return Source(header.name, sheet, header.cell, unit, None)
-    column.values.flags.writeable = False
-    cells = tuple(map(column.cell_of, range(HOURS_A_YEAR)))
-    return Source(header.name, sheet, header.cell, unit, column.values, cells=cells)
+        return source
+    values = column.values
+    if use.kind == "efficiency" and header.unit and is_kept_as_given(header.unit):
+        try:
+            values = as_efficiency(values, header.unit, use.currency)
+        except Refusal as refusal:
+            return replace(source, problems=(Problem("error", sheet, header.cell, str(refusal)),))
+        message = f"From {header.unit}, this was read as a mean output over input of {values.mean():.4g}."
+        source = replace(source, problems=(Problem("note", sheet, header.cell, message),))
+    values.flags.writeable = False
+    return replace(source, values=values, cell_of=column.cell_of)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from mecp_cli.problems import Level, Problem
+from mecp_cli.problems import Level
 from mecp_cli.series.cells import Cell, Grid, cell_at, cell_name, clean, is_blank, name_key, quoted
 from mecp_cli.series.units import split_header
 from mecp_cli.series.words import FREE_TEXT
@@ -29,25 +29,25 @@ def sort_sheets(found: Iterable[files.Sheet], findings: Findings) -> tuple[dict[
     for sheet in found:
         name = _SHEET_NAMES.get(name_key(sheet.name))
         if name in grids:
-            findings.add(Problem("error", sheet.name, None, f"There are two sheets called {name}. Rename one."))
+            findings.tell(sheet.name, None, f"There are two sheets called {name}. Rename one.")
         elif name:
             grids[name] = spread_merged(name, sheet, findings)
             if sheet.hidden:
-                findings.add(Problem("note", name, None, "This sheet is hidden, and was read like the others."))
+                findings.tell(name, None, "This sheet is hidden, and was read like the others.", "note")
         elif close := nearest(sheet.name, _SHEET_NAMES.values(), cutoff=0.8):
             level: Level = "warning" if _may_be_the_users_own(sheet.name, close) else "error"
             meant |= {close} if level == "error" else set()
             cure = "Rename it so if it is to be read, or give it a clearly different name if not."
-            findings.add(Problem(level, sheet.name, None, f"Did you mean the sheet {quoted(close)}? {cure}"))
+            findings.tell(sheet.name, None, f"Did you mean the sheet {quoted(close)}? {cure}", level)
         elif sheet.name != GUIDE_SHEET:
             ignored.append(sheet.name)
     if ignored:
-        findings.add(Problem("note", None, None, f"These sheets are not read: {listed(ignored, 50)}."))
+        findings.tell(None, None, f"These sheets are not read: {listed(ignored, 50)}.", "note")
     required = [sheet.name for sheet in SHEETS if sheet.required]
     for name in required:
         if name not in grids and name not in meant:
             message = f"The workbook has no sheet {name}. Add it; `mecp template` writes one to copy from."
-            findings.add(Problem("error", name, None, message))
+            findings.tell(name, None, message)
     return grids, (meant | set(required)) - set(grids)
 
 
@@ -106,7 +106,7 @@ def find_layout(sheet: Sheet, grid: Grid, findings: Findings) -> Layout | None:
 
 
 def _tell(findings: Findings, sheet: Sheet, cell: str | None, message: str, level: Level = "error") -> None:
-    findings.add(Problem(level, sheet.name, cell, message))
+    findings.tell(sheet.name, cell, message, level)
 
 
 def _filled_columns(row: Sequence[Cell]) -> Iterator[int]:

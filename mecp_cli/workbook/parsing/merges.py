@@ -1,6 +1,5 @@
 """Merged cells. The file keeps their value in the first cell only, while the user sees it in all of them."""
 
-from mecp_cli.problems import Problem
 from mecp_cli.series.cells import Grid, cell_at, cell_name, is_blank
 from mecp_cli.series.numbers import is_number
 from mecp_cli.workbook.parsing.files import Sheet
@@ -30,5 +29,5 @@ def spread_merged(name: str, sheet: Sheet, findings: Findings) -> Grid:
             rows[r][c] = value
         if cells:
             message = f"This merged cell's value was read in each cell up to {cell_name(*cells[-1])}."
-            findings.add(Problem("note", name, cell_name(down[0], across[0]), message))
+            findings.tell(name, cell_name(down[0], across[0]), message, "note")
     return rows

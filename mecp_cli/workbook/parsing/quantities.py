@@ -5,13 +5,7 @@ from collections.abc import Iterable
 from mecp_cli.series.cells import Cell, clean
 from mecp_cli.series.numbers import Mark, decimal_mark, read_number
 from mecp_cli.series.units import split_quantity
-
-
-class Quantity(str):
-    """It stays the text as typed until it is settled, since a trajectory may be called `2030 prices`."""
-
-    number: float
-    unit: str
+from mecp_cli.workbook.records import Quantity
 
 
 def read_quantity(cell: Cell, mark: Mark | None) -> Quantity | None:

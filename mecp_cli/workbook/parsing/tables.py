@@ -11,9 +11,9 @@ from mecp_cli.workbook import schema
 from mecp_cli.workbook.names import by_key, hint, nearest
 from mecp_cli.workbook.parsing.conversions import is_per_cent, scale_or_none
 from mecp_cli.workbook.parsing.layout import Column, Layout, find_layout
-from mecp_cli.workbook.parsing.quantities import Quantity, mark_among, without_unit
+from mecp_cli.workbook.parsing.quantities import mark_among, without_unit
 from mecp_cli.workbook.parsing.values import read_value
-from mecp_cli.workbook.records import Entry, Findings, GivenUnit, Refusal, Row, Tables
+from mecp_cli.workbook.records import Entry, Findings, GivenUnit, Quantity, Refusal, Row, Tables
 from mecp_cli.workbook.schema import SETTINGS, Field, Sheet
 
 _NOT_ROWS = (SETTINGS, schema.DEMANDS, schema.PROFILES, schema.TRAJECTORIES)
@@ -73,7 +73,7 @@ def _is_too_long(sheet: Sheet, count: int, rows: Mapping[str, tuple[Row, ...]], 
     }.get(sheet, (count, ""))
     if count > most:
         message = f"There are {count:,} {things}, and the limit is {most:,}. Keep those that this study needs."
-        findings.add(Problem("error", sheet.name, None, message))
+        findings.tell(sheet.name, None, message)
     return count > most
 
 
@@ -85,7 +85,7 @@ def _read_rows(sheet: Sheet, layout: Layout, findings: Findings) -> Iterable[Row
         question_fractions(sheet.name, numbers.unit, layout.cells(numbers), findings)
     for r in layout.rows:
         if message := _not_an_input(layout, r):
-            findings.add(Problem("error", sheet.name, cell_name(r, 0), message))
+            findings.tell(sheet.name, cell_name(r, 0), message)
             continue
         entries = {}
         for field in sheet.fields:
@@ -127,7 +127,7 @@ def question_fractions(sheet: str, unit: GivenUnit | None, cells: Iterable[Cell]
             f"The header says per cent, so {numbers[0]:g} is read as {numbers[0]:g}%. "
             f"If {100 * numbers[0]:g}% is meant, take ({unit.text}) out of the header."
         )
-        findings.add(Problem("warning", sheet, unit.cell, message))
+        findings.tell(sheet, unit.cell, message, "warning")
 
 
 def _plain_number(cell: Cell) -> float | None:
@@ -148,7 +148,7 @@ def _read_settings(grid: Grid | None, findings: Findings) -> Row:
             if field.required and readable and layout:
                 cell = cell_name(len(layout.grid), 0)
                 message = f"The setting {field.header} is missing. Add a row for it, with {field.takes}."
-                findings.add(Problem("error", SETTINGS.name, cell, message))
+                findings.tell(SETTINGS.name, cell, message)
     _refuse_newer_format(entries["Format version"])
     return Row(SETTINGS, 0, entries)
 
@@ -160,7 +160,7 @@ def _filled_settings(layout: Layout, findings: Findings) -> dict[str, Entry]:
     misspelt = {}
     if values.unit:
         message = "One unit cannot hold for all settings. Take it out of the header."
-        findings.add(Problem("error", SETTINGS.name, values.cell, message))
+        findings.tell(SETTINGS.name, values.cell, message)
     for r, typed, cell in zip(layout.rows, layout.cells(names), layout.cells(values), strict=True):
         label = Entry(None, SETTINGS.name, cell_name(r, names.index))
         name, unit = split_header(clean(typed))

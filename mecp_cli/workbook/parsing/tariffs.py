@@ -3,7 +3,7 @@
 import datetime as dt
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from zoneinfo import ZoneInfo
 
@@ -15,8 +15,7 @@ from mecp_cli.series.cells import name_key, quoted
 from mecp_cli.words import MONTHS
 from mecp_cli.workbook.parsing.conversions import in_unit
 from mecp_cli.workbook.parsing.periods import DAYS, HOLIDAY, SUNDAY, months_of
-from mecp_cli.workbook.parsing.quantities import Quantity
-from mecp_cli.workbook.records import Findings, Refusal, Row, Source, Tables
+from mecp_cli.workbook.records import Findings, Quantity, Refusal, Row, Source, Tables
 from mecp_cli.workbook.schema import HOLIDAYS, PEAK_CHARGES, TARIFFS
 
 Numbers = NDArray[np.int64]
@@ -59,11 +58,16 @@ def tariff_series(tables: Tables, clock: Clock, findings: Findings) -> list[Sour
     return [_series(rows, clock, holidays, tables.settings["Currency"], findings) for rows in bands.values()]
 
 
-def peak_window(row: Row, tables: Tables, clock: Clock) -> NDArray[np.bool_]:
-    """The hours of all months that lie in the days and hours of a row of `Peak charges`."""
-    alike = [other for other in tables[PEAK_CHARGES] if other["Carrier"] == row["Carrier"]]
-    holidays = _holiday_hours(tables[HOLIDAYS], clock, Findings())
-    return _in_window(row, clock, np.where(holidays, HOLIDAY if _name_holidays(alike) else SUNDAY, clock.weekday))
+def peak_windows(rows: Sequence[Row], tables: Tables, clock: Clock) -> list[NDArray[np.bool_]]:
+    """For each of one carrier's rows of `Peak charges`, the hours of all months that lie in its days and hours."""
+    if not rows:
+        return []
+    days = _days(rows, clock, _holiday_hours(tables[HOLIDAYS], clock, Findings()))
+    return [_in_window(row, clock, days) for row in rows]
+
+
+def _days(rows: Sequence[Row], clock: Clock, holidays: NDArray[np.bool_]) -> Numbers:
+    return np.where(holidays, HOLIDAY if _name_holidays(rows) else SUNDAY, clock.weekday)
 
 
 def _name_holidays(rows: Sequence[Row]) -> bool:
@@ -73,7 +77,8 @@ def _name_holidays(rows: Sequence[Row]) -> bool:
 def _holiday_hours(rows: Sequence[Row], clock: Clock, findings: Findings) -> NDArray[np.bool_]:
     hours = np.zeros(HOURS_A_YEAR, bool)
     for row in rows:
-        if day := row["Date"]:
+        day = row["Date"]
+        if day:
             hours |= (clock.month == day.month - 1) & (clock.day == day.day)
             if day.year not in (None, clock.year):
                 message = (
@@ -87,36 +92,30 @@ def _holiday_hours(rows: Sequence[Row], clock: Clock, findings: Findings) -> NDA
 def _series(
     rows: Sequence[Row], clock: Clock, holidays: NDArray[np.bool_], currency: str, findings: Findings
 ) -> Source:
-    name, unit = rows[0].entries["Tariff"], header_unit(rows[0])
+    unit = header_unit(rows[0])
     own = [row["Price"].unit for row in rows if isinstance(row["Price"], Quantity)]
     if own and not unit:
         unit = own[0] if len(own) == len(rows) else "money/kWh"
+    name = rows[0].entries["Tariff"]
+    source = Source(name.value, TARIFFS.name, name.cell, unit, None, unit_in_cells=bool(own))
     prices = [_price(row, unit or "", currency, findings) for row in rows]
-    if not all([_band_is_sound(row, findings) for row in rows]) or None in prices:  # noqa: C419 (every band is to be checked)
-        return Source(name.value, TARIFFS.name, name.cell, unit, None)
-    own_holidays = _name_holidays(rows)
-    days = np.where(holidays, HOLIDAY if own_holidays else SUNDAY, clock.weekday)
+    sound = [_band_is_sound(row, findings) for row in rows]
+    if not all(sound) or None in prices:
+        return source
+    days = _days(rows, clock, holidays)
     band = np.full(HOURS_A_YEAR, -1)
     for k, row in enumerate(rows):
-        wins = _fits(row, clock, days) & (band < 0)
+        wins = _in_window(row, clock, days) & np.isin(clock.month, months_of(row["Months"])) & (band < 0)
         band[wins] = k
         if not wins.any():
-            cause = "Holidays lists no day for it, or the" if own_holidays and not holidays.any() else "The"
+            cause = "Holidays lists no day for it, or the" if _name_holidays(rows) and not holidays.any() else "The"
             message = f"This band never applies. {cause} bands above take all its hours: move it up, or remove it."
             findings.warn(row, "Tariff", message)
     if (band < 0).any():
         _refuse_gap(rows[-1], band < 0, clock, days, findings)
-        return Source(name.value, TARIFFS.name, name.cell, unit, None)
-    cells = np.array([row.entries["Price"].cell for row in rows], object)
-    return Source(
-        name.value,
-        TARIFFS.name,
-        name.cell,
-        unit,
-        np.array(prices)[band],
-        cells=tuple(cells[band]),
-        unit_in_cells=bool(own),
-    )
+        return source
+    cells = [row.entries["Price"].cell for row in rows]
+    return replace(source, values=np.array(prices)[band], cell_of=lambda hour: cells[band[hour]])
 
 
 def header_unit(row: Row) -> str | None:
@@ -140,13 +139,10 @@ def _band_is_sound(row: Row, findings: Findings) -> bool:
     return row.sound()
 
 
-def _fits(row: Row, clock: Clock, days: Numbers) -> NDArray[np.bool_]:
-    return _in_window(row, clock, days) & np.isin(clock.month, months_of(row["Months"]))
-
-
 def _in_window(row: Row, clock: Clock, days: Numbers) -> NDArray[np.bool_]:
-    start, end = row["From hour"], row["To hour"]
-    fits = (clock.hour >= start) & (clock.hour < end) if start < end else (clock.hour >= start) | (clock.hour < end)
+    has_begun = clock.hour >= row["From hour"]
+    goes_on = clock.hour < row["To hour"]
+    fits = has_begun & goes_on if row["From hour"] < row["To hour"] else has_begun | goes_on
     if row["Days"] and row["Days"].members and not row["Days"].members >= set(range(7)):
         fits &= np.isin(days, list(row["Days"].members))
     return fits

@@ -8,10 +8,10 @@ from mecp_cli.case.inputs import Yearly
 from mecp_cli.series.cells import Cell, Grid, Percent, cell_name, is_blank, name_key, quoted
 from mecp_cli.series.numbers import Mark, NumberError, read_number
 from mecp_cli.workbook.parsing.conversions import in_unit, is_per_cent
-from mecp_cli.workbook.parsing.layout import Column, Layout, find_layout
-from mecp_cli.workbook.parsing.quantities import Quantity, mark_among, read_quantity
+from mecp_cli.workbook.parsing.layout import Layout, find_layout
+from mecp_cli.workbook.parsing.quantities import mark_among, read_quantity
 from mecp_cli.workbook.parsing.tables import question_fractions, read_entry
-from mecp_cli.workbook.records import Entry, Findings, Refusal, Source
+from mecp_cli.workbook.records import Entry, Findings, Quantity, Refusal, Source
 from mecp_cli.workbook.schema import TRAJECTORIES
 
 PER_CENT_CELLS = "share"
@@ -25,25 +25,21 @@ def read_trajectories(grid: Grid, currency: str | None, findings: Findings) -> l
         return None
     years = _read_years(layout, findings) if layout.rows else []
     mark = mark_among(cell for column in layout.own.values() for cell in layout.cells(column))
-    return [_read_column(name, column, layout, years, mark, currency, findings) for name, column in layout.own.items()]
+    return [_read_column(name, layout, years, mark, currency, findings) for name in layout.own]
 
 
 def by_year(source: Source, years: range, is_cap: bool) -> Yearly:
     """Straight lines between the given years. A cap does not hold before its first year, nor from a `none` on."""
     assert source.values is not None
-    given, values = np.array(source.years), source.values
-    plan = np.array(years)
-    before = np.clip(np.searchsorted(given, plan, side="right") - 1, 0, None)
-    after = np.minimum(before + 1, len(given) - 1)
-    result = values[before].copy()
-    between = (plan > given[before]) & (after > before) & np.isfinite(values[before]) & np.isfinite(values[after])
-    low, high = before[between], after[between]
-    result[between] += (values[high] - values[low]) * (plan[between] - given[low]) / (given[high] - given[low])
-    return np.where(plan < given[0], math.inf, result) if is_cap else result
+    line = np.interp(years, source.years, source.values)
+    latest = source.values[np.clip(np.searchsorted(source.years, years, side="right") - 1, 0, None)]
+    values = np.where(np.isfinite(line), line, latest)
+    return np.where(np.less(years, source.years[0]), math.inf, values) if is_cap else values
 
 
 def _read_years(layout: Layout, findings: Findings) -> list[int | None]:
-    field, column = TRAJECTORIES["Year"], layout.columns["Year"]
+    field = TRAJECTORIES["Year"]
+    column = layout.columns["Year"]
     years: list[int | None] = []
     seen: dict[float, str | None] = {}
     for r, cell in zip(layout.rows, layout.cells(column), strict=True):
@@ -62,52 +58,44 @@ def _read_years(layout: Layout, findings: Findings) -> list[int | None]:
 
 
 def _read_column(
-    name: str,
-    column: Column,
-    layout: Layout,
-    years: list[int | None],
-    mark: Mark | None,
-    currency: str | None,
-    findings: Findings,
+    name: str, layout: Layout, years: list[int | None], mark: Mark | None, currency: str | None, findings: Findings
 ) -> Source:
+    column = layout.own[name]
     cells = layout.cells(column)
     question_fractions(TRAJECTORIES.name, column.unit, cells, findings)
-    mark, errors = mark_among(cells) or mark, findings.errors
-    points = []
-    for r, year, cell in zip(layout.rows, years, cells, strict=True):
-        if not is_blank(cell):
-            place = Entry(None, TRAJECTORIES.name, cell_name(r, column.index))
-            points.append((year or 0, _read_point(cell, mark, place, findings), place.cell or ""))
-    points.sort(key=lambda point: point[0])
-    own = [value.unit for _, value, _ in points if isinstance(value, Quantity)]
+    mark = mark_among(cells) or mark
+    errors = findings.errors
+    filled = sorted((k for k, cell in enumerate(cells) if not is_blank(cell)), key=lambda k: years[k] or 0)
+    places = [cell_name(layout.rows[k], column.index) for k in filled]
+    points = [_read_point(cells[k], mark, place, findings) for k, place in zip(filled, places, strict=True)]
+    own = [point.unit for point in points if isinstance(point, Quantity)]
     unit = column.unit.text if column.unit else next(iter(own), None)
     values = []
-    for _, value, at in points:
+    for point, place in zip(points, places, strict=True):
+        if own and not column.unit and point not in (0, math.inf) and not isinstance(point, Quantity):
+            message = f"Other cells of {quoted(name)} have a unit. Type one here too, or end the header with it."
+            findings.tell(TRAJECTORIES.name, place, message)
         try:
-            if own and not column.unit and value not in (0, math.inf) and not isinstance(value, Quantity):
-                raise Refusal(
-                    f"Other cells of {quoted(name)} have a unit. Type one here too, or end the header with it."
-                )
-            values.append(in_unit(value, unit or "", currency))
+            values.append(in_unit(point, unit or "", currency))
         except Refusal as refusal:
-            findings.at(Entry(None, TRAJECTORIES.name, at), str(refusal))
-    if findings.errors > errors or any(year == 0 for year, _, _ in points):
+            findings.tell(TRAJECTORIES.name, place, str(refusal))
+    given = tuple(years[k] or 0 for k in filled)
+    if findings.errors > errors or 0 in given:
         return Source(name, TRAJECTORIES.name, column.cell, unit, None)
     if unit and is_per_cent(unit):
-        values, unit = [value if isinstance(value, Percent) else value / 100 for value in values], PER_CENT_CELLS
+        values = [value if isinstance(value, Percent) else value / 100 for value in values]
+        unit = PER_CENT_CELLS
     elif not unit and values and all(isinstance(value, Percent) for value in values):
         unit = PER_CENT_CELLS
-    given, places = tuple(year for year, _, _ in points), tuple(cell for _, _, cell in points)
-    return Source(
-        name, TRAJECTORIES.name, column.cell, unit, np.array(values, float), given, places, unit_in_cells=bool(own)
-    )
+    array = np.array(values, float)
+    return Source(name, TRAJECTORIES.name, column.cell, unit, array, given, places.__getitem__, unit_in_cells=bool(own))
 
 
-def _read_point(cell: Cell, mark: Mark | None, place: Entry, findings: Findings) -> float | Quantity:
+def _read_point(cell: Cell, mark: Mark | None, place: str, findings: Findings) -> float | Quantity:
     if isinstance(cell, str) and name_key(cell) == "none":
         return math.inf
     try:
         return read_quantity(cell, mark) or read_number(cell, mark)
     except NumberError as error:
-        findings.at(place, str(error))
+        findings.tell(TRAJECTORIES.name, place, str(error))
         return 0.0

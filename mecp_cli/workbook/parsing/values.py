@@ -8,8 +8,8 @@ from mecp_cli.series.cells import Cell, ErrorCell, Percent, UnsavedFormula, clea
 from mecp_cli.series.numbers import AmbiguousNumber, Mark, NumberError, is_number, read_number
 from mecp_cli.workbook.names import by_key, hint
 from mecp_cli.workbook.parsing import periods
-from mecp_cli.workbook.parsing.quantities import Quantity, read_quantity
-from mecp_cli.workbook.records import Refusal
+from mecp_cli.workbook.parsing.quantities import read_quantity
+from mecp_cli.workbook.records import Quantity, Refusal
 from mecp_cli.workbook.schema import Field
 from mecp_cli.workbook.schema.fields import YEAR
 

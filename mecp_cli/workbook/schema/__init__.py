@@ -1,7 +1,7 @@
 """Every input, declared once. The reader, its checks, the template and the reference page come from here."""
 
 from mecp_cli.workbook.schema.bills import PEAK_CHARGES, PRICE_STEPS
-from mecp_cli.workbook.schema.catalogue import DEVICES, MEASURES, MOST_VARIANTS, STORAGE
+from mecp_cli.workbook.schema.catalogue import DEVICES, EFFICIENCIES, MEASURES, MOST_VARIANTS, STORAGE
 from mecp_cli.workbook.schema.fields import Field, Range, Sheet
 from mecp_cli.workbook.schema.outages import OUTAGES
 from mecp_cli.workbook.schema.scenarios import CHANGES, EXISTING, LIMITS, MOST_SCENARIOS, SCENARIOS, SWEEP
@@ -15,8 +15,8 @@ SHEETS = (
 GUIDE_SHEET = "Read me"
 
 __all__ = [
-    "CARRIERS", "CHANGES", "DEMANDS", "DEVICES", "EXISTING", "FORMAT_VERSION", "GUIDE_SHEET", "HOLIDAYS",
-    "LIMITS", "MEASURES", "MOST_CARRIERS", "MOST_SCENARIOS", "MOST_VARIANTS", "OUTAGES", "PEAK_CHARGES", "PRICE_STEPS",
-    "PROFILES", "SCENARIOS", "SETTINGS", "SETTINGS_COLUMNS", "SHEETS", "STORAGE", "SWEEP", "TARIFFS", "TRAJECTORIES",
-    "Field", "Range", "Sheet",
+    "CARRIERS", "CHANGES", "DEMANDS", "DEVICES", "EFFICIENCIES", "EXISTING", "FORMAT_VERSION", "GUIDE_SHEET",
+    "HOLIDAYS", "LIMITS", "MEASURES", "MOST_CARRIERS", "MOST_SCENARIOS", "MOST_VARIANTS", "OUTAGES", "PEAK_CHARGES",
+    "PRICE_STEPS", "PROFILES", "SCENARIOS", "SETTINGS", "SETTINGS_COLUMNS", "SHEETS", "STORAGE", "SWEEP", "TARIFFS",
+    "TRAJECTORIES", "Field", "Range", "Sheet",
 ]  # fmt: skip

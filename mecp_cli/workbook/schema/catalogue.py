@@ -8,13 +8,13 @@ from mecp_cli.workbook.schema.fields import NOT_NEGATIVE, POSITIVE, UNDER_ALL, Y
 MOST_VARIANTS = 2000
 
 # fmt: off
-_VARIANT = Field("Variant", "name", "A name that no other device, store or measure has.", required=True)
+_VARIANT = Field("Variant", "name", "A name that no other device, store or measure has.", required=True, to="name")
 _TECHNOLOGY = Field("Technology", "name", "The family that Scenarios and Limits name, such as PV.", required=True)
 _LIFETIME = Field("Lifetime", "whole", "A unit serves this long, from the year it is bought.",
                   unit="years", required=True, valid=Range(1, 200))
 _MAINTENANCE = Field("Maintenance", "share", "A year, as a share of that year's Investment, before grants and "
                      "without Installation or Fixed investment.",
-                     default=0, valid=Range(0, 1), usual=Range(0, 0.25), yearly=True)
+                     default=0, valid=Range(0, 1), usual=Range(0, 0.25), yearly=True, to="maintenance_share")
 _FOR_SALE = Field("For sale", "yes/no", "no for a row that only describes existing plant. Like-for-like renewal "
                   "still applies.", default=True)
 _AVAILABLE = (
@@ -27,13 +27,13 @@ _FIXED_INVESTMENT = Field("Fixed investment", "number", "Paid once in each year 
                           "number of units. With a small size, such as 1, this sizes it freely.",
                           unit="per purchase", default=0, valid=NOT_NEGATIVE, yearly=True)
 _GRANT = Field("Grant", "share", "The share of Investment, Installation and Fixed investment that others pay.",
-               default=0, valid=UNDER_ALL, yearly=True)
+               default=0, valid=UNDER_ALL, yearly=True, to="grant_share")
 _TAX = (
     Field("Depreciation", "whole", "Years of straight line, or a US schedule. On the price after grants, first at the "
           "end of the year bought. Under MACRS the base is less half the Tax credit.",
           unit="years", blank="Lifetime", valid=Range(1, 200), choices=tuple(MACRS)),
     Field("Tax credit", "share", "The share of the price after grants that is received at the end of the year bought.",
-          default=0, valid=UNDER_ALL, yearly=True),
+          default=0, valid=UNDER_ALL, yearly=True, to="tax_credit_share"),
 )
 
 
@@ -66,7 +66,7 @@ DEVICES = Sheet("Devices", "What makes or converts energy: one size of one produ
     _MAINTENANCE,
     _degradation("Efficiency or yield lost in each year of age, compounding."),
     Field("CO2", "number", "For a kWh of main or alternative output, on top of its inputs' CO2.",
-          unit="kg per kWh", default=0, valid=NOT_NEGATIVE, usual=Range(0, 5)),
+          unit="kg per kWh", default=0, valid=NOT_NEGATIVE, usual=Range(0, 5), to="co2_kg_per_kwh"),
     _FOR_SALE,
     *_AVAILABLE,
     Field("Fixed maintenance", "number", "For a kW of Size, on top of Maintenance.",
@@ -80,19 +80,20 @@ DEVICES = Sheet("Devices", "What makes or converts energy: one size of one produ
     _GRANT,
     *_TAX,
 ), key="Variant")
+EFFICIENCIES = (DEVICES["Efficiency"], DEVICES["Second efficiency"], DEVICES["Alternative efficiency"])
 
 STORAGE = Sheet("Storage", "What stores energy, for hours or for seasons: one size of one product a row. A store "
                 "carries its level through the year, whose last hour leads into its first.", (
     _VARIANT,
     _TECHNOLOGY,
     Field("Carrier", "name", "What it stores.", required=True, names="carrier"),
-    Field("Capacity", "number", "Usable, when new.", unit="kWh", required=True, valid=POSITIVE),
+    Field("Capacity", "number", "Usable, when new.", unit="kWh", required=True, valid=POSITIVE, to="size"),
     Field("Efficiency", "share", "Round trip: the share of what goes in that comes out.",
-          required=True, valid=Range(0, 1, above=True)),
+          required=True, valid=Range(0, 1, above=True), to="round_trip"),
     Field("Hourly loss", "share", "The share of the stock lost in each hour.",
           default=0, valid=UNDER_ALL, usual=Range(0, 0.09)),
     Field("Power", "number", "The most kW in or out for a kWh of capacity. It applies to the aged capacity.",
-          unit="kW per kWh", default=1, valid=POSITIVE, usual=Range(0, 20)),
+          unit="kW per kWh", default=1, valid=POSITIVE, usual=Range(0, 20), to="power_per_kwh"),
     _LIFETIME,
     Field("Investment", "number", "For a kWh of Capacity.",
           unit="per kWh", required=True, valid=NOT_NEGATIVE, yearly=True),
@@ -110,13 +111,14 @@ STORAGE = Sheet("Storage", "What stores energy, for hours or for seasons: one si
 
 MEASURES = Sheet("Measures", "Retrofits and grid upgrades: one a row. Each is bought whole, and at most one of it is "
                  "in service at a time.", (
-    Field("Measure", "name", _VARIANT.help, required=True),
+    Field("Measure", "name", _VARIANT.help, required=True, to="name"),
     Field("Technology", "name", "The family that Scenarios and Limits name.", blank="its own name"),
     Field("Carrier", "name", "Whose demand it lowers, or whose Import limit it raises.",
           required=True, names="carrier"),
     Field("Saving", "share", "The share of that demand removed in every hour. Shares add up.",
           default=0, valid=Range(0, 1)),
-    Field("Import limit", "number", "Added to the carrier's own.", unit="kW", default=0, valid=NOT_NEGATIVE),
+    Field("Import limit", "number", "Added to the carrier's own.", unit="kW", default=0, valid=NOT_NEGATIVE,
+          to="import_limit_kw"),
     Field("Investment", "number", "The whole sum.", unit="per measure", required=True, valid=NOT_NEGATIVE, yearly=True),
     replace(_LIFETIME, help="It serves this long from the year it is bought, and may then be bought again."),
     replace(_GRANT, help="The share of Investment that others pay."),

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 Kind = Literal[
@@ -51,6 +52,7 @@ class Field:
     value alone does not. `yearly` admits a trajectory's name, and `hourly` a profile's or a tariff's.
     A value outside `usual` is legal and gets a warning. `names` is the kind of thing that a name in the cell must be.
     A `paper_only` setting steers only the paper's method, and a report that does not use it leaves the setting out.
+    `to` is the attribute of the case that takes the value, where that is not spelt like the header.
     """
 
     header: str
@@ -68,6 +70,18 @@ class Field:
     names: Literal["carrier", "technology", "variant", "scenario", "profile"] | None = None
     is_cap: bool = False
     paper_only: bool = False
+    to: str = ""
+
+    @cached_property
+    def attribute(self) -> str:
+        return self.to or self.header.lower().replace(" ", "_")
+
+    @cached_property
+    def power_of_amount(self) -> int:
+        """1 for an amount of its carrier, -1 for what is for each such amount, and else 0."""
+        if self.unit in ("kW", "kWh", "units a month", "units a year") or self.header == "Second input use":
+            return 1
+        return -1 if self.unit == "per unit" or self.unit.startswith(("per kW", "kg per")) else 0
 
     @property
     def is_numeric(self) -> bool:
@@ -122,4 +136,8 @@ class Sheet:
     columns: str = ""
 
     def __getitem__(self, header: str) -> Field:
-        return next(field for field in self.fields if field.header == header)
+        return self._by_header[header]
+
+    @cached_property
+    def _by_header(self) -> dict[str, Field]:
+        return {field.header: field for field in self.fields}

@@ -38,19 +38,19 @@ SETTINGS = Sheet("Settings", "The horizon, the money and how the plan is searche
     Field("Target gap", "share", "Stop when no plan can be cheaper by more than this.",
           default=0.01, valid=UNDER_ALL, usual=Range(0, 0.2)),
     Field("Time limit", "number", "For the whole of each scenario, its hourly schedules included. The best plan so "
-          "far is then reported.", unit="seconds", default=600, valid=POSITIVE),
+          "far is then reported.", unit="seconds", default=600, valid=POSITIVE, to="time_limit_s"),
     Field("Seed", "whole", "Paper's method only: starts the grouping of weeks. The same seed gives the same weeks.",
           default=0, valid=Range(0, 2**31 - 1), paper_only=True),
     Field("Calendar year", "whole", "Gives the series and tariffs their weekdays.",
           blank="that of Demands, else First year", valid=YEAR),
-    Field("Time zone", "text", "Such as Europe/Rome. Needed only to place time stamps given in UTC. With it, tariff "
-          "hours follow summer time."),
+    Field("Time zone", "text", "Such as Europe/Rome. Tariff hours follow its summer time, and it places time stamps "
+          "given in UTC. Without it, tariff hours follow any clock changes that Demands shows."),
     Field("Cost allocation", "choice", "How the cost of a device with two outputs is split for the LCOE: by energy "
           "made, or all on the main output.", default="energy", choices=("energy", "main output")),
     Field("CO2 price", "number", "Paid on all CO2 emitted.",
-          unit="per tonne", default=0, valid=NOT_NEGATIVE, usual=Range(0, 2000), yearly=True),
+          unit="per tonne", default=0, valid=NOT_NEGATIVE, usual=Range(0, 2000), yearly=True, to="co2_price_per_t"),
     Field("CO2 cap", "number", "The most CO2 in a year. As a trajectory it starts in its first given year, and the "
-          "word none lifts it.", unit="tonnes a year", valid=NOT_NEGATIVE, yearly=True, is_cap=True),
+          "word none lifts it.", unit="tonnes a year", valid=NOT_NEGATIVE, yearly=True, is_cap=True, to="co2_cap_t"),
     Field("Budget", "number", "The most investment in a year, after grants. As a trajectory it starts in its first "
           "given year, and the word none lifts it.", unit="per year", valid=NOT_NEGATIVE, yearly=True, is_cap=True),
     Field("Inflation", "share", "A year. Inputs and Discount rate stay real. It gives the pro forma its nominal money, "

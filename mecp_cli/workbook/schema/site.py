@@ -9,7 +9,8 @@ _TIME = Field("Time", "date", "The stamp of each row. Without it the first row i
 # fmt: off
 CARRIERS = Sheet("Carriers", "Every form of energy, fuel or water that is bought, made or needed: one a row.", (
     Field("Carrier", "name", "Your name for it.", required=True),
-    Field("Unit", "text", "kWh for all energy. Another unit, such as m3, for what is not energy.", default="kWh"),
+    Field("Unit", "text", "kWh for all energy; for a fuel, kWh HHV or kWh LHV says on which heating value. Another "
+          "unit, such as m3, for what is not energy.", default="kWh"),
     Field("Price", "number", "What a unit bought costs.",
           unit="per unit", blank="cannot be bought", yearly=True, hourly=True),
     Field("Price change", "share", "A year, compounding from the first year. Applies to prices, export prices and "
@@ -45,6 +46,8 @@ CARRIERS = Sheet("Carriers", "Every form of energy, fuel or water that is bought
           "change does not apply.", unit="per unit", blank="must be served", valid=NOT_NEGATIVE, yearly=True),
     Field("Critical share", "share", "The share of each hour's demand that must be served in an outage.",
           default=1, valid=Range(0, 1)),
+    Field("Net to gross", "share", "A fuel's net heating value (LHV) over its gross (HHV). Needed only where some of "
+          "its inputs are on one and some on the other.", blank="90% for natural gas", valid=Range(0.3, 1)),
 ), required=True, key="Carrier")
 
 DEMANDS = Sheet("Demands", "One year of what the site needs, in mean kW.", (_TIME,), required=True,

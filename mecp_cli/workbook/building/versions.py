@@ -1,0 +1,89 @@
+"""One version of the tables, settled and checked: the workbook's own, or a scenario's after its changes.
+
+A scenario differs in few rows, so it takes over the others from the workbook's own version, with all that was found.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from mecp_cli.series.cells import name_key, quoted
+from mecp_cli.workbook.building.known import Known
+from mecp_cli.workbook.building.settle import Settler
+from mecp_cli.workbook.checks.bill_rules import check_charges
+from mecp_cli.workbook.checks.rules import check_rules
+from mecp_cli.workbook.checks.series_checks import check_yield
+from mecp_cli.workbook.checks.site_rules import check_site_rows
+from mecp_cli.workbook.parsing.hourly import Hourly
+from mecp_cli.workbook.parsing.tariffs import tariff_series
+from mecp_cli.workbook.records import Findings, Row, Source, Tables
+from mecp_cli.workbook.schema import DEMANDS, DEVICES, HOLIDAYS, TARIFFS
+
+
+@dataclass(frozen=True, eq=False)
+class Version:
+    """`settled` has each of the `typed` rows as it stands in `tables`. `demand_factors` go by carrier."""
+
+    typed: Tables
+    tables: Tables
+    settled: Mapping[Row, Row]
+    settler: Settler
+    demand_factors: Mapping[str, float]
+
+
+def settle_version(
+    typed: Tables, columns: Sequence[Source], hourly: Hourly, findings: Findings, base: Version | None = None
+) -> Version:
+    known = Known(typed) if base is None or _renames(typed, base) else base.settler.known
+    if base and typed[TARIFFS] == base.typed[TARIFFS]:
+        sources = base.settler.sources
+    else:
+        sources = _sources(typed, known, columns, hourly, findings)
+    settler = Settler(typed, known, sources, findings)
+    kept = _take_over(base, settler) if base else {}
+    settled = {row: kept.get(row) or settler.row(row) for rows in typed.rows.values() for row in rows}
+    tables = Tables({name: tuple(map(settled.__getitem__, rows)) for name, rows in typed.rows.items()}, typed.unread)
+    new = Tables({name: tuple(settled[row] for row in rows if row not in kept) for name, rows in typed.rows.items()})
+    factors = {name: settler.heating_values.for_demand(name, demand) for name, demand in hourly.demands.items()}
+
+    demands = hourly.demands if hourly.demands and DEMANDS.name not in hourly.faulty else None
+    check_rules(tables, new, demands, findings)
+    check_site_rows(tables, demands, hourly.clock.year, findings)
+    check_charges(tables, sources, findings)
+    yields = {(row["Profile"], row.entries["Profile"].factor) for row in new[DEVICES] if row["Profile"]}
+    for profile, factor in sorted(yields):
+        check_yield(sources[name_key(profile)], factor, findings)
+    return Version(typed, tables, settled, settler, factors)
+
+
+def _renames(typed: Tables, base: Version) -> bool:
+    return any(a["Technology"] != b["Technology"] for a, b in zip(typed.variants, base.typed.variants, strict=True))
+
+
+def _sources(
+    typed: Tables, known: Known, columns: Sequence[Source], hourly: Hourly, findings: Findings
+) -> dict[str, Source]:
+    """The columns and the tariffs, by `name_key`."""
+    settler = Settler(typed, known, {}, findings)
+    rows = {sheet.name: tuple(map(settler.row, typed[sheet])) for sheet in (TARIFFS, HOLIDAYS)}
+    named: dict[str, Source] = {}
+    for source in (*columns, *tariff_series(Tables({**typed.rows, **rows}), hourly.clock, findings)):
+        first = named.setdefault(name_key(source.name), source)
+        if first is not source:
+            message = f"The name {quoted(source.name)} is also in {first.sheet}!{first.cell}. Rename one of the two."
+            findings.at(source, message)
+    return named
+
+
+def _take_over(base: Version, settler: Settler) -> Mapping[Row, Row]:
+    """The settled rows that still hold for this settler, which goes on from what the base's has met."""
+    settler.used = base.settler.used
+    if settler.known is not base.settler.known or not settler.heating_values.go_on_from(base.settler.heating_values):
+        return {}
+    if settler.sources is base.settler.sources:
+        return base.settled
+    return {typed: row for typed, row in base.settled.items() if not _names_a_tariff(row, settler.sources)}
+
+
+def _names_a_tariff(row: Row, sources: Mapping[str, Source]) -> bool:
+    names = (row[column.header] for column in row.sheet.fields if column.hourly or column.names == "profile")
+    return any(sources[name_key(name)].sheet == TARIFFS.name for name in names if isinstance(name, str))
