@@ -119,6 +119,7 @@ def series(
     from mecp_cli.files import check_writable
     from mecp_cli.series.bills.synthesis import from_bills
     from mecp_cli.series.cells import clean
+    from mecp_cli.series.files.sources import DailyAmounts
     from mecp_cli.series.findings import folded
     from mecp_cli.series.limits import MAX_FILES
     from mecp_cli.series.options import LONGEST_GAP_HOURS, Options
@@ -127,7 +128,7 @@ def series(
     from mecp_cli.series.times.zones import find_file_zone, find_zone
     from mecp_cli.series.weather.epw import is_weather
     from mecp_cli.series.weather.from_weather import read_weather
-    from mecp_cli.workbook.exchange.series_input import open_files, read_opened, with_findings
+    from mecp_cli.workbook.exchange.series_input import days_in_log, open_files, read_opened, with_findings
     from mecp_cli.workbook.exchange.series_output import SUFFIXES, write_series
 
     if output.suffix.lower() not in SUFFIXES:
@@ -138,7 +139,8 @@ def series(
     if bool(files) == (yearly is not None):
         raise InputError('Give the file to read, or else a sum such as --yearly "450 MWh", but not both.')
     problems: list[Problem] = []
-    files, columns = expand(files or [], problems), column or []
+    files = expand(files or [], problems)
+    columns = column or []
     weather_files = [one_file(weather)] if weather else []
     if len(files) > MAX_FILES:
         raise InputError(f"There are too many files: the limit is {MAX_FILES:,}. Give one year of one meter.")
@@ -157,8 +159,10 @@ def series(
         cumulative=bool(cumulative),
         on_change=on_change,
     )
-    first_column, request = next(iter(columns), None), Request(columns, rows or (), unit, kwp, clean(name))
+    first_column = next(iter(columns), None)
+    request = Request(columns, rows or (), unit, kwp, clean(name))
     opened = open_files(files, problems, sheet, first_column, encoding, bills=kind is not None)
+    kind = kind or opened.sources[0].kind
     for_models: dict[str, object] = {
         "tilt": tilt,
         "azimuth": azimuth,
@@ -174,34 +178,45 @@ def series(
         refuse_given(
             for_bills | {"yearly": yearly, "country": country, "peak-column": peak_column}, "anything but bills", cure
         )
+    days = days_in_log(opened, request, options, problems) if kind else None
+    if kind is None and any(is_weather(source.grid) for source in opened.sources):
+        if len(opened.sources) > 1:
+            raise InputError("A weather file holds a whole year. Give it alone.")
+        for_tables = {"unit": unit, "date-order": date_order, "stamps": stamps, "decimal": decimal}
+        for_readings = {"rows": rows, "clock": clock, "cumulative": cumulative}
+        refuse_given(for_tables | for_meters | for_readings, "a weather file")
+        if len(columns) > 1:
+            raise InputError("A weather file gives one series at a time. Give --column once.")
+        (result,) = read_weather(opened.sources[0], [weather_model(first_column, for_models)], options, problems)
+        result = replace(result, name=clean(name) or result.name)
+    elif kind is None:
+        refuse_given(for_models, "a file that is not an EPW weather file")
+        try:
+            result = read_opened(opened, request, options, problems)
+        except DailyAmounts as found:
+            if found.bills.kind is None:
+                raise
+            days = found.bills
+            kind = days.kind
     if kind is not None:
         refuse_given(for_models | for_meters, "bills")
-        if weather is None:
+        if days or any(source.kind for source in opened.sources):
+            message = f"The readings are a day or more apart, so they are taken as bills for {kind} (--kind)."
+            problems.append(Problem("note", opened.sources[0].name, None, message))
+        elif weather is None:
             for_hours = {"file-zone": file_zone, "clock": clock, "stamps": stamps, "longest-gap": longest_gap}
             refuse_given(for_hours, "bills without --weather")
         if yearly is not None:
             refuse_given({"column": column, "rows": rows, "unit": unit, "sheet": sheet}, "--yearly")
             refuse_given({"peak-column": peak_column, "cumulative": cumulative}, "--yearly")
-        demand = billed_demand(kind, building, efficiency, kwh_per_unit, country, peak_column, cumulative)
+        is_register = False if days else cumulative
+        demand = billed_demand(kind, building, efficiency, kwh_per_unit, country, peak_column, is_register)
         tables = open_files(weather_files, problems).sources
-        air = next(iter(tables), None)
         if len(tables) > 1:
             raise InputError(f"{weather} has readings on several sheets. Put the temperatures on one.")
-        result = from_bills(opened.sources if yearly is None else yearly, demand, air, request, options, problems)
-    elif any(is_weather(source.grid) for source in opened.sources):
-        if len(opened.sources) > 1:
-            raise InputError("A weather file holds a whole year. Give it alone.")
-        for_tables = {"unit": unit, "date-order": date_order, "stamps": stamps, "decimal": decimal}
-        refuse_given(
-            for_tables | for_meters | {"rows": rows, "clock": clock, "cumulative": cumulative}, "a weather file"
-        )
-        if len(columns) > 1:
-            raise InputError("A weather file gives one series at a time. Give --column once.")
-        (result,) = read_weather(opened.sources[0], [weather_model(first_column, for_models)], options, problems)
-        result = replace(result, name=clean(name) or result.name)
-    else:
-        refuse_given(for_models, "a file that is not an EPW weather file")
-        result = read_opened(opened, request, options, problems)
+        billed = [days] if days else opened.sources if yearly is None else yearly
+        request = Request(name=request.name) if days else request
+        result = from_bills(billed, demand, next(iter(tables), None), request, options, problems)
     written = write_series(output, with_findings(result, problems))
     for line in result.read:
         out.print(f"Read {line}.")

@@ -61,6 +61,11 @@ def clean(cell: Cell) -> str:
     return " ".join(text.split())
 
 
+def as_label(cell: Cell) -> str:
+    """The same, with a whole number as Excel shows it."""
+    return clean(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
+
+
 def is_blank(cell: Cell) -> bool:
     return cell is None or (isinstance(cell, str) and not clean(cell))
 

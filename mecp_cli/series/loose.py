@@ -1,6 +1,7 @@
 """Meter, price and PV exports as one hourly series, by the same steps as a workbook's sheets."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from zoneinfo import ZoneInfo
 
@@ -8,17 +9,19 @@ import numpy as np
 
 from mecp_cli.case.inputs import Array
 from mecp_cli.problems import InputError, Problem
-from mecp_cli.series.cells import name_key
-from mecp_cli.series.files.sources import Source
+from mecp_cli.series.cells import Row, name_key
+from mecp_cli.series.files.sources import DailyAmounts, Kind, Source
 from mecp_cli.series.findings import Findings, Refused, folded
 from mecp_cli.series.hours.year import place_on_year
 from mecp_cli.series.notes import Note
 from mecp_cli.series.options import Options
 from mecp_cli.series.parts import Part, Request, in_margin, read_part
 from mecp_cli.series.tables.table import find_table
+from mecp_cli.series.tables.time_columns import kind_of
 from mecp_cli.series.times.timeline import to_standard_time
 from mecp_cli.series.times.zones import find_zone, utc_name
 from mecp_cli.series.uses import Use
+from mecp_cli.series.words import COOLING, ELECTRICITY, HEAT, words_of
 from mecp_cli.words import counted, listing
 
 UNDATED_YEAR = 2023
@@ -73,15 +76,17 @@ def read_loose(sources: Sequence[Source], request: Request, options: Options, pr
     try:
         parts = _read_parts(sources, request, options, problems)
         _check_alike(parts, whole)
-        use, chosen = parts[0].use, parts[0].chosen
-        is_named = len({choice.name for choice in chosen}) == 1 and len(chosen[0].name) > 1
-        name = request.name or (chosen[0].name if is_named else _NAMES[use.kind] if use else "Value")
+        use = parts[0].use
+        names = [choice.name for choice in parts[0].chosen]
+        is_named = len(set(names)) == 1 and len(names[0]) > 1
+        name = request.name or (names[0] if is_named else _NAMES[use.kind] if use else "Value")
         placed = _zone_from_longitude(parts[0], options, whole)
         readings = to_standard_time([part.readings for part in parts], placed, whole)
-        names = [name] if len(chosen) == 1 else [choice.name or name for choice in chosen]
-        year = place_on_year(readings, names, options, whole)
+        year = place_on_year(readings, [name] if len(names) == 1 else [own or name for own in names], options, whole)
     except Refused:
         raise InputError(folded(problems)) from None
+    except DailyAmounts as days:
+        raise DailyAmounts(replace(days.bills, kind=_kind_named(name) if use == Use("load") else None)) from None
     if None in year.columns:
         raise InputError(folded(problems))
     values = np.sum([hours.values for hours in year.columns if hours], axis=0)
@@ -90,26 +95,40 @@ def read_loose(sources: Sequence[Source], request: Request, options: Options, pr
     if year.measured_in is None and options.year is None:
         whole.add("note", f"The file names no year, so the rows are dated {UNDATED_YEAR}. --year sets another.")
     dated = options.year or year.measured_in or UNDATED_YEAR
-    read = [part.read for part in parts]
+    read = list(map(str, parts))
     in_utc = readings.offset is not None
     return Series(name, use, values, dated, read, in_utc, zone=options.zone, clock=options.zone or readings.clock)
 
 
 def _read_parts(sources: Sequence[Source], request: Request, options: Options, problems: list[Problem]) -> list[Part]:
     """Every file is tried, so that all their errors are told at once."""
+    filled = [source for source in sources if len(sources) == 1 or any(map(_may_be_reading, source.grid))] or sources
+    for source in (source for source in sources if source not in filled):
+        problems.append(Problem("note", source.name, None, "There are no readings in it, so it was left out."))
     parts = []
-    for source in sources:
+    for source in filled:
         findings = Findings(source.name, problems, source.separator, source.places)
-        try:
-            table = find_table(source.grid, findings)
-            if table is None:
-                findings.refuse("There are no readings in it. Export it again.")
+        with suppress(Refused):
+            table = find_table(source.grid, findings) or findings.refuse(
+                "There are no readings in it. Export it again."
+            )
             parts.append(read_part(table, request, options, findings))
-        except Refused:
-            continue
-    if len(parts) < len(sources):
+    if len(parts) < len(filled):
         raise Refused
     return parts
+
+
+def _kind_named(name: str) -> Kind | None:
+    """A heat pump's meter may count either."""
+    vocabulary: dict[Kind, frozenset[str]] = {"electricity": ELECTRICITY, "heat": HEAT, "cooling": COOLING}
+    kinds = [kind for kind, said in vocabulary.items() if words_of(name) & said]
+    return kinds[0] if len(kinds) == 1 else None
+
+
+def _may_be_reading(row: Row) -> bool:
+    """A number beside a date or another number; or one alone, as in a file with no dates."""
+    kinds = list(filter(None, map(kind_of, row)))
+    return "number" in kinds and (len(kinds) == 1 or len(kinds) - kinds.count("text") > 1)
 
 
 def _without_standby(values: Array, findings: Findings) -> Array:
@@ -140,7 +159,8 @@ def _check_alike(parts: Sequence[Part], findings: Findings) -> None:
 
 
 def _zone_from_longitude(part: Part, options: Options, findings: Findings) -> Options:
-    offset, longitude = part.readings.offset, in_margin(part.table, _LONGITUDES)
+    offset = part.readings.offset
+    longitude = in_margin(part.table, _LONGITUDES)
     if options.zone or offset is None or offset.any() or longitude is None or abs(longitude) > 180:
         return options
     name = utc_name(60 * round(longitude / 15))

@@ -59,6 +59,10 @@ def is_number(cell: Cell) -> bool:
     return True
 
 
+def is_ambiguous(cell: Cell) -> bool:
+    return isinstance(cell, str) and _TWO_WAYS.fullmatch(_tidy(cell).removesuffix("%")) is not None
+
+
 def decimal_mark(cells: Iterable[Cell]) -> Mark | None:
     """The decimal mark that the text among `cells` shows, or None if it shows neither or both."""
     marks = {_mark_shown(cell) for cell in cells if isinstance(cell, str)} - {None}
@@ -66,7 +70,7 @@ def decimal_mark(cells: Iterable[Cell]) -> Mark | None:
 
 
 def _mark_shown(cell: str) -> Mark | None:
-    text, _ = _tidy(cell)
+    text = _tidy(cell).removesuffix("%")
     if _TWO_WAYS.fullmatch(text):
         return None
     if _PLAIN.fullmatch(text):
@@ -76,18 +80,19 @@ def _mark_shown(cell: str) -> Mark | None:
     return None
 
 
-def _tidy(cell: str) -> tuple[str, bool]:
-    """The text without a per cent sign or Excel's text guards (`'5`, `="5"`), and whether it had the sign."""
+def _tidy(cell: str) -> str:
+    """Without Excel's text guards: `'5`, `="5"`."""
     text = clean(cell)
     if not text.isascii():
         # Superscripts are kept, and so refused: 10³ is not 103.
         text = "".join(c if c in "⁰¹²³⁴⁵⁶⁷⁸⁹" else unicodedata.normalize("NFKC", c) for c in text).translate(_SIGNS)
     text = text[2:-1] if text.startswith('="') and text.endswith('"') else text.removeprefix("'")
-    return text.removesuffix("%").rstrip(), text.endswith("%")
+    return text.replace(" %", "%")
 
 
 def _from_text(cell: str, mark: Mark | None) -> float:
-    text, percent = _tidy(cell)
+    written = _tidy(cell)
+    text = written.removesuffix("%")
     if _TWO_WAYS.fullmatch(text):
         whole = text.replace(text[-4], "")
         if mark is None:
@@ -102,4 +107,4 @@ def _from_text(cell: str, mark: Mark | None) -> float:
         value = float(f"{grouped[1].replace(grouped[2], '')}.{grouped[4] or 0}")
     else:
         raise NumberError(f"{quoted(cell)} is not a number. Type the number alone, with no unit or remark.")
-    return Percent(value / 100) if percent else value
+    return Percent(value / 100) if text != written else value

@@ -30,5 +30,9 @@ class Options:
     on_change: bool = False
     in_workbook: bool = False
 
+    def zone_of_stamps(self, in_file: NamedZone | None) -> NamedZone | None:
+        zone = self.file_zone or in_file
+        return zone and zone.at(self.zone)
+
     def cure(self, workbook: str, command: str) -> str:
         return workbook if self.in_workbook else command

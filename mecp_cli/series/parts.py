@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -12,11 +13,10 @@ from mecp_cli.series.options import Options
 from mecp_cli.series.tables import rates
 from mecp_cli.series.tables.channels import pick_channels, refuse_mixed_logs
 from mecp_cli.series.tables.choice import Choice, choices, choose
-from mecp_cli.series.tables.layouts import read_side_by_side
+from mecp_cli.series.tables.layouts import Channel, read_readings
 from mecp_cli.series.tables.status import without_invalid
 from mecp_cli.series.tables.table import Table
 from mecp_cli.series.times.readings import Readings
-from mecp_cli.series.times.registers import refuse_register
 from mecp_cli.series.units import is_symbol, split_header
 from mecp_cli.series.uses import Scale, Use, scale_for, use_of
 from mecp_cli.words import counted, listing
@@ -37,36 +37,57 @@ class Request:
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """`readings` has a series for each of `chosen`, to be added up. `use` is None if no unit is known."""
+    """`readings` has a series for each of `chosen`, to be added up."""
 
     table: Table
     chosen: Sequence[Choice]
-    use: Use | None
     readings: Readings
-    read: str
+    is_register: bool
+
+    @property
+    def use(self) -> Use | None:
+        """None if no unit is known."""
+        scale = self.readings.scales[0]
+        return scale.use if scale.given else None
+
+    def __str__(self) -> str:
+        readings = self.readings
+        steps = " and ".join(map(str, np.unique(readings.minutes)))
+        read = f"{readings.sources[0].source}: {counted(len(readings.start), 'reading')} "
+        read += "at uneven times" if readings.is_log else f"of {steps} minutes"
+        if not self.table.time.slots:
+            read += f" under {' + '.join(dict.fromkeys(map(str, self.chosen)))}"
+        if self.use:
+            read += f", in {' and '.join(dict.fromkeys(str(scale.given) for scale in readings.scales))}"
+        if readings.has_year:
+            first = readings.stamp[0] if self.is_register else readings.start[0]
+            read += f", from {moment(first)} to {moment(readings.start[-1] + readings.minutes[-1])}"
+        return read
 
 
 def read_part(whole: Table, request: Request, options: Options, findings: Findings) -> Part:
-    channels = [_channel(table, request, options, findings) for table in pick_channels(whole, request.rows, findings)]
-    chosen = [choice for _, scales in channels for choice in scales]
-    scales = [scale for _, each in channels for scale in each.values()]
+    chosen: list[Choice] = []
+    channels: list[Channel] = []
+    for table in pick_channels(whole, request.rows, findings):
+        found = choices(table)
+        own = choose(table, found, request.columns, partial(rates.advice_on_rates, table, found, options), findings)
+        for choice in own:
+            table = without_invalid(table, choice, found, findings)
+        table = rates.check_columns(table, own, found, options, findings)
+        chosen += own
+        channels.append((table, {choice.column: _scale(table, choice, request, findings) for choice in own}))
     rates.check_channels(whole, [row for table, _ in channels for row in table.rows], chosen[0].column, findings)
-    if len(uses := {scale.use.unit if scale.given else "no unit": 0 for scale in scales}) > 1:
-        findings.refuse(f"Values in {listing(list(uses))} cannot be added up. Choose those of one kind.")
-    by_column = [(table, {choice.column: scale for choice, scale in each.items()}) for table, each in channels]
-    readings = read_side_by_side(by_column, options, findings)
+    uses = {scale.use.unit if scale.given else "no unit" for _, scales in channels for scale in scales.values()}
+    if len(uses) > 1:
+        findings.refuse(f"Values in {listing(sorted(uses))} cannot be added up. Choose those of one kind.")
+    readings = read_readings(channels, options, findings)
     if any(readings.failed):
         raise Refused
-    table = channels[0][0]
-    if readings.uneven:
-        refuse_mixed_logs(table, findings)
-    _check_unit(table, chosen[0], scales[0], readings, request, options, findings)
-    if not options.cumulative:
-        for series, choice in enumerate(chosen):
-            refuse_register(readings, str(choice), series)
-        readings = rates.with_idle_as_zero(readings, findings)
-    use = scales[0].use if scales[0].given else None
-    return Part(table, chosen, use, readings, _described(table, chosen, scales, readings, options, findings))
+    part = Part(channels[0][0], chosen, readings, options.cumulative)
+    if readings.is_log:
+        refuse_mixed_logs(part.table, findings)
+    _check_unit(part, request, options, findings)
+    return part if options.cumulative else replace(part, readings=rates.with_idle_as_zero(readings))
 
 
 def in_margin(table: Table, patterns: Sequence[str]) -> float | None:
@@ -75,39 +96,24 @@ def in_margin(table: Table, patterns: Sequence[str]) -> float | None:
     return next((float(match[1]) for match in found if match and len(match[1]) < 20), None)
 
 
-def _channel(table: Table, request: Request, options: Options, findings: Findings) -> tuple[Table, dict[Choice, Scale]]:
-    found = choices(table)
-    chosen = choose(table, found, request.columns, lambda: rates.advice_on_rates(table, found, options), findings)
-    for choice in chosen:
-        table = without_invalid(table, choice, found, findings)
-    table = rates.check_columns(table, chosen, found, options, findings)
-    return table, {
-        choice: _scale(table, _unit(table, choice, request, findings), request, findings) for choice in chosen
-    }
-
-
-def _unit(table: Table, choice: Choice, request: Request, findings: Findings) -> str | None:
+def _scale(table: Table, choice: Choice, request: Request, findings: Findings) -> Scale:
+    """The output of a plant of known size becomes a yield."""
     unit = request.unit or choice.unit
+    if unit is None:
+        return Scale(Use("efficiency"))
     if choice.unit and " and " in choice.unit:
         findings.refuse(f"The rows are in different units, {quoted(choice.unit)}. Choose one with --rows.")
-    if unit and use_of(unit) is None:
+    use = use_of(unit)
+    if use is None:
         findings.refuse(
             f"{quoted(unit)} is not a unit of load, yield or price that can be read. Give --unit one such as "
             "kW, MW, kWh, MWh, GJ, MMBtu, m3, kW/kWp, EUR/MWh or ct/kWh, or - to keep the numbers as they are."
         )
-    if request.unit and choice.unit and name_key(request.unit) != name_key(choice.unit):
-        message = f"The file says {quoted(choice.unit)}, but the values are read as {request.unit}, as --unit says."
+    if choice.unit and name_key(unit) != name_key(choice.unit):
+        message = f"The file says {quoted(choice.unit)}, but the values are read as {unit}, as --unit says."
         findings.add("warning", message, table.header_row, choice.column)
     if choice.unit_from_notes and not request.unit:
         findings.add("note", f"The unit, {unit}, was taken from the file's notes. --unit gives another.")
-    return unit
-
-
-def _scale(table: Table, unit: str | None, request: Request, findings: Findings) -> Scale:
-    """The output of a plant of known size becomes a yield."""
-    use = use_of(unit) if unit else None
-    if use is None:
-        return Scale(Use("efficiency"))
     scale = scale_for(unit, use)
     kwp = request.kwp or in_margin(table, _SIZES)
     if use != Use("load") and request.kwp:
@@ -118,47 +124,21 @@ def _scale(table: Table, unit: str | None, request: Request, findings: Findings)
     return replace(scale, use=Use("yield"), factor=scale.factor / kwp)
 
 
-def _check_unit(
-    table: Table,
-    choice: Choice,
-    scale: Scale,
-    readings: Readings,
-    request: Request,
-    options: Options,
-    findings: Findings,
-) -> None:
+def _check_unit(part: Part, request: Request, options: Options, findings: Findings) -> None:
     """Hourly values can pass with no unit, as kW and kWh are then the same. In other steps they are not."""
-    place, is_hourly = (table.header_row, choice.column), (readings.minutes == 60).all() and not readings.uneven
+    scale = part.readings.scales[0]
+    header = part.chosen[0].header
+    place = (part.table.header_row, part.chosen[0].column)
+    is_hourly = (part.readings.minutes == 60).all() and not part.readings.is_log
     if scale.given:
         if options.cumulative and not scale.a_step and not is_hourly:
             message = f"A register counts an amount, and {scale.given} is not one."
             findings.refuse(f"{message} Give --unit, such as --unit kWh, or leave out --cumulative.", *place)
         return
     cure = "Add --unit, such as --unit kW, --unit kWh or --unit EUR/MWh."
-    if (bracket := split_header(choice.header)[1]) and not is_symbol(choice.header):
+    bracket = split_header(header)[1]
+    if bracket and not is_symbol(header):
         findings.refuse(f"{quoted(bracket)} is not a unit that can be read. {cure}", *place)
     if not is_hourly or request.kwp:
         findings.refuse(f"The file gives no unit, and mean kW cannot be told from kWh a step. {cure}", *place)
     findings.add("warning", f"The file gives no unit, so the numbers were kept as they are. {cure}", *place)
-
-
-def _described(
-    table: Table,
-    chosen: Sequence[Choice],
-    scales: Sequence[Scale],
-    readings: Readings,
-    options: Options,
-    findings: Findings,
-) -> str:
-    steps = (
-        "at uneven times" if readings.uneven else f"of {' and '.join(map(str, np.unique(readings.minutes)))} minutes"
-    )
-    read = f"{findings.source}: {counted(len(readings.start), 'reading')} {steps}"
-    if not table.time.slots:
-        read += f" under {' + '.join(dict.fromkeys(map(str, chosen)))}"
-    if scales[0].given:
-        read += f", in {' and '.join(dict.fromkeys(str(scale.given) for scale in scales))}"
-    if readings.has_year:
-        first = readings.start[0] + readings.minutes[0] * options.cumulative
-        read += f", from {moment(first)} to {moment(readings.start[-1] + readings.minutes[-1])}"
-    return read

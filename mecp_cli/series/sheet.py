@@ -79,7 +79,9 @@ def read_series(
 ) -> SeriesSet:
     """Demands comes first. The calendar is `calendar_year`, else that of the first sheet, else `first_year`."""
     problems: list[Problem] = []
-    columns, others, years = {}, {}, {}
+    columns = {}
+    others = {}
+    years = {}
     for sheet in sheets:
         findings = Findings(sheet.name, problems)
         options = Options(year=calendar_year, zone=zone, in_workbook=True)
@@ -108,7 +110,8 @@ def _read_sheet(
     if not scales:
         return columns, others, None
     try:
-        readings = read_readings(table, {wanted[name][0]: scale for name, scale in scales.items()}, options, findings)
+        by_column = {wanted[name][0]: scale for name, scale in scales.items()}
+        readings = read_readings([(table, by_column)], options, findings)
         year = place_on_year(to_standard_time([readings], options, findings), list(scales), options, findings)
     except Refused:
         return columns, others, None

@@ -19,7 +19,8 @@ def hour_starts(year: int) -> list[dt.datetime]:
 
 
 def figures(series: Series) -> str:
-    values, use = series.values, series.use
+    values = series.values
+    use = series.use
     unit = f" {series.unit}" if series.unit else "" if use is None or use.kind == "efficiency" else f" {use.unit}"
     peak = f"{_figure(values.max())}{unit} on {_when(series, int(values.argmax()))}"
     if use and use.kind in ("load", "yield"):
@@ -32,7 +33,8 @@ def figures(series: Series) -> str:
 
 def doubts(series: Series) -> list[Problem]:
     """What is legal and probably wrong. `mecp check` looks again, with the whole workbook in view."""
-    values, kind = series.values, series.use and series.use.kind
+    values = series.values
+    kind = series.use and series.use.kind
     messages = []
     if not values.any():
         messages.append("Every value is zero. Check that this is the right column.")

@@ -42,8 +42,11 @@ ESTIMATED = _set(
 IDENTIFIER = _set("id no nr number nummer numero serial account mprn mpan ean nmi pod cups")
 EXPORT = _set(
     "export exported feed feedin surplus sold einspeisung rucklieferung teruglevering immessa immissione injection "
-    "injectie excedente excedentes vertido"
+    "injectie excedente excedentes vertido received generation generated"
 )
+HEAT = _set("heat heating warme waerme fernwarme warmezahler warmemenge calore chaleur calor warmte varme")
+COOLING = _set("cooling chilled kalte kaelte froid freddo")
+ELECTRICITY = _set("electricity electric strom stromzahler elettricita electricite electricidad elektriciteit pump")
 TIME = DATE | CLOCK | HOUR | YEAR | MONTH | DAY
 
 _MISSING = _set("- -- --- – — . ? n/a na n.a. n/e nan null none #n/a #nv #n/d k.a. n.d. n/d missing")
@@ -68,6 +71,10 @@ def words_of(cell: Cell) -> frozenset[str]:
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", clean(cell)[:200])
     plain = "".join(char for char in unicodedata.normalize("NFKD", text) if not unicodedata.combining(char))
     return frozenset(re.findall(r"[^\W\d_]+", plain.casefold()))
+
+
+def is_export(name: str) -> bool:
+    return bool(words_of(name) & EXPORT)
 
 
 def is_missing(cell: Cell) -> bool:

@@ -3,6 +3,7 @@
 import datetime as dt
 
 import numpy as np
+import pytest
 
 from tests.series.synthetic import LOAD, by_day, same, starts
 
@@ -64,7 +65,12 @@ def test_a_green_button_file_that_is_cut_short_or_has_no_unit(run):
 def test_nem12_keeps_market_time(run):
     rows = ["100,NEM12,202401020304,FROM,TO", *nem12("B1", LOAD / 5), *nem12(), "900"]
     assert '--rows "4100000001 E1 import"' in run(rows).said
-    np.testing.assert_allclose(run(rows, "--rows", "E1", "--time-zone", "Australia/Perth").values, np.roll(LOAD, -2))
+    np.testing.assert_allclose(run(rows, "--rows", "E1", "--time-zone", "Pacific/Auckland").values, np.roll(LOAD, 2))
+
+
+@pytest.mark.parametrize(("above", "zone"), [("", "Australia/Perth"), ("Your data,,", "Australia/Darwin")])
+def test_nem12_outside_the_national_market_is_in_local_time(run, above, zone):
+    same(run([above, *nem12()], "--time-zone", zone))
 
 
 def test_nem12_intervals_without_data_are_a_gap_and_a_broken_record_is_refused(run):

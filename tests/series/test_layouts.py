@@ -44,7 +44,7 @@ def test_a_stamp_a_row(header, form):
     findings = Findings("meter", [], ",")
     table = find_table(split(Path("meter"), "\n".join(rows))[0], findings)
     (choice,) = choose(table, choices(table), (), str, findings)
-    readings = read_readings(table, {choice.column: scale_for(choice.unit, Use("load"))}, Options(), findings)
+    readings = read_readings([(table, {choice.column: scale_for(choice.unit, Use("load"))})], Options(), findings)
     assert choice.unit in ("kW", "kWh")
     assert readings.values[:, 0].tolist() == LOAD[:480].tolist()
     assert readings.start.astype("datetime64[m]").tolist() == starts()[:480]

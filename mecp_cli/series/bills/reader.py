@@ -14,15 +14,13 @@ from mecp_cli.series.bills import columns
 from mecp_cli.series.bills.periods import read_periods
 from mecp_cli.series.bills.table import Table, find_bills, pick_meters, refuse_several_meters
 from mecp_cli.series.cells import Grid, quoted
-from mecp_cli.series.files.sources import Source
+from mecp_cli.series.files.sources import Kind, Source
 from mecp_cli.series.findings import Findings, Refused
 from mecp_cli.series.options import Options
 from mecp_cli.series.parts import Request
 from mecp_cli.series.tables.choice import Choice
 from mecp_cli.series.units import POWER, conversion
 from mecp_cli.words import listing
-
-Kind = Literal["electricity", "heat", "cooling"]
 
 _MULTIPLIER = frozenset(("multiplier", "mult", "constant", "factor", "faktor", "wandlerfaktor"))
 

@@ -1,5 +1,7 @@
 """Finding and filling the gaps in a year of equal steps. The year is a ring: 31 December is next to 1 January."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from mecp_cli.case.inputs import Array
@@ -8,12 +10,17 @@ STRAIGHT_HOURS = 3
 MOST_FILLED = 0.05
 
 
-def find_gaps(values: Array) -> list[tuple[int, int]]:
-    """The first step and the number of steps of each run of NaN. A run across the year's end is one gap."""
+class Gap(NamedTuple):
+    first: int
+    length: int
+
+
+def find_gaps(values: Array) -> list[Gap]:
+    """Each run of NaN. A run across the year's end is one gap."""
     edges = np.flatnonzero(np.diff(np.isnan(values), prepend=False, append=False))
-    gaps = list(zip(edges[::2].tolist(), (edges[1::2] - edges[::2]).tolist(), strict=True))
+    gaps = [Gap(first, stop - first) for first, stop in edges.reshape(-1, 2).tolist()]
     if len(gaps) > 1 and np.isnan(values[[0, -1]]).all():
-        return [*gaps[1:-1], (gaps[-1][0], gaps[-1][1] + gaps[0][1])]
+        return [*gaps[1:-1], Gap(gaps[-1].first, gaps[-1].length + gaps[0].length)]
     return gaps
 
 
@@ -22,7 +29,8 @@ def fill_gaps(values: Array, steps_an_hour: int) -> Array:
 
     Where those are missing too, it looks a week further each time.
     """
-    size, known = len(values), np.flatnonzero(~np.isnan(values))
+    size = len(values)
+    known = np.flatnonzero(~np.isnan(values))
     filled = np.interp(np.arange(size), known, values[known], period=size) if len(known) < size else values
     for first, length in find_gaps(values):
         if length <= STRAIGHT_HOURS * steps_an_hour:

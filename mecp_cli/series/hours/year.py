@@ -12,9 +12,10 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from mecp_cli.case.inputs import HOURS_A_YEAR, Array
+from mecp_cli.problems import Level
 from mecp_cli.series.cells import quoted
 from mecp_cli.series.findings import Findings, moment
-from mecp_cli.series.hours.gaps import MOST_FILLED, STRAIGHT_HOURS, fill_gaps, find_gaps
+from mecp_cli.series.hours.gaps import MOST_FILLED, STRAIGHT_HOURS, Gap, fill_gaps, find_gaps
 from mecp_cli.series.options import LONGEST_GAP_HOURS, Options
 from mecp_cli.series.times.clocks import DAY, Flags, Ints, new_year
 from mecp_cli.series.times.readings import Readings
@@ -52,13 +53,13 @@ class _Slots:
 
     def span(self, slot: int, length: int) -> str:
         start = self.first + slot * self.unit
-        ends = moment(_real(start)), moment(_real(start + length * self.unit - 1) + 1)
+        ends = [moment(_real(start)), moment(_real(start + length * self.unit - 1) + 1)]
         return " to ".join(end if self.has_year else end[:-10] + end[-5:] for end in ends)
 
 
 def place_on_year(readings: Readings, names: Sequence[str], options: Options, findings: Findings) -> Year:
     """`readings` are in standard time, and `names` are those of their columns."""
-    unit = int(np.gcd.reduce(np.concatenate([[60], readings.minutes, readings.start])))
+    unit = int(np.gcd.reduce(np.r_[60, readings.minutes, readings.start]))
     pieces = readings.minutes // unit
     reading = np.repeat(np.arange(len(pieces)), pieces)
     within = np.arange(len(reading)) - np.repeat(np.cumsum(pieces) - pieces, pieces)
@@ -68,18 +69,16 @@ def place_on_year(readings: Readings, names: Sequence[str], options: Options, fi
         findings.refuse(f"There are no values under {listing([quoted(name) for name in names])}. Fill them in.")
     first = _choose_start(np.unique(plain[usable]), unit, readings.has_year, options, findings)
     inside = (plain >= first) & (plain < first + YEAR)
-    slots = _Slots(
-        first, unit, (plain[inside & ~leap_day] - first) // unit, reading[inside & ~leap_day], readings.has_year
-    )
-    if (dropped := reading[inside & leap_day]).size:
-        source, row, _ = readings.where(dropped[0])
-        source.add("note", "29 February was left out: the plan's year has 365 days.", row)
+    kept = inside & ~leap_day
+    slots = _Slots(first, unit, (plain[kept] - first) // unit, reading[kept], readings.has_year)
+    for dropped in reading[inside & leap_day][:1]:
+        readings.add("note", "29 February was left out: the plan's year has 365 days.", dropped)
     measured_in = (first + YEAR // 2) // YEAR if readings.has_year else None
     midyear = DAY < first % YEAR < YEAR - DAY
     if measured_in:
         _note_calendar(slots, measured_in, midyear, int((usable & ~inside).sum()) * unit, options, findings)
     columns = [
-        None if failed else _hours(readings, series, name, slots, options, findings)
+        None if failed else _hours(readings, series, name, slots, options)
         for series, (name, failed) in enumerate(zip(names, readings.failed, strict=True))
     ]
     return Year(columns, measured_in, midyear, readings.clock)
@@ -88,7 +87,8 @@ def place_on_year(readings: Readings, names: Sequence[str], options: Options, fi
 def _plain(minutes: Ints) -> tuple[Ints, Flags]:
     """Minutes on the plain calendar, and which fall on 29 February; those get the minutes of 1 March."""
     start = minutes.astype("datetime64[m]").astype("datetime64[Y]")
-    year, since = start.astype(np.int64) + 1970, minutes - start.astype("datetime64[m]").astype(np.int64)
+    year = start.astype(np.int64) + 1970
+    since = minutes - start.astype("datetime64[m]").astype(np.int64)
     is_leap = (year % 4 == 0) & ((year % 100 != 0) | (year % 400 == 0))
     leap_day = is_leap & (since >= _MARCH) & (since < _MARCH + DAY)
     return year * YEAR + since - DAY * (is_leap & (since >= _MARCH + DAY)), leap_day
@@ -101,7 +101,8 @@ def _real(plain: int) -> int:
 
 def _choose_start(covered: Ints, unit: int, has_year: bool, options: Options, findings: Findings) -> int:
     """The year asked for, else the latest calendar year with no long gap, else the last or first twelve months."""
-    low, high = int(covered[0]), int(covered[-1]) + unit
+    low = int(covered[0])
+    high = int(covered[-1]) + unit
     allowed = options.longest_gap_hours * 60
 
     def share(first: int) -> float:
@@ -118,20 +119,16 @@ def _choose_start(covered: Ints, unit: int, has_year: bool, options: Options, fi
         return moved if abs(moved - first) <= DAY else first
 
     years = [year for year in range(high // YEAR, low // YEAR - 1, -1) if share(year * YEAR) > 0]
-    if options.year in years and (share(nearest(options.year)) > 0.99 or _insists(options, high - low)):
+    # Among several years, --year picks one; with a single year it only names the calendar.
+    insists = not options.in_workbook and high - low > YEAR + 31 * DAY
+    if options.year in years and (insists or share(nearest(options.year)) > 0.99):
         return nearest(options.year)
-    if options.year and has_year and _insists(options, high - low):
-        findings.refuse(
-            f"There are no readings in {options.year}. Choose --year from {listing(list(map(str, years)))}."
-        )
+    if options.year and has_year and insists:
+        others = listing(list(map(str, years)))
+        findings.refuse(f"There are no readings in {options.year}. Choose --year from {others}.")
     starts = [*map(nearest, years), high - YEAR, low] if high - low > YEAR - DAY else [*map(nearest, years), low]
     usable = (first for first in starts if share(first) > 1 - MOST_FILLED and longest_gap(first) <= allowed)
     return next(usable, max(starts, key=share))
-
-
-def _insists(options: Options, span: int) -> bool:
-    """Among several years, `--year` picks one; with a single year it only names the calendar."""
-    return not options.in_workbook and span > YEAR + 31 * DAY
 
 
 def _note_calendar(slots: _Slots, year: int, midyear: bool, unused: int, options: Options, findings: Findings) -> None:
@@ -157,35 +154,28 @@ def _note_calendar(slots: _Slots, year: int, midyear: bool, unused: int, options
         )
 
 
-def _hours(
-    readings: Readings, series: int, name: str, slots: _Slots, options: Options, findings: Findings
-) -> Hours | None:
-    size, an_hour = YEAR // slots.unit, 60 // slots.unit
+def _hours(readings: Readings, series: int, name: str, slots: _Slots, options: Options) -> Hours | None:
+    an_hour = 60 // slots.unit
     present = ~np.isnan(readings.values[slots.reading, series])
-    slot, reading = slots.slot[present], slots.reading[present]
-    if not slot.size:
-        findings.add(
-            "error", f"{quoted(name)} has no values. Fill it in, or delete the column.", *readings.where(0, series)[1:]
-        )
+    if not present.any():
+        readings.add("error", f"{quoted(name)} has no values. Fill it in, or delete the column.", series=series)
         return None
-    distinct, firsts = np.unique(slot, return_index=True)
-    behind = np.full(size, -1)
-    behind[distinct] = reading[firsts]
-    if not _check_repeats(readings, series, reading, behind[slot]):
+    # Behind each step is its first reading with a value, or else its blank cell, or else the next row.
+    order = np.lexsort((~present, slots.slot))
+    every = np.arange(HOURS_A_YEAR * an_hour)
+    found = order.take(np.searchsorted(slots.slot[order], every), mode="clip")
+    behind = slots.reading[found]
+    values = np.where(slots.slot[found] == every, readings.values[behind, series], np.nan)
+    if not _check_repeats(readings, series, slots.reading[present], behind[slots.slot[present]]):
         return None
-    values = np.where(behind >= 0, readings.values[behind, series], np.nan)
-    nearest = behind[distinct[np.minimum(np.searchsorted(distinct, np.arange(size)), len(distinct) - 1)]]
-    behind = nearest.copy()
-    behind[slots.slot[~present]] = slots.reading[~present]
-    behind[distinct] = nearest[distinct]
-    if not _check_gaps(values, name, slots, lambda step: readings.where(behind[step], series), options):
-        return None
-    _warn_if_cumulative(values, name, readings.where(behind[0], series), options)
+    if gaps := find_gaps(values):
+        level, message, step = _judge_gaps(gaps, values, slots, options)
+        readings.add(level, f"{quoted(name)} {message}", behind[step], series)
+        if level == "error":
+            return None
     turn = slots.first % YEAR // slots.unit
     steps = np.roll(fill_gaps(values, an_hour), turn).reshape(HOURS_A_YEAR, an_hour)
-    largest = np.roll(behind, turn).reshape(HOURS_A_YEAR, an_hour)[
-        np.arange(HOURS_A_YEAR), np.abs(steps).argmax(axis=1)
-    ]
+    largest = np.roll(behind, turn)[every[::an_hour] + np.abs(steps).argmax(axis=1)]
     return Hours(steps.mean(axis=1), lambda hour: readings.place(largest[hour], series))
 
 
@@ -194,43 +184,33 @@ def _check_repeats(readings: Readings, series: int, reading: Ints, kept: Ints) -
     again = np.flatnonzero(reading != kept)
     clash = again[~np.isclose(readings.values[reading[again], series], readings.values[kept[again], series])]
     if clash.size:
-        source, row, column = readings.where(reading[clash[0]], series)
         message = (
             f"This time is given twice with different values: here and in {readings.place(kept[clash[0]], series)} "
             f"({counted(len(np.unique(reading[clash])), 'such row')}). Keep one reading for each time, of one meter."
         )
-        source.add("error", message, row, column)
+        readings.add("error", message, reading[clash[0]], series)
     elif again.size:
-        source, row, column = readings.where(reading[again[0]], series)
         rows = counted(len(np.unique(reading[again])), "repeated row")
-        source.add("note", f"Left out {rows} with the same time and value as an earlier one.", row, column)
+        message = f"Left out {rows} with the same time and value as an earlier one."
+        readings.add("note", message, reading[again[0]], series)
     return not clash.size
 
 
-def _check_gaps(
-    values: Array, name: str, slots: _Slots, where: Callable[[int], tuple[Findings, int, int]], options: Options
-) -> bool:
-    gaps = find_gaps(values)
-    if not gaps:
-        return True
-    hours = slots.unit / 60
-    missing = sum(length for _, length in gaps) * hours
-    long = [gap for gap in gaps if gap[1] * hours > options.longest_gap_hours]
-    too_many = missing > MOST_FILLED * HOURS_A_YEAR and options.longest_gap_hours <= LONGEST_GAP_HOURS
+def _judge_gaps(gaps: Sequence[Gap], values: Array, slots: _Slots, options: Options) -> tuple[Level, str, int]:
+    """What to tell of the gaps, and at which step. After an error they are not filled."""
+    hours = [gap.length * slots.unit / 60 for gap in gaps]
+    long = [gap for gap in gaps if gap.length * slots.unit > 60 * options.longest_gap_hours]
+    most = MOST_FILLED if options.longest_gap_hours <= LONGEST_GAP_HOURS else 0.5
     shown = long or gaps
-    source, row, column = where(shown[0][0])
     dates = listing([slots.span(*gap) for gap in shown[:20]] + [""] * (len(shown) - 20), 20)
-    lacking = counted(round(sum(length for _, length in shown) * hours, 2), "hour")
-    if long or too_many or missing > HOURS_A_YEAR / 2:
+    lacks = f"lacks {counted(round(sum(gap.length for gap in shown) * slots.unit / 60, 2), 'hour')}"
+    if long or sum(hours) > most * HOURS_A_YEAR:
         limit = f"Gaps over {counted(options.longest_gap_hours, 'hour')}" if long else "So many gaps"
-        cure = _cure_for_gaps(values, [length * hours for _, length in gaps], options)
-        source.add("error", f"{quoted(name)} lacks {lacking}: {dates}. {limit} are not filled. {cure}", row, column)
-        return False
-    straight = max(length for _, length in gaps) * hours <= STRAIGHT_HOURS
-    how = "from the readings on either side" if straight else "from the readings around them or a week away"
-    message = f"{quoted(name)} lacks {lacking}, filled {how}: {dates}."
-    source.add("note" if straight else "warning", message, row, column)
-    return True
+        cure = _cure_for_gaps(values, hours, options)
+        return "error", f"{lacks}: {dates}. {limit} are not filled. {cure}", shown[0].first
+    if max(hours) <= STRAIGHT_HOURS:
+        return "note", f"{lacks}, filled from the readings on either side: {dates}.", shown[0].first
+    return "warning", f"{lacks}, filled from the readings around them or a week away: {dates}.", shown[0].first
 
 
 def _cure_for_gaps(values: Array, gap_hours: Sequence[float], options: Options) -> str:
@@ -244,10 +224,3 @@ def _cure_for_gaps(values: Array, gap_hours: Sequence[float], options: Options) 
     if len(gap_hours) > 100 and (np.diff(values[~np.isnan(values)]) == 0).mean() < 0.01 and not options.cumulative:
         return f"{cure} If the log has a row only when the value changes, add --on-change."
     return cure
-
-
-def _warn_if_cumulative(values: Array, name: str, where: tuple[Findings, int, int], options: Options) -> None:
-    rises = np.diff(values[~np.isnan(values)])
-    if (rises < 0).sum() <= 2 and (rises > 0).sum() > 1000:
-        cure = options.cure("Pass it through mecp series with --cumulative.", "If it is one, add --cumulative.")
-        where[0].add("warning", f"{quoted(name)} only ever rises, like a meter's register. {cure}", *where[1:])

@@ -68,15 +68,13 @@ def choose(
     """
     _check_width(table, findings)
     if not found:
-        cells = [
+        texts = [
             quoted(cell) for c, cell in enumerate(table.grid[table.rows[0]]) if c not in table.time.columns and cell
         ]
-        cure = (
-            f"This row has {listing(cells)}: give numbers alone, with the unit in the header."
-            if cells
-            else "Export them again."
+        cure = f"This row has {listing(texts)}: give numbers alone, with the unit in the header."
+        findings.refuse(
+            f"There are times but no column of numbers. {cure if texts else 'Export them again.'}", table.rows[0]
         )
-        findings.refuse(f"There are times but no column of numbers. {cure}", table.rows[0])
     if wanted:
         chosen = [_named(table, found, name, findings) for name in wanted]
         if twice := [choice for choice in chosen if chosen.count(choice) > 1]:
@@ -84,7 +82,7 @@ def choose(
         return chosen
     likely = found if len(found) == 1 else [choice for choice in found if _is_energy(choice)]
     if len(likely) != 1:
-        message = f"There are several columns of numbers: {listing(list(map(str, found)), 30)}."
+        message = f"There are several columns of numbers: {_listed(found)}."
         findings.refuse(f"{message} Choose one with --column, or several to add up.{advice()}", table.header_row)
     if len(found) > 1:
         others = listing([str(choice) for choice in found if choice != likely[0]], 12)
@@ -96,15 +94,21 @@ def choose(
 def _named(table: Table, found: Sequence[Choice], wanted: str, findings: Findings) -> Choice:
     fitting = matches(found, wanted)
     if len(fitting) > 1:
-        which = listing([f"{column_letters(c.column)} {quoted(c.header)}" for c in fitting], 30)
-        findings.refuse(f"{quoted(wanted)} fits several columns: {which}. Give --column a whole name or a letter.")
+        findings.refuse(f"{quoted(wanted)} fits several columns: {_listed(fitting)}. Give a whole name or a letter.")
     if not fitting and table.time.slots:
         findings.refuse("The file has a day a row, so there is no column to choose. Leave out --column.")
     if not fitting:
         near = difflib.get_close_matches(wanted[:100], [choice.name[:100] for choice in found], n=1)
-        hint, names = f"Did you mean {quoted(near[0])}? " if near else "", listing(list(map(str, found)), 30)
-        findings.refuse(f"There is no column of numbers called {quoted(wanted)}. {hint}The columns are {names}.")
+        hint = f"Did you mean {quoted(near[0])}? " if near else ""
+        findings.refuse(f"No column of numbers is called {quoted(wanted)}. {hint}The columns are {_listed(found)}.")
     return fitting[0]
+
+
+def _listed(found: Sequence[Choice]) -> str:
+    """With their letters, if some have one name."""
+    names = list(map(str, found))
+    lettered = [f"{column_letters(choice.column)} {quoted(choice.header)}" for choice in found]
+    return listing(names if len(set(names)) == len(names) else lettered, 30)
 
 
 def _is_energy(choice: Choice) -> bool:
@@ -134,20 +138,21 @@ def _has_numbers(table: Table, column: int) -> bool:
 
 def _is_measured(table: Table, column: int) -> bool:
     """A meter's number or a status code is not what a unit stated elsewhere is for."""
-    said = words.words_of(table.headers.get(column))
-    if said & words.STATUS:
-        return False
-    return not said & words.IDENTIFIER or len(set(table.column(column))) > 3
+    is_identifier = table.says(column, words.IDENTIFIER) and len(set(table.column(column))) <= 3
+    return not is_identifier and not table.says(column, words.STATUS)
 
 
 def _choice(table: Table, column: int, measured: Sequence[int]) -> Choice:
     header = table.headers.get(column, "")
     name, unit = unit_in(header)
-    if unit is None and column in measured and (is_symbol(header) or not split_header(header)[1]):
+    outside, bracket = split_header(header)
+    if unit is None and bracket and unit_in(bracket)[1]:  # `Use (real energy in kilowatt-hours)`
+        return Choice(column, header, outside, unit_in(bracket)[1])
+    if unit is None and column in measured and (is_symbol(header) or not bracket):
         alone = len(measured) == 1 or _varies_alone(table, column, measured)
         unit = unit_in_column(table, column, alone)
-        if unit is None and (noted := unit_in_notes(table, name, alone)):
-            return Choice(column, header, name, noted, unit_from_notes=True)
+        noted = None if unit else unit_in_notes(table, name, alone)
+        return Choice(column, header, name, unit or noted, noted is not None)
     return Choice(column, header, name, unit)
 
 

@@ -11,29 +11,30 @@ from mecp_cli.series import words
 from mecp_cli.series.cells import name_key, quoted
 from mecp_cli.series.findings import Findings
 from mecp_cli.series.options import Options
-from mecp_cli.series.tables.channels import label_columns, labels, rows_option, stamp_keys
+from mecp_cli.series.tables.channels import label_columns, rows_option, stamp_keys
 from mecp_cli.series.tables.choice import Choice
 from mecp_cli.series.tables.table import Table
-from mecp_cli.series.tables.values import filled_and_busy
+from mecp_cli.series.tables.values import busy_cells, filled_rows
 from mecp_cli.series.times.clocks import Flags
 from mecp_cli.series.times.readings import Readings
 from mecp_cli.words import counted, listing
 
 Name = TypeVar("Name")
 
-_OVERLAP, _COVER = 0.2, 0.8
+_OVERLAP = 0.2
+_COVER = 0.8
 """Rates overlap in the step in which they change, and both are idle when the site is."""
+_PART = "If they are rates of one meter, this is only part of the load."
 _NET = "The site makes power of its own, so this is what it bought. Add what it used of its own to get its demand."
 
 
 def advice_on_rates(table: Table, found: Sequence[Choice], options: Options) -> str:
     """For a user who must choose among `found`: the options that add up the columns that take turns, if any do."""
     for choice in found[:12]:
-        if partners := _partner_columns(table, [choice], found, options):
-            if any(_is_export(each.header) for each in (choice, *partners)):
-                continue
-            names = listing([str(each) for each in (choice, *partners)])
-            return f" {names} take turns, as the rates of one meter do. To add them up: {_options([choice, *partners])}"
+        rates = [choice, *_partner_columns(table, [choice], found, options)]
+        if len(rates) > 1 and not any(words.is_export(each.header) for each in rates):
+            names = listing(list(map(str, rates)))
+            return f" {names} take turns, as the rates of one meter do. To add them up: {_options(rates)}"
     return ""
 
 
@@ -45,20 +46,17 @@ def check_columns(
     if not partners:
         return table
     columns = [choice.column for choice in chosen]
-    blank = ~filled_and_busy(table, columns)[0].any(axis=1)
-    blank &= filled_and_busy(table, [each.column for each in partners])[0].any(axis=1)
+    blank = ~filled_rows(table, columns) & filled_rows(table, [each.column for each in partners])
     place = table.header_row, chosen[0].column
     idle = f"{listing(list(map(str, chosen)))} is idle just when {listing(list(map(str, partners)))} is busy."
-    if all(_is_export(each.header) for each in partners):
+    if all(words.is_export(each.header) for each in partners):
         zeros = {(row, column): 0.0 for row in np.array(table.rows)[blank].tolist() for column in columns}
         findings.add("warning", f"{idle} {'Its blanks there are read as zero. ' * bool(zeros)}{_NET}", *place)
         return table if options.cumulative else replace(table, taken_as=zeros | dict(table.taken_as))
-    cure = (
-        f"If they are rates of one meter, this is only part of the load. Add them up: {_options([*chosen, *partners])}"
-    )
+    cure = f"{_PART} Add them up: {_options([*chosen, *partners])}"
     if blank.mean() > 0.01:
         findings.refuse(f"{idle} Its blanks are not gaps. {cure}", *place)
-    if not any(_is_export(each.header) for each in chosen):
+    if not any(words.is_export(each.header) for each in chosen):
         findings.add("warning", f"{idle} {cure}", *place)
     return table
 
@@ -70,8 +68,9 @@ def check_channels(whole: Table, kept: Sequence[int], column: int, findings: Fin
         return
     times: dict[object, int] = {}
     time = np.array([times.setdefault(key, len(times)) for key in stamp_keys(whole)])
-    busy = filled_and_busy(whole, whole.time.slots or [column])[1]
-    label, is_kept = np.array(labels(whole, telling[0]), dtype=object), np.isin(whole.rows, kept)
+    busy = busy_cells(whole, whole.time.slots or [column])
+    label = np.array(whole.labels(telling[0]), dtype=object)
+    is_kept = np.isin(whole.rows, kept)
 
     def by_time(rows: Flags) -> Flags:
         found = np.zeros((len(times), busy.shape[1]), dtype=bool)
@@ -81,14 +80,15 @@ def check_channels(whole: Table, kept: Sequence[int], column: int, findings: Fin
     others = {name: by_time(label == name) for name in dict.fromkeys(label[~is_kept].tolist())}
     if partners := _taking_turns(by_time(is_kept), others):
         more = " ".join(map(rows_option, partners))
-        cure = f"If they are rates of one meter, this is only part of the load. To add them up, also give {more}"
+        cure = f"{_PART} To add them up, also give {more}"
         message = f"The chosen rows are idle just when those with {listing(list(map(quoted, partners)))} are busy."
-        findings.add("warning", f"{message} {_NET if all(map(_is_export, partners)) else cure}", kept[0], column)
+        findings.add("warning", f"{message} {_NET if all(map(words.is_export, partners)) else cure}", kept[0], column)
 
 
-def with_idle_as_zero(readings: Readings, findings: Findings) -> Readings:
+def with_idle_as_zero(readings: Readings) -> Readings:
     """Among series to be added up, one is not missing while another that it takes turns with has the load."""
-    blank, busy = np.isnan(readings.values), np.nan_to_num(readings.values) != 0
+    blank = np.isnan(readings.values)
+    busy = np.nan_to_num(readings.values) != 0
     idle = np.zeros_like(blank)
     for one, other in permutations(range(blank.shape[1]), 2):
         both = (busy[:, one] & busy[:, other]).sum()
@@ -96,21 +96,20 @@ def with_idle_as_zero(readings: Readings, findings: Findings) -> Readings:
             writes_no_zeros = blank[busy[:, other], one].mean() > 0.5
             idle[:, one] |= blank[:, one] & (~blank[:, other] if writes_no_zeros else busy[:, other])
     if idle.any():
-        message = f"The rates take turns, so {counted(idle.sum(), 'blank')} beside a reading count as zero."
-        findings.add("note", message, readings.rows[0])
+        readings.add("note", f"The rates take turns, so {counted(idle.sum(), 'blank')} beside a reading count as zero.")
     return replace(readings, values=np.where(idle, 0.0, readings.values))
 
 
 def _partner_columns(table: Table, chosen: Sequence[Choice], found: Sequence[Choice], options: Options) -> list[Choice]:
     def busy(columns: Sequence[int]) -> Flags:
-        return np.asarray(filled_and_busy(table, columns, rising=options.cumulative)[1].any(axis=1))
+        return np.asarray(busy_cells(table, columns, rising=options.cumulative).any(axis=1))
 
-    alike = [
-        each for each in found if each not in chosen and name_key(each.unit or "") == name_key(chosen[0].unit or "")
-    ]
-    if not alike or (own := busy([each.column for each in chosen])).all():
-        return []
-    return _taking_turns(own, {each: busy([each.column]) for each in alike if not _is_flag(table, each)})
+    unit = name_key(chosen[0].unit or "")
+    alike = [each for each in found if each not in chosen and name_key(each.unit or "") == unit]
+    own = busy([each.column for each in chosen])
+    return _taking_turns(
+        own, {each: busy([each.column]) for each in alike if not own.all() and not _is_flag(table, each)}
+    )
 
 
 def _taking_turns(busy: Flags, others: Mapping[Name, Flags]) -> list[Name]:
@@ -123,11 +122,7 @@ def _taking_turns(busy: Flags, others: Mapping[Name, Flags]) -> list[Name]:
 
 
 def _is_flag(table: Table, choice: Choice) -> bool:
-    return bool(words.words_of(choice.header) & words.STATUS) or set(labels(table, choice.column)) <= {"", "0", "1"}
-
-
-def _is_export(name: str) -> bool:
-    return bool(words.words_of(name) & words.EXPORT)
+    return table.says(choice.column, words.STATUS) or set(table.labels(choice.column)) <= {"", "0", "1"}
 
 
 def _options(choices: Sequence[Choice]) -> str:

@@ -3,7 +3,7 @@
 import re
 
 from mecp_cli.series import words
-from mecp_cli.series.cells import cell_at, clean, name_key
+from mecp_cli.series.cells import clean, name_key
 from mecp_cli.series.tables.table import Table
 from mecp_cli.series.units import unit_in
 from mecp_cli.series.uses import use_of
@@ -22,11 +22,10 @@ _FOR_ONE = (
 def unit_in_column(table: Table, values: int = 0, alone: bool = True) -> str | None:
     """A column that repeats the unit on every row. Units that differ are given together, and so refused."""
     beside = (c for c, kind in table.kinds.items() if kind == "text" and (alone or c == values + 1))
-    for column in sorted(beside, key=lambda c: not words.words_of(table.headers.get(c)) & words.UNIT):
-        said = words.words_of(table.headers.get(column))
-        is_named = bool(said & words.UNIT)
-        if is_named or (not said & words.STATUS and _unit_of_type(clean(cell_at(table.grid[table.rows[0]], column)))):
-            texts = {clean(cell) for cell in set(table.column(column))} - {""}
+    for column in sorted(beside, key=lambda c: not table.says(c, words.UNIT)):
+        is_named = table.says(column, words.UNIT)
+        texts = [clean(cell) for cell in dict.fromkeys(table.column(column)) if not words.is_missing(cell)]
+        if is_named or (texts and not table.says(column, words.STATUS) and _unit_of_type(texts[0])):
             units = (_unit_of_type(text) or (text if is_named else None) for text in texts)
             return " and ".join(sorted({name_key(unit): unit for unit in units if unit}.values())) or None
     return None

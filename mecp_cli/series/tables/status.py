@@ -8,10 +8,9 @@ import numpy as np
 from mecp_cli.series import words
 from mecp_cli.series.cells import name_key, quoted
 from mecp_cli.series.findings import Findings
-from mecp_cli.series.tables.channels import labels
 from mecp_cli.series.tables.choice import Choice
 from mecp_cli.series.tables.table import Table
-from mecp_cli.series.tables.values import filled_and_busy
+from mecp_cli.series.tables.values import busy_cells, filled_rows
 from mecp_cli.series.times.clocks import Flags
 from mecp_cli.words import counted, listing
 
@@ -23,16 +22,19 @@ _PLANT_STATES = frozenset(["on", "off", "idle", "standby", "stopped", "running",
 
 def without_invalid(table: Table, choice: Choice, found: Sequence[Choice], findings: Findings) -> Table:
     """The table with the flagged values of `choice` made gaps. Every other unusual flag is told."""
-    columns, taken_as = table.time.slots or (choice.column,), dict(table.taken_as)
+    columns = table.time.slots or (choice.column,)
+    taken_as = dict(table.taken_as)
     for status in _status_columns(table, choice, found):
-        flags = np.array(labels(table, status), dtype=object)
-        filled, busy = (np.asarray(each.any(axis=1)) for each in filled_and_busy(table, columns))
+        flags = np.array(table.labels(status), dtype=object)
+        filled = filled_rows(table, columns)
+        busy = np.asarray(busy_cells(table, columns).any(axis=1))
         kinds = dict.fromkeys(flags[filled].tolist())
         usual = max(kinds, key=lambda flag: ((flags == flag) & busy).sum(), default="")
         unknown = []
         for flag in kinds:
             marked = (flags == flag) & filled
-            rows, said = np.array(table.rows)[marked].tolist(), words.words_of(flag)
+            rows = np.array(table.rows)[marked].tolist()
+            said = words.words_of(flag)
             told = f"{counted(len(rows), 'row')} of {choice} with the status {quoted(flag)}"
             if _is_invalid(flag, table.headers.get(status, "")) or (flag != usual and _marks_zeros(said, marked, busy)):
                 taken_as |= {(row, column): None for row in rows for column in columns}
@@ -65,16 +67,12 @@ def _status_columns(table: Table, choice: Choice, found: Sequence[Choice]) -> It
 
 
 def _is_status(table: Table, column: int) -> bool:
-    said = words.words_of(table.headers.get(column))
-    if said & words.FREE_TEXT or (not said & words.STATUS and table.kinds.get(column) == "number"):
+    is_named = table.says(column, words.STATUS)
+    if table.says(column, words.FREE_TEXT) or (not is_named and table.kinds.get(column) == "number"):
         return False
     flags = set(table.column(column))
-    if len(flags) > _MOST_FLAGS:
-        return False
-    return bool(said & words.STATUS) or any(
-        len(flag_words := words.words_of(flag)) == 1 and flag_words <= words.INVALID - {"down", "null"}
-        for flag in flags
-    )
+    plainly_invalid = [{word} for word in words.INVALID - {"down", "null"}]
+    return len(flags) <= _MOST_FLAGS and (is_named or any(words.words_of(flag) in plainly_invalid for flag in flags))
 
 
 def _is_invalid(flag: str, header: str) -> bool:

@@ -1,22 +1,28 @@
 """Finding the table in a grid by its shape: past titles and notes above it, and totals and footers below."""
 
-import datetime as dt
 import math
+import re
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import groupby, zip_longest
+
+import numpy as np
 
 from mecp_cli.series import words
-from mecp_cli.series.cells import Cell, Grid, Row, cell_at, clean, is_blank, quoted
+from mecp_cli.series.cells import Cell, Grid, Row, as_label, cell_at, clean, is_blank, quoted
 from mecp_cli.series.findings import Findings
 from mecp_cli.series.numbers import decimal_mark, is_number, read_number
 from mecp_cli.series.tables.time_columns import Kind, TimeColumns, find_time_columns, kind_of
+from mecp_cli.series.times.clocks import Flags
 from mecp_cli.series.units import parse_unit, split_header
 from mecp_cli.words import counted, listing
 
 _SAMPLE = 120
 _RUN = 8
 _PREAMBLE = 300
+HEADINGS = (-1, -2, -3, -4)
+"""Stand in for columns, to tell blocks of readings apart: the last line above each, the one before, and so on."""
 
 IsName = Callable[[str], bool]
 
@@ -26,6 +32,7 @@ class Table:
     """`rows` hold the readings. `unnamed` columns have numbers and no header. `margin` is the text around the table.
 
     `taken_as` overrules cells, by row and column: None for a value flagged invalid, 0 for a blank that means zero.
+    `headings` has the rows that stand above a block of readings, by the block's first row.
     """
 
     grid: Grid
@@ -36,13 +43,39 @@ class Table:
     time: TimeColumns
     unnamed: Sequence[int]
     margin: Sequence[str]
+    headings: Mapping[int, Sequence[int]]
     taken_as: Mapping[tuple[int, int], Cell] = field(default_factory=dict)
 
     def column(self, column: int) -> list[Cell]:
         return [cell_at(self.grid[row], column) for row in self.rows]
 
+    def says(self, column: int, vocabulary: frozenset[str]) -> bool:
+        return bool(words.words_of(self.headers.get(column)) & vocabulary)
 
-def find_table(grid: Grid, findings: Findings, is_name: IsName = lambda header: False) -> Table | None:
+    def labels(self, column: int) -> list[str]:
+        """The column as text. One of HEADINGS gives that line above each row's block, up to its first date."""
+        if column not in HEADINGS:
+            return list(map(as_label, self.column(column)))
+        lines = (_text(self.grid[rows[column]]) if len(rows) >= -column else "" for rows in self.headings.values())
+        texts = [re.split(r"\d+[-./]\d+[-./]\d", line)[0].strip() for line in lines]
+        return [texts[block - 1] for block in np.searchsorted(list(self.headings), self.rows, side="right")]
+
+    def only(self, kept: Flags) -> "Table":
+        """These rows, under the header of their own block if it has one."""
+        rows = np.array(self.rows)[kept].tolist()
+        above = self.headings[max(first for first in self.headings if first <= rows[0])]
+        if above and self.header_row is not None and above[0] > self.header_row:
+            header_row, headers, _ = _find_header(self.grid, [*above, rows[0]], len(above), self.kinds, _is_no_name)
+            if header_row is not None:
+                return replace(self, rows=rows, header_row=header_row, headers=headers)
+        return replace(self, rows=rows)
+
+
+def _is_no_name(header: str) -> bool:
+    return False
+
+
+def find_table(grid: Grid, findings: Findings, is_name: IsName = _is_no_name) -> Table | None:
     """None for a grid with only a title and a header. `is_name` knows the headers that are expected, if any are."""
     filled = [r for r, row in enumerate(grid) if not all(map(is_blank, row))]
     sample = _sample(grid, filled)
@@ -68,7 +101,18 @@ def find_table(grid: Grid, findings: Findings, is_name: IsName = lambda header: 
     unnamed = _unnamed(grid, rows, {*headers, *time.columns}, findings)
     margin = [_text(grid[r]) for r in above + skipped[-_PREAMBLE:]]
     margin += [text for c, text in headers.items() if " " in text and all(is_blank(cell_at(grid[r], c)) for r in rows)]
-    return Table(grid, header_row, headers, rows, kinds, time, unnamed, margin)
+    return Table(grid, header_row, headers, rows, kinds, time, unnamed, margin, _headings(filled, rows))
+
+
+def _headings(filled: Sequence[int], rows: Sequence[int]) -> dict[int, list[int]]:
+    headings = {}
+    above: list[int] = []
+    for is_block, run in groupby(filled, set(rows).__contains__):
+        if is_block:
+            headings[next(run)] = above
+        else:
+            above = list(run)
+    return headings
 
 
 def _text(row: Row) -> str:
@@ -84,12 +128,9 @@ def _sample(grid: Grid, filled: Sequence[int]) -> list[Row]:
 
 def _kinds(sample: Sequence[Row]) -> dict[int, Kind]:
     """What each column mostly holds."""
-    votes: dict[int, Counter[Kind]] = {}
-    for row in sample:
-        for column, cell in enumerate(row):
-            if (kind := kind_of(cell)) is not None:
-                votes.setdefault(column, Counter())[kind] += 1
-    return {column: votes[column].most_common(1)[0][0] for column in sorted(votes)}
+    columns = zip_longest(*(map(kind_of, row) for row in sample))
+    votes = (Counter(filter(None, kinds)) for kinds in columns)
+    return {column: vote.most_common(1)[0][0] for column, vote in enumerate(votes) if vote}
 
 
 def _fits(row: Row, kinds: Mapping[int, Kind]) -> bool:
@@ -101,7 +142,8 @@ def _fits(row: Row, kinds: Mapping[int, Kind]) -> bool:
 
 def _first_run(grid: Grid, filled: Sequence[int], kinds: Mapping[int, Kind]) -> int | None:
     """Where in `filled` the first run of readings starts."""
-    needed, run = min(_RUN, max(1, len(filled) // 4)), 0
+    needed = min(_RUN, max(1, len(filled) // 4))
+    run = 0
     for k, row in enumerate(filled[: max(_PREAMBLE, len(filled) // 2) + _SAMPLE]):
         run = run + 1 if _fits(grid[row], kinds) else 0
         if run == needed:
@@ -125,9 +167,9 @@ def _find_header(
     if k > 0 and _is_units_row(grid[filled[k]], kinds) and _names_values(grid[filled[k - 1]], kinds):
         k -= not _names_time(grid[filled[k]], kinds)
     headers = {c: clean(cell) for c, cell in enumerate(grid[filled[k]]) if not is_blank(cell)}
-    if k + 1 < start and _is_units_row(units := grid[filled[k + 1]], kinds):
+    if k + 1 < start and _is_units_row(grid[filled[k + 1]], kinds):
         for c in headers:
-            if unit := clean(cell_at(units, c)).strip("()[]"):
+            if unit := clean(cell_at(grid[filled[k + 1]], c)).strip("()[]"):
                 headers[c] += "" if split_header(headers[c])[1] == unit else f" [{unit}]"
         return filled[k], headers, k + 2
     return filled[k], headers, k + 1
@@ -175,7 +217,7 @@ def _split_rows(
     for r in body:
         row = grid[r]
         if keys:
-            is_aside = not _starts_with_digit(cell_at(row, keys[0])) and _is_aside(row, keys, values)
+            is_aside = _is_aside(row, keys, values)
         else:
             is_aside = r >= body[-min(len(body), _RUN)] and _says_total(row[: min(values, default=0) + 1])
         (skipped if is_aside or row == header else rows).append(r)
@@ -186,18 +228,15 @@ def _split_rows(
     return rows, sorted(skipped)
 
 
-def _starts_with_digit(cell: Cell) -> bool:
-    return cell[:1].isdigit() if isinstance(cell, str) else isinstance(cell, float | int | dt.datetime)
-
-
 def _is_aside(row: Row, keys: Sequence[int], values: Sequence[int]) -> bool:
     """A labelled total, or a remark where a stamp should be. Other rows without a stamp are errors, found later."""
+    if str(cell_at(row, keys[0]))[:1].isdigit():
+        return False
     found = [kind_of(cell_at(row, key)) for key in keys]
     if "date" in found or (found[0] != "text" and found[-1] in ("clock", "number")):
         return False
-    return _says_total(row[: max(keys[-1], min(values, default=0)) + 1]) or not any(
-        is_number(cell_at(row, c)) for c in values
-    )
+    has_values = any(is_number(cell_at(row, c)) for c in values)
+    return not has_values or _says_total(row[: max(keys[-1], min(values, default=0)) + 1])
 
 
 def _says_total(cells: Row) -> bool:

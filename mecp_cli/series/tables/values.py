@@ -1,7 +1,6 @@
 """The numbers in a table's columns."""
 
 import math
-import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,7 +8,7 @@ import numpy as np
 from mecp_cli.case.inputs import Array
 from mecp_cli.series.cells import Cell, Percent, cell_at, quoted
 from mecp_cli.series.findings import Findings
-from mecp_cli.series.numbers import AmbiguousNumber, Mark, NumberError, decimal_mark, is_number, read_number
+from mecp_cli.series.numbers import Mark, NumberError, decimal_mark, is_ambiguous, is_number, read_number
 from mecp_cli.series.options import Options
 from mecp_cli.series.tables.table import Table
 from mecp_cli.series.times.clocks import Flags
@@ -17,7 +16,6 @@ from mecp_cli.series.uses import Scale
 from mecp_cli.series.words import is_missing
 
 _LARGEST = 1e15
-_ORDINARY = re.compile(r"-?[0-9]{1,12}(?:[.,](?:[0-9]{1,2}|[0-9]{4,}))?")  # most cells: read in one way only
 
 
 def read_values(
@@ -25,47 +23,55 @@ def read_values(
 ) -> Array | None:
     """A row for each of the table's, times the unit's factor, with NaN for no reading. None if any cell is wrong."""
     cells = _cells(table, columns)
-    values = np.full(len(cells), np.nan)
-    faults: list[tuple[str, int, int]] = []
     mark: Mark | None = None
-    for k, cell in enumerate(cells):
+    if place := next((place for place, cell in cells.items() if is_ambiguous(cell)), None):
+        doubtful = cells[place]
+        mark = options.decimal or _decimal_mark(table, list(cells.values()), findings.separator)
+        if mark is None:
+            cure = options.cure(
+                "Turn the column into numbers (in Excel: Data > Text to Columns > Advanced).",
+                "Add --decimal point or --decimal comma.",
+            )
+            message = f"{quoted(doubtful)} is ambiguous: nothing in the column tells decimals from thousands. {cure}"
+            findings.add("error", message, *place)
+            return None
+        if mark == "," or "," in str(doubtful):
+            message = f"{quoted(doubtful)} is read as {read_number(doubtful, mark):g}, and the rest likewise."
+            findings.add("note", message, *place)
+    values = []
+    faults = []
+    for (row, column), cell in cells.items():
         try:
-            try:
-                values[k] = _value(cell, mark, scale)
-            except AmbiguousNumber:
-                place = table.rows[k // len(columns)], columns[k % len(columns)]
-                mark = _settle(table, cells, cell, place, options, findings)
-                if mark is None:
-                    return None
-                values[k] = _value(cell, mark, scale)
+            values.append(_value(cell, mark, scale))
         except NumberError as error:
-            faults.append((str(error), table.rows[k // len(columns)], columns[k % len(columns)]))
+            faults.append((str(error), row, column))
     findings.errors(faults)
-    return None if faults else values.reshape(len(table.rows), len(columns))
+    return None if faults else np.reshape(values, (len(table.rows), len(columns)))
 
 
-def filled_and_busy(table: Table, columns: Sequence[int], *, rising: bool = False) -> tuple[Flags, Flags]:
-    """Which cells hold a number, and which a number other than zero or, if `rising`, other than the one above."""
-    cells = _cells(table, columns)
+def plain_numbers(table: Table, columns: Sequence[int]) -> Array:
+    """Enough to tell a number from none (NaN), and from zero."""
+    cells = _cells(table, columns).values()
     known = {cell: read_number(cell, ".") if is_number(cell) else math.nan for cell in set(cells)}
-    values = np.array([known[cell] for cell in cells]).reshape(len(table.rows), len(columns))
-    level = np.diff(values, axis=0, prepend=values[:1]) if rising else values
-    return ~np.isnan(values), np.nan_to_num(level) != 0
+    return np.reshape([known[cell] for cell in cells], (len(table.rows), len(columns)))
 
 
-def _cells(table: Table, columns: Sequence[int]) -> list[Cell]:
-    cells = [cell_at(table.grid[row], column) for row in table.rows for column in columns]
-    if not table.taken_as:
-        return cells
-    places = ((row, column) for row in table.rows for column in columns)
-    return [table.taken_as.get(place, cell) for place, cell in zip(places, cells, strict=True)]
+def filled_rows(table: Table, columns: Sequence[int]) -> Flags:
+    return np.asarray(~np.isnan(plain_numbers(table, columns)).all(axis=1))
+
+
+def busy_cells(table: Table, columns: Sequence[int], *, rising: bool = False) -> Flags:
+    """Those with a number other than zero or, if `rising`, other than the one above."""
+    values = plain_numbers(table, columns)
+    return np.nan_to_num(np.diff(values, axis=0, prepend=values[:1]) if rising else values) != 0
+
+
+def _cells(table: Table, columns: Sequence[int]) -> dict[tuple[int, int], Cell]:
+    cells = {(row, column): cell_at(table.grid[row], column) for row in table.rows for column in columns}
+    return cells | {place: cell for place, cell in table.taken_as.items() if place in cells}
 
 
 def _value(cell: Cell, mark: Mark | None, scale: Scale) -> float:
-    if type(cell) is float and abs(cell) <= _LARGEST:
-        return cell * scale.factor
-    if type(cell) is str and _ORDINARY.fullmatch(cell):
-        return float(cell.replace(",", ".")) * scale.factor
     if is_missing(cell):
         return math.nan
     value = read_number(cell, mark)
@@ -78,28 +84,15 @@ def _value(cell: Cell, mark: Mark | None, scale: Scale) -> float:
     return value
 
 
-def _settle(
-    table: Table, cells: Sequence[Cell], cell: Cell, place: tuple[int, int], options: Options, findings: Findings
-) -> Mark | None:
-    """The decimal mark for `1.234`: as the user says, or as the column shows, or as the table's other columns do."""
+def _decimal_mark(table: Table, cells: Sequence[Cell], separator: str | None) -> Mark | None:
+    """As the column shows, or else the table's other columns, or else the separator.
+
+    Commas between the fields go with decimal points; semicolons go with a decimal comma in every number.
+    """
     others = [c for c, kind in table.kinds.items() if kind == "number" and c not in table.time.columns]
-    mark = options.decimal or decimal_mark(cells)
-    mark = mark or decimal_mark(cell_at(table.grid[row], c) for row in table.rows[:5000] for c in others)
-    mark = mark or _by_separator(cells, findings.separator)
-    if mark is None:
-        cure = options.cure(
-            "Turn the column into numbers (in Excel: Data > Text to Columns > Advanced).",
-            "Add --decimal point or --decimal comma.",
-        )
-        message = f"{quoted(cell)} is ambiguous: nothing in the column tells decimals from thousands. {cure}"
-        findings.add("error", message, *place)
-    elif mark == "," or "," in str(cell):
-        findings.add("note", f"{quoted(cell)} is read as {read_number(cell, mark):g}, and the rest likewise.", *place)
-    return mark
-
-
-def _by_separator(cells: Sequence[Cell], separator: str | None) -> Mark | None:
-    """Commas between the fields go with decimal points; semicolons go with a decimal comma in every number."""
+    beside = (cell_at(table.grid[row], column) for row in table.rows[:5000] for column in others)
+    if mark := decimal_mark(cells) or decimal_mark(beside):
+        return mark
     texts = [cell for cell in cells if isinstance(cell, str) and not is_missing(cell)]
     if separator == "," and not any("," in text for text in texts):
         return "."

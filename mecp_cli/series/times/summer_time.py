@@ -5,8 +5,8 @@ or zeros. The hour that autumn repeats is given twice, once, or as one sum. The 
 be on the old clock or the new. Hours here are whole hours since 1970 on the file's clock.
 """
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -46,35 +46,35 @@ class _Hours:
 class _Fit:
     """How the times `wall` bear out one rule's `summers`, which is the file's or the site's `own`, or another.
 
-    `springs` and `autumns` are the changes that show, and `lagging` counts those stamped on the old clock.
-    `occupied` are skipped hours that hold readings. `by_chance` if the springs look like the file's other gaps.
-    Of two rules that fit equally well, the one with the lower `rarity` counts.
+    `springs` and `autumns` are the changes that show; one that is stamped on the old clock comes a minute late.
+    `occupied` are skipped hours that hold readings. `holes` counts the lone hours that the file lacks.
     """
 
     rule: ZoneInfo
-    summers: Sequence[Summer]
     wall: Ints
     own: bool
-    springs: Sequence[int]
-    autumns: Sequence[int]
-    lagging: int
-    occupied: Sequence[int]
-    by_chance: bool
     rarity: int
+    holes: int
+    summers: list[Summer] = field(default_factory=list)
+    springs: list[int] = field(default_factory=list)
+    autumns: list[int] = field(default_factory=list)
+    occupied: list[int] = field(default_factory=list)
 
     @property
     def shown(self) -> int:
         return len(self.springs) + len(self.autumns)
 
     @property
+    def lagging(self) -> int:
+        return sum(change % 60 for change in self.springs + self.autumns)
+
     def rank(self) -> tuple[bool, float, int]:
         score = 2 * self.shown - self.lagging + 1.5 * (self.own and self.shown > 0)
         return bool(self.shown and not self.occupied), score, -self.rarity
 
     @property
     def changes(self) -> list[int]:
-        low, high = self.wall.min(), self.wall.max()
-        return [change for summer in self.summers for change in summer if low < change <= high]
+        return [change for summer in self.summers for change in summer if self.wall.min() < change <= self.wall.max()]
 
     @property
     def sign(self) -> str:
@@ -83,19 +83,32 @@ class _Fit:
         return f"The hour from {_hour(self.springs[0])} is empty, as when clocks go forward"
 
 
+def with_ends_shown(readings: Readings, options: Options) -> Readings:
+    """Stamps that were only assumed to be starts are ends if a clock change comes after one: 02:00, then 03:15."""
+    if readings.marks or readings.stamped_at_end or readings.is_log or not readings.has_year:
+        return readings
+    ends = replace(readings, start=readings.start - readings.minutes, stamped_at_end=True)
+    if readings.offset is not None and np.ptp(readings.offset):
+        changed = np.flatnonzero(np.diff(readings.offset)) + 1
+        return ends if (readings.start[changed] % 60 == readings.minutes[changed]).all() else readings
+    as_starts, own = _best_and_own(readings, options)
+    if options.clock == "standard" or as_starts is None or not (as_starts.lagging or (own and not as_starts.own)):
+        return readings
+    as_ends = _best_and_own(ends, options)[0]
+    is_better = as_ends and as_ends.rank()[:2] > as_starts.rank()[:2] and (as_starts.lagging or as_ends.autumns)
+    return ends if is_better else readings
+
+
 def undo_summer_time(readings: Readings, options: Options, findings: Findings) -> Readings:
     """Readings with one UTC offset, or none, on their zone's standard time. An offset that proves false is dropped."""
-    rule = readings.zone.rule if readings.zone else options.zone
-    fits = [fit for fit in _fits(readings, rule, options) if fit.shown or fit.own]
-    best = max(fits, key=lambda fit: fit.rank, default=None)
-    own = max((fit for fit in fits if fit.own), key=lambda fit: fit.rank, default=None)
+    best, own = _best_and_own(readings, options)
     if options.clock == "standard":
-        if best and best.shown and not best.occupied:
+        if best and not best.occupied:
             findings.add("warning", f"{best.sign}, yet the times are read as standard time, as --clock says.")
         return readings
     if options.clock == "wall":
         fit = _as_told(readings, best, own, options, findings)
-    elif best and best.shown and (best.autumns or not best.occupied):
+    elif best and (best.autumns or not best.occupied):
         fit = _as_shown(readings, best, own, options, findings)
     else:
         fit = _as_named(readings, own, options, findings)
@@ -103,7 +116,7 @@ def undo_summer_time(readings: Readings, options: Options, findings: Findings) -
         return readings
     if own and not fit.own:
         cure = options.cure("name it in the header of the time column", "add --file-zone")
-        message = f"The file's clocks do not change when those of {rule} do. If it is in another zone, {cure}."
+        message = f"The file's clocks do not change when those of {own.rule} do. If it is in another zone, {cure}."
         findings.add("warning", message)
     return replace(_moved(readings, fit, options, findings), offset=None, clock=fit.rule)
 
@@ -115,9 +128,9 @@ def _as_told(
 
     Countries that share the autumn change differ in spring, so readings in the skipped hour leave the rule open.
     """
-    if readings.offset is not None and not readings.offset.any() and not (best and best.shown):
+    if readings.offset is not None and not readings.offset.any() and best is None:
         findings.refuse("The times are in UTC, which has no summer time. Leave out --clock.")
-    if best and best.shown and ((own is None and not best.occupied) or (best.springs and best.autumns)):
+    if best and ((own is None and not best.occupied) or (best.springs and best.autumns)):
         return best
     if own is None:
         findings.refuse("The file does not show when its clocks change. Add --time-zone, such as Europe/Rome.")
@@ -139,7 +152,8 @@ def _as_shown(readings: Readings, fit: _Fit, own: _Fit | None, options: Options,
         cure = "If the times follow summer time, pass the export through mecp series with --clock wall."
         findings.add("warning", f"{fit.sign}, but {against}, so nothing was moved. {cure}")
         return None
-    if not fit.autumns and (fit.by_chance or (own and not fit.own)) and not options.in_workbook:
+    by_chance = fit.holes >= _BY_CHANCE + len(fit.springs)
+    if not fit.autumns and (by_chance or (own and not fit.own)) and not options.in_workbook:
         findings.refuse(f"{fit.sign}, but it may be a gap like any other. {_EITHER}")
     return fit
 
@@ -163,41 +177,48 @@ def _as_named(readings: Readings, own: _Fit | None, options: Options, findings: 
     return None
 
 
-def _fits(readings: Readings, rule: ZoneInfo | None, options: Options) -> Iterator[_Fit]:
-    """An end stamp may be the wall time at the step's end, or the step's start plus its length: both are tried."""
-    ends = readings.start + readings.minutes
-    clocks = [ends] if readings.stamped_at_end else []
-    for wall in clocks if readings.uneven and clocks else [readings.start, *clocks]:
-        exact, lagged = (_hours(readings, wall - lag, options) for lag in (0, 1))
-        holes = sum(exact.is_skipped(hour + 1) for hour in exact.present)
-        holes_tell = holes <= max(MOST_FILLED * len(exact.present), _BY_CHANCE)
-        zeros_tell = sum(map(exact.is_zeroed, exact.present - exact.busy)) < _BY_CHANCE + len(exact.present) // 8760
-        for k, zone in enumerate(rules(rule)):
-            found, springs, autumns, occupied = [], [], [], []
-            for begins, finish in summers(zone, readings.start):
-                spring, autumn = begins // 60, finish // 60 - 1
-                if (holes_tell and exact.is_skipped(spring)) or (zeros_tell and exact.is_zeroed(spring)):
-                    springs.append(begins)
-                elif holes_tell and lagged.is_skipped(spring):
-                    springs.append(begins := begins + 1)
-                elif spring in exact.busy:
-                    occupied.append(begins)
-                if exact.is_repeated(autumn):
-                    autumns.append(finish)
-                elif lagged.is_repeated(autumn):
-                    autumns.append(finish := finish + 1)
-                found.append(Summer(begins, finish))
-            lagging = sum(change % 60 for change in springs + autumns)
-            by_chance = holes >= _BY_CHANCE + len(springs)
-            yield _Fit(zone, found, wall, bool(rule) and k == 0, springs, autumns, lagging, occupied, by_chance, k)
+def _best_and_own(readings: Readings, options: Options) -> tuple[_Fit | None, _Fit | None]:
+    """The best fit that shows a change, and the best of the zone that is known.
+
+    An end stamp may be the wall time at the step's end, or the step's start plus its length: both are tried.
+    """
+    walls = [readings.stamp] if readings.is_log or not readings.stamped_at_end else [readings.start, readings.stamp]
+    fits = sorted((fit for wall in walls for fit in _fits(readings, wall, options)), key=_Fit.rank, reverse=True)
+    return next((fit for fit in fits if fit.shown), None), next((fit for fit in fits if fit.own), None)
+
+
+def _fits(readings: Readings, wall: Ints, options: Options) -> Iterator[_Fit]:
+    own = readings.zone.rule if readings.zone else options.zone
+    exact = _hours(readings, wall, options)
+    lagged = _hours(readings, wall - 1, options)
+    holes = sum(exact.is_skipped(hour + 1) for hour in exact.present)
+    holes_tell = holes <= max(MOST_FILLED * len(exact.present), _BY_CHANCE)
+    zeros_tell = sum(map(exact.is_zeroed, exact.present - exact.busy)) < _BY_CHANCE + len(exact.present) // 8760
+    for rarity, rule in enumerate(rules(own)):
+        fit = _Fit(rule, wall, bool(own) and rarity == 0, rarity, holes)
+        for begins, ends in summers(rule, readings.start):
+            spring = begins // 60
+            if (holes_tell and exact.is_skipped(spring)) or (zeros_tell and exact.is_zeroed(spring)):
+                fit.springs.append(begins)
+            elif holes_tell and lagged.is_skipped(spring):
+                begins += 1
+                fit.springs.append(begins)
+            elif spring in exact.busy:
+                fit.occupied.append(begins)
+            autumn = ends // 60 - 1
+            if exact.is_repeated(autumn) or lagged.is_repeated(autumn):
+                ends += not exact.is_repeated(autumn)
+                fit.autumns.append(ends)
+            fit.summers.append(Summer(begins, ends))
+        yield fit
 
 
 def _hours(readings: Readings, wall: Ints, options: Options) -> _Hours:
-    has_value = readings.has_value
-    times, values = wall[has_value], readings.values[has_value]
+    times = wall[readings.has_value]
+    values = readings.values[readings.has_value]
     if options.cumulative:
         values = np.diff(values, axis=0, prepend=0)
-    if readings.uneven:
+    if readings.is_log:
         repeated = wall[_steps_back(readings, wall)]
     else:
         distinct, counts = np.unique(times, return_counts=True)
@@ -212,22 +233,23 @@ def _steps_back(readings: Readings, wall: Ints) -> Ints:
     A stamp that is repeated counts too, unless the log often has two rows in one minute.
     """
     order = readings.as_written()
-    moves, hours = np.diff(wall[order]), wall[order] // 60
+    moves = np.diff(wall[order])
     repeats_tell = (readings.minutes[order][1:] == 60) | ((moves == 0).sum() < _BY_CHANCE)
     is_back = (moves < 0) | ((moves == 0) & repeats_tell)
-    return order[1:][is_back & (hours[1:] == hours[:-1])]
+    return order[1:][is_back & (np.diff(wall[order] // 60) == 0)]
 
 
 def _moved(readings: Readings, fit: _Fit, options: Options, findings: Findings) -> Readings:
     wall = fit.wall
-    in_summer, skipped = np.zeros(len(wall), dtype=bool), np.zeros(len(wall), dtype=bool)
+    in_summer = np.zeros(len(wall), dtype=bool)
+    skipped = np.zeros_like(in_summer)
     for begins, ends in fit.summers:
         skipped |= (wall >= begins) & (wall < begins + 60)
         in_summer |= (wall >= begins) & (wall < ends - 60)
         in_summer[_first_pass(readings, wall, (wall >= ends - 60) & (wall < ends))] = True
     _tell(fit, int(skipped.sum()), options, findings)
     moved = replace(readings, start=readings.start - 60 * in_summer).take(~skipped)
-    for _, ends in () if readings.uneven or options.cumulative else fit.summers:
+    for _, ends in () if readings.is_log or options.cumulative else fit.summers:
         if ends not in fit.autumns:
             moved = _split_sum(moved, (wall[~skipped] - ends) // 60, ends, findings)
     return moved.take(np.argsort(moved.start, kind="stable"))
@@ -235,7 +257,7 @@ def _moved(readings: Readings, fit: _Fit, options: Options, findings: Findings) 
 
 def _first_pass(readings: Readings, wall: Ints, twice: Flags) -> Ints:
     """Of the readings in the hour that autumn repeats, those in summer time. An hour given once is the first."""
-    if not readings.uneven:
+    if not readings.is_log:
         return np.flatnonzero(twice)[np.unique(wall[twice], return_index=True)[1]]
     order = readings.as_written()
     order = order[twice[order]]
@@ -254,11 +276,10 @@ def _split_sum(readings: Readings, hours_after: Ints, ends: int, findings: Findi
         f"The repeated hour before {_hour(ends)} is given once, at twice the hours around it. It was split in two."
     )
     findings.add("warning", message)
-    summed = np.flatnonzero(hours_after == -1)
-    which = np.concatenate([np.arange(len(hours_after)), summed])
-    both, halved = readings.take(which), np.isin(which, summed)[:, None]
-    later = np.arange(len(which)) >= len(hours_after)
-    return replace(both, start=both.start + 60 * later, values=np.where(halved, both.values / 2, both.values))
+    summed = hours_after == -1
+    halved = replace(readings, values=np.where(summed[:, None], readings.values / 2, readings.values))
+    second = halved.take(summed)
+    return halved.followed_by([replace(second, start=second.start + 60)])
 
 
 def _tell(fit: _Fit, skipped: int, options: Options, findings: Findings) -> None:

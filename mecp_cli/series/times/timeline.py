@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from mecp_cli.problems import Level
 from mecp_cli.series.findings import Findings
 from mecp_cli.series.options import Options
 from mecp_cli.series.times.clocks import Ints, in_summer, rules, standard_offset, year_of
-from mecp_cli.series.times.logs import even_steps
+from mecp_cli.series.times.daily import refuse_days
+from mecp_cli.series.times.logs import held_values
 from mecp_cli.series.times.readings import Readings
-from mecp_cli.series.times.registers import rises
-from mecp_cli.series.times.summer_time import undo_summer_time
+from mecp_cli.series.times.registers import question_registers, rises
+from mecp_cli.series.times.summer_time import undo_summer_time, with_ends_shown
 from mecp_cli.series.times.zones import NamedZone, utc_name
 from mecp_cli.words import counted, listing
 
@@ -20,8 +20,14 @@ _NEAR_MINUTES = 180
 
 
 def to_standard_time(parts: Sequence[Readings], options: Options, findings: Findings) -> Readings:
-    """Means over even steps. The result keeps an `offset`, of zero, only if it had to be left in UTC."""
-    readings = _on_one_clock(_join(parts, findings), options, findings)
+    """Means over known steps. The result keeps an `offset`, of zero, only if it had to be left in UTC."""
+    readings = _join(parts, findings)
+    if not options.cumulative:
+        question_registers(readings, options)
+    refuse_days(readings, options)
+    readings = with_ends_shown(readings, options)
+    _note_marks(readings, options)
+    readings = _on_one_clock(readings, options, findings)
     if readings.offset is not None:
         readings = _from_offsets(readings, readings.offset, options, findings)
     elif readings.zone:
@@ -30,8 +36,47 @@ def to_standard_time(parts: Sequence[Readings], options: Options, findings: Find
         message = "The file names no time zone, so its times are taken as the site's own."
         findings.add("note", f"{message} If they are not, give its zone with --file-zone, such as --file-zone UTC.")
     if options.cumulative:
-        return rises(readings, options, findings)
-    return even_steps(readings, options, findings) if readings.uneven else readings
+        return rises(readings, options)
+    return held_values(readings, options) if readings.is_log else readings
+
+
+def _join(parts: Sequence[Readings], findings: Findings) -> Readings:
+    sources = [part.sources[0] for part in parts]
+    for part, source in zip(parts, sources, strict=True):
+        if part.counted and len(parts) > 1:
+            source.refuse("The file has no dates, so it cannot be joined to others. Give it alone.")
+        if len({(each.offset is None, each.zone and each.zone.rule, each.has_year) for each in (part, parts[0])}) > 1:
+            findings.refuse(
+                f"{sources[0].source} and {source.source} differ in the UTC offset, zone or year that they give "
+                "with their times. Export all the files in the same way."
+            )
+    at_end = [part.sources[0].source for part in parts if part.stamped_at_end]
+    is_log = any(part.is_log for part in parts)
+    if 0 < len(at_end) < len(parts):
+        message = (
+            f"Times mark the end of each step in {listing(at_end)}, and the start in the other files. "
+            "If all are alike, add --stamps start or --stamps end."
+        )
+        if is_log:
+            findings.refuse(message)
+        findings.add("warning", message)
+    first, *others = (replace(part, source=part.source + k) for k, part in enumerate(parts))
+    joined = replace(first.followed_by(others), sources=sources, stamped_at_end=bool(at_end), is_log=is_log)
+    return joined.take(np.argsort(joined.instant, kind="stable"))
+
+
+def _note_marks(readings: Readings, options: Options) -> None:
+    """A wrong guess moves every reading by a step and leaves the year's sum as it is, so it is always told."""
+    if readings.counted and (options.stamps or options.file_zone):
+        readings.add("warning", "The rows have no times, so --stamps and --file-zone change nothing.")
+    if options.cumulative or readings.counted:
+        return
+    if readings.stamped_at_end:
+        cure = options.cure("head the column Start time", "add --stamps start")
+        doubt = "" if options.stamps else f" If it marks the start, {cure}."
+        readings.add("note", f"Each time is read as the end of its step.{doubt}")
+    elif not options.in_workbook and not readings.marks:
+        readings.add("note", "Each time is read as the start of its step. If it marks the end, add --stamps end.")
 
 
 def _on_one_clock(readings: Readings, options: Options, findings: Findings) -> Readings:
@@ -52,54 +97,11 @@ def _on_one_clock(readings: Readings, options: Options, findings: Findings) -> R
     return readings
 
 
-def _join(parts: Sequence[Readings], findings: Findings) -> Readings:
-    if len(parts) == 1:
-        return parts[0]
-    for part in parts:
-        if part.counted:
-            part.sources[0].refuse("The file has no dates, so it cannot be joined to others. Give it alone.")
-        kinds = {(each.offset is None, each.zone and each.zone.rule, each.has_year) for each in (part, parts[0])}
-        if len(kinds) > 1:
-            findings.refuse(
-                f"{parts[0].sources[0].source} and {part.sources[0].source} differ in the UTC offset, zone or year "
-                "that they give with their times. Export all the files in the same way."
-            )
-    at_end = [part.sources[0].source for part in parts if part.stamped_at_end]
-    uneven = any(part.uneven for part in parts)
-    if 0 < len(at_end) < len(parts):
-        message = (
-            f"Times mark the end of each step in {listing(at_end)}, and the start in the other files. "
-            "If all are alike, add --stamps start or --stamps end."
-        )
-        if uneven:
-            findings.refuse(message)
-        findings.add("warning", message)
-    offsets = [part.offset for part in parts if part.offset is not None]
-    joined = Readings(
-        start=np.concatenate([part.start for part in parts]),
-        minutes=np.concatenate([part.minutes for part in parts]),
-        offset=np.concatenate(offsets) if offsets else None,
-        values=np.concatenate([part.values for part in parts]),
-        rows=np.concatenate([part.rows for part in parts]),
-        columns=np.concatenate([part.columns for part in parts]),
-        source=np.concatenate([part.source + k for k, part in enumerate(parts)]),
-        sources=[part.sources[0] for part in parts],
-        failed=[any(flags) for flags in zip(*(part.failed for part in parts), strict=True)],
-        has_year=parts[0].has_year,
-        stamped_at_end=any(part.stamped_at_end for part in parts),
-        amounts=[all(flags) for flags in zip(*(part.amounts for part in parts), strict=True)],
-        zone=parts[0].zone,
-        uneven=uneven,
-    )
-    return joined.take(np.argsort(joined.start, kind="stable"))
-
-
 def _from_offsets(readings: Readings, offset: Ints, options: Options, findings: Findings) -> Readings:
     if options.zone:
         standard = standard_offset(options.zone, year_of(int(np.median(readings.start))))
-        name = f"the standard time of {options.zone.key}" if "Etc/" not in options.zone.key else "local standard time"
     elif offset.any():
-        standard, name = int(offset.min()), "local standard time"
+        standard = int(offset.min())
     elif options.in_workbook:
         findings.refuse(
             "The times are in UTC. In Settings, give the site's Time zone, such as Europe/Rome, so that they can be "
@@ -110,6 +112,8 @@ def _from_offsets(readings: Readings, offset: Ints, options: Options, findings: 
         message = "The times are in UTC and were left so. Add --time-zone, such as Europe/Rome, to get local time."
         findings.add("warning", message)
         return readings
+    is_region = options.zone and "Etc/" not in options.zone.key
+    name = f"the standard time of {options.zone}" if is_region else "local standard time"
     given = " and ".join(utc_name(int(minutes)) for minutes in np.unique(offset)[:4])
     cure = "" if options.zone else " " + _other_zone(options)
     if offset.any() and np.abs(offset - standard).min() > _NEAR_MINUTES:
@@ -134,8 +138,9 @@ def _from_zone(readings: Readings, named: NamedZone, options: Options, findings:
         how = f"{counted(abs(shift) / 60, 'hour')} {'later' if shift > 0 else 'earlier'}"
         message = f"Times in {named.name} were moved {how}, to the standard time of {options.zone.key}."
         cure = options.cure("correct the header", "add --file-zone")
-        level: Level = "warning" if abs(shift) > _NEAR_MINUTES else "note"
-        findings.add(level, f"{message} If the file is in another zone, {cure}.")
+        findings.add(
+            "warning" if abs(shift) > _NEAR_MINUTES else "note", f"{message} If the file is in another zone, {cure}."
+        )
     return replace(readings, start=readings.start + shift)
 
 

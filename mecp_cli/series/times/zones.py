@@ -9,7 +9,9 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from mecp_cli.problems import InputError
 from mecp_cli.series.cells import name_key, quoted
+from mecp_cli.series.times.clocks import standard_offset
 
+MARKET_TIME = "NEM12 time"
 _UTC = re.compile(r"(?<![a-z])(?:utc|gmt)(?![a-z])\s*(?:([+-])\s*(\d\d?)(?::?(\d\d))?)?")
 _REGION = re.compile(r"(?:Africa|America|Asia|Atlantic|Australia|Europe|Indian|Pacific|US|Canada)(?:/[A-Za-z_-]+)+")
 _NAMES = {  # a zone, the names of its standard time, and the names that imply its summer time
@@ -45,8 +47,10 @@ class NamedZone:
     offset: int = 0
 
     def at(self, site: ZoneInfo | None) -> "NamedZone":
-        """CST is China's time at a site in China."""
+        """CST is China's time at a site in China. Western Australia and the Northern Territory have own markets."""
         own = {site.tzname(dt.datetime(2023, month, 15)) for month in (1, 7)} if site else set()
+        if site and self.name == MARKET_TIME and (8 * 60 <= standard_offset(site, 2023) < 9 * 60 or own == {"ACST"}):
+            return NamedZone(self.name, offset=standard_offset(site, 2023))
         return NamedZone(self.name, site, self.wall) if self.rule and self.name in own else self
 
 
@@ -77,6 +81,8 @@ def utc_name(offset: int) -> str:
 
 def zone_in(text: str) -> NamedZone | None:
     """The zone that a header or a note names, if it names just one."""
+    if MARKET_TIME in text:
+        return NamedZone(MARKET_TIME, offset=10 * 60)
     if re.search(r"utc(?!\s*[+-])", text, re.IGNORECASE):  # as in `UTC, not CET`
         return NamedZone("UTC") if offset_in(text) == 0 else None
     if region := _REGION.search(text):

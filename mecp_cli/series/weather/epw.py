@@ -1,7 +1,7 @@
 """An EnergyPlus weather (EPW) file as hourly arrays."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,9 +13,7 @@ from mecp_cli.series.numbers import NumberError, read_number
 from mecp_cli.series.options import Options
 from mecp_cli.series.times.clocks import DAY, Ints, new_year
 from mecp_cli.series.times.dates import days_from_parts
-from mecp_cli.series.times.readings import Times
-from mecp_cli.series.times.steps import into_steps
-from mecp_cli.series.uses import Scale, Use
+from mecp_cli.series.times.readings import Readings
 
 
 @dataclass(frozen=True)
@@ -67,12 +65,9 @@ def read_fields(grid: Grid, fields: Sequence[Field], options: Options, findings:
     year = 2004 if ((parts[:, 0] == 2) & (parts[:, 1] == 29)).any() else 2001
     dates = [(year, month, day) for month, day, _ in parts.tolist()]
     written = days_from_parts(dates, rows, 1, findings) * DAY + (parts[:, 2] - 1) * 60
-    times, scales = (
-        Times(written, marks="start", has_year=False, counted=True),
-        [Scale(Use("efficiency"))] * len(fields),
-    )
     places = np.broadcast_to([field.column for field in fields], values.shape)
-    readings = into_steps(times, values, np.array(rows), places, scales, options, findings)
+    readings = Readings.stamped(written, rows, findings, values=values, columns=places, has_year=False)
+    readings = replace(readings, minutes=np.full_like(written, 60), failed=[False] * len(fields))
     hours = place_on_year(readings, [field.name for field in fields], options, findings).columns
     if None in hours:
         raise Refused

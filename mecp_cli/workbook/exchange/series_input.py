@@ -10,7 +10,8 @@ from mecp_cli.series.bills.reader import looks_like_bills
 from mecp_cli.series.bills.table import MOST_BILLS, find_header
 from mecp_cli.series.cells import clean, name_key, quoted
 from mecp_cli.series.files import green_button, nem12, text
-from mecp_cli.series.files.sources import Source, pick_sheets
+from mecp_cli.series.files.sheets import pick_sheets
+from mecp_cli.series.files.sources import DailyAmounts, Source
 from mecp_cli.series.findings import FOR_BILLS, folded
 from mecp_cli.series.loose import Series, read_loose
 from mecp_cli.series.notes import Note, as_notes
@@ -86,6 +87,17 @@ def read_opened(opened: Opened, request: Request, options: Options, problems: li
     return with_facts(series, opened.notes)
 
 
+def days_in_log(opened: Opened, request: Request, options: Options, problems: list[Problem]) -> Source | None:
+    """The daily amounts in files that are too long to be bills, as a table of bills. None for shorter files."""
+    if sum(len(source.grid) for source in opened.sources) <= MOST_BILLS:
+        return None
+    try:
+        read_loose(opened.sources, request, options, problems)
+    except DailyAmounts as days:
+        return days.bills
+    raise InputError(f"{opened.sources[0].name} has measured hours, and no bills. Leave out --kind.")
+
+
 def open_files(
     paths: Sequence[Path],
     problems: list[Problem],
@@ -95,6 +107,10 @@ def open_files(
     *,
     bills: bool = False,
 ) -> Opened:
+    empty = [path for path in paths if path.is_file() and not path.stat().st_size]
+    if len(empty) < len(paths):
+        problems += [Problem("note", path.name, None, "The file is empty, so it was left out.") for path in empty]
+        paths = [path for path in paths if path not in empty]
     each = [_open(path, sheet, column, encoding, bills, problems) for path in paths]
     return Opened([source for one in each for source in one.sources], [note for one in each for note in one.notes])
 
@@ -110,26 +126,12 @@ def _open(
         sheets = [Source(one.name, one.grid) for one in found if not (notes and is_notes_sheet(one.name))]
         if bills and sheet is None:
             sheet = _sheet_of_bills(path, sheets, problems)
-        return Opened(pick_sheets(path, sheets, sheet, column, problems), notes)
+        return Opened(list(map(nem12.expanded, pick_sheets(path, sheets, sheet, column, problems))), notes)
     _refuse(sheet, "--sheet does not apply to a text file")
     decoded = text.decode(path, content, encoding, problems)
     if green_button.is_green_button(decoded):
-        return Opened([green_button.read_green_button(path, decoded)], ())
-    return Opened([(_split_bills if bills else _split)(path, decoded)], _notes_beside(path, problems))
-
-
-def _split(path: Path, decoded: str) -> Source:
-    source = Source(path.name, *text.split(path, decoded))
-    return nem12.read_nem12(source) if nem12.is_nem12(source.grid) else source
-
-
-def _split_bills(path: Path, decoded: str) -> Source:
-    """A few short lines show their separator best by their header."""
-    guessed = _split(path, decoded)
-    if len(guessed.grid) > MOST_BILLS:
-        return guessed
-    tried = (Source(path.name, *text.split(path, decoded, separator)) for separator in "\t;|,")
-    return next((source for source in tried if find_header(source.grid) is not None), guessed)
+        return Opened([green_button.read_green_button(path, decoded, bills, problems)], ())
+    return Opened([nem12.expanded(Source(path.name, *text.split(path, decoded)))], _notes_beside(path, problems))
 
 
 def _sheet_of_bills(path: Path, sheets: Sequence[Source], problems: list[Problem]) -> str | None:
