@@ -40,7 +40,7 @@ def by_day(times, values):
     return days
 
 
-def same(result):
+def same(result, times=1):
     assert result.values is not None, result.said
-    np.testing.assert_allclose(result.values, LOAD, rtol=1e-9)
+    np.testing.assert_allclose(result.values, LOAD * times, rtol=1e-9)
     return result

@@ -69,6 +69,40 @@ def test_meters_below_one_another_are_added_up_and_1_is_not_10(run):
     same(run(["Name,Time,Load (kW)", *rows], "--rows", "Meter 1", "--rows", "Meter 2"))
 
 
+def blocks(hours, *kinds):
+    """Each kind has the lines above its blocks, and its values."""
+    rows = ["Export of usage", ""]
+    for first in range(0, 8760, hours):
+        for heading, values in kinds:
+            rows += [heading.format(starts()[first]), *lines(header=None, values=values)[first : first + hours], ",,"]
+    return rows
+
+
+def test_blocks_for_both_directions_give_the_import(run):
+    heading = "Data from {{}} on\nTime,{} (real energy in kilowatt-hours)"
+    rows = blocks(2190, (heading.format("Received"), LOAD / 7), (heading.format("Delivered"), LOAD))
+    assert "left out as export" in same(run(rows)).said
+    same(run(rows, "--rows", "received"), 1 / 7)
+
+
+def test_blocks_of_several_meters_are_chosen_by_title_and_keep_their_own_unit(run):
+    rows = blocks(8760, ("Meter 1\nTime,Use (kWh)", LOAD), ("Meter 2\nTime,Use (Wh)", LOAD * 1000))
+    assert "Choose from --rows" in run(rows).said
+    same(run(rows, "--rows", "Meter 1", "--rows", "Meter 2"), 2)
+
+
+def test_a_block_in_another_unit_is_not_read_in_that_of_the_first(run):
+    rows = [*lines()[:5000], "Time,Load (MW)", *lines(values=LOAD / 1000)[5000:]]
+    assert "line 5001: The header changes here" in run(rows).said
+
+
+def test_a_column_in_hours_beside_one_in_half_hours(run):
+    hourly = (cells for value in LOAD for cells in (f"{value},kWh", "-,-"))
+    rows = [f"{time},{cells},1,kWh" for time, cells in zip(starts(30), hourly, strict=True)]
+    same(run(["Start,Energy,Unit,Energy,Unit", *rows], "--column", "B"))
+    assert "B 'Energy', D 'Energy'" in run(["Start,Energy,Unit,Energy,Unit", *rows[:99]]).said
+
+
 def test_a_rate_is_not_looked_for_in_the_stamps(run):
     rows = [f"{t:%Y-%m-%dT%H:%M},{v},T{2 - day}" for t, v, day in zip(starts(), LOAD, BY_DAY, strict=True)]
     same(run(["Time,Load (kW),Rate", *rows], "--rows", "T1", "--rows", "T2"))
@@ -97,6 +131,14 @@ def test_a_figure_in_a_note_gives_no_unit(run):
 def test_header_cells_with_line_breaks(run):
     rows = lines("{t},5,{v}", '"Date\nand time","Steam\nlbs","Steam\nTotals\nMWth"', values=LOAD / 1000)
     same(run(rows, "--column", "Steam Totals"))
+
+
+def test_a_line_break_in_a_remark_keeps_the_reading_after_it(run):
+    rows = lines("{t},,{v}", "Time,Remarks,KWH 60 Load")
+    rows[100] = rows[100].replace(",,", ',"Test run\r\n2, of the ""new"" chiller",')
+    assert same(run(rows)).header[1] == "Load (kW)"
+    rows[200] = rows[200].replace(",,", ',",')
+    assert "line 202: A quotation mark" in run(rows[:300]).said
 
 
 def test_an_inverters_standby_use_is_no_yield(run):

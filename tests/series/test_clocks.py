@@ -5,6 +5,11 @@ import datetime as dt
 import numpy as np
 import pytest
 
+from mecp_cli.series.files.sources import Source
+from mecp_cli.series.loose import read_loose
+from mecp_cli.series.options import Options
+from mecp_cli.series.parts import Request
+from mecp_cli.series.sheet import SeriesSheet, Use, read_series
 from tests.series.synthetic import HOUR, LOAD, by_day, lines, same, starts, wall
 
 NEXT_YEAR = dt.datetime(2024, 1, 1)
@@ -24,6 +29,32 @@ def test_summer_time_that_shows_only_in_spring(run):
     result = run([header, *rows[:again], *rows[again + 1 :]])
     assert "shows 1 of these 2 changes" in result.said and "--clock standard" in result.said
     assert np.flatnonzero(result.values != LOAD).tolist() == [again]
+
+
+@pytest.mark.parametrize(
+    ("zone", "minutes", "form", "options"),
+    [
+        ("Europe/Rome", 30, "{t!s:.16},{v}", ()),
+        ("Europe/Rome", 30, "{t},{v}", ()),
+        ("Europe/Rome", 60, "{t!s:.16},{v}", ("--time-zone", "Rome")),
+        ("America/Chicago", 60, "{t!s:.16},{v}", ()),
+    ],
+)
+def test_end_stamps_that_only_the_clock_change_shows(run, zone, minutes, form, options):
+    """The first stamp is midnight, so it ends the last step of the year before."""
+    step = dt.timedelta(minutes=minutes)
+    begun = [time.replace(tzinfo=dt.timezone(time.utcoffset())) for time in wall(zone, minutes)]
+    ends = [begun[0], *(time + step for time in begun[:-1])]
+    rows = lines(form, times=ends, values=np.roll(np.repeat(LOAD, 60 // minutes), 1))
+    assert "end of its step" in same(run(rows, *options)).said
+
+
+@pytest.mark.parametrize("form", ["{t!s:.16},{v}", "{t},{v}"])
+def test_a_series_and_a_sheet_keep_the_clock_changes_of_their_stamps(form):
+    grid = [row.split(",") for row in lines(form, times=wall("America/Chicago"))]
+    series = read_loose([Source("meter", grid)], Request(), Options(), [])
+    assert (series.zone, series.clock.key) == (None, "America/New_York")
+    assert read_series([SeriesSheet("Demands", grid, {"Load": Use("load")})], 2030).clock == series.clock
 
 
 def test_an_autumn_hour_given_as_one_sum_is_split(run):

@@ -17,17 +17,15 @@ def entry(own, content, *related):
     )
 
 
-def channel(name, flow, kwh):
-    """In tenths of a watt hour."""
-    intervals = "".join(
-        f"<e:IntervalReading><e:timePeriod><e:duration>3600</e:duration>"
-        f"<e:start>{time.replace(tzinfo=EASTERN).timestamp():.0f}</e:start></e:timePeriod>"
-        f"<e:value>{value * 1e4:.0f}</e:value></e:IntervalReading>"
-        for time, value in zip(starts(), kwh, strict=False)
+def channel(name, flow, kwh, kind="<e:uom>72</e:uom>", hours=1, timed=True):
+    """In tenths of a watt hour. Intervals that are not `timed` have only their block's start."""
+    times = [f"<e:start>{time.replace(tzinfo=EASTERN).timestamp():.0f}</e:start>" for time in starts(60 * hours)]
+    periods = [f"<e:timePeriod><e:duration>{3600 * hours}</e:duration>{time}</e:timePeriod>" for time in times]
+    intervals = f"<e:interval>{times[0]}</e:interval>" + "".join(
+        f"<e:IntervalReading>{period * timed}<e:value>{value * 1e4:.0f}</e:value></e:IntervalReading>"
+        for period, value in zip(periods, kwh, strict=False)
     )
-    kind = (
-        f"<e:flowDirection>{flow}</e:flowDirection><e:powerOfTenMultiplier>-1</e:powerOfTenMultiplier><e:uom>72</e:uom>"
-    )
+    kind += f"<e:flowDirection>{flow}</e:flowDirection><e:powerOfTenMultiplier>-1</e:powerOfTenMultiplier>"
     return [
         entry(f"/reading/{name}", "<e:MeterReading/>", f"/reading/{name}/block", f"/type/{name}"),
         entry(f"/type/{name}", f"<e:ReadingType>{kind}</e:ReadingType>"),
@@ -54,6 +52,22 @@ def test_green_button_with_import_and_export_and_no_zone(run):
     rows = feed(*channel("a", 19, LOAD / 5), *channel("b", 1, LOAD))
     assert '--rows "export in Wh", --rows "import in Wh"' in run(rows).said
     same(run(rows, "--rows", "import", "--time-zone", "America/New_York"))
+
+
+def test_green_button_takes_the_step_quality_and_unit_from_the_reading_type(run):
+    kind = "<e:intervalLength>3600</e:intervalLength><e:defaultQuality>8</e:defaultQuality><e:uom>167</e:uom>"
+    result = same(run(feed(*channel("a", 1, LOAD / 1000 * 4, kind, timed=False)), "--time-zone", "UTC-5"), 4)
+    assert result.header[1] == "Load (m3/h)" and "8,760 rows of 'Load' with the status 'estimated'" in result.said
+
+
+def test_green_button_days_are_bills(run):
+    days = LOAD.reshape(365, 24).sum(axis=1)
+    rows = feed(*channel("a", 1, days, hours=24), *channel("b", 19, days / 5, hours=24))
+    assert "--rows" in run(rows).said
+    result = run(rows, "--rows", "import")
+    np.testing.assert_allclose(result.values.reshape(365, 24).sum(axis=1), days)
+    assert "synthetic" in result.header[1]
+    assert run(feed(*channel("a", 1, np.cumsum(days), hours=24))).values is None
 
 
 def test_a_green_button_file_that_is_cut_short_or_has_no_unit(run):

@@ -25,6 +25,9 @@ from tests.series.synthetic import HOUR, LOAD, by_day, lines, same, starts, wall
         ("Date|Load in kW", "{t:%a %d-%b-%Y %H:%M:%S}|{v}"),
         ("Date,kW", '"{t:%b %d, %Y %I:%M %p}","{v}"'),
         ("Date Time kW", "{t:%Y/%m/%d %H:%M} {v}"),
+        ("Date and time      Load (kW)", "{t:%Y/%m/%d %H:%M}   {v}"),
+        ("Time,Area,kW", "{t:%Y-%m-%d %H:%M},BZN|FI,{v}"),
+        ("Zeit;Kilowattstunden (kWh)", "Mo., {t:%d}. Jänner {t:%Y} um {t:%H} Uhr;{v}"),
         ("Date,Load_kWh", "{t:%Y%m%d%H%M},{v}"),
         ("Time,kW", "{e:%Y-%m-%d %H:%M},{v}"),
         ("Date,Time,kW", "{t:%d/%m/%Y},{e:%H:%M},{v}"),
@@ -136,7 +139,10 @@ def test_a_file_a_month_in_any_order(run, tmp_path):
     for month in range(1, 13):
         own = [row for row in rows if row.startswith(f"{month:02}/")]
         (tmp_path / f"month {month}.csv").write_text("\n".join([header, *own, "Total,1"]))
-    assert "read month first. (Also in 11 others.)" in same(run([tmp_path / "month *.csv"])).said
+    (tmp_path / "month 0.csv").write_text(f"Meter,4711\n{header}")
+    (tmp_path / "month 13.csv").touch()
+    said = same(run([tmp_path / "month *.csv"])).said
+    assert "read month first. (Also in 11 others.)" in said and said.count("so it was left out") == 2
 
 
 def test_a_year_from_july_with_a_leap_day(run):

@@ -61,5 +61,20 @@ def test_an_unread_register_keeps_its_rise(run):
     np.testing.assert_allclose(values[unread], right()["register_gap"][unread], rtol=0.05)
 
 
+@pytest.mark.parametrize(
+    ("name", "options", "kwh", "peak_hour"),
+    [
+        ("end_stamps_shown_by_clock_change.csv", (), 204_400, 12),
+        ("daily_register_in_hourly_log.csv", ("--cumulative", "--column", "Heat"), 54_750, None),
+        ("delivered_and_received_blocks.csv", (), 21_170, None),
+        ("gb_daily.xml", (), 467_200, None),
+    ],
+)
+def test_layouts_of_real_exports(run, name, options, kwh, peak_hour):
+    with zipfile.ZipFile(METERS.with_name("files.zip")) as archive:
+        values = run(archive.read(name), *options).values
+    assert values.sum() == pytest.approx(kwh) and peak_hour in (None, values.argmax())
+
+
 def test_flagged_zeros_are_a_gap(run):
     assert "lacks 72 hours: 7 Mar 2023 00:00 to 10 Mar 2023 00:00" in run(content("flagged_zeros")).said

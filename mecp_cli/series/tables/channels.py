@@ -8,7 +8,7 @@ from typing import NoReturn
 import numpy as np
 
 from mecp_cli.series import words
-from mecp_cli.series.cells import name_key, quoted
+from mecp_cli.series.cells import cell_at, clean, name_key, quoted
 from mecp_cli.series.findings import Findings, Refused
 from mecp_cli.series.tables.table import HEADINGS, Table
 from mecp_cli.series.times.clocks import Flags
@@ -45,6 +45,7 @@ def pick_channels(table: Table, wanted: Sequence[str], findings: Findings) -> li
     for channel in tables:
         for column in label_columns(channel) if wanted else telling:
             _refuse_mixed(channel, column, "Each time has several rows", findings)
+        _refuse_other_header(channel, findings)
     if wanted:
         message = f"Kept {kept.sum():,} of {counted(len(kept), 'row')}, with {listing(list(map(quoted, wanted)), 12)}."
         findings.add("note", message, tables[0].rows[0])
@@ -103,6 +104,16 @@ def _import_blocks(table: Table, telling: Sequence[int], findings: Findings) -> 
     message = f"The blocks under {quoted(sold[0])} were left out as export; {rows_option(sold[0])} takes them."
     findings.add("warning", f"{message} If the site makes power, add what it used of its own to get its demand.")
     return bought
+
+
+def _refuse_other_header(table: Table, findings: Findings) -> None:
+    """A later block of the same channel must not have its columns in other units."""
+    units = {column: unit for column, header in table.headers.items() if (unit := unit_in(header)[1])}
+    for row in (row for first in set(table.rows) & set(table.headings) for row in table.headings[first]):
+        for column, unit in units.items():
+            other = unit_in(clean(cell_at(table.grid[row], column)))[1]
+            if other and name_key(other) != name_key(unit) and row > (table.header_row or 0):
+                findings.refuse(f"The header changes here, from {unit} to {other}. Save each part as a file.", row)
 
 
 def _refuse_mixed(table: Table, column: int, what: str, findings: Findings) -> NoReturn:

@@ -8,7 +8,7 @@ from mecp_cli.series import words
 from mecp_cli.series.cells import cell_at, column_letters, name_key, quoted
 from mecp_cli.series.findings import Findings
 from mecp_cli.series.numbers import is_number
-from mecp_cli.series.tables.stated_units import unit_in_column, unit_in_notes
+from mecp_cli.series.tables.stated_units import unit_in_column, unit_in_header, unit_in_notes
 from mecp_cli.series.tables.table import Table
 from mecp_cli.series.units import is_symbol, split_header, unit_in
 from mecp_cli.series.uses import use_of
@@ -144,11 +144,8 @@ def _is_measured(table: Table, column: int) -> bool:
 
 def _choice(table: Table, column: int, measured: Sequence[int]) -> Choice:
     header = table.headers.get(column, "")
-    name, unit = unit_in(header)
-    outside, bracket = split_header(header)
-    if unit is None and bracket and unit_in(bracket)[1]:  # `Use (real energy in kilowatt-hours)`
-        return Choice(column, header, outside, unit_in(bracket)[1])
-    if unit is None and column in measured and (is_symbol(header) or not bracket):
+    name, unit = unit_in_header(header)
+    if unit is None and column in measured and (is_symbol(header) or not split_header(header)[1]):
         alone = len(measured) == 1 or _varies_alone(table, column, measured)
         unit = unit_in_column(table, column, alone)
         noted = None if unit else unit_in_notes(table, name, alone)

@@ -5,9 +5,10 @@ import re
 from mecp_cli.series import words
 from mecp_cli.series.cells import clean, name_key
 from mecp_cli.series.tables.table import Table
-from mecp_cli.series.units import unit_in
+from mecp_cli.series.units import split_header, unit_in
 from mecp_cli.series.uses import use_of
 
+_IN_WORDS = re.compile(r"\b(kilo|mega|)watts?([- ]?(?:hours?|stunden))?\b", re.IGNORECASE)
 _NO_FIGURE = r"(?![)\]]?[\s:=]*[\d.,' ]*\d$)"  # not `Contract (kW): 500`
 _FOR_ALL = (
     rf"(?<!\w)(?:{'|'.join(sorted(words.UNIT))})\b[^:=]{{0,20}}?[\s:=]+([^\s,;]+)",
@@ -19,12 +20,25 @@ _FOR_ONE = (
 )
 
 
+def unit_in_header(header: str) -> tuple[str, str | None]:
+    """Its name and unit, also of `Use (real energy in kilowatt-hours)` and, with the step, `KWH 15 Use`."""
+    name, unit = unit_in(_in_symbols(header))
+    outside, bracket = split_header(_in_symbols(header))
+    if unit is None and bracket and (inside := unit_in(bracket)[1]):
+        return outside, inside
+    return re.sub(r"^(?:15|30|60) ", "", name) if unit and header.startswith(unit) else name, unit
+
+
+def _in_symbols(text: str) -> str:
+    return _IN_WORDS.sub(lambda match: f"{match[1][:1]}W{'h' if match[2] else ''}", text)
+
+
 def unit_in_column(table: Table, values: int = 0, alone: bool = True) -> str | None:
     """A column that repeats the unit on every row. Units that differ are given together, and so refused."""
     beside = (c for c, kind in table.kinds.items() if kind == "text" and (alone or c == values + 1))
     for column in sorted(beside, key=lambda c: not table.says(c, words.UNIT)):
         is_named = table.says(column, words.UNIT)
-        texts = [clean(cell) for cell in dict.fromkeys(table.column(column)) if not words.is_missing(cell)]
+        texts = [_in_symbols(clean(cell)) for cell in dict.fromkeys(table.column(column)) if not words.is_missing(cell)]
         if is_named or (texts and not table.says(column, words.STATUS) and _unit_of_type(texts[0])):
             units = (_unit_of_type(text) or (text if is_named else None) for text in texts)
             return " and ".join(sorted({name_key(unit): unit for unit in units if unit}.values())) or None

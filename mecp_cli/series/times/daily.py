@@ -4,6 +4,7 @@ import numpy as np
 
 from mecp_cli.case.inputs import Array
 from mecp_cli.series.files.sources import DailyAmounts, Source
+from mecp_cli.series.findings import FOR_BILLS
 from mecp_cli.series.options import Options
 from mecp_cli.series.times.clocks import DAY, Ints, as_datetime
 from mecp_cli.series.times.readings import Readings
@@ -18,12 +19,14 @@ def refuse_days(readings: Readings, options: Options) -> None:
     values = readings.values.sum(axis=1)
     if options.cumulative:
         changes = readings.stamp[1:][np.diff(values) != 0]
-        is_held = len(changes) > 10 and np.median(np.diff(changes)) >= ABOUT_A_DAY
+        is_held = len(changes) > 1 and np.median(np.diff(changes)) >= ABOUT_A_DAY
         if len(changes) and (is_held or (readings.minutes == DAY).all()):
             _from_register(readings, changes)
-    elif len(values) and (readings.minutes == DAY).all():
+    elif len(values) > 1 and (readings.minutes == DAY).all():
         is_midnight = readings.marks == "end" or readings.offset is not None
         days = (readings.start + DAY // 2 * is_midnight) // DAY - (readings.marks == "end")
+        if np.median(np.diff(days)) > 1:
+            readings.refuse(f"The amounts are days apart. Give a row for each, under From and To. {FOR_BILLS}")
         _hand_on(readings, days, days, values)
 
 

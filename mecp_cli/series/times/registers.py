@@ -35,7 +35,7 @@ def question_registers(readings: Readings, options: Options) -> None:
         values = readings.values[:, series]
         rise = np.diff(values[~np.isnan(values)])
         up = rise[rise > 0]
-        if len(up) <= max(20, 50 * (rise < 0).sum()):
+        if len(up) <= max(2 if scale.a_step else 20, 50 * (rise < 0).sum()):
             continue
         message = "These values keep rising, as a meter's register does."
         if not options.in_workbook and (scale.a_step or not scale.given) and up.std() > 1e-3 * up.mean():

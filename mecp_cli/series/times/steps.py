@@ -22,8 +22,7 @@ def into_steps(readings: Readings, options: Options) -> Readings:
     if len(moves) == 0:
         readings.refuse("Every row has the same date and time. Give each reading its own.")
     step = min([_commonest(moves), *(int(moves[run][0]) for run in _steady_runs(moves))])
-    is_daily = np.median(moves) >= ABOUT_A_DAY if options.cumulative else step == DAY and all(readings.amounts)
-    if is_daily and not options.in_workbook:
+    if np.median(moves) >= ABOUT_A_DAY and (options.cumulative or all(readings.amounts)) and not options.in_workbook:
         return replace(readings, minutes=np.full_like(readings.start, DAY))
     if _is_log(readings, step, options):
         step = _step_of_log(readings, step, options)
