@@ -72,6 +72,10 @@ def cover(tmp_path):
         monthly("Bill end,Use,Address", "{d}.{m}.{y},{kwh} kWh,12 High Street"),
         monthly("Meter ID,Month,Energy unit*,Consumption", "7,{y}-{m:02},kWh (thousand Watt-hours),{kwh}"),
         monthly("From,To,Remarks,kWh", '{y}-{m}-1,{y}-{m}-{d},"Estimated,\nthen mended",{kwh}'),
+        [
+            "Month,Current reading (kWh),Previous reading (kWh)",
+            *(f"2023-{m:02},{900 + sum(KWH[:m])},{900 + sum(KWH[: m - 1])}" for m in range(1, 13)),
+        ],
         monthly("Period;kWh", "01.{m:02}.{y} - {d}.{m:02}.{y};{kwh}"),
         ["Gas from Acme to the school", "", *monthly()[:1], *monthly()[:0:-1], "Total,52680"],
         [("Month", "Use (kWh)"), *((dt.datetime(2023, m + 1, 1), kwh) for m, kwh in enumerate(KWH))],
@@ -151,6 +155,7 @@ def test_meters_of_a_portfolio_are_picked_by_whole_cells_and_added_up(run):
         ("Use (kWh),Cost", '1000,"$1,250.00"', "electricity", Price("Electricity", 1.25, "$")),
         ("Gas (MWh),Net (€),VAT (€),Gross (€)", "2,100,20,120", "heat --efficiency 0.8", Price("Gas", 0.06, "EUR")),
         ("Use (kWh),Charge,Unit rate (p/kWh)", "1000,90,8", "heat", Price("Heat", 0.09, None)),
+        ("Usage,Usage per day,Temp,Betrag NOK", "1000,33,4,900", "heat --unit kWh", Price("Heat", 0.9, "NOK")),
         ("Use (kWh),Standing charge (£)", "1000,30", "electricity", None),
         ("Day (kWh),Night (kWh),Cost (€)", "5,5,2", "electricity --column Day", None),
         ("Oil (kWh),Cost (€)", "1000,90", "heat --efficiency 0.8", None),
@@ -191,6 +196,14 @@ def test_days_of_temperature_are_those_of_the_billed_year():
     assert air_of(means) == approx(daily.repeat(24)) and air_of(extremes) == approx(daily.repeat(24))
     with pytest.raises(Refused):
         air_of(means[:330])
+
+
+def test_a_typical_year_whose_months_were_cut_in_utc_is_one_year():
+    years = [2014, 2003, 1999, 2011, 2005, 2013, 2017, 2006, 2003, 2016, 2009, 2014]
+    lines = ["Year,Month,Day,Hour,Temperature (°C)"]
+    for time, year, celsius in zip(starts(), np.roll(np.array(years)[MONTH], -7), AIR_C, strict=True):
+        lines.append(f"{year},{time.month},{time.day},{time.hour},{celsius}")
+    assert air_of(lines) == approx(AIR_C)
 
 
 def test_a_year_from_july_wraps_and_a_few_missing_days_are_told(cover):

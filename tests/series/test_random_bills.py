@@ -18,7 +18,18 @@ from mecp_cli.workbook.exchange.series_input import open_files
 
 KWH = [91_250, 80_500, 65_125, 40_375, 20_000, 6_250, 4_125, 4_500, 12_875, 38_000, 64_625, 87_750]
 DAY = dt.timedelta(days=1)
-DATES = ("%Y-%m-%d", "%d.%m.%Y", "%d/%m/%Y", "%m/%d/%Y", "%m/%d/%y", "%d-%b-%y", "%b %d, %Y", "%Y-%m-%d 00:00:00")
+DATES = (
+    "%Y-%m-%d",
+    "%d.%m.%Y",
+    "%d/%m/%Y",
+    "%m/%d/%Y",
+    "%m/%d/%y",
+    "%d.%m.%y",
+    "%d/%m/%y",
+    "%d-%b-%y",
+    "%b %d, %Y",
+    "%Y-%m-%d 00:00:00",
+)
 
 
 def dating(rng, firsts, lasts):

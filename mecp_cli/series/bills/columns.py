@@ -7,7 +7,7 @@ import numpy as np
 
 from mecp_cli.case.inputs import Array
 from mecp_cli.series import words
-from mecp_cli.series.bills.table import LAYOUT, READING, Table, has_number
+from mecp_cli.series.bills.table import LAYOUT, READING, RELATIVE, Table, has_number
 from mecp_cli.series.cells import Cell, clean, name_key, quoted
 from mecp_cli.series.findings import Findings, Refused
 from mecp_cli.series.numbers import AmbiguousNumber, NumberError, decimal_mark, read_number
@@ -52,7 +52,7 @@ def units_of(table: Table, choice: Choice) -> list[str | None]:
     stated = [choice.unit] * len(table.rows)
     said = words.words_of(choice.header)
     is_headed = unit_in(re.sub(_A_PERIOD, "", choice.header))[1] is not None
-    is_use = said & _USE or not any(words.words_of(table.header(column)) & _USE for column in _amounts(table))
+    is_use = _is_use(choice.header) or not any(_is_use(table.header(column)) for column in _amounts(table))
     names = {"currency"} if said & _COST else words.UNIT if is_use and not said & words.IDENTIFIER else set()
     beside = [column for column in table.others if words.words_of(table.header(column)) & names]
     if not is_headed and (beside := sorted(set(beside) - set(_amounts(table)), reverse=True)):
@@ -60,6 +60,11 @@ def units_of(table: Table, choice: Choice) -> list[str | None]:
         stated = [split_header(clean(cell))[0] or choice.unit for cell in cells]
     typed = map(split_quantity, table.cells(choice.column))
     return [own[1] if own else unit for own, unit in zip(typed, stated, strict=True)]
+
+
+def _is_use(header: str) -> bool:
+    said = words.words_of(header)
+    return bool(said & _USE) and not said & (_COST | {"per", "average", "avg", "daily"})
 
 
 def _amounts(table: Table) -> list[int]:
@@ -85,33 +90,62 @@ def named(table: Table, found: Sequence[Choice], wanted: str, what: str) -> Choi
     return fitting[0]
 
 
-def amount_column(table: Table, found: Sequence[Choice], is_fuel: bool, is_register: bool) -> Choice:
-    """The only column of energy, or of fuel where its energy is given; else the only one."""
+def amount_columns(table: Table, found: Sequence[Choice], is_fuel: bool, is_read: bool) -> list[Choice]:
+    """The only column of energy, or of fuel where its energy is given; else the only one, or a pair of readings."""
     amounts = [choice for choice in found if kind_of(choice.unit) != POWER and not _is_money(choice)]
     amounts = [choice for choice in amounts if choice.unit or not words.words_of(choice.header) & words.IDENTIFIER]
     energy = [choice for choice in amounts if kind_of(choice.unit) == ENERGY]
     others = [choice for choice in amounts if choice not in energy]
     fuel = [choice for choice in others if choice.unit]
     likely = (fuel or others or energy) if is_fuel else (energy or fuel or others)
-    likely = [choice for choice in likely if is_headed_as_register(choice) == is_register] or likely
+    if not energy and not fuel:
+        likely = [choice for choice in likely if _is_use(choice.header) and not is_read] or likely
+    likely = [choice for choice in likely if is_register(table, choice) == is_read] or likely
     if not likely:
         table.findings.refuse(f"There is no column with an amount of energy. {LAYOUT}", table.top)
-    if len(likely) > 1:
+    if len(likely) > 1 and not is_pair(table, likely):
         options = listing([choice.option for choice in likely], 12)
         message = f"Several columns may hold the amount. Choose from {options}. Several are added up."
         table.findings.refuse(message, table.top)
-    return likely[0]
+    return likely
+
+
+def is_pair(table: Table, choices: Sequence[Choice]) -> bool:
+    """Whether these are each bill's two readings: most that end one bill start another."""
+    if len(choices) != 2 or not all(is_register(table, choice) for choice in choices):
+        return False
+    one, other = (set(table.cells(choice.column)) for choice in choices)
+    return one != other and len(one & other) > len(one) / 2
 
 
 def is_headed_as_register(choice: Choice) -> bool:
-    return bool(words.words_of(choice.header) & READING)
+    return bool(words.words_of(choice.header) & (READING | RELATIVE))
+
+
+def keeps_rising(table: Table, choice: Choice) -> bool:
+    """For rows in order of time. Use goes up and down, and a register only up, but for a slip or a new meter."""
+    steps = np.diff([value for value in _read(table, choice) if not isinstance(value, NumberError)])
+    return bool((steps < 0).sum() <= len(steps) // 10 and (steps > 0).sum() > len(steps) / 2)
+
+
+def is_register(table: Table, choice: Choice) -> bool:
+    return is_headed_as_register(choice) and keeps_rising(table, choice)
+
+
+def is_whole_amount(table: Table, amount: Choice, unused: Sequence[Choice]) -> bool:
+    """Not where a like column is left out, such as the night's kWh."""
+    alike = [choice for choice in unused if choice.unit == amount.unit and not is_register(table, choice)]
+    if amount.unit is None and _is_use(amount.header):
+        alike = [choice for choice in alike if _is_use(choice.header)]
+    return not alike or bool(words.words_of(amount.header) & words.TOTAL)
 
 
 def costs(table: Table, found: Sequence[Choice]) -> tuple[Choice, Array] | None:
     """The only column of money, or the total of several. A bill without a cost has NaN."""
     columns = {}
     for choice in found:
-        if _is_money(choice) and kind_of(choice.unit) in (MONEY, None) and not _NO_COST.search(choice.header):
+        is_money = _is_money(choice) or (choice.unit is None and "amount" in words.words_of(choice.header))
+        if is_money and kind_of(choice.unit) in (MONEY, None) and not _NO_COST.search(choice.header):
             values = np.array([np.nan if isinstance(value, NumberError) else value for value in _read(table, choice)])
             unit = parse_unit(choice.unit or MONEY)
             columns[choice] = values * (unit.factor if unit else 1.0)
@@ -126,12 +160,13 @@ def costs(table: Table, found: Sequence[Choice]) -> tuple[Choice, Array] | None:
     return None
 
 
-def currency_in(unit: str | None) -> str | None:
-    """The code or sign of a column of money, whose brackets may as well hold a remark."""
-    parsed = parse_unit(unit or MONEY)
-    if parsed is None:
-        return unit if re.fullmatch("(?!VAT|TTC|NET)[A-Z]{3}", unit or "") else None
-    return min(parsed.currencies) if len(parsed.currencies) == 1 else unit if parsed.currencies else None
+def currency_in(choice: Choice) -> str | None:
+    """The code or sign of a column of money: its unit, or a word of its header."""
+    for word in filter(None, [choice.unit, *re.split(r"[\s_,()]+", choice.header)]):
+        unit = parse_unit(word)
+        if unit and unit.kind == MONEY and unit.currencies:
+            return min(unit.currencies) if len(unit.currencies) == 1 else word
+    return choice.unit if re.fullmatch("(?!VAT|TTC|NET)[A-Z]{3}", choice.unit or "") else None
 
 
 def kwh_in(

@@ -10,7 +10,7 @@ import numpy as np
 from mecp_cli.case.inputs import Array
 from mecp_cli.series import words
 from mecp_cli.series.bills import columns
-from mecp_cli.series.bills.periods import read_periods
+from mecp_cli.series.bills.periods import Period, read_periods
 from mecp_cli.series.bills.table import Table, find_bills, pick_meters, refuse_several_meters
 from mecp_cli.series.cells import Grid, quoted
 from mecp_cli.series.files.sources import Kind, Source
@@ -21,6 +21,8 @@ from mecp_cli.series.tables.choice import Choice
 from mecp_cli.series.units import POWER, conversion
 from mecp_cli.words import listing
 
+_OVERLAP_OF_METERS = 1.4
+"""Bills for this many times the days that they span are those of several meters, and no slip in a date."""
 _MULTIPLIER = frozenset(("multiplier", "mult", "constant", "factor", "faktor", "wandlerfaktor"))
 
 
@@ -94,81 +96,66 @@ def read_bills(source: Source, demand: Demand, request: Request, options: Option
 
 
 def _read_meter(table: Table, demand: Demand, request: Request) -> Bills:
-    periods = read_periods(table, bool(demand.is_register))
-    known = sorted(filter(None, periods))
-    days_billed = sum((last - first).days + 1 for first, last in known)
-    if known and days_billed > 1.4 * ((known[-1][1] - known[0][0]).days + 1):
-        refuse_several_meters(table)
+    table, periods = _in_turn(table, read_periods(table, bool(demand.is_register)))
     found = columns.number_columns(table)
-    chosen = [columns.named(table, found, wanted, "of amounts") for wanted in dict.fromkeys(request.columns)]
-    chosen = list(dict.fromkeys(chosen)) or [
-        columns.amount_column(table, found, demand.kwh_a_unit is not None, bool(demand.is_register))
-    ]
+    chosen = list(dict.fromkeys(columns.named(table, found, wanted, "of amounts") for wanted in request.columns))
+    chosen = chosen or columns.amount_columns(table, found, demand.kwh_a_unit is not None, bool(demand.is_register))
     unused = [choice for choice in found if choice not in chosen]
     if unused:
         names = listing([quoted(choice.header) for choice in unused], 12)
         table.findings.add("note", f"Not added to the amount: {names}. --column picks columns.", table.top)
-    in_turn = sorted(range(len(periods)), key=lambda k: periods[k] or (dt.date.min, dt.date.min))
-    kwh = np.zeros(len(periods))
-    for choice in chosen:
-        values = columns.kwh_of(table, choice, request.unit, demand.kwh_a_unit)
-        if demand.is_register:
-            values = _used(table, choice, values, in_turn, unused)
-        elif demand.is_register is None:
-            _refuse_register(table, choice, values[in_turn])
-        kwh += values
-    if demand.is_register or None in periods:
-        periods[in_turn[0]] = None
-        table.findings.add("note", "The earliest row only marks where the first period starts.", table.rows[in_turn[0]])
-    money, costs = _costs(table, unused, chosen[0], bool(demand.is_register))
-    peaks = _peaks(table, found, demand.peak_column)
-    bills = [
-        Bill(*period, float(kwh[k]), table.findings, table.rows[k], peaks[k], float(costs[k]))
-        for k, period in enumerate(periods)
-        if period
-    ]
+    amounts = [columns.kwh_of(table, choice, request.unit, demand.kwh_a_unit) for choice in chosen]
+    kwh = np.sum(amounts, axis=0)
+    if columns.is_pair(table, chosen):
+        earlier, later = sorted(amounts, key=np.median)
+        kwh = _rise(table, chosen[0], later - earlier, unused)
+    elif demand.is_register:
+        kwh = _rise(table, chosen[0], np.diff(kwh, prepend=kwh[0]), unused)
+        periods[0] = None
+    elif demand.is_register is None:
+        for choice, values in zip(chosen, amounts, strict=True):
+            _refuse_register(table, choice, values)
+    if periods[0] is None:
+        table.findings.add("note", "The earliest row only marks where the first period starts.", table.rows[0])
+    priced = columns.costs(table, unused) if columns.is_whole_amount(table, chosen[0], unused) else None
+    money, costs = priced or (None, np.full(len(kwh), np.nan))
+    rows = zip(periods, kwh.tolist(), table.rows, _peaks(table, found, demand.peak_column), costs.tolist(), strict=True)
+    bills = [Bill(*period, used, table.findings, row, peak, cost) for period, used, row, peak, cost in rows if period]
     if not bills:
         table.findings.refuse("One reading gives no amount. Add those of a whole year.", table.rows[0])
     return Bills(bills, " + ".join(quoted(choice.header) for choice in chosen), money)
 
 
-def _refuse_register(table: Table, choice: Choice, in_turn: Array) -> None:
-    """Use goes up and down over a year, and a register only up, but for a slip or a new meter.
+def _in_turn(table: Table, periods: Sequence[Period | None]) -> tuple[Table, list[Period | None]]:
+    """Both in order of time."""
+    known = sorted(filter(None, periods))
+    days_billed = sum((last - first).days + 1 for first, last in known)
+    if known and days_billed > _OVERLAP_OF_METERS * ((known[-1][1] - known[0][0]).days + 1):
+        refuse_several_meters(table)
+    order = sorted(range(len(periods)), key=lambda k: periods[k] or ())
+    return replace(table, rows=[table.rows[k] for k in order]), [periods[k] for k in order]
 
-    No meter rises by equal steps, as a row of planned amounts may.
-    """
-    steps = np.diff(in_turn)
+
+def _refuse_register(table: Table, choice: Choice, values: Array) -> None:
+    """A few bills may rise by chance, and planned amounts by equal steps, as no meter does."""
+    steps = np.diff(values)
     is_marked = columns.is_headed_as_register(choice) or set(table.dated) <= {"date", "read", "to"}
-    rises = (steps < 0).sum() <= len(steps) // 10 and (steps > 0).sum() > len(steps) / 2
-    if rises and (is_marked or (len(steps) >= 4 and not np.allclose(steps, steps[0]))):
-        table.findings.refuse(
-            f"{choice} keeps rising, as a meter's register does. Add --cumulative if these are its readings, or "
-            "--no-cumulative if each is the amount used.",
-            table.top,
-            choice.column,
-        )
+    if columns.keeps_rising(table, choice) and (is_marked or (len(steps) > 3 and not np.allclose(steps, steps[0]))):
+        first = ", after giving each its date in place of the month" * ("month" in table.dated)
+        message = f"{choice} keeps rising, as a meter's register does. Add --cumulative if these are readings{first}."
+        table.findings.refuse(f"{message} If each is the amount used, add --no-cumulative.", table.top, choice.column)
 
 
-def _used(table: Table, choice: Choice, readings: Array, in_turn: Sequence[int], unused: Sequence[Choice]) -> Array:
-    """What the register rose by up to each row."""
+def _rise(table: Table, choice: Choice, used: Array, unused: Sequence[Choice]) -> Array:
+    """What a register rose by up to each row, if that is the amount used."""
     for other in (other for other in unused if words.words_of(other.header) & _MULTIPLIER):
         if (columns.numbers(table, other) != 1).any():
             message = f"The readings come with {other}. Multiply them by it, and delete that column."
             table.findings.refuse(message, table.top, other.column)
-    used = np.zeros(len(readings))
-    used[in_turn[1:]] = np.diff(readings[in_turn])
     for k in np.flatnonzero(used < 0)[:1]:
         message = "This reading is below the one before. Correct it; after a change of meter, add the old one's last."
-        table.findings.refuse(f"{message} For amounts used, leave out --cumulative.", table.rows[k], choice.column)
+        table.findings.refuse(message, table.rows[k], choice.column)
     return used
-
-
-def _costs(table: Table, unused: Sequence[Choice], amount: Choice, is_register: bool) -> tuple[Choice | None, Array]:
-    """None where the money may also pay for a column that is left out, such as the night's kWh."""
-    rivals = [choice for choice in unused if choice.unit == amount.unit and not columns.is_headed_as_register(choice)]
-    is_whole = not rivals or words.words_of(amount.header) & words.TOTAL
-    found = columns.costs(table, unused) if is_whole and not is_register else None
-    return found or (None, np.full(len(table.rows), np.nan))
 
 
 def _peaks(table: Table, found: Sequence[Choice], wanted: str | None) -> list[float | None]:

@@ -157,7 +157,7 @@ def _price(found: Bills, coverage: Coverage, carrier: str | None, findings: Find
     cost = sum(bill.cost for bill in priced)
     if not (found.money and carrier and kwh > 0 and cost > 0):
         return None
-    price = Price(carrier, cost / kwh, currency_in(found.money.unit))
+    price = Price(carrier, cost / kwh, currency_in(found.money))
     shown_price = " ".join(filter(None, [f"{price.per_kwh:.4g}", price.currency]))
     message = f"By {found.money} on {counted(len(priced), 'bill')}, a kWh of {carrier.lower()} cost {shown_price}."
     findings.add("note", f"{message} mecp template takes that as its price.")

@@ -15,11 +15,12 @@ from mecp_cli.words import counted, listing
 MOST_BILLS = 5000
 LAYOUT = "Give a row for each bill, under the headers From and To, or Month, and an amount such as Use (kWh)."
 READING = frozenset(("read", "reading", "register", "index", "cumulative", "stand", "zahlerstand", "lettura", "releve"))
+RELATIVE = frozenset(("previous", "prior", "last", "opening", "current", "present", "closing"))
 _ROWS_SEARCHED = 100
 _DATE = words.DATE | words.DAY | {"dates", "period", "periode", "periodo", "zeitraum", "time", "ablesedatum"}
 _ROLES = {
     "days": {"days", "tage", "giorni", "jours", "dias", "dagen"},
-    "from": words.START | {"dal", "du", "vom", "previous", "prior"},
+    "from": words.START | {"dal", "du", "vom", "previous", "prior", "last"},
     "to": words.END | {"al", "au", "through", "current", "present"},
     "month": words.MONTH,
     "year": words.YEAR,
@@ -28,7 +29,9 @@ _ROLES = {
 }
 _DATINGS = "from to, to days, from days, read days, month year, month, date days, to, read, date, from, year"
 """The roles that together date a bill, the surest first."""
-_NO_DATING = re.compile(r"\d|[kmg]wh|therm|degree|\bdue\b|\bper\b|charge|cost|balance|\buse|usage", re.IGNORECASE)
+_NO_DATING = re.compile(
+    r"\d|[kmg]wh|therm|degree|work|school|heating|\b(?:due|per|use)\b|usage|charge|cost|balance", re.IGNORECASE
+)
 _METER = words.IDENTIFIER | {"meter", "building", "site", "property", "type", "fuel", "name"}
 
 
@@ -81,7 +84,7 @@ def _date_columns(header: Row) -> dict[str, int]:
     for column in sorted(texts, key=lambda c: len(texts[c])):
         said = words.words_of(texts[column])
         roles = [role for role, names in _ROLES.items() if said & names]
-        is_register = said & (READING | {"previous", "prior", "current", "present"}) and not said & _DATE
+        is_register = said & (READING | RELATIVE) and not said & (_DATE | {"days"})
         if roles and len(said) <= 4 and not is_register and not _NO_DATING.search(texts[column]):
             found.setdefault("date" if roles[:2] == ["from", "to"] else roles[0], column)
     datings = map(str.split, _DATINGS.split(","))
