@@ -1,5 +1,6 @@
 """The terminal. Users' text is printed as it is, never read as markup."""
 
+import errno
 import os
 from collections.abc import Iterable
 from pathlib import Path
@@ -10,17 +11,18 @@ from rich.text import Text
 
 from mecp_cli.problems import Problem
 
+_NO_READER = (errno.EPIPE, errno.EINVAL)  # Windows gives the second for a closed pipe
+
 
 class _Terminal(Console):
-    """A run goes on when its messages cannot: the pipe is closed, or the disk with their log is full."""
+    """A run goes on when its messages cannot: the pipe or terminal is closed, or the disk with their log is full."""
 
-    def print(self, *objects: Any, **options: Any) -> None:
+    def __exit__(self, *exception: Any) -> None:
+        """Rich writes here, for `print` and for the live line alike."""
         try:
-            super().print(*objects, **options)
-        except BrokenPipeError:
-            self.on_broken_pipe()
-        except OSError:
-            if self.stderr:
+            super().__exit__(*exception)
+        except OSError as error:
+            if self.stderr or error.errno in _NO_READER:
                 self.on_broken_pipe()
             else:
                 os.dup2(2, self.file.fileno())

@@ -270,12 +270,20 @@ def test_ctrl_c_while_the_workers_start_prints_no_traceback(mecp, book, tmp_path
     assert ended.stderr.startswith("Stopped. The finished runs are saved") and ended.stderr.count("\n") == 1
 
 
-@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
-@pytest.mark.parametrize("log", ["full", "closed"])
-def test_a_log_that_cannot_be_written_does_not_end_the_run(mecp, book, log):
+def test_a_log_that_nobody_reads_any_more_does_not_end_the_run(mecp, book):
     reading, writing = os.pipe()
     os.close(reading)
-    with open("/dev/full" if log == "full" else writing, "w") as stream:  # noqa: PTH123
-        ended = in_a_process("", "solve", book, "--jobs", 1, stdout=stream)
-    assert (ended.returncode, "Wrote" in ended.stderr, "Traceback" in ended.stderr) == (0, log == "full", False)
+    with os.fdopen(writing, "w") as log:
+        ended = in_a_process("", "solve", book, "--jobs", 1, stdout=log)
+    assert (ended.returncode, ended.stderr) == (0, "")
+    assert mecp("verify", book.with_name("in_report.xlsx"))[0] == 0
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_a_terminal_that_takes_no_more_does_not_end_the_run(mecp, book):
+    as_terminal = os.environ | {"FORCE_COLOR": "1", "TERM": "xterm"}
+    with Path("/dev/full").open("w") as terminal:
+        ended = in_a_process("", "solve", book, "--jobs", 1, stdout=terminal, env=as_terminal)
+    assert ended.returncode == 0
+    assert "Wrote" in ended.stderr and "Traceback" not in ended.stderr
     assert mecp("verify", book.with_name("in_report.xlsx"))[0] == 0
