@@ -18,7 +18,7 @@ def verify(
         Path, typer.Argument(metavar="REPORT.xlsx", help="A report written by mecp solve.", callback=one_file)
     ],
 ) -> None:
-    """Check a report from its own cells: balances, unit limits, storage, costs, and any later edit."""
+    """Recompute a report's figures from its own plan and hours, find any later edit, and say what is left."""
     from mecp_cli.report.verification.verify import verify_report
 
     result = verify_report(report)
@@ -33,6 +33,4 @@ def verify(
         f"{report.name} holds. No cell was changed; {counted(result.hours, 'hour')} of schedule and "
         f"{counted(result.figures, 'figure')} were recomputed for {counted(result.scenarios, 'scenario')}."
     )
-    if result.years_without_schedule:
-        years = counted(result.years_without_schedule, "year")
-        out.print(f"The report has no schedule for {years} of its scenarios. Their energy bills were taken as printed.")
+    out.print(*result.coverage, sep="\n")

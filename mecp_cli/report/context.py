@@ -1,22 +1,26 @@
 """What the writers of the sheets share: the results, the workbook, colours and labels."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import cast
 
 from mecp_cli.case.inputs import Case
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.amounts import Precision, in_words
+from mecp_cli.report.kit.book import Tag
 from mecp_cli.report.kit.document import Document
 from mecp_cli.report.kit.page import Page
-from mecp_cli.report.kit.table import Column, Row, write_table
+from mecp_cli.report.kit.table import Column, Entry, Row, write_table
 from mecp_cli.report.kit.text import decimals_for
-from mecp_cli.report.verification.record import Claim, Printed
+from mecp_cli.report.verification.claims import Claim, Sum, of_plan, of_technology, of_year
+from mecp_cli.results.board.steps import Lot
 from mecp_cli.results.business import BusinessCase
+from mecp_cli.results.energy import Technology
 from mecp_cli.results.financing import is_after_tax
 from mecp_cli.results.hourly import Key
 from mecp_cli.results.ledger import GROSS_BILL, SALES
 from mecp_cli.results.results import Results
+from mecp_cli.results.scenario import Scenario
 from mecp_cli.results.verdict import judge
 
 LONGEST_UNBROKEN, CLIENT_WIDTH = 33, 114.0
@@ -49,7 +53,7 @@ class Report(Document):
     def __init__(self, results: Results) -> None:
         super().__init__(results.study)
         self.results, self.verdict = results, judge(results)
-        self.printed: list[Printed] = []
+        self._quotations: dict[Tag, str] = {}
         self.cases = [outcome.case for outcome in results.outcomes]
         self.by_paper = any(case.settings.method == "paper" for case in self.cases)
         self.units = {carrier.name: carrier.unit for case in self.cases for carrier in case.carriers}
@@ -71,18 +75,35 @@ class Report(Document):
         """The best scenario's business case."""
         return self.results.business_cases.get(self.verdict.best.name) if self.verdict.best else None
 
-    def about(self, value: float, unit: str | None = None) -> str:
-        """A rounded figure in words; by default, of money."""
-        return in_words(self.precision(value if abs(value) >= 1e-4 else 0.0), unit or self.currency)
+    def about(self, value: float, claim: Claim | Sum, unit: str | None = None) -> str:
+        """A rounded figure in words, for the summary; by default, of money."""
+        value = value if abs(value) >= 1e-4 else 0.0
+        words = in_words(self.precision(value), unit or self.currency)
+        return self.quote(words, Tag(claim, step=self.precision.step_of(value)))
+
+    def quote(self, words: str, tag: Tag | None) -> str:
+        """Note that these words give a figure, whatever sentence they end up in."""
+        if tag is not None:
+            self._quotations[tag] = words
+        return words
+
+    def tag_quotations(self, page: Page) -> None:
+        """Tag each cell of a finished page that has quoted words."""
+        for tag, words in self._quotations.items():
+            quoted = re.compile(rf"(?<![\d,.]){re.escape(words)}")
+            for place, cell in page.sheet.cells.items():
+                if isinstance(cell.value, str) and quoted.search(cell.value):
+                    page.sheet.tags.append((tag, place))
 
     def client_page(self, name: str, about: str, lead: str, *, money: str = "") -> Page:
         return self.page(name, about, lead, money=money, width=CLIENT_WIDTH, landscape=False)
 
-    def table(self, page: Page, columns: Sequence[Column], rows: Iterable[Row], *, frozen: int | None = None) -> None:
-        """Write a table, and note for `verify` where its tagged figures went."""
-        tagged = write_table(page, columns, rows, frozen=frozen)
-        if tagged:
-            self.printed.append(Printed(page.sheet.title, cast("tuple[tuple[Claim, int, int], ...]", tagged)))
+    def rounded(self, value: float, claim: Claim | Sum) -> Entry:
+        return Entry(self.precision(value), tag=Tag(claim, step=self.precision.step_of(value)))
+
+    def rounded_of_plan(self, value: float, claim: Claim) -> Entry:
+        """For money over the whole plan."""
+        return Entry(self.precision.of_plan(value), tag=Tag(claim, step=self.precision.step))
 
     def long_table(
         self, page: Page, columns: Sequence[Column], blocks: Sequence[Sequence[Row]], *, frozen: int | None = None
@@ -94,7 +115,7 @@ class Report(Document):
             if len(block) <= LONGEST_UNBROKEN:
                 page.keep_together(first, first + len(block) - 1)
             rows += [*block[:-1], replace(block[-1], ends_block=True)]
-        self.table(page, columns, rows, frozen=frozen)
+        write_table(page, columns, rows, frozen=frozen)
 
     @property
     def demands(self) -> list[str]:
@@ -125,6 +146,21 @@ def label(key: Key) -> str:
     """`Gas bill`, `Investment`."""
     kind = key.kind.replace("co2", "CO2").replace(GROSS_BILL, "bill")
     return f"{key.name} {kind}" if key.name else kind[0].upper() + kind[1:]
+
+
+def spent_on(scenario: Scenario, lots: Iterable[Lot]) -> Sum:
+    """The claim of what some lots of a scenario's plan cost."""
+    lines = {priced.line for lot in lots for priced in lot.lines}
+    numbers = (number for number, priced in enumerate(scenario.ledger.lines) if priced.line in lines)
+    return Sum(tuple(Claim(scenario.name, "line", number, Key("investment")) for number in numbers))
+
+
+def technology_claim(scenario: Scenario, technology: Technology, figure: str, y: int | None = None) -> Claim:
+    """Of the whole plan, or of plan year `y`."""
+    kind = of_technology(figure, technology.size_unit, technology.is_store)
+    if y is None:
+        return of_plan(scenario.name, kind, technology.name)
+    return of_year(scenario.name, y, kind, technology.name)
 
 
 def years_of(case: Case) -> list[int]:

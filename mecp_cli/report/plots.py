@@ -7,8 +7,12 @@ import numpy as np
 
 from mecp_cli.case.inputs import Array
 from mecp_cli.report.context import Report, label
+from mecp_cli.report.kit.book import Tag
 from mecp_cli.report.kit.charts import Plot, Trace
+from mecp_cli.report.kit.table import Entry, figure
 from mecp_cli.report.kit.text import shortened
+from mecp_cli.report.verification.claims import Claim, of_plan
+from mecp_cli.results.hourly import Key
 from mecp_cli.results.scenario import Scenario
 
 LONGEST_LABEL, CAP_COLOUR = 28, "F2B8B5"
@@ -23,14 +27,21 @@ def money_scale(report: Report, amounts: Sequence[Array | float]) -> tuple[float
     return 1.0, report.currency
 
 
+def tags_along(scenario: str, scope: str, key: Key, count: int, scale: float = 1.0) -> list[Tag]:
+    """For a trace over a scenario's years or dates."""
+    return [Tag(Claim(scenario, scope, at, key), scale) for at in range(count)]
+
+
 def present_cost_plot(report: Report) -> Plot:
     scenarios = report.results.scenarios
     items = [scenario.ledger.cash.present_items for scenario in scenarios]
     scale, unit = money_scale(report, [scenario.solution.present_cost for scenario in scenarios])
-    traces = [
-        Trace(label(key), [each.get(key, 0.0) / scale for each in items], report.item_colour(key))
-        for key in dict.fromkeys(key for each in items for key in each)
-    ]
+    traces = []
+    for key in dict.fromkeys(key for each in items for key in each):
+        tags = [Tag(Claim(scenario.name, "present", 0, key), scale) for scenario in scenarios]
+        traces.append(
+            Trace(label(key), [each.get(key, 0.0) / scale for each in items], report.item_colour(key), tags=tags)
+        )
     names = [shortened(scenario.name, LONGEST_LABEL) for scenario in scenarios]
     return Plot("stacked", "Present cost, by kind", "Scenario", names, unit, traces)
 
@@ -38,8 +49,11 @@ def present_cost_plot(report: Report) -> Plot:
 def total_cost_plot(report: Report) -> Plot:
     cash = {scenario.name: scenario.ledger.cash for scenario in report.results.scenarios}
     scale, unit = money_scale(report, [flows.undiscounted for flows in cash.values()])
-    totals = {name: [flows.present_value / scale, flows.undiscounted / scale] for name, flows in cash.items()}
-    traces = [Trace(name, values, report.scenario_colours[name]) for name, values in totals.items()]
+    traces = []
+    for name, flows in cash.items():
+        values = [flows.present_value / scale, flows.undiscounted / scale]
+        tags = [Tag(of_plan(name, kind), scale) for kind in ("present cost", "undiscounted cost")]
+        traces.append(Trace(name, values, report.scenario_colours[name], tags=tags))
     return Plot(
         "columns",
         "Cost of the whole plan",
@@ -56,12 +70,17 @@ def lcoe_plots(report: Report) -> list[Plot]:
     plots = []
     for unit in dict.fromkeys(report.units[name] for name in report.demands):
         names = [name for name in report.demands if report.units[name] == unit]
-        for title, top, field in (
-            ("Levelised cost", report.currency, "lcoe"),
-            ("CO2 of each demand", "kg", "co2_per_kwh"),
+        for title, top, field, kind in (
+            ("Levelised cost", report.currency, "lcoe", "lcoe"),
+            ("CO2 of each demand", "kg", "co2_per_kwh", "co2 a unit"),
         ):
             values = {
-                scenario.name: {name: getattr(scenario.carriers.get(name), field, np.nan) for name in names}
+                scenario.name: {
+                    name: figure(
+                        getattr(scenario.carriers.get(name), field, None), Tag(of_plan(scenario.name, kind, name))
+                    )
+                    for name in names
+                }
                 for scenario in report.results.scenarios
             }
             plots.append(side_by_side(report, title, "Demand", f"{top}/{unit}", values))
@@ -69,14 +88,17 @@ def lcoe_plots(report: Report) -> list[Plot]:
 
 
 def side_by_side(
-    report: Report, title: str, x_title: str, unit: str, values: Mapping[str, Mapping[str, float]]
+    report: Report, title: str, x_title: str, unit: str, values: Mapping[str, Mapping[str, float | Entry]]
 ) -> Plot:
     """Columns for each scenario's `values`, by what they have."""
     names = list(dict.fromkeys(name for own in values.values() for name in own))
-    traces = [
-        Trace(scenario, np.array([own.get(name) for name in names], float), report.scenario_colours[scenario])
-        for scenario, own in values.items()
-    ]
+    traces = []
+    for scenario, own in values.items():
+        points = [own.get(name) for name in names]
+        entries = [point if isinstance(point, Entry) else Entry(point) for point in points]
+        tags = [entry.tag if isinstance(entry.tag, Tag) else None for entry in entries]
+        numbers = np.array([entry.value for entry in entries], float)
+        traces.append(Trace(scenario, numbers, report.scenario_colours[scenario], tags=tags))
     labels = [shortened(name, LONGEST_LABEL) for name in names]
     return Plot("columns", title, x_title, labels, unit, traces, step=1, labelled=len(traces) * len(names) <= 9)
 
@@ -84,10 +106,12 @@ def side_by_side(
 def co2_plot(report: Report, scenarios: Sequence[Scenario]) -> Plot:
     """With any cap of the last of them."""
     curves = {scenario.name: scenario.energy.co2_t for scenario in scenarios}
-    plot, settings = _by_year(report, "CO2 by year", "Year", "tonnes", curves), scenarios[-1].case.settings
+    plot = _by_year(report, "CO2 by year", "Year", "tonnes", curves, "year", Key("co2 t"))
+    settings = scenarios[-1].case.settings
     if len(plot.x) != settings.years:
         return plot
-    cap = Trace("Cap", np.where(np.isfinite(settings.co2_cap_t), settings.co2_cap_t, np.nan), CAP_COLOUR)
+    tags = tags_along(scenarios[-1].name, "year", Key("co2 cap t"), settings.years)
+    cap = Trace("Cap", np.where(np.isfinite(settings.co2_cap_t), settings.co2_cap_t, np.nan), CAP_COLOUR, tags=tags)
     if len(report.cases) == 1:
         return replace(plot, traces=[cap, replace(plot.traces[0], name="The plan")])
     return replace(plot, traces=[replace(cap, name=f"Cap of {scenarios[-1].name}"), *plot.traces])
@@ -96,20 +120,28 @@ def co2_plot(report: Report, scenarios: Sequence[Scenario]) -> Plot:
 def cumulative_cost_plot(report: Report) -> Plot:
     curves = {scenario.name: scenario.ledger.cash.cumulative_discounted for scenario in report.results.scenarios}
     scale, unit = money_scale(report, list(curves.values()))
-    scaled = {name: curve / scale for name, curve in curves.items()}
-    return _by_year(report, "Cost so far, discounted", "Start of year", unit, scaled)
+    title = "Cost so far, discounted"
+    return _by_year(report, title, "Start of year", unit, curves, "date", Key("cumulative discounted"), scale)
 
 
-def _by_year(report: Report, title: str, x_title: str, unit: str, curves: Mapping[str, Array]) -> Plot:
-    """One line a scenario, each from its own first year."""
+def _by_year(
+    report: Report,
+    title: str,
+    x_title: str,
+    unit: str,
+    curves: Mapping[str, Array],
+    scope: str,
+    key: Key,
+    scale: float = 1.0,
+) -> Plot:
+    """One line a scenario, each from its own first year. `scope` and `key` name its figures for `verify`."""
     starts = {case.name: case.settings.first_year for case in report.cases if case.name in curves}
-    first, end = min(starts.values()), max(starts[name] + len(curve) for name, curve in curves.items())
-    traces = [
-        Trace(
-            name,
-            np.pad(curve, (starts[name] - first, end - starts[name] - len(curve)), constant_values=np.nan),
-            report.scenario_colours[name],
-        )
-        for name, curve in curves.items()
-    ]
+    first = min(starts.values())
+    end = max(starts[name] + len(curve) for name, curve in curves.items())
+    traces = []
+    for name, curve in curves.items():
+        before = starts[name] - first
+        values = np.pad(curve / scale, (before, end - starts[name] - len(curve)), constant_values=np.nan)
+        tags = [*[None] * before, *tags_along(name, scope, key, len(curve), scale)]
+        traces.append(Trace(name, values, report.scenario_colours[name], tags=tags))
     return Plot("lines", title, x_title, list(range(first, end)), unit, traces)

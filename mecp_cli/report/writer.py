@@ -38,8 +38,16 @@ from mecp_cli.report.sheets.starts import write_starts
 from mecp_cli.report.sheets.technologies import write_not_bought, write_technologies
 from mecp_cli.report.sheets.weeks import write_weeks
 from mecp_cli.report.sheets.yearly_costs import write_yearly_costs
+from mecp_cli.report.verification.coverage import unclaimed
 from mecp_cli.report.verification.live import without_formulas
-from mecp_cli.report.verification.record import Record, ScenarioRecord, without_the_year, write_record
+from mecp_cli.report.verification.record import (
+    Printed,
+    Record,
+    ScenarioRecord,
+    by_reading,
+    without_the_year,
+    write_record,
+)
 from mecp_cli.report.verification.seals import Seal, cell_codes, number_codes, numbers_of, seal
 from mecp_cli.report.xlsx.workbook import xlsx_bytes
 from mecp_cli.results.results import Results
@@ -85,16 +93,25 @@ def report_bytes(results: Results, schedule_years: Collection[int] | None = None
     write_endurance(report)
     records = []
     for scenario in results.scenarios:
-        layouts = list(write_schedules(report, scenario, schedule_years))
-        weeks = scenario.solution.weeks if layouts else ()
-        layouts += write_outage_schedules(report, scenario)
-        records.append(ScenarioRecord(without_the_year(scenario.case), weeks, tuple(layouts)))
+        layouts = (*write_schedules(report, scenario, schedule_years), *write_outage_schedules(report, scenario))
+        case = without_the_year(scenario.case)
+        readings = by_reading(scenario.readings)
+        records.append(ScenarioRecord(case, scenario.solution.weeks, layouts, readings, scenario.outcome.lower_bound))
     write_consultant(report, for_client)
     report.finish(summary)
 
-    formulas = tuple(formula for sheet in report.book.sheets for formula in sheet.formulas.values())
-    seals = tuple(map(_seal, report.book.sheets))
-    write_record(report.book, Record(results.study.baseline, tuple(records), tuple(report.printed), seals, formulas))
+    sheets = report.book.sheets
+    scheduled = {layout.sheet for record in records for layout in record.schedules}
+    counts = {sheet.title: unclaimed(sheet) for sheet in sheets if sheet.title not in scheduled}
+    record = Record(
+        baseline=results.study.baseline,
+        scenarios=tuple(records),
+        printed=tuple(_printed(sheet) for sheet in sheets if sheet.tags),
+        seals=tuple(map(_seal, sheets)),
+        formulas=tuple(formula for sheet in sheets for formula in sheet.formulas.values()),
+        unclaimed={title: count for title, count in counts.items() if count},
+    )
+    write_record(report.book, record)
     return xlsx_bytes(report.book)
 
 
@@ -108,6 +125,10 @@ def _client_pages(report: Report) -> int:
     for page in report.pages:
         page.sheet.tab_colour = style.TEAL
     return len(report.pages)
+
+
+def _printed(sheet: Sheet) -> Printed:
+    return Printed(sheet.title, tuple((tag.figure, *place, tag.scale, tag.step) for tag, place in sheet.tags))
 
 
 def _seal(sheet: Sheet) -> Seal:

@@ -9,7 +9,8 @@ from mecp_cli.results.bills import bill_parts, month_key
 from mecp_cli.results.checks.findings import Amount, Finding, shown
 from mecp_cli.results.checks.hours import check_hours
 from mecp_cli.results.checks.plant import check_plan
-from mecp_cli.results.checks.totals import Totals, check_caps, count_cash, count_year, present
+from mecp_cli.results.checks.readings import Totals, read_year
+from mecp_cli.results.checks.totals import check_bound, check_caps, count_cash, count_year, present
 from mecp_cli.results.hourly import OUTPUT, Key, YearHours, outage_hours, year_hours
 from mecp_cli.words import day_of
 
@@ -30,19 +31,27 @@ class AuditError(Exception):
         return "\n  ".join(lines)
 
 
-def audit(outcome: Outcome) -> None:
-    """Raise `AuditError` unless the plan, its schedules and its costs all hold."""
+def audit(outcome: Outcome) -> tuple[Totals, ...]:
+    """Raise `AuditError` unless the plan, its schedules and its costs all hold. Gives each year's readings."""
     case, solution = outcome.case, outcome.solution
     if solution is None:
-        return
-    findings = list(_findings(case, solution))
-    bound, cost = outcome.lower_bound, solution.present_cost
-    if bound is not None and not bound <= cost + 1e-4 * abs(cost) + 0.01:
-        findings.append(Finding(f"The lower bound, {shown(bound)}, is above the plan's cost, {shown(cost)}."))
+        return ()
+    findings = list(check_plan(case, solution.plan))
+    readings = []
+    years = []
+    for y in range(case.settings.years):
+        hours = year_hours(case, solution, y)
+        readings.append(read_year(case, solution.plan, hours))
+        years.append(count_year(case, solution.plan, hours, readings[y]))
+        findings += _year_findings(case, solution, hours, years[y])
+    findings += _cost_findings(case, solution, years)
+    if outcome.lower_bound is not None:
+        findings += check_bound(outcome.lower_bound, solution.present_cost)
     told = [_place(case, solution, finding) + finding.message for finding in findings]
     told += (f"{outage.name}: {text}" for outage in case.outages for text in _outage_findings(case, solution, outage))
     if told:
         raise AuditError(case.name, told)
+    return tuple(readings)
 
 
 def _outage_findings(case: Case, solution: Solution, outage: Outage) -> Iterator[str]:
@@ -59,17 +68,14 @@ def _outage_findings(case: Case, solution: Solution, outage: Outage) -> Iterator
         yield f"Its endurance is not from 0 to {outage.horizon_h} hours for every start hour."
 
 
-def _findings(case: Case, solution: Solution) -> Iterator[Finding]:
-    yield from check_plan(case, solution.plan)
-    years = []
-    for y in range(case.settings.years):
-        hours = year_hours(case, solution, y)
-        totals = count_year(case, solution.plan, hours)
-        years.append(totals)
-        yield from check_hours(case, solution.plan, hours)
-        yield from check_caps(case, y, totals)
-        for key, stated in _stated(case, solution, y).items():
-            yield from _compare(f"{key.name} {key.kind}".strip(), stated, totals.get(key, Amount()), y)
+def _year_findings(case: Case, solution: Solution, hours: YearHours, totals: Totals) -> Iterator[Finding]:
+    yield from check_hours(case, solution.plan, hours)
+    yield from check_caps(case, hours.y, totals)
+    for key, stated in _stated(case, solution, hours.y).items():
+        yield from _compare(f"{key.name} {key.kind}".strip(), stated, totals.get(key, Amount()), hours.y)
+
+
+def _cost_findings(case: Case, solution: Solution, years: list[Totals]) -> Iterator[Finding]:
     yield from _compare("The present cost", solution.present_cost, _present_cost(case, solution, years))
     if solution.replay is not None:
         bills = [{Key("bill"): Amount(year.cost)} for year in solution.replay.years]

@@ -10,6 +10,10 @@ def month_key(part: str, carrier: Carrier, month: int) -> Key:
     return Key(f"{part} in {MONTHS[month]}", carrier.name)
 
 
+def year_key(part: str, carrier: Carrier) -> Key:
+    return Key(f"{part} in the year", carrier.name)
+
+
 def billed_kw(charge: str) -> str:
     return f"billed kW of {charge}"
 
@@ -28,4 +32,8 @@ def bill_parts(carrier: Carrier, bill: Bill) -> dict[str, Array]:
 
 def of_the_year(part: str, months: Array) -> float:
     """The highest of the months' kW, and the sum of all else."""
-    return float(months.max() if part == "peak" or part.startswith(billed_kw("")) else months.sum())
+    return float(months.max() if is_a_peak(part) else months.sum())
+
+
+def is_a_peak(part: str) -> bool:
+    return part == "peak" or part.startswith(billed_kw(""))

@@ -27,6 +27,10 @@ class Key(NamedTuple):
     name: str = ""
     installed: int | None = None
 
+    def __str__(self) -> str:
+        whose = self.name if self.installed is None else f"{self.name} of {self.installed}"
+        return f"{whose}, {self.kind}" if whose else self.kind
+
 
 @dataclass(frozen=True, eq=False)
 class YearHours:

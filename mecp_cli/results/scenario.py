@@ -12,6 +12,7 @@ from mecp_cli.plan.outcome import Outcome, Solution
 from mecp_cli.results.audit import AuditError, audit
 from mecp_cli.results.break_even import BreakEven, break_evens
 from mecp_cli.results.checks.findings import Amount, shown
+from mecp_cli.results.checks.readings import Totals
 from mecp_cli.results.energy import Energy, build_energy
 from mecp_cli.results.financing import ProForma, nominal_accounts, nominal_rate, pro_forma
 from mecp_cli.results.lcoe import Levelised, levelise
@@ -22,6 +23,8 @@ from mecp_cli.results.week_error import SeriesError, series_errors
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
+    """`readings` are each year's, as the audit took them from its hours."""
+
     outcome: Outcome
     solution: Solution
     ledger: Ledger
@@ -29,6 +32,7 @@ class Scenario:
     energy: Energy
     break_evens: tuple[BreakEven, ...]
     series_errors: tuple[SeriesError, ...]
+    readings: tuple[Totals, ...]
 
     @property
     def case(self) -> Case:
@@ -59,7 +63,7 @@ class Scenario:
 
 def build_scenario(outcome: Outcome, solution: Solution) -> Scenario:
     """Raises `AuditError` where the plan, or a figure drawn from it, does not hold."""
-    audit(outcome)
+    readings = audit(outcome)
     case = outcome.case
     ledger = build_ledger(case, solution)
     scenario = Scenario(
@@ -70,6 +74,7 @@ def build_scenario(outcome: Outcome, solution: Solution) -> Scenario:
         energy=build_energy(case, solution, ledger),
         break_evens=break_evens(case, solution),
         series_errors=series_errors(case, solution),
+        readings=readings,
     )
     _check_sums(scenario)
     return scenario

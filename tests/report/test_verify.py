@@ -68,7 +68,7 @@ def test_a_report_saved_again_by_libreoffice_holds(report, tmp_path):
         ("Schedule Solar", "Electricity bought", 30, 50.0000001, None),
         ("Schedule Solar", "Electricity bought", 30, "fifty", "Electricity does not balance"),
         ("Schedule Solar", "Electricity sold", 0, None, None),
-        ("Schedule Solar", "Boiler (2015) Units running", 3, 2, "the plan and schedules give 365."),
+        ("Schedule Solar", "Boiler (2015) Units running", 3, 2, "starts: the hours add up to 365, not to 0."),
         ("Schedule Solar", "Boiler (2015) Units running", 3, 3, "the units in service allow 2"),
         ("Schedule Solar", "PV 100 (2021) Curtailed", 10, 9, "yield less output is 10"),
         ("Schedule Solar", "Battery (2021) Level", 12, 61, "charge and discharge give 60"),
@@ -81,7 +81,7 @@ def test_a_report_saved_again_by_libreoffice_holds(report, tmp_path):
         ("Cash flows", "Gas bill", 1, 70_000, "the plan and schedules give 70,180"),
         ("Business case", "Net saving", 0, -34_000, "the plan and schedules give -35,000"),
         ("For the consultant", "Present cost (EUR)", 1, 300_000, "the plan and schedules give 358,180.8"),
-        ("Summary", "Outlay in", 0, "30,000 EUR", None),
+        ("Summary", "Outlay in", 0, "30,000 EUR", "the plan and schedules give 35,000"),
     ],
 )
 def test_an_edited_cell_is_named(book, tmp_path, monkeypatch, sheet, header, row, value, also_broken):
@@ -118,8 +118,8 @@ def test_what_is_not_a_report_is_refused(edited, tmp_path):
     for name, words in (("other", "is not a report"), ("text", "cannot be read"), ("absent", "was not found")):
         with pytest.raises(InputError, match=words):
             verify_report(tmp_path / f"{name}.xlsx")
-    with pytest.raises(InputError, match="format 3, newer"):
-        edited(lambda book: book["Record"].cell(1, 2, 3))
+    with pytest.raises(InputError, match="format 4, newer"):
+        edited(lambda book: book["Record"].cell(1, 2, 4))
 
 
 def test_the_command_exits_with_4_and_names_the_cell(report, tmp_path, capsys):

@@ -60,7 +60,8 @@ def test_a_schedule_has_every_hour_under_its_date_and_adds_up_to_the_year(pit):
 def test_verify_says_which_years_it_checked(pit):
     result = verify_report(pit)
     assert result.holds and result.hours == 2 * 8760
-    assert result.coverage[0] == "Base: schedules of 2021 and 2023." and "no schedule for 1 year" in result.coverage[1]
+    assert result.coverage[0].startswith("Base: every hour of 2021 and 2023 was checked. The totals of its 1 other")
+    assert result.coverage[1].startswith("Not checked: that each hour of a year without a schedule is served.")
 
 
 def test_verify_follows_a_level_from_the_last_hour_into_the_first(tmp_path):
@@ -85,7 +86,7 @@ def test_nothing_speaks_of_weeks_or_of_a_second_check(tmp_path, listed):
     assert under(book["For the consultant"], "No plan costs less than")[1].value == approx(stopped.lower_bound)
     assert not any(name.startswith("Schedule") for name in book.sheetnames)
     result = verify_report(path)
-    assert result.holds and result.coverage[:2] == ["Grid: no schedules.", "Solar: no schedules."]
+    assert result.holds and result.coverage[1].startswith("Solar: the report has no hours.")
 
 
 def test_a_report_may_mix_both_methods(tmp_path, listed):

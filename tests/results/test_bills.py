@@ -99,5 +99,5 @@ def test_json_report_and_verify_have_the_bill(tmp_path, monkeypatch):
     rows = {row[0]: row[1:] for row in CalamineWorkbook.from_path(path).get_sheet_by_name("Bills").to_python()}
     assert rows["January"] == approx([7460, 30, 746, 10, 10, 20, 10, 786])
     assert rows["Year"] == approx([87_690, 80, 8769, 45, 70, 380, 120, sum(parts.values())])
-    (problem,) = verify_report(path).broken
-    assert (problem.sheet, problem.message) == ("Bills", "This cell holds 70; the plan and schedules give 80.")
+    told = [(problem.sheet, problem.message) for problem in verify_report(path).broken]
+    assert told == [("Bills", "This cell holds 70; the plan and schedules give 80.")] * 2  # the month and the year

@@ -4,11 +4,15 @@ import math
 from dataclasses import dataclass
 
 from mecp_cli.report.client.words import name_of
-from mecp_cli.report.context import Report
+from mecp_cli.report.context import Report, spent_on
 from mecp_cli.report.kit.amounts import in_words
+from mecp_cli.report.kit.book import Tag
+from mecp_cli.report.verification.claims import Claim, Sum, of_plan, of_year
 from mecp_cli.results.board.first_year import first_year
 from mecp_cli.results.board.steps import Step, invested
 from mecp_cli.results.business import BusinessCase, Figure
+from mecp_cli.results.hourly import Key
+from mecp_cli.results.ledger import GROSS_BILL, SALES
 from mecp_cli.results.scenario import Scenario
 from mecp_cli.words import counted, joined, listing
 
@@ -26,7 +30,7 @@ def answer(report: Report, best: Scenario, steps: list[Step]) -> str:
     if steps:
         names = list(dict.fromkeys(map(name_of, steps[0].lots)))
         what = joined(names) if len(names) <= 5 else f"{listing(names, 4)} technologies"
-        text = f"Invest {report.about(steps[0].investment)} in {steps[0].year}, in {what}."
+        text = f"Invest {_outlay(report, best, steps[:1])} in {steps[0].year}, in {what}."
     over = f"over {years}" + ", discounted" * bool(best.case.settings.discount_rate)
     if (versus := report.versus) is None:
         return f"{text} With all bills and later purchases, the plan costs {_present_cost(report, best)} {over}."
@@ -34,7 +38,7 @@ def answer(report: Report, best: Scenario, steps: list[Step]) -> str:
     if saving == 0:
         return f"{text} This costs about the same as {baseline} {over}."
     share = "" if versus.npv_share is None else f" ({abs(versus.npv_share):.0%})"
-    amount = in_words(abs(saving), report.currency) + share * (share != " (0%)")
+    amount = _of_plan(report, abs(versus.npv), of_plan(best.name, "npv")) + share * (share != " (0%)")
     return f"{text} This costs {amount} {'less' if saving > 0 else 'more'} than {baseline} {over}."
 
 
@@ -62,14 +66,19 @@ def tiles(report: Report, best: Scenario, steps: list[Step]) -> list[Tile]:
     year, later = settings.first_year, invested(steps[1:])
     outlay = Tile("Outlay", "None", "Nothing is bought")
     if steps:
-        rest = f"and {report.about(later)} later" if later else "and nothing later"
-        outlay = Tile(f"Outlay in {steps[0].year}", report.about(steps[0].investment), rest)
-    income = f"Sales earn {report.about(now.income)}" * (now.income > max(0.002 * now.bills, 0.5))
+        rest = f"and {_outlay(report, best, steps[1:])} later" if later else "and nothing later"
+        outlay = Tile(f"Outlay in {steps[0].year}", _outlay(report, best, steps[:1]), rest)
+    income = f"Sales earn {report.about(now.income, _first_year(best, SALES))}" * (
+        now.income > max(0.002 * now.bills, 0.5)
+    )
     cost = Tile(f"Cost over {counted(settings.years, 'year')}", _present_cost(report, best), "all told, discounted")
-    bill = Tile(f"Energy bill in {year}", report.about(now.bills), income or "before upkeep")
-    co2 = Tile(f"CO2 in {year}", report.about(now.co2_t, "t"), _co2_in_the_end(report, best))
+    bill = Tile(
+        f"Energy bill in {year}", report.about(now.bills, _first_year(best, GROSS_BILL)), income or "before upkeep"
+    )
+    co2 = Tile(f"CO2 in {year}", _co2(report, best, 0), _co2_in_the_end(report, best))
     if (versus := report.versus) is None or report.baseline is None:
-        upkeep = report.about(now.total + now.income - now.bills)
+        others = (Claim(best.name, "date", 1, key) for key in now.items if key.kind not in (GROSS_BILL, SALES))
+        upkeep = report.about(now.total + now.income - now.bills, Sum(tuple(others)))
         return [
             outlay,
             bill,
@@ -78,19 +87,38 @@ def tiles(report: Report, best: Scenario, steps: list[Step]) -> list[Tile]:
             _lcoe(report, best),
             co2,
         ]
-    before, name = first_year(report.baseline), report.baseline.name
+    name = report.baseline.name
+    bills_before = report.about(first_year(report.baseline).bills, _first_year(report.baseline, GROSS_BILL))
     return [
         outlay,
-        Tile(bill.name, bill.figure, f"{name}: {report.about(before.bills)}" + f". {income}" * bool(income)),
-        Tile(co2.name, co2.figure, f"{name}: {report.about(before.co2_t, 't')}"),
+        Tile(bill.name, bill.figure, f"{name}: {bills_before}" + f". {income}" * bool(income)),
+        Tile(co2.name, co2.figure, f"{name}: {_co2(report, report.baseline, 0)}"),
         _saving(report, best, versus),
-        _payback(versus.payback_years),
+        _payback(report, best, versus.payback_years),
         _co2_avoided(report, best, versus),
     ]
 
 
 def _present_cost(report: Report, best: Scenario) -> str:
-    return in_words(report.precision.of_plan(best.solution.present_cost), report.currency)
+    return _of_plan(report, best.solution.present_cost, of_plan(best.name, "present cost"))
+
+
+def _of_plan(report: Report, money: float, claim: Claim) -> str:
+    words = in_words(report.precision.of_plan(money), report.currency)
+    return report.quote(words, Tag(claim, step=report.precision.step))
+
+
+def _outlay(report: Report, best: Scenario, steps: list[Step]) -> str:
+    return report.about(invested(steps), spent_on(best, (lot for step in steps for lot in step.lots)))
+
+
+def _first_year(scenario: Scenario, kind: str) -> Sum:
+    """Of all carriers together."""
+    return Sum(tuple(Claim(scenario.name, "date", 1, Key(kind, each.name)) for each in scenario.case.carriers))
+
+
+def _co2(report: Report, scenario: Scenario, y: int) -> str:
+    return report.about(scenario.energy.co2_t[y], of_year(scenario.name, y, "co2 t"), "t")
 
 
 def _other_costs(best: Scenario) -> str:
@@ -99,7 +127,7 @@ def _other_costs(best: Scenario) -> str:
 
 def _co2_in_the_end(report: Report, best: Scenario) -> str:
     settings = best.case.settings
-    return f"{report.about(best.energy.co2_t[-1], 't')} in {settings.last_year}" * (settings.years > 1)
+    return f"{_co2(report, best, settings.years - 1)} in {settings.last_year}" * (settings.years > 1)
 
 
 def _lcoe(report: Report, best: Scenario) -> Tile:
@@ -110,24 +138,35 @@ def _lcoe(report: Report, best: Scenario) -> Tile:
         return Tile("Technologies", str(len(best.energy.technologies)), "in service over the plan")
     mean = best.solution.present_cost / sum(each.present_demand for each in demands.values())
     what = listing(demands) if len(demands) == 1 else "all demands together"
-    return Tile(f"Cost of a {units.pop()}", report.about(mean), f"{what}, plant included")
+    return Tile(f"Cost of a {units.pop()}", report.about(mean, of_plan(best.name, "lcoe")), f"{what}, plant included")
 
 
 def _saving(report: Report, best: Scenario, versus: BusinessCase) -> Tile:
     saving, years = report.precision.of_plan(versus.npv), counted(best.case.settings.years, "year")
-    figure = in_words(abs(saving), report.currency) if saving else "Next to none"
+    amount = _of_plan(report, abs(versus.npv), of_plan(best.name, "npv")) if saving else "Next to none"
     note = f"discounted; the plan costs {_present_cost(report, best)}"
-    return Tile(f"{'Saving' if saving >= 0 else 'Extra cost'} over {years}", figure, note)
+    return Tile(f"{'Saving' if saving >= 0 else 'Extra cost'} over {years}", amount, note)
 
 
 def payback_words(years: Figure) -> str:
     return years if isinstance(years, str) else counted(max(round(years, int(years < 5)), 0.1), "year")
 
 
-def _payback(years: Figure) -> Tile:
+def payback_tag(scenario: Scenario, years: Figure) -> Tag | None:
+    """For `payback_words`, which never says less than a tenth of a year."""
+    if isinstance(years, str):
+        return None
+    return Tag(of_plan(scenario.name, "payback"), step=0.2 if years < 5 else 1.0)
+
+
+def _payback(report: Report, best: Scenario, years: Figure) -> Tile:
     if isinstance(years, str):
         return Tile("Payback", "–", years)
-    return Tile("Payback", payback_words(years), "of the extra outlay, renewals included")
+    return Tile(
+        "Payback",
+        report.quote(payback_words(years), payback_tag(best, years)),
+        "of the extra outlay, renewals included",
+    )
 
 
 def _co2_avoided(report: Report, best: Scenario, versus: BusinessCase) -> Tile:
@@ -135,7 +174,9 @@ def _co2_avoided(report: Report, best: Scenario, versus: BusinessCase) -> Tile:
     before = best.energy.total_co2_t + tonnes
     note = f"{abs(tonnes) / before:.0%} {'less' if tonnes >= 0 else 'more'}" if before > 0.5 else ""
     name = f"{'CO2 avoided' if tonnes > -0.5 else 'Extra CO2'} over {years}"
-    return Tile(name, report.about(round(abs(tonnes)), "t"), note)
+    whole = round(abs(tonnes))
+    tag = Tag(of_plan(best.name, "co2 avoided"), step=report.precision.step_of(whole) + 1.0)  # it is rounded twice
+    return Tile(name, report.quote(in_words(report.precision(whole), "t"), tag), note)
 
 
 def trust(report: Report, best: Scenario) -> str:

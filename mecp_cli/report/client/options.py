@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from mecp_cli.plan.outcome import SimplerPlan
 from mecp_cli.plan.plant import Plan, dates_of, technologies_of
-from mecp_cli.report.client.headline import payback_words
+from mecp_cli.report.client.headline import payback_tag, payback_words
 from mecp_cli.report.client.summary import priced_row, remark, remarks_on
 from mecp_cli.report.client.words import step_words
 from mecp_cli.report.context import STATUS, Report
@@ -12,9 +12,10 @@ from mecp_cli.report.kit import style
 from mecp_cli.report.kit.amounts import in_words, to_digits
 from mecp_cli.report.kit.book import Value
 from mecp_cli.report.kit.page import Page
-from mecp_cli.report.kit.table import Column, Row
+from mecp_cli.report.kit.table import Column, Entry, Row, write_table
 from mecp_cli.report.plan_plots import purchases_plots
 from mecp_cli.report.plots import cumulative_cost_plot, present_cost_plot
+from mecp_cli.report.verification.claims import of_plan, of_year
 from mecp_cli.results.board.steps import steps_of
 from mecp_cli.results.business import BusinessCase
 from mecp_cli.results.ledger import INVESTMENT
@@ -38,7 +39,7 @@ def write_options(report: Report, best: Scenario) -> None:
         _simpler(report, page, best, simpler)
     if simpler and not several:
         plans = {"The cheapest plan: purchases": best.solution.plan, "The simpler plan: purchases": simpler.plan}
-        page.charts(report.charts.draw(*purchases_plots(report, best.case, plans)), across=1)
+        page.charts(report.charts.draw(*purchases_plots(report, best, plans)), across=1)
     page.finish(fill=True)
 
 
@@ -60,7 +61,7 @@ def _scenarios(report: Report, page: Page, best: Scenario) -> None:
         cells = _figures(report, scenario) if scenario else [None, None, STATUS[outcome.status]]
         fails = scenario is None or scenario.falls_short or scenario.years_over_cap
         rows.append(Row([outcome.case.name, *cells], style.SERIOUS if fails else look))
-    report.table(page, columns, rows)
+    write_table(page, columns, rows)
     told = remarks_on(report, best)
     alike = [each.wider.name for each in report.verdict.twins]
     remarks = [each for each in report.verdict.cautions if each.for_client and each not in told]
@@ -72,18 +73,19 @@ def _scenarios(report: Report, page: Page, best: Scenario) -> None:
     page.charts(report.charts.draw(*plots), across=1, rows=12)
 
 
-def _figures(report: Report, scenario: Scenario) -> list[Value]:
-    about, versus = report.precision, report.results.versus_baseline[scenario.name]
-    saving: list[Value] = ["Baseline" if scenario is report.baseline else "Not compared", None]
+def _figures(report: Report, scenario: Scenario) -> list[Value | Entry]:
+    name = scenario.name
+    versus = report.results.versus_baseline[name]
+    saving: list[Value | Entry] = ["Baseline" if scenario is report.baseline else "Not compared", None]
     if isinstance(versus, BusinessCase):
-        saving = [about.of_plan(versus.npv), payback_words(versus.payback_years)]
-    cost = about.of_plan(scenario.solution.present_cost)
+        payback = Entry(payback_words(versus.payback_years), tag=payback_tag(scenario, versus.payback_years))
+        saving = [report.rounded_of_plan(versus.npv, of_plan(name, "npv")), payback]
     return [
-        about(scenario.ledger.yearly[INVESTMENT][0]),
-        about(scenario.ledger.investment),
-        cost,
+        report.rounded(scenario.ledger.yearly[INVESTMENT][0], of_year(name, 0, "investment")),
+        report.rounded(scenario.ledger.investment, of_plan(name, "investment")),
+        report.rounded_of_plan(scenario.solution.present_cost, of_plan(name, "present cost")),
         *saving,
-        about(scenario.energy.total_co2_t),
+        report.rounded(scenario.energy.total_co2_t, of_plan(name, "co2 t")),
     ]
 
 
@@ -101,7 +103,9 @@ def _simpler(report: Report, page: Page, best: Scenario, simpler: SimplerPlan) -
         style.KEY_MESSAGE,
     )
     for step in steps_of(case, simpler.plan):
-        priced_row(report, page, str(step.year), step_words(step), step.investment, (2, COLUMNS))
+        priced_row(
+            report, page, str(step.year), step_words(step), Entry(report.precision(step.investment)), (2, COLUMNS)
+        )
     page.paragraph(
         "This cost is an estimate, and may be too low. Unlike the cheapest plan, this one was tried on the hours of "
         "only a few years and was not audited. Its CO2 may be higher. Have it run as a scenario before choosing it.",

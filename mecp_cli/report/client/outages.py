@@ -9,10 +9,11 @@ from mecp_cli.report.balance_plots import DAYS, DAYS_A_LABEL, TRADE_COLOURS, bal
 from mecp_cli.report.context import Report
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.amounts import in_words, to_digits
-from mecp_cli.report.kit.book import Value
+from mecp_cli.report.kit.book import Tag, Value
 from mecp_cli.report.kit.charts import Plot, Trace
 from mecp_cli.report.kit.page import Page
-from mecp_cli.report.kit.table import Column, Entry, Row
+from mecp_cli.report.kit.table import Column, Entry, Row, write_table
+from mecp_cli.report.verification.claims import Claim
 from mecp_cli.results.hourly import Key
 from mecp_cli.results.operation import Balance, outage_balances
 from mecp_cli.results.resilience import Endurance, OutageTest
@@ -78,7 +79,7 @@ def _tests(report: Report, page: Page, scenario: Scenario) -> None:
         outage, year = test.outage, scenario.case.settings.first_year + test.hours.y
         out = ", ".join(sorted(outage.carriers) + sorted(outage.technologies))
         rows.append(Row([outage.name, out, _when(outage.first_hour), outage.hours, year, *_lasting(test.endurance)]))
-    report.table(page, columns, rows)
+    write_table(page, columns, rows)
 
 
 def _demands(report: Report, page: Page, scenario: Scenario) -> None:
@@ -88,10 +89,14 @@ def _demands(report: Report, page: Page, scenario: Scenario) -> None:
     ]
     rows = []
     for test, carrier in product(scenario.outages, (each for each in scenario.case.carriers if each.demand_kw)):
-        amounts = (round(test.total(kind, carrier.name)) for kind in ("critical demand", "unserved"))
-        cells = (Entry(report.precision(each), style.number_format(0, carrier.unit)) for each in amounts)
+        cells = []
+        for kind in ("critical demand", "unserved"):
+            amount = round(test.total(kind, carrier.name))
+            claim = Claim(scenario.name, "outage", scenario.outages.index(test), Key(kind, carrier.name))
+            tag = Tag(claim, step=report.precision.step_of(amount) + 1.0)  # it is rounded twice
+            cells.append(Entry(report.precision(amount), style.number_format(0, carrier.unit), tag=tag))
         rows.append(Row([test.outage.name, carrier.name, *cells]))
-    report.table(page, columns, rows)
+    write_table(page, columns, rows)
 
 
 def _lasting(endurance: Endurance | None) -> list[Value]:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from mecp_cli.report.client.words import name_of, size_of, why_not_bought
-from mecp_cli.report.context import BEFORE_TAX, Report, years_of
+from mecp_cli.report.context import BEFORE_TAX, Report, spent_on, years_of
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.page import Page
 from mecp_cli.report.plan_plots import in_service_plots
@@ -28,7 +28,7 @@ def write_roadmap(report: Report, best: Scenario) -> None:
         _header(report, page, years)
         order = list(dict.fromkeys(lot.technology for lot in lots))
         for lot in sorted(lots, key=lambda lot: order.index(lot.technology)):
-            _bar(report, page, lot, years)
+            _bar(report, page, best, lot, years)
         page.gap()
     plots = report.charts.draw(*in_service_plots(report, "", best))
     page.charts(plots, across=1 if len(lots) + len(best.break_evens) < 24 else 2, rows=12)
@@ -57,12 +57,13 @@ def _years_a_label(years: list[int]) -> int:
     return next(step for step in (1, 2, 5, 10) if step * BARS_WIDTH / len(years) > 6.5 or step == 10)
 
 
-def _bar(report: Report, page: Page, lot: Lot, years: list[int]) -> None:
+def _bar(report: Report, page: Page, best: Scenario, lot: Lot, years: list[int]) -> None:
     right = replace(style.CELL, align="right", wrap=False)
     page.span(1, 1, name_of(lot), style.CELL)
     page.span(2, 2, size_of(lot), right)
     page.span(3, 3, lot.installed, replace(right, number=style.YEAR))
-    page.span(4, 4, report.precision(lot.investment), replace(right, number=BESIDE_THE_BARS))
+    outlay = report.rounded(lot.investment, spent_on(best, [lot]))
+    page.span(4, 4, outlay.value, replace(right, number=BESIDE_THE_BARS), outlay.tag)
     colour = style.lighter(report.technology_colours[lot.technology], 0.0 if lot.is_bought else 0.6)
     for y, year in enumerate(years):
         look = style.Look(rule=style.RULE, divider=None if y % _years_a_label(years) else style.RULE)

@@ -6,14 +6,15 @@ from dataclasses import replace
 from mecp_cli.report.client import headline
 from mecp_cli.report.client.outages import resilience_words
 from mecp_cli.report.client.words import name_of, purpose, size_and_units, step_words
-from mecp_cli.report.context import Report
+from mecp_cli.report.context import Report, spent_on
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.page import Page
 from mecp_cli.report.kit.style import Look
+from mecp_cli.report.kit.table import Entry
 from mecp_cli.report.kit.text import shortened
 from mecp_cli.report.plan_plots import saving_plots, yearly_costs_plot
 from mecp_cli.report.plots import co2_plot
-from mecp_cli.results.board.steps import Step, invested, steps_of
+from mecp_cli.results.board.steps import Lot, Step, steps_of
 from mecp_cli.results.scenario import Scenario
 from mecp_cli.results.verdict import Caution
 from mecp_cli.words import counted
@@ -40,6 +41,7 @@ def write_summary(report: Report) -> Page:
     else:
         _plan(report, page, best)
     page.finish(one_page=True, fill=True)
+    report.tag_quotations(page)
     return page
 
 
@@ -84,32 +86,36 @@ def _tiles(page: Page, tiles: Sequence[headline.Tile]) -> None:
 
 
 def _what_to_build(report: Report, page: Page, best: Scenario, steps: list[Step]) -> None:
+    def outlay(*lots: Lot) -> Entry:
+        return report.rounded(sum(lot.investment for lot in lots), spent_on(best, lots))
+
     first, *later = steps
     page.heading(f"What to build {'now' if first.year == best.case.settings.first_year else f'in {first.year}'}")
     listed = len(first.lots) if len(first.lots) <= MOST_LOTS else MOST_LOTS - 1
     for lot in first.lots[:listed]:
         page.span(2, 3, size_and_units(lot), style.CELL)
-        priced_row(report, page, name_of(lot), purpose(best.case, lot.variant), lot.investment, (4, COLUMNS))
+        priced_row(report, page, name_of(lot), purpose(best.case, lot.variant), outlay(lot), (4, COLUMNS))
     if (rest := Step(first.year, first.lots[listed:])).lots:
-        priced_row(report, page, "Smaller items", shortened(step_words(rest), 240), rest.investment, (2, COLUMNS))
+        priced_row(report, page, "Smaller items", shortened(step_words(rest), 240), outlay(*rest.lots), (2, COLUMNS))
     page.gap(4.0)
     if later:
         page.heading("And later")
     listed = len(later) if len(later) <= MOST_STEPS + 1 else MOST_STEPS
     for step in later[:listed]:
-        priced_row(report, page, str(step.year), shortened(step_words(step), 240), step.investment, (2, COLUMNS))
+        priced_row(report, page, str(step.year), shortened(step_words(step), 240), outlay(*step.lots), (2, COLUMNS))
     if others := later[listed:]:
         text = f"Purchases on {counted(len(others), 'more date')}: see the page Roadmap."
-        priced_row(report, page, f"{others[0].year} to {others[-1].year}", text, invested(others), (2, COLUMNS))
+        in_all = outlay(*(lot for step in others for lot in step.lots))
+        priced_row(report, page, f"{others[0].year} to {others[-1].year}", text, in_all, (2, COLUMNS))
     page.gap()
 
 
-def priced_row(report: Report, page: Page, name: str, text: str, amount: float, columns: tuple[int, int]) -> None:
+def priced_row(report: Report, page: Page, name: str, text: str, amount: Entry, columns: tuple[int, int]) -> None:
     """The text runs from the first of the `columns` up to the second, which has the amount."""
     page.span(1, 1, name, style.STRONG)
     page.span(columns[0], columns[1] - 1, text, style.CELL)
     look = replace(style.CELL, align="right", number=report.money, wrap=False)
-    page.cell(columns[1], report.precision(amount), look)
+    page.cell(columns[1], amount.value, look, tag=amount.tag)
     page.row += 1
 
 

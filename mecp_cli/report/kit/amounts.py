@@ -27,6 +27,9 @@ class Precision:
     def __call__(self, value: float) -> float:
         return to_digits(value, self.digits)
 
+    def step_of(self, value: float) -> float:
+        return step_for(abs(value), self.digits)
+
 
 def to_digits(value: float, digits: int) -> float:
     return in_steps(value, step_for(abs(value), digits))

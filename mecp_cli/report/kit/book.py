@@ -1,7 +1,7 @@
 """A workbook as plain data: its sheets, their cells and what lies on them. `report/xlsx/` makes the file from it."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
@@ -29,6 +29,14 @@ class Area(NamedTuple):
     left: int
     bottom: int
     right: int
+
+
+class Tag(NamedTuple):
+    """Says which `figure` a cell shows: divided by `scale`, and rounded to a multiple of `step` if that is not 0."""
+
+    figure: Hashable
+    scale: float = 1.0
+    step: float = 0.0
 
 
 class Cell(NamedTuple):
@@ -103,6 +111,7 @@ class Sheet:
     formulas: dict[Place, Formula] = field(default_factory=dict)
     links: dict[Place, str] = field(default_factory=dict)
     restrictions: dict[Place, Restriction] = field(default_factory=dict)
+    tags: list[tuple[Tag, Place]] = field(default_factory=list)
     merged: list[Area] = field(default_factory=list)
     block: Block | None = None
     drawn: list[tuple[Box, "Chart | Picture | Caption"]] = field(default_factory=list)
@@ -114,14 +123,16 @@ class Sheet:
     tab_colour: str | None = None
     hidden: bool = False
 
-    def put(self, row: int, column: int, value: Value, look: Look) -> None:
-        """Text stays text, also where it looks like a formula or an error."""
+    def put(self, row: int, column: int, value: Value, look: Look, tag: Hashable = None) -> None:
+        """Text stays text, also where it looks like a formula or an error. `tag` is a `Tag`, or only its figure."""
         kept: float | str | None = None
         if isinstance(value, str):
             kept = printable(value) or None
         elif value is not None and math.isfinite(value):
             kept = float(f"{value:.{DIGITS}g}") + 0.0
         self.cells[row, column] = Cell(kept, look)
+        if tag is not None and kept is not None:
+            self.tags.append((tag if isinstance(tag, Tag) else Tag(tag), (row, column)))
 
     def make_live(self, row: int, column: int, formula: str) -> None:
         """Give a cell that was `put` the formula that its value comes from. No other way leads to a formula."""

@@ -2,18 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mecp_cli.report.kit import style
-from mecp_cli.report.kit.book import Area, Book, Value
+from mecp_cli.report.kit.book import Area, Book, Tag, Value
 from mecp_cli.report.kit.measure import width_of
 from mecp_cli.report.kit.page import Page
 from mecp_cli.report.kit.text import decimals_for
 
 Kind = Literal["stacked", "columns", "bars", "lines", "xy"]
+_Column = tuple[str, Sequence[Value], str, Sequence[Tag | None]]
+"""Its name, cells, number format and tags."""
 LONG_AXIS = 100
 MOST_SERIES = 250  # Excel draws no more than 255
 _LEAD = (  # short lines, as the printed blocks may be narrow
@@ -24,12 +27,16 @@ _LEAD = (  # short lines, as the printed blocks may be narrow
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """One series. Over columns it may be a `line`, or a `second` line with its own axis. NaN leaves a gap."""
+    """One series. Over columns it may be a `line`, or a `second` line with its own axis. NaN leaves a gap.
+
+    `tags`, if any, has one for each value.
+    """
 
     name: str
     values: ArrayLike
     colour: str
     role: Literal["main", "line", "second"] = "main"
+    tags: Sequence[Tag | None] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,22 +98,24 @@ class Charts:
     def _store(self, plot: Plot) -> Area:
         page = self.page
         first = self._column
-        columns = [(plot.x_title, _labels(plot), style.GENERAL)]
+        are_years = all(isinstance(label, int) for label in plot.x)
+        columns: list[_Column] = [(plot.x_title, _labels(plot), style.YEAR if are_years else style.GENERAL, ())]
         for trace in plot.traces:
             values = np.asarray(trace.values, float)
             shown = decimals = decimals_for(float(np.nanmax(np.abs(values))), 5)
             if plot.labelled:  # labels follow their cells, and must not be rounded twice
                 shown, decimals = decimals_for(plot.largest("main"), 3), decimals + 5
-            columns.append((trace.name, values.round(decimals).tolist(), style.number_format(shown)))
+            rounded = [tag and tag._replace(step=10.0**-decimals) for tag in trace.tags]
+            columns.append((trace.name, values.round(decimals).tolist(), style.number_format(shown), rounded))
         page.row = self._top
         page.span(first, first + len(plot.traces), f"{plot.title} ({plot.y_title})", style.GROUP)
-        for column, (name, cells, number) in enumerate(columns, first):
+        for column, (name, cells, number, tags) in enumerate(columns, first):
             page.row = self._top + 1
             page.cell(column, name, replace(style.HEADER, align="right"), 14.0)
             look = style.Look(align="right", wrap=False, number=number)
-            for row, value in enumerate(cells, self._top + 2):
+            for row, (value, tag) in enumerate(zip_longest(cells, tags), self._top + 2):
                 if value == value:  # a gap has no cell, or the chart would hold it as zero
-                    page.sheet.put(row, column, value, look)
+                    page.sheet.put(row, column, value, look, tag)
             page.widen(column, max(width_of(value, look) for value in _widest(cells)))
         if first <= 12:
             self._printed = first + len(plot.traces)

@@ -1,7 +1,7 @@
 """A sheet written from top to bottom. Widths, heights, chart places and page breaks are settled by `finish`."""
 
 import io
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING
@@ -34,6 +34,7 @@ class _Text:
     last: int | None
     text: Value
     look: Look
+    tag: Hashable = None
 
 
 class Page:
@@ -80,13 +81,13 @@ class Page:
         self._gaps[self.row] = height
         self.row += 1
 
-    def span(self, first: int, last: int | None, text: Value, look: Look) -> None:
+    def span(self, first: int, last: int | None, text: Value, look: Look, tag: Hashable = None) -> None:
         """A value across columns of the current row, to the last one if `last` is None. It makes no column wider."""
-        self._texts.append(_Text(self.row, first, last, text, look))
+        self._texts.append(_Text(self.row, first, last, text, look, tag))
 
-    def cell(self, column: int, value: Value, look: Look, widest: float = 45.0) -> None:
+    def cell(self, column: int, value: Value, look: Look, widest: float = 45.0, tag: Hashable = None) -> None:
         """A cell of the current row. Text wider than `widest` wraps; a number always gets its room."""
-        self.sheet.put(self.row, column, value, look)
+        self.sheet.put(self.row, column, value, look, tag)
         width = width_of(value, look)
         if isinstance(value, str) and (width > widest or "\n" in value):
             width = min(width, max(widest, min(longest_word(value, look), 30.0)))
@@ -217,8 +218,9 @@ class Page:
     def _merge(self, text: _Text, last: int) -> None:
         if last > text.first:
             self.sheet.merged.append(Area(text.row, text.first, text.row, last))
-        for column in range(text.first, last + 1):
-            self.sheet.put(text.row, column, text.text if column == text.first else None, text.look)
+        self.sheet.put(text.row, text.first, text.text, text.look, text.tag)
+        for column in range(text.first + 1, last + 1):
+            self.sheet.put(text.row, column, None, text.look)
 
     def _break_pages(self, heights: dict[int, float], width: float) -> None:
         printing = self.sheet.printing

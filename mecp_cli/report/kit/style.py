@@ -17,6 +17,7 @@ PALETTE = (
 )  # fmt: skip
 
 GENERAL, YEAR, WHOLE, PERCENT, FINE_PERCENT = "General", "0", "#,##0", "0.0%", "0.00%"
+HOUR = '00":00"'
 SIGNED_PERCENT = "+0.0%;-0.0%;0.0%"
 SIGNED = '+#,##0;-#,##0;"–"'
 DASHED = '#,##0;-#,##0;"–"'

@@ -27,13 +27,18 @@ class Column:
 
 @dataclass(frozen=True)
 class Entry:
-    """A value with its own format or look. Where it has a `tag`, the table tells which cell it went to."""
+    """A value with its own format or look. `tag` is that of `Sheet.put`."""
 
     value: Value
     number: str | None = None
     look: Look | None = None
     tag: Hashable = None
     formula: str | None = None
+
+
+def figure(value: Value, tag: Hashable, number: str | None = None, look: Look | None = None) -> Entry:
+    """An entry that is tagged unless words, such as `Not known`, stand in place of its number."""
+    return Entry(value, number, look, None if isinstance(value, str) else tag)
 
 
 @dataclass(frozen=True)
@@ -43,15 +48,10 @@ class Row:
     ends_block: bool = False
 
 
-Tagged = tuple[tuple[Hashable, int, int], ...]
-"""Each tag, with the row and column of its cell."""
-
-
-def write_table(page: Page, columns: Sequence[Column], rows: Iterable[Row], *, frozen: int | None = None) -> Tagged:
+def write_table(page: Page, columns: Sequence[Column], rows: Iterable[Row], *, frozen: int | None = None) -> None:
     """With `frozen` it is the sheet's main table: it gets filters, and its header and first columns stay in view."""
     header = page.row
     write_header(page, columns, filtered=frozen is not None)
-    tagged = []
     for row in rows:
         cells = [*row.cells, *[None] * (len(columns) - len(row.cells))]
         for place, (column, cell) in enumerate(zip(columns, cells, strict=True), 1):
@@ -59,13 +59,10 @@ def write_table(page: Page, columns: Sequence[Column], rows: Iterable[Row], *, f
             look = _formatted(entry.look or row.look, entry.number or column.number, isinstance(entry.value, str))
             look = replace(look, rule=style.NAVY) if row.ends_block else look
             is_noise = look.number == style.DASHED and isinstance(entry.value, float) and abs(entry.value) < NOISE
-            page.cell(
-                place, 0 if is_noise else entry.value, look, column.widest if column.number is None else WIDEST_REMARK
-            )
+            widest = column.widest if column.number is None else WIDEST_REMARK
+            page.cell(place, 0 if is_noise else entry.value, look, widest, entry.tag)
             if entry.formula:
                 page.sheet.make_live(page.row, place, entry.formula)
-            if entry.tag is not None:
-                tagged.append((entry.tag, page.row, place))
         if row.look is style.GROUP:
             page.keep_together(page.row, page.row + 1)
         page.row += 1
@@ -75,7 +72,6 @@ def write_table(page: Page, columns: Sequence[Column], rows: Iterable[Row], *, f
         page.freeze(header, frozen)
         page.sheet.filtered = Area(header, 1, last, len(columns))
     page.gap()
-    return tuple(tagged)
 
 
 def write_header(page: Page, columns: Sequence[Column], *, filtered: bool) -> None:
@@ -102,7 +98,7 @@ def write_facts(page: Page, facts: Mapping[str, Entry], *, label_to: int, value_
         look = _formatted(
             replace(style.CELL, bold=entry.number is not None), entry.number, isinstance(entry.value, str)
         )
-        page.span(label_to + 1, value_to, entry.value, look)
+        page.span(label_to + 1, value_to, entry.value, look, entry.tag)
         page.row += 1
     page.gap()
 

@@ -5,7 +5,7 @@ from mecp_cli.report.context import BEFORE_TAX, Report
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.inputs import write_inputs, write_origin
 from mecp_cli.report.kit.page import Page
-from mecp_cli.report.kit.table import Column, Entry, Row
+from mecp_cli.report.kit.table import Column, Entry, Row, write_table
 from mecp_cli.report.kit.text import decimals_for
 from mecp_cli.report.verification.record import FORMAT_VERSION
 from mecp_cli.results.financing import has_finance
@@ -49,7 +49,7 @@ def _as_run(report: Report, page: Page) -> None:
         plan = [used.first_year, used.years, used.discount_rate, *[used.inflation, used.tax_rate] * with_finance]
         search = [used.target_gap, used.time_limit_s, outcome.seconds]
         rows.append(Row([outcome.case.name, *plan, used.method, used.solver, *search]))
-    report.table(page, columns, rows)
+    write_table(page, columns, rows)
 
 
 def _series(report: Report, page: Page) -> None:
@@ -60,4 +60,4 @@ def _series(report: Report, page: Page) -> None:
     if rows:
         page.heading("Hourly series", "Over their 8,760 hours, before growth and yearly factors. Demands are in kW.")
         headers = ("Annual sum", "Lowest", "Mean", "Highest")
-        report.table(page, [Column("Series", widest=26.0), *(Column(each, style.GENERAL) for each in headers)], rows)
+        write_table(page, [Column("Series", widest=26.0), *(Column(each, style.GENERAL) for each in headers)], rows)

@@ -8,11 +8,12 @@ from mecp_cli.report.context import BEFORE_TAX, Report
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.charts import Plot
 from mecp_cli.report.kit.page import Page
-from mecp_cli.report.kit.table import Column, Entry, Row
+from mecp_cli.report.kit.table import Column, Entry, Row, write_table
 from mecp_cli.report.plots import money_scale, side_by_side
-from mecp_cli.report.verification.record import Claim
-from mecp_cli.results.bills import bill_parts, billed_kw, month_key, of_the_year, peak_cost
+from mecp_cli.report.verification.claims import Claim
+from mecp_cli.results.bills import bill_parts, billed_kw, month_key, of_the_year, peak_cost, year_key
 from mecp_cli.results.full_year import full_year
+from mecp_cli.results.hourly import Key
 from mecp_cli.results.scenario import Scenario
 from mecp_cli.words import MONTHS
 
@@ -67,13 +68,16 @@ def _write_bill(report: Report, page: Page, scenario: Scenario, carrier: Carrier
         columns[peak_cost(charge.name)] = report.in_currency(charge.name, CENTS)
     shown = [part for part in parts if (part in columns and part != "sales") or parts[part].any()]
 
-    def cell(part: str, month: int) -> Entry:
-        claim = Claim(scenario.name, "year", 0, month_key(part, carrier, month))
-        look = style.TOTAL if part == "bill" else None
-        return Entry(parts[part][month], look=look, tag=claim if scenario.solution.on_whole_year else None)
+    def cell(part: str, value: float, key: Key) -> Entry:
+        claim = Claim(scenario.name, "year", 0, key) if scenario.solution.on_whole_year else None
+        return Entry(value, look=style.TOTAL if part == "bill" else None, tag=claim)
 
-    rows = [Row([name, *(cell(part, month) for part in shown)]) for month, name in enumerate(MONTHS)]
-    year = Row(["Year", *(of_the_year(part, parts[part]) for part in shown)], style.TOTAL)
+    rows = [
+        Row([name, *(cell(part, parts[part][month], month_key(part, carrier, month)) for part in shown)])
+        for month, name in enumerate(MONTHS)
+    ]
+    in_all = (cell(part, of_the_year(part, parts[part]), year_key(part, carrier)) for part in shown)
+    year = Row(["Year", *in_all], style.TOTAL)
     headers = [columns.get(part) or report.in_currency(part.capitalize(), CENTS) for part in shown]
     page.heading(f"{scenario.name}: {carrier.name} in {scenario.case.settings.first_year}")
-    report.table(page, [Column("Month"), *headers], [*rows, year])
+    write_table(page, [Column("Month"), *headers], [*rows, year])

@@ -3,11 +3,12 @@
 from mecp_cli.report.context import Report
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.page import Page
-from mecp_cli.report.kit.table import Entry, write_facts
+from mecp_cli.report.kit.table import Entry, figure, write_facts, write_table
 from mecp_cli.report.kit.text import column_letters
 from mecp_cli.report.plan_plots import saving_plots
 from mecp_cli.report.sheets.money_tables import date_columns, date_rows, keys_in_use
-from mecp_cli.results.business import BusinessCase
+from mecp_cli.report.verification.claims import of_plan
+from mecp_cli.results.business import BusinessCase, Figure
 from mecp_cli.results.hourly import Key
 from mecp_cli.results.scenario import Scenario
 
@@ -40,17 +41,23 @@ def write_business_case(report: Report) -> None:
 
 def _key_figures(report: Report, page: Page, scenario: Scenario, versus: BusinessCase) -> None:
     years = style.number_format(1, "years")
+    tonnes = style.number_format(0, "t")
+    a_tonne = style.number_format(1, f"{report.currency}/t")
+
+    def fact(value: Figure, kind: str, number: str) -> Entry:
+        return figure(value, of_plan(scenario.name, kind), number)
+
     facts = {
-        "Net present value (NPV)": Entry(versus.npv, report.money),
+        "Net present value (NPV)": fact(versus.npv, "npv", report.money),
         **({"NPV on the full year": Entry(versus.full_year_npv, report.money)} if report.results.on_weeks else {}),
-        "Saving, not discounted": Entry(versus.savings.undiscounted, report.money),
-        "Discount rate": Entry(scenario.case.settings.discount_rate, style.FINE_PERCENT),
-        "Internal rate of return (IRR)": Entry(versus.irr, style.PERCENT),
-        "Simple payback": Entry(versus.payback_years, years),
-        "Discounted payback": Entry(versus.discounted_payback_years, years),
-        "CO2 avoided": Entry(versus.co2_avoided_t, style.number_format(0, "t")),
-        "Cost of a tonne avoided (negative: it saves money too)": Entry(
-            versus.cost_per_t_avoided, style.number_format(1, f"{report.currency}/t")
+        "Saving, not discounted": fact(versus.savings.undiscounted, "undiscounted saving", report.money),
+        "Discount rate": fact(scenario.case.settings.discount_rate, "discount rate", style.FINE_PERCENT),
+        "Internal rate of return (IRR)": fact(versus.irr, "irr", style.PERCENT),
+        "Simple payback": fact(versus.payback_years, "payback", years),
+        "Discounted payback": fact(versus.discounted_payback_years, "discounted payback", years),
+        "CO2 avoided": fact(versus.co2_avoided_t, "co2 avoided", tonnes),
+        "Cost of a tonne avoided (negative: it saves money too)": fact(
+            versus.cost_per_t_avoided, "cost a tonne avoided", a_tonne
         ),
     }
     write_facts(page, facts, label_to=5, value_to=8)
@@ -65,5 +72,5 @@ def _savings(report: Report, page: Page, scenario: Scenario, versus: BusinessCas
         f"To check in Excel: NPV is {letter}{first} + NPV({rate}, {letter}{first + 1}:{letter}{last}), "
         f"and IRR is IRR({letter}{first}:{letter}{last}).",
     )
-    report.table(page, columns, date_rows(scenario.case, "saving", versus.savings, items))
+    write_table(page, columns, date_rows(scenario.case, "saving", versus.savings, items))
     page.keep_together(first, last)

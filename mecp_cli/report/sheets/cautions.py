@@ -2,7 +2,7 @@
 
 from mecp_cli.report.context import Report
 from mecp_cli.report.kit import style
-from mecp_cli.report.kit.table import Column, Entry, Row
+from mecp_cli.report.kit.table import Column, Entry, Row, write_table
 
 LOOKS = {"Serious": style.SERIOUS, "Warning": style.WARNING, "Explanation": style.CELL, "Note": style.CELL}
 
@@ -18,5 +18,5 @@ def write_warnings(report: Report) -> None:
     )
     columns = [Column("Level"), Column("Scenario or input", widest=28.0), Column("What to know", widest=105.0)]
     rows = [Row([Entry(each.level, look=LOOKS[each.level]), each.about, each.text]) for each in report.verdict.cautions]
-    report.table(page, columns, rows, frozen=0)
+    write_table(page, columns, rows, frozen=0)
     page.finish()

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterator
 
 from mecp_cli.report import plots
-from mecp_cli.report.context import STATUS, Report, label
+from mecp_cli.report.context import STATUS, Report, label, technology_claim
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.book import Value
-from mecp_cli.report.kit.table import Column, Entry, Row
+from mecp_cli.report.kit.table import Column, Entry, Row, figure, write_table
+from mecp_cli.report.verification.claims import Claim, of_plan
 from mecp_cli.results.full_year import full_year
 from mecp_cli.results.hourly import Key
 from mecp_cli.results.scenario import Scenario
@@ -28,16 +29,31 @@ def write_comparison(report: Report) -> None:
     for column in range(2, len(columns) + 1):
         page.widen(column, 20.0)
     header = page.row
-    report.table(page, columns, [*_costs(report), *_full_year(report), *_levelised(report), *_energy(report)])
+    write_table(page, columns, [*_costs(report), *_full_year(report), *_levelised(report), *_energy(report)])
     page.freeze(header, 0, repeat=False)
     page.charts(report.charts.draw(plots.total_cost_plot(report), plots.co2_plot(report, report.results.scenarios)))
     page.finish(fill=True)
 
 
 def _row(
-    report: Report, name: str, number: str, figure: Callable[[Scenario], Value], look: style.Look = style.CELL
+    report: Report,
+    name: str,
+    number: str,
+    value: Callable[[Scenario], Value],
+    claimed: Key | None = None,
+    look: style.Look = style.CELL,
 ) -> Row:
-    return Row([name, *(Entry(figure(scenario), number) for scenario in report.results.scenarios)], look)
+    """`claimed` names the figure for `verify`, if it can recompute it."""
+    cells = (
+        figure(value(scenario), claimed and Claim(scenario.name, "plan", 0, claimed), number)
+        for scenario in report.results.scenarios
+    )
+    return Row([name, *cells], look)
+
+
+def _keyed_row(report: Report, key: Key, values: list[float], number: str, scope: str, claimed: Key) -> Row:
+    claims = (Claim(scenario.name, scope, 0, claimed) for scenario in report.results.scenarios)
+    return Row([label(key), *(Entry(value, number, tag=claim) for value, claim in zip(values, claims, strict=True))])
 
 
 def _by_key(report: Report, figures: Callable[[Scenario], dict[Key, float]]) -> Iterator[tuple[Key, list[float]]]:
@@ -63,18 +79,18 @@ def _costs(report: Report) -> Iterator[Row]:
     yield _row(report, "Result", style.GENERAL, lambda s: STATUS[s.outcome.status])
     yield Row(["Present cost"], style.GROUP)
     for key, values in _by_key(report, lambda s: s.ledger.cash.present_items):
-        yield Row([label(key), *(Entry(value, money) for value in values)])
-    yield _row(report, "Total", money, lambda s: s.solution.present_cost, style.TOTAL)
-    yield _row(report, "Saving on the baseline (NPV)", money, _versus(report, "npv"))
+        yield _keyed_row(report, key, values, money, "present", key)
+    yield _row(report, "Total", money, lambda s: s.solution.present_cost, Key("present cost"), style.TOTAL)
+    yield _row(report, "Saving on the baseline (NPV)", money, _versus(report, "npv"), Key("npv"))
     yield _row(report, "Lower bound: no plan costs less", money, lambda s: _known(s.outcome.lower_bound))
-    yield _row(report, "Gap", style.FINE_PERCENT, lambda s: _known(s.outcome.gap))
+    yield _row(report, "Gap", style.FINE_PERCENT, lambda s: _known(s.outcome.gap), Key("gap"))
     if any(scenario.outages for scenario in report.results.scenarios):
         yield _row(
             report, "Added by the outages", money, lambda s: _known(s.solution.resilience_cost) if s.outages else None
         )
     yield Row(["Not discounted"], style.GROUP)
-    yield _row(report, "Cost of the whole plan", money, lambda s: s.ledger.cash.undiscounted)
-    yield _row(report, "Of which investment", money, lambda s: s.ledger.investment)
+    yield _row(report, "Cost of the whole plan", money, lambda s: s.ledger.cash.undiscounted, Key("undiscounted cost"))
+    yield _row(report, "Of which investment", money, lambda s: s.ledger.investment, Key("investment"))
 
 
 def _full_year(report: Report) -> Iterator[Row]:
@@ -96,27 +112,42 @@ def _levelised(report: Report) -> Iterator[Row]:
 
     yield Row(["Levelised cost (LCOE)"], style.GROUP)
     for name in report.demands:
-        yield _row(report, name, report.lcoe_format(name, f"{report.currency}/{report.units[name]}"), of(name, "lcoe"))
+        number = report.lcoe_format(name, f"{report.currency}/{report.units[name]}")
+        yield _row(report, name, number, of(name, "lcoe"), Key("lcoe", name))
     yield Row(["CO2"], style.GROUP)
-    yield _row(report, "Over the whole plan", style.number_format(0, "t"), lambda s: s.energy.total_co2_t)
+    yield _row(report, "Over the whole plan", style.number_format(0, "t"), lambda s: s.energy.total_co2_t, Key("co2 t"))
     for name in report.demands:
-        yield _row(report, name, style.number_format(3, f"kg/{report.units[name]}"), of(name, "co2_per_kwh"))
+        number = style.number_format(3, f"kg/{report.units[name]}")
+        yield _row(report, name, number, of(name, "co2_per_kwh"), Key("co2 a unit", name))
 
 
 def _energy(report: Report) -> Iterator[Row]:
     scenarios = report.results.scenarios
     yield Row(["Energy, in a mean year"], style.GROUP)
     for key, values in _by_key(report, lambda s: s.energy.means):
-        yield Row([label(key), *(Entry(value, style.number_format(0, report.units[key.name])) for value in values)])
-    unused = [{each.name: each.curtailed_share for each in scenario.energy.technologies} for scenario in scenarios]
-    for name in dict.fromkeys(name for each in unused for name, share in each.items() if share is not None):
-        yield Row(
-            [f"Share of the yield of {name} curtailed", *(Entry(each.get(name), style.PERCENT) for each in unused)]
-        )
-    yield _row(report, "Self-sufficiency of the site", style.PERCENT, lambda s: _known(s.energy.self_sufficiency))
+        number = style.number_format(0, report.units[key.name])
+        yield _keyed_row(report, key, values, number, "plan", Key(f"mean {key.kind}", key.name))
+    unused = [_shares_curtailed(scenario) for scenario in scenarios]
+    for name in dict.fromkeys(name for each in unused for name in each):
+        yield Row([f"Share of the yield of {name} curtailed", *(each.get(name) for each in unused)])
+    own_supply = Key("self-sufficiency")
+    yield _row(
+        report, "Self-sufficiency of the site", style.PERCENT, lambda s: _known(s.energy.self_sufficiency), own_supply
+    )
     for name in dict.fromkeys(name for scenario in scenarios for name in scenario.energy.made_on_site):
-        shares = (Entry(scenario.energy.made_on_site.get(name), style.PERCENT) for scenario in scenarios)
+        shares = (
+            figure(each.energy.made_on_site.get(name), of_plan(each.name, "made on site", name), style.PERCENT)
+            for each in scenarios
+        )
         yield Row([f"{name} made on site", *shares])
+
+
+def _shares_curtailed(scenario: Scenario) -> dict[str, Entry]:
+    return {
+        each.name: figure(each.curtailed_share, technology_claim(scenario, each, "share curtailed"), style.PERCENT)
+        for each in scenario.energy.technologies
+        if each.curtailed_share is not None
+    }
 
 
 def _known(value: float | None) -> Value:

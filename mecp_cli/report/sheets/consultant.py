@@ -7,13 +7,12 @@ from mecp_cli.plan.outcome import Outcome
 from mecp_cli.report.context import STATUS, Report
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.page import Page
-from mecp_cli.report.kit.table import Column, Entry, Row
+from mecp_cli.report.kit.table import Column, Entry, Row, figure, write_table
 from mecp_cli.report.kit.text import shortened
 from mecp_cli.report.sheets.cautions import LOOKS
-from mecp_cli.report.verification.record import Claim
+from mecp_cli.report.verification.claims import of_plan
 from mecp_cli.results.business import BusinessCase
 from mecp_cli.results.full_year import full_year
-from mecp_cli.results.hourly import Key
 from mecp_cli.words import counted, listing
 
 NAME = "For the consultant"
@@ -56,12 +55,16 @@ def _scenarios(report: Report, page: Page) -> None:
         name, versus = scenario.name, report.results.versus_baseline[scenario.name]
         saving = Entry("Baseline" if name == report.results.study.baseline else "Not compared")
         if isinstance(versus, BusinessCase):
-            saving = Entry(versus.npv, tag=Claim(name, "plan", 0, Key("npv")))
-        cost = Entry(scenario.solution.present_cost, tag=Claim(name, "plan", 0, Key("present cost")))
-        lcoes = [getattr(scenario.carriers.get(demand), "lcoe", None) for demand in demands]
+            saving = Entry(versus.npv, tag=of_plan(name, "npv"))
+        cost = Entry(scenario.solution.present_cost, tag=of_plan(name, "present cost"))
+        lcoes = [
+            figure(getattr(scenario.carriers.get(demand), "lcoe", None), of_plan(name, "lcoe", demand))
+            for demand in demands
+        ]
+        co2 = figure(scenario.energy.total_co2_t, of_plan(name, "co2 t"))
         look = replace(style.TOTAL, fill=style.PALE_TEAL) if scenario is report.verdict.best else style.CELL
-        rows.append(Row([name, cost, saving, scenario.energy.total_co2_t, *lcoes], look))
-    report.table(page, columns, rows)
+        rows.append(Row([name, cost, saving, co2, *lcoes], look))
+    write_table(page, columns, rows)
 
 
 def _trust(report: Report, page: Page) -> None:
@@ -75,7 +78,7 @@ def _trust(report: Report, page: Page) -> None:
         Column("Demand unserved (kWh)", style.WHOLE),
         *(on_weeks if report.results.on_weeks else [report.in_currency("No plan costs less than")]),
     ]
-    report.table(page, columns, [_trust_row(report, outcome) for outcome in report.results.outcomes])
+    write_table(page, columns, [_trust_row(report, outcome) for outcome in report.results.outcomes])
     cautions = [caution for caution in report.verdict.cautions if caution.level in ("Serious", "Warning")]
     for caution in cautions[:MOST_CAUTIONS]:
         page.paragraph(shortened(f"{caution.about}: {caution.text}", 360), LOOKS[caution.level])
@@ -110,11 +113,13 @@ def _trust_row(report: Report, outcome: Outcome) -> Row:
     start: list[str | Entry] = [outcome.case.name, Entry(STATUS[outcome.status], look=look)]
     if scenario is None:
         return Row(start)
-    gap, full = Entry("Not known" if outcome.gap is None else outcome.gap), full_year(scenario.solution)
+    gap = figure("Not known" if outcome.gap is None else outcome.gap, of_plan(scenario.name, "gap"))
+    full = full_year(scenario.solution)
     if full is None:
         return Row([*start, gap, "Weeks only"])
-    unserved = Entry(full.unserved_kwh, style.number_format(int(scenario.falls_short)))
-    figures = [*start, gap, HOURS_A_YEAR * len(full.years), unserved]
+    claim = of_plan(scenario.name, "unserved") if scenario.solution.on_whole_year else None
+    unserved = figure(full.unserved_kwh, claim, style.number_format(int(scenario.falls_short)))
+    figures = [*start, gap, figure(HOURS_A_YEAR * len(full.years), of_plan(scenario.name, "hours")), unserved]
     if report.results.on_weeks:
         return Row([*figures, full.present_cost, scenario.solution.week_error])
     return Row([*figures, "Not known" if outcome.lower_bound is None else outcome.lower_bound])

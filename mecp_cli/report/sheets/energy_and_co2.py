@@ -9,7 +9,7 @@ from mecp_cli.report.kit import style
 from mecp_cli.report.kit.book import Value
 from mecp_cli.report.kit.table import Column, Entry, Row
 from mecp_cli.report.sheets.money_tables import keys_in_use
-from mecp_cli.report.verification.record import Claim
+from mecp_cli.report.verification.claims import Claim, of_year
 from mecp_cli.results.full_year import full_year
 from mecp_cli.results.hourly import Key
 from mecp_cli.results.scenario import Scenario
@@ -53,10 +53,10 @@ def _rows(scenario: Scenario, flows: list[Key], capped: bool, checked: bool) -> 
             Entry(energy.flows[k][y], tag=Claim(name, "year", y, k)) if k in energy.flows else None for k in flows
         )
         cells += [
-            energy.curtailed[y],
-            Entry(energy.co2_t[y], look=style.TOTAL, tag=Claim(name, "year", y, Key("co2 t"))),
+            Entry(energy.curtailed[y], tag=of_year(name, y, "curtailed")),
+            Entry(energy.co2_t[y], look=style.TOTAL, tag=of_year(name, y, "co2 t")),
         ]
-        cells += [scenario.case.settings.co2_cap_t[y]] if capped else []
+        cells += [Entry(scenario.case.settings.co2_cap_t[y], tag=of_year(name, y, "co2 cap t"))] if capped else []
         if replay is not None:
             full = replay.years[y]
             cells.append(Entry(full.co2_kg / 1000, look=style.SERIOUS if year in replay.years_over_cap else None))

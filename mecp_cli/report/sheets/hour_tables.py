@@ -16,7 +16,7 @@ from mecp_cli.weeks.week import MONTH_OF_HOUR
 
 LEAD_COLUMNS = 10  # so that the lead stays on the first printed page
 YEAR = Column("Year", style.YEAR)
-DATES = (YEAR, Column("Month", style.YEAR), Column("Day", style.YEAR), Column("Hour", '00":00"'))
+DATES = (YEAR, Column("Month", style.YEAR), Column("Day", style.YEAR), Column("Hour", style.HOUR))
 
 
 def dates(hours_of_year: NDArray[np.integer]) -> list[ArrayLike]:

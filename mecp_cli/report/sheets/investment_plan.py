@@ -9,7 +9,8 @@ from mecp_cli.report.kit import style
 from mecp_cli.report.kit.book import Value
 from mecp_cli.report.kit.table import Column, Entry, Row
 from mecp_cli.report.plan_plots import purchases_plots
-from mecp_cli.report.verification.record import CHOSEN, FREELY_SIZED, Claim
+from mecp_cli.report.verification.claims import Claim
+from mecp_cli.report.verification.record import CHOSEN, FREELY_SIZED
 from mecp_cli.results.energy import size_unit
 from mecp_cli.results.hourly import Key
 from mecp_cli.results.ledger import PricedLine
@@ -43,7 +44,7 @@ def write_investment_plan(report: Report) -> None:
     ]
     report.long_table(page, columns, [list(_rows(scenario, with_grants)) for scenario in scenarios], frozen=2)
     if best := report.verdict.best:
-        plots = purchases_plots(report, best.case, {f"{best.name}: Purchases": best.solution.plan})
+        plots = purchases_plots(report, best, {f"{best.name}: Purchases": best.solution.plan})
         page.charts(report.charts.draw(*plots))
     page.finish(fill=True)
 
@@ -78,4 +79,4 @@ def _rows(scenario: Scenario, with_grants: bool) -> Iterator[Row]:
             tagged(number, "investment", priced.investment),
             tagged(number, "residual value", priced.residual_value),
         ]
-        yield Row([*cells, *([priced.grant] if with_grants else [])])
+        yield Row([*cells, *([tagged(number, "grant", priced.grant)] if with_grants else [])])

@@ -2,8 +2,10 @@
 
 from mecp_cli.report.context import Report
 from mecp_cli.report.kit import style
-from mecp_cli.report.kit.table import Column, Entry, Row
+from mecp_cli.report.kit.table import Column, Row, figure, write_table
 from mecp_cli.report.plots import lcoe_plots
+from mecp_cli.report.verification.claims import of_plan
+from mecp_cli.results.scenario import Scenario
 
 
 def write_lcoe(report: Report) -> None:
@@ -30,21 +32,27 @@ def write_lcoe(report: Report) -> None:
         Column("Demand over the plan", style.WHOLE),
         Column("CO2 (t)", style.WHOLE),
     ]
-    rows = []
+    rows: list[Row] = []
     for scenario in report.results.scenarios:
-        for name, share in scenario.carriers.items():
-            if share.lcoe is not None:
-                unit = report.units[name]
-                lcoe = Entry(share.lcoe, report.lcoe_format(name, f"{report.currency}/{unit}"))
-                co2 = Entry(share.co2_per_kwh, style.number_format(3, f"kg/{unit}"))
-                present, demand = (
-                    Entry(each, style.number_format(0, unit)) for each in (share.present_demand, share.demand)
-                )
-                rows.append(
-                    Row([scenario.name, name, lcoe, present, share.present_cost, co2, demand, share.co2_kg / 1000])
-                )
-        cost, co2_t = scenario.solution.present_cost, scenario.energy.total_co2_t
+        rows += (_row(report, scenario, name) for name, share in scenario.carriers.items() if share.lcoe is not None)
+        cost = figure(scenario.solution.present_cost, of_plan(scenario.name, "present cost"))
+        co2_t = figure(scenario.energy.total_co2_t, of_plan(scenario.name, "co2 t"))
         rows.append(Row([scenario.name, "All demands", None, None, cost, None, None, co2_t], style.TOTAL))
-    report.table(page, columns, rows)
+    write_table(page, columns, rows)
     page.charts(report.charts.draw(*lcoe_plots(report)), across=1, rows=15)
     page.finish(fill=True)
+
+
+def _row(report: Report, scenario: Scenario, name: str) -> Row:
+    share = scenario.carriers[name]
+    unit = report.units[name]
+    figures = {
+        "lcoe": (share.lcoe, report.lcoe_format(name, f"{report.currency}/{unit}")),
+        "present demand": (share.present_demand, style.number_format(0, unit)),
+        "present cost": (share.present_cost, None),
+        "co2 a unit": (share.co2_per_kwh, style.number_format(3, f"kg/{unit}")),
+        "demand": (share.demand, style.number_format(0, unit)),
+        "co2 t": (share.co2_kg / 1000, None),
+    }
+    cells = (figure(value, of_plan(scenario.name, kind, name), number) for kind, (value, number) in figures.items())
+    return Row([scenario.name, name, *cells])

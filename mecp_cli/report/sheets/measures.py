@@ -1,12 +1,15 @@
 """The measures that each plan takes, and what they save or add."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from mecp_cli.report.context import Report
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.page import Page
-from mecp_cli.report.kit.table import Column, Entry, Row
+from mecp_cli.report.kit.table import Column, Row, figure
+from mecp_cli.report.verification.claims import Claim, of_plan
 from mecp_cli.results.energy import power_unit
+from mecp_cli.results.ledger import INVESTMENT
 from mecp_cli.results.measures import measures_taken
 from mecp_cli.results.scenario import Scenario
 
@@ -33,10 +36,18 @@ def write_measures(report: Report, page: Page) -> None:
 
 def _rows(report: Report, scenario: Scenario) -> Iterator[Row]:
     for each in measures_taken(scenario.case, scenario.solution, scenario.ledger):
-        measure, line, unit = each.measure, each.priced.line, report.units[each.measure.carrier]
-        saved = Entry(each.saved or None, style.number_format(0, unit))
-        added = Entry(measure.import_limit_kw or None, style.size_format(measure.import_limit_kw, power_unit(unit)))
-        about = [scenario.name, measure.name, measure.carrier]
-        yield Row(
-            [*about, line.installed, line.last_year, measure.saving or None, saved, added, each.priced.investment]
-        )
+        measure = each.measure
+        line = each.priced.line
+        unit = report.units[measure.carrier]
+        claim = partial(of_plan, scenario.name, name=measure.name)
+        added_format = style.size_format(measure.import_limit_kw, power_unit(unit))
+        figures = [
+            figure(measure.saving or None, claim("saving")),
+            figure(each.saved or None, claim(f"saved from {line.installed}"), style.number_format(0, unit)),
+            figure(measure.import_limit_kw or None, claim("import limit added"), added_format),
+            figure(
+                each.priced.investment,
+                Claim(scenario.name, "line", scenario.ledger.lines.index(each.priced), INVESTMENT),
+            ),
+        ]
+        yield Row([scenario.name, measure.name, measure.carrier, line.installed, line.last_year, *figures])

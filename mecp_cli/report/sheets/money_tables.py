@@ -8,7 +8,7 @@ from mecp_cli.case.inputs import Array, Case
 from mecp_cli.report.context import Report, label
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.table import Column, Entry, Row
-from mecp_cli.report.verification.record import Claim
+from mecp_cli.report.verification.claims import Claim, of_date
 from mecp_cli.results.hourly import Key
 from mecp_cli.results.ledger import INVESTMENT, MAINTENANCE, TOTAL, CashFlows
 
@@ -49,9 +49,9 @@ def date_rows(
                 case.settings.first_year + date,
                 *(Entry(amount, tag=Claim(case.name, scope, date, item)) for item, amount in amounts.items()),
                 Entry(total[date], look=style.TOTAL, tag=Claim(case.name, scope, date, TOTAL)),
-                cumulative[date],
-                factor,
-                Entry(discounted[date], tag=Claim(case.name, scope, date, Key("discounted"))),
-                so_far[date],
+                Entry(cumulative[date], tag=of_date(case.name, date, "cumulative", scope)),
+                Entry(factor, tag=of_date(case.name, date, "factor")),
+                Entry(discounted[date], tag=of_date(case.name, date, "discounted", scope)),
+                Entry(so_far[date], tag=of_date(case.name, date, "cumulative discounted", scope)),
             ]
         )

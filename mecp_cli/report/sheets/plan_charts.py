@@ -18,7 +18,7 @@ def write_plan_charts(report: Report) -> None:
     for scenario in others:
         start, whose = page.row, f"{scenario.name}: "
         plots = [
-            *purchases_plots(report, scenario.case, {f"{whose}Purchases": scenario.solution.plan}),
+            *purchases_plots(report, scenario, {f"{whose}Purchases": scenario.solution.plan}),
             yearly_costs_plot(report, f"{whose}Yearly costs", scenario),
             *in_service_plots(report, whose, scenario),
         ]

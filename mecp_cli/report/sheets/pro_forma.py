@@ -1,18 +1,19 @@
 """The pro forma in nominal money. Its formulas restate `results/financing.py`, whose values they store."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from math import isnan
 from textwrap import fill
 
 from mecp_cli.case.inputs import Settings
 from mecp_cli.report.context import Report
 from mecp_cli.report.kit import style
-from mecp_cli.report.kit.book import Restriction
+from mecp_cli.report.kit.book import Restriction, Value
 from mecp_cli.report.kit.page import Page
-from mecp_cli.report.kit.table import Column, Entry, Row
+from mecp_cli.report.kit.table import Column, Entry, Row, figure, write_table
 from mecp_cli.report.kit.text import column_letters
-from mecp_cli.report.verification.record import Claim
+from mecp_cli.report.verification.claims import Claim, of_date, of_plan
 from mecp_cli.results.business import SMALLEST_MONEY
 from mecp_cli.results.financing import NO_DEBT, Financing, annuity, has_finance, nominal_rate
 from mecp_cli.results.hourly import Key
@@ -80,7 +81,7 @@ def write_pro_forma(report: Report) -> None:
         end, page.row = page.row, results_row
         columns = [Column("Scenario", widest=24.0), Column("Equity IRR", style.PERCENT)]
         columns += [Column("Equity NPV", style.DASHED), _narrow("Lowest debt cover", COVER)]
-        report.table(page, columns, [_result(report, each, terms, first_rows[each.name]) for each in others])
+        write_table(page, columns, [_result(report, each, terms, first_rows[each.name]) for each in others])
         page.row = end
     page.finish()
 
@@ -104,15 +105,18 @@ def _write_terms(report: Report, page: Page) -> dict[str, _Terms]:
         share, rate, years, tax, discount, payment = cells
         own = _Terms(share, rate, years, tax, discount, payment, same)
         terms |= {scenario.name: own for scenario in scenarios}
-        payments.append(Entry(annuity(scenarios[0].case.settings), "0.0000", formula=f"-PMT({rate},{years},1)"))
+        claim = of_plan(scenarios[0].name, "yearly payment")
+        payments.append(
+            Entry(annuity(scenarios[0].case.settings), "0.0000", tag=claim, formula=f"-PMT({rate},{years},1)")
+        )
         names = "All scenarios" if len(groups) == 1 else listing((scenario.name for scenario in scenarios), 3)
         columns.append(Column(names, style.GENERAL))
         page.sheet.restrictions |= {(first + row, column): rule for row, rule in enumerate(RESTRICTIONS)}
-    rows = [
-        Row([name, *(Entry(given[row], number, style.INPUT) for given in groups)])
-        for row, (name, number) in enumerate(TERMS.items())
-    ]
-    report.table(page, columns, [*rows, Row(["Yearly payment on 1", *payments])])
+    rows = []
+    for row, (name, number) in enumerate(TERMS.items()):
+        claims = {given: of_plan(scenarios[0].name, name.lower()) for given, scenarios in groups.items()}
+        rows.append(Row([name, *(Entry(given[row], number, style.INPUT, claim) for given, claim in claims.items())]))
+    write_table(page, columns, [*rows, Row(["Yearly payment on 1", *payments])])
     return terms
 
 
@@ -132,13 +136,20 @@ def _write_flows(report: Report, page: Page, scenario: Scenario, terms: _Terms, 
     rows = list(_own_cells(scenario, terms, first))
     if isinstance(versus, Financing):
         columns += [*map(_narrow, AGAINST.values()), _narrow("Debt cover", COVER)]
-        rows = [own + more for own, more in zip(rows, _cells_against(versus, first, first_rows[baseline]), strict=True)]
-    report.table(page, columns, map(Row, rows))
+        against = _cells_against(scenario.name, versus, first, first_rows[baseline])
+        rows = [own + more for own, more in zip(rows, against, strict=True)]
+    write_table(page, columns, map(Row, rows))
 
 
 def _narrow(header: str, number: str = style.DASHED) -> Column:
     """Seventeen columns fit a page only with their headers on several lines."""
     return Column(fill(header, 10, break_long_words=False), number)
+
+
+def _live(
+    scenario: str, date: int, kind: str, value: Value, formula: str | None, look: style.Look | None = None
+) -> Entry:
+    return replace(figure(value, of_date(scenario, date, kind, "nominal"), look=look), formula=formula)
 
 
 def _own_cells(scenario: Scenario, terms: _Terms, first: int) -> Iterator[list[Entry]]:
@@ -150,28 +161,30 @@ def _own_cells(scenario: Scenario, terms: _Terms, first: int) -> Iterator[list[E
         running = f'SUMIFS({drawn},{years},"<"&A{r},{years},">="&(A{r}-{terms.years}))'
         service = f"J{r - 1}+H{r}" if r == last else f"{terms.payment}*{running}"
         debt = f"J{r - 1}+H{r}-I{r}+G{r}"
+        live = partial(_live, scenario.name, date)
         yield [
             Entry(settings.first_year + date),
             *(Entry(values[date], tag=Claim(scenario.name, "nominal", date, key)) for key, values in given.items()),
-            Entry(flows.drawn[date], formula=f"{terms.share}*B{r}"),
-            Entry(flows.interest[date], formula=f"{terms.rate}*J{r - 1}" if date else None),
-            Entry(flows.debt_service[date], formula=service if date else None),
-            Entry(flows.debt[date], formula=f"IF(ABS({debt})<{SMALLEST_MONEY},0,{debt})" if date else f"G{r}"),
-            Entry(flows.tax_saved[date], formula=f"{terms.tax}*(C{r}+F{r}+H{r}-D{r})"),
-            Entry(flows.to_equity[date], look=style.TOTAL, formula=f"D{r}+E{r}+G{r}+K{r}-B{r}-C{r}-I{r}"),
+            live("loan drawn", flows.drawn[date], f"{terms.share}*B{r}"),
+            live("interest", flows.interest[date], f"{terms.rate}*J{r - 1}" if date else None),
+            live("debt service", flows.debt_service[date], service if date else None),
+            live("debt", flows.debt[date], f"IF(ABS({debt})<{SMALLEST_MONEY},0,{debt})" if date else f"G{r}"),
+            live("tax saved", flows.tax_saved[date], f"{terms.tax}*(C{r}+F{r}+H{r}-D{r})"),
+            live("to equity", flows.to_equity[date], f"D{r}+E{r}+G{r}+K{r}-B{r}-C{r}-I{r}", style.TOTAL),
         ]
 
 
-def _cells_against(versus: Financing, first: int, baseline_first: int) -> Iterator[list[Entry]]:
+def _cells_against(scenario: str, versus: Financing, first: int, baseline_first: int) -> Iterator[list[Entry]]:
     for date, (cover, so_far) in enumerate(zip(versus.debt_cover, versus.cumulative, strict=True)):
         r, b, is_last = first + date, baseline_first + date, date == len(versus.debt_cover) - 1
         ratio = None if is_last else f'IF(N{r}>{SMALLEST_MONEY},M{r}/N{r},"–")'
+        live = partial(_live, scenario, date)
         yield [
-            Entry(versus.saving[date], formula=f"C{b}-C{r}"),
-            Entry(versus.debt_service[date], formula=f"I{r}-I{b}"),
-            Entry(versus.to_equity[date], look=style.TOTAL, formula=f"L{r}-L{b}"),
-            Entry(so_far, formula=f"SUM(O{first}:O{r})"),
-            Entry("–" if isnan(cover) else cover, formula=ratio),
+            live("saving", versus.saving[date], f"C{b}-C{r}"),
+            live("extra debt service", versus.debt_service[date], f"I{r}-I{b}"),
+            live("gain", versus.to_equity[date], f"L{r}-L{b}", style.TOTAL),
+            live("gain so far", so_far, f"SUM(O{first}:O{r})"),
+            live("debt cover", "–" if isnan(cover) else cover, ratio),
         ]
 
 
@@ -186,12 +199,13 @@ def _result(report: Report, scenario: Scenario, terms: dict[str, _Terms], first:
     irr = f'IF(MIN({so_far})<-{SMALLEST_MONEY},{rate},"No outlay")'
     if isinstance(versus.equity_irr, str):  # Excel would give a number where we know that it means nothing
         irr = f'IF(AND({",".join(dict.fromkeys([own.as_written, baseline.as_written]))}),"{versus.equity_irr}",{irr})'
-    return Row(
-        [
-            scenario.name,
-            Entry(versus.equity_irr, formula=irr),
-            Entry(versus.equity_npv, formula=f"O{first}+NPV({own.discount},O{first + 1}:O{last})"),
-            Entry(versus.lowest_debt_cover, formula=f'IF(COUNT({covers})>0,MIN({covers}),"{NO_DEBT}")'),
-        ],
-        style.TOTAL,
+    figures = {
+        "equity irr": (versus.equity_irr, irr),
+        "equity npv": (versus.equity_npv, f"O{first}+NPV({own.discount},O{first + 1}:O{last})"),
+        "lowest debt cover": (versus.lowest_debt_cover, f'IF(COUNT({covers})>0,MIN({covers}),"{NO_DEBT}")'),
+    }
+    cells = (
+        replace(figure(value, of_plan(scenario.name, kind)), formula=formula)
+        for kind, (value, formula) in figures.items()
     )
+    return Row([scenario.name, *cells], style.TOTAL)

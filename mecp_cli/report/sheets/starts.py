@@ -4,9 +4,8 @@ from collections.abc import Iterator
 
 from mecp_cli.report.context import BEFORE_TAX, Report
 from mecp_cli.report.kit import style
-from mecp_cli.report.kit.table import Column, Entry, Row
-from mecp_cli.report.verification.record import Claim
-from mecp_cli.results.hourly import Key
+from mecp_cli.report.kit.table import Column, Row, figure
+from mecp_cli.report.verification.claims import of_year
 from mecp_cli.results.scenario import Scenario
 from mecp_cli.results.starts import running_years
 
@@ -39,6 +38,12 @@ def write_starts(report: Report) -> None:
 def _rows(scenario: Scenario) -> Iterator[Row]:
     for each in running_years(scenario.case, scenario.solution):
         name, year = each.device.name, scenario.case.settings.first_year + each.y
-        figures = {"starts": each.starts, "running hours": each.hours, "start cost": each.start_cost}
-        cells = (Entry(value, tag=Claim(scenario.name, "year", each.y, Key(k, name))) for k, value in figures.items())
-        yield Row([scenario.name, name, year, each.units, *cells, each.hours_a_start])
+        figures = {
+            "units": each.units,
+            "starts": each.starts,
+            "running hours": each.hours,
+            "start cost": each.start_cost,
+            "hours a start": each.hours_a_start,
+        }
+        cells = (figure(value, of_year(scenario.name, each.y, kind, name)) for kind, value in figures.items())
+        yield Row([scenario.name, name, year, *cells])

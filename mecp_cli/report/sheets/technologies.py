@@ -1,13 +1,14 @@
 """What each technology of a plan does, and what those left out would have to cost."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from mecp_cli.report.client.words import price_unit, why_not_bought
-from mecp_cli.report.context import BEFORE_TAX, Report
+from mecp_cli.report.context import BEFORE_TAX, Report, technology_claim
 from mecp_cli.report.kit import style
-from mecp_cli.report.kit.book import Value
+from mecp_cli.report.kit.book import Tag, Value
 from mecp_cli.report.kit.charts import Plot
-from mecp_cli.report.kit.table import Column, Entry, Row
+from mecp_cli.report.kit.table import Column, Entry, Row, figure
 from mecp_cli.report.kit.text import decimals_for
 from mecp_cli.report.plots import money_scale, side_by_side
 from mecp_cli.report.sheets.measures import write_measures
@@ -45,10 +46,16 @@ def write_technologies(report: Report) -> None:
 
 
 def _plots(report: Report) -> tuple[Plot, Plot]:
-    used = {scenario.name: scenario.energy.technologies for scenario in report.results.scenarios}
-    scale, money = money_scale(report, [each.total_investment for own in used.values() for each in own])
-    spent = {name: {each.name: each.total_investment / scale for each in own} for name, own in used.items()}
-    hours = {name: {each.name: each.full_load for each in own if not each.is_store} for name, own in used.items()}
+    scenarios = report.results.scenarios
+    scale, money = money_scale(report, [each.total_investment for s in scenarios for each in s.energy.technologies])
+    spent: dict[str, dict[str, Entry]] = {scenario.name: {} for scenario in scenarios}
+    hours: dict[str, dict[str, Entry]] = {scenario.name: {} for scenario in scenarios}
+    for scenario in scenarios:
+        for each in scenario.energy.technologies:
+            claim = partial(technology_claim, scenario, each)
+            spent[scenario.name][each.name] = figure(each.total_investment / scale, Tag(claim("investment"), scale))
+            if not each.is_store:
+                hours[scenario.name][each.name] = figure(each.full_load, Tag(claim("full load")))
     return (
         side_by_side(report, "Investment over the plan", "Technology", money, spent),
         side_by_side(report, "Full-load hours", "Technology", "hours a year", hours),
@@ -57,17 +64,18 @@ def _plots(report: Report) -> tuple[Plot, Plot]:
 
 def _in_use(report: Report, scenario: Scenario) -> Iterator[Row]:
     for each in scenario.energy.technologies:
-        once: list[Value | Entry] = [
-            Entry(each.full_load, style.number_format(1, "cycles") if each.is_store else style.number_format(0, "h")),
-            each.curtailed,
-            Entry(each.largest_size, style.size_format(each.largest_size, each.size_unit)),
-            each.years_in_service,
-            each.total_investment,
+        claim = partial(technology_claim, scenario, each)
+        use_format = style.number_format(1, "cycles") if each.is_store else style.number_format(0, "h")
+        once = [
+            figure(each.full_load, claim("full load"), use_format),
+            figure(each.curtailed, claim("curtailed")),
+            figure(each.largest_size, claim("largest size"), style.size_format(each.largest_size, each.size_unit)),
+            figure(each.years_in_service, claim("years")),
+            figure(each.total_investment, claim("investment")),
         ]
         for carrier, made in each.made.items():
-            yield Row(
-                [scenario.name, each.name, carrier, Entry(made, style.number_format(0, report.units[carrier])), *once]
-            )
+            output = figure(made, claim(f"{carrier} made"), style.number_format(0, report.units[carrier]))
+            yield Row([scenario.name, each.name, carrier, output, *once])
             once = []
 
 

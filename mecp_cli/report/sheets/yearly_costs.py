@@ -6,7 +6,7 @@ from mecp_cli.report.context import BEFORE_TAX, Report, label, years_of
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.table import Column, Entry, Row
 from mecp_cli.report.sheets.money_tables import keys_in_use
-from mecp_cli.report.verification.record import Claim
+from mecp_cli.report.verification.claims import Claim, of_year
 from mecp_cli.results.hourly import Key
 from mecp_cli.results.scenario import Scenario
 
@@ -35,4 +35,4 @@ def _rows(scenario: Scenario, items: list[Key]) -> Iterator[Row]:
     name, yearly, totals = scenario.name, scenario.ledger.yearly, scenario.ledger.yearly_total
     for y, year in enumerate(years_of(scenario.case)):
         amounts = [Entry(yearly[key][y], tag=Claim(name, "year", y, key)) if key in yearly else None for key in items]
-        yield Row([name, year, *amounts, Entry(totals[y], look=style.TOTAL)])
+        yield Row([name, year, *amounts, Entry(totals[y], look=style.TOTAL, tag=of_year(name, y, "total"))])

@@ -27,13 +27,17 @@ def edited_formulas(formulas: Sequence[Formula], saved: Mapping[tuple[int, int],
     return [each for each in formulas if plain(saved.get((each.row, each.column), "")) != plain(each.text)]
 
 
+def recalculation_noise(value: float) -> float:
+    return 1e-5 * max(abs(value), 1.0)
+
+
 def moved_values(formulas: Sequence[Formula], grid: Grid) -> Iterator[Formula]:
     """Of one sheet whose inputs are as written. A program that does not calculate leaves a formula without a value."""
     noise = 1e-10 * float(np.nanmax(np.abs(grid.numbers), initial=0.0))
     for formula in formulas:
         now, then = grid.value(formula.row, formula.column), formula.value
         if isinstance(now, int | float) and not isinstance(then, str):
-            if abs(now - then) > 1e-5 * max(abs(then), 1.0) + noise:
+            if abs(now - then) > recalculation_noise(then) + noise:
                 yield formula
         elif now not in ("", then):
             yield formula

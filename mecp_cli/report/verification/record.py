@@ -4,6 +4,7 @@ It is JSON, packed and cut into cells. Field names are part of the report's form
 give a new field a default, or raise `FORMAT_VERSION` and keep reading the old ones.
 
 Format 2 holds each long array once, however many scenarios share it.
+Format 3 holds the readings of every year, claims every figure that follows from them, and counts the others.
 """
 
 import base64
@@ -12,12 +13,13 @@ import zlib
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, fields, is_dataclass, replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mecp_cli.case.inputs import (
+    Array,
     Carrier,
     Case,
     Device,
@@ -34,11 +36,14 @@ from mecp_cli.case.inputs import (
 from mecp_cli.problems import InputError
 from mecp_cli.report.kit.book import Book, Formula, Value
 from mecp_cli.report.kit.style import Look
+from mecp_cli.report.verification.claims import Claim, Sum
 from mecp_cli.report.verification.seals import Seal
+from mecp_cli.results.checks.findings import Amount
+from mecp_cli.results.checks.readings import Totals
 from mecp_cli.results.hourly import Key
 from mecp_cli.weeks.week import Week
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 SHEET, MARK = "Record", "mecp report, format version"
 NOTE = "What `mecp verify` needs to check this report. Leave this sheet as it is."
 CHOSEN = "Chosen"  # marks the plan's lines that the inputs do not dictate
@@ -48,24 +53,12 @@ LARGEST_UNPACKED = 2**30
 LONG_ARRAY = 1000
 
 
-class Claim(NamedTuple):
-    """A figure that `verify` recomputes: of a plan `year`, a `date`, a `saving` at a date, a `line`, or the `plan`.
-
-    A `nominal` one is of a date too, in the pro forma's money.
-    """
-
-    scenario: str
-    scope: str
-    at: int
-    key: Key
-
-
 @dataclass(frozen=True)
 class Printed:
-    """The claims of one sheet, each with its row and column."""
+    """The claims of one sheet, each as the fields of a `Showing`."""
 
     sheet: str
-    claims: tuple[tuple[Claim, int, int], ...]
+    claims: tuple[tuple[Any, ...], ...]
 
 
 @dataclass(frozen=True)
@@ -102,23 +95,31 @@ class ScheduleSheet:
 
 @dataclass(frozen=True, eq=False)
 class ScenarioRecord:
-    """`weeks` are the whole year or the representative weeks, and none where there are no `schedules` to check."""
+    """`weeks` are the whole year or the representative weeks. `readings` has each one's values by plan year."""
 
     case: Case
     weeks: tuple[Week, ...]
     schedules: tuple[ScheduleSheet, ...]
+    readings: tuple[tuple[Key, Array], ...] | None = None
+    lower_bound: float | None = None
+
+    def readings_of(self, y: int) -> Totals:
+        return {key: Amount(float(by_year[y])) for key, by_year in self.readings or () if by_year[y]}
 
 
 @dataclass(frozen=True, eq=False)
 class Record:
+    """`unclaimed` counts, by sheet, the numbers that are in no `printed` claim."""
+
     baseline: str
     scenarios: tuple[ScenarioRecord, ...]
     printed: tuple[Printed, ...]
     seals: tuple[Seal, ...]
     formulas: tuple[Formula, ...] = ()
+    unclaimed: Mapping[str, int] | None = None
 
 
-_KINDS = (Record, ScenarioRecord, ScheduleSheet, ScheduleColumn, Printed, Seal, Formula, Claim, Key, Week)
+_KINDS = (Record, ScenarioRecord, ScheduleSheet, ScheduleColumn, Printed, Seal, Formula, Claim, Sum, Key, Week)
 _CASE_KINDS = (Case, Settings, Carrier, PeakCharge, PriceStep, Device, Store, Measure, Existing, Limit, Outage, Rate)
 _BY_NAME: Mapping[str, Any] = {kind.__name__: kind for kind in (*_KINDS, *_CASE_KINDS)}
 
@@ -126,6 +127,11 @@ _BY_NAME: Mapping[str, Any] = {kind.__name__: kind for kind in (*_KINDS, *_CASE_
 def without_the_year(case: Case) -> Case:
     """The checks on the plan need only the extremes of each series; those on the hours read the `weeks`."""
     return replace(case, series={name: np.array([each.min(), each.max()]) for name, each in case.series.items()})
+
+
+def by_reading(years: Sequence[Totals]) -> tuple[tuple[Key, Array], ...]:
+    keys = dict.fromkeys(key for readings in years for key in readings)
+    return tuple((key, np.array([readings.get(key, Amount()).value for readings in years])) for key in keys)
 
 
 def write_record(book: Book, record: Record) -> None:
@@ -162,7 +168,7 @@ def _plain(value: Any, seen: dict[Hashable, int]) -> Any:
     """Every JSON object has one key, which names what it stands for. `seen` numbers the long arrays so far."""
     if is_dataclass(value):
         return {type(value).__name__: [[each.name, _plain(getattr(value, each.name), seen)] for each in fields(value)]}
-    if isinstance(value, Claim | Key):
+    if isinstance(value, Claim | Sum | Key):
         return {type(value).__name__: [_plain(each, seen) for each in value]}
     if isinstance(value, np.ndarray):
         return _plain_array(value, seen)

@@ -1,42 +1,52 @@
 """Check a saved report from its own cells: that none was changed, and that its plans, hours and costs hold."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
-from mecp_cli.case.inputs import Array, Case
+from mecp_cli.case.inputs import Array, Case, Outage
+from mecp_cli.plan.outcome import relative_gap
 from mecp_cli.plan.plant import Line, Plan
 from mecp_cli.problems import Problem
-from mecp_cli.report.kit.text import as_read, column_letters, year_spans
-from mecp_cli.report.verification.live import edited_formulas, moved_values, without_formulas
+from mecp_cli.report.kit.text import as_read, column_letters
+from mecp_cli.report.verification.business import against_baseline, loan_figures
+from mecp_cli.report.verification.claims import Claim, Figures, of_plan
+from mecp_cli.report.verification.comparing import Recomputed, Showing, disagreement
+from mecp_cli.report.verification.coverage import not_checked, years_checked
+from mecp_cli.report.verification.energy import energy_figures
+from mecp_cli.report.verification.live import edited_formulas, moved_values, recalculation_noise, without_formulas
 from mecp_cli.report.verification.reader import Grid, SavedReport
 from mecp_cli.report.verification.record import (
     CHOSEN,
     FREELY_SIZED,
     SHEET,
-    Claim,
     Record,
     ScenarioRecord,
     ScheduleSheet,
     read_record,
 )
-from mecp_cli.report.verification.recount import Figures, due, recount
+from mecp_cli.report.verification.recount import recount
 from mecp_cli.report.verification.seals import Change, Seal, cell_codes, changes, numbers_of
-from mecp_cli.results.checks.findings import Finding, shown
+from mecp_cli.results.business import why_not_comparable
+from mecp_cli.results.checks.findings import Amount, Finding, Ratio, shown
 from mecp_cli.results.checks.hours import check_hours
 from mecp_cli.results.checks.plant import check_plan
-from mecp_cli.results.checks.totals import Totals, check_caps, count_year
+from mecp_cli.results.checks.readings import Totals, read_year
+from mecp_cli.results.checks.totals import check_bound, check_caps, count_year
+from mecp_cli.results.checks.years import check_year
 from mecp_cli.results.hourly import RUNNING, Key, YearHours
-from mecp_cli.words import counted
+
+LEFT_OUT = 0.1
+"""The most that a column adds up to if its schedule leaves it out as zero but for noise."""
 
 
 @dataclass
 class Verification:
     """`changed` cells are not as they were written; `broken` is what does not hold when recomputed.
 
-    `schedule_years` has, for each scenario, the calendar years whose hours were checked.
+    `coverage` says, a line at a time, which years were checked how, and what could not be checked.
     """
 
     changed: list[Problem] = field(default_factory=list)
@@ -44,26 +54,12 @@ class Verification:
     scenarios: int = 0
     hours: int = 0
     figures: int = 0
-    schedule_years: dict[str, list[int]] = field(default_factory=dict)
     years_without_schedule: int = 0
+    coverage: list[str] = field(default_factory=list)
 
     @property
     def holds(self) -> bool:
         return not self.changed and not self.broken
-
-    @property
-    def coverage(self) -> list[str]:
-        """Sentences on which years have a schedule, and what that leaves unchecked."""
-        lines = [
-            f"{name}: " + (f"schedules of {year_spans(years)}." if years else "no schedules.")
-            for name, years in self.schedule_years.items()
-        ]
-        if self.years_without_schedule:
-            years = counted(self.years_without_schedule, "year")
-            lines.append(
-                f"The report has no schedule for {years} of its scenarios. Their energy bills were taken as printed."
-            )
-        return lines
 
 
 def verify_report(path: Path) -> Verification:
@@ -79,22 +75,31 @@ def verify_report(path: Path) -> Verification:
 
 class _Check:
     def __init__(self, saved: SavedReport, record: Record) -> None:
-        self.saved, self.record, self.result = saved, record, Verification()
+        self.saved = saved
+        self.record = record
+        self.result = Verification()
         self.seals = {seal.sheet: seal for seal in record.seals}
-        self.places = [
-            (claim, each.sheet, row, column) for each in record.printed for claim, row, column in each.claims
-        ]
+        self.places = [(each.sheet, Showing(*claim)) for each in record.printed for claim in each.claims]
         self.stated: dict[Claim, object] = {}
         self.grids: dict[str, Grid] = {}
+        self.figures = Figures()
+        self.complete: dict[str, Case] = {}
 
     def run(self) -> Verification:
         schedules = {layout.sheet for scenario in self.record.scenarios for layout in scenario.schedules}
         self.grids = {name: self._read(seal) for name, seal in self.seals.items() if name not in schedules}
-        self.stated = {claim: self.grids[sheet].value(row, column) for claim, sheet, row, column in self.places}
-        figures = Figures()
+        for sheet, showing in self.places:
+            if isinstance(showing.claim, Claim) and not showing.step:
+                self.stated.setdefault(showing.claim, self.grids[sheet].value(showing.row, showing.column))
         for scenario in self.record.scenarios:
-            figures |= self._scenario(scenario)
-        self.result.broken += self._compare(figures)
+            self._scenario(scenario)
+        self._business_cases()
+        self.result.broken += self._compare()
+        self.result.coverage += not_checked(
+            self.record.unclaimed,
+            lacks_hours=self.result.years_without_schedule > 0,
+            by_paper=any(scenario.case.settings.method == "paper" for scenario in self.record.scenarios),
+        )
         return self.result
 
     def _read(self, seal: Seal) -> Grid:
@@ -123,21 +128,61 @@ class _Check:
             self.result.changed.append(Problem("error", seal.sheet, cell, message))
         return grid
 
-    def _scenario(self, scenario: ScenarioRecord) -> Figures:
-        case, plan = scenario.case, self._plan(scenario.case)
+    def _scenario(self, scenario: ScenarioRecord) -> None:
+        case = scenario.case
+        plan = self._plan(case)
         self.result.scenarios += 1
-        by_year: dict[int, Totals] = {}
+        scheduled: dict[int, Totals] = {}
         for layout in scenario.schedules:
             numbers = self._read(self.seals[layout.sheet]).numbers
             if plan is not None:
-                by_year |= self._schedule(scenario, plan, layout, numbers)
+                scheduled |= self._schedule(scenario, plan, layout, numbers)
         if plan is None:
-            return {}
-        self.result.schedule_years[case.name] = [case.settings.first_year + y for y in sorted(by_year)]
-        self.result.years_without_schedule += case.settings.years - len(by_year)
-        for finding in check_plan(case, plan):
-            self.result.broken.append(self._about_plan(case, finding))
-        return recount(case, plan, by_year, self.stated)
+            return
+        others = case.settings.years - len(scheduled)
+        calendar_years = [case.settings.first_year + y for y in sorted(scheduled)]
+        has_totals = scenario.readings is not None
+        self.result.years_without_schedule += others
+        self.result.coverage.append(years_checked(case.name, calendar_years, others, has_totals=has_totals))
+        findings = list(check_plan(case, plan))
+        if has_totals:
+            findings += self._from_readings(scenario, plan, is_lawful=not findings)
+        else:
+            self.figures |= recount(case, plan, scheduled, self.stated)
+        self.result.broken += [self._about_plan(case, finding) for finding in findings]
+
+    def _from_readings(self, scenario: ScenarioRecord, plan: Plan, *, is_lawful: bool) -> list[Finding]:
+        """Check every year's totals, and recompute all that follows from them. LCOEs need a plan that holds."""
+        case = scenario.case
+        findings: list[Finding] = []
+        years = []
+        for y in range(case.settings.years):
+            calendar = YearHours(y, scenario.weeks, {})
+            years.append(count_year(case, plan, calendar, scenario.readings_of(y)))
+            findings += check_year(case, plan, calendar, years[y])
+            findings += check_caps(case, y, years[y])
+        self.figures |= recount(case, plan, dict(enumerate(years)), self.stated)
+        if findings or not is_lawful:
+            return findings
+        self.figures |= energy_figures(case, plan, scenario.weeks, years)
+        self.figures |= loan_figures(case, self.figures)
+        self.complete[case.name] = case
+        if scenario.lower_bound is None:
+            return []
+        cost = self.figures[of_plan(case.name, "present cost")].value
+        self.figures[of_plan(case.name, "gap")] = Ratio(relative_gap(cost, scenario.lower_bound), 1e-6)
+        return list(check_bound(scenario.lower_bound, cost))
+
+    def _business_cases(self) -> None:
+        """Without the baseline's figures, a scenario's own are not complete."""
+        baseline = self.complete.get(self.record.baseline)
+        if baseline is None:
+            if any(scenario.case.name == self.record.baseline for scenario in self.record.scenarios):
+                self.complete.clear()
+            return
+        for case in self.complete.values():
+            if case is not baseline and why_not_comparable(case, baseline) is None:
+                self.figures |= against_baseline(case, baseline, self.figures)
 
     def _plan(self, case: Case) -> Plan | None:
         """The plan as the sheet now has it; None if a line cannot be understood."""
@@ -179,34 +224,61 @@ class _Check:
             hours = YearHours(y, weeks, values, rounding)
             findings = [*check_hours(case, plan, hours, layout.outage)]
             if layout.outage is None:
-                by_year[y] = count_year(case, plan, hours)
-                findings += check_caps(case, y, by_year[y])
+                readings = read_year(case, plan, hours)
+                by_year[y] = count_year(case, plan, hours, readings)
+                if scenario.readings is None:
+                    findings += check_caps(case, y, by_year[y])
+                else:
+                    findings += _against_the_record(readings, scenario.readings_of(y))
+            else:
+                self._note_outage(case, layout.outage, hours)
             self.result.broken += _on_schedule(findings, layout, first_row, columns)
             self.result.hours += length
         return by_year
 
-    def _compare(self, figures: Figures) -> Iterator[Problem]:
-        for claim, sheet, row, column in self.places:
-            amount, value = due(claim, figures, self.record.baseline), self.grids[sheet].value(row, column)
-            if amount is None:
+    def _note_outage(self, case: Case, outage: Outage, hours: YearHours) -> None:
+        for key in hours.values:
+            total = Amount(float(hours[key].sum()), outage.hours * hours.error(key))
+            self.figures[Claim(case.name, "outage", case.outages.index(outage), key)] = total
+
+    def _compare(self) -> Iterator[Problem]:
+        recomputed = Recomputed(self.figures, self.record.baseline, self.complete)
+        live = {(formula.sheet, formula.row, formula.column) for formula in self.record.formulas}
+        for sheet, showing in self.places:
+            amount = recomputed.due(showing.claim)
+            value = self.grids[sheet].value(showing.row, showing.column)
+            is_live = (sheet, showing.row, showing.column) in live
+            if amount is None or (is_live and value == ""):
                 continue
+            if is_live:
+                amount = replace(amount, slack=amount.slack + recalculation_noise(amount.value))
             self.result.figures += 1
-            if not isinstance(value, int | float) or not amount.agrees(value):
-                reads = shown(value) if isinstance(value, int | float) else "no number"
-                message = f"This cell holds {reads}; the plan and schedules give {shown(amount.value)}."
-                yield Problem("error", sheet, _cell(row, column), message)
+            message = disagreement(showing, amount, value)
+            if message:
+                yield Problem("error", sheet, _cell(showing.row, showing.column), message)
 
     def _about_plan(self, case: Case, finding: Finding) -> Problem:
-        """A finding on the plan as a whole goes to its first line."""
+        """A finding goes to the cell of its year's figure if there is one, and else to the plan's first line."""
         year = "" if finding.y is None else f", {case.settings.first_year + finding.y}"
-        return self._at(
-            Claim(case.name, "line", finding.line or 0, Key("units")), f"{case.name}{year}: {finding.message}"
-        )
+        claim = Claim(case.name, "line", finding.line or 0, Key("units"))
+        if finding.y is not None and finding.key is not None:
+            of_its_year = Claim(case.name, "year", finding.y, finding.key)
+            claim = of_its_year if of_its_year in self.stated else claim
+        return self._at(claim, f"{case.name}{year}: {finding.message}")
 
     def _at(self, claim: Claim, message: str) -> Problem:
-        found = ((sheet, _cell(row, column)) for each, sheet, row, column in self.places if each == claim)
+        found = ((sheet, _cell(each.row, each.column)) for sheet, each in self.places if each.claim == claim)
         sheet, cell = next(found, (None, None))
         return Problem("error", sheet, cell, message)
+
+
+def _against_the_record(readings: Totals, recorded: Totals) -> Iterator[Finding]:
+    """The report's figures follow from the recorded readings, so a schedule must add up to those."""
+    for key in {**readings, **recorded}:
+        counted = readings.get(key, Amount(slack=LEFT_OUT))
+        stated = recorded.get(key, Amount()).value
+        if not counted.agrees(stated):
+            yield Finding(f"{key}: the hours add up to {shown(counted.value)}, not to {shown(stated)}.", key=key)
 
 
 def _on_schedule(

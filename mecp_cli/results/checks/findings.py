@@ -40,6 +40,13 @@ class Amount:
         return bool(abs(stated - self.value) <= self.slack + 1e-7 * abs(self.value) + 1e-3)
 
 
+class Ratio(Amount):
+    """A rate, a share or a price, to which a thousandth is no noise."""
+
+    def agrees(self, stated: float) -> bool:
+        return bool(abs(stated - self.value) <= self.slack + 1e-6 * abs(self.value) + 1e-7)
+
+
 def noise(scale: float) -> float:
     return RELATIVE_NOISE * abs(scale) + ABSOLUTE_NOISE
 

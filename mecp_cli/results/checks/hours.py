@@ -47,8 +47,7 @@ class _Year:
         holds = (value >= low - slack) & (value <= high + slack)
         for at in np.flatnonzero(~holds)[:HOURS_NAMED]:
             nearest = np.clip(value, low, high)[at]
-            whose = key.name if key.installed is None else f"{key.name} of {key.installed}"
-            message = f"{whose}, {key.kind}: {shown(value[at])} where {rule} {shown(nearest)}."
+            message = f"{key}: {shown(value[at])} where {rule} {shown(nearest)}."
             self.findings.append(Finding(message, self.hours.y, int(at), key))
 
     def equals(self, key: Key, due: Bound, slack: Bound, rule: str) -> None:

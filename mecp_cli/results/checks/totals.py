@@ -1,66 +1,50 @@
-"""A year's energy, CO2 and bills counted again from its hours, and the cash flows from those and the plan."""
+"""A year's energy, CO2 and bills counted again from its readings, and the cash flows from those and the plan."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
-import numpy as np
-
 from mecp_cli.case.costs import MACRS
-from mecp_cli.case.inputs import Array, Case, Device
+from mecp_cli.case.inputs import Case, Device
 from mecp_cli.plan.plant import Plan
 from mecp_cli.results.checks.bills import count_bill
 from mecp_cli.results.checks.findings import Amount, Finding, noise, shown
 from mecp_cli.results.checks.payments import invested, payments, residual
 from mecp_cli.results.checks.plant import measured, serving
-from mecp_cli.results.hourly import OUTPUT, RUNNING, Key, YearHours
+from mecp_cli.results.checks.readings import Totals
+from mecp_cli.results.hourly import OUTPUT, Key, YearHours
 
-Totals = dict[Key, Amount]
 OPERATING_COSTS = (Key("running cost"), Key("start cost"), Key("unserved cost"), Key("co2 cost"))
 """What a year costs besides its bills and maintenance."""
 
 
-def count_year(case: Case, plan: Plan, hours: YearHours) -> Totals:
-    """Energy by carrier and device group, `co2` in kg, and what operation costs; sales are a negative cost."""
-    y, totals = hours.y, Totals()
-    co2, running_cost, unserved_cost = Amount(), Amount(), Amount()
+def count_year(case: Case, plan: Plan, calendar: YearHours, readings: Totals) -> Totals:
+    """The readings, with demands, `co2` in kg, and what operation costs. Only the `calendar`'s series are read."""
+    y = calendar.y
+    totals: Totals = defaultdict(Amount, readings)
+    co2 = Amount()
     for carrier in case.carriers:
         name = carrier.name
-        bought, sold, dumped, unserved = (Key(kind, name) for kind in ("bought", "sold", "dumped", "unserved"))
-        totals |= {key: _weighted(hours, key, 1.0) for key in (bought, sold, dumped, unserved)}
-        before, saving = (
-            Amount(float(hours.weight @ hours.rate(carrier.demand_kw))),
-            measured(case, plan, y, carrier)[0],
-        )
-        totals |= {Key("demand", name): before * (1.0 - saving), Key("saved", name): before * saving}
+        before = Amount(float(calendar.weight @ calendar.rate(carrier.demand_kw)))
+        saving = measured(case, plan, y, carrier)[0]
+        totals[Key("demand", name)] = before * (1.0 - saving)
+        totals[Key("saved", name)] = before * saving
         if carrier.unserved_cost is not None:
-            unserved_cost += totals[unserved] * carrier.unserved_cost[y]
-        totals |= count_bill(carrier, hours)
-        co2 += _weighted(hours, bought, hours.rate(carrier.co2_kg))
+            totals[Key("unserved cost")] += totals[Key("unserved", name)] * carrier.unserved_cost[y]
+        totals |= count_bill(carrier, y, readings)
+        co2 += totals[Key("co2 bought", name)]
     for variant, installed in serving(plan, case.settings.first_year + y):
         if isinstance(variant, Device):
-            for key in (Key(kind, variant.name, installed) for kind in OUTPUT):
-                totals[key] = _weighted(hours, key, 1.0)
-                running_cost += totals[key] * variant.running_cost[y]
-                co2 += totals[key] * variant.co2_kg_per_kwh
-    co2_cost = co2 * (case.settings.co2_price_per_t[y] / 1000.0)
-    totals |= {Key("running cost"): running_cost, Key("unserved cost"): unserved_cost, Key("co2 cost"): co2_cost}
-    return totals | {Key("co2"): co2} | _count_starts(case, plan, hours)
-
-
-def _count_starts(case: Case, plan: Plan, hours: YearHours) -> Totals:
-    """A start is each unit of a variant more that is on than in the hour before."""
-    on: dict[Device, Array] = defaultdict(lambda: np.zeros(len(hours.week)))
-    for variant, installed in serving(plan, case.settings.first_year + hours.y):
-        if isinstance(variant, Device) and variant.input is not None:
-            on[variant] += sum(hours[Key(kind, variant.name, installed)] for kind in RUNNING)
-    totals = {Key("start cost"): Amount()}
-    for device, units in on.items():
-        starts = Amount(float(hours.weight @ np.clip(units - units[hours.previous], 0.0, None)))
-        cost = starts * (0.0 if device.start_cost is None else device.start_cost[hours.y])
-        totals[Key("starts", device.name)], totals[Key("start cost", device.name)] = starts, cost
-        totals[Key("running hours", device.name)] = Amount(float(hours.weight @ units))
-        totals[Key("start cost")] += cost
-    return totals
+            output = sum((totals[Key(kind, variant.name, installed)] for kind in OUTPUT), Amount())
+            totals[Key("running cost")] += output * variant.running_cost[y]
+            co2 += output * variant.co2_kg_per_kwh
+    for device in case.devices:
+        if device.start_cost is not None:
+            cost = totals[Key("starts", device.name)] * device.start_cost[y]
+            totals[Key("start cost", device.name)] = cost
+            totals[Key("start cost")] += cost
+    totals[Key("co2")] = co2
+    totals[Key("co2 cost")] = co2 * (case.settings.co2_price_per_t[y] / 1000.0)
+    return dict(totals)
 
 
 def check_caps(case: Case, y: int, totals: Totals) -> Iterator[Finding]:
@@ -70,10 +54,15 @@ def check_caps(case: Case, y: int, totals: Totals) -> Iterator[Finding]:
     if not co2.value <= cap_kg + co2.slack + noise(max(co2.value, 0.2 * demand)):
         yield Finding(f"CO2 of {shown(co2.value / 1000)} t is over the cap of {shown(cap_kg / 1000)} t.", y)
     for carrier in case.carriers:
-        bought, most = totals[Key("bought", carrier.name)], carrier.yearly_limit
+        bought, most = totals.get(Key("bought", carrier.name), Amount()), carrier.yearly_limit
         if most is not None and not bought.value <= most[y] + bought.slack + noise(max(bought.value, 0.2 * demand)):
             message = f"{carrier.name} bought, {shown(bought.value)}, is over its Yearly limit of {shown(most[y])}."
             yield Finding(message, y, key=Key("bought", carrier.name))
+
+
+def check_bound(bound: float, cost: float) -> Iterator[Finding]:
+    if not bound <= cost + 1e-4 * abs(cost) + 0.01:
+        yield Finding(f"The lower bound, {shown(bound)}, is above the plan's cost, {shown(cost)}.")
 
 
 def count_plant(case: Case, plan: Plan, y: int) -> Totals:
@@ -126,8 +115,3 @@ def count_allowances(case: Case, plan: Plan) -> tuple[list[float], list[float]]:
 def present(case: Case, by_date: Sequence[Amount]) -> Amount:
     growth = 1.0 + case.settings.discount_rate
     return sum((amount * growth**-date for date, amount in enumerate(by_date)), Amount())
-
-
-def _weighted(hours: YearHours, key: Key, factor: Array | float) -> Amount:
-    weights = hours.weight * factor
-    return Amount(float(weights @ hours[key]), hours.error(key) * float(np.abs(weights).sum()))
