@@ -2,7 +2,7 @@
 
 import pickle
 import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,10 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mecp_cli.case.bills import Bill, Calendar, monthly_bill
-from mecp_cli.case.inputs import Array, Case, Yearly
+from mecp_cli.case.inputs import Array, Case, Device, Yearly
 from mecp_cli.case.physics import modes
 from mecp_cli.plan.plant import Plant
 from mecp_cli.weeks.week import Week
+
+START_COST = "start cost"
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,8 +68,8 @@ class YearTotals:
     """One year's operation, undiscounted. Arrays are by carrier unless they say otherwise.
 
     `energy_cost` includes the price steps. `bills` has each carrier's bill by month, in its parts.
-    `demand` is what the measures leave, served or not, and `saved` what they remove. `starts`, `start_cost` and
-    `running_hours` (of all units together) are by variant, in the order of `Case.devices`.
+    `demand` is what the measures leave, served or not, and `saved` what they remove. `starts`, `running_hours`
+    (of all units together) and each of `status_costs`, named as in `status_prices`, are in the order of `Case.devices`.
     """
 
     demand: Array
@@ -93,7 +95,7 @@ class YearTotals:
     saved: Array = field(default_factory=lambda: np.zeros(0))
     unserved_cost: Array = field(default_factory=lambda: np.zeros(0))
     starts: Array = field(default_factory=lambda: np.zeros(0))
-    start_cost: Array = field(default_factory=lambda: np.zeros(0))
+    status_costs: Mapping[str, Array] = field(default_factory=dict)
     running_hours: Array = field(default_factory=lambda: np.zeros(0))
 
     @property
@@ -101,16 +103,34 @@ class YearTotals:
         return float(self.bought_co2_kg.sum() + self.device_co2_kg.sum())
 
     @property
+    def operating_costs(self) -> dict[str, float]:
+        """By name, all that the year costs apart from bills, investment and maintenance."""
+        return {
+            "running cost": float(self.running_cost.sum()),
+            **{name: float(by_device.sum()) for name, by_device in self.status_costs.items()},
+            "unserved cost": float(self.unserved_cost.sum()),
+            "co2 cost": self.co2_price_per_kg * self.co2_kg,
+        }
+
+    @property
     def cost(self) -> float:
         """All that the year costs apart from investment and maintenance."""
         bills = self.energy_cost - self.sales + self.peak_charges + self.fixed_charges
-        running = self.running_cost.sum() + self.start_cost.sum() + self.unserved_cost.sum()
-        return float(bills.sum() + running + self.co2_price_per_kg * self.co2_kg)
+        return float(bills.sum()) + sum(self.operating_costs.values())
 
     @property
     def turnover(self) -> float:
         """The size of the sums behind `cost`, in which purchases and sales may cancel out."""
         return abs(self.cost) + float(np.abs(self.energy_cost).sum() + np.abs(self.sales).sum())
+
+
+def status_prices(device: Device) -> dict[str, Yearly]:
+    """By name, those of a device's prices that are paid for switching it and not for its output."""
+    return {START_COST: np.zeros(1) if device.start_cost is None else device.start_cost}
+
+
+def pays_for_status(device: Device) -> bool:
+    return any(price.any() for price in status_prices(device).values())
 
 
 def units_on(case: Case, plant: Plant, schedule: Schedule) -> Array:
@@ -187,7 +207,7 @@ def year_totals(case: Case, y: int, plant: Plant, weeks: Sequence[Week], schedul
         saved=demand - left,
         unserved_cost=unserved * _in_year(y, (carrier.unserved_cost for carrier in carriers)),
         starts=starts,
-        start_cost=starts * _in_year(y, (device.start_cost for device in case.devices)),
+        status_costs={START_COST: starts * _in_year(y, (device.start_cost for device in case.devices))},
         running_hours=total(on),
     )
 

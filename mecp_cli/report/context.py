@@ -36,11 +36,11 @@ STATUS = {
 }
 SCENARIO_COLOURS = ("8A94A3", style.TEAL, "C8642B", style.NAVY, "8E5BA6", "B9A12C", "4F9BD9", "B2182B")
 BILL_COLOURS = ("E9B949", "C8642B", "4F9BD9", "8E5BA6", "9DBB3C", "B2182B")
+OTHER_COSTS = "5E8F8B"
 ITEM_COLOURS = {
     "investment": style.NAVY,
     "maintenance": style.TEAL,
     "running cost": style.LIGHT_TEAL,
-    "start cost": "5E8F8B",
     "unserved cost": style.RED,
     "co2 cost": "5B4636",
     "residual value": "B6BEC9",
@@ -130,7 +130,7 @@ class Report(Document):
 
     def item_colour(self, item: Key) -> str:
         if not item.name:
-            return ITEM_COLOURS[item.kind]
+            return ITEM_COLOURS.get(item.kind, OTHER_COSTS)
         return style.lighter(self.carrier_colours[item.name], 0.65 * (item.kind == SALES))
 
 

@@ -89,8 +89,8 @@ def _present_cost(case: Case, solution: Solution, years: list[Totals]) -> Amount
 def _stated(case: Case, solution: Solution, y: int) -> dict[Key, float]:
     """The planner's own yearly totals, which the report prints."""
     year = solution.years[y]
-    stated = {Key("co2"): year.co2_kg, Key("running cost"): float(year.running_cost.sum())}
-    stated |= {Key("start cost"): float(year.start_cost.sum()), Key("unserved cost"): float(year.unserved_cost.sum())}
+    stated = {Key(name): cost for name, cost in year.operating_costs.items()}
+    stated[Key("co2")] = year.co2_kg
     for kind, values in (("starts", year.starts), ("running hours", year.running_hours)):
         stated |= {Key(kind, each.name): value for each, value in zip(case.devices, values, strict=True) if each.input}
     by_carrier = {

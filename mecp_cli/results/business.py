@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from mecp_cli.case.costs import allowances, fixed_price
 from mecp_cli.case.inputs import ALL_MONTHS, HOURS_A_YEAR, Array, Carrier, Case, Rate
 from mecp_cli.plan.outcome import Solution
+from mecp_cli.plan.schedule import status_prices
 from mecp_cli.results.full_year import full_year
 from mecp_cli.results.ledger import CashFlows, Ledger
 
@@ -146,7 +147,7 @@ def _circumstances(case: Case) -> dict[str, Array]:
             np.full(1, np.inf) if carrier.unserved_cost is None else carrier.unserved_cost
         )
     for device in case.devices:
-        found[f"start cost of {device.name}"] = np.zeros(1) if device.start_cost is None else device.start_cost
+        found |= {f"{name} of {device.name}": price for name, price in status_prices(device).items()}
         found[f"running cost of {device.name}"] = device.running_cost
         found[f"CO2 of {device.name}"] = np.array([device.co2_kg_per_kwh])
         rates = filter(None, (device.efficiency, device.alternative_efficiency, device.profile))

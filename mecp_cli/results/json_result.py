@@ -6,9 +6,9 @@ from typing import Any
 
 from mecp_cli.case.bills import Bill, has_bill
 from mecp_cli.case.inputs import Case
-from mecp_cli.case.uses import is_paid
 from mecp_cli.plan.outcome import Outcome
 from mecp_cli.plan.plant import Plan
+from mecp_cli.plan.schedule import pays_for_status
 from mecp_cli.results.business import BusinessCase
 from mecp_cli.results.financing import Financing
 from mecp_cli.results.full_year import full_year
@@ -104,7 +104,7 @@ def _years(scenario: Scenario) -> list[Json]:
     started = {
         each.name: d
         for d, each in enumerate(case.devices)
-        if each.input and (each.name in planned or is_paid(each.start_cost))
+        if each.input and (each.name in planned or pays_for_status(each))
     }
     billed = {carrier.name: k for k, carrier in enumerate(case.carriers) if has_bill(carrier)}
     return [

@@ -112,7 +112,8 @@ def _own_cost(case: Case, plant: Plant, year: YearTotals, shares: Array, costs: 
     """Each pool before inputs are passed on. A reversible unit's cost is split by what it made."""
     own = year.energy_cost - year.sales + year.peak_charges + year.fixed_charges
     own += np.einsum("gm,gmk->k", year.running_cost, shares)
-    for device, cost in zip(case.devices, year.start_cost, strict=True):
+    for d, device in enumerate(case.devices):
+        cost = sum(by_device[d] for by_device in year.status_costs.values())
         if cost:
             mine = [g for g, group in enumerate(plant.devices) if group.device.name == device.name]
             weights = year.output[mine] if year.output[mine].sum() > IDLE_KWH else np.tile([1.0, 0.0], (len(mine), 1))

@@ -14,8 +14,7 @@ from mecp_cli.results.hourly import Key
 GROSS_BILL, SALES = "gross bill", "sales"
 BILL_PARTS = ("purchases", "peak charges", "fixed charges", SALES)
 INVESTMENT, MAINTENANCE, RESIDUAL_VALUE = Key("investment"), Key("maintenance"), Key("residual value")
-RUNNING_COST, CO2_COST, TOTAL = Key("running cost"), Key("co2 cost"), Key("total")
-START_COST, UNSERVED_COST = Key("start cost"), Key("unserved cost")
+CO2_COST, TOTAL = Key("co2 cost"), Key("total")
 TAX, TAX_CREDIT = Key("tax"), Key("tax credit")
 
 
@@ -149,15 +148,12 @@ def _plant_costs(case: Case, lines: tuple[PricedLine, ...]) -> dict[Key, Yearly]
 
 def _operating_costs(case: Case, solution: Solution) -> dict[Key, Yearly]:
     years = solution.years
-    costs = {
-        RUNNING_COST: np.array([year.running_cost.sum() for year in years]),
-        START_COST: np.array([year.start_cost.sum() for year in years]),
-        UNSERVED_COST: np.array([year.unserved_cost.sum() for year in years]),
-    }
+    costs = {Key(name): np.array([year.operating_costs[name] for year in years]) for name in years[0].operating_costs}
+    co2_cost = costs.pop(CO2_COST)  # it is listed after the bills
     bills = np.array([[year.energy_cost, year.peak_charges, year.fixed_charges, -year.sales] for year in years])
     for k, carrier in enumerate(case.carriers):
         costs |= {Key(part, carrier.name): bills[:, p, k] for p, part in enumerate(BILL_PARTS)}
-    return costs | {CO2_COST: np.array([year.co2_price_per_kg * year.co2_kg for year in years])}
+    return costs | {CO2_COST: co2_cost}
 
 
 def _before_tax(case: Case, lines: tuple[PricedLine, ...], yearly: Mapping[Key, Yearly]) -> dict[Key, Array]:

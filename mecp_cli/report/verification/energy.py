@@ -15,6 +15,7 @@ from mecp_cli.plan.schedule import YearTotals
 from mecp_cli.report.verification.claims import Figures, of_plan, of_technology, of_year
 from mecp_cli.results.checks.findings import Amount, Ratio
 from mecp_cli.results.checks.readings import INPUT, Totals
+from mecp_cli.results.checks.totals import STATUS_COSTS
 from mecp_cli.results.energy import Technology, build_energy
 from mecp_cli.results.hourly import OUTPUT, Key, YearHours
 from mecp_cli.results.lcoe import levelise
@@ -141,6 +142,6 @@ def _year_totals(case: Case, plan: Plan, calendar: YearHours, totals: Totals) ->
         saved=by_carrier("saved"),
         unserved_cost=by_carrier("unserved") * unserved_prices,
         starts=by_device("starts"),
-        start_cost=by_device("start cost"),
+        status_costs={kind: by_device(kind) for kind in STATUS_COSTS},
         running_hours=by_device("running hours"),
     )

@@ -13,7 +13,9 @@ from mecp_cli.results.checks.plant import measured, serving
 from mecp_cli.results.checks.readings import Totals
 from mecp_cli.results.hourly import OUTPUT, Key, YearHours
 
-OPERATING_COSTS = (Key("running cost"), Key("start cost"), Key("unserved cost"), Key("co2 cost"))
+STATUS_COSTS = ("start cost",)
+"""What switching units costs. A year's totals have each by variant too."""
+OPERATING_COSTS = (Key("running cost"), *map(Key, STATUS_COSTS), Key("unserved cost"), Key("co2 cost"))
 """What a year costs besides its bills and maintenance."""
 
 
