@@ -93,9 +93,9 @@ def error_rows(meter: Meter, measured: Series, air: Source | None) -> Iterator[R
 
     yield row("Bills and temperatures" if air else "Bills", rebuilt(meter, measured, air))
     if air or meter.kind == "electricity":
-        yield row("The same, with `--building mixed`", rebuilt(meter, measured, air, "mixed"))
         yield row("The same, with each `--building`", *(rebuilt(meter, measured, air, each) for each in BUILDINGS))
     if meter.kind == "electricity":
+        yield row("Bills, with `--building mixed`", rebuilt(meter, measured, air, "mixed"))
         yield row("Bills with their peaks", rebuilt(meter, measured, air, peaks=True))
     if air:
         yield row("Bills", rebuilt(meter, measured, None))

@@ -22,6 +22,8 @@ _RIVALS = ("mixed", "hospital", "workshop")
 """Bills can tell how much weekends and holidays take off: some, next to none, or most. They tell no more."""
 _CLEARLY_BETTER = 0.7
 """Twelve bills are weak evidence, so a rival must leave under this share of the usual type's misfit."""
+_FEWEST_WITH_WEATHER = 300
+"""Monthly bills for heat or cooling show the weather, which drowns the week. Daily amounts show both."""
 _CAMPUS_KW = 5000
 """A mean load beyond one building's. Such a site usually runs round the clock."""
 _MILD_C, _WARM_C = 8.0, 25.0
@@ -107,7 +109,7 @@ def likeliest_building(
     """The type whose working days, holidays and weather best explain how each bill differs from its two neighbours."""
     billed = np.array([span.kwh for span in spans])
     usual = "hospital" if is_electric and billed.sum() > _CAMPUS_KW * 24 * DAYS else "mixed"
-    if len(spans) < _FEWEST_TO_FIT:
+    if len(spans) < (_FEWEST_TO_FIT if is_electric else _FEWEST_WITH_WEATHER):
         return usual
 
     def unexplained(hours: Array) -> float:
