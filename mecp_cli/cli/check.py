@@ -34,7 +34,8 @@ def check(
     if found.study is None:
         raise InputError(found.problems)
     show_problems(found.problems)
-    settings, warnings = found.study.cases[0].settings, sum(problem.level == "warning" for problem in found.problems)
+    settings = found.study.cases[0].settings
+    warnings = sum(problem.level == "warning" for problem in found.problems)
     out.print(f"Scenarios from {settings.first_year} to {settings.last_year}:")
     for case in found.study.cases:
         out.print(f"  {case.name}{' (baseline)' if case.name == found.study.baseline else ''}")

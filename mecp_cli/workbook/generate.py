@@ -20,7 +20,8 @@ REFERENCE = "docs/workbook.md"
 def generate(root: Path) -> None:
     for name, content in WORKBOOKS.items():
         write_input_workbook(root / name, content())
-    (root / REFERENCE).write_text(reference_page(), encoding="utf-8", newline="\n")
+    page = root / REFERENCE
+    page.write_text(reference_page(page.read_text(encoding="utf-8")), encoding="utf-8", newline="\n")
 
 
 if __name__ == "__main__":

@@ -18,7 +18,7 @@ from mecp_cli.series.cells import quoted
 from mecp_cli.series.limits import read_bytes
 from mecp_cli.workbook import schema
 from mecp_cli.workbook.book import Book
-from mecp_cli.workbook.building.changes import Change, apply_changes, read_change, refuse_own_horizon, split_values
+from mecp_cli.workbook.building.changes import Change, apply_changes, read_change, split_values
 from mecp_cli.workbook.building.known import Known
 from mecp_cli.workbook.building.settle import Settler
 from mecp_cli.workbook.exchange.report_notes import is_notes_sheet, read_notes
@@ -26,10 +26,11 @@ from mecp_cli.workbook.exchange.series_facts import is_fact
 from mecp_cli.workbook.parsing.files import read_sheets
 from mecp_cli.workbook.parsing.hourly import read_hourly
 from mecp_cli.workbook.parsing.layout import is_ours, sort_sheets
+from mecp_cli.workbook.parsing.sizes import check_reach
 from mecp_cli.workbook.parsing.tables import read_tables
 from mecp_cli.workbook.parsing.telling import tell_notes
 from mecp_cli.workbook.parsing.trajectories import read_trajectories
-from mecp_cli.workbook.records import Findings, Refusal, Row, Tables
+from mecp_cli.workbook.records import Findings, Row, Tables
 
 
 def read_workbook(path: str | PathLike[str], changes: Mapping[str, object] | None = None) -> Study:
@@ -52,7 +53,9 @@ def parse_book(path: str | PathLike[str]) -> Book:
     trajectories = read_trajectories(grids.get(schema.TRAJECTORIES.name, ()), tables.settings["Currency"], findings)
     changes = _scenario_changes(tables, findings)
     variations, trials = _sweep(tables, findings)
-    hourly = read_hourly(grids, tables, _changed_rows(tables, chain(*changes.values(), trials)), notes, findings)
+    all_changes = [*chain(*changes.values()), *trials]
+    check_reach(sum(len(change.target.rows) for change in all_changes))
+    hourly = read_hourly(grids, tables, _changed_rows(tables, all_changes), notes, findings)
     unread = {*tables.unread, *hourly.unread}
     if trajectories is None:
         unread.add(schema.TRAJECTORIES.name)
@@ -86,9 +89,13 @@ def _scenario_changes(tables: Tables, findings: Findings) -> dict[str, list[Chan
     changes: dict[str, list[Change]] = {name: [] for name in settler.known.names["scenario"].values()}
     for row in map(settler.row, tables[schema.CHANGES]):
         change = read_change(row.entries["Input"], row.entries["Value"], tables, findings)
-        if change is None or refuse_own_horizon(change, findings):
+        if change is None:
             continue
         target = change.target
+        if target.field in (schema.SETTINGS["First year"], schema.SETTINGS["Years"]):
+            cure = "Vary this with mecp sweep, or in a copy of the workbook."
+            findings.at(change.place, f"Scenarios are compared over the same years. {cure}")
+            continue
         for name in row["Scenario"] or ():
             changes[name].append(change)
             if target.sheet is schema.SCENARIOS and any(tables[target.sheet][k].name != name for k in target.rows):
@@ -107,11 +114,8 @@ def _sweep(tables: Tables, findings: Findings) -> tuple[dict[str, tuple[float | 
         if change.target in targets:
             findings.error(row, "Input", "This input is already on a row above. Put all its values in one cell.")
             continue
-        try:
-            variations[row["Input"]] = split_values(change.value)
-        except Refusal as refusal:
-            findings.error(row, "Values", str(refusal))
-            continue
         targets.add(change.target)
-        trials += [replace(change, value=value) for value in variations[row["Input"]]]
+        with findings.telling(row.entries["Values"]):
+            variations[row["Input"]] = split_values(change.value)
+            trials += [replace(change, value=value) for value in variations[row["Input"]]]
     return variations, trials

@@ -1,6 +1,7 @@
 """The workbook between its cells and the cases: parsed values that remember where they stand."""
 
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -10,8 +11,9 @@ import numpy as np
 from mecp_cli.case.inputs import Array
 from mecp_cli.problems import Level, Problem
 from mecp_cli.series.cells import name_key
-from mecp_cli.series.units import ENERGY, heating_value_in, split_header
-from mecp_cli.workbook.schema import DEVICES, MEASURES, SETTINGS, STORAGE, Field, Sheet
+from mecp_cli.series.numbers import NumberError
+from mecp_cli.series.units import ENERGY, UnitError, heating_value_in, split_header
+from mecp_cli.workbook.schema import DEVICES, MEASURES, SETTINGS, STORAGE, Sheet
 
 
 class Quantity(str):
@@ -84,9 +86,6 @@ class Row:
     def sound(self, *headers: str) -> bool:
         return not any(self.entries[header].faulty for header in headers or self.entries)
 
-    def items(self) -> Iterator[tuple[Field, Entry]]:
-        return ((column, self.entries[column.header]) for column in self.sheet.fields)
-
     def with_entry(self, header: str, entry: Entry) -> "Row":
         return Row(self.sheet, self.number, {**self.entries, header: entry})
 
@@ -140,7 +139,7 @@ class Tables:
 class Source:
     """A named column or tariff, with the unit in its header. `values` is None where it could not be read.
 
-    A series has a value an hour, a trajectory one for each of `years` (`inf` for `none`). `cell_of` gives the cell of
+    A series has a value an hour, a trajectory one for each of `years` (`inf` for `none`). `place` gives the cell of
     each value. `header_unit` is that of a series whose values have since been converted to `unit`.
     `problems` are those of a column that nothing named when it was read, told if something does.
     """
@@ -151,7 +150,7 @@ class Source:
     unit: str | None
     values: Array | None
     years: tuple[int, ...] = ()
-    cell_of: Callable[[int], str | None] | None = None
+    place: Callable[[int], Entry] = lambda index: Entry(None, None, None)
     problems: tuple[Problem, ...] = ()
     unit_in_cells: bool = False
     header_unit: str | None = None
@@ -170,9 +169,6 @@ class Source:
         if self.values is None or not np.isfinite(self.values).any():
             return set()
         return {int(self.values.argmin()), int(np.where(np.isfinite(self.values), self.values, -np.inf).argmax())}
-
-    def place(self, index: int) -> Entry:
-        return Entry(None, self.sheet, self.cell_of(index) if self.cell_of else self.cell)
 
 
 @dataclass
@@ -198,6 +194,16 @@ class Findings:
 
     def warn(self, row: Row, header: str, message: str) -> None:
         self.at(row.entries[header], message, "warning")
+
+    @contextmanager
+    def telling(self, place: Entry | Source) -> Iterator[None]:
+        """Ends the block at a refusal, and tells it at this place."""
+        try:
+            yield
+        except (Refusal, NumberError, UnitError) as refusal:
+            self.at(place, str(refusal))
+        except Unknowable:
+            pass
 
     @property
     def problems(self) -> tuple[Problem, ...]:

@@ -41,7 +41,9 @@ def test_the_committed_workbooks_are_current(tmp_path, name):
 
 
 def test_the_reference_page_is_current():
-    assert (ROOT / generate.REFERENCE).read_text(encoding="utf-8") == reference_page(), STALE
+    page = (ROOT / generate.REFERENCE).read_text(encoding="utf-8")
+    assert page == reference_page(page), STALE
+    assert reference_page(page.replace("| Rated main output. |", "| Outdated. |")) == page
 
 
 def test_the_campus_has_the_papers_sums_and_peaks(campus):

@@ -1,7 +1,7 @@
 """A scenario's checked rows as a `Case`. Each input goes to the `attribute` that its field names."""
 
-import dataclasses
 import math
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any, TypeVar
 
@@ -88,12 +88,6 @@ def _steady(value: float, years: int) -> Yearly:
     return values
 
 
-@lru_cache
-def _columns_of(kind: Any, fields: tuple[Field, ...]) -> list[Field]:
-    attributes = {each.name for each in dataclasses.fields(kind)}
-    return [column for column in fields if column.attribute in attributes]
-
-
 class _Builder:
     """Gathers in `series` the hourly series that the case names."""
 
@@ -104,7 +98,7 @@ class _Builder:
 
     def settings(self) -> inputs.Settings:
         row = self.scenario.tables.settings
-        return self._from(row, inputs.Settings, calendar_year=self.hourly.clock.year, loan_rate=row["Loan rate"] or 0.0)
+        return self._from(row, inputs.Settings, {"loan_rate": 0.0}, calendar_year=self.hourly.clock.year)
 
     def carrier(self, row: Row) -> inputs.Carrier:
         demand = self._demand(row)
@@ -113,30 +107,28 @@ class _Builder:
         co2 = self._rate(row, "CO2", self._yearly(row, "CO2 factor"))
         self.keep_series(price, export_price, co2)
         yearly_limit = self._yearly(row, "Yearly limit")
-        steps = self.scenario.charges(PRICE_STEPS, row.key)
-        return inputs.Carrier(
-            name=row.key,
+        return self._from(
+            row,
+            inputs.Carrier,
+            {"dump": price is None},
             unit=counted_in(row),
             demand_kw=demand,
             price=price,
             export_price=export_price,
             co2_kg=co2 or Rate(self._steady(0.0)),
-            dump=price is None if row["Dump"] is None else row["Dump"],
             import_limit_kw=self._yearly(row, "Import limit"),
             export_limit_kw=_or_unlimited(row["Export limit"]),
             monthly_peak_charge=self._charge(row, "Monthly peak charge", row),
             yearly_peak_charge=self._charge(row, "Yearly peak charge", row),
             fixed_charge=self._charge(row, "Fixed charge", row),
-            reserve=row["Reserve"],
             peak_charges=self._peak_charges(row),
-            price_steps=tuple(
-                inputs.PriceStep(step["Above"], self._charge(step, "Extra price", row), months_of(step["Months"]))
-                for step in steps
-            ),
+            price_steps=tuple(self._price_step(step, row) for step in self.scenario.charges(PRICE_STEPS, row.key)),
             yearly_limit=yearly_limit if np.isfinite(yearly_limit).any() else None,
             unserved_cost=None if row["Unserved cost"] is None else self._yearly(row, "Unserved cost"),
-            critical_share=float(row["Critical share"]),
         )
+
+    def _price_step(self, row: Row, carrier: Row) -> inputs.PriceStep:
+        return inputs.PriceStep(row["Above"], self._charge(row, "Extra price", carrier), months_of(row["Months"]))
 
     def _peak_charges(self, carrier: Row) -> tuple[inputs.PeakCharge, ...]:
         rows = self.scenario.charges(PEAK_CHARGES, carrier.key)
@@ -168,31 +160,30 @@ class _Builder:
 
     def variant(self, row: Row) -> Variant:
         if row.sheet is STORAGE:
-            return self._from(row, Store, fixed_investment=self._if_paid(row, "Fixed investment"))
+            return self._from(row, Store)
         if row.sheet is DEVICES:
-            return self._from(
-                row,
-                Device,
-                fixed_investment=self._if_paid(row, "Fixed investment"),
-                start_cost=self._if_paid(row, "Start cost"),
-                second_efficiency=row["Second efficiency"] or 0.0,
-                second_input_use=row["Second input use"] or 0.0,
-                alternative_size=row["Alternative size"] or row["Size"],
-            )
+            blanks = {"second_efficiency": 0.0, "second_input_use": 0.0, "alternative_size": row["Size"]}
+            return self._from(row, Device, blanks)
         no_upkeep = dict.fromkeys(("maintenance_share", "fixed_maintenance", "installation"), self._steady(0.0))
-        return self._from(row, Measure, size=1.0, degradation=0.0, for_sale=True, **no_upkeep)
+        return self._from(row, Measure, None, size=1.0, degradation=0.0, for_sale=True, **no_upkeep)
 
-    def _from(self, row: Row, kind: type[Built], **others: Any) -> Built:
-        columns = _columns_of(kind, row.sheet.fields)  # type: ignore[arg-type]
-        return kind(**{column.attribute: self._value(row, column) for column in columns} | others)
+    def _from(self, row: Row, kind: type[Built], blanks: Mapping[str, object] | None = None, **others: Any) -> Built:
+        """`blanks` are the attributes for blank cells, and `others` those that no one cell gives as it stands."""
+        values = dict(blanks or {})
+        for column in row.sheet.fields:
+            if column.attribute in getattr(kind, "__dataclass_fields__", ()) and column.attribute not in others:
+                value = self._value(row, column)
+                values[column.attribute] = values.get(column.attribute) if value is None else value
+        return kind(**values, **others)
 
     def _value(self, row: Row, column: Field) -> Any:
         if column.hourly or column.names == "profile":
             return self._rate(row, column.header)
         if column.yearly:
-            return self._yearly(row, column.header)
+            values = self._yearly(row, column.header)
+            return None if column.zero_is_none and not (row[column.header] and values.any()) else values
         value = row[column.header]
-        return float(value) if column.kind in ("number", "share") and value is not None else value
+        return float(value) if column.kind in ("number", "share") and isinstance(value, int | float) else value
 
     def _source(self, row: Row, header: str) -> Source | None:
         return self.scenario.sources[name_key(row[header])] if isinstance(row[header], str) else None
@@ -210,10 +201,6 @@ class _Builder:
             return self._steady(factor)
         values = by_year(source, self.scenario.years, row.sheet[header].is_cap)
         return np.multiply(values, factor, out=values, where=np.isfinite(values))
-
-    def _if_paid(self, row: Row, header: str) -> Yearly | None:
-        prices = self._yearly(row, header)
-        return prices if row[header] and prices.any() else None
 
     def _compounding(self, rate: float) -> Yearly:
         return (1.0 + rate) ** np.arange(len(self.scenario.years), dtype=float)

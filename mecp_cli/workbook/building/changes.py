@@ -23,7 +23,6 @@ _GROUPS = {  # what else addresses rows, several at once
     **dict.fromkeys((schema.DEVICES, schema.STORAGE, schema.MEASURES), ("Technology",)),
     **dict.fromkeys((schema.PEAK_CHARGES, schema.PRICE_STEPS), ("Carrier",)),
 }
-_COMMON = {"First year", "Years"}
 _FORM = "Write it like Settings/Discount rate, Carriers/Gas/Price or Devices/CHP/Investment."
 
 
@@ -97,16 +96,12 @@ def _find_rows(sheet: Sheet, name: str, tables: Tables) -> tuple[int, ...]:
 def read_change(address: Entry, value: Entry, tables: Tables, findings: Findings) -> Change | None:
     if address.faulty or value.faulty:
         return None
-    try:
+    with findings.telling(address):
         target = find_target(address.value, tables)
-    except Refusal as refusal:
-        findings.at(address, str(refusal))
-        return None
-    except Unknowable:
-        return None
-    unit = GivenUnit(target.unit, address.cell) if target.unit else value.unit
-    place = Entry(None, value.sheet, value.cell, unit=unit, lead=quoted(address.value)[1:-1])
-    return Change(target, value.value, place)
+        unit = GivenUnit(target.unit, address.cell) if target.unit else value.unit
+        place = Entry(None, value.sheet, value.cell, unit=unit, lead=quoted(address.value)[1:-1])
+        return Change(target, value.value, place)
+    return None
 
 
 def outside_changes(changes: Mapping[str, object], tables: Tables, findings: Findings) -> list[Change]:
@@ -118,14 +113,6 @@ def outside_changes(changes: Mapping[str, object], tables: Tables, findings: Fin
             cell = float(value)
         found.append(read_change(Entry(address, None, None), Entry(cell, None, None), tables, findings))
     return [change for change in found if change]
-
-
-def refuse_own_horizon(change: Change, findings: Findings) -> bool:
-    refused = change.target.sheet is SETTINGS and change.target.field.header in _COMMON
-    if refused:
-        message = "Scenarios are compared over the same years. Vary this with mecp sweep, or in a copy of the workbook."
-        findings.at(change.place, message)
-    return refused
 
 
 def apply_changes(tables: Tables, changes: Iterable[Change], findings: Findings) -> Tables:
@@ -151,26 +138,19 @@ def apply_changes(tables: Tables, changes: Iterable[Change], findings: Findings)
 def _new_entries(change: Change, old: list[Entry], findings: Findings) -> list[Entry]:
     field = change.target.field
     place = change.place
-    try:
+    with findings.telling(place):
         factor = _multiplier(change.value)
         if factor is not None and (field.is_numeric or field.names == "profile"):
             return _multiplied(field, old, factor, place, findings)
-    except Refusal as refusal:
-        findings.at(place, str(refusal))
-        return old
-    new = read_entry(field, change.value, place, None, findings)
-    return [replace(new, replaced=entry) for entry in old]
+        new = read_entry(field, change.value, place, None, findings)
+        return [replace(new, replaced=entry) for entry in old]
+    return old
 
 
 def _multiplier(cell: Cell) -> float | None:
+    """Nobody multiplies by a thousand and something, so x1.025 is not ambiguous."""
     typed = re.fullmatch(r"[x×*](.+)", clean(cell), re.IGNORECASE) if isinstance(cell, str) else None
-    if not typed or not is_number(typed[1]):
-        return None
-    try:
-        # Nobody multiplies by a thousand and something, so x1.025 is not ambiguous.
-        return read_number(typed[1], "." if "." in typed[1] else None)
-    except NumberError as error:
-        raise Refusal(str(error)) from None
+    return read_number(typed[1], "." if "." in typed[1] else None) if typed and is_number(typed[1]) else None
 
 
 def _multiplied(field: Field, old: list[Entry], factor: float, place: Entry, findings: Findings) -> list[Entry]:

@@ -5,26 +5,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from mecp_cli.series.cells import name_key, quoted
+from mecp_cli.series.cells import quoted
 from mecp_cli.series.units import HeatingValue, heating_value_in
+from mecp_cli.workbook.names import is_natural_gas, may_be_fuel
 from mecp_cli.workbook.records import Entry, Findings, Quantity, Refusal, Row, Source
 
-_NATURAL_GAS = re.compile(r"(?:natural|grid|mains|erd|aard)?ga[sz](?:naturel|naturale?)?|(?:bio)?methane|metano")
-_BURNT = re.compile(r"ga[sz]|(?<!b)oil|fuel|hydrogen|wood|pellet|diesel|propane|lpg|coal")
-_NOT_BURNT = re.compile(r"electri|elettri|strom|power|grid|heat|steam|water|cool|cold")
 _ALWAYS_GROSS = re.compile(r"therms?\b|dth|btu")
 _SHARE_OF_GAS = 0.9
-
-
-def is_natural_gas(carrier: str | None) -> bool:
-    return bool(_NATURAL_GAS.fullmatch(name_key(carrier or "")))
-
-
-@lru_cache(maxsize=1024)
-def may_be_fuel(carrier: str | None) -> bool:
-    """A header such as `(% of LHV)` stands over heat pumps too."""
-    name = name_key(carrier or "")
-    return bool(name and (_BURNT.search(name) or not _NOT_BURNT.search(name)))
 
 
 @dataclass(frozen=True)
@@ -90,11 +77,9 @@ class HeatingValues:
         return self._factor(carrier, self.stated(entry), entry)
 
     def for_demand(self, carrier: str, demand: Source) -> float:
-        try:
+        with self.findings.telling(demand):
             return self._factor(carrier, _in_unit(demand.typed_unit), demand)
-        except Refusal as refusal:
-            self.findings.at(demand, str(refusal))
-            return 1.0
+        return 1.0
 
     def _factor(self, carrier: str, stated: Stated | None, place: Entry | Source) -> float:
         if stated is None or not may_be_fuel(carrier):

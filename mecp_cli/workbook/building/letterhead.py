@@ -16,7 +16,8 @@ _LARGEST_PIXELS = 900, 300
 def read_letterhead(settings: Row, folder: Path, findings: Findings) -> Letterhead:
     """A workbook that travels without its logo can still be solved, with a warning."""
     logo = None
-    if name := settings["Logo"]:
+    name = settings["Logo"]
+    if name:
         try:
             logo = _as_png(folder / name.strip('"'))
         except (OSError, ValueError, SyntaxError, Image.DecompressionBombError, Image.DecompressionBombWarning):

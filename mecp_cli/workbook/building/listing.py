@@ -39,23 +39,24 @@ def shown(field: Field, entry: Entry) -> InputValue:
 
 def _settings(row: Row, calendar_year: int) -> InputTable:
     rows = []
-    for field, entry in row.items():
-        value = shown(field, entry)
+    for field, value in zip(row.sheet.fields, _row(row), strict=True):
         if field.header == "Calendar year":
-            value = InputValue(calendar_year, not entry.given)
+            value = InputValue(calendar_year, value.is_default)
         rows.append((InputValue(field.title), value))
     return InputTable(row.sheet.name, ("Setting", "Value"), tuple(rows))
 
 
 def _table(sheet: Sheet, rows: tuple[Row, ...]) -> InputTable:
     headers = [field.title for field in sheet.fields]
-    if sheet is schema.TARIFFS and rows and (unit := next(filter(None, map(header_unit, rows)), None)):
+    unit = next(filter(None, map(header_unit, rows)), None) if sheet is schema.TARIFFS else None
+    if unit:
         headers[-1] = f"Price ({unit})"
     return InputTable(sheet.name, tuple(headers), tuple(tuple(_row(row)) for row in rows))
 
 
 def _row(row: Row) -> Iterable[InputValue]:
-    for field, entry in row.items():
+    for field in row.sheet.fields:
+        entry = row.entries[field.header]
         if field.header == "Dump" and entry.value is None:
             yield InputValue("yes" if row["Price"] is None else "no", is_default=True)
         else:

@@ -9,12 +9,12 @@ import numpy as np
 from mecp_cli.series.cells import Percent, name_key, quoted
 from mecp_cli.series.units import ENERGY, POWER, is_input_over_output
 from mecp_cli.series.uses import is_kept_as_given
-from mecp_cli.workbook.building.heating_values import HeatingValues, is_natural_gas, may_be_fuel
+from mecp_cli.workbook.building.heating_values import HeatingValues
 from mecp_cli.workbook.building.known import Known
 from mecp_cli.workbook.checks.ranges import CONDENSING, check_number
-from mecp_cli.workbook.names import hint, nearest
+from mecp_cli.workbook.names import hint, may_be_fuel, nearest
 from mecp_cli.workbook.parsing.conversions import rounded, scale, scale_or_none
-from mecp_cli.workbook.parsing.efficiencies import as_efficiency, is_heat_rate
+from mecp_cli.workbook.parsing.efficiencies import as_efficiency, check_input
 from mecp_cli.workbook.parsing.trajectories import PER_CENT_CELLS
 from mecp_cli.workbook.records import Entry, Findings, Quantity, Refusal, Row, Source, Tables, Unknowable, counted_in
 from mecp_cli.workbook.schema import CARRIERS, DEVICES, EFFICIENCIES, LIMITS, PROFILES, TARIFFS, TRAJECTORIES, Field
@@ -42,12 +42,8 @@ class Settler:
         entry = row.entries[column.header]
         if entry.faulty or entry.value is None or not (entry.given or column.kind in ("name", "names")):
             return entry
-        try:
+        with self.findings.telling(entry):
             return self._settled(row, column, entry)
-        except Refusal as refusal:
-            self.findings.at(entry, str(refusal))
-        except Unknowable:
-            pass
         return replace(entry, value=None, faulty=True)
 
     def _settled(self, row: Row, column: Field, entry: Entry) -> Entry:
@@ -103,7 +99,7 @@ class Settler:
     def _converted(self, number: float, unit: str, row: Row, column: Field, entry: Entry) -> float:
         """For a unit that is judged with its number."""
         if _is_rating(unit, column):
-            self._check_rating(unit, row)
+            check_input(unit, row["Input"])
             value = float(as_efficiency(number, unit, self.currency))
         else:
             value = number * scale(unit, column, self._counted_in(row, column), self.currency, exact=True)
@@ -113,15 +109,6 @@ class Settler:
         typed = entry.value if isinstance(entry.value, Quantity) else f"{number:g} {unit}"
         self.findings.at(entry, f"{quoted(typed)} was converted to {value:.6g} {shown}".strip() + ".", "note")
         return rounded(value)
-
-    def _check_rating(self, unit: str, row: Row) -> None:
-        """A header holds for every row, whatever the device runs on."""
-        is_wrong = not may_be_fuel(row["Input"]) if is_heat_rate(unit) else is_natural_gas(row["Input"])
-        if is_input_over_output(unit) and is_wrong and (is_heat_rate(unit) or name_key(unit).startswith("kw")):
-            raise Refusal(
-                f"{quoted(unit)} does not suit a device that runs on {quoted(row['Input'])}. "
-                "Type its output over its input with a unit of its own, such as 3.5 COP or 90%."
-            )
 
     def _under_header(self, row: Row, column: Field, entry: Entry) -> float:
         number = float(entry.value)
@@ -213,7 +200,7 @@ class Settler:
 
     def _source_scale(self, row: Row, column: Field, entry: Entry, source: Source, highest: float) -> float:
         if _is_rating(source.typed_unit, column):
-            self._check_rating(source.typed_unit, row)
+            check_input(source.typed_unit, row["Input"])
         if source.unit:
             unit = self._counted_in(row, column)
             try:
@@ -240,11 +227,10 @@ class Settler:
         for index in source.extremes:
             place = entry if entry.factor != 1.0 else replace(source.place(index), lead=source.name)
             value = float(source.values[index]) * factor
-            try:
+            with self.findings.telling(place):
                 check_number(column, value, explicit, self._counted_in(row, column), place, self.findings)
-            except Refusal as refusal:
-                self.findings.at(place, str(refusal))
-                raise Unknowable from None
+                continue
+            raise Unknowable
 
 
 def _is_rating(unit: str, column: Field) -> bool:

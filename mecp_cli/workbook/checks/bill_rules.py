@@ -45,8 +45,10 @@ def question_charges(case: Case, scenario: Scenario, findings: Findings) -> None
 
 def _question_peak_charge(case: Case, carrier: Carrier, charge: PeakCharge, row: Row, findings: Findings) -> None:
     if charge.window and not case.series[charge.window].any():
-        header, cure = ("Window", "Check its Window.") if row["Window"] else ("Days", "List the days on Holidays.")
-        findings.warn(row, header, f"This row never applies, as no hour counts for it. {cure}")
+        cure = "Check its Window." if row["Window"] else "List the days on Holidays."
+        findings.warn(
+            row, "Window" if row["Window"] else "Days", f"This row never applies, as no hour counts for it. {cure}"
+        )
     if charge.charge.min() >= 0:
         return
     if charge.above_kw == 0:

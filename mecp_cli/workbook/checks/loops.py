@@ -1,7 +1,7 @@
 """Chains of converters that return more than they took, and so would make energy from nothing."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
@@ -24,21 +24,21 @@ def check_loops(case: Case, scenario: Scenario, findings: Findings) -> None:
 
 def _free_energy_loop(case: Case) -> list[str]:
     """The devices of one such loop, new and in their best hour; empty if there is none."""
-    reaches = _reachable(case.devices)
-    circling = [device for device in case.devices if any(name in reaches[name] for name in _inputs(device))]
-    modes = [(device.name, flows) for device in circling for flows in _flows(device, case)]
-    modes = [(name, flows) for name, flows in modes if _closes_a_loop(flows, reaches)]
-    if not modes:
+    if not _has_circle(case.devices):
         return []
     from scipy.optimize import linprog  # slow to import, and most workbooks have no loop
 
+    modes = [(device.name, flows) for device in case.devices for flows in _flows(device, case)]
     net = np.array([[flows.get(carrier.name, 0.0) for _, flows in modes] for carrier in case.carriers])
     # The least running that leaves no carrier short and something over.
     surplus = np.vstack([net, net.sum(axis=0)])
     found = linprog(np.ones(len(modes)), A_ub=-surplus, b_ub=[*np.zeros(len(net)), -1.0], bounds=(0, 1e5))
     if not found.success:
         return []
-    return list(dict.fromkeys(name for (name, _), run in zip(modes, found.x, strict=True) if run > 1e-9))
+    running = found.x > 1e-9
+    taken = (net[:, running] < 0).any(axis=1)
+    feeding = running & (net[taken] > 0).any(axis=0)  # not those that only use the surplus
+    return list(dict.fromkeys(modes[k][0] for k in np.flatnonzero(feeding)))
 
 
 def _flows(device: Device, case: Case) -> list[Flows]:
@@ -62,23 +62,13 @@ def _best(efficiency: Rate, case: Case) -> float:
     return float(efficiency.by_year[0] * (case.series[efficiency.series].max() if efficiency.series else 1.0))
 
 
-def _inputs(device: Device) -> Iterable[str]:
-    return filter(None, (device.input, device.second_input))
-
-
-def _reachable(devices: Iterable[Device]) -> dict[str, set[str]]:
-    """What can be made from each carrier, in any number of steps."""
-    reaches: dict[str, set[str]] = defaultdict(set)
+def _has_circle(devices: Iterable[Device]) -> bool:
+    made_from: TopologicalSorter[str] = TopologicalSorter()
     for device in devices:
-        for taken in _inputs(device):
-            reaches[taken].update(filter(None, (device.output, device.second_output, device.alternative_output)))
-    for through, onward in reaches.items():
-        for reached in reaches.values():
-            if through in reached:
-                reached.update(onward)
-    return reaches
-
-
-def _closes_a_loop(flows: Flows, reaches: Mapping[str, set[str]]) -> bool:
-    taken = {carrier for carrier, flow in flows.items() if flow < 0}
-    return any(flow > 0 and reaches[carrier] & taken for carrier, flow in flows.items())
+        for output in filter(None, (device.output, device.second_output, device.alternative_output)):
+            made_from.add(output, *filter(None, (device.input, device.second_input)))
+    try:
+        made_from.prepare()
+    except CycleError:
+        return True
+    return False

@@ -9,10 +9,6 @@ from mecp_cli.workbook import schema
 from mecp_cli.workbook.parsing.conversions import is_other_energy_unit
 from mecp_cli.workbook.records import Findings, Row, Source, Tables
 
-_NEED_INPUT = (
-    "Efficiency", "Second output", "Second efficiency", "Alternative output", "Alternative efficiency",
-    "Alternative size", "Second input", "Second input use", "Minimum load", "Start cost",
-)  # fmt: skip
 _PAIRS = (
     ("Second output", "Second efficiency"),
     ("Alternative output", "Alternative efficiency"),
@@ -60,6 +56,11 @@ def _is_set(row: Row, header: str) -> bool:
     return entry.given and (entry.faulty or entry.value != row.sheet[header].default)
 
 
+def _set_without(row: Row, needed: str) -> list[str]:
+    fields = () if row.has(needed) else row.sheet.fields
+    return [field.header for field in fields if field.needs == needed and _is_set(row, field.header)]
+
+
 def _check_unique(rows: Iterable[Row], findings: Findings) -> None:
     first: dict[str, Row] = {}
     for row in rows:
@@ -91,18 +92,14 @@ def _check_purchase(row: Row, findings: Findings) -> None:
     if row["Unit"] and is_other_energy_unit(row["Unit"]):
         message = f"Energy is counted in kWh, not {row['Unit']}. Type kWh here, and give this row's prices a kWh."
         findings.error(row, "Unit", message)
-    if _is_set(row, "Export limit") and not row.has("Export price"):
-        findings.error(row, "Export limit", f"{name} cannot be sold. Give it an Export price, or clear Export limit.")
-    if row.has("Price"):
-        return
-    for header in ("Import limit", "Monthly peak charge", "Yearly peak charge"):
-        if _is_set(row, header) and row[header] != 0:
+    for header in _set_without(row, "Export price"):
+        findings.error(row, header, f"{name} cannot be sold. Give it an Export price, or clear {header}.")
+    for header in _set_without(row, "Price"):
+        if header != "Import limit" or row[header] != 0:
             findings.error(row, header, f"{name} cannot be bought. Give it a Price, or clear {header}.")
-    if row.has("Yearly limit"):
-        findings.error(row, "Yearly limit", f"{name} cannot be bought. Give it a Price, or clear Yearly limit.")
-    priced = row.has("Export price") or _is_set(row, "Fixed charge")
-    for header in ("CO2", "CO2 factor", "Price factor", *["Price change"] * (not priced)):
-        if _is_set(row, header):
+    has_other_prices = row.has("Export price") or _is_set(row, "Fixed charge")
+    for header in ("CO2", "CO2 factor", "Price factor", "Price change"):
+        if _is_set(row, header) and not row.has("Price") and not (header == "Price change" and has_other_prices):
             findings.warn(row, header, f"{header} has no effect, as {name} cannot be bought. Give it a Price.")
 
 
@@ -124,10 +121,9 @@ def _check_device(row: Row, findings: Findings) -> None:
             message = f"{name} has neither an Input nor a Profile. Name what it runs on, or its hourly yield."
             findings.error(row, "Input", message)
             return
-        for header in _NEED_INPUT:
-            if _is_set(row, header):
-                cure = "Clear it: the Profile is the whole yield." if header == "Efficiency" else "Clear it."
-                findings.error(row, header, f"{header} applies only to a device with an Input; {name} has none. {cure}")
+        for header in _set_without(row, "Input"):
+            cure = "Clear it: the Profile is the whole yield." if header == "Efficiency" else "Clear it."
+            findings.error(row, header, f"{header} applies only to a device with an Input; {name} has none. {cure}")
         return
     if not row.has("Efficiency"):
         findings.error(row, "Efficiency", f"{name} has an Input and needs an Efficiency. Type it, such as 0.9.")

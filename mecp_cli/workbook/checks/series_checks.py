@@ -9,14 +9,18 @@ from mecp_cli.workbook.checks.ranges import LARGEST
 from mecp_cli.workbook.records import Findings, Source
 
 _WEEK = 168
-_SPIKE_HOURS, _SPIKE_RATIO = 6, 2.5
-_DEAD_DEMAND_HOURS, _DEAD_YIELD_HOURS = 12, 120
-_LONGER_THAN_A_NIGHT, _DULL_SPELLS = 30, 3
+_SPIKE_HOURS = 6
+_SPIKE_RATIO = 2.5
+_DEAD_DEMAND_HOURS = 12
+_DEAD_YIELD_HOURS = 120
+_LONGER_THAN_A_NIGHT = 30
+_DULL_SPELLS = 3
 _NIGHT = (23, 0, 1, 2)
 
 
 def check_demand(demand: Source, findings: Findings) -> None:
-    values, name = demand.values, quoted(demand.name)
+    values = demand.values
+    name = quoted(demand.name)
     if values is None:
         return
     if values.min() < 0:
@@ -38,7 +42,8 @@ def check_yield(profile: Source, factor: float, findings: Findings) -> None:
     """For a profile that gives the output available a kW of size."""
     if profile.values is None:
         return
-    values, name = profile.values * factor, quoted(profile.name)
+    values = profile.values * factor
+    name = quoted(profile.name)
     if values.max() > 1.3:
         message = (
             f"{name} reaches {values.max():.6g} kW for each kW of Size, and is rarely above 1. If it is a whole "
@@ -58,7 +63,8 @@ def _when(hour: int) -> str:
 
 
 def _warn_of_spike(demand: Source, values: Array, findings: Findings) -> None:
-    peak, usual = values.max(), np.sort(values)[-_SPIKE_HOURS - 1]
+    peak = values.max()
+    usual = np.sort(values)[-_SPIKE_HOURS - 1]
     if peak > _SPIKE_RATIO * usual:
         hour = int(values.argmax())
         message = (
@@ -98,7 +104,8 @@ def _warn_of_dark_days(profile: Source, values: Array, findings: Findings) -> No
         around = values.take(np.r_[start - _WEEK : start, end : end + _WEEK], mode="wrap")
         return comes_and_goes and bool(around.mean() < values.mean())
 
-    if runs := [run for run in _zero_runs(values, _DEAD_YIELD_HOURS) if not is_weather(*run)]:
+    runs = [run for run in _zero_runs(values, _DEAD_YIELD_HOURS) if not is_weather(*run)]
+    if runs:
         _tell_zeros(profile, runs, "If the meter or the plant was out, fill them from a like period.", findings)
 
 

@@ -58,7 +58,7 @@ def _check_what_is_out(row: Row, measures: set[str], carriers: Mapping[str, Row]
 
 
 def _check_start(row: Row, year: int, findings: Findings) -> None:
-    if row["Start"] and row["Start"].day.year not in (None, year):
+    if row["Start"] and not row["Start"].is_in(year):
         message = (
             f"{row['Start']} is not in the Calendar year, {year}. Its day, month and hour are tested in every year "
             "of the plan. Type them as text, without the year."

@@ -3,6 +3,7 @@
 import re
 from functools import lru_cache
 
+from mecp_cli.series import units
 from mecp_cli.series.cells import name_key, quoted
 from mecp_cli.series.units import (
     ENERGY,
@@ -10,11 +11,8 @@ from mecp_cli.series.units import (
     CurrencyError,
     UnitError,
     conversion,
-    heating_value_in,
-    is_input_over_output,
-    parse_unit,
 )
-from mecp_cli.workbook.records import Quantity, Refusal
+from mecp_cli.workbook.records import Refusal
 from mecp_cli.workbook.schema import Field
 
 # What a header's unit may be, for each of the schema's. `{}` is what the row's carrier is counted in.
@@ -71,7 +69,7 @@ def scale(
         return 1.0
     forms = _FORMS.get(field.unit) or _PLAIN_FORMS.get(field.header) or _KIND_FORMS.get(field.kind, ("-",))
     spelt = _respelt(given, field, counted_in)
-    if field.header.lower().endswith("efficiency") and is_input_over_output(given):
+    if field.header.lower().endswith("efficiency") and units.is_input_over_output(given):
         raise Refusal(f"{quoted(given)} is input over output, which is read only on Devices and Profiles. Invert it.")
     errors = []
     for form in forms:
@@ -91,18 +89,6 @@ def scale_or_none(given: str, field: Field, counted_in: str = ENERGY, currency: 
         return scale(given, field, counted_in, currency)
     except Refusal:
         return None
-
-
-def in_unit(value: float | Quantity, unit: str, currency: str | None) -> float:
-    """A cell of a tariff or trajectory, in the `unit` of its column. Raises Refusal."""
-    if not isinstance(value, Quantity):
-        return value
-    if heating_value_in(value.unit) not in (None, heating_value_in(unit)):
-        raise Refusal(f"{quoted(value)} is on another heating value than {quoted(unit)}. Name the same one in all.")
-    try:
-        return rounded(value.number * conversion(value.unit, unit, currency))
-    except UnitError as error:
-        raise Refusal(str(error)) from None
 
 
 def rounded(value: float) -> float:
@@ -127,5 +113,5 @@ def is_per_cent(unit: str) -> bool:
 
 
 def is_other_energy_unit(unit: str) -> bool:
-    known = None if name_key(unit) == "kwh" else parse_unit(unit)
+    known = None if name_key(unit) == "kwh" else units.parse_unit(unit)
     return known is not None and (known.kind == POWER or (known.kind == ENERGY and known.factor != 1.0))

@@ -9,7 +9,7 @@ from mecp_cli.problems import InputError, Problem
 from mecp_cli.series.cells import Grid, cell_name, clean, name_key, quoted
 from mecp_cli.series.sheet import Column, Header, SeriesSet, SeriesSheet, read_series
 from mecp_cli.series.times.zones import find_zone
-from mecp_cli.series.units import ENERGY, split_header
+from mecp_cli.series.units import ENERGY, UnitError, split_header
 from mecp_cli.series.uses import Kind, Use, is_kept_as_given, use_of
 from mecp_cli.workbook.checks.series_checks import check_demand
 from mecp_cli.workbook.exchange.report_notes import SHEET, Noted
@@ -159,9 +159,9 @@ def _source(sheet: str, column: Column, use: Use) -> Source:
     if use.kind == "efficiency" and header.unit and is_kept_as_given(header.unit):
         try:
             values = as_efficiency(values, header.unit, use.currency)
-        except Refusal as refusal:
+        except (Refusal, UnitError) as refusal:
             return replace(source, problems=(Problem("error", sheet, header.cell, str(refusal)),))
         message = f"From {header.unit}, this was read as a mean output over input of {values.mean():.4g}."
         source = replace(source, problems=(Problem("note", sheet, header.cell, message),))
     values.flags.writeable = False
-    return replace(source, values=values, cell_of=column.cell_of)
+    return replace(source, values=values, place=lambda hour: Entry(None, sheet, column.cell_of(hour)))

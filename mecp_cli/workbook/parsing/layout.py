@@ -1,7 +1,7 @@
 """Where things stand in a workbook: which sheets are ours, and each table's header row and columns."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 
 from mecp_cli.problems import Level
 from mecp_cli.series.cells import Cell, Grid, cell_at, cell_name, clean, is_blank, name_key, quoted
@@ -10,8 +10,8 @@ from mecp_cli.series.words import FREE_TEXT
 from mecp_cli.workbook.names import by_key, hint, listed, nearest
 from mecp_cli.workbook.parsing import files
 from mecp_cli.workbook.parsing.merges import spread_merged
-from mecp_cli.workbook.records import Findings, GivenUnit
-from mecp_cli.workbook.schema import GUIDE_SHEET, MEASURES, OUTAGES, SETTINGS_COLUMNS, SHEETS, Sheet
+from mecp_cli.workbook.records import Entry, Findings, GivenUnit
+from mecp_cli.workbook.schema import GUIDE_SHEET, MEASURES, OUTAGES, SETTINGS, SETTINGS_COLUMNS, SHEETS, Sheet
 
 MOST_ROWS = 20_000
 _SHEET_NAMES = by_key(sheet.name for sheet in SHEETS)
@@ -25,16 +25,18 @@ def is_ours(sheet_name: str) -> bool:
 def sort_sheets(found: Iterable[files.Sheet], findings: Findings) -> tuple[dict[str, Grid], set[str]]:
     """Our sheets' grids by their proper names, and the names of those that are needed or meant but cannot be read."""
     grids: dict[str, Grid] = {}
-    meant, ignored = set(), []
+    meant = set()
+    ignored = []
     for sheet in found:
         name = _SHEET_NAMES.get(name_key(sheet.name))
+        close = nearest(sheet.name, _SHEET_NAMES.values(), cutoff=0.8)
         if name in grids:
             findings.tell(sheet.name, None, f"There are two sheets called {name}. Rename one.")
         elif name:
             grids[name] = spread_merged(name, sheet, findings)
             if sheet.hidden:
                 findings.tell(name, None, "This sheet is hidden, and was read like the others.", "note")
-        elif close := nearest(sheet.name, _SHEET_NAMES.values(), cutoff=0.8):
+        elif close:
             level: Level = "warning" if _may_be_the_users_own(sheet.name, close) else "error"
             meant |= {close} if level == "error" else set()
             cure = "Rename it so if it is to be read, or give it a clearly different name if not."
@@ -63,50 +65,84 @@ class Column:
     unit: GivenUnit | None
 
 
-@dataclass(frozen=True)
+@dataclass
 class Layout:
-    """`columns` by their proper headers; `own` are the user's own, as on `Trajectories`.
+    """`columns` go by their proper headers; `own` are the user's own, as on `Trajectories`; `free` hold remarks.
 
-    `misspelt` are the headers that a refused one seems to stand for: their cells are not held against the user.
+    `misspelt` are the headers that are missing or refused: their cells are not held against the user.
+    `Settings` lies on its side, and so has a `cell_name` of its own.
     """
 
+    sheet: Sheet
     grid: Grid
-    columns: Mapping[str, Column]
-    own: Mapping[str, Column]
-    misspelt: frozenset[str]
-    rows: Sequence[int]
+    rows: Sequence[int] = ()
+    cell_name: Callable[[int, int], str] = cell_name
+    columns: dict[str, Column] = field(default_factory=dict)
+    own: dict[str, Column] = field(default_factory=dict)
+    free: dict[int, str] = field(default_factory=dict)
+    misspelt: set[str] = field(default_factory=set)
 
     def cells(self, column: Column) -> list[Cell]:
         return [cell_at(self.grid[row], column.index) for row in self.rows]
 
+    def place(self, row: int, column: Column) -> Entry:
+        return Entry(None, self.sheet.name, self.cell_name(row, column.index), unit=column.unit)
+
+    def read_headers(self, headers: Iterable[tuple[int, str, Cell]], findings: Findings) -> None:
+        """Each with its index and its cell."""
+        sheet = self.sheet
+        known = by_key(each.header for each in sheet.fields)
+        seen: dict[str, str] = {}
+        for index, cell, typed in headers:
+            name, unit = split_header(clean(typed))
+            key = name_key(name)
+            column = Column(index, cell, GivenUnit(unit, cell) if unit else None)
+            if key in FREE_TEXT or (key == "unit" and sheet is SETTINGS_COLUMNS):
+                self.free[index] = key
+            elif key and seen.setdefault(key, cell) != cell:
+                findings.tell(sheet.name, cell, f"{quoted(name)} is also in {seen[key]}. Remove or rename one.")
+            elif key in known:
+                self.columns[known[key]] = column
+            elif sheet.columns and key and isinstance(typed, str | int):
+                self.own[name] = column
+            else:
+                what = "a setting" if sheet is SETTINGS else f"a column of {sheet.name}"
+                cure = hint(name, known.values(), "Put remarks in a column headed Notes.")
+                findings.tell(sheet.name, cell, f"{quoted(typed)} is not {what}. {cure}")
+                self.misspelt.add(nearest(name, known.values()) or "")
+        self.misspelt -= set(self.columns)
+
+    def require(self, free_cell: str, findings: Findings) -> None:
+        for each in self.sheet.fields:
+            if each.required and each.header not in {*self.columns, *self.misspelt}:
+                message = f"The column {each.header} is missing. Add it to the header row."
+                if self.sheet is SETTINGS:
+                    message = f"The setting {each.header} is missing. Add a row for it, with {each.takes}."
+                findings.tell(self.sheet.name, free_cell, message)
+                self.misspelt.add(each.header)
+
 
 def find_layout(sheet: Sheet, grid: Grid, findings: Findings) -> Layout | None:
     """None where the sheet cannot be read. An optional sheet that is empty, or has only a title, has no rows."""
+    layout = Layout(sheet, grid)
     filled = [r for r, row in enumerate(grid) if not all(map(is_blank, row))]
     if len(filled) > MOST_ROWS:
-        _tell(findings, sheet, None, f"The sheet has over {MOST_ROWS:,} rows, which is the limit. Remove some.")
+        findings.tell(sheet.name, None, f"The sheet has over {MOST_ROWS:,} rows, which is the limit. Remove some.")
         return None
     if not filled and not sheet.required:
-        return Layout(grid, {}, {}, frozenset(), ())
-    known = by_key(field.header for field in sheet.fields)
+        return layout
+    known = by_key(each.header for each in sheet.fields)
     top = max(filled[:_ROWS_SEARCHED], key=lambda r: _header_score(grid[r], known), default=None)
     if top is None or not _header_score(grid[top], known):
-        needed = ", ".join(field.header for field in sheet.fields if field.required)
-        _tell(findings, sheet, "A1", f"No header row was found. Put the headers above the values: {needed}.")
+        needed = ", ".join(each.header for each in sheet.fields if each.required)
+        findings.tell(sheet.name, "A1", f"No header row was found. Put the headers above the values: {needed}.")
         return None
-    columns, own, misspelt, free = _read_headers(sheet, grid, top, known, findings)
-    rows = [r for r in filled if r > top and any(c not in free for c in _filled_columns(grid[r]))]
+    layout.read_headers(((c, cell_name(top, c), grid[top][c]) for c in _filled_columns(grid[top])), findings)
+    layout.rows = [r for r in filled if r > top and any(c not in layout.free for c in _filled_columns(grid[r]))]
     _check_surroundings(sheet, grid, top, filled, findings)
-    for field in sheet.fields:
-        if field.required and field.header not in columns and field.header not in misspelt and rows:
-            message = f"The column {field.header} is missing. Add it to the header row."
-            _tell(findings, sheet, cell_name(top, len(grid[top])), message)
-            misspelt.add(field.header)
-    return Layout(grid, columns, own, frozenset(misspelt), rows)
-
-
-def _tell(findings: Findings, sheet: Sheet, cell: str | None, message: str, level: Level = "error") -> None:
-    findings.tell(sheet.name, cell, message, level)
+    if layout.rows:
+        layout.require(cell_name(top, len(grid[top])), findings)
+    return layout
 
 
 def _filled_columns(row: Sequence[Cell]) -> Iterator[int]:
@@ -121,35 +157,6 @@ def _header_score(row: Sequence[Cell], known: Mapping[str, str]) -> tuple[int, i
     return (exact, near) if exact or near else ()
 
 
-def _read_headers(
-    sheet: Sheet, grid: Grid, top: int, known: Mapping[str, str], findings: Findings
-) -> tuple[dict[str, Column], dict[str, Column], set[str], set[int]]:
-    free_text = FREE_TEXT | {"unit"} if sheet is SETTINGS_COLUMNS else FREE_TEXT
-    columns: dict[str, Column] = {}
-    own: dict[str, Column] = {}
-    misspelt, free, seen = set(), set(), dict[str, str]()
-    for c in _filled_columns(grid[top]):
-        name, unit = split_header(clean(grid[top][c]))
-        key, cell = name_key(name), cell_name(top, c)
-        column = Column(c, cell, GivenUnit(unit, cell) if unit else None)
-        if key in free_text:
-            free.add(c)
-            if key == "unit":
-                columns["Unit"] = column
-        elif key in seen:
-            _tell(findings, sheet, cell, f"{quoted(name)} also heads column {seen[key]}. Remove or rename one.")
-        elif key in known:
-            columns[known[key]] = column
-        elif sheet.columns and key and isinstance(grid[top][c], str | int):
-            own[name] = column
-        else:
-            cure = hint(name, list(known.values()), "For remarks, head the column Notes.")
-            _tell(findings, sheet, cell, f"{quoted(grid[top][c])} is not a column of {sheet.name}. {cure}")
-            misspelt.add(nearest(name, known.values()) or "")
-        seen.setdefault(key, cell)
-    return columns, own, misspelt - set(columns), free
-
-
 def _check_surroundings(sheet: Sheet, grid: Grid, top: int, filled: Sequence[int], findings: Findings) -> None:
     """Values that no header stands over, and rows above the header that look like data rather than a title."""
     headed = set(_filled_columns(grid[top]))
@@ -160,7 +167,7 @@ def _check_surroundings(sheet: Sheet, grid: Grid, top: int, filled: Sequence[int
             for c in sorted(set(columns) - headed - told):
                 told.add(c)
                 cure = "Give the column its header (Notes, for remarks), or clear it."
-                _tell(findings, sheet, cell_name(r, c), f"{quoted(grid[r][c])} stands under no header. {cure}")
+                findings.tell(sheet.name, cell_name(r, c), f"{quoted(grid[r][c])} stands under no header. {cure}")
         elif r < top and len(columns) > 1 and any(isinstance(grid[r][c], int | float) for c in columns):
             message = "This row is above the header, so it is not read. If it is an input, move it below the header."
-            _tell(findings, sheet, cell_name(r, columns[0]), message, "warning")
+            findings.tell(sheet.name, cell_name(r, columns[0]), message, "warning")

@@ -6,19 +6,24 @@ from dataclasses import dataclass
 
 from mecp_cli.case.inputs import DAYS_A_MONTH
 from mecp_cli.series.cells import Cell, clean, quoted
+from mecp_cli.series.times import stamps
+from mecp_cli.series.times.clocks import DAY
+from mecp_cli.series.times.stamps import NO_YEAR
 from mecp_cli.words import MONTHS
 from mecp_cli.workbook.records import Refusal
 
 DAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
-SUNDAY, HOLIDAY = 6, 7
+SUNDAY = 6
+HOLIDAY = 7
 _DAY_GROUPS = {
     **dict.fromkeys(("weekday", "weekdays", "workday", "workdays", "working days"), (0, 1, 2, 3, 4)),
     **dict.fromkeys(("weekend", "weekends"), (5, 6)),
     **dict.fromkeys(("holiday", "holidays", "public holiday", "public holidays"), (HOLIDAY,)),
 }
+_PART = r"(?:\d\d?(?:st|nd|rd|th)?|[^\W\d_]{3,9})"
 _DAY_AND_HOUR = re.compile(
-    r"(?P<day>\w+[ ./-]+\w.*?)(?:,? at |, ?| |(?<=\d)t)(?P<hour>\d\d?)"
-    r"(?=[:h]| ?[ap]m|$)(?P<minutes>(?::\d\d){1,2})? ?(?:h|(?P<half>[ap]m))?"
+    rf"(?P<day>\d{{4}}-\d\d?-\d\d?|{_PART}[ ./-]+{_PART}(?:[ ,./-]+\d{{4}}|\.)?)"
+    r"(?:(?:,? at |, ?| |t)(?P<hour>\d\d?)(?P<minutes>(?::\d\d){1,2})? ?(?:h|(?P<half>[ap]m))?)?"
 )
 _EXAMPLES = {"Months": "Jan-Mar, Oct or 1-3, 10", "Days": "Mon-Fri or Sat, Sun, Holidays"}
 
@@ -35,31 +40,30 @@ class Period:
 
 
 @dataclass(frozen=True)
-class Day:
-    month: int
-    day: int
-    year: int | None
-
-    def __str__(self) -> str:
-        return f"{self.day} {MONTHS[self.month - 1]} {self.year or ''}".strip()
-
-
-@dataclass(frozen=True)
 class Moment:
-    day: Day
-    hour: int
+    """A `day`, whose year is NO_YEAR where none was typed, and perhaps an hour."""
+
+    day: dt.date
+    hour: int | None = None
 
     def __str__(self) -> str:
-        return f"{self.day} {self.hour:02}:00"
+        year = "" if self.day.year == NO_YEAR else f" {self.day.year}"
+        return f"{self.day.day} {MONTHS[self.day.month - 1]}{year}" + (
+            "" if self.hour is None else f" {self.hour:02}:00"
+        )
+
+    def is_in(self, year: int) -> bool:
+        return self.day.year in (NO_YEAR, year)
 
     @property
     def hour_of_year(self) -> int:
         """From 0, in the model's year, which has no 29 February."""
-        return 24 * (sum(DAYS_A_MONTH[: self.day.month - 1]) + self.day.day - 1) + self.hour
+        return 24 * (sum(DAYS_A_MONTH[: self.day.month - 1]) + self.day.day - 1) + (self.hour or 0)
 
 
 def read_period(header: str, cell: Cell) -> Period:
-    text, kind = clean(cell), "Days" if header == "Days" else "Months"
+    text = clean(cell)
+    kind = "Days" if header == "Days" else "Months"
     if text.casefold() in ("all", "every day", "daily", "all year"):
         return Period(text, None)
     members: set[int] = set()
@@ -96,50 +100,39 @@ def _position(word: str, names: tuple[str, ...]) -> int:
     return position
 
 
-def read_date(cell: Cell) -> Day:
+def read_date(cell: Cell) -> Moment:
     """A date cell, `2025-12-25`, `25.12.2025`, `25 Dec` or `Dec 25`. `01/05` could be either, and is refused."""
-    if isinstance(cell, dt.date):
-        return Day(cell.month, cell.day, cell.year)
-    try:
-        day = _typed_date(clean(cell).casefold() if isinstance(cell, str) else "")
-        dt.date(day.year or 2000, day.month, day.day)
-    except ValueError:
-        raise Refusal(f"{quoted(cell)} is not clearly a date. Write it like 25 Dec or 2025-12-25.") from None
-    return day
+    found = _day_and_minute(cell)
+    if found is None or (found[1] and isinstance(cell, str)):
+        raise Refusal(f"{quoted(cell)} is not clearly a date. Write it like 25 Dec or 2025-12-25.")
+    return Moment(found[0])
 
 
 def read_moment(cell: Cell) -> Moment:
     """A date as for `read_date`, which may end in an hour: `15 Jan 06:00`, `15 Jan 6`, `Jan 15, 6 pm`."""
-    date: Cell
-    if isinstance(cell, dt.datetime):
-        stamp = cell + dt.timedelta(seconds=0.5)  # Excel keeps a time as a fraction of the day
-        date, hour, is_whole = stamp, stamp.hour, stamp.minute == stamp.second == 0
-    elif isinstance(cell, str) and (typed := _DAY_AND_HOUR.fullmatch(clean(cell).casefold())):
-        date, hour, is_whole = typed["day"], int(typed["hour"]), not (typed["minutes"] or "").strip(":0")
-        if typed["half"]:
-            hour = hour % 12 + 12 * (typed["half"] == "pm") if 1 <= hour <= 12 else 24
-    else:
-        date, hour, is_whole = cell, 0, True
-    try:
-        day = read_date(date)
-    except Refusal:
-        raise Refusal(f"{quoted(cell)} is not clearly a day and hour. Write it like 15 Jan 06:00.") from None
-    if not is_whole or hour > 23:
+    found = _day_and_minute(cell)
+    if found is None:
+        raise Refusal(f"{quoted(cell)} is not clearly a day and hour. Write it like 15 Jan 06:00.")
+    day, minute = found
+    if minute % 60 or minute >= DAY:
         raise Refusal(f"{quoted(cell)} is not on a whole hour from 00:00 to 23:00. Write it like 15 Jan 06:00.")
     if (day.month, day.day) == (2, 29):
         raise Refusal("The model's year has no 29 February. Type the day before or after.")
-    return Moment(day, hour)
+    return Moment(day, minute // 60)
 
 
-def _typed_date(text: str) -> Day:
-    if iso := re.fullmatch(r"(\d{4})-(\d\d?)-(\d\d?)(?:[ t]00:00(?::00)?)?", text):
-        return Day(int(iso[2]), int(iso[3]), int(iso[1]))
-    parts = re.fullmatch(r"(\w{1,9})([ ./-]+)(\w{1,9})(?:[ ,./-]+(\d{4})|\.)?", text)
-    if not parts:
-        raise ValueError(text)
-    day, month = parts[1], parts[3]
-    if not day.isdecimal() or (month.isdecimal() and int(month) > 12):
-        day, month = month, day
-    elif month.isdecimal() and int(day) <= 12 and int(day) != int(month) and "." not in parts[2]:
-        raise ValueError(text)
-    return Day(_position(month, MONTHS) + 1, int(day), int(parts[4]) if parts[4] else None)
+def _day_and_minute(cell: Cell) -> tuple[dt.date, int] | None:
+    if isinstance(cell, dt.date):
+        cell = cell if isinstance(cell, dt.datetime) else dt.datetime.combine(cell, dt.time())
+        cell += dt.timedelta(seconds=0.5)  # Excel keeps a time as a fraction of the day
+        return cell.date(), 60 * cell.hour + cell.minute
+    typed = _DAY_AND_HOUR.fullmatch(clean(cell).casefold())
+    if typed is None or not isinstance(cell, str):
+        return None
+    date = stamps.read_date(typed["day"])
+    time = stamps.read_stamp(f"{typed['hour'] or 0}{typed['minutes'] or ':00'} {typed['half'] or ''}")
+    if date is None or time is None or time.minute is None:
+        return None
+    days = [day for day in dict.fromkeys([date.on("dmy"), date.on("mdy")]) if day]
+    is_clear = len(days) == 1 or (days and "." in date.text)
+    return (days[0], time.minute) if is_clear and (days[0].year == NO_YEAR or str(days[0].year) in date.text) else None

@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 
 from mecp_cli.case.inputs import HOURS_A_YEAR
 from mecp_cli.series.cells import name_key, quoted
+from mecp_cli.series.units import UnitError
 from mecp_cli.words import MONTHS
-from mecp_cli.workbook.parsing.conversions import in_unit
 from mecp_cli.workbook.parsing.periods import DAYS, HOLIDAY, SUNDAY, months_of
+from mecp_cli.workbook.parsing.quantities import in_unit
 from mecp_cli.workbook.records import Findings, Quantity, Refusal, Row, Source, Tables
 from mecp_cli.workbook.schema import HOLIDAYS, PEAK_CHARGES, TARIFFS
 
@@ -77,15 +78,12 @@ def _name_holidays(rows: Sequence[Row]) -> bool:
 def _holiday_hours(rows: Sequence[Row], clock: Clock, findings: Findings) -> NDArray[np.bool_]:
     hours = np.zeros(HOURS_A_YEAR, bool)
     for row in rows:
-        day = row["Date"]
-        if day:
-            hours |= (clock.month == day.month - 1) & (clock.day == day.day)
-            if day.year not in (None, clock.year):
-                message = (
-                    f"{day} is taken as the same day of {clock.year}, the Calendar year. "
-                    f"Type the date that the holiday has in {clock.year}."
-                )
-                findings.warn(row, "Date", message)
+        date = row["Date"]
+        if date:
+            hours |= (clock.month == date.day.month - 1) & (clock.day == date.day.day)
+        if date and not date.is_in(clock.year):
+            cure = f"Type the date that the holiday has in {clock.year}."
+            findings.warn(row, "Date", f"{date} is taken as the same day of {clock.year}, the Calendar year. {cure}")
     return hours
 
 
@@ -114,8 +112,7 @@ def _series(
     if (band < 0).any():
         _refuse_gap(rows[-1], band < 0, clock, days, findings)
         return source
-    cells = [row.entries["Price"].cell for row in rows]
-    return replace(source, values=np.array(prices)[band], cell_of=lambda hour: cells[band[hour]])
+    return replace(source, values=np.array(prices)[band], place=lambda hour: rows[band[hour]].entries["Price"])
 
 
 def header_unit(row: Row) -> str | None:
@@ -127,7 +124,7 @@ def header_unit(row: Row) -> str | None:
 def _price(row: Row, unit: str, currency: str, findings: Findings) -> float | None:
     try:
         return None if row["Price"] is None else in_unit(row["Price"], unit, currency) * row.entries["Price"].factor
-    except Refusal as refusal:
+    except (Refusal, UnitError) as refusal:
         findings.error(row, "Price", f"{refusal} All bands of a tariff need units of one kind.")
         return None
 

@@ -29,11 +29,13 @@ def tell_notes(notes: Sequence[Noted], series: Sequence[Source], value_at: Calla
 def _of_series(source: Source, notes: Sequence[Noted]) -> Iterator[Problem]:
     if source.values is None:
         return
-    name, total = quoted(source.name), float(source.values.sum())
-    if changed := [each for each in notes if not each.holds(total)]:
+    name = quoted(source.name)
+    changed = [each for each in notes if not each.holds(float(source.values.sum()))]
+    if changed:
         message = f"{name} has changed since its notes were written. If they no longer hold, delete them from {SHEET}."
         yield Problem("warning", SHEET, changed[0].cell, message)
-    if trust := [each.note.text for each in notes if each.note.kind in ("synthetic", "peak")]:
+    trust = [each.note.text for each in notes if each.note.kind in ("synthetic", "peak")]
+    if trust:
         yield Premise("warning", source.sheet, source.cell, f"{name}: {' '.join(trust)}")
     for each in notes:
         if each.note.kind not in ("synthetic", "peak"):

@@ -1,18 +1,20 @@
 """`Trajectories`: named values by year."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from mecp_cli.case.inputs import Yearly
-from mecp_cli.series.cells import Cell, Grid, Percent, cell_name, is_blank, name_key, quoted
-from mecp_cli.series.numbers import Mark, NumberError, read_number
-from mecp_cli.workbook.parsing.conversions import in_unit, is_per_cent
+from mecp_cli.series.cells import Cell, Grid, Percent, is_blank, name_key, quoted
+from mecp_cli.series.numbers import Mark, read_number
+from mecp_cli.workbook.parsing.conversions import is_per_cent
 from mecp_cli.workbook.parsing.layout import Layout, find_layout
-from mecp_cli.workbook.parsing.quantities import mark_among, read_quantity
-from mecp_cli.workbook.parsing.tables import question_fractions, read_entry
-from mecp_cli.workbook.records import Entry, Findings, Quantity, Refusal, Source
+from mecp_cli.workbook.parsing.quantities import in_unit, mark_among, read_quantity
+from mecp_cli.workbook.parsing.tables import layout_entry, question_fractions
+from mecp_cli.workbook.records import Entry, Findings, Quantity, Source
 from mecp_cli.workbook.schema import TRAJECTORIES
+from mecp_cli.workbook.schema.fields import YEAR
 
 PER_CENT_CELLS = "share"
 """The unit of a trajectory whose cells are all shown as per cent."""
@@ -38,22 +40,17 @@ def by_year(source: Source, years: range, is_cap: bool) -> Yearly:
 
 
 def _read_years(layout: Layout, findings: Findings) -> list[int | None]:
-    field = TRAJECTORIES["Year"]
-    column = layout.columns["Year"]
     years: list[int | None] = []
-    seen: dict[float, str | None] = {}
-    for r, cell in zip(layout.rows, layout.cells(column), strict=True):
-        place = Entry(None, TRAJECTORIES.name, cell_name(r, column.index))
-        year = read_entry(field, cell, place, None, findings).value
-        if year is not None and not (field.valid.holds(year) and year == int(year)):
-            findings.at(place, f"Year is {year:g}. Type a calendar year, such as 2030.")
+    seen: dict[float, Entry] = {}
+    for r in layout.rows:
+        entry = layout_entry(layout, r, TRAJECTORIES["Year"], None, findings)
+        year = entry.value
+        if year is not None and not (YEAR.holds(year) and year == int(year)):
+            findings.at(entry, f"Year is {year:g}. Type a calendar year, such as 2030.")
             year = None
-        elif year in seen:
-            findings.at(place, f"The year {year:g} is also in {seen[year]}. Put its values in one row.")
-            year = None
-        elif year is not None:
-            seen[year] = place.cell
-        years.append(None if year is None else int(year))
+        elif year is not None and seen.setdefault(year, entry) is not entry:
+            findings.at(entry, f"The year {year:g} is also in {seen[year].cell}. Put its values in one row.")
+        years.append(year and int(year))
     return years
 
 
@@ -66,19 +63,17 @@ def _read_column(
     mark = mark_among(cells) or mark
     errors = findings.errors
     filled = sorted((k for k, cell in enumerate(cells) if not is_blank(cell)), key=lambda k: years[k] or 0)
-    places = [cell_name(layout.rows[k], column.index) for k in filled]
+    places = [layout.place(layout.rows[k], column) for k in filled]
     points = [_read_point(cells[k], mark, place, findings) for k, place in zip(filled, places, strict=True)]
     own = [point.unit for point in points if isinstance(point, Quantity)]
     unit = column.unit.text if column.unit else next(iter(own), None)
     values = []
     for point, place in zip(points, places, strict=True):
         if own and not column.unit and point not in (0, math.inf) and not isinstance(point, Quantity):
-            message = f"Other cells of {quoted(name)} have a unit. Type one here too, or end the header with it."
-            findings.tell(TRAJECTORIES.name, place, message)
-        try:
+            cure = "Type one here too, or end the header with it."
+            findings.at(place, f"Other cells of {quoted(name)} have a unit. {cure}")
+        with findings.telling(place):
             values.append(in_unit(point, unit or "", currency))
-        except Refusal as refusal:
-            findings.tell(TRAJECTORIES.name, place, str(refusal))
     given = tuple(years[k] or 0 for k in filled)
     if findings.errors > errors or 0 in given:
         return Source(name, TRAJECTORIES.name, column.cell, unit, None)
@@ -87,15 +82,13 @@ def _read_column(
         unit = PER_CENT_CELLS
     elif not unit and values and all(isinstance(value, Percent) for value in values):
         unit = PER_CENT_CELLS
-    array = np.array(values, float)
-    return Source(name, TRAJECTORIES.name, column.cell, unit, array, given, places.__getitem__, unit_in_cells=bool(own))
+    source = Source(name, TRAJECTORIES.name, column.cell, unit, np.array(values, float), given, unit_in_cells=bool(own))
+    return replace(source, place=places.__getitem__)
 
 
-def _read_point(cell: Cell, mark: Mark | None, place: str, findings: Findings) -> float | Quantity:
+def _read_point(cell: Cell, mark: Mark | None, place: Entry, findings: Findings) -> float | Quantity:
     if isinstance(cell, str) and name_key(cell) == "none":
         return math.inf
-    try:
+    with findings.telling(place):
         return read_quantity(cell, mark) or read_number(cell, mark)
-    except NumberError as error:
-        findings.tell(TRAJECTORIES.name, place, str(error))
-        return 0.0
+    return 0.0

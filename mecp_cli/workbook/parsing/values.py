@@ -5,11 +5,12 @@ import re
 from typing import Any
 
 from mecp_cli.series.cells import Cell, ErrorCell, Percent, UnsavedFormula, clean, name_key, quoted
-from mecp_cli.series.numbers import AmbiguousNumber, Mark, NumberError, is_number, read_number
+from mecp_cli.series.numbers import Mark, is_number, read_number
+from mecp_cli.series.times.stamps import read_stamp
 from mecp_cli.workbook.names import by_key, hint
 from mecp_cli.workbook.parsing import periods
 from mecp_cli.workbook.parsing.quantities import read_quantity
-from mecp_cli.workbook.records import Quantity, Refusal
+from mecp_cli.workbook.records import Refusal
 from mecp_cli.workbook.schema import Field
 from mecp_cli.workbook.schema.fields import YEAR
 
@@ -20,7 +21,7 @@ _DASHES = str.maketrans("–—−‑", "----")
 
 
 def read_value(field: Field, cell: Cell, mark: Mark | None = None) -> Any:
-    """The value of a filled cell; None for the word `none` where that is the default. Raises Refusal."""
+    """The value of a filled cell; None for `none` where that is the default. Raises Refusal or NumberError."""
     if isinstance(cell, ErrorCell | UnsavedFormula):
         raise Refusal(cell.message)
     if _says_none(field, cell):
@@ -51,49 +52,31 @@ def _says_none(field: Field, cell: Cell) -> bool:
 
 
 def _number_or_name(field: Field, cell: Cell, mark: Mark | None) -> float | str:
-    try:
-        number = read_number(cell, mark)
-    except AmbiguousNumber as error:
-        raise Refusal(str(error)) from None
-    except NumberError as error:
-        if not isinstance(cell, str):
-            raise Refusal(str(error)) from None
-        if choice := by_key(field.choices).get(name_key(cell).translate(_DASHES).replace("macrs-", "macrs")):
-            return choice
-        if field.valid is not YEAR and (quantity := _quantity(cell, mark)):
-            return quantity
-        if field.yearly or field.hourly:
-            return clean(cell)
-        raise Refusal(f"{field.header} takes {field.takes}. {error}") from None
+    if isinstance(cell, str) and not is_number(cell):
+        choice = by_key(field.choices).get(name_key(cell).translate(_DASHES).replace("macrs-", "macrs"))
+        other = choice or (field.valid is not YEAR and read_quantity(cell, mark))
+        if not (other or field.yearly or field.hourly):
+            cure = "Type the number alone, with no unit or remark."
+            raise Refusal(f"{field.header} takes {field.takes}. {quoted(cell)} is not a number. {cure}")
+        return other or clean(cell)
+    number = read_number(cell, mark)
     if isinstance(number, Percent) and (field.kind == "whole" or field.unit not in ("", "kW per kWh")):
-        raise Refusal(
-            f"{field.title} is not a share, and the cell shows {100 * number:g}%. "
-            "Format it as Number and type the value again."
-        )
+        cure = "Format it as Number and type the value again."
+        raise Refusal(f"{field.title} is not a share, and the cell shows {100 * number:g}%. {cure}")
     return number
-
-
-def _quantity(cell: str, mark: Mark | None) -> Quantity | None:
-    try:
-        return read_quantity(cell, mark)
-    except AmbiguousNumber as error:
-        raise Refusal(str(error)) from None
 
 
 def _hour(cell: Cell) -> float:
     """8, 8:00 or a time cell. Excel keeps 24:00 as a length of time, or as its first date."""
-    if isinstance(cell, dt.timedelta):
-        return round(cell.total_seconds()) / 3600
-    if isinstance(cell, dt.time):
-        return round(cell.hour * 3600 + cell.minute * 60 + cell.second + cell.microsecond / 1e6) / 3600
-    if cell in (dt.datetime(1900, 1, 1), dt.datetime(1899, 12, 31), dt.datetime(1904, 1, 2)):
+    if cell in (dt.datetime(1899, 12, 31), dt.datetime(1904, 1, 2)):
         return 24.0
-    if isinstance(cell, str) and (clock := re.fullmatch(r"(\d\d?)[:.](\d\d)(?::00)?", clean(cell))):
-        return int(clock[1]) + int(clock[2]) / 60
-    try:
-        return read_number(cell.removesuffix("h") if isinstance(cell, str) else cell)
-    except NumberError:
-        raise Refusal(f"{quoted(cell)} is not an hour of the day. Type a whole hour, such as 8 or 19:00.") from None
+    typed = re.sub(r"^(\d\d?)\.(\d\d)$", r"\1:\2", clean(cell)).removesuffix("h") if isinstance(cell, str) else cell
+    if is_number(typed):
+        return read_number(typed)
+    stamp = read_stamp(typed)
+    if stamp is None or stamp.date or stamp.minute is None or stamp.is_range or stamp.offset is not None:
+        raise Refusal(f"{quoted(cell)} is not an hour of the day. Type a whole hour, such as 8 or 19:00.")
+    return stamp.minute / 60
 
 
 def _yes_or_no(field: Field, cell: Cell) -> bool:
@@ -105,10 +88,8 @@ def _yes_or_no(field: Field, cell: Cell) -> bool:
 
 def _text(field: Field, cell: Cell) -> str:
     if isinstance(cell, bool | dt.date | dt.time | dt.timedelta):
-        raise Refusal(
-            f"Excel has made this {field.header} cell a date, time or truth value ({cell}). "
-            "Format it as Text and type it again."
-        )
+        cure = "Format it as Text and type it again."
+        raise Refusal(f"Excel has made this {field.header} cell a date, time or truth value ({cell}). {cure}")
     text = f"{100 * cell:g}%" if isinstance(cell, Percent) else clean(cell)
     if field.kind == "name" and len(text) > LONGEST_NAME:
         raise Refusal(f"{quoted(text)} is too long for a name. Keep it to {LONGEST_NAME} characters.")

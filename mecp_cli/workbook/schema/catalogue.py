@@ -25,7 +25,7 @@ _INSTALLATION = Field("Installation", "number", "For each unit bought, whatever 
                       unit="per unit bought", default=0, valid=NOT_NEGATIVE, yearly=True)
 _FIXED_INVESTMENT = Field("Fixed investment", "number", "Paid once in each year in which it is bought, whatever the "
                           "number of units. With a small size, such as 1, this sizes it freely.",
-                          unit="per purchase", default=0, valid=NOT_NEGATIVE, yearly=True)
+                          unit="per purchase", default=0, valid=NOT_NEGATIVE, yearly=True, zero_is_none=True)
 _GRANT = Field("Grant", "share", "The share of Investment, Installation and Fixed investment that others pay.",
                default=0, valid=UNDER_ALL, yearly=True, to="grant_share")
 _TAX = (
@@ -48,19 +48,23 @@ DEVICES = Sheet("Devices", "What makes or converts energy: one size of one produ
     Field("Input", "name", "What it runs on. Blank for PV or wind.", names="carrier"),
     Field("Output", "name", "Its main output.", required=True, names="carrier"),
     Field("Efficiency", "number", "Main output for a unit of input: 0.91 for a boiler, 3 for a heat pump. Required "
-          "with an Input.", valid=POSITIVE, hourly=True),
-    Field("Second output", "name", "Made together with the main output, as a CHP unit's heat.", names="carrier"),
-    Field("Second efficiency", "number", "Second output for a unit of input.", valid=POSITIVE),
+          "with an Input.", valid=POSITIVE, hourly=True, needs="Input"),
+    Field("Second output", "name", "Made together with the main output, as a CHP unit's heat.", names="carrier",
+          needs="Input"),
+    Field("Second efficiency", "number", "Second output for a unit of input.", valid=POSITIVE, needs="Input"),
     Field("Alternative output", "name", "Made instead of the main output, as a reversible heat pump's cooling. A unit "
-          "makes one of the two in an hour.", names="carrier"),
-    Field("Alternative efficiency", "number", "Alternative output for a unit of input.", valid=POSITIVE, hourly=True),
-    Field("Alternative size", "number", "Rated alternative output.", unit="kW", blank="Size", valid=POSITIVE),
-    Field("Second input", "name", "Also used, as an electrolyser's water.", names="carrier"),
-    Field("Second input use", "number", "Units of it for a kWh of main or alternative output.", valid=POSITIVE),
+          "makes one of the two in an hour.", names="carrier", needs="Input"),
+    Field("Alternative efficiency", "number", "Alternative output for a unit of input.", valid=POSITIVE, hourly=True,
+          needs="Input"),
+    Field("Alternative size", "number", "Rated alternative output.", unit="kW", blank="Size", valid=POSITIVE,
+          needs="Input"),
+    Field("Second input", "name", "Also used, as an electrolyser's water.", names="carrier", needs="Input"),
+    Field("Second input use", "number", "Units of it for a kWh of main or alternative output.", valid=POSITIVE,
+          needs="Input"),
     Field("Profile", "name", "The output available in each hour for a kW of Size; less may be used. Required without "
           "an Input.", valid=NOT_NEGATIVE, names="profile"),
     Field("Minimum load", "share", "The least share of Size while a unit runs. Only with an Input.",
-          default=0, valid=Range(0, 1)),
+          default=0, valid=Range(0, 1), needs="Input"),
     _LIFETIME,
     Field("Investment", "number", "For a kW of Size.", unit="per kW", required=True, valid=NOT_NEGATIVE, yearly=True),
     _MAINTENANCE,
@@ -74,7 +78,8 @@ DEVICES = Sheet("Devices", "What makes or converts energy: one size of one produ
     Field("Running cost", "number", "For a kWh of main or alternative output.",
           unit="per kWh", default=0, valid=NOT_NEGATIVE, yearly=True),
     Field("Start cost", "number", "Each time a unit starts. A unit that runs all year never starts. It needs a "
-          "Minimum load to have an effect.", unit="per start", default=0, valid=NOT_NEGATIVE, yearly=True),
+          "Minimum load to have an effect.", unit="per start", default=0, valid=NOT_NEGATIVE, yearly=True,
+          needs="Input", zero_is_none=True),
     _INSTALLATION,
     _FIXED_INVESTMENT,
     _GRANT,

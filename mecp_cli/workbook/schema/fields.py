@@ -53,6 +53,8 @@ class Field:
     A value outside `usual` is legal and gets a warning. `names` is the kind of thing that a name in the cell must be.
     A `paper_only` setting steers only the paper's method, and a report that does not use it leaves the setting out.
     `to` is the attribute of the case that takes the value, where that is not spelt like the header.
+    With `zero_is_none` that attribute is None where the value is 0 in every year.
+    `needs` is another column without which this one is refused.
     """
 
     header: str
@@ -71,6 +73,8 @@ class Field:
     is_cap: bool = False
     paper_only: bool = False
     to: str = ""
+    zero_is_none: bool = False
+    needs: str = ""
 
     @cached_property
     def attribute(self) -> str:

@@ -8,7 +8,7 @@ _TIME = Field("Time", "date", "The stamp of each row. Without it the first row i
 
 # fmt: off
 CARRIERS = Sheet("Carriers", "Every form of energy, fuel or water that is bought, made or needed: one a row.", (
-    Field("Carrier", "name", "Your name for it.", required=True),
+    Field("Carrier", "name", "Your name for it.", required=True, to="name"),
     Field("Unit", "text", "kWh for all energy; for a fuel, kWh HHV or kWh LHV says on which heating value. Another "
           "unit, such as m3, for what is not energy.", default="kWh"),
     Field("Price", "number", "What a unit bought costs.",
@@ -29,19 +29,22 @@ CARRIERS = Sheet("Carriers", "Every form of energy, fuel or water that is bought
           blank="yes if it cannot be bought, else no"),
     Field("Export price", "number", "What a unit sold earns.",
           unit="per unit", blank="cannot be sold", yearly=True, hourly=True),
-    Field("Import limit", "number", "The most that can be bought in an hour.", unit="kW", valid=NOT_NEGATIVE),
-    Field("Export limit", "number", "The most that can be sold in an hour.", unit="kW", valid=NOT_NEGATIVE),
+    Field("Import limit", "number", "The most that can be bought in an hour.", unit="kW", valid=NOT_NEGATIVE,
+          needs="Price"),
+    Field("Export limit", "number", "The most that can be sold in an hour.", unit="kW", valid=NOT_NEGATIVE,
+          needs="Export price"),
     Field("Monthly peak charge", "number", "On each calendar month's highest hourly purchase.",
-          unit="per kW a month", default=0, valid=NOT_NEGATIVE, yearly=True),
+          unit="per kW a month", default=0, valid=NOT_NEGATIVE, yearly=True, needs="Price"),
     Field("Yearly peak charge", "number", "On each year's highest hourly purchase.",
-          unit="per kW a year", default=0, valid=NOT_NEGATIVE, yearly=True),
+          unit="per kW a year", default=0, valid=NOT_NEGATIVE, yearly=True, needs="Price"),
     Field("Fixed charge", "number", "Paid every year, whatever is bought.",
           unit="per year", default=0, valid=NOT_NEGATIVE, yearly=True),
     Field("Reserve", "share", "Rated output covers the peak demand plus this share; with N-1, the peak without the "
           "largest unit. Devices with an Input count, at their rated main, second or alternative output.",
           valid=Range(0, 10), choices=("N-1",)),
     Field("Yearly limit", "number", "The most that can be bought in a year. As a trajectory it starts in its first "
-          "given year, and the word none lifts it.", unit="units a year", valid=NOT_NEGATIVE, yearly=True, is_cap=True),
+          "given year, and the word none lifts it.", unit="units a year", valid=NOT_NEGATIVE, yearly=True, is_cap=True,
+          needs="Price"),
     Field("Unserved cost", "number", "Demand may go unserved at this cost. It is reported, and is no shortfall. Price "
           "change does not apply.", unit="per unit", blank="must be served", valid=NOT_NEGATIVE, yearly=True),
     Field("Critical share", "share", "The share of each hour's demand that must be served in an outage.",

@@ -46,7 +46,8 @@ def _restriction(field: Field, cell: str) -> dict[str, Any]:
 
 
 def _number_formula(field: Field, cell: str) -> str:
-    valid, tests = field.valid, []
+    valid = field.valid
+    tests = []
     if math.isfinite(valid.low):
         tests.append(f"{cell}{'>' if valid.above else '>='}{valid.low:.12g}")
     if math.isfinite(valid.high):

@@ -20,7 +20,10 @@ from mecp_cli.workbook.writing.validation import cell_rule
 Record = dict[str, object]
 """One row, by header."""
 
-_DARK, _LIGHT, _INPUT, _GREY = "#1F3A5F", "#DCE6F1", "#FFF9E5", "#595959"
+_DARK = "#1F3A5F"
+_LIGHT = "#DCE6F1"
+_INPUT = "#FFF9E5"
+_GREY = "#595959"
 _REQUIRED = {"bold": True, "font_color": "white", "bg_color": _DARK}
 _OPTIONAL = {"font_color": _DARK, "bg_color": _LIGHT}
 _HEADER = {"text_wrap": True, "valign": "vcenter", "align": "center", "border": 1, "border_color": "white"}
@@ -28,6 +31,7 @@ _WRAPPED = {"text_wrap": True, "valign": "top"}
 _OPTIONS = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
 _LAST_CHECKED_ROW = 500
 _LINE_HEIGHT = 15
+_PROMPT = ("input_title", "input_message")
 _FOLDED = {"level": 1, "hidden": True}
 
 
@@ -74,7 +78,7 @@ def write_rows(path: Path, rows: Mapping[str, Sequence[Record]], notes: Sequence
     """Some sheets of an input workbook, to copy from, behind a sheet of labelled `notes`."""
     with path.open("wb") as file, xlsxwriter.Workbook(file, _OPTIONS) as book:
         writer = _Writer(book, Content("", {}, rows, {}))
-        writer.remarks(notes)
+        writer.lines(writer.text_page(), 0, notes, {})
         for sheet in schema.SHEETS:
             if rows.get(sheet.name):
                 writer.table(sheet)
@@ -99,7 +103,8 @@ def _height(*cells: tuple[str, float]) -> float:
 
 class _Writer:
     def __init__(self, book: Any, content: Content) -> None:
-        self.book, self.content = book, content
+        self.book = book
+        self.content = content
 
     def _style(self, *parts: Mapping[str, Any]) -> Any:
         return self.book.add_format({key: value for part in parts for key, value in part.items()})
@@ -127,11 +132,15 @@ class _Writer:
             page.repeat_rows(0)
         return page
 
-    def guide(self) -> None:
+    def text_page(self) -> Any:
         page = self._page(schema.GUIDE_SHEET, required=False)
         page.hide_gridlines(2)
         page.set_column(0, 0, 24)
         page.set_column(1, 1, 120)
+        return page
+
+    def guide(self) -> None:
+        page = self.text_page()
         page.write(0, 0, "mecp input workbook", self._style({"bold": True, "font_size": 18, "font_color": _DARK}))
         page.set_row(0, 30)
         colours = "Dark headers and tabs are required, light ones optional. Select a cell to see its help."
@@ -154,20 +163,13 @@ class _Writer:
         """Returns the row after it."""
         page.write_row(r, 0, title, self._style(_OPTIONAL if is_folded else _REQUIRED))
         page.set_row(r, None, None, {"collapsed": is_folded})
-        for row, (label, text) in enumerate(lines, r + 1):
-            page.write_row(row, 0, (label, text), self._style(_WRAPPED))
-            page.set_row(row, _height((label, 24), (text, 125)), None, _FOLDED if is_folded else {})
+        self.lines(page, r + 1, lines, _FOLDED if is_folded else {})
         return r + 1 + len(lines)
 
-    def remarks(self, notes: Sequence[tuple[str, str]]) -> None:
-        page = self._page(schema.GUIDE_SHEET, required=False)
-        page.hide_gridlines(2)
-        page.set_column(0, 0, 24)
-        page.set_column(1, 1, 120)
-        for r, (label, text) in enumerate(notes):
-            page.write_string(r, 0, label, self._style(_WRAPPED, {"bold": True}))
-            page.write_string(r, 1, text, self._style(_WRAPPED))
-            page.set_row(r, _height((label, 24), (text, 125)))
+    def lines(self, page: Any, first: int, lines: Sequence[tuple[str, str]], options: Mapping[str, Any]) -> None:
+        for row, (label, text) in enumerate(lines, first):
+            page.write_row(row, 0, (label, text), self._style(_WRAPPED))
+            page.set_row(row, _height((label, 24), (text, 125)), None, options)
 
     def settings(self) -> None:
         page = self._page(schema.SETTINGS.name, required=True)
@@ -192,7 +194,8 @@ class _Writer:
             page.data_validation(r, 1, r, 1, cell_rule(field, xl_rowcol_to_cell(r, 1)))
 
     def table(self, sheet: Sheet) -> None:
-        page, rows = self._page(sheet.name, sheet.required), self.content.rows.get(sheet.name, ())
+        page = self._page(sheet.name, sheet.required)
+        rows = self.content.rows.get(sheet.name, ())
         shown, folded = self._by_sight(sheet, rows)
         fields = (*shown, *self._own_columns(sheet, rows), Field("Notes", "text", "For your own remarks."), *folded)
         for c, field in enumerate(fields):
@@ -204,7 +207,7 @@ class _Writer:
             page.write_column(1, c, cells, style)
             rule = cell_rule(field, xl_rowcol_to_cell(1, c))
             page.data_validation(1, c, _LAST_CHECKED_ROW, c, rule)
-            page.data_validation(0, c, 0, c, _prompt_only(rule))
+            page.data_validation(0, c, 0, c, {"validate": "any"} | {key: rule[key] for key in _PROMPT})
         page.set_row(0, 3 * _LINE_HEIGHT + 4)
         page.freeze_panes(1, 1)
         if sheet.columns:
@@ -234,13 +237,13 @@ class _Writer:
     def notes(self) -> None:
         if not self.content.notes:
             return
-        page, wrapped = self._page(report_notes.SHEET, required=False), self._style(_WRAPPED)
+        page = self._page(report_notes.SHEET, required=False)
         for c, (header, width) in enumerate(zip(report_notes.HEADERS, (26, 11, 110, 14), strict=True)):
             page.set_column(c, c, width)
             page.write(0, c, header, self._style(_HEADER, _OPTIONAL))
             page.data_validation(0, c, 0, c, {"validate": "any", "input_message": report_notes.HELP})
         for r, each in enumerate(self.content.notes, 1):
-            page.write_row(r, 0, each.cells, wrapped)
+            page.write_row(r, 0, each.cells, self._style(_WRAPPED))
             page.set_row(r, _height((each.about, 26), (each.cells[2], 112)))
         page.freeze_panes(1, 0)
 
@@ -261,10 +264,6 @@ class _Writer:
         page.freeze_panes(1, 0)
 
 
-def _prompt_only(rule: Mapping[str, Any]) -> dict[str, Any]:
-    return {"validate": "any", "input_title": rule["input_title"], "input_message": rule["input_message"]}
-
-
 def _described(sheet: Sheet) -> list[tuple[str, str]]:
     lines = [("What it holds", sheet.help)]
     if sheet is schema.SETTINGS:
@@ -276,9 +275,8 @@ def _described(sheet: Sheet) -> list[tuple[str, str]]:
 def _width(field: Field, cells: Sequence[object]) -> float:
     """Wide enough for every text below it, and for its title on three lines."""
     least = {"Notes": 30, "Input": 34 if field.kind == "text" else 13, "Value": 16, "Values": 30}.get(field.header, 11)
-    least = max(
-        least, 16 if field.kind in ("names", "period", "date", "moment") or field.header in ("Tariff", "Name") else 0
-    )
+    if field.kind in ("names", "period", "date", "moment") or field.header in ("Tariff", "Name"):
+        least = 16
     words = max(len(word) for word in field.title.split())
     width = max([least, words + 3, *(len(cell) + 3 for cell in cells if isinstance(cell, str))])
     while len(textwrap.wrap(field.title, width - 2)) > 3:

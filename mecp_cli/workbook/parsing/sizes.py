@@ -1,0 +1,37 @@
+"""How large a study may be. Past a limit it is refused before the work is done; docs/checks.md states them."""
+
+from collections.abc import Mapping
+
+from mecp_cli.problems import InputError, Problem
+from mecp_cli.workbook import schema
+from mecp_cli.workbook.schema import CARRIERS, CHANGES, PEAK_CHARGES, PRICE_STEPS, SCENARIOS, SWEEP, Sheet
+
+MOST_ROWS_IN_ALL_SCENARIOS = 300_000
+MOST_CHARGES_IN_ALL_SCENARIOS = 10_000
+MOST_CHANGED_ROWS = 40_000
+_SPLIT = "Split the scenarios over several workbooks, or remove rows."
+
+
+def check_counts(counts: Mapping[Sheet, int]) -> None:
+    """For the number of rows on each table. Raises InputError."""
+    scenarios = counts.get(SCENARIOS) or 1
+    variants = sum(counts.get(sheet, 0) for sheet in (schema.DEVICES, schema.STORAGE, schema.MEASURES))
+    rows = sum(count for sheet, count in counts.items() if sheet not in (CHANGES, SWEEP))
+    charges = counts.get(PEAK_CHARGES, 0) + counts.get(PRICE_STEPS, 0)
+    _check(schema.DEVICES, variants, schema.MOST_VARIANTS, "variants on Devices, Storage and Measures")
+    _check(SCENARIOS, scenarios, schema.MOST_SCENARIOS, "scenarios")
+    _check(CARRIERS, counts.get(CARRIERS, 0), schema.MOST_CARRIERS, "carriers")
+    _check(SCENARIOS, scenarios * rows, MOST_ROWS_IN_ALL_SCENARIOS, "rows, counted once for each scenario", _SPLIT)
+    things = "rows of Peak charges and Price steps, counted once for each scenario"
+    _check(SCENARIOS, scenarios * charges, MOST_CHARGES_IN_ALL_SCENARIOS, things, _SPLIT)
+
+
+def check_reach(changed_rows: int) -> None:
+    things = "rows that Changes and Sweep reach, counted once for each scenario or value"
+    _check(CHANGES, changed_rows, MOST_CHANGED_ROWS, things, _SPLIT)
+
+
+def _check(sheet: Sheet, count: int, most: int, things: str, cure: str = "Keep those that this study needs.") -> None:
+    if count > most:
+        message = f"There are {count:,} {things}, and the limit is {most:,}. {cure}"
+        raise InputError([Problem("error", sheet.name, None, message)])
