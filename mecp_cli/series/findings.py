@@ -29,14 +29,10 @@ class Findings:
     separator: str | None = None
     places: Sequence[str] = ()
 
-    @property
-    def by_line(self) -> bool:
-        return self.separator is not None
-
     def place(self, row: int, column: int = 0) -> str:
         if self.places:
             return self.places[row]
-        return f"line {row + 1}" if self.by_line else cell_name(int(row), int(column))
+        return f"line {row + 1}" if self.separator else cell_name(int(row), int(column))
 
     def add(self, level: Level, message: str, row: int | None = None, column: int = 0) -> None:
         self.problems.append(Problem(level, self.source, None if row is None else self.place(row, column), message))
@@ -47,11 +43,11 @@ class Findings:
 
     def errors(self, faults: Sequence[tuple[str, int, int]]) -> None:
         """Report the first few of many (message, row, column), and count the rest."""
-        for message, row, column in faults[:LISTED]:
-            self.add("error", message, row, column)
-        if rest := faults[LISTED:]:
-            message = f"From here on, {counted(len(rest), 'more cell')} cannot be read. Mend these too."
-            self.add("error", message, *rest[0][1:])
+        for fault in faults[:LISTED]:
+            self.add("error", *fault)
+        for _, row, column in faults[LISTED : LISTED + 1]:
+            rest = counted(len(faults) - LISTED, "more cell")
+            self.add("error", f"From here on, {rest} cannot be read. Mend these too.", row, column)
 
 
 def folded(problems: Sequence[Problem]) -> list[Problem]:

@@ -109,9 +109,9 @@ def _read_parts(sources: Sequence[Source], request: Request, options: Options, p
     for source in filled:
         findings = Findings(source.name, problems, source.separator, source.places)
         with suppress(Refused):
-            table = find_table(source.grid, findings) or findings.refuse(
-                "There are no readings in it. Export it again."
-            )
+            table = find_table(source.grid, findings)
+            if table is None:
+                findings.refuse("There are no readings in it. Export it again.")
             parts.append(read_part(table, request, options, findings))
     if len(parts) < len(filled):
         raise Refused
@@ -150,11 +150,9 @@ def _check_alike(parts: Sequence[Part], findings: Findings) -> None:
         findings.refuse(f"The files hold different things: {listing(units)}. Give the files of one series at a time.")
     if len({len(part.chosen) for part in parts}) > 1:
         findings.refuse("The files do not all have the same channels. Give one --rows at a time.")
-    names = {
-        tuple(name_key(choice.name) for choice in part.chosen): " + ".join(map(str, part.chosen)) for part in parts
-    }
-    if len(names) > 1:
-        message = f"Columns with different names were joined: {listing(list(names.values()))}."
+    if len({tuple(name_key(choice.name) for choice in part.chosen) for part in parts}) > 1:
+        names = dict.fromkeys(" + ".join(map(str, part.chosen)) for part in parts)
+        message = f"Columns with different names were joined: {listing(list(names))}."
         findings.add("warning", f"{message} Check that they are from one meter.")
 
 

@@ -15,6 +15,7 @@ from mecp_cli.series.cells import Cell, ErrorCell, Percent, UnsavedFormula, clea
 Mark = Literal[".", ","]
 
 _SIGNS = str.maketrans("−–‒’‘`٫٬", "---'''.'")
+_ORDINARY = re.compile(r"-?[0-9]{1,12}(?:[.,](?:[0-9]{1,2}|[0-9]{4,}))?")  # most cells, and quick to tell
 _TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _PLAIN = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?")
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([ '.,])(?:\d{3}\2|\d{2},(?<=,\d\d,))*\d{3})(?:(?!\2)([.,])(\d*))?")
@@ -34,7 +35,7 @@ def read_number(cell: Cell, mark: Mark | None = None) -> float:
     `mark` is the column's decimal mark, used only for a number that can be read in two ways.
     """
     if isinstance(cell, str):
-        value = _from_text(cell, mark)
+        value = float(cell.replace(",", ".")) if _ORDINARY.fullmatch(cell) else _from_text(cell, mark)
     elif isinstance(cell, ErrorCell | UnsavedFormula):
         raise NumberError(cell.message)
     elif isinstance(cell, int | float) and not isinstance(cell, bool):
@@ -60,7 +61,9 @@ def is_number(cell: Cell) -> bool:
 
 
 def is_ambiguous(cell: Cell) -> bool:
-    return isinstance(cell, str) and _TWO_WAYS.fullmatch(_tidy(cell).removesuffix("%")) is not None
+    if not isinstance(cell, str) or _ORDINARY.fullmatch(cell):
+        return False
+    return _TWO_WAYS.fullmatch(_tidy(cell).removesuffix("%")) is not None
 
 
 def decimal_mark(cells: Iterable[Cell]) -> Mark | None:

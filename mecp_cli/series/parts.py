@@ -102,7 +102,9 @@ def _scale(table: Table, choice: Choice, request: Request, findings: Findings) -
     if unit is None:
         return Scale(Use("efficiency"))
     if choice.unit and " and " in choice.unit:
-        findings.refuse(f"The rows are in different units, {quoted(choice.unit)}. Choose one with --rows.")
+        findings.refuse(
+            f"The rows are in different units, {quoted(choice.unit)}. Convert them to one, or save each part as a file."
+        )
     use = use_of(unit)
     if use is None:
         findings.refuse(

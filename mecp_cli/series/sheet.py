@@ -9,6 +9,7 @@ Loose files go through the same steps (`table`, `layouts`, `timeline`, `year`) i
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from zoneinfo import ZoneInfo
 
@@ -21,10 +22,10 @@ from mecp_cli.series.findings import Findings, Refused
 from mecp_cli.series.hours.year import Year, place_on_year
 from mecp_cli.series.options import Options
 from mecp_cli.series.tables.layouts import read_readings
-from mecp_cli.series.tables.table import Table, find_table
+from mecp_cli.series.tables.table import find_table
 from mecp_cli.series.times.timeline import to_standard_time
 from mecp_cli.series.units import UnitError, split_header
-from mecp_cli.series.uses import Scale, Use, scale_for
+from mecp_cli.series.uses import Use, scale_for
 from mecp_cli.series.words import FREE_TEXT
 
 
@@ -44,6 +45,9 @@ class Header:
     name: str
     unit: str | None
     cell: str
+
+    def place(self, hour: int) -> str:
+        return self.cell
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +73,7 @@ class SeriesSet:
 
     calendar_year: int
     columns: Mapping[str, Mapping[str, Column]]
-    others: Mapping[str, tuple[Header, ...]]
+    others: Mapping[str, Sequence[Header]]
     problems: tuple[Problem, ...]
     clock: ZoneInfo | None
 
@@ -79,92 +83,66 @@ def read_series(
 ) -> SeriesSet:
     """Demands comes first. The calendar is `calendar_year`, else that of the first sheet, else `first_year`."""
     problems: list[Problem] = []
-    columns = {}
-    others = {}
+    columns: dict[str, dict[str, Column]] = {sheet.name: {} for sheet in sheets}
+    others: dict[str, list[Header]] = {sheet.name: [] for sheet in sheets}
     years = {}
     for sheet in sheets:
-        findings = Findings(sheet.name, problems)
         options = Options(year=calendar_year, zone=zone, in_workbook=True)
-        columns[sheet.name], others[sheet.name], year = _read_sheet(sheet, options, findings)
-        calendar_year = calendar_year or (year and year.measured_in) or first_year
-        if year:
-            years[sheet.name] = year
+        with suppress(Refused):
+            year = _read_sheet(sheet, options, Findings(sheet.name, problems), columns[sheet.name], others[sheet.name])
+            if year:
+                years[sheet.name] = year
+                calendar_year = calendar_year or year.measured_in
+        calendar_year = calendar_year or first_year
     _warn_of_unaligned_rows(years, problems)
     first = years.get(sheets[0].name) if sheets else None
     return SeriesSet(calendar_year or first_year, columns, others, tuple(problems), first.clock if first else None)
 
 
 def _read_sheet(
-    sheet: SeriesSheet, options: Options, findings: Findings
-) -> tuple[dict[str, Column], tuple[Header, ...], Year | None]:
+    sheet: SeriesSheet, options: Options, findings: Findings, columns: dict[str, Column], others: list[Header]
+) -> Year | None:
+    """Fills `columns` and `others` as far as the sheet can be read."""
     names = {name_key(name): name for name in sheet.uses}
-    try:
-        table = find_table(sheet.grid, findings, lambda header: _match(header, names)[0] is not None)
-        if table is None:
-            return {}, (), None
-        wanted, others = _sort_headers(table, names, findings)
-    except Refused:
-        return {}, (), None
-    columns = {name: _failed(header) for name, (_, header) in wanted.items()}
-    scales = _scales(wanted, sheet.uses, findings)
-    if not scales:
-        return columns, others, None
-    try:
-        by_column = {wanted[name][0]: scale for name, scale in scales.items()}
-        readings = read_readings([(table, by_column)], options, findings)
-        year = place_on_year(to_standard_time([readings], options, findings), list(scales), options, findings)
-    except Refused:
-        return columns, others, None
-    for name, hours in zip(scales, year.columns, strict=True):
-        if hours is not None:
-            columns[name] = Column(wanted[name][1], hours.values, hours.cell_of)
-    return columns, others, year
-
-
-def _match(header: str, names: Mapping[str, str]) -> tuple[str | None, str, str | None]:
-    """The name in `uses` that the header spells, if any, then the header's own name and unit."""
-    if name_key(header) in names:
-        return names[name_key(header)], header, None
-    name, unit = split_header(header)
-    return names.get(name_key(name)), name, unit
-
-
-def _sort_headers(
-    table: Table, names: Mapping[str, str], findings: Findings
-) -> tuple[dict[str, tuple[int, Header]], tuple[Header, ...]]:
+    table = find_table(sheet.grid, findings, lambda header: name_key(_split(header, names)[0]) in names)
+    if table is None:
+        return None
     if table.header_row is None:
         findings.refuse("The sheet has no header row. Type a name above each column.", table.rows[0], 0)
-    wanted: dict[str, tuple[int, Header]] = {}
-    others = []
+    scales = {}
+    read = []
     for column, text in table.headers.items():
-        match, name, unit = _match(text, names)
-        header = Header(name, unit, cell_name(table.header_row, column))
-        if column in table.time.columns or (match is None and name_key(name) in FREE_TEXT):
+        header = Header(*_split(text, names), cell_name(table.header_row, column))
+        name = names.get(name_key(header.name))
+        if column in table.time.columns or (name is None and name_key(header.name) in FREE_TEXT):
             continue
-        if match is None:
+        if name is None:
             others.append(header)
-        elif match in wanted:
-            message = f"{quoted(name)} also heads column {wanted[match][1].cell}. Add the two up, or remove one."
-            findings.add("error", message, table.header_row, column)
+        elif name in columns:
+            message = f"{quoted(header.name)} also heads column {columns[name].header.cell}."
+            findings.add("error", f"{message} Add the two up, or remove one.", table.header_row, column)
         else:
-            wanted[match] = column, header
+            columns[name] = Column(header, np.zeros(HOURS_A_YEAR), header.place, ok=False)
+            try:
+                scales[column] = scale_for(header.unit, sheet.uses[name])
+                read.append(name)
+            except UnitError as error:
+                findings.add("error", str(error), table.header_row, column)
     for column in table.unnamed:
         findings.add("error", "This column has values but no header. Name it, or delete it.", table.header_row, column)
-    return wanted, tuple(others)
+    if not read:
+        return None
+    readings = to_standard_time([read_readings([(table, scales)], options, findings)], options, findings)
+    year = place_on_year(readings, read, options, findings)
+    for name, hours in zip(read, year.columns, strict=True):
+        if hours is not None:
+            columns[name] = Column(columns[name].header, hours.values, hours.cell_of)
+    return year
 
 
-def _scales(wanted: Mapping[str, tuple[int, Header]], uses: Mapping[str, Use], findings: Findings) -> dict[str, Scale]:
-    scales = {}
-    for name, (_, header) in wanted.items():
-        try:
-            scales[name] = scale_for(header.unit, uses[name])
-        except UnitError as error:
-            findings.problems.append(Problem("error", findings.source, header.cell, str(error)))
-    return scales
-
-
-def _failed(header: Header) -> Column:
-    return Column(header, np.zeros(HOURS_A_YEAR), lambda hour: header.cell, ok=False)
+def _split(header: str, names: Mapping[str, str]) -> tuple[str, str | None]:
+    """Its name and unit. Brackets may also be part of a name that is known."""
+    return (header, None) if name_key(header) in names else split_header(header)
 
 
 def _warn_of_unaligned_rows(years: Mapping[str, Year], problems: list[Problem]) -> None:

@@ -82,14 +82,11 @@ def use_of(given: str) -> Use | None:
         return Use("load", VOLUME)
     counted, _, carrier_unit = (unit.kind or "").partition("/")
     if counted == "money" and carrier_unit:
-        return Use("price", carrier_unit, min(unit.currencies) if len(unit.currencies) == 1 else _sign(given))
+        sign = next((sign for sign in ("$", "¥", "kr") if sign in given.casefold()), None)
+        return Use("price", carrier_unit, min(unit.currencies) if len(unit.currencies) == 1 else sign)
     if counted == "kg":
         return Use("co2", carrier_unit)
     size = parse_unit(given.replace(" per ", "/").rpartition("/")[2])
     if unit.kind in (NUMBER, TIME) and size and size.kind == POWER:
         return Use("yield")
     return Use("efficiency") if unit.kind == NUMBER else None
-
-
-def _sign(given: str) -> str | None:
-    return next((sign for sign in ("$", "¥", "kr") if sign in given.casefold()), None)

@@ -84,7 +84,8 @@ def test_nem12_keeps_market_time(run):
 
 @pytest.mark.parametrize(("above", "zone"), [("", "Australia/Perth"), ("Your data,,", "Australia/Darwin")])
 def test_nem12_outside_the_national_market_is_in_local_time(run, above, zone):
-    same(run([above, *nem12()], "--time-zone", zone))
+    padded = [row + "," * (54 - row.count(",")) for row in nem12()]  # as Excel saves it
+    same(run([above, *padded], "--time-zone", zone))
 
 
 def test_nem12_intervals_without_data_are_a_gap_and_a_broken_record_is_refused(run):

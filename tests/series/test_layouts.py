@@ -26,6 +26,7 @@ from tests.series.synthetic import HOUR, LOAD, by_day, lines, same, starts, wall
         ("Date,kW", '"{t:%b %d, %Y %I:%M %p}","{v}"'),
         ("Date Time kW", "{t:%Y/%m/%d %H:%M} {v}"),
         ("Date and time      Load (kW)", "{t:%Y/%m/%d %H:%M}   {v}"),
+        ("Time,kW\t", "{t:%Y-%m-%d %H:%M}\t,{v}\t"),
         ("Time,Area,kW", "{t:%Y-%m-%d %H:%M},BZN|FI,{v}"),
         ("Zeit;Kilowattstunden (kWh)", "Mo., {t:%d}. Jänner {t:%Y} um {t:%H} Uhr;{v}"),
         ("Date,Load_kWh", "{t:%Y%m%d%H%M},{v}"),

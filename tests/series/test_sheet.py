@@ -34,7 +34,7 @@ def test_title_margins_notes_and_total_without_time():
     found, columns, said = read([*rows[:100], (), *rows[100:], (None, LOAD.sum() / 1000)])
     np.testing.assert_allclose(columns["Heat"].values, LOAD)
     assert found.calendar_year == 2030
-    assert found.others["Demands"] == (Header("Cold", None, "D3"),)
+    assert found.others["Demands"] == [Header("Cold", None, "D3")]
     assert "total" in said and "Converted from MW" in said and "error" not in said
 
 

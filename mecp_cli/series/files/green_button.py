@@ -6,7 +6,7 @@ reading type, which has the unit, a power of ten and the direction of flow. Time
 
 import datetime as dt
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sized
 from pathlib import Path
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
@@ -18,20 +18,10 @@ from mecp_cli.problems import InputError, Problem
 from mecp_cli.series import limits
 from mecp_cli.series.files.sources import Source
 
-_UNITS = {
-    72: "Wh",
-    38: "W",
-    169: "therm",
-    31: "J",
-    132: "Btu",
-    133: "Btu/h",
-    61: "VA",
-    63: "VAr",
-    71: "VAh",
-    73: "VArh",
-}
-_UNITS |= {42: "m3", 166: "m3", 167: "m3", 125: "m3/h", 126: "m3/h", 127: "m3/h", 134: "l", 156: "l", 157: "l"}
-_UNITS |= {119: "ft3", 120: "ft3", 128: "gal"}
+_CODES = {"Wh": [72], "W": [38], "therm": [169], "J": [31], "Btu": [132], "Btu/h": [133], "VA": [61], "VAr": [63]}
+_CODES |= {"VAh": [71], "VArh": [73], "m3": [42, 166, 167], "m3/h": [125, 126, 127], "l": [134, 156, 157]}
+_CODES |= {"ft3": [119, 120], "gal": [128]}
+_UNITS = {code: unit for unit, codes in _CODES.items() for code in codes}
 _FLOWS = {1: "import", 19: "export", 4: "net"}
 _QUALITY = dict.fromkeys((0, 14, 16, 17, 18, 19), "valid") | dict.fromkeys((7, 8, 9, 11, 12, 15), "estimated")
 _QUALITY |= {10: "questionable"}
@@ -88,7 +78,7 @@ def _bills(path: Path, intervals: list[_Interval], problems: list[Problem]) -> S
     return Source(path.name, grid, ",", _places(rows), "electricity" if is_electricity else None)
 
 
-def _places(rows: list) -> list[str]:
+def _places(rows: Sized) -> list[str]:
     return [f"reading {max(k, 1)}" for k in range(len(rows) + 1)]
 
 

@@ -21,7 +21,7 @@ _FLOWS = {"E": "import", "B": "export", "Q": "reactive", "K": "reactive"}
 def _is_nem12(grid: Grid) -> bool:
     """Portals leave out the 100 record that names the format, or put other lines above it."""
     records = [(as_label(row[0]), len(row)) for row in grid[:50] if any(row)]
-    return any(a == "200" and b == "300" and 8 < width < day for (a, width), (b, day) in pairwise(records))
+    return any(a == "200" and b == "300" and width > 8 for (a, width), (b, _) in pairwise(records))
 
 
 def expanded(source: Source) -> Source:

@@ -16,7 +16,7 @@ from mecp_cli.series.numbers import is_number
 _ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "latin_1"]
 _SEPARATORS = "\t;|, "
 """By preference: a comma also marks decimals, and a space also stands in dates."""
-_WITHIN_CELLS = re.compile(r'"[^"]*"|(?<=[a-zA-Z])[;|] ?(?=[a-zA-Z])|(?<=:\d\d )[-\d, ]+$|\'')
+_WITHIN_CELLS = re.compile(r'"[^"]*"|(?<=[;,])\t|\t(?=[;,])|(?<=[a-zA-Z])[;|] ?(?=[a-zA-Z])|(?<=:\d\d )[-\d, ]+$|\'')
 _DATED_LINE = r"\n\d{{1,4}}[-./]\d\d?[-./]\d[^\n]*{separator}"
 
 
@@ -26,9 +26,7 @@ def decode(path: Path, content: bytes, encoding: str | None, problems: list[Prob
         found = charset_normalizer.from_bytes(content, cp_isolation=_ENCODINGS, threshold=1.0).best()
         encoding = found.encoding if found else "utf_8"
         if not encoding.startswith("utf"):
-            message = (
-                "The file is not UTF-8 and was read as Western European text. If names look wrong, add --encoding."
-            )
+            message = "The file was read as Western European text. If names look wrong, add --encoding."
             problems.append(Problem("note", path.name, None, message))
     try:
         text = content.decode(encoding).replace("\ufeff", "").rstrip("\x00\x1a")
@@ -37,7 +35,7 @@ def decode(path: Path, content: bytes, encoding: str | None, problems: list[Prob
     except ValueError:
         raise InputError(f"{path} is not {encoding} text, or is cut short. Save it again as CSV UTF-8.") from None
     if "\x00" in text or text.startswith("%PDF"):
-        raise InputError(f"{path} is no text file, but a PDF, a picture or an archive. Give a CSV, text or .xlsx file.")
+        raise InputError(f"{path} is a PDF, a picture, an archive or damaged. Give a CSV, text or .xlsx file.")
     return text
 
 
@@ -47,7 +45,7 @@ def split(path: Path, text: str, separator: str | None = None) -> tuple[Grid, st
         raise InputError(f"{path} is a web page, XML or JSON. Export it as CSV, or open it in Excel and save as .xlsx.")
     limits.check_extent(str(path), max(text.count("\n"), text.count("\r")), 0)
     lines = re.split(r"\r*\n|\r", text)
-    typical = _typical_line(lines)
+    typical = _typical_line(lines[:5000])
     separator = separator or _sniff(typical)
     if separator == " " and "  " in typical:  # columns lined up with spaces
         lines = [re.sub(" {2,}", "\t", line.strip()) for line in lines]
@@ -59,7 +57,9 @@ def split(path: Path, text: str, separator: str | None = None) -> tuple[Grid, st
 def _typical_line(lines: Sequence[str]) -> str:
     """One of median length, which no title or footer is. Only the header tells if `12,5` is one number or two."""
     records = re.sub(r'(?<![^\s,;|])"[^"]{0,2000}"(?!\w)', "0", "\n".join(lines)).split("\n")
-    with_digits = sorted((record.strip(" ") for record in records if re.search(r"\d", record)), key=len)
+    with_digits = sorted(
+        (record.strip(" \t" if "," in record else " ") for record in records if re.search(r"\d", record)), key=len
+    )
     typical = with_digits[len(with_digits) // 2] if with_digits else records[0]
     if not is_number(typical):
         return typical

@@ -138,20 +138,14 @@ def _note_calendar(slots: _Slots, year: int, midyear: bool, unused: int, options
         message = f"Used {span}, and left out {counted(round(unused / 60, 2), 'hour')} outside that."
         findings.add("note", message + (f" {cure} picks another whole year." if unused > YEAR / 2 else ""))
     if midyear:
-        findings.add(
-            "note",
-            f"The year runs from {span}. Each day was put at its own date in one year from January to December, so "
-            f"days that were not measured in {options.year or year} fall on another weekday.",
-        )
+        message = f"The year runs from {span}. Each day was put at its own date in one year from January to December"
+        findings.add("note", f"{message}, so days not measured in {options.year or year} fall on another weekday.")
     elif slots.first % YEAR:
         hours = counted(min(slots.first % YEAR, -slots.first % YEAR) / 60, "hour")
         findings.add("note", f"The year runs from {span}. It was turned by {hours} to start at New Year.")
     if options.year and options.year != year and not midyear:
-        findings.add(
-            "note",
-            f"The readings are from {year} and the calendar is that of {options.year}. Each day keeps its date, "
-            "and may fall on another weekday.",
-        )
+        message = f"The readings are from {year} and the calendar is that of {options.year}."
+        findings.add("note", f"{message} Each day keeps its date, and may fall on another weekday.")
 
 
 def _hours(readings: Readings, series: int, name: str, slots: _Slots, options: Options) -> Hours | None:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable, Sequence
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import NoReturn
 
 import numpy as np
@@ -108,12 +108,13 @@ def _import_blocks(table: Table, telling: Sequence[int], findings: Findings) -> 
 
 def _refuse_other_header(table: Table, findings: Findings) -> None:
     """A later block of the same channel must not have its columns in other units."""
-    units = {column: unit for column, header in table.headers.items() if (unit := unit_in(header)[1])}
-    for row in (row for first in set(table.rows) & set(table.headings) for row in table.headings[first]):
-        for column, unit in units.items():
-            other = unit_in(clean(cell_at(table.grid[row], column)))[1]
-            if other and name_key(other) != name_key(unit) and row > (table.header_row or 0):
-                findings.refuse(f"The header changes here, from {unit} to {other}. Save each part as a file.", row)
+    later = (row for first in set(table.rows[1:]) & set(table.headings) for row in table.headings[first])
+    distinct = {tuple(table.grid[row]): row for row in sorted(later, reverse=True)}
+    for row, column in product(distinct.values(), table.headers):
+        unit = unit_in(table.headers[column])[1]
+        other = unit and unit_in(clean(cell_at(table.grid[row], column)))[1]
+        if unit and other and name_key(other) != name_key(unit):
+            findings.refuse(f"The header changes here, from {unit} to {other}. Save each part as a file.", row)
 
 
 def _refuse_mixed(table: Table, column: int, what: str, findings: Findings) -> NoReturn:

@@ -39,10 +39,13 @@ class Choice:
 def choices(table: Table) -> list[Choice]:
     """Every column of numbers that is not a time. A day a row counts as one column."""
     if table.time.slots:
-        unit = unit_in_column(table) or _slot_unit(table)
+        in_headers = {unit_in(text)[1] for text in table.headers.values()} - {None}
+        unit = unit_in_column(table) or (in_headers.pop() if len(in_headers) == 1 else None)
         noted = None if unit else unit_in_notes(table, "", alone=True)
         return [Choice(table.time.slots[0], "", "", unit or noted, noted is not None)]
-    columns = sorted(c for c in {*table.headers, *table.unnamed} - table.time.columns if _has_numbers(table, c))
+    named = sorted({*table.headers, *table.unnamed} - table.time.columns)
+    seldom_filled = [c for c in named if c not in table.kinds and any(map(is_number, table.column(c)))]
+    columns = [c for c in named if table.kinds.get(c) == "number" or c in seldom_filled]
     measured = columns if len(columns) == 1 else [column for column in columns if _is_measured(table, column)]
     return [_choice(table, column, measured) for column in columns]
 
@@ -68,19 +71,17 @@ def choose(
     """
     _check_width(table, findings)
     if not found:
-        texts = [
-            quoted(cell) for c, cell in enumerate(table.grid[table.rows[0]]) if c not in table.time.columns and cell
-        ]
-        cure = f"This row has {listing(texts)}: give numbers alone, with the unit in the header."
-        findings.refuse(
-            f"There are times but no column of numbers. {cure if texts else 'Export them again.'}", table.rows[0]
-        )
+        cells = [cell for c, cell in enumerate(table.grid[table.rows[0]]) if c not in table.time.columns and cell]
+        cure = f"This row has {listing(list(map(quoted, cells)))}: give numbers alone, with the unit in the header."
+        message = f"There are times but no column of numbers. {cure if cells else 'Export them again.'}"
+        findings.refuse(message, table.rows[0])
     if wanted:
         chosen = [_named(table, found, name, findings) for name in wanted]
         if twice := [choice for choice in chosen if chosen.count(choice) > 1]:
             findings.refuse(f"{twice[0]} is asked for twice, and would count double. Give each --column once.")
         return chosen
-    likely = found if len(found) == 1 else [choice for choice in found if _is_energy(choice)]
+    uses = {choice: use_of(choice.unit) for choice in found if choice.unit}
+    likely = found if len(found) == 1 else [choice for choice, use in uses.items() if use and use.kind != "efficiency"]
     if len(likely) != 1:
         message = f"There are several columns of numbers: {_listed(found)}."
         findings.refuse(f"{message} Choose one with --column, or several to add up.{advice()}", table.header_row)
@@ -111,14 +112,9 @@ def _listed(found: Sequence[Choice]) -> str:
     return listing(names if len(set(names)) == len(names) else lettered, 30)
 
 
-def _is_energy(choice: Choice) -> bool:
-    use = use_of(choice.unit) if choice.unit else None
-    return use is not None and use.kind != "efficiency"
-
-
 def _check_width(table: Table, findings: Findings) -> None:
     """Numbers past the last header of a text file mean that a separator stands inside a value."""
-    if not findings.by_line or table.header_row is None or table.time.slots:
+    if not findings.separator or table.header_row is None or table.time.slots:
         return
     for column in table.unnamed:
         if column > max(table.headers) and (findings.separator == "," or column >= len(table.grid[table.header_row])):
@@ -128,12 +124,6 @@ def _check_width(table: Table, findings: Findings) -> None:
                 "mark decimals or thousands. Export the file with semicolons, or name every column.",
                 row,
             )
-
-
-def _has_numbers(table: Table, column: int) -> bool:
-    if column in table.kinds:
-        return table.kinds[column] == "number"
-    return any(is_number(cell_at(table.grid[row], column)) for row in table.rows)
 
 
 def _is_measured(table: Table, column: int) -> bool:
@@ -146,18 +136,10 @@ def _choice(table: Table, column: int, measured: Sequence[int]) -> Choice:
     header = table.headers.get(column, "")
     name, unit = unit_in_header(header)
     if unit is None and column in measured and (is_symbol(header) or not split_header(header)[1]):
-        alone = len(measured) == 1 or _varies_alone(table, column, measured)
+        rows = [table.grid[row] for row in table.rows[:: len(table.rows) // 200 + 1]]
+        varying = [c for c in measured if len({cell_at(row, c) for row in rows}) > 1]
+        alone = [column] in (measured, varying)
         unit = unit_in_column(table, column, alone)
         noted = None if unit else unit_in_notes(table, name, alone)
         return Choice(column, header, name, unit or noted, noted is not None)
     return Choice(column, header, name, unit)
-
-
-def _varies_alone(table: Table, column: int, columns: Sequence[int]) -> bool:
-    rows = [table.grid[row] for row in table.rows[:: len(table.rows) // 200 + 1]]
-    return [c for c in columns if len({cell_at(row, c) for row in rows}) > 1] == [column]
-
-
-def _slot_unit(table: Table) -> str | None:
-    units = {unit_in(text)[1] for text in table.headers.values()} - {None}
-    return units.pop() if len(units) == 1 else None

@@ -106,10 +106,11 @@ def _partner_columns(table: Table, chosen: Sequence[Choice], found: Sequence[Cho
 
     unit = name_key(chosen[0].unit or "")
     alike = [each for each in found if each not in chosen and name_key(each.unit or "") == unit]
-    own = busy([each.column for each in chosen])
-    return _taking_turns(
-        own, {each: busy([each.column]) for each in alike if not own.all() and not _is_flag(table, each)}
-    )
+    if not alike:
+        return []
+    loads = [each for each in alike if not table.says(each.column, words.STATUS)]
+    loads = [each for each in loads if set(table.labels(each.column)) - {"", "0", "1"}]
+    return _taking_turns(busy([each.column for each in chosen]), {each: busy([each.column]) for each in loads})
 
 
 def _taking_turns(busy: Flags, others: Mapping[Name, Flags]) -> list[Name]:
@@ -119,10 +120,6 @@ def _taking_turns(busy: Flags, others: Mapping[Name, Flags]) -> list[Name]:
     resting = [name for name, other in others.items() if other[~busy].any() and other[busy].mean() <= _OVERLAP]
     covered = np.logical_or.reduce([others[name] for name in resting]) if resting else busy
     return resting if covered[~busy].mean() >= _COVER else []
-
-
-def _is_flag(table: Table, choice: Choice) -> bool:
-    return table.says(choice.column, words.STATUS) or set(table.labels(choice.column)) <= {"", "0", "1"}
 
 
 def _options(choices: Sequence[Choice]) -> str:

@@ -21,9 +21,11 @@ from mecp_cli.series.times.stamps import NO_YEAR, Stamp, date_stamp, read_stamp
 def row_times(table: Table, options: Options, findings: Findings) -> Readings:
     """Readings that have no values yet."""
     time = table.time
-    days = Readings.stamped(read_dates(table, options, findings) * DAY, table.rows, findings, time_column=time.key)
+    stamps = [] if time.date is None else _stamps(table, time.date, findings)
+    midnights = DAY * read_dates(table, options, findings, stamps)
+    days = Readings.stamped(midnights, table.rows, findings, time_column=time.key)
     if time.clock is None:
-        times = _with_clock(days, _stamps(table, days.time_column, findings))
+        times = _with_clock(days, stamps)
     elif table.kinds[time.clock] == "clock":
         times = _with_clock(days, _stamps(table, time.clock, findings))
     else:
@@ -34,11 +36,11 @@ def row_times(table: Table, options: Options, findings: Findings) -> Readings:
     return replace(times, marks=times.marks or time.marks)
 
 
-def read_dates(table: Table, options: Options, findings: Findings) -> Ints:
-    """Days since 1970."""
+def read_dates(table: Table, options: Options, findings: Findings, stamps: Sequence[Stamp] = ()) -> Ints:
+    """Days since 1970. `stamps` are those of the date column, if they have been read."""
     time = table.time
     if time.date is not None:
-        dates = [stamp.date for stamp in _stamps(table, time.date, findings) if stamp.date]
+        dates = [stamp.date for stamp in stamps or _stamps(table, time.date, findings) if stamp.date]
         return read_days(dates, table.rows, time.date, options, findings)
     months, days = (_numbers(table, column or 0, findings) for column in (time.month, time.day))
     years = np.full(len(days), NO_YEAR) if time.year is None else _numbers(table, time.year, findings)

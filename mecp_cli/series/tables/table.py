@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import groupby, zip_longest
+from itertools import groupby, pairwise, zip_longest
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from mecp_cli.series.numbers import decimal_mark, is_number, read_number
 from mecp_cli.series.tables.time_columns import Kind, TimeColumns, find_time_columns, kind_of
 from mecp_cli.series.times.clocks import Flags
 from mecp_cli.series.units import parse_unit, split_header
-from mecp_cli.words import counted, listing
+from mecp_cli.words import counted
 
 _SAMPLE = 120
 _RUN = 8
@@ -25,6 +25,7 @@ HEADINGS = (-1, -2, -3, -4)
 """Stand in for columns, to tell blocks of readings apart: the last line above each, the one before, and so on."""
 
 IsName = Callable[[str], bool]
+_NO_NAME: IsName = frozenset[str]().__contains__
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,11 +54,11 @@ class Table:
         return bool(words.words_of(self.headers.get(column)) & vocabulary)
 
     def labels(self, column: int) -> list[str]:
-        """The column as text. One of HEADINGS gives that line above each row's block, up to its first date."""
+        """The column as text. One of HEADINGS gives that line above each row's block, without dates and times."""
         if column not in HEADINGS:
             return list(map(as_label, self.column(column)))
         lines = (_text(self.grid[rows[column]]) if len(rows) >= -column else "" for rows in self.headings.values())
-        texts = [re.split(r"\d+[-./]\d+[-./]\d", line)[0].strip() for line in lines]
+        texts = [clean(re.sub(r"\d+[-./:]\d+[-./:\d]+", "", line)) for line in lines]
         return [texts[block - 1] for block in np.searchsorted(list(self.headings), self.rows, side="right")]
 
     def only(self, kept: Flags) -> "Table":
@@ -65,17 +66,13 @@ class Table:
         rows = np.array(self.rows)[kept].tolist()
         above = self.headings[max(first for first in self.headings if first <= rows[0])]
         if above and self.header_row is not None and above[0] > self.header_row:
-            header_row, headers, _ = _find_header(self.grid, [*above, rows[0]], len(above), self.kinds, _is_no_name)
+            header_row, headers, _ = _find_header(self.grid, [*above, rows[0]], len(above), self.kinds, _NO_NAME)
             if header_row is not None:
                 return replace(self, rows=rows, header_row=header_row, headers=headers)
         return replace(self, rows=rows)
 
 
-def _is_no_name(header: str) -> bool:
-    return False
-
-
-def find_table(grid: Grid, findings: Findings, is_name: IsName = _is_no_name) -> Table | None:
+def find_table(grid: Grid, findings: Findings, is_name: IsName = _NO_NAME) -> Table | None:
     """None for a grid with only a title and a header. `is_name` knows the headers that are expected, if any are."""
     filled = [r for r, row in enumerate(grid) if not all(map(is_blank, row))]
     sample = _sample(grid, filled)
@@ -97,22 +94,17 @@ def find_table(grid: Grid, findings: Findings, is_name: IsName = _is_no_name) ->
     if not rows:
         findings.refuse("No row of readings was found. Give one reading a row, under a header.", filled[start])
     above = [r for r in filled[:first] if header_row is None or r < header_row]
-    _note_skipped(grid, above, skipped, findings)
+    for left_out, why in ((above, "above the table"), (skipped, "as a total or a remark")):
+        for first_row in left_out[:1]:
+            shown = quoted(_text(grid[first_row]))
+            findings.add("note", f"Skipped {counted(len(left_out), 'row')} {why}, starting with {shown}.", first_row)
     unnamed = _unnamed(grid, rows, {*headers, *time.columns}, findings)
     margin = [_text(grid[r]) for r in above + skipped[-_PREAMBLE:]]
     margin += [text for c, text in headers.items() if " " in text and all(is_blank(cell_at(grid[r], c)) for r in rows)]
-    return Table(grid, header_row, headers, rows, kinds, time, unnamed, margin, _headings(filled, rows))
-
-
-def _headings(filled: Sequence[int], rows: Sequence[int]) -> dict[int, list[int]]:
-    headings = {}
-    above: list[int] = []
-    for is_block, run in groupby(filled, set(rows).__contains__):
-        if is_block:
-            headings[next(run)] = above
-        else:
-            above = list(run)
-    return headings
+    is_reading = set(rows).__contains__
+    runs = [[], *(list(run) for _, run in groupby(filled, is_reading))]
+    headings = {run[0]: before for before, run in pairwise(runs) if is_reading(run[0])}
+    return Table(grid, header_row, headers, rows, kinds, time, unnamed, margin, headings)
 
 
 def _text(row: Row) -> str:
@@ -216,10 +208,8 @@ def _split_rows(
     skipped: list[int] = []
     for r in body:
         row = grid[r]
-        if keys:
-            is_aside = _is_aside(row, keys, values)
-        else:
-            is_aside = r >= body[-min(len(body), _RUN)] and _says_total(row[: min(values, default=0) + 1])
+        is_late_total = r >= body[-min(len(body), _RUN)] and _says_total(row[: min(values, default=0) + 1])
+        is_aside = _is_aside(row, keys, values) if keys else is_late_total
         (skipped if is_aside or row == header else rows).append(r)
     for _ in range(_PREAMBLE):
         if not rows or not _is_footer(grid, rows, values, time):
@@ -260,17 +250,6 @@ def _is_footer(grid: Grid, rows: Sequence[int], values: Sequence[int], time: Tim
     return any(math.isclose(last, figure, rel_tol=1e-3) for figure in (total, total / max(len(above), 1)))
 
 
-def _note_skipped(grid: Grid, above: Sequence[int], skipped: Sequence[int], findings: Findings) -> None:
-    if above:
-        message = (
-            f"Skipped {counted(len(above), 'row')} above the table, starting with {quoted(_text(grid[above[0]]))}."
-        )
-        findings.add("note", message, above[0])
-    if skipped:
-        shown = listing([f"{r + 1} {quoted(_text(grid[r]))}" for r in skipped[:2]] + [""] * (len(skipped) - 2), 2)
-        findings.add("note", f"Skipped as a total or a remark, not a reading: row {shown}.", skipped[0])
-
-
 def _unnamed(grid: Grid, rows: Sequence[int], named: set[int], findings: Findings) -> list[int]:
     """Columns of numbers without a header. A few stray cells beside the table are only noted."""
     found: dict[int, list[int]] = {}
@@ -282,7 +261,7 @@ def _unnamed(grid: Grid, rows: Sequence[int], named: set[int], findings: Finding
     unnamed = []
     for c, where in sorted(found.items()):
         numbers = sum(is_number(grid[r][c]) for r in where)
-        if numbers > (0 if findings.by_line else len(rows) // 20):
+        if numbers > (0 if findings.separator else len(rows) // 20):
             unnamed.append(c)
         elif len(found) < 50 or c == min(found):
             message = f"Skipped {counted(len(where), 'cell')} in a column with no header: {quoted(grid[where[0]][c])}."

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Literal
 
@@ -43,7 +43,7 @@ class TimeColumns:
     marks: Literal["start", "end"] | None = None
     zone: NamedZone | None = None
     unreadable: int | None = None
-    columns: frozenset[int] = field(default_factory=frozenset)
+    columns: frozenset[int] = frozenset()
 
     @property
     def key(self) -> int | None:
@@ -84,10 +84,13 @@ class _Shape:
     sample: Sequence[Row]
     kinds: Mapping[int, Kind]
     headers: Mapping[int, str]
-    words: Mapping[int, frozenset[str]]
+    words: Mapping[int | None, frozenset[str]]
 
-    def says(self, column: int, vocabulary: frozenset[str]) -> bool:
+    def says(self, column: int | None, vocabulary: frozenset[str]) -> bool:
         return bool(self.words.get(column, frozenset()) & vocabulary)
+
+    def marks(self, column: int | None) -> Literal["start", "end"] | None:
+        return "start" if self.says(column, words.START) else "end" if self.says(column, words.END) else None
 
     def named(self, vocabulary: frozenset[str]) -> int | None:
         """The first column of numbers whose header is such a word, and not `kWh per hour`."""
@@ -123,7 +126,7 @@ def _dated(shape: _Shape, dates: list[int], preamble: Sequence[Row]) -> TimeColu
         return _stamped(shape, timed, dates, clocks)
     if clocks:
         clock = next((c for c in clocks if shape.says(c, words.START)), clocks[0])
-        marks = "start" if len(clocks) > 1 else _marks(shape, clock)
+        marks = "start" if len(clocks) > 1 else shape.marks(clock)
         return TimeColumns(date=dates[0], clock=clock, marks=marks, columns=frozenset(dates[:2] + clocks))
     numbers = [c for c, kind in shape.kinds.items() if kind == "number" and c not in dates]
     one_a_day = len({stamp.date for stamp in shape.stamps(dates[0]) if stamp}) > len(shape.sample) / 8
@@ -134,7 +137,7 @@ def _dated(shape: _Shape, dates: list[int], preamble: Sequence[Row]) -> TimeColu
         period = next((c for c in numbers if shape.counts(c, 0.8) and max(shape.numbers(c)) <= 300), None)
     minute = shape.named(words.MINUTE)
     used = frozenset(c for c in (dates[0], period, minute) if c is not None)
-    return TimeColumns(date=dates[0], clock=period, minute=minute, marks=_marks(shape, period), columns=used)
+    return TimeColumns(date=dates[0], clock=period, minute=minute, marks=shape.marks(period), columns=used)
 
 
 def _stamped(shape: _Shape, timed: list[int], dates: list[int], clocks: list[int]) -> TimeColumns:
@@ -148,7 +151,7 @@ def _stamped(shape: _Shape, timed: list[int], dates: list[int], clocks: list[int
     return TimeColumns(
         date=date,
         local=min(local, key=lambda c: lags[c]) if utc and local else None,
-        marks="start" if has_end else _marks(shape, date),
+        marks="start" if has_end else shape.marks(date),
         columns=frozenset([*lags, *clocks, *(c for c in dates if c not in timed)]),
     )
 
@@ -167,12 +170,6 @@ def _is_utc(shape: _Shape, column: int) -> bool:
     beside_local = any("local" in said for said in shape.words.values()) and "local" not in shape.words.get(column, ())
     is_zulu = {stamp.offset for stamp in shape.stamps(column) if stamp} == {0}
     return is_zulu or beside_local or offset_in(shape.headers.get(column, "")) == 0
-
-
-def _marks(shape: _Shape, column: int | None) -> Literal["start", "end"] | None:
-    if column is None:
-        return None
-    return "start" if shape.says(column, words.START) else "end" if shape.says(column, words.END) else None
 
 
 def _slots(shape: _Shape, numbers: list[int]) -> tuple[int, ...]:
@@ -204,17 +201,12 @@ def _undated(shape: _Shape) -> TimeColumns:
     counter = next((c for c in timelike if shape.counts(c, 0.9)), None)
     if counter is not None:
         return TimeColumns(counter=counter, columns=frozenset([counter]))
-    unreadable = (
-        c
-        for c, kind in shape.kinds.items()
-        if kind == "clock"
-        or (
-            kind == "text"
-            and any(re.search(r"\d[:/.-]\d+[:/.-]\d|\d:\d\d", clean(cell_at(r, c))) for r in shape.sample)
-        )
-        or (shape.says(c, words.DATE | words.CLOCK) and (kind == "text" or shape.words[c] <= words.TIME))
-    )
-    return TimeColumns(unreadable=next((c for c in unreadable if not shape.says(c, words.FREE_TEXT)), None))
+    for c, kind in shape.kinds.items():
+        has_stamps = any(re.search(r"\d[:/.-]\d+[:/.-]\d|\d:\d\d", clean(cell_at(row, c))) for row in shape.sample)
+        is_named = shape.says(c, words.DATE | words.CLOCK) and (kind == "text" or shape.words[c] <= words.TIME)
+        if (kind == "clock" or (kind == "text" and has_stamps) or is_named) and not shape.says(c, words.FREE_TEXT):
+            return TimeColumns(unreadable=c)
+    return TimeColumns()
 
 
 def _stated_zone(shape: _Shape, time: TimeColumns, preamble: Sequence[Row]) -> NamedZone | None:

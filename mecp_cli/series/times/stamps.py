@@ -104,7 +104,8 @@ def date_stamp(cell: Cell) -> Stamp | None:
 @lru_cache(maxsize=4096)
 def read_date(text: str) -> Date | None:
     """None if it is no day from 1950 to 2150, in any order."""
-    fields = [_in_english(field) for field in re.findall(rf"\d+|{_MONTH}", text)]
+    written = re.findall(rf"\d+|{_MONTH}", text)
+    fields = [field if field.isdecimal() else calendar.month_abbr[month_number(field) or 0] for field in written]
     if not all(fields):
         return None
     if len(fields[0]) < 4 and "".join(fields).isdecimal():
@@ -112,10 +113,6 @@ def read_date(text: str) -> Date | None:
     else:
         days = [_day(fields, dayfirst=len(fields[0]) < 3)] * len(ORDERS)
     return Date(text, tuple(days)) if any(days) else None
-
-
-def _in_english(field: str) -> str:
-    return field if field.isdecimal() else calendar.month_abbr[month_number(field) or 0]
 
 
 def _day_in_order(fields: list[str], order: DateOrder) -> dt.date | None:

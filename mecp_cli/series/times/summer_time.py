@@ -142,11 +142,9 @@ def _as_told(
 def _as_shown(readings: Readings, fit: _Fit, own: _Fit | None, options: Options, findings: Findings) -> _Fit | None:
     """The file shows a change. That settles it unless something else in the file speaks against it."""
     if readings.offset is not None or fit.occupied:
-        against = (
-            f"the hour from {_hour(fit.occupied[0])}, which they would skip, has readings"
-            if fit.occupied
-            else "the times are marked with one UTC offset all year"
-        )
+        against = "the times are marked with one UTC offset all year"
+        if fit.occupied:
+            against = f"the hour from {_hour(fit.occupied[0])}, which they would skip, has readings"
         if not options.in_workbook:
             findings.refuse(f"{fit.sign}, but {against}. {_EITHER}")
         cure = "If the times follow summer time, pass the export through mecp series with --clock wall."
@@ -163,10 +161,8 @@ def _as_named(readings: Readings, own: _Fit | None, options: Options, findings: 
     if readings.zone and readings.zone.wall and own:
         if not own.occupied:
             return own
-        message = (
-            f"The times are said to be in {readings.zone.name}, but the hour from {_hour(own.occupied[0])}, which "
-            "clocks skip there, has readings."
-        )
+        skipped = f"the hour from {_hour(own.occupied[0])}, which clocks skip there"
+        message = f"The times are said to be in {readings.zone.name}, but {skipped}, has readings."
         if not options.in_workbook:
             findings.refuse(f"{message} {_EITHER}")
         findings.add("warning", f"{message} They were taken as standard time. Check that they are.")
@@ -272,10 +268,8 @@ def _split_sum(readings: Readings, hours_after: Ints, ends: int, findings: Findi
     before, inside, after = (values.mean() for values in around)
     if not 1.7 * max(before, after) < inside < 2.3 * min(before, after):
         return readings
-    message = (
-        f"The repeated hour before {_hour(ends)} is given once, at twice the hours around it. It was split in two."
-    )
-    findings.add("warning", message)
+    message = f"The repeated hour before {_hour(ends)} is given once, at twice the hours around it."
+    findings.add("warning", f"{message} It was split in two.")
     summed = hours_after == -1
     halved = replace(readings, values=np.where(summed[:, None], readings.values / 2, readings.values))
     second = halved.take(summed)

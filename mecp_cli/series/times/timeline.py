@@ -13,8 +13,8 @@ from mecp_cli.series.times.logs import held_values
 from mecp_cli.series.times.readings import Readings
 from mecp_cli.series.times.registers import question_registers, rises
 from mecp_cli.series.times.summer_time import undo_summer_time, with_ends_shown
-from mecp_cli.series.times.zones import NamedZone, utc_name
-from mecp_cli.words import counted, listing
+from mecp_cli.series.times.zones import utc_name
+from mecp_cli.words import listing
 
 _NEAR_MINUTES = 180
 
@@ -28,10 +28,14 @@ def to_standard_time(parts: Sequence[Readings], options: Options, findings: Find
     readings = with_ends_shown(readings, options)
     _note_marks(readings, options)
     readings = _on_one_clock(readings, options, findings)
+    if readings.offset is None and readings.zone and readings.zone.rule and options.zone:
+        offset = standard_offset(readings.zone.rule, year_of(int(np.median(readings.start))))
+        readings = replace(readings, offset=np.full_like(readings.start, offset))
     if readings.offset is not None:
         readings = _from_offsets(readings, readings.offset, options, findings)
     elif readings.zone:
-        readings = _from_zone(readings, readings.zone, options, findings)
+        message = f"The times are in {readings.zone.name}, which is taken as the site's time."
+        findings.add("note" if options.in_workbook else "warning", message + _other_zone(options))
     elif not options.in_workbook and not readings.counted:
         message = "The file names no time zone, so its times are taken as the site's own."
         findings.add("note", f"{message} If they are not, give its zone with --file-zone, such as --file-zone UTC.")
@@ -103,11 +107,7 @@ def _from_offsets(readings: Readings, offset: Ints, options: Options, findings: 
     elif offset.any():
         standard = int(offset.min())
     elif options.in_workbook:
-        findings.refuse(
-            "The times are in UTC. In Settings, give the site's Time zone, such as Europe/Rome, so that they can be "
-            "placed in local time.",
-            readings.rows[0],
-        )
+        readings.refuse("The times are in UTC. In Settings, give the site's Time zone, such as Europe/Rome.")
     else:
         message = "The times are in UTC and were left so. Add --time-zone, such as Europe/Rome, to get local time."
         findings.add("warning", message)
@@ -115,34 +115,19 @@ def _from_offsets(readings: Readings, offset: Ints, options: Options, findings: 
     is_region = options.zone and "Etc/" not in options.zone.key
     name = f"the standard time of {options.zone}" if is_region else "local standard time"
     given = " and ".join(utc_name(int(minutes)) for minutes in np.unique(offset)[:4])
-    cure = "" if options.zone else " " + _other_zone(options)
-    if offset.any() and np.abs(offset - standard).min() > _NEAR_MINUTES:
+    cure = "" if options.zone else _other_zone(options)
+    if readings.zone:
+        given = readings.zone.name
+        cure = f" If the file is in another zone, {options.cure('correct the header', 'add --file-zone')}."
+    if (offset.any() or readings.zone) and np.abs(offset - standard).min() > _NEAR_MINUTES:
         message = f"Times in {given} were moved to {name}, {utc_name(standard)}, which is far from it."
         findings.add("warning", f"{message} Check both zones.")
     elif (offset != standard).any():
         findings.add("note", f"Times in {given} were moved to {name}, {utc_name(standard)}.{cure}")
-    elif cure and not options.in_workbook:
+    elif not options.zone and not options.in_workbook:
         findings.add("note", f"The times are in {given}, which is taken as the site's standard time.{cure}")
     return replace(readings, start=readings.start - offset + standard, offset=None)
 
 
-def _from_zone(readings: Readings, named: NamedZone, options: Options, findings: Findings) -> Readings:
-    """From the standard time of the zone that the file names to that of the site."""
-    if options.zone is None or named.rule is None:
-        message = f"The times are in {named.name}, which is taken as the site's time."
-        findings.add("note" if options.in_workbook else "warning", f"{message} {_other_zone(options)}")
-        return readings
-    year = year_of(int(np.median(readings.start)))
-    shift = standard_offset(options.zone, year) - standard_offset(named.rule, year)
-    if shift:
-        how = f"{counted(abs(shift) / 60, 'hour')} {'later' if shift > 0 else 'earlier'}"
-        message = f"Times in {named.name} were moved {how}, to the standard time of {options.zone.key}."
-        cure = options.cure("correct the header", "add --file-zone")
-        findings.add(
-            "warning" if abs(shift) > _NEAR_MINUTES else "note", f"{message} If the file is in another zone, {cure}."
-        )
-    return replace(readings, start=readings.start + shift)
-
-
 def _other_zone(options: Options) -> str:
-    return f"If the site is in another zone, {options.cure('give its Time zone in Settings', 'add --time-zone')}."
+    return f" If the site is in another zone, {options.cure('give its Time zone in Settings', 'add --time-zone')}."
