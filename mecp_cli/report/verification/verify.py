@@ -46,6 +46,7 @@ LEFT_OUT = 0.1
 class Verification:
     """`changed` cells are not as they were written; `broken` is what does not hold when recomputed.
 
+    `schedule_years` has, for each scenario, the calendar years whose hours were checked.
     `coverage` says, a line at a time, which years were checked how, and what could not be checked.
     """
 
@@ -54,6 +55,7 @@ class Verification:
     scenarios: int = 0
     hours: int = 0
     figures: int = 0
+    schedule_years: dict[str, list[int]] = field(default_factory=dict)
     years_without_schedule: int = 0
     coverage: list[str] = field(default_factory=list)
 
@@ -142,6 +144,7 @@ class _Check:
         others = case.settings.years - len(scheduled)
         calendar_years = [case.settings.first_year + y for y in sorted(scheduled)]
         has_totals = scenario.readings is not None
+        self.result.schedule_years[case.name] = calendar_years
         self.result.years_without_schedule += others
         self.result.coverage.append(years_checked(case.name, calendar_years, others, has_totals=has_totals))
         findings = list(check_plan(case, plan))
