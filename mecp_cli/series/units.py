@@ -36,6 +36,7 @@ _WORDS = _by_spelling({
     "Wh": "wh", "kWh": "kwh квтч", "MWh": "mwh мвтч", "GWh": "gwh", "J": "j", "kJ": "kj", "MJ": "mj", "GJ": "gj",
     "TJ": "tj", "kcal_it": "kcal", "Gcal_it": "gcal", "Btu_it": "btu", "kBtu_it": "kbtu", "MBtu_it": "mmbtu",
     "1e5 * Btu_it": "therm therms", "1e6 * Btu_it": "dth dekatherm dekatherms",
+    "kilowatt_hour": "kilowatthour kilowatthours", "kilowatt": "kilowatt kilowatts",
     "12e3 * Btu_it": "tonh tonhr tonhrs tonhour tonhours",
     "W": "w wp", "kW": "kw kwp kwc квт", "MW": "mw mwp мвт", "GW": "gw", "Btu_it / hour": "btuh",
     "kBtu_it / hour": "mbh", "hour": "h hr hour hours", "minute": "min", "second": "s",
@@ -61,19 +62,20 @@ _CURRENCIES = {code.lower(): code for code in _CODES.split()} | _by_spelling({
 _CENTS = _by_spelling({"money": "ct c cent cents ¢", "gbp": "p", "chf": "rp"})
 _MULTIPLES = {"{}": 1, "k{}": 1e3, "m{}": 1e6} | dict.fromkeys(("c{}", "ct{}", "{}ct", "{}cent", "{}cents"), 0.01)
 
-_VALUE = r"(?:heating value|calorific value|cv)"
+_VALUE = r"(?:heat(?:ing)? value|calorific(?: value)?|cv)"
 _HEATING_VALUES: dict[HeatingValue, str] = {
-    "net": rf"lhv|ncv|lcv|hi|hu|pci|heizwert|(?:net|lower) {_VALUE}|(?<=of )net",
-    "gross": rf"hhv|gcv|hcv|hs|ho|pcs|brennwert|afue|(?:gross|higher|upper) {_VALUE}|(?<=of )gross",
+    "net": rf"l\.?h\.?v|ncv|lcv|h_?[iu]|pci|heizwert|(?:net|low(?:er)?) {_VALUE}|(?<=of )net",
+    "gross": rf"h\.?h\.?v|gcv|hcv|h_?[so]|pcs|brennwert|afue|(?:gross|high(?:er)?|upper) {_VALUE}|(?<=of )gross",
 }
 _HEATING_VALUE = re.compile(
     r"(?:\b(?:on|at|based on) )?(?:\b|(?<=_)|(?<=wh))"
     + "(?:{})".format("|".join(f"(?P<{basis}>{words})" for basis, words in _HEATING_VALUES.items()))
-    + r"\b(?: basis)?"
+    + r"\b\.?(?: basis)?"
 )
 _RATING = re.compile(r"\b(?:[ic]?eer|seer|eseer|hspf)2?\b")
 _INPUT_OVER_OUTPUT = re.compile(
     r"(?:(?:k|mm)?btu|[kmg]j|therms?|dth|kcal)/[km]wh|(?:kwh?|(?:k|mm)?btu)/(?:rth?|trh?|tonh(?:r|our)?s?|refrig\w+)"
+    r"|kw/(?:mbh|btuh)"
 )
 _NO_AMOUNT = re.compile(
     r"per|pro|price|prei?s|prix|prijs|pre(?:zz|ci)o|[ck]ost\w*|charges?|tarif\w*|factor|status|flag"
@@ -111,7 +113,7 @@ def parse_unit(text: str) -> Unit | None:
     if parsed is None:
         return None
     expression, currencies = parsed
-    for kind in _KINDS:
+    for kind in sorted(_KINDS, key=lambda kind: _expression(kind) != expression):  # its own first, which needs no pint
         factor = _factor(expression, _expression(kind))
         if factor is not None:
             return Unit(kind, factor, currencies)
@@ -160,7 +162,8 @@ def rating_in(unit: str) -> str | None:
 
 def without_rating(unit: str) -> str:
     """`btu/wh` for `EER, Btu/Wh`, and the empty text for `EER`."""
-    return _RATING.sub("", _folded(unit)).replace("()", "").strip(" ,:;").removeprefix("in ")
+    text = re.sub(r"heat rate|[in]plv", "", _RATING.sub("", _folded(unit)))
+    return text.replace("()", "").strip(" ,:;").removeprefix("in ")
 
 
 def is_input_over_output(unit: str) -> bool:
@@ -246,7 +249,7 @@ def _words(unit: str) -> list[str]:
     text = re.sub(r"^per ?cent", "%", _without_heating_value(unit))
     text = re.sub(r"^%\s*of\b.*", "%", text)
     text = re.sub(r"\s(?:per|an?|pro)\s", "/", text)
-    text = re.sub(r"[\s_^·*]|(?<=ton)-(?=h)|(?<=w)-(?=h)", "", text)
+    text = re.sub(r"[\s_^·*]|(?<=[nwt])-(?=h)", "", text)
     text = re.sub(r"(?<=kw/)tons?$", "rt", text)
     qualifier = r"(?<=[gtebs])co2(?:-?eq?)?$|(?:(?<=w)|(?<=wh))(?:el?|th?)$"
     return [re.sub(qualifier, "", word) for word in text.split("/")]

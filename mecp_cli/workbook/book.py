@@ -15,7 +15,7 @@ from mecp_cli.workbook.building.letterhead import read_letterhead
 from mecp_cli.workbook.building.listing import list_inputs, shown
 from mecp_cli.workbook.building.scenario import Scenario
 from mecp_cli.workbook.building.settle import Settler
-from mecp_cli.workbook.building.versions import Version, settle_version
+from mecp_cli.workbook.building.versions import settle_version
 from mecp_cli.workbook.checks.bill_rules import question_charges
 from mecp_cli.workbook.checks.doubts import question_case, question_changes
 from mecp_cli.workbook.checks.finance_rules import check_finance, question_finance
@@ -72,7 +72,7 @@ class Book:
             baseline=marked[0] if marked else cases[0].name,
             path=self.path,
             sha256=self.sha256,
-            tables=list_inputs(base.tables, base.settler.sources, self.hourly.clock.year),
+            tables=list_inputs(base.tables, base.sources, self.hourly.clock.year),
             problems=_in_order(findings.problems),
             letterhead=letterhead,
         )
@@ -92,7 +92,7 @@ class Book:
         return values[0] if len(values) == 1 else " / ".join(words)
 
     def _scenario(
-        self, name: str, version: Version, extra: list[Change], common: set[Problem], findings: Findings
+        self, name: str, version: Scenario, extra: list[Change], common: set[Problem], findings: Findings
     ) -> Scenario:
         own = Findings()
         if self.changes[name]:
@@ -102,12 +102,12 @@ class Book:
             if problem not in common:
                 lead = "" if problem.sheet == schema.CHANGES.name else f"With the Changes of {quoted(name)}: "
                 findings.add(replace(problem, message=lead + problem.message))
-        return Scenario(name, version.tables, version.settler.sources, version.demand_factors)
+        return replace(version, name=name)
 
-    def _try_sweep(self, base: Version, findings: Findings) -> None:
+    def _try_sweep(self, base: Scenario, findings: Findings) -> None:
         """Each value on `Sweep` must suit its input. What else it leads to is for that run to say."""
         own = Findings()
-        settler = Settler(self.tables, base.settler.known, base.settler.sources, own)
+        settler = Settler(self.tables, base.settler.known, base.sources, own)
         for change in self.trials:
             rows = apply_changes(self.tables, [change], own)[change.target.sheet]
             if change.target.field.header != "Technology":
@@ -135,8 +135,8 @@ class Book:
         return tuple(cases)
 
 
-def _note_unused(base: Version, findings: Findings) -> None:
-    for key, source in base.settler.sources.items():
+def _note_unused(base: Scenario, findings: Findings) -> None:
+    for key, source in base.sources.items():
         if key not in base.settler.used and not findings.errors:
             message = f"{quoted(source.name)} is not used. To use it, type its name in an input's cell."
             findings.at(source, message, "note")

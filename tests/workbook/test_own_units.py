@@ -24,6 +24,7 @@ def gas(**cells):
         ("kWh", "0.18 USD/ton-hr", 0.18 / TON_KW),
         ("m3", "6 USD/kgal", 6 / 3.785412),
         ("gal", "3 USD/ccf", 3 / 748.052),
+        ("Dth", "1.20 USD/therm", 12),
         ("bale", "40 USD/bale", 40),
     ],
 )

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
+from mecp_cli.workbook.building.settle import Settler
 from mecp_cli.workbook.checks.rules import plan_years
 from mecp_cli.workbook.records import Row, Source, Tables
 from mecp_cli.workbook.schema import EXISTING, LIMITS, MEASURES, OUTAGES, SCENARIOS, Sheet
@@ -11,13 +12,15 @@ from mecp_cli.workbook.schema import EXISTING, LIMITS, MEASURES, OUTAGES, SCENAR
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
-    """`sources` go by `name_key`, with the tariffs as this scenario has them.
-
-    `demand_factors` put each demand on the heating value of its carrier.
+    """`settled` has each of the `typed` rows as it stands in `tables`. `sources` go by `name_key`, with the tariffs as
+    this scenario has them. `demand_factors` put each demand on the heating value of its carrier.
     """
 
     name: str
+    typed: Tables
     tables: Tables
+    settled: Mapping[Row, Row]
+    settler: Settler
     sources: Mapping[str, Source]
     demand_factors: Mapping[str, float]
 

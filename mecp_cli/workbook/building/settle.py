@@ -13,7 +13,7 @@ from mecp_cli.workbook.building.heating_values import HeatingValues
 from mecp_cli.workbook.building.known import Known
 from mecp_cli.workbook.checks.ranges import CONDENSING, check_number
 from mecp_cli.workbook.names import hint, may_be_fuel, nearest
-from mecp_cli.workbook.parsing.conversions import rounded, scale, scale_or_none
+from mecp_cli.workbook.parsing.conversions import scale, scale_or_none, times
 from mecp_cli.workbook.parsing.efficiencies import as_efficiency, check_input
 from mecp_cli.workbook.parsing.trajectories import PER_CENT_CELLS
 from mecp_cli.workbook.records import Entry, Findings, Quantity, Refusal, Row, Source, Tables, Unknowable, counted_in
@@ -83,7 +83,9 @@ class Settler:
     def _number(self, row: Row, column: Field, entry: Entry) -> Entry:
         """A cell's own unit wins over its header's."""
         typed = entry.value
-        unit = self._counted_in(row, column)
+        stated = typed.unit if isinstance(typed, Quantity) else entry.unit and entry.unit.text
+        if stated and column in EFFICIENCIES and not isinstance(typed, Percent):
+            check_input(stated, row["Input"])
         if isinstance(typed, Quantity):
             number = typed.number
             value = self._converted(number, typed.unit, row, column, entry)
@@ -91,24 +93,23 @@ class Settler:
             number = float(typed)
             value = self._under_header(row, column, entry)
         explicit = value != number or entry.factor != 1.0 or isinstance(typed, Percent)
-        factor = entry.factor * self._heating_factor(row, column, entry, value)
-        value = value if factor == 1.0 else rounded(value * factor)
-        check_number(column, value, explicit, unit, entry, self.findings)
+        value = times(value, entry.factor)
+        check_number(column, value, explicit, self._counted_in(row, column), entry, self.findings)
+        value = times(value, self._heating_factor(row, column, entry, value))
         return replace(entry, value=round(value) if column.kind in ("whole", "hour") else value, factor=1.0)
 
     def _converted(self, number: float, unit: str, row: Row, column: Field, entry: Entry) -> float:
         """For a unit that is judged with its number."""
         if _is_rating(unit, column):
-            check_input(unit, row["Input"])
             value = float(as_efficiency(number, unit, self.currency))
         else:
-            value = number * scale(unit, column, self._counted_in(row, column), self.currency, exact=True)
+            value = times(number, scale(unit, column, self._counted_in(row, column), self.currency, exact=True))
         if value == number:
-            return number
+            return value
         shown = re.sub(r"\bunits?\b(?! bought)", lambda _: self._counted_in(row, column), column.unit)
         typed = entry.value if isinstance(entry.value, Quantity) else f"{number:g} {unit}"
         self.findings.at(entry, f"{quoted(typed)} was converted to {value:.6g} {shown}".strip() + ".", "note")
-        return rounded(value)
+        return value
 
     def _under_header(self, row: Row, column: Field, entry: Entry) -> float:
         number = float(entry.value)
@@ -125,7 +126,7 @@ class Settler:
         if entry.unit and entry.unit.cell and factor != 1.0:
             message = f"{column.header} is given in {entry.unit.text}, and was converted (times {factor:.6g})."
             self.findings.tell(entry.sheet, entry.unit.cell, message, "note")
-        return number if factor == 1.0 else rounded(number * factor)
+        return times(number, factor)
 
     def _header_scale(self, row: Row, column: Field, entry: Entry) -> float:
         """What the unit above a cell multiplies it by. A wrong unit is told once, at the header."""
@@ -199,7 +200,7 @@ class Settler:
         raise Refusal(f"{message} {hint(typed, names, other)}")
 
     def _source_scale(self, row: Row, column: Field, entry: Entry, source: Source, highest: float) -> float:
-        if _is_rating(source.typed_unit, column):
+        if column in EFFICIENCIES:
             check_input(source.typed_unit, row["Input"])
         if source.unit:
             unit = self._counted_in(row, column)

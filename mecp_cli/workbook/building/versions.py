@@ -4,10 +4,10 @@ A scenario differs in few rows, so it takes over the others from the workbook's 
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 from mecp_cli.series.cells import name_key, quoted
 from mecp_cli.workbook.building.known import Known
+from mecp_cli.workbook.building.scenario import Scenario
 from mecp_cli.workbook.building.settle import Settler
 from mecp_cli.workbook.checks.bill_rules import check_charges
 from mecp_cli.workbook.checks.rules import check_rules
@@ -19,23 +19,12 @@ from mecp_cli.workbook.records import Findings, Row, Source, Tables
 from mecp_cli.workbook.schema import DEMANDS, DEVICES, HOLIDAYS, TARIFFS
 
 
-@dataclass(frozen=True, eq=False)
-class Version:
-    """`settled` has each of the `typed` rows as it stands in `tables`. `demand_factors` go by carrier."""
-
-    typed: Tables
-    tables: Tables
-    settled: Mapping[Row, Row]
-    settler: Settler
-    demand_factors: Mapping[str, float]
-
-
 def settle_version(
-    typed: Tables, columns: Sequence[Source], hourly: Hourly, findings: Findings, base: Version | None = None
-) -> Version:
+    typed: Tables, columns: Sequence[Source], hourly: Hourly, findings: Findings, base: Scenario | None = None
+) -> Scenario:
     known = Known(typed) if base is None or _renames(typed, base) else base.settler.known
     if base and typed[TARIFFS] == base.typed[TARIFFS]:
-        sources = base.settler.sources
+        sources = base.sources
     else:
         sources = _sources(typed, known, columns, hourly, findings)
     settler = Settler(typed, known, sources, findings)
@@ -52,10 +41,10 @@ def settle_version(
     yields = {(row["Profile"], row.entries["Profile"].factor) for row in new[DEVICES] if row["Profile"]}
     for profile, factor in sorted(yields):
         check_yield(sources[name_key(profile)], factor, findings)
-    return Version(typed, tables, settled, settler, factors)
+    return Scenario("", typed, tables, settled, settler, sources, factors)
 
 
-def _renames(typed: Tables, base: Version) -> bool:
+def _renames(typed: Tables, base: Scenario) -> bool:
     return any(a["Technology"] != b["Technology"] for a, b in zip(typed.variants, base.typed.variants, strict=True))
 
 
@@ -74,12 +63,12 @@ def _sources(
     return named
 
 
-def _take_over(base: Version, settler: Settler) -> Mapping[Row, Row]:
+def _take_over(base: Scenario, settler: Settler) -> Mapping[Row, Row]:
     """The settled rows that still hold for this settler, which goes on from what the base's has met."""
     settler.used = base.settler.used
     if settler.known is not base.settler.known or not settler.heating_values.go_on_from(base.settler.heating_values):
         return {}
-    if settler.sources is base.settler.sources:
+    if settler.sources is base.sources:
         return base.settled
     return {typed: row for typed, row in base.settled.items() if not _names_a_tariff(row, settler.sources)}
 

@@ -5,13 +5,7 @@ from functools import lru_cache
 
 from mecp_cli.series import units
 from mecp_cli.series.cells import name_key, quoted
-from mecp_cli.series.units import (
-    ENERGY,
-    POWER,
-    CurrencyError,
-    UnitError,
-    conversion,
-)
+from mecp_cli.series.units import ENERGY, POWER, CurrencyError, UnitError, conversion
 from mecp_cli.workbook.records import Refusal
 from mecp_cli.workbook.schema import Field
 
@@ -91,9 +85,9 @@ def scale_or_none(given: str, field: Field, counted_in: str = ENERGY, currency: 
         return None
 
 
-def rounded(value: float) -> float:
-    """To 15 figures, so that 195 a MWh is the very number 0.195."""
-    return float(f"{value:.15g}")
+def times(value: float, factor: float) -> float:
+    """Rounded to 15 figures, so that 195 a MWh is the very number 0.195."""
+    return value if factor == 1.0 else float(f"{value * factor:.15g}")
 
 
 def _respelt(given: str, field: Field, counted_in: str) -> str:
@@ -113,5 +107,6 @@ def is_per_cent(unit: str) -> bool:
 
 
 def is_other_energy_unit(unit: str) -> bool:
-    known = None if name_key(unit) == "kwh" else units.parse_unit(unit)
+    """Dekatherms and ton-hours are left to count as a unit of the user's own."""
+    known = None if re.match("kwh$|dth|dek|ton|mbh|btuh", name_key(unit)) else units.parse_unit(unit)
     return known is not None and (known.kind == POWER or (known.kind == ENERGY and known.factor != 1.0))

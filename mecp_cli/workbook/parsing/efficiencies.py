@@ -1,5 +1,7 @@
 """Efficiencies that are not typed as output over input: EER, SEER, HSPF, kW/ton and heat rates."""
 
+import re
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -32,8 +34,13 @@ def as_efficiency(typed: ArrayLike, unit: str, currency: str | None) -> Array:
 
 def check_input(unit: str, carrier: str | None) -> None:
     """A header holds for every row, whatever the device runs on. Raises Refusal."""
-    takes_kw = is_input_over_output(unit) and name_key(unit).startswith("kw")
-    if (_is_heat_rate(unit) and not may_be_fuel(carrier)) or (takes_kw and is_natural_gas(carrier)):
+    text = name_key(unit)
+    takes_power = (is_input_over_output(unit) and text.startswith("kw")) or text == "btu/wh"
+    if (
+        (_is_heat_rate(unit) and not may_be_fuel(carrier))
+        or (takes_power and is_natural_gas(carrier))
+        or (re.fullmatch(r"kwh?_?el?/kwh?_?th", text) and "electri" in name_key(carrier or ""))
+    ):
         cure = "Type its output over its input with a unit of its own, such as 3.5 COP or 90%."
         raise Refusal(f"{quoted(unit)} does not suit a device that runs on {quoted(carrier)}. {cure}")
 

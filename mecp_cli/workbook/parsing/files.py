@@ -145,6 +145,8 @@ class _Book:
                 merged += filter(None, (_block(each.get("ref", "")) for each in element))
             if element.tag != ROW_TAG:
                 continue
+            if not any(map(len, element)):  # only formats, of which a sheet may have a million rows
+                del element[:]
             number, cells = parser.parse_row(element)
             row = self._row(cells, element)
             element.clear()

@@ -103,6 +103,8 @@ class Layout:
                 findings.tell(sheet.name, cell, f"{quoted(name)} is also in {seen[key]}. Remove or rename one.")
             elif key in known:
                 self.columns[known[key]] = column
+            elif is_blank(typed):
+                findings.tell(sheet.name, cell, "Name the setting here.")
             elif sheet.columns and key and isinstance(typed, str | int):
                 self.own[name] = column
             else:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from mecp_cli.series.cells import Cell, clean, quoted
 from mecp_cli.series.numbers import Mark, decimal_mark, read_number
 from mecp_cli.series.units import conversion, heating_value_in, split_quantity
-from mecp_cli.workbook.parsing.conversions import rounded
+from mecp_cli.workbook.parsing.conversions import times
 from mecp_cli.workbook.records import Quantity, Refusal
 
 
@@ -26,7 +26,7 @@ def in_unit(value: float | Quantity, unit: str, currency: str | None) -> float:
         return value
     if heating_value_in(value.unit) not in (None, heating_value_in(unit)):
         raise Refusal(f"{quoted(value)} is on another heating value than {quoted(unit)}. Name the same one in all.")
-    return rounded(value.number * conversion(value.unit, unit, currency))
+    return times(value.number, conversion(value.unit, unit, currency))
 
 
 def without_unit(cell: Cell) -> Cell:

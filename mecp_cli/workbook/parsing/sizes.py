@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from mecp_cli.problems import InputError, Problem
 from mecp_cli.workbook import schema
-from mecp_cli.workbook.schema import CARRIERS, CHANGES, PEAK_CHARGES, PRICE_STEPS, SCENARIOS, SWEEP, Sheet
+from mecp_cli.workbook.schema import CARRIERS, CHANGES, PEAK_CHARGES, PRICE_STEPS, SCENARIOS, SWEEP, TARIFFS, Sheet
 
 MOST_ROWS_IN_ALL_SCENARIOS = 300_000
 MOST_CHARGES_IN_ALL_SCENARIOS = 10_000
@@ -17,12 +17,12 @@ def check_counts(counts: Mapping[Sheet, int]) -> None:
     scenarios = counts.get(SCENARIOS) or 1
     variants = sum(counts.get(sheet, 0) for sheet in (schema.DEVICES, schema.STORAGE, schema.MEASURES))
     rows = sum(count for sheet, count in counts.items() if sheet not in (CHANGES, SWEEP))
-    charges = counts.get(PEAK_CHARGES, 0) + counts.get(PRICE_STEPS, 0)
+    charges = sum(counts.get(sheet, 0) for sheet in (TARIFFS, PEAK_CHARGES, PRICE_STEPS))
     _check(schema.DEVICES, variants, schema.MOST_VARIANTS, "variants on Devices, Storage and Measures")
     _check(SCENARIOS, scenarios, schema.MOST_SCENARIOS, "scenarios")
     _check(CARRIERS, counts.get(CARRIERS, 0), schema.MOST_CARRIERS, "carriers")
     _check(SCENARIOS, scenarios * rows, MOST_ROWS_IN_ALL_SCENARIOS, "rows, counted once for each scenario", _SPLIT)
-    things = "rows of Peak charges and Price steps, counted once for each scenario"
+    things = "rows of Tariffs, Peak charges and Price steps, counted once for each scenario"
     _check(SCENARIOS, scenarios * charges, MOST_CHARGES_IN_ALL_SCENARIOS, things, _SPLIT)
 
 

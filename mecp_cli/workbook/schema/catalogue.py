@@ -47,8 +47,8 @@ DEVICES = Sheet("Devices", "What makes or converts energy: one size of one produ
     Field("Size", "number", "Rated main output.", unit="kW", required=True, valid=POSITIVE),
     Field("Input", "name", "What it runs on. Blank for PV or wind.", names="carrier"),
     Field("Output", "name", "Its main output.", required=True, names="carrier"),
-    Field("Efficiency", "number", "Main output for a unit of input: 0.91 for a boiler, 3 for a heat pump. Required "
-          "with an Input.", valid=POSITIVE, hourly=True, needs="Input"),
+    Field("Efficiency", "number", "Main output for a unit of input: 0.91 for a boiler, 3 for a heat pump; or with "
+          "its unit, as 12 EER or 105% LHV. Required with an Input.", valid=POSITIVE, hourly=True, needs="Input"),
     Field("Second output", "name", "Made together with the main output, as a CHP unit's heat.", names="carrier",
           needs="Input"),
     Field("Second efficiency", "number", "Second output for a unit of input.", valid=POSITIVE, needs="Input"),

@@ -45,5 +45,6 @@ RULES = (
     "Where a cell takes a trajectory, type the name of a column of Trajectories. Where it takes a profile or tariff, "
     "type the name of a column of Profiles or of a tariff. Each such name must be unique.",
     "Money is in real terms, in one currency. Years are calendar years. Lists have commas between the names.",
-    "Names mean nothing to the program: a device does what its row says, whatever it is called.",
+    "A device does what its row says, whatever it is called. Only a carrier's name is ever looked at, to tell a fuel "
+    "from electricity or heat where a unit names a heating value or a heat rate.",
 )

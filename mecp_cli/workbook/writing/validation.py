@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from mecp_cli.workbook.schema import Field
+from mecp_cli.workbook.schema import EFFICIENCIES, Field
 
 _LISTS = {
     "carrier": "=Carriers!$A$2:$A$101",
@@ -54,5 +54,5 @@ def _number_formula(field: Field, cell: str) -> str:
         tests.append(f"{cell}{'<' if valid.below else '<='}{valid.high:.12g}")
     if field.kind == "whole":
         tests.append(f"{cell}=INT({cell})")
-    takes_text = field.yearly or field.hourly or bool(field.choices or field.unit)
+    takes_text = field.yearly or field.hourly or bool(field.choices or field.unit) or field in EFFICIENCIES
     return f"=IF(ISNUMBER({cell}),AND({','.join(tests) or 'TRUE'}),{str(takes_text).upper()})"
