@@ -42,7 +42,7 @@ ESTIMATED = _set(
 IDENTIFIER = _set("id no nr number nummer numero serial account mprn mpan ean nmi pod cups")
 EXPORT = _set(
     "export exported feed feedin surplus sold einspeisung rucklieferung teruglevering immessa immissione injection "
-    "injectie excedente excedentes vertido received generation generated"
+    "injectie excedente excedentes vertido received generation"
 )
 HEAT = _set("heat heating warme waerme fernwarme warmezahler warmemenge calore chaleur calor warmte varme")
 COOLING = _set("cooling chilled kalte kaelte froid freddo")

@@ -146,6 +146,14 @@ def test_a_file_a_month_in_any_order(run, tmp_path):
     assert "read month first. (Also in 11 others.)" in said and said.count("so it was left out") == 2
 
 
+def test_a_file_of_days_is_not_joined_to_one_of_hours(run, tmp_path):
+    (tmp_path / "a.csv").write_text("\n".join(lines(header="Time,kWh")[:-72]))
+    (tmp_path / "b.csv").write_text(
+        "\n".join(["Time,kWh", *(f"2023-12-{day} 00:00,{day % 2}" for day in (29, 30, 31))])
+    )
+    assert "b.csv!line 2: These readings are a day or more apart" in run([tmp_path / "*.csv"]).said
+
+
 def test_a_year_from_july_with_a_leap_day(run):
     times = starts(first=dt.datetime(2023, 7, 1), days=366)
     values = np.insert(np.roll(LOAD, -181 * 24), (184 + 59) * 24, [9999] * 24)

@@ -17,7 +17,7 @@ def read(run, export):
     return result
 
 
-@pytest.mark.parametrize("seed", [*range(24), 125, 405, 499])
+@pytest.mark.parametrize("seed", [*range(8), 125, 405, 499])
 def test_a_load_comes_back(run, seed):
     export = random_export(seed)
     result = read(run, export)

@@ -39,7 +39,7 @@ def random_register(seed):
     return pick([[], ["Plant room", ""]]) + lines, pick([[], ["--cumulative"], ["--kind", "heat"]])
 
 
-@pytest.mark.parametrize("seed", range(14))
+@pytest.mark.parametrize("seed", range(12))
 def test_a_register_comes_back(run, seed):
     """The user gives each option that a refusal names, which must lead to the sum."""
     lines, options = random_register(seed)

@@ -25,6 +25,7 @@ _UNITS = {code: unit for unit, codes in _CODES.items() for code in codes}
 _FLOWS = {1: "import", 19: "export", 4: "net"}
 _QUALITY = dict.fromkeys((0, 14, 16, 17, 18, 19), "valid") | dict.fromkeys((7, 8, 9, 11, 12, 15), "estimated")
 _QUALITY |= {10: "questionable"}
+_ACCUMULATED = (1, 3, 9)
 _CITIES = {-4: "Halifax", -5: "New_York", -6: "Chicago", -7: "Denver", -8: "Los_Angeles", -9: "Anchorage"}
 _SECOND_SUNDAY_IN_MARCH = "360E2000"
 _LONGEST_STEP = dt.timedelta(hours=2)
@@ -103,7 +104,9 @@ def _block(block: Element, kind: Element, meter: str, zone: dt.tzinfo) -> Iterat
     """An interval without a time of its own follows the one before, from the block's start."""
     unit = _UNITS.get(_whole(kind, "uom") or 0, f"unit code {_whole(kind, 'uom')}")
     factor = 10.0 ** (_whole(kind, "powerOfTenMultiplier") or 0)
-    channel = f"{meter}{_FLOWS.get(_whole(kind, 'flowDirection') or 1, 'flow')} in {unit}"
+    flow = _FLOWS.get(_whole(kind, "flowDirection") or 1, "flow")
+    register = " register" if _whole(kind, "accumulationBehaviour") in _ACCUMULATED else ""
+    channel = f"{meter}{flow}{register} in {unit}"
     intervals = block.findall("{*}IntervalReading")
     usual = _whole(kind, "intervalLength") or (_whole(block, "interval/{*}duration") or 0) // len(intervals)
     default = _whole(kind, "defaultQuality")

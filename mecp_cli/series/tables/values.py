@@ -72,9 +72,12 @@ def _cells(table: Table, columns: Sequence[int]) -> dict[tuple[int, int], Cell]:
 
 
 def _value(cell: Cell, mark: Mark | None, scale: Scale) -> float:
-    if is_missing(cell):
-        return math.nan
-    value = read_number(cell, mark)
+    try:
+        value = read_number(cell, mark)
+    except NumberError:
+        if is_missing(cell):
+            return math.nan
+        raise
     if abs(value) > _LARGEST:
         raise NumberError(f"{quoted(cell)} is too large to be a reading. Correct it, or leave it blank.")
     if not isinstance(value, Percent):

@@ -15,14 +15,18 @@ ABOUT_A_DAY = 20 * 60
 
 def refuse_days(readings: Readings, options: Options) -> None:
     """Raises DailyAmounts. A log may repeat a register's last reading in every row until the next."""
+    is_daily = readings.minutes == DAY
+    if is_daily.any() and not is_daily.all():
+        message = "These readings are a day or more apart, and those of other files are not. Export them all alike."
+        readings.refuse(message, is_daily.argmax())
     readings = readings.take(np.flatnonzero(~np.isnan(readings.values).any(axis=1)))
     values = readings.values.sum(axis=1)
     if options.cumulative:
         changes = readings.stamp[1:][np.diff(values) != 0]
         is_held = len(changes) > 1 and np.median(np.diff(changes)) >= ABOUT_A_DAY
-        if len(changes) and (is_held or (readings.minutes == DAY).all()):
+        if len(changes) and (is_held or is_daily.any()):
             _from_register(readings, changes)
-    elif len(values) > 1 and (readings.minutes == DAY).all():
+    elif len(values) > 1 and is_daily.any():
         is_midnight = readings.marks == "end" or readings.offset is not None
         days = (readings.start + DAY // 2 * is_midnight) // DAY - (readings.marks == "end")
         if np.median(np.diff(days)) > 1:

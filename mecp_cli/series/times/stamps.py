@@ -142,9 +142,8 @@ def _from_text(text: str) -> Stamp | None:
     if match is None:
         return _clock(text) if _CLOCK_ALONE.match(text) else None
     date = read_date(match["date"])
-    start, *end = _RANGE.split(match["clock"])
-    clock = _clock(start) if start else Stamp(None)
-    return date and clock and Stamp(date, clock.minute, clock.offset, clock.is_range or bool(end))
+    clock = _clock(match["clock"]) if match["clock"] else Stamp(None)
+    return date and clock and Stamp(date, clock.minute, clock.offset, clock.is_range)
 
 
 @lru_cache(maxsize=100_000)
@@ -153,7 +152,7 @@ def _clock(text: str) -> Stamp | None:
     first, *rest = _RANGE.split(text)
     start = _time_of_day(first)
     if rest:
-        return start and _time_of_day(rest[0]) and start._replace(is_range=True)
+        return start and start._replace(is_range=True)
     if tight := re.fullmatch(r"(\d\d?(?:[:.]\d\d)?)-(\d\d?(?:[:.]\d\d)?)", text):
         begins, ends = (stamp and stamp.minute for stamp in map(_time_of_day, tight.groups()))
         if begins is not None and ends is not None and 0 < (ends - begins) % DAY <= 60:
