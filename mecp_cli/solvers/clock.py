@@ -4,7 +4,7 @@ import time
 from dataclasses import dataclass, field
 from threading import Event
 
-from mecp_cli.solvers.crew import Crew
+from mecp_cli.solvers.threads import ThreadPool
 
 
 class OutOfTime(Exception):
@@ -17,7 +17,7 @@ class Clock:
 
     deadline: float = float("inf")
     stopped: Event = field(default_factory=Event)
-    crew: Crew = Crew()
+    threads: ThreadPool = ThreadPool()
 
     def seconds_left(self) -> float:
         """Raises `OutOfTime` where there are none."""

@@ -45,6 +45,8 @@ class Lp:
         self._highs = highspy.Highs()
         self._money, self._amount = money, amount
         self.cost, self.lower, self.upper = program.cost, program.lower.copy(), program.upper.copy()
+        self._row_lower = program.row_lower
+        self._row_upper = program.row_upper
         self.pivots = 0
         self._solved: Vertex | None = None
         self._basics: NDArray[np.int32] | None = None
@@ -69,6 +71,8 @@ class Lp:
             self._changed().run()
             self.pivots += max(self._highs.getInfo().simplex_iteration_count, 0)
             status = self._highs.getModelStatus()
+            if status == _MODEL.kModelEmpty and (np.any(self._row_lower > 1e-7) or np.any(self._row_upper < -1e-7)):
+                return None
             if status in (_MODEL.kOptimal, _MODEL.kModelEmpty):
                 solution = self._highs.getSolution()
                 x = np.clip(_array(solution.col_value) * self._amount, self.lower, self.upper)
@@ -108,6 +112,13 @@ class Lp:
     def set_equations(self, rows: Index, values: Array) -> None:
         for row, value in zip(rows.tolist(), (values / self._amount).tolist(), strict=True):
             self._changed().changeRowBounds(row, value, value)
+
+    def set_rows(self, lower: Array, upper: Array) -> None:
+        """The bounds of the rows that the program came with."""
+        for row in np.flatnonzero((lower != self._row_lower) | (upper != self._row_upper)).tolist():
+            self._changed().changeRowBounds(row, lower[row] / self._amount, upper[row] / self._amount)
+        self._row_lower = lower
+        self._row_upper = upper
 
     def add_rows(self, matrix: sp.csr_matrix, lower: Array, upper: Array | None = None) -> None:
         bounds = lower / self._amount, np.full(len(lower), np.inf) if upper is None else upper / self._amount

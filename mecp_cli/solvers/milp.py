@@ -23,6 +23,9 @@ _IDLE_HEURISTICS = (
     "linesearchdiving pscostdiving veclendiving distributiondiving adaptivediving objpscostdiving rootsoldiving gins "
     "intshifting clique locks vbounds undercover subnlp nlpdiving"
 )
+_SEPARATORS = (
+    "aggregation clique cmir flowcover knapsackcover gomory strongcg gomorymi impliedbounds mcf mixing zerohalf"
+)
 # Restarts, long rounds of cuts and full strong branching cost these models more than they gain. From variable bounds
 # on a sum of integers, SCIP 10.0 derives cuts that remove the optimum.
 _SCIP = """misc/catchctrlc = FALSE
@@ -55,6 +58,19 @@ _AIMS = {
     "diving": _NO_HEURISTICS + _NO_CUTS + _BRANCHING_ONLY,
     "bound": _NO_HEURISTICS + _NO_CUTS + _BRANCHING_ONLY + "nodeselection/bfs/maxplungedepth = 0\n",
 }
+_LAZY = """separating/maxrounds = 1
+separating/maxroundsroot = 20
+separating/maxstallrounds = 3
+separating/minefficacy = 1e-5
+separating/minefficacyroot = 1e-6
+separating/maxcuts = 30
+constraints/linear/sepafreq = 1
+constraints/linear/maxrounds = 3
+constraints/linear/separateall = TRUE
+constraints/linear/maxsepacuts = 2000
+constraints/linear/maxsepacutsroot = 2000
+lp/rowagelimit = 10
+""" + "".join(f"separating/{name}/freq = -1\n" for name in _SEPARATORS.split())
 _PROOF = "limits/dual = {}\n"
 _CP_SAT = (
     "catch_sigint_signal:false num_workers:1 linearization_level:2 mip_max_bound:1e15 "
@@ -69,7 +85,7 @@ class Effort:
 
     With the `aim` of a bound SCIP only branches, always at the lowest node, and needs a hint: it may find no point.
     `diving` finds some on its way, and a `guess` spends nothing on the bound. SCIP also stops once its bound reaches
-    `enough`, or it has a point that costs at most `good`. `work` counts the nodes.
+    `enough`. `work` counts the nodes.
     """
 
     solver: Solver
@@ -78,7 +94,6 @@ class Effort:
     seconds: float
     aim: Aim = "point"
     enough: float = np.inf
-    good: float = -np.inf
     stopped: tuple[Event, ...] = ()
     work: Counter[str] = field(default_factory=Counter)
 
@@ -116,15 +131,14 @@ def _with_integers_at(program: Program, x: Array) -> Program:
 def _scip(program: Program, effort: Effort, hint: Array | None) -> tuple[Array | None, float]:
     small = scaled(program)
     step, money = small.step, small.money
-    effort = replace(effort, gap=effort.gap / money, enough=effort.enough / money, good=effort.good / money)
+    effort = replace(effort, gap=effort.gap / money, enough=effort.enough / money)
     x, bound = _scip_as_it_is(small.program, effort, None if hint is None else hint / step)
     return None if x is None else x * step, bound * money
 
 
 def _scip_as_it_is(program: Program, effort: Effort, hint: Array | None) -> tuple[Array | None, float]:
     text = _SCIP.format(nodes=effort.nodes, gap=effort.gap) + _AIMS[effort.aim]
-    if effort.good > -np.inf:
-        text += f"limits/primal = {effort.good}\n"
+    text += _LAZY * (program.lazy_rows > 0)
     if effort.enough < np.inf:
         x, bound = _run(mpsolver.load_in_order(program), text + _PROOF.format(effort.enough), effort, hint)
         if bound > -np.inf:  # MPSolver gives no bound without a point, which an early stop can prevent

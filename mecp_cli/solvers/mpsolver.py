@@ -22,7 +22,10 @@ def load(engine: str, program: Program) -> pywraplp.Solver:
     for column in np.flatnonzero(program.integer).tolist():
         helper.set_var_integrality(column, True)
     solver = pywraplp.Solver.CreateSolver(engine)
-    if error := solver.LoadModelFromProto(model_builder_helper.to_mpmodel_proto(helper)):
+    model = model_builder_helper.to_mpmodel_proto(helper)
+    for row in model.constraint[len(model.constraint) - program.lazy_rows :]:
+        row.is_lazy = True
+    if error := solver.LoadModelFromProto(model):
         raise SolverError(f"{engine} refused a model: {error}")
     return solver
 

@@ -6,8 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike, NDArray
 
-from mecp_cli.case.inputs import Array
-
+Array = NDArray[np.float64]
 Index = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
@@ -18,7 +17,10 @@ class SolverError(RuntimeError):
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """Minimise cost·x with lower <= x <= upper and row_lower <= matrix x <= row_upper."""
+    """Minimise cost·x with lower <= x <= upper and row_lower <= matrix x <= row_upper.
+
+    The last `lazy_rows` mostly have slack, so a solver need only take them in as they are broken.
+    """
 
     cost: Array
     lower: Array
@@ -27,6 +29,7 @@ class Program:
     row_lower: Array
     row_upper: Array
     matrix: sp.csr_matrix
+    lazy_rows: int = 0
 
     def checked(self) -> "Program":
         """SCIP ignores a row with a NaN bound, and the other solvers crash on one."""
@@ -39,6 +42,17 @@ class Program:
         """The program with every other column at zero."""
         bounds = self.cost[columns], self.lower[columns], self.upper[columns], self.integer[columns]
         return Program(*bounds, self.row_lower, self.row_upper, self.matrix[:, columns])
+
+    def without_zeros(self) -> tuple["Program", Index]:
+        """The program without the columns that are held at 0 and the rows that this leaves idle; and its columns."""
+        kept = np.flatnonzero((self.lower != 0) | (self.upper != 0))
+        matrix = self.matrix[:, kept]
+        rows = (np.diff(matrix.indptr) > 0) | (self.row_lower > 1e-7) | (self.row_upper < -1e-7)
+        columns = self.cost[kept], self.lower[kept], self.upper[kept], self.integer[kept]
+        return Program(*columns, self.row_lower[rows], self.row_upper[rows], matrix[rows]), kept
+
+    def with_row(self, coefficients: Array, lower: float) -> "Program":
+        return self.with_rows(sp.csr_matrix(coefficients), np.array([lower]))
 
     def fixed(self, columns: Index, values: Array) -> "Program":
         """The program with these columns held at `values`."""

@@ -42,6 +42,7 @@ def scaled(program: Program) -> Scaled:
         row_lower=program.row_lower * factor,
         row_upper=program.row_upper * factor,
         matrix=(sp.diags(factor) @ program.matrix @ sp.diags(step)).tocsr(),
+        lazy_rows=program.lazy_rows,
     )
     return Scaled(smaller, step, float(money))
 

@@ -1,0 +1,132 @@
+"""The master problem: the first stage, with a column θ and its cuts in place of each subproblem."""
+
+from collections.abc import Iterable, Sequence
+from copy import copy
+
+import numpy as np
+import scipy.sparse as sp
+
+from mecp_cli.benders.problem import Cut, Problem
+from mecp_cli.solvers.program import Array, Builder, Index, Program
+
+_NOISE = 1e-7
+"""A solver's tolerance on a row."""
+_BREACH = 1e-6
+"""A feasibility cut counts as broken from here on, its largest coefficient being 1."""
+
+
+class Master:
+    """`program` has no cuts. Its `thetas` count in units of the problem's money, and follow the first stage's columns.
+
+    Cuts go by number. Each is a row, θ − slopes·state >= constant, written over the columns of `program`.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self._weights = problem.weights
+        builder = Builder(problem.program)
+        reach = np.where(self._weights > 0, np.inf, 0.0)
+        self.thetas = builder.columns(len(reach), self._weights * problem.money, -reach, reach)
+        self.program: Program = builder.build()
+        self.cuts: list[Cut] = []
+        self._slopes = sp.csr_matrix((0, len(problem.program.cost)))
+        self._constants = np.empty(0)
+        self._groups = np.empty(0, np.intp)
+        """Twice the subproblem's number, plus 1 for a feasibility cut."""
+
+    def add(self, cuts: Iterable[Cut]) -> None:
+        by_subproblem: dict[int, list[Cut]] = {}
+        for cut in cuts:
+            by_subproblem.setdefault(cut.subproblem, []).append(cut)
+        if not by_subproblem:
+            return
+        blocks = [self._slopes]
+        constants = [self._constants]
+        for number, own in by_subproblem.items():
+            subproblem = self.problem.subproblems[number]
+            slopes = (subproblem.matrix.T @ np.array([cut.slopes for cut in own]).T).T
+            heights = np.array([cut.at(subproblem.offset) for cut in own])
+            largest = np.maximum(np.abs(slopes).max(axis=1, initial=1e-9), 1e-4 * np.abs(heights))
+            units = np.where([cut.is_feasibility for cut in own], largest, self.problem.money)
+            slopes /= units[:, None]
+            blocks.append(sp.csr_matrix(slopes * (np.abs(slopes) > 1e-10)))
+            constants.append(heights / units)
+        added = [cut for own in by_subproblem.values() for cut in own]
+        self.cuts = [*self.cuts, *added]
+        self._slopes = sp.vstack(blocks, format="csr")
+        self._constants = np.concatenate(constants)
+        self._groups = np.r_[self._groups, [2 * cut.subproblem + cut.is_feasibility for cut in added]].astype(np.intp)
+
+    def with_cuts(self, cuts: Iterable[Cut]) -> "Master":
+        """Another master, as for cuts that are only guesses."""
+        other = copy(self)
+        other.add(cuts)
+        return other
+
+    def recourse(self, x: Array) -> Array:
+        """By subproblem, the least that it costs by all its cuts."""
+        return self._highest(self._heights(x))[0::2] * self.problem.money
+
+    def value(self, x: Array) -> float:
+        """The least that the point costs; infinite if a cut rules it out."""
+        return float(self._values(self._heights(x)[:, None], np.array([self._first_cost(x)]))[0])
+
+    def values_around(self, x: Array, steps: sp.csc_matrix) -> Array:
+        """The same for x plus each column of `steps`."""
+        heights = self._heights(x)[:, None] + (self._slopes @ steps).toarray()
+        return self._values(heights, self._first_cost(x) + steps.T @ self.problem.program.cost)
+
+    def savings(self, x: Array, steps: sp.csc_matrix) -> Array:
+        """By how much each step lowers the subproblems' weighted cost, feasible or not."""
+        heights = self._heights(x)[:, None]
+        counted = 2 * np.flatnonzero(self._weights)
+        change = self._highest(heights)[counted] - self._highest(heights + (self._slopes @ steps).toarray())[counted]
+        return np.asarray(self.problem.money * self._weights[self._weights > 0] @ change)
+
+    def strongest(self, x: Array, count: int) -> Index:
+        """For each subproblem, the `count` cuts of either kind that are highest at x."""
+        return self._top(self._heights(x), count)
+
+    def broken(self, x: Array, held: Index, count: int) -> Index:
+        """The same among those outside `held` that the point, with its thetas, breaks."""
+        excess = self._heights(x) - x[self.thetas][self._groups // 2] * (self._groups % 2 == 0)
+        excess[held] = -np.inf
+        return self._top(
+            np.where(excess > _NOISE * (5.0 + np.abs(self._constants) * (self._groups % 2 == 0)), excess, -np.inf),
+            count,
+        )
+
+    def rows(self, cuts: Sequence[int] | Index, width: int) -> tuple[sp.csr_matrix, Array]:
+        """matrix x >= lower, for a program of this width."""
+        groups = self._groups[cuts]
+        own = sp.csr_matrix((1.0 - groups % 2, (np.arange(len(groups)), groups // 2)), (len(groups), len(self.thetas)))
+        matrix = sp.hstack([-self._slopes[cuts], own], format="csr")
+        matrix.eliminate_zeros()
+        matrix.resize(len(groups), width)
+        return matrix, self._constants[cuts]
+
+    def _first_cost(self, x: Array) -> float:
+        cost = self.problem.program.cost
+        return self.problem.constant + float(cost @ x[: len(cost)])
+
+    def _heights(self, x: Array) -> Array:
+        return np.asarray(self._constants + self._slopes @ x[: self._slopes.shape[1]])
+
+    def _highest(self, heights: Array) -> Array:
+        """By group."""
+        highest = np.full((2 * len(self.thetas), *heights.shape[1:]), -np.inf)
+        for group in np.unique(self._groups).tolist():
+            highest[group] = heights[self._groups == group].max(axis=0)
+        return highest
+
+    def _values(self, heights: Array, first_costs: Array) -> Array:
+        highest = self._highest(heights)
+        counts = self._weights > 0
+        values = first_costs + self.problem.money * self._weights[counts] @ highest[0::2][counts]
+        return np.where(highest[1::2].max(axis=0) > _BREACH, np.inf, values)
+
+    def _top(self, heights: Array, count: int) -> Index:
+        order = np.lexsort((-heights, self._groups))
+        groups = self._groups[order]
+        rank = np.arange(len(order)) - np.searchsorted(groups, groups)
+        return np.sort(order[(rank < count) & (heights[order] > -np.inf)])

@@ -1,0 +1,78 @@
+"""Minimise constant + cost·x + Σ weight × f(offset + matrix x), where each f is convex and only known by its cuts."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+import scipy.sparse as sp
+
+from mecp_cli.solvers.program import Array, Program
+
+
+class Infeasible(Exception):
+    """No point keeps the master's rows and its feasibility cuts."""
+
+
+@dataclass(frozen=True, eq=False)
+class Subproblem:
+    """Its state is offset + matrix x. With the `weight` 0, only its feasibility counts."""
+
+    weight: float
+    offset: Array
+    matrix: sp.csr_matrix
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """`money` is a thousandth or so of the optimum: the unit in which solvers are given costs.
+
+    A trust region bounds the `gauges`, which are rows over x. Its radius is a share of each one's value plus scale.
+    """
+
+    program: Program
+    constant: float
+    subproblems: Sequence[Subproblem]
+    money: float
+    gauges: sp.csr_matrix
+    scales: Array
+
+    def states(self, x: Array) -> list[Array]:
+        first = x[: len(self.program.cost)]
+        return [each.offset + each.matrix @ first for each in self.subproblems]
+
+    @property
+    def weights(self) -> Array:
+        return np.array([each.weight for each in self.subproblems])
+
+
+@dataclass(frozen=True, eq=False)
+class Cut:
+    """f(state) >= constant + slopes·state. A feasibility cut has 0 in place of f."""
+
+    subproblem: int
+    constant: float
+    slopes: Array
+    is_feasibility: bool = False
+
+    def at(self, state: Array) -> float:
+        return self.constant + float(self.slopes @ state)
+
+
+class Oracle(Protocol):
+    """Its cuts are true everywhere. They need not be tight where they were asked for."""
+
+    def cuts(self, states: Sequence[Array], known: Array, *, is_solved: bool = False) -> list[Cut]:
+        """At a state for each subproblem. `known` is what the cuts so far give there.
+
+        Unless they must be `is_solved` for, they may all come from earlier work.
+        """
+        ...
+
+    def recombined(self, states: Sequence[Array], known: Array) -> list[Cut]:
+        """The same from earlier cuts alone, in next to no time. There may be none."""
+        ...
+
+    def errors(self, states: Sequence[Array]) -> Array:
+        """By subproblem, about how far its cuts so far lie below f at that state."""
+        ...

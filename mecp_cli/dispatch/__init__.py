@@ -1,0 +1,1 @@
+"""A given plant in one year: its LP in windows, the prices that it gives, and real schedules."""

@@ -1,0 +1,129 @@
+"""Meeting caps through their prices, by Dantzig-Wolfe decomposition.
+
+At prices μ the windows give a point with some cost and some excess over each cap, and L(μ) = cost + μ·excess is at most
+the optimum. The cheapest mix of the points so far is at least the optimum, and its duals are the next prices.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mecp_cli.case.inputs import Array
+from mecp_cli.dispatch.windows import Optimum, Windows
+from mecp_cli.solvers.clock import Clock
+from mecp_cli.solvers.lp import Lp
+from mecp_cli.solvers.program import Builder
+from mecp_cli.tuning import TUNING
+
+_FIRST_STEP = 0.1
+"""How far a cap's price may move at first, as a share of itself."""
+_GROWTH = 4.0
+
+
+@dataclass(frozen=True, eq=False)
+class Solved:
+    """`optimum` is that at the best `cap_prices`, and `bound` its L(μ). `x` is the cheapest mix."""
+
+    optimum: Optimum
+    x: Array
+    cap_prices: Array
+    bound: float
+
+
+@dataclass(frozen=True, eq=False)
+class _Trial:
+    optimum: Optimum
+    prices: Array
+    cost: float
+    excess: Array
+
+    @property
+    def bound(self) -> float:
+        return self.cost + float(self.prices @ self.excess)
+
+
+def solve_with_caps(
+    windows: Windows,
+    cost: Array,
+    bounds: tuple[Array, Array],
+    prices: Array,
+    tolerance: float,
+    clock: Clock,
+    *,
+    rough: bool = False,
+    margins: Array | float = 0.0,
+) -> Solved | None:
+    """From the `prices` of a similar year, until the mix is within `tolerance` of the optimum, in money.
+
+    No price passes the cost of the cap's slack. A `rough` search ends early, and its mix may not keep the caps.
+    It aims at caps that are lower by the `margins`.
+    """
+    plant = windows.plant
+    if not windows.caps:
+        optimum = windows.solve(cost, *bounds, clock)
+        if optimum is None:
+            return None
+        return Solved(optimum, optimum.x, optimum.duals[[cap.row for cap in plant.caps]], float(cost @ optimum.x))
+
+    rows = [cap.row for cap in plant.caps]
+    slacks = [cap.slack for cap in plant.caps]
+    counted = plant.matrix[rows]
+    right = plant.right[rows] + margins
+    dearest = cost[slacks]
+    prices = prices.clip(0.0, dearest)
+    step = _FIRST_STEP * np.where(prices > 0, prices, _GROWTH * plant.usual_price)
+    trials: list[_Trial] = []
+    for _ in range(TUNING.cap_rounds):
+        optimum = windows.solve(cost - counted.T @ prices, *bounds, clock)
+        if optimum is None:
+            return None
+        optimum.duals[rows] = prices
+        trials.append(_Trial(optimum, prices, float(cost @ optimum.x), right - counted @ optimum.x))
+        best = max(trials, key=lambda trial: trial.bound)
+        shares, over, upper, _ = _mix(trials, np.zeros(len(rows)), dearest)
+        is_settled = not over.any() or bool(np.any(best.prices[over > 0] >= dearest[over > 0]))
+        if upper - best.bound <= tolerance and (is_settled or rough):
+            break
+        if rough and len(trials) >= TUNING.rough_cap_rounds and _is_bracketed(trials):
+            break
+        lowest = (best.prices - step).clip(0.0)
+        highest = np.minimum(prices.clip(best.prices) + step, dearest)
+        prices = _mix(trials, lowest, highest)[3]
+        if any(np.allclose(prices, trial.prices, 1e-9, 0.0) for trial in trials):
+            break
+        step = np.where(np.isclose(prices, lowest) | np.isclose(prices, highest), _GROWTH * step, step)
+    x = shares @ np.array([trial.optimum.x for trial in trials])
+    x[slacks] = (over - margins).clip(0.0)
+    return Solved(best.optimum, x, best.prices, best.bound)
+
+
+def _is_bracketed(trials: list[_Trial]) -> bool:
+    """Whether each cap's price has been too high, and has been too low or 0."""
+    excess = np.array([trial.excess for trial in trials])
+    is_low = (excess > 0) | (np.array([trial.prices for trial in trials]) == 0)
+    return bool(np.all((excess <= 0).any(axis=0) & is_low.any(axis=0)))
+
+
+def _mix(trials: list[_Trial], lowest: Array, highest: Array) -> tuple[Array, Array, float, Array]:
+    """The cheapest mix where a cap can be bought at `highest` and sold at `lowest`.
+
+    Gives the trials' shares, what the mix is over each cap, its cost, and the caps' prices.
+    """
+    excess = np.array([trial.excess for trial in trials])
+    costs = np.array([trial.cost for trial in trials])
+    unit = np.abs(excess).max(axis=0) + 1e-9
+    money = float(np.ptp(costs)) + 1e-9 * abs(costs[0]) + 1e-3 * float((highest * unit).min()) + 1e-9
+    builder = Builder()
+    shares = builder.columns(len(trials), (costs - costs.min()) / money)
+    over = builder.columns(len(unit), highest * unit / money)
+    under = builder.columns(len(unit), -lowest * unit / money)
+    rows = builder.rows(len(unit), 0.0, 0.0)
+    builder.add(rows, over, 1.0)
+    builder.add(rows, under, -1.0)
+    for row, amounts in zip(rows, (excess / unit).T, strict=True):
+        builder.add(row, shares, -amounts)
+    builder.add(builder.rows(1, 1.0, 1.0), shares, 1.0)
+    mix = Lp(builder.build()).optimum()
+    prices = (mix.duals[rows] * money / unit).clip(lowest, highest)
+    prices = np.where(mix.x[over] > 0, highest, prices)
+    return mix.x[shares], (mix.x[shares] @ excess).clip(0.0) * (mix.x[over] > 0), costs.min() + mix.cost * money, prices

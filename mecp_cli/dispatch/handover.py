@@ -1,0 +1,57 @@
+"""A year's on/off decisions, kept for a plant that has only aged, or for polishing the same year again."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+import numpy as np
+
+from mecp_cli.case.inputs import Array
+from mecp_cli.dispatch.decisions import Commitment, Counts, bounds_of, open_commitment, signature
+from mecp_cli.dispatch.program import PlantProgram
+from mecp_cli.dispatch.relaxation import Relaxation, Request, Start, solve
+from mecp_cli.dispatch.rounding import Rounding
+from mecp_cli.solvers.clock import Clock
+from mecp_cli.solvers.program import Index
+
+
+@dataclass(frozen=True, eq=False)
+class Handover:
+    """`joints` has each hourly block's values in the last hour of each window."""
+
+    signature: Hashable
+    counts: list[Counts]
+    start: Start
+    edges: Index
+    joints: dict[Hashable, Array]
+
+    @classmethod
+    def of(cls, relaxation: Relaxation, x: Array, commitment: Commitment) -> "Handover":
+        plant = relaxation.plant
+        edges = relaxation.windows.edges
+        hourly = [(label, x[place]) for label, place in plant.labels(plant.columns)]
+        joints = {label: values[edges[1:] - 1] for label, values in hourly if len(values) == edges[-1]}
+        return cls(signature(commitment), list(commitment.values()), relaxation.start(), edges, joints)
+
+    def resume(self, plant: PlantProgram, request: Request, clock: Clock) -> Rounding | None:
+        """None where the plant has other decisions, or the joints leave it no point."""
+        decisions = open_commitment(plant)
+        if signature(decisions) != self.signature:
+            return None
+        commitment = dict(zip(decisions, self.counts, strict=True))
+        joints = np.zeros(len(plant.cost))
+        for label, place in plant.labels(plant.columns):
+            if label in self.joints:
+                joints[place][self.edges[1:] - 1] = self.joints[label]
+        found = solve(plant, self.edges, joints, bounds_of(plant, commitment), self.start, request, clock)
+        return None if found is None else Rounding(found, commitment, request, clock)
+
+
+def forgone(relaxation: Relaxation) -> float:
+    """What the columns would earn at the LP's prices if the decisions did not hold them. It grows as those go stale."""
+    plant = relaxation.plant
+    optimum = relaxation.solved.optimum
+    reduced = relaxation.cost - plant.entries.T @ optimum.duals
+    counts = (plant.upper < np.inf) & (
+        np.abs(reduced) < 0.1 * relaxation.penalty * np.mean(plant.model.timeline.weights)
+    )
+    return float((reduced * (optimum.x - np.where(counts & (reduced < 0), plant.upper, 0.0))).sum(where=counts))

@@ -1,0 +1,141 @@
+"""A plant's year without its on/off decisions, solved from the basis of a similar year or plant."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mecp_cli.case.inputs import Array
+from mecp_cli.dispatch.caps import Solved, solve_with_caps
+from mecp_cli.dispatch.decisions import Direction, open_commitment
+from mecp_cli.dispatch.program import PlantProgram
+from mecp_cli.dispatch.windows import Basis, Windows, short_edges, whole_edges
+from mecp_cli.model.statement import Name
+from mecp_cli.solvers.clock import Clock
+from mecp_cli.solvers.program import Index
+from mecp_cli.tuning import TUNING
+
+PENALTY_STEP = 100.0
+"""By how much the penalty on the slacks rises where it proves too low."""
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    """What a solved year hands to another."""
+
+    basis: Basis
+    cap_prices: Mapping[Name, float]
+
+
+@dataclass(frozen=True)
+class Request:
+    """How a year is to be solved. `tolerance` is the money by which a search for the caps' prices may miss."""
+
+    tolerance: float
+    is_whole: bool = False
+    is_rough: bool = False
+    penalty_times: float = 1.0
+    thrift: bool = True
+    cap_margins: Array | float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Relaxation:
+    """`cost` is what the windows were given: with thrift, and with the `penalty` on the slacks."""
+
+    windows: Windows
+    cost: Array
+    penalty: float
+    solved: Solved
+
+    @property
+    def plant(self) -> PlantProgram:
+        return self.windows.plant
+
+    @property
+    def x(self) -> Array:
+        return self.solved.x
+
+    @property
+    def is_whole(self) -> bool:
+        return len(self.windows.edges) == 2
+
+    @property
+    def falls_short(self) -> bool:
+        return bool(self.plant.falls_short(self.x).any())
+
+    @property
+    def needs_every_row(self) -> bool:
+        """Whether opposite flows run at once in hours in which they were not expected to pay."""
+        directions = [each for each in open_commitment(self.plant) if isinstance(each, Direction)]
+        return any(np.any(each.breaches(self.x) & ~each.either.tempting) for each in directions)
+
+    @property
+    def year_cost(self) -> float:
+        return float(self.plant.cost @ self.x) + self.plant.model.constant
+
+    def start(self) -> Start:
+        prices = zip(self.plant.caps, self.solved.cap_prices.tolist(), strict=True)
+        return Start(self.solved.optimum.basis(self.plant), {cap.name: price for cap, price in prices})
+
+    def within(self, bounds: tuple[Array, Array], request: Request, clock: Clock) -> "Relaxation | None":
+        """The same windows again, under other bounds on the columns."""
+        solved = _solved(self.windows, self.cost, bounds, self.solved.cap_prices, request, clock)
+        return None if solved is None else replace(self, solved=solved)
+
+
+def relax(plant: PlantProgram, start: Start | None, request: Request, clock: Clock) -> Relaxation:
+    """In windows that are each a cycle, or else whole. A whole year with no start begins with its windows' bases."""
+    bounds = plant.lower, plant.upper
+    edges = edges_for(plant, request)
+    short = short_edges(plant)
+    if start is None and len(edges) < len(short):
+        cost = plant.cost + plant.thrift + plant.penalty * plant.shortfall
+        optimum = Windows(plant, short).solve(cost, *bounds, clock)
+        start = None if optimum is None else Start(optimum.basis(plant), {})
+    found = solve(plant, edges, None, bounds, start, request, clock)
+    assert found is not None
+    return found
+
+
+def solve(
+    plant: PlantProgram,
+    edges: Index,
+    joints: Array | None,
+    bounds: tuple[Array, Array],
+    start: Start | None,
+    request: Request,
+    clock: Clock,
+) -> Relaxation | None:
+    """None where the `joints` leave no point."""
+    is_small = len(edges) == 2 and plant.needed.sum() <= TUNING.rows_a_window
+    windows = Windows(plant, edges, joints if len(edges) > 2 else None, is_small=is_small)
+    if start is not None:
+        windows.start_from(start.basis)
+    penalty = plant.penalty * request.penalty_times
+    cost = plant.cost + request.thrift * plant.thrift + penalty * plant.shortfall
+    prices = np.array([start.cap_prices.get(cap.name, 0.0) if start else 0.0 for cap in plant.caps])
+    solved = _solved(windows, cost, bounds, prices, request, clock)
+    return None if solved is None else Relaxation(windows, cost, penalty, solved)
+
+
+def _solved(
+    windows: Windows, cost: Array, bounds: tuple[Array, Array], prices: Array, request: Request, clock: Clock
+) -> Solved | None:
+    return solve_with_caps(
+        windows, cost, bounds, prices, request.tolerance, clock, rough=request.is_rough, margins=request.cap_margins
+    )
+
+
+def edges_for(plant: PlantProgram, request: Request) -> Index:
+    """A ratchet and a seasonal store tie all hours together."""
+    has_ratchet = any(column.span == "year" and column.shortfall is None for column in plant.columns)
+    if request.is_whole or has_ratchet or _is_seasonal(plant):
+        return whole_edges(plant)
+    return short_edges(plant)
+
+
+def _is_seasonal(plant: PlantProgram) -> bool:
+    peak_kw = float(plant.right[plant.is_equation].max(initial=0.0))
+    levels = (plant.largest(buffer.level) for buffer in plant.model.buffers if buffer.level in plant.columns)
+    return any(level > TUNING.seasonal_hours * peak_kw for level in levels)

@@ -1,0 +1,188 @@
+"""A year's LP, cut into windows of hours that are solved apart. A pivot in a small LP takes a fraction of the time.
+
+Only two things join windows. A row of one hour may hold a column of the hour before, such as a store's level: either
+each window is closed into a cycle, or those joints are given. A cap is left to the caller to price,
+since as a row it makes every pivot twenty times dearer. Other rows of the whole year count only in a single window.
+"""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import scipy.sparse as sp
+
+from mecp_cli.case.inputs import Array
+from mecp_cli.dispatch.program import PlantProgram
+from mecp_cli.solvers.clock import Clock
+from mecp_cli.solvers.lp import AT_LOWER, BASIC, Lp, Statuses
+from mecp_cli.solvers.program import Index, Program
+from mecp_cli.tuning import TUNING
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """Simplex statuses by the label of each block, so that they can start another year or plant."""
+
+    columns: dict[Hashable, Statuses]
+    rows: dict[Hashable, Statuses]
+
+
+@dataclass(frozen=True, eq=False)
+class Optimum:
+    x: Array
+    duals: Array
+    column_statuses: Statuses
+    row_statuses: Statuses
+
+    def basis(self, plant: PlantProgram) -> Basis:
+        columns = {label: self.column_statuses[place] for label, place in plant.labels(plant.columns)}
+        return Basis(columns, {label: self.row_statuses[place] for label, place in plant.labels(plant.rows)})
+
+
+@dataclass(frozen=True, eq=False)
+class _Window:
+    columns: Index
+    rows: Index
+    lp: Lp
+
+
+def short_edges(plant: PlantProgram) -> Index:
+    """The first hour of each window, and then the number of hours. Windows are whole days, or else whole months."""
+    timeline = plant.model.timeline
+    days = timeline.hours // 24
+    count = min(int(plant.needed.sum()) // TUNING.rows_a_window, days)
+    if count < 2 or len(timeline.periods) > 1:
+        return whole_edges(plant)
+    if any(column.span == "month" for column in plant.columns):
+        return np.append(timeline.month_starts, timeline.hours)
+    return np.append(24 * np.linspace(0, days, count, endpoint=False).astype(np.intp), timeline.hours)
+
+
+def whole_edges(plant: PlantProgram) -> Index:
+    return np.array([0, plant.model.timeline.hours])
+
+
+class Windows:
+    """With `joints`, a point of the year, the columns that join windows keep their values in it.
+
+    An LP that `is_small` keeps its caps as rows.
+    """
+
+    def __init__(
+        self, plant: PlantProgram, edges: Index, joints: Array | None = None, *, is_small: bool = False
+    ) -> None:
+        self.plant = plant
+        self.edges = edges
+        self.joints = joints
+        count = len(edges) - 1
+        window_of_hour = np.append(np.repeat(np.arange(count), np.diff(edges)), 0 if count == 1 else -1)
+        of_column = window_of_hour[plant.column_hour]
+        of_row = np.where(plant.needed, window_of_hour[plant.row_hour], -1)
+        self.caps = [] if is_small else plant.caps
+        for cap in self.caps:
+            of_row[cap.row] = of_column[cap.slack] = -1
+
+        rows, columns, values = plant.entries.row, plant.entries.col, plant.entries.data
+        inside = of_row[rows] >= 0
+        crossing = inside & (of_row[rows] != of_column[columns])
+        self._crossing = sp.coo_matrix((values[crossing], (rows[crossing], columns[crossing])), plant.entries.shape)
+        if joints is None:
+            columns = columns.copy()
+            columns[crossing] += edges[of_row[rows[crossing]] + 1] - 1 - plant.column_hour[columns[crossing]]
+        else:
+            inside &= ~crossing
+        of_column[plant.upper == 0] = -1
+        inside &= of_column[columns] >= 0
+        self._cut(of_column, of_row, rows[inside], columns[inside], values[inside])
+        self._windows: list[_Window | None] = [None] * count
+        self._start: tuple[Statuses, Statuses] | None = None
+
+    @property
+    def pivots(self) -> int:
+        return sum(window.lp.pivots for window in self._windows if window)
+
+    def start_from(self, basis: Basis) -> None:
+        """Before the first solve. Blocks that the basis lacks begin idle."""
+        plant = self.plant
+        columns = np.full(len(plant.cost), AT_LOWER, np.int8)
+        rows = np.full(len(plant.right), BASIC, np.int8)
+        for statuses, known, blocks in ((columns, basis.columns, plant.columns), (rows, basis.rows, plant.rows)):
+            for label, place in plant.labels(blocks):
+                if label in known and len(known[label]) == place.stop - place.start:
+                    statuses[place] = known[label]
+        self._start = columns, rows
+
+    def solve(self, cost: Array, lower: Array, upper: Array, clock: Clock) -> Optimum | None:
+        """None where given joints leave a window no point. The `caps` have the dual 0."""
+        plant = self.plant
+        right = plant.right
+        if self.joints is not None:
+            joined = self._crossing.col
+            lower = lower.copy()
+            upper = upper.copy()
+            lower[joined] = upper[joined] = self.joints[joined].clip(lower[joined], upper[joined])
+            right = right - np.bincount(self._crossing.row, self._crossing.data * lower[joined], len(right))
+        x = np.zeros(len(cost))
+        found = Optimum(x, np.zeros(len(right)), np.zeros(len(x), np.int8), np.full(len(right), BASIC, np.int8))
+        tasks = [partial(self._solve, w, cost, lower, upper, right, found, clock) for w in range(len(self._windows))]
+        return found if all(clock.threads.share(tasks)) else None
+
+    def basis_matrix(self, optimum: Optimum) -> tuple[sp.csc_matrix, Index, Index]:
+        """The basic columns in the rows that bind, window by window and hour by hour, with their places."""
+        columns = np.flatnonzero(optimum.column_statuses[self._columns] == BASIC)
+        rows = np.flatnonzero(optimum.row_statuses[self._rows] != BASIC)
+        return self._matrix[:, columns][rows], self._rows[rows], self._columns[columns]
+
+    def _cut(self, of_column: Index, of_row: Index, rows: Index, columns: Index, values: Array) -> None:
+        """Sort the matrix by window, so that each is a slice of it."""
+        self._columns, self._column_edges, column_rank = _sorted_by(of_column, len(self.edges))
+        self._rows, self._row_edges, row_rank = _sorted_by(of_row, len(self.edges))
+        shape = len(self._rows), len(self._columns)
+        self._matrix = sp.csc_matrix((values, (row_rank[rows], column_rank[columns])), shape)
+
+    def _solve(
+        self, w: int, cost: Array, lower: Array, upper: Array, right: Array, found: Optimum, clock: Clock
+    ) -> bool:
+        window = self._windows[w]
+        if window is None:
+            window = self._windows[w] = self._load(w, cost, lower, upper, right)
+        else:
+            window.lp.set_cost(cost[window.columns])
+            window.lp.set_bounds(lower[window.columns], upper[window.columns])
+            window.lp.set_rows(*self._row_bounds(window.rows, right))
+        vertex = window.lp.optimum(clock) if self.joints is None else window.lp.solve(clock)
+        if vertex is None:
+            return False
+        found.x[window.columns] = vertex.x
+        found.duals[window.rows] = vertex.duals
+        found.column_statuses[window.columns], found.row_statuses[window.rows] = window.lp.statuses(vertex)
+        return True
+
+    def _load(self, w: int, cost: Array, lower: Array, upper: Array, right: Array) -> _Window:
+        first, end = self._column_edges[w : w + 2]
+        columns = self._columns[first:end]
+        rows = self._rows[slice(*self._row_edges[w : w + 2])]
+        starts = self._matrix.indptr[first : end + 1]
+        within = slice(starts[0], starts[-1])
+        arrays = self._matrix.data[within], self._matrix.indices[within] - self._row_edges[w], starts - starts[0]
+        matrix = sp.csc_matrix(arrays, (len(rows), len(columns)))
+        integer = np.zeros(len(columns), bool)
+        program = Program(
+            cost[columns], lower[columns], upper[columns], integer, *self._row_bounds(rows, right), matrix
+        )
+        lp = Lp(program, money=self.plant.money, amount=self.plant.amount, hourly=True)
+        if self._start is not None:
+            lp.start_from(self._start[0][columns], self._start[1][rows])
+        return _Window(columns, rows, lp)
+
+    def _row_bounds(self, rows: Index, right: Array) -> tuple[Array, Array]:
+        return right[rows], np.where(self.plant.is_equation[rows], right[rows], np.inf)
+
+
+def _sorted_by(window: Index, edges: int) -> tuple[Index, Index, Index]:
+    """The places that are in any window, in their windows' order; where each window begins; and each place's rank."""
+    order = np.argsort(window.astype(np.int16), kind="stable")[np.count_nonzero(window < 0) :]
+    rank = np.zeros(len(window), np.intp)
+    rank[order] = np.arange(len(order))
+    return order, np.searchsorted(window[order], np.arange(edges)), rank

@@ -1,0 +1,82 @@
+"""What a consultant would try by hand: one purchase added, dropped, resized, moved or exchanged."""
+
+from collections.abc import Collection, Iterator
+
+import numpy as np
+import scipy.sparse as sp
+
+from mecp_cli.benders.master import Master
+from mecp_cli.case.inputs import Array
+from mecp_cli.invest.investment import Investment
+from mecp_cli.invest.offers import Offers
+from mecp_cli.invest.sparsity import Penalty
+
+Move = dict[int, float]
+"""The change of units, by offer."""
+
+_AT_ONCE = 4000
+"""Moves, which bounds the memory."""
+
+
+def best_neighbour(
+    investment: Investment, master: Master, units: Array, penalty: Penalty, gain: float, barred: Collection[bytes]
+) -> Array | None:
+    """The one that is cheapest by the cuts and the penalty, if it saves more than `gain`. `barred` are plans' bytes."""
+    offers = investment.offers
+    moves = _as_matrix([{}, *_moves(offers, units)], len(offers))
+    plans = (sp.csr_matrix(np.ones((moves.shape[0], 1))) @ sp.csr_matrix(units) + moves).tocsr()
+    x = investment.point(units)
+    steps = (investment.follows @ moves.T).tocsc()
+    parts = range(0, steps.shape[1], _AT_ONCE)
+    values = np.concatenate([master.values_around(x, steps[:, first : first + _AT_ONCE]) for first in parts])
+    values += penalty.of(offers, plans) + (plans > 0.5) @ offers.order_cost
+    for k in np.argsort(values, kind="stable"):
+        if not values[k] < values[0] - gain:
+            break
+        plan = plans[k].toarray()[0]
+        if plan.tobytes() not in barred and investment.keeps_rules(plan):
+            return np.asarray(plan)
+    return None
+
+
+def _moves(offers: Offers, units: Array) -> Iterator[Move]:
+    lines = np.flatnonzero(units).tolist()
+    largest = (units * offers.size).max(initial=0.0)
+    for j in range(len(offers)):
+        steps = _doublings(max(units[j], largest / offers.size[j] if offers.order_price[j] else 1.0))
+        yield from ({j: step} for step in steps if units[j] + step <= offers.most[j])
+    for j in lines:
+        yield from ({j: -step} for step in _doublings(units[j]))
+        same = offers.variant == offers.variant[j]
+        for other in np.flatnonzero(same & (offers.y != offers.y[j])).tolist():
+            yield from ({j: -step, other: step} for step in {1.0, units[j]})
+        is_open = np.isin(offers.y, offers.y[lines])
+        for other in np.flatnonzero(~same & is_open & (offers.technology == offers.technology[j])).tolist():
+            for step in {1.0, units[j]}:
+                equal = step * offers.size[j] / offers.size[other]
+                yield from ({j: -step, other: count} for count in {np.floor(equal), np.ceil(equal)} if count)
+    yield from _shifts(offers, units, lines)
+
+
+def _shifts(offers: Offers, units: Array, lines: list[int]) -> Iterator[Move]:
+    """All purchases of one year, or a line with its later ones, a year earlier or later."""
+    groups = [[j for j in lines if offers.y[j] == y] for y in set(offers.y[lines].tolist())]
+    groups += [[k for k in lines if k >= j and offers.variant[k] == offers.variant[j]] for j in lines]
+    for group in groups:
+        for step in (-1, 1):
+            if all(0 <= j + step < len(offers) and offers.variant[j + step] == offers.variant[j] for j in group):
+                move = {j: -units[j] for j in group}
+                for j in group:
+                    move[j + step] = move.get(j + step, 0.0) + units[j]
+                yield move
+
+
+def _doublings(most: float) -> set[float]:
+    """1, 2, 4 and so on, and `most` itself."""
+    return {*(2.0 ** np.arange(np.log2(max(most, 1.0)))).tolist(), float(np.ceil(most))}
+
+
+def _as_matrix(moves: list[Move], offers: int) -> sp.csr_matrix:
+    starts = np.cumsum([0, *map(len, moves)])
+    columns = np.array([j for move in moves for j in move], np.intp)
+    return sp.csr_matrix(([step for move in moves for step in move.values()], columns, starts), (len(moves), offers))

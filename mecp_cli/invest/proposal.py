@@ -1,0 +1,94 @@
+"""A tidy plan in whole units, close to the master's optimum in fractions."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mecp_cli.benders.integer import solve_integer
+from mecp_cli.benders.linear import Point
+from mecp_cli.benders.master import Master
+from mecp_cli.case.inputs import Array
+from mecp_cli.invest.investment import Investment
+from mecp_cli.invest.offers import Offers
+from mecp_cli.invest.sparsity import MANY_YEARS_TIMES, Penalty, amounts, few_years, purchase_numbers
+from mecp_cli.solvers.milp import Effort
+from mecp_cli.solvers.program import Builder, Index, Mask, Program
+
+_FEW_UNITS = 4.0
+_VARIANTS_A_PURCHASE = 2
+_MISFIT = 0.2
+"""The share of their cost that the fractions lose which are rounded to whole units."""
+_LAZY_CUTS = 12
+_ROOM = 1.5
+"""Times the most that the plan in fractions has of a technology: what one line may buy."""
+
+
+def in_whole_units(
+    investment: Investment,
+    master: Master,
+    program: Program,
+    point: Point,
+    cuts: Index,
+    penalty: Penalty,
+    effort: Effort,
+    known: Array | None,
+) -> Array | None:
+    """The best plan, by offer, that the MILP finds among the purchases of `point` and of a `known` plan."""
+    offers = investment.offers
+    allowed = _shortlist(offers, point, penalty)
+    most = np.minimum(_room(offers, point.x) * allowed, program.upper[: len(offers)])
+    if known is not None:
+        most = np.maximum(most, known)
+    program = _penalised(investment, investment.up_to(program, most), most, penalty)
+    x = solve_integer(master, program, cuts, effort, known, 1, master.strongest(point.x, _LAZY_CUTS)).x
+    return None if x is None else x[: len(offers)].round() + 0.0
+
+
+def _shortlist(offers: Offers, point: Point, penalty: Penalty) -> Mask:
+    """For each purchase of the point, the variants that fit best.
+
+    Rounding a few large units may call for a renewal that the point does without, so theirs are offered too.
+    """
+    size = amounts(offers, point.x)
+    purchase = purchase_numbers(offers)
+    for j in np.argsort(offers.y, kind="stable"):
+        is_renewed = offers.y[j] + offers.life[j] < offers.case.settings.years
+        if is_renewed and 1e-6 < size[j] / offers.size[j] < _FEW_UNITS:
+            size[(purchase == purchase[j] + offers.life[j]) & (size == 0)] = size[j]
+    needed = np.maximum(size / offers.size, 1e-9)
+    units = np.maximum(needed.round(), 1.0)
+    misfit = np.minimum((units - needed) ** 2 / needed, units) * offers.cost
+    score = units * (point.reduced_costs[: len(offers)].clip(0.0) + penalty.unit) + _MISFIT * misfit + offers.order_cost
+    chosen = point.x[: len(offers)] > 1e-6
+    for number in np.unique(purchase[needed > 1e-6]):
+        own = np.flatnonzero(purchase == number)
+        chosen[own[np.argsort(score[own], kind="stable")[:_VARIANTS_A_PURCHASE]]] = True
+    return np.asarray(chosen)
+
+
+def _room(offers: Offers, x: Array) -> Array:
+    most = np.zeros(len(offers))
+    sizes = x[: len(offers)] * offers.size
+    for technology in set(offers.technology):
+        own = offers.technology == technology
+        largest = max(sizes[own & offers.serving(y)].sum() for y in set(offers.y[own]))
+        most[own] = np.ceil(_ROOM * largest / offers.size[own]) + 2.0
+    return most
+
+
+def _penalised(investment: Investment, program: Program, most: Array, penalty: Penalty) -> Program:
+    """With a switch for each line and each purchase year."""
+    offers = investment.offers
+    cost = program.cost.copy()
+    cost[investment.stock.bought] += penalty.unit
+    builder = Builder(replace(program, cost=cost))
+    chosen = np.flatnonzero(most)
+    lines = builder.columns(len(chosen), penalty.line, upper=1.0, integer=True)
+    builder.at_most(chosen, lines, most[chosen])
+    years, year_of = np.unique(offers.y[chosen], return_inverse=True)
+    is_open = builder.columns(len(years), penalty.year, upper=1.0, integer=True)
+    builder.at_most(lines, is_open[year_of])
+    row = builder.rows(1, upper=few_years(offers))
+    builder.add(row, is_open, 1.0)
+    builder.add(row, builder.columns(1, MANY_YEARS_TIMES * penalty.year), -1.0)
+    return builder.build()
