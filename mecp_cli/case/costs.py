@@ -92,9 +92,10 @@ def allowances(settings: Settings, asset: Asset, installed: int, last_year: int)
     within, beyond = np.split(shares, [settings.years - y])
     depreciation[y + 1 : y + 1 + len(within)] = within
     depreciation[end] = beyond.sum() * settings.residual_value
-    tax_credit[y + 1] = credit / (1.0 + settings.inflation)
-    tax_credit[end] = -tax_credit[y + 1] * residual_share(settings, installed, last_year)
-    return Allowances(depreciation * (1.0 + settings.inflation) ** (y - np.arange(end + 1.0)), tax_credit)
+    tax_credit[y + 1] = credit
+    tax_credit[end] = -credit * residual_share(settings, installed, last_year)
+    in_real_money = (1.0 + settings.inflation) ** (y - np.arange(end + 1.0))
+    return Allowances(depreciation * in_real_money, tax_credit * in_real_money)
 
 
 def capital_factor(settings: Settings, asset: Asset, installed: int, last_year: int) -> float:

@@ -113,7 +113,8 @@ def _capital_cost(settings, variant, first, last, price):
     life, left = last - first + 1, last - (settings.first_year + settings.years - 1)
     if settings.residual_value and left > 0:
         share = left / life if growth == 1 else (1 - growth**-left) / (1 - growth**-life)
-        cost -= share * price * (1 - settings.tax_rate - real_credit) / growth**end
+        given_back = credit / (1 + settings.inflation) ** (end - start)
+        cost -= share * price * (1 - settings.tax_rate - given_back) / growth**end
     book_value = price * (1 - credit / 2 if variant.depreciation == "MACRS 5" else 1)
     shares = MACRS_5 if variant.depreciation == "MACRS 5" else np.ones(variant.depreciation or variant.lifetime)
     for date, written_off in enumerate(book_value * shares / shares.sum(), start + 1):

@@ -77,3 +77,11 @@ def test_the_second_releases_workbook_opens_with_its_finance_bills_measures_and_
 def test_a_released_report_still_verifies(release):
     result = verify_report(HERE / f"report_{release}.xlsx")
     assert result.holds and result.hours > 0 and result.figures > 0
+
+
+def test_verify_says_that_the_second_releases_report_gave_back_too_much_of_a_credit():
+    """The credit is 30% of 0.9 × (150 × 900 + 3,000), and 22 of 25 years are left. It goes back on date 4."""
+    given_back = 0.3 * 124_200 * (1 - 1.05**-22) / (1 - 1.05**-25)
+    excess = given_back * (1.03**-1 - 1.03**-4) / 1.05**4
+    said = [line for line in verify_report(HERE / "report_2.xlsx").coverage if "tax credit" in line]
+    assert len(said) == 1 and f"is {excess:,.0f} too high" in said[0]

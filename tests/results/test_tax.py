@@ -65,6 +65,15 @@ def test_residual_value_is_a_sale_so_a_last_year_purchase_makes_no_profit():
     assert unit_present_cost(case.settings, case.devices[0], 2021, 2030) == approx(1000 * (1 - 0.3 - 0.2))
 
 
+@pytest.mark.parametrize("inflation", [0, 0.03, 0.2])
+def test_the_credit_that_goes_back_is_a_share_of_the_sum_received_whatever_the_inflation(inflation):
+    """Seven of ten years are left, so 2,100 of 3,000 go back, in the money of the day."""
+    outcome = heated([boiler(lifetime=10, tax_credit_share=0.3)], years=3, inflation=inflation, residual_value=True)
+    assert results_of(outcome).scenarios[0].pro_forma.accounts.tax_credit == approx([0, 3000, 0, 0, -2100])
+    real_credits = 3000 / (1 + inflation) - 2100 / (1 + inflation) ** 4
+    assert outcome.solution.present_cost == approx(3 * GAS_BILL + 10_000 - 7000 - real_credits)
+
+
 @pytest.mark.parametrize("method", ["benders", "paper"])
 @pytest.mark.parametrize(("terms", "units"), [({"depreciation": 20}, 0), ({"depreciation": 1}, 1)])
 def test_tax_changes_the_plan(method, terms, units):

@@ -2,9 +2,13 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from mecp_cli.case.costs import discount_factors
+from mecp_cli.case.inputs import Case
+from mecp_cli.plan.plant import Plan
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.book import Sheet
 from mecp_cli.report.kit.text import year_spans
+from mecp_cli.results.checks.totals import count_allowances
 from mecp_cli.words import counted
 
 _FULL_YEAR = "the full-year check of the paper's method"
@@ -44,6 +48,18 @@ def years_checked(scenario: str, scheduled: Sequence[int], others: int, *, has_t
     elif others:
         said.append(f"The energy bills of its {years} were taken as printed.")
     return f"{scenario}: {' '.join(said)}"
+
+
+def credit_overpaid(case: Case, plan: Plan) -> Iterator[str]:
+    """For a report of format 2, which holds by the rule that it was written with."""
+    given_back = -count_allowances(case, plan, indexed_give_back=True)[1][-1]
+    due = -count_allowances(case, plan)[1][-1]
+    excess = (given_back - due) * discount_factors(case.settings)[-1]
+    if excess >= 0.5:
+        yield (
+            f"{case.name}: the mecp that wrote this report let the tax credit that goes back grow with inflation. "
+            f"Its present cost is {excess:,.0f} too high for that. Solve again to mend it."
+        )
 
 
 def not_checked(by_sheet: Mapping[str, int] | None, *, lacks_hours: bool, by_paper: bool) -> Iterator[str]:

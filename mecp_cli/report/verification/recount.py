@@ -18,7 +18,14 @@ from mecp_cli.results.ledger import GROSS_BILL, INVESTMENT, SALES, TOTAL
 from mecp_cli.words import MONTHS
 
 
-def recount(case: Case, plan: Plan, counted: Mapping[int, Totals], stated: Mapping[Claim, object]) -> Figures:
+def recount(
+    case: Case,
+    plan: Plan,
+    counted: Mapping[int, Totals],
+    stated: Mapping[Claim, object],
+    *,
+    indexed_give_back: bool = False,
+) -> Figures:
     """`counted` has the years whose totals are known. The bills of the others are taken as `stated`."""
     figures = _lines(case, plan)
     years = []
@@ -29,7 +36,7 @@ def recount(case: Case, plan: Plan, counted: Mapping[int, Totals], stated: Mappi
             totals |= _of_a_year(case, plan, y, totals)
         figures |= {Claim(case.name, "year", y, key): amount for key, amount in totals.items()}
         years.append(counted[y] if y in counted else _stated_bills(case, y + 1, stated))
-    return figures | _money(case, plan, years) | _settings(case)
+    return figures | _money(case, plan, years, indexed_give_back) | _settings(case)
 
 
 def _lines(case: Case, plan: Plan) -> Figures:
@@ -84,9 +91,9 @@ def _bill_of_the_year(carrier: Carrier, totals: Totals) -> Totals:
     return figures
 
 
-def _money(case: Case, plan: Plan, years: Sequence[Totals]) -> Figures:
+def _money(case: Case, plan: Plan, years: Sequence[Totals], indexed_give_back: bool) -> Figures:
     name = case.name
-    cash = count_cash(case, plan, years)
+    cash = count_cash(case, plan, years, indexed_give_back=indexed_give_back)
     figures = Figures()
     for date, depreciation in enumerate(count_allowances(case, plan)[0]):
         index = (1.0 + case.settings.inflation) ** date

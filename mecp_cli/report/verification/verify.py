@@ -14,7 +14,7 @@ from mecp_cli.report.kit.text import as_read, column_letters
 from mecp_cli.report.verification.business import against_baseline, loan_figures
 from mecp_cli.report.verification.claims import Claim, Figures, of_plan
 from mecp_cli.report.verification.comparing import Recomputed, Showing, disagreement
-from mecp_cli.report.verification.coverage import not_checked, years_checked
+from mecp_cli.report.verification.coverage import credit_overpaid, not_checked, years_checked
 from mecp_cli.report.verification.energy import energy_figures
 from mecp_cli.report.verification.live import edited_formulas, moved_values, recalculation_noise, without_formulas
 from mecp_cli.report.verification.reader import Grid, SavedReport
@@ -151,7 +151,8 @@ class _Check:
         if has_totals:
             findings += self._from_readings(scenario, plan, is_lawful=not findings)
         else:
-            self.figures |= recount(case, plan, scheduled, self.stated)
+            self.figures |= recount(case, plan, scheduled, self.stated, indexed_give_back=True)
+            self.result.coverage += credit_overpaid(case, plan)
         self.result.broken += [self._about_plan(case, finding) for finding in findings]
 
     def _from_readings(self, scenario: ScenarioRecord, plan: Plan, *, is_lawful: bool) -> list[Finding]:

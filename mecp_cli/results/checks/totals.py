@@ -76,7 +76,9 @@ def count_plant(case: Case, plan: Plan, y: int) -> Totals:
     return {Key("investment"): Amount(invested(case, plan, y)), Key("maintenance"): Amount(float(upkeep))}
 
 
-def count_cash(case: Case, plan: Plan, years: Sequence[Mapping[Key, Amount]]) -> list[Totals]:
+def count_cash(
+    case: Case, plan: Plan, years: Sequence[Mapping[Key, Amount]], *, indexed_give_back: bool = False
+) -> list[Totals]:
     """Costs by date: investment at the start of its year, the rest at its end, residual value a year after the last."""
     dates = [Totals() for _ in range(len(years) + 2)]
     for y, totals in enumerate(years):
@@ -85,15 +87,19 @@ def count_cash(case: Case, plan: Plan, years: Sequence[Mapping[Key, Amount]]) ->
         dates[y + 1][Key("maintenance")] = plant[Key("maintenance")]
         dates[y + 1] |= {key: totals[key] for key in totals if key.kind == "bill" or key in OPERATING_COSTS}
     dates[-1][Key("residual value")] = Amount(-sum(residual(case, paid) for paid in payments(case, plan)))
-    for flows, depreciation, credit in zip(dates, *count_allowances(case, plan), strict=True):
+    allowances = count_allowances(case, plan, indexed_give_back=indexed_give_back)
+    for flows, depreciation, credit in zip(dates, *allowances, strict=True):
         deducted = sum((amount for key, amount in flows.items() if key != Key("investment")), Amount(depreciation))
         flows |= {Key("tax"): deducted * -case.settings.tax_rate, Key("tax credit"): Amount(-credit)}
         flows[Key("total")] = sum(flows.values(), Amount())
     return dates
 
 
-def count_allowances(case: Case, plan: Plan) -> tuple[list[float], list[float]]:
-    """Depreciation and tax credits by date, in real money. The last date settles both, if plant is valued then."""
+def count_allowances(case: Case, plan: Plan, *, indexed_give_back: bool = False) -> tuple[list[float], list[float]]:
+    """Depreciation and tax credits by date, in real money. The last date settles both, if plant is valued then.
+
+    Reports of format 2 have an `indexed_give_back`: the credit that goes back grew with inflation.
+    """
     settings, end = case.settings, case.settings.years + 1
     depreciation, credits = [0.0] * (end + 1), [0.0] * (end + 1)
     for paid in payments(case, plan):
@@ -102,7 +108,8 @@ def count_allowances(case: Case, plan: Plan) -> tuple[list[float], list[float]]:
             continue
         share = 0.0 if variant.tax_credit_share is None else float(variant.tax_credit_share[y])
         credits[y + 1] += share * price / (1.0 + settings.inflation)
-        credits[end] -= share * residual(case, paid) / (1.0 + settings.inflation)
+        years_of_inflation = 1 if indexed_give_back else end - y
+        credits[end] -= share * residual(case, paid) / (1.0 + settings.inflation) ** years_of_inflation
         method = variant.depreciation or variant.lifetime
         if isinstance(method, str):
             sums = [(price - share * price / 2) * per_cent / 100 for per_cent in MACRS[method]]
