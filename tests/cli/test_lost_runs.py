@@ -27,6 +27,7 @@ VARY = "--vary", f"{PRICE}=x0.5,x3", "--gap", 0
 COSTS = [9000 + 0.025 * GAS, 5000 + 0.1 * POWER]
 RESULTS = results_of(grid_only())
 PLACES = "share", "client", "here", "home", "temp"
+FULL_DEVICE = Path("/dev/full").absolute()
 posix = pytest.mark.skipif(os.name == "nt", reason="uses POSIX signals and devices")
 
 
@@ -279,10 +280,10 @@ def test_a_log_that_nobody_reads_any_more_does_not_end_the_run(mecp, book):
     assert mecp("verify", book.with_name("in_report.xlsx"))[0] == 0
 
 
-@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+@pytest.mark.skipif(not FULL_DEVICE.exists(), reason="needs a device that is always full")
 def test_a_terminal_that_takes_no_more_does_not_end_the_run(mecp, book):
     as_terminal = os.environ | {"FORCE_COLOR": "1", "TERM": "xterm"}
-    with Path("/dev/full").open("w") as terminal:
+    with FULL_DEVICE.open("w") as terminal:
         ended = in_a_process("", "solve", book, "--jobs", 1, stdout=terminal, env=as_terminal)
     assert ended.returncode == 0
     assert "Wrote" in ended.stderr and "Traceback" not in ended.stderr

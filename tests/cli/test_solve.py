@@ -12,7 +12,7 @@ import pytest
 from pytest import approx
 
 import mecp_cli
-from mecp_cli.planning import scenario as planning
+from mecp_cli.cli import progress
 from tests.books import site, write_book
 
 ROOT = Path(__file__).parents[2]
@@ -82,10 +82,8 @@ def test_a_locked_report_goes_to_a_new_name(mecp, book, monkeypatch):
     assert openpyxl.load_workbook(book.with_name("site_report (2).xlsx")).sheetnames[0] == "Summary"
 
 
-def test_ctrl_c_writes_the_plans_so_far(mecp, book, monkeypatch, request):
-    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)  # background jobs ignore Ctrl-C
-    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
-    monkeypatch.setattr(planning, "unit_earnings", lambda *_: signal.raise_signal(signal.SIGINT))
+def test_ctrl_c_writes_the_plans_so_far(mecp, book, monkeypatch, ctrl_c):
+    monkeypatch.setattr(progress._Log, "__call__", lambda _, told: told.best_cost is None or ctrl_c())
     code, _ = mecp("solve", book, "--json", book.with_suffix(".json"))
     (scenario,) = json.loads(book.with_suffix(".json").read_text())["scenarios"]
     assert (code, scenario["status"], scenario["present_cost"]) == (130, "interrupted", approx(COST))
