@@ -13,6 +13,8 @@ class Tuning:
     """Larger windows make each pivot dearer, and smaller ones lose more of the bound at their joints."""
     seasonal_hours: float = 48.0
     """A store that holds more hours of its node's peak carries energy between windows, so the year is solved whole."""
+    level_hours: int = 8
+    """How often the LP for a cut keeps track of a slow store's level."""
     cap_rounds: int = 30
     """The most prices that are tried on a cap for a schedule."""
     rough_cap_rounds: int = 3
@@ -55,7 +57,7 @@ class Tuning:
     first_nodes: int = 20
     proposals: int = 3
     repairs: int = 3
-    proposal_nodes: int = 100
+    proposal_nodes: int = 300
     proposal_gap: float = 0.03
     cut_error: float = 0.1
     least_gain: float = 0.02
@@ -63,7 +65,9 @@ class Tuning:
     neighbour_rounds: int = 2
     tidiness: tuple[float, ...] = (0.4, 0.2, 0.1)
     overshoot: float = 1.5
-    proof_nodes: int = 1000
+    proof_nodes: int = 1500
+    more_nodes: int = 4
+    nearly_proven: float = 0.5
     partial_nodes: int = 100
     proof_points: int = 6
     lazy_cuts: int = 20

@@ -27,10 +27,11 @@ class Mode:
     takes: tuple[tuple[str, Array], ...]
 
 
-def modes(device: Device, health: float, series: Mapping[str, Array], hours: int) -> tuple[Mode, ...]:
+def modes(device: Device, health: float | Array, series: Mapping[str, Array], hours: int) -> tuple[Mode, ...]:
     """The main mode of one unit and, if it is reversible, the alternative one. `health` is `kept(device, age)`.
 
     Age lowers a source's yield and a converter's efficiency of both outputs, never its rated output.
+    A column of healths gives the flows by age and hour.
     """
     one = np.ones(hours)
     share = one if device.profile is None else device.profile.over(0, series, hours)

@@ -10,6 +10,7 @@ from mecp_cli.dispatch.decisions import Commitment, Counts, bounds_of, open_comm
 from mecp_cli.dispatch.program import PlantProgram
 from mecp_cli.dispatch.relaxation import Relaxation, Request, Start, solve
 from mecp_cli.dispatch.rounding import Rounding
+from mecp_cli.model.statement import Name
 from mecp_cli.solvers.clock import Clock
 from mecp_cli.solvers.program import Index
 
@@ -23,6 +24,7 @@ class Handover:
     start: Start
     edges: Index
     joints: dict[Hashable, Array]
+    binding_caps: dict[Name, float]
 
     @classmethod
     def of(cls, relaxation: Relaxation, x: Array, commitment: Commitment) -> "Handover":
@@ -30,7 +32,13 @@ class Handover:
         edges = relaxation.windows.edges
         hourly = [(label, x[place]) for label, place in plant.labels(plant.columns)]
         joints = {label: values[edges[1:] - 1] for label, values in hourly if len(values) == edges[-1]}
-        return cls(signature(commitment), list(commitment.values()), relaxation.start(), edges, joints)
+        start = relaxation.start()
+        caps = {cap.name: float(plant.right[cap.row]) for cap in plant.caps if start.cap_prices[cap.name] > 0}
+        return cls(signature(commitment), list(commitment.values()), start, edges, joints, caps)
+
+    def has_tighter_cap(self, plant: PlantProgram) -> bool:
+        """Then the decisions would leave too little room."""
+        return any(plant.right[cap.row] > self.binding_caps.get(cap.name, np.inf) for cap in plant.caps)
 
     def resume(self, plant: PlantProgram, request: Request, clock: Clock) -> Rounding | None:
         """None where the plant has other decisions, or the joints leave it no point."""

@@ -21,6 +21,11 @@ class Stream:
     place: slice
     rate: Array
 
+    @property
+    def may_follow(self) -> bool:
+        """Not so what a converter takes in: its output is needed elsewhere."""
+        return len(self.column.flows) == 1 or bool(self.rate.max() > 0)
+
 
 def streams_at(plant: PlantProgram, node: Node) -> Iterator[Stream]:
     for column, places in plant.columns.items():
@@ -41,23 +46,24 @@ class Margins:
         self.penalty = relaxation.penalty
         self.lower = bounds[0].clip(0.0)
         self.upper = bounds[1]
-        self._room: dict[Node, tuple[Array, Array]] = {}
+        self._room: dict[tuple[Node, Node], tuple[Array, Array]] = {}
 
     def value(self, node: Node) -> Array:
         return self.duals[self.plant.rows[self.plant.model.rows["balance", node]][0]]
 
-    def room(self, node: Node) -> tuple[Array, Array]:
-        """The kW that the node could spare, and those that it could take in, without its slacks."""
-        if node not in self._room:
+    def room(self, node: Node, apart_from: Node) -> tuple[Array, Array]:
+        """The kW that the node could spare, and those it could take in, with no slack and no change at the other."""
+        if (node, apart_from) not in self._room:
             spare, intake = np.zeros((2, self.plant.model.timeline.hours))
             for stream in streams_at(self.plant, node):
-                if stream.column.shortfall is None:
+                is_apart = all(flow.node != apart_from for flow in stream.column.flows)
+                if stream.column.shortfall is None and stream.may_follow and is_apart:
                     up = (np.minimum(self.upper[stream.place], 1e12) - self.x[stream.place]) * np.abs(stream.rate)
                     down = (self.x[stream.place] - self.lower[stream.place]) * np.abs(stream.rate)
                     spare += np.where(stream.rate > 0, up, down)
                     intake += np.where(stream.rate > 0, down, up)
-            self._room[node] = spare, intake
-        return self._room[node]
+            self._room[node, apart_from] = spare, intake
+        return self._room[node, apart_from]
 
     def price(self, stream: Stream, node: Node) -> Array:
         """A unit of the column, with what it makes and takes at other nodes, and with its part in stocks and sums."""
@@ -78,7 +84,7 @@ class Margins:
         most = self.upper[stream.place].copy()
         now = self.x[stream.place]
         for other, rate in self.other_flows(stream, node):
-            spare, intake = self.room(other)
+            spare, intake = self.room(other, node)
             most = np.minimum(most, now + np.where(rate > 0, intake, spare) / np.maximum(np.abs(rate), 1e-12))
         for term in stream.column.terms:
             if stream.column.owner is None and term.row.span == "hour" and term.places is not None:
@@ -172,7 +178,7 @@ class Premium:
     """What it costs beyond the LP's price to make up for a change at a node, without the `excluded` columns."""
 
     def __init__(self, margins: Margins, node: Node, excluded: Collection[Column]) -> None:
-        streams = [each for each in streams_at(margins.plant, node) if each.column not in excluded]
+        streams = [each for each in streams_at(margins.plant, node) if each.column not in excluded and each.may_follow]
         self._supply = MeritOrder(margins, node, streams).supply(())
         self._value = margins.value(node)
         self._now = self._supply.cost(np.zeros((1, 1)))[0]

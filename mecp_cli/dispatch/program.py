@@ -14,7 +14,7 @@ from mecp_cli.solvers.program import Index, Mask, Program
 
 SLACK_NOISE = 1e-5
 """The kW in a slack that are only a solver's rounding."""
-_THRIFT = 2e-6
+_THRIFT = 5e-5
 """Of the usual price: too small to matter, and large enough for the solver to see."""
 _PENALTY = 200.0
 """Times the usual price. Callers raise it where it proves too low."""
@@ -107,11 +107,15 @@ class PlantProgram:
 
     @cached_property
     def thrift(self) -> Array:
+        """Less for larger units: of two that cost the same, the larger runs first and is seldom underloaded."""
         thrift = np.zeros(len(self.cost))
         for column, places in self.columns.items():
             if column.owner is not None and any(np.any(flow.rate < 0) for flow in column.flows):
+                least_kw = max(float(np.max(flow.least_kw)) for flow in column.flows)
                 for place in places:
-                    thrift[place] = _THRIFT * self.usual_price * self.model.timeline.weights
+                    thrift[place] = (
+                        _THRIFT / (1.0 + np.log1p(least_kw) / 4.0) * self.usual_price * self.model.timeline.weights
+                    )
         return thrift
 
     def program(self, cost: Array, lower: Array, upper: Array) -> Program:

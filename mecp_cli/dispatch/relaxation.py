@@ -15,6 +15,8 @@ from mecp_cli.solvers.clock import Clock
 from mecp_cli.solvers.program import Index
 from mecp_cli.tuning import TUNING
 
+_MATTERS = 1e-3
+"""Of all demand."""
 PENALTY_STEP = 100.0
 """By how much the penalty on the slacks rises where it proves too low."""
 
@@ -68,7 +70,8 @@ class Relaxation:
     def needs_every_row(self) -> bool:
         """Whether opposite flows run at once in hours in which they were not expected to pay."""
         directions = [each for each in open_commitment(self.plant) if isinstance(each, Direction)]
-        return any(np.any(each.breaches(self.x) & ~each.either.tempting) for each in directions)
+        both_kwh = sum(self.x[each.inflow][each.breaches(self.x) & ~each.either.tempting].sum() for each in directions)
+        return bool(not self.falls_short and both_kwh > _MATTERS * self.plant.right[self.plant.is_equation].sum())
 
     @property
     def year_cost(self) -> float:
@@ -85,11 +88,18 @@ class Relaxation:
 
 
 def relax(plant: PlantProgram, start: Start | None, request: Request, clock: Clock) -> Relaxation:
-    """In windows that are each a cycle, or else whole. A whole year with no start begins with its windows' bases."""
+    """In windows that are each a cycle, or else whole.
+
+    A whole year begins with a coarse one if it has a slow store, or else, with no start, with its windows' bases.
+    """
     bounds = plant.lower, plant.upper
     edges = edges_for(plant, request)
     short = short_edges(plant)
-    if start is None and len(edges) < len(short):
+    is_slow = any(each.is_slow and each.level in plant.columns for each in plant.model.buffers)
+    if is_slow and len(edges) < len(short):
+        if not request.is_rough:
+            start = relax(plant, start, replace(request, is_rough=True), clock).start()
+    elif start is None and len(edges) < len(short):
         cost = plant.cost + plant.thrift + plant.penalty * plant.shortfall
         optimum = Windows(plant, short).solve(cost, *bounds, clock)
         start = None if optimum is None else Start(optimum.basis(plant), {})
@@ -109,7 +119,8 @@ def solve(
 ) -> Relaxation | None:
     """None where the `joints` leave no point."""
     is_small = len(edges) == 2 and plant.needed.sum() <= TUNING.rows_a_window
-    windows = Windows(plant, edges, joints if len(edges) > 2 else None, is_small=is_small)
+    is_coarse = request.is_rough and joints is None and not is_small
+    windows = Windows(plant, edges, joints if len(edges) > 2 else None, is_small=is_small, is_coarse=is_coarse)
     if start is not None:
         windows.start_from(start.basis)
     penalty = plant.penalty * request.penalty_times

@@ -9,6 +9,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 
 import numpy as np
+import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import SuperLU, splu
 
@@ -44,6 +45,9 @@ class Sensitivity:
         optimum = relaxation.solved.optimum
         matrix, self._rows, columns = relaxation.windows.basis_matrix(optimum)
         self._matrix = matrix
+        merged = relaxation.windows.merged
+        each = np.arange(len(merged.into))
+        self._by_row = sp.csc_matrix((merged.weight, (each, merged.into)), (len(each), len(each)))[:, self._rows]
         self._factorised: SuperLU | None = None
         self._before = hours_before(relaxation.windows.edges if not relaxation.is_whole else plant.model.timeline.edges)
         self._places = {row.name: places[0] for row, places in plant.rows.items()}
@@ -87,17 +91,17 @@ class Sensitivity:
             duals[row] = self._scarcity * weight
         return self._settled(model, sizes, duals, self._scarcity * self._shortfall, with_costs=True)
 
-    def rays(self, model: Statement, sizes: Array) -> list[Prices]:
+    def rays(self, model: Statement, sizes: Array, count: int) -> list[Prices]:
         """Prices at which only some slacks cost anything. The cut of each measures their shortfall.
 
-        A cap has its own. So have the worst few of the other slacks, which says more than their sum.
+        A cap has its own. So have the worst `count` of the other slacks, which says more than their sum.
         """
         rays = []
         for row, weight in self._over_caps.items():
             duals = np.zeros(len(self._duals))
             duals[row] = weight
             rays.append(self._settled(model, sizes, duals, self._shortfall, with_costs=False))
-        for group in self._worst_slacks:
+        for group in self._worst_slacks[:count]:
             slack_cost = np.where(group, self._shortfall, 0.0)
             rays.append(self._settled(model, sizes, np.zeros(len(self._duals)), slack_cost, with_costs=False))
         return rays
@@ -105,7 +109,7 @@ class Sensitivity:
     def _slack_groups(self, relaxation: Relaxation, basic: Index) -> list[Mask]:
         """The basic slacks that hang together through the rows that they price, those most short a row first."""
         plant = relaxation.plant
-        priced = plant.matrix[self._rows[np.abs(self._factors.solve(self._shortfall, "T")) > 1e-9]]
+        priced = plant.matrix[np.abs(self._by_row @ self._factors.solve(self._shortfall, "T")) > 1e-9]
         _, of_row = connected_components(abs(priced) @ abs(priced).T, directed=False)
         entries = priced[:, basic].tocoo()
         of_column = np.full(len(basic), -1)
@@ -127,7 +131,7 @@ class Sensitivity:
                     plain, worn = reduced_cost(model, column, prices, self._before, with_costs)
                     own = plain + worn * wear[column.owner] if column.owner in wear else plain
                     reduced[basic.in_basis] += own[basic.within]
-            duals[self._rows] += self._factors.solve(reduced, "T")
+            duals += self._by_row @ self._factors.solve(reduced, "T")
         return self._with_relatives(model, prices)
 
     def _with_relatives(self, model: Statement, prices: dict[Name, Array]) -> Prices:

@@ -6,13 +6,14 @@ since as a row it makes every pivot twenty times dearer. Other rows of the whole
 """
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 import scipy.sparse as sp
 
 from mecp_cli.case.inputs import Array
+from mecp_cli.dispatch.coarse import merged_levels
 from mecp_cli.dispatch.program import PlantProgram
 from mecp_cli.solvers.clock import Clock
 from mecp_cli.solvers.lp import AT_LOWER, BASIC, Lp, Statuses
@@ -66,11 +67,17 @@ def whole_edges(plant: PlantProgram) -> Index:
 class Windows:
     """With `joints`, a point of the year, the columns that join windows keep their values in it.
 
-    An LP that `is_small` keeps its caps as rows.
+    An LP that `is_small` keeps its caps as rows. One that `is_coarse` has prices and a basis, but no schedule.
     """
 
     def __init__(
-        self, plant: PlantProgram, edges: Index, joints: Array | None = None, *, is_small: bool = False
+        self,
+        plant: PlantProgram,
+        edges: Index,
+        joints: Array | None = None,
+        *,
+        is_small: bool = False,
+        is_coarse: bool = False,
     ) -> None:
         self.plant = plant
         self.edges = edges
@@ -83,9 +90,14 @@ class Windows:
         for cap in self.caps:
             of_row[cap.row] = of_column[cap.slack] = -1
 
-        rows, columns, values = plant.entries.row, plant.entries.col, plant.entries.data
+        merged = self.merged = merged_levels(plant, is_coarse=is_coarse and count == 1)
+        of_row[merged.into != np.arange(len(of_row))] = -1
+        of_column[merged.cancelled] = -1
+        rows = merged.into[plant.entries.row]
+        columns = plant.entries.col
+        values = plant.entries.data * merged.weight[plant.entries.row]
         inside = of_row[rows] >= 0
-        crossing = inside & (of_row[rows] != of_column[columns])
+        crossing = inside & (of_row[rows] != of_column[columns]) & (of_column[columns] >= 0)
         self._crossing = sp.coo_matrix((values[crossing], (rows[crossing], columns[crossing])), plant.entries.shape)
         if joints is None:
             columns = columns.copy()
@@ -126,7 +138,13 @@ class Windows:
         x = np.zeros(len(cost))
         found = Optimum(x, np.zeros(len(right)), np.zeros(len(x), np.int8), np.full(len(right), BASIC, np.int8))
         tasks = [partial(self._solve, w, cost, lower, upper, right, found, clock) for w in range(len(self._windows))]
-        return found if all(clock.threads.share(tasks)) else None
+        if not all(clock.threads.share(tasks)):
+            return None
+        merged = self.merged
+        found.column_statuses[merged.cancelled] = BASIC
+        return replace(
+            found, duals=merged.weight * found.duals[merged.into], row_statuses=found.row_statuses[merged.into]
+        )
 
     def basis_matrix(self, optimum: Optimum) -> tuple[sp.csc_matrix, Index, Index]:
         """The basic columns in the rows that bind, window by window and hour by hour, with their places."""

@@ -27,6 +27,9 @@ from mecp_cli.tuning import TUNING
 _LONGEST_MILP_H = 336
 """An outage of up to so many hours is mended in one piece."""
 _CAP_TRIES = 3
+_CAP_PROGRESS = 0.5
+_LAX = 5.0
+"""Times the tolerance, for the LP that is rounded. The caps are met closely once all is decided."""
 
 
 @dataclass(frozen=True)
@@ -106,6 +109,8 @@ class YearScheduler:
 
     def kept(self, earlier: Dispatch, *, however_stale: bool) -> Dispatch | None:
         """With the decisions of an earlier year. None where they do not fit, fail, or have gone stale."""
+        if earlier.handover.has_tighter_cap(self._program):
+            return None
         rounding = earlier.handover.resume(self._program, self._request, self._clock)
         if rounding is None:
             return None
@@ -147,7 +152,8 @@ class YearScheduler:
 
     def _relaxed(self, start: Start | None, *, is_whole: bool) -> Relaxation:
         """A shortfall may be due to the windows, or to a penalty that is too low."""
-        root = relax(self._program, start, replace(self._request, is_whole=is_whole), self._clock)
+        lax = replace(self._request, tolerance=_LAX * self._request.tolerance, is_whole=is_whole)
+        root = relax(self._program, start, lax, self._clock)
         if root.falls_short:
             self._request = replace(self._request, is_whole=True, penalty_times=PENALTY_STEP)
             root = relax(self._program, root.start(), self._request, self._clock)
@@ -159,14 +165,17 @@ class YearScheduler:
         levels = (2 * TUNING.levels + 3 if with_care else TUNING.levels) if TUNING.store_paths else 1
         request = self._request
         slacks = [cap.slack for cap in root.windows.caps]
+        before = np.inf
         for _ in range(_CAP_TRIES):
             rounding = Rounding(root, open_commitment(self._program), request, self._clock)
             self._settle(rounding, levels, self._program.model.timeline.hours if with_care else TUNING.segment_hours)
             over = rounding.relaxation.x[slacks]
-            if not np.any(over > SLACK_NOISE) or np.any(root.solved.cap_prices >= root.cost[slacks]):
+            is_hopeless = over.sum() > _CAP_PROGRESS * before or np.any(root.solved.cap_prices >= root.cost[slacks])
+            if is_hopeless or not np.any(over > SLACK_NOISE):
                 break
+            before = over.sum()
             request = replace(request, cap_margins=2.0 * (request.cap_margins + over))
-            root = relax(self._program, root.start(), request, self._clock)
+            root = relax(self._program, root.start(), replace(request, tolerance=_LAX * request.tolerance), self._clock)
         return rounding
 
     def _settle(self, rounding: Rounding, levels: int, segment_hours: int = TUNING.segment_hours) -> None:
@@ -187,7 +196,7 @@ class YearScheduler:
             commitment = completed(rounding.commitment, x)
             bound = -np.inf
             short = self._program.column_hour[self._program.falls_short(x)]
-            if len(short) and (found.is_whole or len(short) <= hours):
+            if len(short) and (short.max() >= 0 or timeline.hours <= hours) and (found.is_whole or len(short) <= hours):
                 milps = self._milps(root, x, commitment, Polish(np.inf, hours, 4 * TUNING.milp_nodes))
                 bound = -np.inf if polishing.mend(self._program, milps, hours) else np.inf
                 x = milps.x

@@ -10,9 +10,9 @@ from mecp_cli.benders.master import Master
 from mecp_cli.case.inputs import Array
 from mecp_cli.invest.investment import Investment
 from mecp_cli.invest.offers import Offers
-from mecp_cli.invest.sparsity import MANY_YEARS_TIMES, Penalty, amounts, few_years, purchase_numbers
+from mecp_cli.invest.sparsity import Penalty, amounts, purchase_numbers
 from mecp_cli.solvers.milp import Effort
-from mecp_cli.solvers.program import Builder, Index, Mask, Program
+from mecp_cli.solvers.program import Index, Mask, Program
 
 _FEW_UNITS = 4.0
 _VARIANTS_A_PURCHASE = 2
@@ -33,15 +33,22 @@ def in_whole_units(
     effort: Effort,
     known: Array | None,
 ) -> Array | None:
-    """The best plan, by offer, that the MILP finds among the purchases of `point` and of a `known` plan."""
+    """The best plan, by offer, that the MILP finds among the purchases of `point` and of a `known` plan.
+
+    If it finds none, it tries longer, with all that is on offer in those years.
+    """
     offers = investment.offers
-    allowed = _shortlist(offers, point, penalty)
-    most = np.minimum(_room(offers, point.x) * allowed, program.upper[: len(offers)])
-    if known is not None:
-        most = np.maximum(most, known)
-    program = _penalised(investment, investment.up_to(program, most), most, penalty)
-    x = solve_integer(master, program, cuts, effort, known, 1, master.strongest(point.x, _LAZY_CUTS)).x
-    return None if x is None else x[: len(offers)].round() + 0.0
+    shortlist = _shortlist(offers, point, penalty)
+    longlist = shortlist | (offers.needed & np.isin(offers.y, offers.y[shortlist]))
+    persistent = replace(effort, aim="point", nodes=10 * effort.nodes)
+    for allowed, allowance in ((shortlist, effort), (longlist, persistent)):
+        most = np.minimum(_room(offers, point.x) * allowed, program.upper[: len(offers)])
+        own = investment.up_to(program, most if known is None else np.maximum(most, known))
+        own.cost[investment.stock.bought] += penalty.unit
+        x = solve_integer(master, own, cuts, allowance, known, 1, master.strongest(point.x, _LAZY_CUTS)).x
+        if x is not None:
+            return x[: len(offers)].round() + 0.0
+    return None
 
 
 def _shortlist(offers: Offers, point: Point, penalty: Penalty) -> Mask:
@@ -74,21 +81,3 @@ def _room(offers: Offers, x: Array) -> Array:
         largest = max(sizes[own & offers.serving(y)].sum() for y in set(offers.y[own]))
         most[own] = np.ceil(_ROOM * largest / offers.size[own]) + 2.0
     return most
-
-
-def _penalised(investment: Investment, program: Program, most: Array, penalty: Penalty) -> Program:
-    """With a switch for each line and each purchase year."""
-    offers = investment.offers
-    cost = program.cost.copy()
-    cost[investment.stock.bought] += penalty.unit
-    builder = Builder(replace(program, cost=cost))
-    chosen = np.flatnonzero(most)
-    lines = builder.columns(len(chosen), penalty.line, upper=1.0, integer=True)
-    builder.at_most(chosen, lines, most[chosen])
-    years, year_of = np.unique(offers.y[chosen], return_inverse=True)
-    is_open = builder.columns(len(years), penalty.year, upper=1.0, integer=True)
-    builder.at_most(lines, is_open[year_of])
-    row = builder.rows(1, upper=few_years(offers))
-    builder.add(row, is_open, 1.0)
-    builder.add(row, builder.columns(1, MANY_YEARS_TIMES * penalty.year), -1.0)
-    return builder.build()

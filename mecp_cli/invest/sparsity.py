@@ -17,12 +17,8 @@ _LINES_A_YEAR = 8.0
 _UNITS_A_LINE = 5.0
 _REWEIGHTINGS = 3
 _FEW_YEARS = 6
-MANY_YEARS_TIMES = 5.0
-"""What a purchase year costs more in a plan that already buys in `few_years`."""
-
-
-def few_years(offers: Offers) -> int:
-    return max(_FEW_YEARS, offers.case.settings.years // 3)
+_MANY_YEARS_TIMES = 5.0
+"""What a purchase year costs more in a plan that already buys in `_FEW_YEARS`, and in a third of all."""
 
 
 @dataclass(frozen=True)
@@ -52,7 +48,8 @@ class Penalty:
         )
 
     def of_years(self, offers: Offers, count: Array | int) -> Array:
-        return np.asarray(self.year * (count + MANY_YEARS_TIMES * np.maximum(count - few_years(offers), 0)))
+        few = max(_FEW_YEARS, offers.case.settings.years // 3)
+        return np.asarray(self.year * (count + _MANY_YEARS_TIMES * np.maximum(count - few, 0)))
 
     def of_plan(self, offers: Offers, units: Array) -> float:
         return float(self.of(offers, sp.csr_matrix(units[None]))[0])

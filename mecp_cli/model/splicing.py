@@ -54,7 +54,7 @@ class Splicer:
 def _run_starts(model: Statement) -> Index:
     """The first hour of each run. No row or column that spans more than an hour may lie in two."""
     timeline = model.timeline
-    spans = {block.span for block in (*model.rows.values(), *model.columns.values())}
+    spans = {row.span for row in model.rows.values()} | {column.span for column in model.columns.values()}
     if "year" in spans or len(timeline.periods) > 1:
         return np.zeros(1, np.intp)
     if "month" in spans:

@@ -192,7 +192,7 @@ class Either:
 
 @dataclass(frozen=True, eq=False)
 class Buffer:
-    """level = keeps × the level before + gain × charge − drain × discharge."""
+    """level = keeps × the level before + gain × charge − drain × discharge. A slow one takes over a day to fill."""
 
     node: Node
     charge: Column
@@ -201,6 +201,7 @@ class Buffer:
     keeps: float
     gain: float
     drain: float
+    is_slow: bool
 
 
 class Statement:

@@ -42,7 +42,7 @@ def add_store(model: Statement, asset: Asset, store: Store) -> None:
     tempting = _tempting_hours(timeline, store.carrier, has_losses=law.gain < law.drain)
     model.share(asset, (charge, discharge), needed=tempting)
     model.eithers.append(Either(node, discharge, (charge,), tempting))
-    model.buffers.append(Buffer(node, charge, discharge, level, law.keeps, law.gain, law.drain))
+    model.buffers.append(Buffer(node, charge, discharge, level, law.keeps, law.gain, law.drain, _is_slow(law)))
 
 
 def _law(store: Store, timeline: Timeline) -> StoreLaw:

@@ -20,8 +20,6 @@ from mecp_cli.solvers.threads import ThreadPool
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
-_FIRST_PLAN_S = 10.0
-
 
 @dataclass(frozen=True)
 class Progress:
@@ -54,19 +52,16 @@ class Run:
     """One scenario's run. Whoever finds the first working plan sets `has_plan`."""
 
     def __init__(self, case: Case, jobs: int | None = 1, listener: Listener | None = None) -> None:
-        self.case = case
-        self._listener = listener
-        self._start = time.monotonic()
-        self._deadline = self._start + case.settings.time_limit_s
-        self._kept_back = 0.0
-        self.stopped = Event()
-        self.has_plan = False
+        self.case, self.jobs, self._listener = case, jobs or cores(), listener
+        self._start, limit = time.monotonic(), case.settings.time_limit_s
+        self._deadline, self._overtime = self._start + limit, 0.8 * max(0.1 * limit, 10.0)
+        self.stopped, self.has_plan, self._kept_back = Event(), False, 0.0
         self.progress = Progress(case.name)
         self.iterations: list[Iteration] = []
         self.warnings: list[str] = []
         self.work: Counter[str] = Counter()
         self._years_done: list[int] = []
-        self._threads = ThreadPool(jobs or cores())
+        self._threads = ThreadPool(self.jobs)
 
     @property
     def seconds(self) -> float:
@@ -78,11 +73,9 @@ class Run:
 
     @property
     def clock(self) -> Clock:
-        """It ends at the time limit, less what is kept back. A first plan always gets a few seconds."""
-        deadline = (
-            self._deadline - self._kept_back if self.has_plan else max(self._deadline, self._start + _FIRST_PLAN_S)
-        )
-        return Clock(deadline, self.stopped, self._threads)
+        """It ends at the time limit, less what is kept back; or a little after the limit while there is no plan."""
+        shift = -self._kept_back if self.has_plan else self._overtime
+        return Clock(self._deadline + shift, self.stopped, self._threads)
 
     @contextmanager
     def keeping_back(self, share: float) -> Iterator[None]:
@@ -95,15 +88,14 @@ class Run:
             self._kept_back = before
 
     @property
-    def is_in_a_hurry(self) -> bool:
-        """Whether a better plan had best be scheduled now, since time may not allow one from the whole year's cuts."""
-        return self.seconds_left < 4.0 * self.seconds
+    def in_a_hurry(self) -> bool:
+        """Whether the first plan needs all the time that is left."""
+        return not self.has_plan and self.seconds_left < 2.0 * self.seconds
 
-    def aside(self) -> "Run":
+    def aside(self, case: Case) -> "Run":
         """For a search that serves this one. It shares the clock and the count of work, and tells nobody."""
         run = copy(self)
-        run.iterations = []
-        run._listener = None
+        run.case, run.iterations, run.warnings, run._listener = case, [], [], None
         return run
 
     def lift_time_limit(self) -> None:
@@ -157,16 +149,10 @@ class Run:
         self.progress = replace(self.progress, finished=False)
 
     def outcome(self, ending: Ending) -> Outcome:
+        steps, warnings = tuple(self.iterations), tuple(self.warnings)
+        status, solution, bound = ending.status, ending.solution, ending.lower_bound
         return Outcome(
-            self.case,
-            ending.status,
-            ending.solution,
-            ending.lower_bound,
-            tuple(self.iterations),
-            self.seconds,
-            ending.reason,
-            tuple(self.warnings),
-            dict(self.work),
+            self.case, status, solution, bound, steps, self.seconds, ending.reason, warnings, dict(self.work)
         )
 
     def _tell(self, progress: Progress) -> None:

@@ -1,218 +1,119 @@
-"""The subproblems of all years on one set of hours. A few are solved, and the others repriced from the nearest."""
+"""The Benders subproblems: a plant run through a year in the dispatch LP, and the cuts that this gives."""
 
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from mecp_cli.case.inputs import Array, Device, Outage, Store
-from mecp_cli.dispatch.program import Fleet, PlantProgram, Vintage
-from mecp_cli.dispatch.relaxation import PENALTY_STEP, Relaxation, Request, Start, relax
-from mecp_cli.dispatch.repricing import Sensitivity
-from mecp_cli.invest.investment import small_size
-from mecp_cli.invest.offers import site_scale_kw
-from mecp_cli.model.catalogue import Catalogue
-from mecp_cli.model.duality import Plane, Prices, Terms, cut_of
-from mecp_cli.model.fingerprint import fingerprint
-from mecp_cli.model.splicing import Splicer
-from mecp_cli.model.statement import Asset
-from mecp_cli.model.timeline import Timeline
-from mecp_cli.model.year import state_year
-from mecp_cli.planning.distance import Distance
-from mecp_cli.planning.run import Run
-from mecp_cli.tuning import TUNING
-from mecp_cli.weeks.week import Week
+from mecp_cli.case.inputs import Array
+from mecp_cli.investment.cuts import Cut, Cutter
+from mecp_cli.investment.slots import Slots
+from mecp_cli.investment.splicing import spliced
+from mecp_cli.operation.duals import Duals, read_duals
+from mecp_cli.operation.relaxation import SLACK_NOISE, Purpose, Relaxation
+from mecp_cli.operation.repricing import Sensitivity, terms_of, varying_terms, vintages_of
+from mecp_cli.planning.years import Years
+from mecp_cli.solvers.program import Mask
 
-_TRACE = 1e-4
-"""Of a small plant: the size that a family has in the LP where the plant has none, so that its rows get prices."""
-_ERROR_MEMORY = 8
-"""The last so many solves tell how a cut's error goes with its distance."""
-_PENALTY_RISES = 3
+_LULLS_H = (1, 4, 16, 64, 256)
+_REACH = 3  # years; further off, values that are not repriced tell little
+_MILD_PENALTY = 3.0  # times the dearest price
 
 
 @dataclass(frozen=True, eq=False)
-class YearCut:
-    y: int
-    plane: Plane
-    is_feasibility: bool = False
+class Probe:
+    """What some years' subproblems found: their cuts, the years that the plant does not serve, and their values."""
 
-
-@dataclass(eq=False)
-class _Solved:
-    """Only the latest keep their `sensitivity`, which takes some megabytes."""
-
-    y: int
-    plant: Array
-    start: Start
-    sensitivity: Sensitivity | None
-    rays: list[Prices]
-    needs_every_row: bool
+    cuts: list[Cut]
+    failing: list[int]
+    values: Mapping[int, Sensitivity]
 
 
 class Subproblems:
-    """For the plants of all years, by slot. On an excerpt only feasibility counts."""
+    def __init__(self, years: Years, slots: Slots) -> None:
+        self.years, self._slots, self.cutter = years, slots, Cutter(years.timelines, slots)
+        self.outages = {o.name: Cutter(each, slots) for o, each in zip(years.case.outages, years.outages, strict=True)}
+        self._all, self._varying = range(len(years.timelines)), varying_terms(years.timelines)
 
-    def __init__(self, run: Run, catalogue: Catalogue, period: Week, outage: Outage | None = None) -> None:
-        case = catalogue.case
-        self._run = run
-        self._catalogue = catalogue
-        self.outage = outage
-        self.years = list(range(case.settings.years))
-        self.models = [state_year(Timeline(case, y, (period,), outage), catalogue.largest(y)) for y in self.years]
-        self.has_costs = not self.models[0].timeline.is_excerpt
-        self._twin = [fingerprint(model) for model in self.models]
-        self._twin_without_costs = [fingerprint(model, with_costs=False) for model in self.models]
-        self._distance = Distance(catalogue, self.models)
-        self._splicers = [Splicer(model, catalogue.slots) for model in self.models]
-        self._solved: list[_Solved] = []
-        self._asked: set[Hashable] = set()
-        self._errors: list[tuple[float, float]] = []
-        self._request = Request(0.0, is_rough=True)
-        self._every_row = False
+    def first_cuts(self) -> Iterator[Cut]:
+        """With nothing worth anything, a cost cut for each year. Then the hardest spells of each demand."""
+        case, timeline = self.years.case, self.years.timelines[0]
+        nothing = np.zeros((len(case.carriers), timeline.hours))
+        yield from self.cutter.cuts(Duals.of_balances(nothing, ray=False), self._all)
+        for k, carrier in enumerate(case.carriers):
+            scarce = carrier.price is None or np.isfinite(carrier.import_limit_kw).any()
+            if scarce and carrier.demand_kw and carrier.demand_kw.by_year.any():
+                demand = self.years.timelines[int(carrier.demand_kw.by_year.argmax())].values(carrier.demand_kw)
+                for hours in (hours for hours in _LULLS_H if hours <= timeline.hours):
+                    first, balance = np.convolve(demand, np.ones(hours), "valid").argmax(), nothing.copy()
+                    balance[k, first : first + hours] = 1.0
+                    yield from self.cutter.cuts(Duals.of_balances(balance, ray=True), self._all)
 
-    def doubts(self, plants: Array) -> Array:
-        """By year, the distance to the nearest plant that was solved."""
-        return np.asarray(self._apart(self.years, plants, self._solved).min(axis=1, initial=1.0))
+    def solve(self, plants: Mapping[int, Array], tolerance: float, purpose: Purpose) -> Probe:
+        """`plants` are by year and slot. `tolerance` is the money by which a cut may fall short under a cap."""
+        keys = {y: (self.years.timelines[y].key, sizes.tobytes()) for y, sizes in plants.items()}
+        first = {key: y for y, key in reversed(keys.items())}
+        fleets = {y: self._slots.fleet(plants[y], rough=purpose == "rough") for y in first.values()}
 
-    def errors(self, plants: Array) -> Array:
-        """By year, about how far the cuts lie below its cost."""
-        distances, errors = np.array([(0.0, 0.0), *self._errors[-_ERROR_MEMORY:]]).sum(axis=0)
-        return self.doubts(plants) * errors / max(distances, 1e-12)
+        def use(lp: Relaxation) -> tuple[list[Cut], Sensitivity, bool]:
+            return self.cuts(lp, _REACH), self.sensitivity(lp), lp.serves
 
-    def least_known(self, plants: Array, count: int, weights: Array) -> list[int]:
-        """Up to `count` years that together remove most doubt from all."""
-        doubts = self.doubts(plants)
-        apart = self._distance.between(self.years, plants, self.years, plants)
-        chosen: list[int] = []
-        while len(chosen) < count and doubts.max() > 1e-14:
-            chosen.append(int((weights @ (doubts[:, None] - apart).clip(0.0)).argmax()))
-            doubts = np.minimum(doubts, apart[:, chosen[-1]])
-        return chosen
+        found = self.years.solve(fleets, use, tolerance, purpose)
+        cuts = [cut for y in sorted(found) for cut in found[y][0]]
+        failing = {y for y in found if not found[y][2]}
+        for outage, timelines in zip(self.years.case.outages, self.years.outages, strict=True):
+            for y in sorted(found):
+                fleet = self._slots.fleet(plants[y], outage.technologies)
+                relaxation = Relaxation(timelines[y], fleet, None, self.years.run.clock, np.inf, "check")
+                cuts += self.cuts(relaxation)
+                failing |= set() if relaxation.serves else {y}
+        return Probe(cuts, [y for y, key in keys.items() if first[key] in failing], {y: found[y][1] for y in found})
 
-    def spliced(self, plants: Array, known: Array) -> list[YearCut]:
-        """For the years in which that tells more than is `known`."""
-        planes = {y: self._splicers[y].spliced(plants[y]) for y in self.years}
-        higher = known + 1e-6 * np.abs(known)
-        return [
-            YearCut(y, plane) for y, plane in planes.items() if plane is not None and plane.at(plants[y]) > higher[y]
-        ]
+    def cuts(self, relaxation: Relaxation, reach: int = 0) -> list[Cut]:
+        """Feasibility cuts for all years and, unless it is that of an outage, cost cuts for those within `reach`."""
+        model, y, outage, cuts = relaxation.model, relaxation.model.timeline.y, relaxation.model.timeline.outage, []
+        for row_duals, cap_value in relaxation.rays:
+            ray = read_duals(model, row_duals, cap_value, ray=True)
+            for part in [ray] if ray.caps else [ray, *(ray.during(spell) for spell in _worst_spells(relaxation, ray))]:
+                cuts += (self.outages[outage.name] if outage else self.cutter).cuts(part, self._all)
+        near = sorted({*self.around(y, reach), *self.years.twins(y)})
+        for priced in () if outage else dict.fromkeys((relaxation.best, relaxation.tried[0])):
+            cuts += self.cutter.cuts(_values(relaxation, priced.vertex.duals, priced.cap_value), near)
+        return cuts
 
-    def refined(self, plants: Array, known: Array, weights: Array, *, is_solved: bool) -> list[YearCut]:
-        """Cuts for all years, beyond those `known`. A few are solved, unless repricing tells more than that would."""
-        count = TUNING.years_a_round
-        if not self.has_costs or not self._solved:
-            return self.solved(plants, self.least_known(plants, count, np.ones(len(plants))))
-        repriced = self._cost_cuts(plants)
-        heights = known.copy()
-        for cut in repriced:
-            heights[cut.y] = max(heights[cut.y], cut.plane.at(plants[cut.y]))
-        tells_more = weights @ (heights - known) > weights @ self.errors(plants) + 1e-9 * abs(weights @ heights)
-        if TUNING.repricing_first and self._errors and tells_more and not is_solved:
-            return repriced
-        doubts = self.doubts(plants)
-        years = self.least_known(plants, count, weights)
-        cuts = self.solved(plants, years)
-        for cut in cuts:
-            if cut.y in years and not cut.is_feasibility:
-                self._errors.append((doubts[cut.y], max(cut.plane.at(plants[cut.y]) - heights[cut.y], 0.0)))
-        return repriced + cuts
+    def around(self, y: int, reach: int) -> range:
+        """Where prices never change, a cut for one year is one for all at no further cost."""
+        return self._all if reach and not self._varying else self._all[max(y - reach, 0) : y + reach + 1]
 
-    def solved(
-        self, plants: Array, years: Sequence[int], *, is_rough: bool = True, is_whole: bool = False
-    ) -> list[YearCut]:
-        """Solve these years, and give cuts for all that they tell about. Once whole, years stay so."""
-        self._request = Request(0.0, self._request.is_whole or is_whole, is_rough)
-        solved = self._run.map(lambda y: self._solve(y, plants[y]), years, len(years))
-        if not self._every_row and any(each.needs_every_row for each in solved):
-            self._every_row = True
-            return self.solved(plants, years, is_rough=is_rough)
-        self._solved += solved
-        for each in self._solved[: -TUNING.kept_bases]:
-            each.sensitivity = None
-        cuts = [cut for each in solved for ray in each.rays for cut in self._feasibility_cuts(ray)]
-        return cuts + self._cost_cuts(plants) if self.has_costs else cuts
+    def sensitivity(self, relaxation: Relaxation) -> Sensitivity:
+        duals = _values(relaxation, relaxation.vertex.duals, relaxation.cap_value)
+        return Sensitivity.of(relaxation, duals, self._varying)
 
-    def pressure(self, y: int, prices: Prices) -> Plane:
-        """How the shortfall that these prices measure goes with the plant."""
-        return cut_of(self.models[y], prices, self._catalogue.slots, with_costs=False)
-
-    def _cost_cuts(self, plants: Array) -> list[YearCut]:
-        """For the years in which the nearest solved plant has not been repriced for this one before."""
-        keys = {y: (self._twin[y], plants[y].tobytes(), self._nearest(y, plants[y])) for y in self.years}
-        due = {key: y for y, key in keys.items() if (y, key) not in self._asked}
-        planes = dict(zip(due, self._run.map(lambda y: self._repriced(y, plants[y]), list(due.values())), strict=True))
-        self._asked.update(keys.items())
-        in_use = {solved for _, _, solved in keys.values()}
-        for each in self._solved:
-            if each.sensitivity is not None and each not in in_use:
-                each.sensitivity.drop_factors()
-        found = {y: planes[key] for y, key in keys.items() if key in planes}
-        for y, terms in found.items():
-            self._splicers[y].remember(terms)
-        return [YearCut(y, terms.plane) for y, terms in found.items()]
-
-    def _feasibility_cuts(self, ray: Prices) -> list[YearCut]:
-        one_of_each = dict(zip(self._twin_without_costs, self.years, strict=True))
-        planes = {twin: self.pressure(y, ray) for twin, y in one_of_each.items()}
-        return [YearCut(y, planes[twin], True) for y, twin in enumerate(self._twin_without_costs)]
-
-    def _nearest(self, y: int, plant: Array) -> _Solved:
-        latest = self._solved[: -TUNING.kept_bases - 1 : -1]
-        return latest[self._apart([y], plant[None], latest)[0].argmin()]
-
-    def _repriced(self, y: int, plant: Array) -> Terms:
-        sensitivity = self._nearest(y, plant).sensitivity
-        assert sensitivity is not None
-        return self._splicers[y].terms(sensitivity.prices(self.models[y], plant))
-
-    def _apart(self, years: Sequence[int], plants: Array, solved: Sequence[_Solved]) -> Array:
-        others = np.array([each.plant for each in solved]).reshape(len(solved), self._catalogue.slots)
-        return self._distance.between(years, plants, [each.y for each in solved], others)
-
-    def _solve(self, y: int, plant: Array) -> _Solved:
-        """A shortfall that no ray proves is due to the windows, or to a penalty that is too low."""
-        program = PlantProgram(self.models[y], self._fleet(plant), every_row=self._every_row)
-        gap = max(self._catalogue.case.settings.target_gap, 1e-6)
-        request = replace(self._request, tolerance=TUNING.year_tolerance * gap * program.usual_cost)
-        start = self._nearest(y, plant).start if self._solved else None
-        for _ in range(_PENALTY_RISES):
-            relaxation = relax(program, start, request, self._run.clock)
-            sensitivity = Sensitivity(relaxation)
-            start = relaxation.start()
-            rays = self._proven_rays(y, plant, relaxation, sensitivity)
-            if rays or not _is_short(relaxation):
-                break
-            times = PENALTY_STEP if relaxation.is_whole else 1.0
-            request = replace(request, is_whole=True, penalty_times=times * request.penalty_times)
-        self._run.year_done(y, relaxation.windows.pivots)
-        return _Solved(
-            y, plant, relaxation.start(), sensitivity if self.has_costs else None, rays, relaxation.needs_every_row
-        )
-
-    def _proven_rays(self, y: int, plant: Array, relaxation: Relaxation, sensitivity: Sensitivity) -> list[Prices]:
-        rays = sensitivity.rays(self.models[y], plant) if relaxation.falls_short else []
-        return [ray for ray in rays if self.pressure(y, ray).at(plant) > 1e-6]
-
-    def _fleet(self, plant: Array) -> Fleet:
-        """One vintage for each asset, of its mean wear. Repricing gives each hour the wear of its marginal units."""
-        peak_kw = site_scale_kw(self._catalogue.case)
-        fleet = {}
-        absent: dict[Hashable, tuple[Asset, Vintage]] = {}
-        for asset in self._catalogue.assets:
-            sizes = plant[asset.slots]
-            variant = asset.example
-            trace = _TRACE * small_size(variant, peak_kw) if isinstance(variant, Device | Store) else 0.0
-            if sizes.sum() > trace:
-                fleet[asset] = (Vintage(float(sizes.sum()), float(sizes @ asset.wear / sizes.sum())),)
-            elif trace:
-                absent.setdefault(asset.family, (asset, Vintage(trace, float(asset.wear[0]))))
-        present = {asset.family for asset in fleet}
-        return fleet | {asset: (trace,) for family, (asset, trace) in absent.items() if family not in present}
+    def borrowed_values(self, y: int, sizes: Array, known: Sequence[Sensitivity]) -> Duals:
+        """For a plant that was not solved, from those that were, nearest first: repriced, and spliced if several."""
+        timeline, fleet = self.years.timelines[y], self._slots.fleet(sizes)
+        caps = {cap.carrier: value for cap in timeline.caps if (value := known[0].duals.caps.get(cap.carrier))}
+        terms, vintages = terms_of(timeline, fleet, caps), list(vintages_of(fleet).values())
+        values = [each.at(terms, vintages, caps) for each in known]
+        return spliced(values, timeline, fleet) if len(values) > 1 else values[0].as_type(float)
 
 
-def _is_short(relaxation: Relaxation) -> bool:
-    """A cap that a rough search has not met yet says nothing."""
-    short = relaxation.plant.falls_short(relaxation.x)
-    for cap, price in zip(relaxation.windows.caps, relaxation.solved.cap_prices, strict=False):
-        short[cap.slack] &= price >= relaxation.cost[cap.slack]
-    return bool(short.any())
+def _values(relaxation: Relaxation, duals: Array, cap_value: float) -> Duals:
+    """With a shortfall at its penalty, the cut would say little but what the ray says, and with huge coefficients."""
+    if (shortfall := next((ray for ray, weight in relaxation.rays if not weight), None)) is not None:
+        duals = duals - (relaxation.penalty - _MILD_PENALTY * relaxation.model.timeline.dearest_kwh) * shortfall
+    return read_duals(relaxation.model, duals, cap_value, ray=False)
+
+
+def _worst_spells(relaxation: Relaxation, ray: Duals) -> list[Mask]:
+    """A ray falls into spells of hours with nothing between them, and each is a proof of its own."""
+    active = np.abs([*ray.balance, *ray.cover, *ray.level.values()]).max(axis=0) > 1e-9
+    spell = np.cumsum(active & ~np.roll(active, 1))
+    spell = np.where(active, spell % max(spell.max(), 1), -1)  # the last spell may run on into January
+    worst: set[int] = set()
+    for bus in relaxation.model.buses.values():
+        if len(bus.unserved) and spell.max() > 0:
+            unserved = relaxation.vertex.x[bus.unserved][active]
+            total, hours = np.bincount(spell[active], unserved), np.bincount(spell[active])
+            worst |= {int(score.argmax()) for score in (total, total / hours) if score.max() > SLACK_NOISE}
+    return [spell == number for number in sorted(worst)]

@@ -85,7 +85,7 @@ class Effort:
 
     With the `aim` of a bound SCIP only branches, always at the lowest node, and needs a hint: it may find no point.
     `diving` finds some on its way, and a `guess` spends nothing on the bound. SCIP also stops once its bound reaches
-    `enough`. `work` counts the nodes.
+    `enough`, or it has a point that costs at most `good`. `work` counts the nodes.
     """
 
     solver: Solver
@@ -94,6 +94,7 @@ class Effort:
     seconds: float
     aim: Aim = "point"
     enough: float = np.inf
+    good: float = -np.inf
     stopped: tuple[Event, ...] = ()
     work: Counter[str] = field(default_factory=Counter)
 
@@ -131,13 +132,15 @@ def _with_integers_at(program: Program, x: Array) -> Program:
 def _scip(program: Program, effort: Effort, hint: Array | None) -> tuple[Array | None, float]:
     small = scaled(program)
     step, money = small.step, small.money
-    effort = replace(effort, gap=effort.gap / money, enough=effort.enough / money)
+    effort = replace(effort, gap=effort.gap / money, enough=effort.enough / money, good=effort.good / money)
     x, bound = _scip_as_it_is(small.program, effort, None if hint is None else hint / step)
     return None if x is None else x * step, bound * money
 
 
 def _scip_as_it_is(program: Program, effort: Effort, hint: Array | None) -> tuple[Array | None, float]:
     text = _SCIP.format(nodes=effort.nodes, gap=effort.gap) + _AIMS[effort.aim]
+    if effort.good > -np.inf:
+        text += f"limits/primal = {effort.good}\n"
     text += _LAZY * (program.lazy_rows > 0)
     if effort.enough < np.inf:
         x, bound = _run(mpsolver.load_in_order(program), text + _PROOF.format(effort.enough), effort, hint)

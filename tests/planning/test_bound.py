@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from mecp_cli.planning.benders import loop, proof
+from mecp_cli.planning.benders.tuning import TUNING
 from tests.cases import HOUR, HOUR_OF_DAY, boiler, carrier, device, make_case, store
 from tests.reference.monolith import cycle, optimum
 from tests.reference.random_cases import random_case
@@ -13,6 +15,7 @@ from tests.reference.random_site import extras_for
 from tests.solving import heat, power, solve
 
 GAP, NOISE = 0.005, 1e-6
+PASSES = 12
 
 
 def with_settings(case, **settings):
@@ -31,8 +34,13 @@ def compared(case, period, nodes=2000):
     return outcome
 
 
-@pytest.mark.parametrize("seed", range(65))
-def test_the_bound_is_below_the_optimum_and_the_plan_within_its_gap_of_it(seed):
+@pytest.fixture
+def few_passes(monkeypatch):
+    monkeypatch.setattr(loop, "count", lambda: range(PASSES))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_bound_is_below_the_optimum_and_the_plan_within_its_gap_of_it(seed, few_passes):
     compared(*random_case(seed))
 
 
@@ -41,8 +49,17 @@ def test_a_small_catalogue_is_solved_although_its_on_off_decisions_are_much_of_t
     assert compared(*random_case(seed)).status == "solved"
 
 
+@pytest.mark.parametrize("seed", range(40, 65))
+def test_the_bounds_for_long_catalogues_are_true_too(seed, few_passes, monkeypatch):
+    monkeypatch.setattr(proof, "TUNING", replace(TUNING, few_offers=0))
+    compared(*random_case(seed))
+
+
 @pytest.mark.parametrize("seed", range(65, 81))
-def test_the_bound_is_true_with_the_inputs_of_a_site_and_its_tariff(seed):
+def test_the_bound_is_true_with_the_inputs_of_a_site_and_its_tariff(seed, monkeypatch):
+    """Half of the cases go without the cuts from real schedules, as a long catalogue does."""
+    monkeypatch.setattr(loop, "count", lambda: range(2))
+    monkeypatch.setattr(proof, "TUNING", replace(TUNING, few_offers=TUNING.few_offers * (seed // 8 % 2)))
     compared(*random_case(seed, extras_for(seed)), nodes=200)
 
 

@@ -1,0 +1,1 @@
+"""The published method: a yearly investment model, priced on representative weeks."""

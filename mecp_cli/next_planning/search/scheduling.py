@@ -1,0 +1,122 @@
+"""Real schedules for a plan, and what they tell the master problem that its relaxation cannot."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from mecp_cli.benders.problem import Cut
+from mecp_cli.case.inputs import Array
+from mecp_cli.dispatch.polish import Polish
+from mecp_cli.dispatch.year import Dispatch, Failure
+from mecp_cli.invest.proof import IntegerCut
+from mecp_cli.next_planning.evaluation import Care, Evaluation
+from mecp_cli.next_planning.oracle import Stage
+from mecp_cli.next_planning.search.state import Search
+from mecp_cli.tuning import TUNING
+
+_MARGIN = 0.003
+"""Of a feasibility cut's constant. Off the grid many such cuts lie close together, and would be met one at a time."""
+
+
+def schedule(search: Search, units: Array, care: Care = Care.USUAL) -> Evaluation:
+    search.run.begin("Scheduling a plan")
+    evaluation = search.evaluator.evaluate(search.investment.offers.plan(units), care)
+    search.scheduled.setdefault(units.tobytes(), 0)
+    _learn(search, units, evaluation)
+    return evaluation
+
+
+def polish(search: Search, units: Array, losses: Array, *, prove: bool) -> None:
+    """One step further than this plan has had, in the years that lose most. `losses` are by year, in its money."""
+    search.run.begin("Improving the schedules")
+    plan = search.investment.offers.plan(units)
+    times = search.scheduled[units.tobytes()] = search.scheduled.get(units.tobytes(), 0) + 1
+    evaluation = search.evaluator.evaluate(plan)
+    tolerances = {y: TUNING.polished_to * search.target_gap * abs(year.cost) for y, year in evaluation.years.items()}
+    years = [y for y, year in evaluation.years.items() if losses[y] > tolerances[y] or not year.works]
+    if times == 1:
+        is_dear = {y: losses[y] > TUNING.dear_loss * abs(evaluation.years[y].cost) for y in years}
+        cares: Mapping[int, Care] = {y: Care.THOROUGH if is_dear[y] else Care.FRESH for y in years}
+        evaluation = search.evaluator.evaluate(plan, cares)
+    if times > 1 or prove:
+        hours = TUNING.milp_hours[min(times - (not prove), len(TUNING.milp_hours)) - 1]
+        deadline = search.run.deadline_for(0.5)
+        polishes = {y: Polish(tolerances[y], hours, TUNING.milp_nodes * times**2, prove, deadline) for y in years}
+        evaluation = search.evaluator.evaluate(plan, Care.HASTY, polishes)
+    _learn(search, units, evaluation)
+    if prove:
+        _add_integer_cuts(search, units, evaluation)
+
+
+def losses_of(search: Search, units: Array, evaluation: Evaluation) -> Array:
+    """By year: how much more its schedule costs than the cuts and its own bound allow."""
+    known = search.master.recourse(search.investment.point(units))[search.oracle.stages[0].numbers]
+    losses = np.zeros(len(known))
+    for y, year in evaluation.years.items():
+        losses[y] = year.cost - max(known[y], year.bound)
+    return losses
+
+
+def with_margin(cuts: list[Cut], states: list[Array], margin: float = _MARGIN) -> list[Cut]:
+    """The cuts that rule these states out, made harder by a share of their constants. They are only guesses."""
+    broken = [cut for cut in cuts if cut.is_feasibility and cut.at(states[cut.subproblem]) > 1e-6]
+    return [replace(cut, constant=cut.constant + margin * abs(cut.constant)) for cut in broken]
+
+
+def _learn(search: Search, units: Array, evaluation: Evaluation) -> None:
+    states = search.master.problem.states(search.investment.point(units))
+    too_small: dict[Stage, list[int]] = {}
+    for stage, y, year in _failures(search, evaluation):
+        assert year.failure is not None
+        cut = IntegerCut(stage.first + y, y, units, np.inf)
+        search.failures.append(cut)
+        if year.failure.is_too_small:
+            too_small.setdefault(stage, []).append(y)
+            continue
+        unknown = [each for each in search.investment.years if each > y and each not in evaluation.years]
+        search.guesses += _guesses(search, stage, y, year.failure, states[cut.subproblem], unknown)
+        if year.bound == np.inf:
+            search.integer_cuts.append(cut)
+    for is_whole in (False, True) if too_small else ():
+        cuts = search.oracle.cuts_for(states, too_small, is_whole=is_whole)
+        search.master.add(cuts)
+        harder = with_margin(cuts, states)
+        search.guesses += harder
+        if harder:
+            break
+    search.take(evaluation)
+
+
+def _failures(search: Search, evaluation: Evaluation) -> Iterator[tuple[Stage, int, Dispatch]]:
+    for stage in search.oracle.stages:
+        outage = stage.subproblems.outage
+        for y, year in evaluation.years.items() if outage or stage.subproblems.has_costs else ():
+            own = year.outages[outage.name] if outage else year
+            if own.failure is not None:
+                yield stage, y, own
+
+
+def _guesses(
+    search: Search, stage: Stage, y: int, failure: Failure, plant: Array, years: Iterable[int]
+) -> Iterator[Cut]:
+    """They ask for what only the on/off decisions lack, and for more of it with each plan that has been tried.
+
+    The other `years` are taken to lose as much by their decisions.
+    """
+    planes = {each: stage.subproblems.pressure(each, failure.prices) for each in {y, *years}}
+    for plane in planes.values():
+        for asset in failure.idle:
+            plane.slopes[asset.slots] = 0.0
+    lost = failure.shortfall * TUNING.overshoot ** min(len(search.scheduled), 8) - planes[y].at(plant)
+    for each, plane in planes.items():
+        yield Cut(stage.first + each, plane.constant + lost, plane.slopes, is_feasibility=True)
+
+
+def _add_integer_cuts(search: Search, units: Array, evaluation: Evaluation) -> None:
+    """For the years whose proven cost is above what the other cuts say."""
+    stage = search.oracle.stages[0]
+    known = search.master.recourse(search.investment.point(units))[stage.numbers]
+    for y, year in evaluation.years.items():
+        if known[y] + 1e-8 * abs(known[y]) < year.bound < np.inf:
+            search.integer_cuts.append(IntegerCut(stage.first + y, y, units, year.bound))

@@ -1,0 +1,1 @@
+"""How a given plant runs in one year: the dispatch LP, its duals, and unit commitment."""
