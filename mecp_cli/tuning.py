@@ -48,40 +48,78 @@ class Tuning:
     rays_a_year: int = 3
     """The most feasibility cuts from one solved year."""
 
-    # The search
-    proposal_radius: float = 1.0
+    # The first plan
     sample_pace: tuple[float, int, float] = (1.0, 20, 0.015)
-    year_paces: tuple[tuple[float, int, float], ...] = ((0.15, 8, 0.5), (0.05, 6, 0.2), (0.05, 10, 0.05))
-    first_gap: float = 0.01
+    """The loop on the sample of days: its trust region, most rounds, and gap."""
     first_tries: int = 3
+    """The most plans that are proposed from the sample alone."""
     first_nodes: int = 20
-    proposals: int = 3
-    repairs: int = 3
+    """For the master problem that proposes one."""
+
+    # Sizing. A tuple has one value for each round of the search.
+    year_paces: tuple[tuple[float, int, float], ...] = ((0.15, 8, 0.5), (0.05, 6, 0.2), (0.05, 10, 0.05))
+    """The loop on whole years: its trust region, most rounds, and share of the target gap."""
+    first_gap: float = 0.01
+    """The first round aims no closer, so that a tight target does not delay a good plan."""
+
+    # Choosing a plan. Gaps, gains and errors are shares of the money that the target gap allows.
+    proposal_radius: float = 1.0
+    """The trust region for whole units, around the optimum in fractions."""
     proposal_nodes: int = 300
+    """For the master problem in the first round. Each round doubles them."""
     proposal_gap: float = 0.03
+    """Where that problem stops."""
+    proposals: int = 3
+    """The most proposals that are tried on a few years before one is scheduled."""
     cut_error: float = 0.1
-    least_gain: float = 0.02
-    last_gain: float = 0.05
-    neighbour_rounds: int = 2
-    tidiness: tuple[float, ...] = (0.4, 0.2, 0.1)
+    """A proposal that turns out dearer than the cuts promised, by more than this, is made again."""
+    repairs: int = 3
+    """The most plans that a round schedules in search of one that works."""
     overshoot: float = 1.5
+    """Each scheduled plan makes the next repair ask for so many times more, lest it end at the same edge."""
+    least_gain: float = 0.02
+    """A plan that promises less is not worth its schedules."""
+    last_gain: float = 0.05
+    """The same in the last step, among the best plan's neighbours."""
+    neighbour_rounds: int = 2
+    """The most descents among neighbours, each followed by cuts at the plan where it ended."""
+    tidiness: tuple[float, ...] = (0.4, 0.2, 0.1)
+    """What a plan may cost more for having fewer purchases."""
+
+    # The proof
     proof_nodes: int = 1500
+    """For the master problem in whole units, in the first round."""
     more_nodes: int = 4
+    """Each later try has so many times more."""
     nearly_proven: float = 0.5
-    partial_nodes: int = 100
-    proof_points: int = 6
-    lazy_cuts: int = 20
-    whole_every: int = 4
+    """A try that leaves less than this share of the bound that it lacked is repeated at once."""
     partial_relaxations: int = 4
+    """Before that problem, so many are solved that are whole in some years only, to place cuts."""
+    whole_every: int = 4
+    """They are whole in every so many years."""
+    partial_nodes: int = 100
+    """For each."""
+    proof_points: int = 6
+    """The latest of their answers, near which the proof takes its cuts."""
+    lazy_cuts: int = 20
+    """The cuts that it starts with, for each subproblem and point."""
     enumerated: int = 4
+    """The most tries at the proof in the first round. Each round adds as many."""
+
+    # Polishing, and giving up
     loss_to_polish: tuple[float, ...] = (10.0, 5.0, 1.0, 0.3)
+    """Schedules are polished if their on/off decisions cost so many times the bound that is lacking."""
     polished_to: float = 0.2
+    """The share of the target gap at which the polishing of a year ends."""
     dear_loss: float = 0.01
+    """On/off decisions that cost more than this share of a year are made again with care."""
     most_rounds: int = 100
+    """Tests lower it."""
     patience: int = 3
+    """The search ends if so many rounds leave more than `least_progress` of the gap."""
     least_progress: float = 0.9
 
-    # Switches, for the benchmark
+    # Switches, for measuring what a heuristic is worth
     warm_start: bool = True
     repricing_first: bool = True
     plain_first: bool = True

@@ -1,9 +1,13 @@
 """Plans a case from `cases.py`, and has the audit pass it."""
 
+from dataclasses import replace
+
 from mecp_cli.planning.scenario import plan_scenario
 from mecp_cli.results.scenario import build_scenario
 from tests.cases import carrier, device
+from tests.reference.monolith import optimum
 
+GAP, NOISE = 0.005, 1e-6
 GAS = carrier("Gas", price=0.04)
 PUMP = device("HP", 100, "Heat", input="Power", efficiency=4, alternative_output="Cold", alternative_efficiency=2)
 
@@ -14,6 +18,22 @@ def solve(case, year=None):
         scenario = build_scenario(outcome, outcome.solution)
         priced = sum(c.lcoe * c.present_demand for c in scenario.carriers.values() if c.lcoe is not None)
         assert abs(priced - outcome.solution.present_cost) <= 1e-6 * abs(priced) + 1e-6
+    return outcome
+
+
+def with_settings(case, **settings):
+    return replace(case, settings=replace(case.settings, **settings))
+
+
+def compared(case, period, nodes=2000):
+    """Checks what holds however the search ends."""
+    best, outcome = optimum(case, period, nodes=nodes), solve(with_settings(case, target_gap=GAP), period)
+    if best is None:
+        assert (outcome.status, bool(outcome.reason)) == ("no_plan", True)
+    else:
+        assert outcome.lower_bound <= best.present_cost + NOISE * abs(best.present_cost)
+        assert outcome.solution.present_cost >= best.lower_bound - NOISE * abs(best.lower_bound)
+        assert (outcome.status == "solved") == (outcome.gap <= GAP)
     return outcome
 
 

@@ -170,8 +170,9 @@ class YearScheduler:
             rounding = Rounding(root, open_commitment(self._program), request, self._clock)
             self._settle(rounding, levels, self._program.model.timeline.hours if with_care else TUNING.segment_hours)
             over = rounding.relaxation.x[slacks]
-            is_hopeless = over.sum() > _CAP_PROGRESS * before or np.any(root.solved.cap_prices >= root.cost[slacks])
-            if is_hopeless or not np.any(over > SLACK_NOISE):
+            if not np.any(over > SLACK_NOISE):
+                break
+            if over.sum() > _CAP_PROGRESS * before or np.any(root.solved.cap_prices >= root.cost[slacks]):
                 break
             before = over.sum()
             request = replace(request, cap_margins=2.0 * (request.cap_margins + over))

@@ -9,29 +9,12 @@ from pytest import approx
 from mecp_cli.planning.benders import loop, proof
 from mecp_cli.planning.benders.tuning import TUNING
 from tests.cases import HOUR, HOUR_OF_DAY, boiler, carrier, device, make_case, store
-from tests.reference.monolith import cycle, optimum
+from tests.reference.monolith import cycle
 from tests.reference.random_cases import random_case
 from tests.reference.random_site import extras_for
-from tests.solving import heat, power, solve
+from tests.solving import GAP, NOISE, compared, heat, power, solve
 
-GAP, NOISE = 0.005, 1e-6
 PASSES = 12
-
-
-def with_settings(case, **settings):
-    return replace(case, settings=replace(case.settings, **settings))
-
-
-def compared(case, period, nodes=2000):
-    """Checks what holds however the search ends."""
-    best, outcome = optimum(case, period, nodes=nodes), solve(with_settings(case, target_gap=GAP), period)
-    if best is None:
-        assert (outcome.status, bool(outcome.reason)) == ("no_plan", True)
-    else:
-        assert outcome.lower_bound <= best.present_cost + NOISE * abs(best.present_cost)
-        assert outcome.solution.present_cost >= best.lower_bound - NOISE * abs(best.lower_bound)
-        assert (outcome.status == "solved") == (outcome.gap <= GAP)
-    return outcome
 
 
 @pytest.fixture
