@@ -17,6 +17,10 @@ from mecp_cli.workbook.writing.writer import Record
 
 _Charge = tuple[Sequence[Tier], Array]
 """A period's tiers, and where it holds: 1 or 0 by [weekday or weekend, month, hour]."""
+_FLAT_RATCHET = (
+    "The ratchet is put on the any-time charge only. If the rate sheet holds the periods to it too, "
+    "give their rows of Peak charges the same Ratchet and Ratchet months."
+)
 
 
 def add_demand(rate: SavedRate, power_factor: float | None, found: Converted) -> None:
@@ -32,7 +36,7 @@ def add_demand(rate: SavedRate, power_factor: float | None, found: Converted) ->
         _add_charge(tiers, hours, "Any time", ratchets, found)
     if any(ratchets) and by_period:
         if any_time:
-            found.cautions.append("The ratchet is put on the any-time charge only. Check that on the rate sheet.")
+            found.cautions.append(_FLAT_RATCHET)
             ratchets = [{}] * 12
         elif len(by_period) > 1 or any((hours != hours[:, :1]).any() for _, hours in by_period.values()):
             found.refused.append("The ratchet (lookbackpercent): the rate does not say which periods' peaks set it.")

@@ -125,6 +125,12 @@ def test_a_ratchet_with_no_flat_charge_to_bear_it_goes_to_the_one_charged_period
     assert bill.peak_charges.sum() == approx(15 * (100 + 11 * 80))
 
 
+def test_a_ratchet_beside_charges_by_period_holds_for_the_flat_charge_alone(billed):
+    demand = {"flatdemandstructure": [[{"rate": 4}]], "demandratestructure": [[{"rate": 0}], [{"rate": 15}]]}
+    bill = billed(TWO_PRICES | demand | RATCHET, np.where(HOUR == 13, 100.0, 1.0))
+    assert bill.peak_charges.sum() == approx(4 * (100 + 11 * 80) + 15 * (100 + 11 * 1))
+
+
 def test_the_site_can_settle_charges_a_kva_and_a_minimum_bill(billed):
     rate = FLAT | {"flatdemandstructure": [tiers(9, 18)], "flatdemandunit": "kVA", "mincharge": 500}
     bill = billed(rate, np.full(8760, 180.0), power_factor=0.9, above_minimum=True)
