@@ -16,6 +16,7 @@ PARTS = {
     "extended": cases.extended,
     "overheads": cases.overheads,
     "paper": cases.paper,
+    "next": cases.next_engine,
     "scaling": scaling.run,
     "sweep": sweep.run,
     "variations": cases.variations,

@@ -42,6 +42,11 @@ def paper(options: Options) -> None:
         once(options.out, "paper", {"case": name}, replace(task_for(options, name, path), method="paper").measure)
 
 
+def next_engine(options: Options) -> None:
+    for name, path in options.workbooks(CASES).items():
+        once(options.out, "next", {"case": name}, replace(task_for(options, name, path), next_engine=True).measure)
+
+
 def extended(options: Options) -> None:
     """Studies with measures, outages, start costs, limits and tariffs, beside their plain forms."""
     for study, (name, write, gap) in EXTENDED.items():

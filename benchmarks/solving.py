@@ -5,12 +5,13 @@ import sys
 import tempfile
 import time
 from dataclasses import asdict, dataclass, field, replace
+from importlib import import_module
 from pathlib import Path
 
 from benchmarks import synthetic
 from benchmarks.processes import ask
 from benchmarks.records import Record
-from mecp_cli import read_workbook, solve, write_report
+from mecp_cli import api, read_workbook, solve, write_report
 from mecp_cli.case.inputs import Method
 from mecp_cli.case.study import Study
 from mecp_cli.results.scenario import Scenario
@@ -31,6 +32,7 @@ class Task:
     catalogue_times: int = 1
     carriers_times: int = 1
     report: str | None = None
+    next_engine: bool = False
 
     def measure(self) -> Record:
         """`seconds` are those of the whole process, and `first_plan_s` count from its start too."""
@@ -45,6 +47,8 @@ class Task:
 
 
 def _solve(task: Task, started: float) -> Record:
+    if task.next_engine:
+        api.plan_scenario = import_module("mecp_cli.next_planning.scenario").plan_scenario
     study = task.study()
     read = time.time()
     results = solve(study, scenarios=[task.scenario], method=task.method, gap=task.gap, time_limit=task.time_limit)

@@ -13,6 +13,7 @@ Row = dict[str, object]
 
 def markdown(out: Path) -> str:
     parts = _machine, _summary, _cases, _variations, _others, _pypsa, _extended, _scaling, _overheads, _sweep, _campus
+    parts += (_next_engine,)
     return "\n\n".join(filter(None, (part(out) for part in parts))) or f"There are no results in {out}."
 
 
@@ -85,6 +86,17 @@ def _others(out: Path) -> str:
                 | {"Seconds": shown(run["seconds"]), "Our time": ratio(ours.get("seconds"), run["seconds"])}
             )
     return section("The first release and the paper's method", rows)
+
+
+def _next_engine(out: Path) -> str:
+    rows = [
+        {"Case": run["case"], "Cost (M)": millions(run.get("present_cost")), **_ended(run)}
+        | {"First plan (s)": shown(run["first_plan_s"]), "MB": shown(run["peak_mb"])}
+        | {"Cost against today's": excess(run.get("present_cost"), _plain(out, run["case"]).get("present_cost"))}
+        | {"Time against today's": ratio(run["seconds"], _plain(out, run["case"]).get("seconds"))}
+        for run in load(out, "next")
+    ]
+    return section("The next engine", rows)
 
 
 def _pypsa(out: Path) -> str:
