@@ -1,6 +1,7 @@
 """`mecp tariff`."""
 
 import math
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -19,6 +20,11 @@ _ADVICE = (
 )  # fmt: skip
 
 
+class Ratchet(StrEnum):
+    ANY_TIME = "any-time"
+    EACH = "each"
+
+
 def tariff(
     file: Annotated[
         Path, typer.Argument(metavar="FILE.json", help="One rate, saved as JSON.", readable=False, callback=one_file)
@@ -30,12 +36,27 @@ def tariff(
     power_factor: Annotated[
         float | None, typer.Option(metavar="SHARE", min=0.5, max=1, help="The site's, for demand charges a kVA.")
     ] = None,
+    peak_factor: Annotated[
+        float | None,
+        typer.Option(metavar="RATIO", min=0.5, max=3, help="The invoices' metered kW over the highest hourly kW."),
+    ] = None,
+    ratchet: Annotated[
+        Ratchet | None, typer.Option(help="The demand charges that the rate sheet holds to the ratchet.")
+    ] = None,
+    other_charges: Annotated[
+        float | None,
+        typer.Option(metavar="SUM", min=0, max=1e9, help="A year's invoices for reactive power and further meters."),
+    ] = None,
+    no_export: Annotated[
+        bool, typer.Option("--no-export", help="The site is paid nothing for power sent out.")
+    ] = False,
     above_minimum: Annotated[
         bool, typer.Option("--above-minimum", help="The site's bills always exceed the rate's minimum bill.")
     ] = False,
     force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
 ) -> None:
     """Turn a rate from the OpenEI Utility Rate Database into rows for the input workbook."""
+    from mecp_cli.urdb.converted import Facts
     from mecp_cli.urdb.rate import SavedRate
     from mecp_cli.urdb.rows import convert
     from mecp_cli.urdb.terms import foreign_country, shown
@@ -48,14 +69,17 @@ def tariff(
         raise InputError(f"{output} exists already. Choose another name, or add --force to replace it.")
     if not carrier.strip() or carrier.startswith("{="):
         raise InputError("--carrier takes the name of a row of Carriers, such as Electricity.")
-    if power_factor is not None and math.isnan(power_factor):
-        raise InputError("--power-factor takes a share, such as 0.9.")
+    if any(math.isnan(number or 0) for number in (power_factor, peak_factor, other_charges)):
+        raise InputError("--power-factor, --peak-factor and --other-charges each take a number.")
     rate = SavedRate(file)
-    found = convert(rate, shown(carrier), power_factor, above_minimum)
+    facts = Facts(power_factor, peak_factor, ratchet, other_charges, above_minimum, no_export)
+    found = convert(rate, shown(carrier), facts)
     money = "Prices are in US dollars, with the rate's adjustments included. Set Currency to USD."
     if country := foreign_country(rate):
         money = f"The rate is from {country} (country), and its prices are in that country's money. Set Currency to it."
     about = [(key.capitalize(), shown(rate.fields[key])) for key in ("utility", "name", "label") if key in rate.fields]
+    if facts.options:
+        about.append(("Stated of the site", facts.options))
     notes = [*about, *(("To check", text) for text in found.cautions), ("Money", money), *_ADVICE]
     written = write_whole(output, lambda path: write_rows(path, found.rows, notes))
     show_problems(Problem("warning", None, None, text) for text in [*found.cautions, *[money] * bool(country)])

@@ -1,7 +1,7 @@
 """A rate's demand charges and their ratchet, as rows of Peak charges."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -17,33 +17,49 @@ from mecp_cli.workbook.writing.writer import Record
 
 _Charge = tuple[Sequence[Tier], Array]
 """A period's tiers, and where it holds: 1 or 0 by [weekday or weekend, month, hour]."""
-_FLAT_RATCHET = (
-    "The ratchet is put on the any-time charge only. If the rate sheet holds the periods to it too, "
-    "give their rows of Peak charges the same Ratchet and Ratchet months."
-)
+_POWER_FACTOR = "--power-factor with the site's, such as 0.9"
+_PEAK_FACTOR = "--peak-factor with the invoices' metered kW over the highest hourly kW of the same months, such as 1.05"
+_RATCHETS = {
+    "any-time": "--ratchet any-time if the rate sheet holds only the any-time charge to the ratchet",
+    "each": "--ratchet each if the rate sheet holds each demand charge to the earlier peaks of its own hours",
+}
 
 
-def add_demand(rate: SavedRate, power_factor: float | None, found: Converted) -> None:
-    flat = _periods(rate, "flatdemandstructure", "flatdemandunit", power_factor, found)
-    timed = _periods(rate, "demandratestructure", "demandrateunit", power_factor, found)
+def add_demand(rate: SavedRate, found: Converted) -> None:
+    flat = _periods(rate, "flatdemandstructure", "flatdemandunit", found)
+    timed = _periods(rate, "demandratestructure", "demandrateunit", found)
     by_month = rate.indices("flatdemandmonths", (12,), len(flat)) if flat else np.zeros(12)
     any_time = _charged(flat, np.broadcast_to(by_month[:, None], (2, 12, 24)))
     by_period = _charged(timed, rate.schedule("demand", len(timed))) if timed else {}
     if _is_charged(rate.periods("coincidentratestructure")):
         found.refused.append("The charge on the grid's own peak (coincidentratestructure), whose hour is not known.")
+    minutes = rate.number("demandwindow")
+    if minutes not in (0, 60) and (any_time or by_period) and found.facts.peak_factor is None:
+        found.unsettled[f"Peaks over {minutes:g} minutes (demandwindow): the workbook has hourly means."] = _PEAK_FACTOR
     ratchets = _ratchets(rate, found)
+    if any(ratchets) and by_period:
+        _question_ratchet(bool(any_time), by_period.values(), found)
     for tiers, hours in any_time.values():
         _add_charge(tiers, hours, "Any time", ratchets, found)
-    if any(ratchets) and by_period:
-        if any_time:
-            found.cautions.append(_FLAT_RATCHET)
-            ratchets = [{}] * 12
-        elif len(by_period) > 1 or any((hours != hours[:, :1]).any() for _, hours in by_period.values()):
-            found.refused.append("The ratchet (lookbackpercent): the rate does not say which periods' peaks set it.")
-        else:
-            found.cautions.append("The ratchet is set by the charged hours' own peaks. Check that on the rate sheet.")
     for period, (tiers, hours) in by_period.items():
-        _add_charge(tiers, hours, f"Period {period + 1}", ratchets, found)
+        _add_charge(
+            tiers, hours, f"Period {period + 1}", ratchets if found.facts.ratchet == "each" else [{}] * 12, found
+        )
+
+
+def _question_ratchet(has_any_time: bool, by_period: Iterable[_Charge], found: Converted) -> None:
+    """A period whose hours change with the season has no earlier peaks that are plainly its own."""
+    part = "The ratchet (lookbackpercent) beside demand charges by period: the rate does not say which it holds for."
+    fits = {"any-time": has_any_time, "each": all((hours == hours[:, :1]).all() for _, hours in by_period)}
+    possible = [choice for choice in _RATCHETS if fits[choice]]
+    if found.facts.ratchet in possible:
+        return
+    if found.facts.ratchet == "each":
+        found.refused.append("A ratchet (lookbackpercent) on demand charges whose periods change with the season.")
+    elif possible:
+        found.unsettled[part] = ", or ".join(_RATCHETS[choice] for choice in possible)
+    else:
+        found.refused.append(part)
 
 
 def _is_charged(periods: Sequence[Sequence[Tier]]) -> bool:
@@ -55,28 +71,26 @@ def _charged(periods: Sequence[Sequence[Tier]], schedule: np.ndarray) -> dict[in
     return {period: (periods[period], (schedule == period).astype(float)) for period in used}
 
 
-def _periods(
-    rate: SavedRate, key: str, unit_key: str, power_factor: float | None, found: Converted
-) -> list[list[Tier]]:
-    """With prices and limits by the kW."""
+def _periods(rate: SavedRate, key: str, unit_key: str, found: Converted) -> list[list[Tier]]:
+    """With prices and limits by the kW of an hour's mean."""
     periods = rate.periods(key)
     general = rate.take("demandunits")
     stated = str(rate.take(unit_key) or general or "kW")
     units = {name_key(unit): unit for unit in [stated, *(tier.unit for tiers in periods for tier in tiers)] if unit}
     units.pop("kw", None)
-    if not units or not _is_charged(periods):
-        return periods
-    if set(units) != {"kva"}:
-        found.refused.append(f"Demand charges in {quoted(max(units.values()))} ({key}).")
-    elif power_factor is None:
-        found.refused.append(f"Demand charges a kVA ({key}), unless --power-factor gives the site's, such as 0.9.")
-    else:
-        return [[_by_the_kw(tier, power_factor) for tier in tiers] for tiers in periods]
-    return periods
+    billed_per_kw = found.facts.peak_factor or 1.0
+    if units and _is_charged(periods):
+        if set(units) != {"kva"}:
+            found.refused.append(f"Demand charges in {quoted(max(units.values()))} ({key}).")
+        elif found.facts.power_factor is None:
+            found.unsettled[f"Demand charges a kVA ({key})."] = _POWER_FACTOR
+        else:
+            billed_per_kw /= found.facts.power_factor
+    return [[_by_the_kw(tier, billed_per_kw) for tier in tiers] for tiers in periods]
 
 
-def _by_the_kw(tier: Tier, power_factor: float) -> Tier:
-    return replace(tier, price=tier.price / power_factor, up_to=tier.up_to and tier.up_to * power_factor)
+def _by_the_kw(tier: Tier, billed_per_kw: float) -> Tier:
+    return replace(tier, price=tier.price * billed_per_kw, up_to=tier.up_to and tier.up_to / billed_per_kw)
 
 
 def _ratchets(rate: SavedRate, found: Converted) -> list[Record]:
@@ -90,6 +104,8 @@ def _ratchets(rate: SavedRate, found: Converted) -> list[Record]:
     elif not share:
         share = older_form.pop()
         flags = [1.0] * 12
+    elif older_form - {0, share}:
+        found.refused.append("Two ratchets that disagree (lookbackpercent, demandratchetpercentage).")
     if share and not (0 < share <= 1 and (reach >= 1 or any(flags))):
         found.refused.append(f"The ratchet of {share:g} (lookbackpercent), which is no share or names no months.")
     cells: list[Record] = []

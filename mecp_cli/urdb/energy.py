@@ -18,6 +18,7 @@ from mecp_cli.workbook.writing.writer import Record
 
 TOLERANCE = 0.001
 """No kWh is priced further than this share from the rate's price, so no bill is either."""
+_NO_EXPORT = "--no-export if the site is paid nothing for power that it sends out, now or with new plant"
 
 
 class _Unfit(Exception):
@@ -45,16 +46,17 @@ def add_energy(rate: SavedRate, found: Converted) -> tuple[Record, float]:
 def _add_exports(
     rate: SavedRate, periods: Sequence[list[Tier]], schedule: NDArray[np.int64], found: Converted
 ) -> str | None:
-    """The name of the tariff for sales. Without one the plan sells nothing, so no sale is billed wrongly."""
+    """The name of the tariff for sales. Without one the plan sells nothing."""
     rule = name_key(str(rate.take("dgrules") or ""))
     is_netted = str(rate.take("usenetmetering")).lower() in ("true", "1")
-    unsold = "Export price is left blank, so the plan sells nothing. Type what an exported kWh earns."
     if rule == "buyallsellall":
         found.refused.append("Buy all, sell all (dgrules): the site's own power would not lower its purchases.")
+    elif found.facts.no_export:
+        return None
     elif is_netted or (rule and not rule.startswith("netbilling")):
-        found.cautions.append(f"The workbook has no net metering (dgrules). {unsold}")
+        found.unsettled["Net metering (dgrules): the workbook bills each hour on its own."] = _NO_EXPORT
     elif any(tier.sell not in (None, tiers[0].sell) for tiers in periods for tier in tiers):
-        found.cautions.append(f"The workbook has no export prices by tier (sell). {unsold}")
+        found.unsettled["Export prices by tier (sell)."] = _NO_EXPORT
     elif any(tiers[0].sell for tiers in periods):
         name = f"{found.carrier} export price"
         found.rows[TARIFFS.name] += bands(name, np.array([tiers[0].sell or 0.0 for tiers in periods])[schedule])

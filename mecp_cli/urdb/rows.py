@@ -1,40 +1,47 @@
 """A rate as rows of the input sheets that bill as it does, or a refusal that names each part that they cannot give."""
 
-from mecp_cli.case.inputs import HOURS_A_YEAR
 from mecp_cli.problems import InputError, Problem
 from mecp_cli.series.cells import name_key, quoted
 from mecp_cli.urdb import terms
-from mecp_cli.urdb.converted import Converted
+from mecp_cli.urdb.converted import Converted, Facts
 from mecp_cli.urdb.demand import add_demand
 from mecp_cli.urdb.energy import add_energy
 from mecp_cli.urdb.rate import SavedRate
-from mecp_cli.workbook.schema import CARRIERS, PEAK_CHARGES
+from mecp_cli.workbook.schema import CARRIERS
 
 _TIMES_A_YEAR = {"$/month": 12, "$/day": 365, "$/year": 1}
-_SMALLEST_SITE_KW = 1.0
-"""A household's mean load. A minimum bill that this pays is one that no site planned here falls under."""
+_ABOVE_MINIMUM = "--above-minimum if the site's bills stay above the minimum, also with new plant"
+_OTHER_CHARGES = "--other-charges with a year's invoices for reactive power and further meters, which may be 0"
+_BY_INVOICE = {
+    "demandreactivepowercharge": "The charge on reactive power",
+    "fixedchargeeaaddl": "The charge for each further meter",
+}
 
 
-def convert(rate: SavedRate, carrier: str, power_factor: float | None, is_above_minimum: bool) -> Converted:
+def convert(rate: SavedRate, carrier: str, facts: Facts) -> Converted:
     """Raises InputError."""
-    found = Converted(carrier)
+    found = Converted(carrier, facts)
     prices, lowest_price = add_energy(rate, found)
-    fixed = _fixed_charge(rate, found)
+    fixed = _fixed_charge(rate, found) + _other_charges(rate, found)
     found.rows[CARRIERS.name].append({"Carrier": carrier, **prices, "Fixed charge": round(fixed, 6) or None})
-    add_demand(rate, power_factor, found)
-    minimum = _minimum_bill(rate, found)
-    what = f"The minimum bill of {minimum / 12:,.2f} a month (mincharge)"
-    if minimum > fixed + _SMALLEST_SITE_KW * HOURS_A_YEAR * max(lowest_price, 0) and not is_above_minimum:
-        found.refused.append(f"{what}, unless --above-minimum says that the site's bills stay above it.")
-    elif minimum > fixed:
-        found.cautions.append(f"{what} is taken as always met. Check that on the report's sheet Bills.")
+    add_demand(rate, found)
+    may_earn = prices["Export price"] is not None or lowest_price < 0
+    _question_minimum_bill(rate, 0.0 if may_earn else fixed, found)
     found.refused += terms.unknown_charges(rate)
-    if found.refused:
-        parts = [f"Cannot be carried over: {part}" for part in dict.fromkeys(found.refused)]
-        cure = "Nothing was written, as the rows would bill otherwise than the rate. Type the prices from the invoices."
-        raise InputError(Problem("error", rate.file, None, message) for message in [*parts, cure])
-    found.cautions += terms.cautions(rate, has_peak_charges=bool(found.rows[PEAK_CHARGES.name]))
+    if found.refused or found.unsettled:
+        parts = [f"Cannot be carried over: {part}" for part in dict.fromkeys([*found.refused, *found.unsettled])]
+        raise InputError(Problem("error", rate.file, None, message) for message in [*parts, _cure(found)])
+    found.cautions += terms.cautions(rate)
     return found
+
+
+def _cure(found: Converted) -> str:
+    """Options are named only where, all given, they lead to rows."""
+    cause = "Nothing was written, as the rows could bill otherwise than the rate."
+    if found.refused:
+        return f"{cause} Type the prices from the invoices."
+    options = "; and ".join(dict.fromkeys(found.unsettled.values()))
+    return f"{cause} Add {options}. If that does not fit the site, type the prices from the invoices."
 
 
 def _a_year(rate: SavedRate, key: str, unit_key: str, found: Converted) -> float:
@@ -56,7 +63,22 @@ def _fixed_charge(rate: SavedRate, found: Converted) -> float:
     return yearly or older_form
 
 
-def _minimum_bill(rate: SavedRate, found: Converted) -> float:
-    """For a year."""
+def _other_charges(rate: SavedRate, found: Converted) -> float:
+    """For a year. They are on what the workbook does not hold, so no plan changes them."""
+    for key, what in _BY_INVOICE.items():
+        if rate.number(key) and found.facts.other_charges is None:
+            found.unsettled[f"{what} ({key})."] = _OTHER_CHARGES
+    return found.facts.other_charges or 0.0
+
+
+def _question_minimum_bill(rate: SavedRate, surely_paid: float, found: Converted) -> None:
+    """A minimum within what is `surely_paid` in a year never binds."""
     yearly = _a_year(rate, "mincharge", "minchargeunits", found)
-    return max(yearly, 12 * rate.number("minmonthlycharge"), rate.number("annualmincharge"))
+    minimum = max(yearly, 12 * rate.number("minmonthlycharge"), rate.number("annualmincharge"))
+    if minimum <= surely_paid:
+        return
+    what = f"The minimum bill of {minimum / 12:,.2f} a month (mincharge)"
+    if found.facts.above_minimum:
+        found.cautions.append(f"{what} is always met, by --above-minimum. Check that on the report's sheet Bills.")
+    else:
+        found.unsettled[f"{what}."] = _ABOVE_MINIMUM

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from mecp_cli.series.cells import clean
+from mecp_cli.series.numbers import is_number
 from mecp_cli.urdb.rate import SavedRate
 
 _DESCRIPTIONS = """
@@ -17,32 +18,24 @@ _DESCRIPTIONS = """
     energytoulabels demandtoulabels demandlabels minchargeunits coincidentrateunit coincidentrateschedule
     flatdemandmonths energyweekdayschedule energyweekendschedule demandweekdayschedule demandweekendschedule
 """
-_OUTSIDE_THE_WORKBOOK = {
-    "demandreactivepowercharge": "The workbook holds no reactive power. Add what invoices show for it to Fixed charge",
-    "fixedchargeeaaddl": "The rows are for one meter. Add this charge for each further one to Fixed charge",
-}
-_NAMES_MONEY = re.compile("charge|price|rate|adj|fee|credit")
+_NAMES_MONEY = re.compile("charge|price|rate|adj|fee|credit|cost|tax|rider|ratchet|lookback")
 _LONGEST = 300
 
 
 def unknown_charges(rate: SavedRate) -> Iterator[str]:
     """Ask once all else is taken."""
     for key, value in _unread(rate).items():
-        if key not in _OUTSIDE_THE_WORKBOOK and _NAMES_MONEY.search(key) and not isinstance(value, str):
+        if _NAMES_MONEY.search(key) and (is_number(value) or not isinstance(value, str)):
             yield f"A charge that is not known here ({shown(key)}: {shown(value)})."
 
 
-def cautions(rate: SavedRate, *, has_peak_charges: bool) -> Iterator[str]:
-    """None of these changes what hourly purchases through one meter cost. Ask once all else is taken."""
+def cautions(rate: SavedRate) -> Iterator[str]:
+    """None of these is a figure that the rate bills by. Ask once all else is taken."""
     ended = rate.date("enddate")
     if ended and ended < dt.date.today():
         yield f"The rate ended on {ended.day} {ended:%b %Y} (enddate). Look for the one that followed it."
-    minutes = rate.number("demandwindow")
-    if minutes not in (0, 60) and has_peak_charges:
-        yield f"Peaks are metered over {minutes:g} minutes (demandwindow), and may exceed the workbook's hourly means."
     for key, value in _unread(rate).items():
-        advice = _OUTSIDE_THE_WORKBOOK.get(key, "Read the rate's own remark")
-        yield f"{advice} ({shown(key)}): {shown(value)}"
+        yield f"Read the rate's own remark ({shown(key)}): {shown(value)}"
 
 
 def foreign_country(rate: SavedRate) -> str | None:

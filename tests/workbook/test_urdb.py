@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 
 import numpy as np
 import pytest
@@ -22,6 +23,9 @@ AFTERNOONS = [[0] * 12 + [1] * 6 + [0] * 6] * 12
 BY_PERIOD = {f"{kind}{days}schedule": AFTERNOONS for kind in ("energy", "demand") for days in ("weekday", "weekend")}
 TWO_PRICES = BY_PERIOD | {"energyratestructure": [[{"rate": 0.1}], [{"rate": 0.1}]]}
 RATCHET = {"lookbackpercent": 0.8, "lookbackrange": 11}
+BOTH_CHARGES = {"flatdemandstructure": [[{"rate": 4}]], "demandratestructure": [[{"rate": 0}], [{"rate": 15}]]}
+SEASONAL = {"demandweekdayschedule": AFTERNOONS[:6] + [[0] * 24] * 6}
+OPEN_TERMS = {"demandwindow": 15, "demandReactPwrCharge": 0.25, "fixedchargeeaaddl": 20, "dgrules": "Net Metering"}
 
 
 @pytest.fixture
@@ -87,7 +91,7 @@ def test_a_rate_with_split_windows_tiers_and_a_rolling_ratchet_bills_as_its_own_
         off, part, on = (kw[own == each].max(initial=0) for each in range(3))
         any_time = max(peaks[month], 0.8 * peaks[month - 1], 0.8 * peaks[month - 2])
         due.append(energy + off + 4 * part + 15 * on - 3 * max(on - 150, 0) + 6 * (any_time - 50) + 3 * 365 / 12)
-    assert billed(rate).total == approx(due)
+    assert billed(rate, ratchet="any-time").total == approx(due)
 
 
 def test_the_spelling_of_the_whole_databases_download_is_read_too(billed):
@@ -100,7 +104,7 @@ def test_a_random_rate_bills_within_a_thousandth_or_is_refused(billed):
     for seed in range(16):
         rate = random_rate(random.Random(seed))
         try:
-            bill = billed(rate)
+            bill = billed(rate, ratchet="any-time", above_minimum=rate["mincharge"] < 100)
         except InputError as error:
             assert "Cannot be carried over" in str(error), seed
             continue
@@ -121,14 +125,45 @@ def test_tiers_that_differ_by_rounding_are_one_step(billed):
 
 def test_a_ratchet_with_no_flat_charge_to_bear_it_goes_to_the_one_charged_period(billed):
     demand = {"flatdemandstructure": [[{"rate": 0}]], "demandratestructure": [[{"rate": 0}], [{"rate": 15}]]}
-    bill = billed(TWO_PRICES | demand | RATCHET, np.where(HOUR == 13, 100.0, 1.0))
+    bill = billed(TWO_PRICES | demand | RATCHET, np.where(HOUR == 13, 100.0, 1.0), ratchet="each")
     assert bill.peak_charges.sum() == approx(15 * (100 + 11 * 80))
 
 
-def test_a_ratchet_beside_charges_by_period_holds_for_the_flat_charge_alone(billed):
-    demand = {"flatdemandstructure": [[{"rate": 4}]], "demandratestructure": [[{"rate": 0}], [{"rate": 15}]]}
-    bill = billed(TWO_PRICES | demand | RATCHET, np.where(HOUR == 13, 100.0, 1.0))
-    assert bill.peak_charges.sum() == approx(4 * (100 + 11 * 80) + 15 * (100 + 11 * 1))
+@pytest.mark.parametrize(("ratchet", "later_kw"), [("any-time", 1), ("each", 0.8 * 50)])
+def test_a_ratchet_beside_charges_by_period_holds_for_those_that_the_user_names(billed, ratchet, later_kw):
+    load = np.select([HOUR == 3, HOUR == 13], [100.0, 50.0], 1.0)
+    bill = billed(TWO_PRICES | BOTH_CHARGES | RATCHET, load, ratchet=ratchet)
+    assert bill.peak_charges.sum() == approx(4 * (100 + 11 * 80) + 15 * (50 + 11 * later_kw))
+
+
+def test_the_site_can_settle_short_peaks_reactive_power_meters_and_net_metering(billed):
+    rate = FLAT | OPEN_TERMS | {"flatdemandstructure": [tiers(9, 18)], "fixedchargefirstmeter": 50}
+    bill = billed(rate, np.full(8760, 100.0), peak_factor=1.1, other_charges=700, no_export=True)
+    assert bill.total.sum() == approx(0.1 * 876_000 + 12 * (100 * 9 + 10 * 18 + 50) + 700)
+
+
+def test_one_message_names_every_option_needed_and_none_where_they_would_not_help(converted):
+    rate = TWO_PRICES | BOTH_CHARGES | RATCHET | OPEN_TERMS | {"demandunits": "kVA", "mincharge": 5}
+    facts = {"power_factor": 0.9, "peak_factor": 1, "ratchet": "each", "other_charges": 0}
+    facts |= {"no_export": True, "above_minimum": True}
+    with pytest.raises(InputError) as asked:
+        converted(rate)
+    named = re.findall(r"--([a-z-]+)", asked.value.problems[-1].message)
+    assert {option.replace("-", "_") for option in named} == set(facts)
+    stated = dict(converted(rate, **facts)["Read me"])["Stated of the site"]
+    assert "--ratchet each --other-charges 0 --above-minimum --no-export" in stated
+    with pytest.raises(InputError, match="standbycharge") as refused:
+        converted(rate | {"standbycharge": 7})
+    assert "kVA" in str(refused.value) and "--" not in str(refused.value)
+
+
+def test_a_ratchet_on_seasonal_periods_is_neither_advised_nor_written(converted):
+    rate = TWO_PRICES | BOTH_CHARGES | RATCHET | SEASONAL
+    with pytest.raises(InputError, match="--ratchet any-time") as asked:
+        converted(rate)
+    assert "--ratchet each" not in str(asked.value)
+    with pytest.raises(InputError, match="change with the season"):
+        converted(rate, ratchet="each")
 
 
 def test_the_site_can_settle_charges_a_kva_and_a_minimum_bill(billed):
@@ -150,13 +185,22 @@ def test_the_site_can_settle_charges_a_kva_and_a_minimum_bill(billed):
         ({"flatdemandstructure": [[{"rate": 5}]], "flatdemandunit": "hp"}, "'hp'"),
         ({"flatdemandstructure": [[{"rate": 5}]], "flatdemandunit": "kVA"}, "--power-factor"),
         ({"flatdemandstructure": [[{"rate": -5}]]}, "credit"),
-        (TWO_PRICES | RATCHET | {"demandratestructure": [[{"rate": 2}], [{"rate": 9}]]}, "which periods"),
+        (TWO_PRICES | RATCHET | {"demandratestructure": [[{"rate": 2}], [{"rate": 9}]]}, "--ratchet each"),
+        (TWO_PRICES | RATCHET | SEASONAL | {"demandratestructure": [[{"rate": 2}], [{"rate": 9}]]}, "which it holds"),
+        (RATCHET | {"demandratchetpercentage": [0.5] * 12}, "ratchets that disagree"),
+        ({"flatdemandstructure": [[{"rate": 5}]], "demandwindow": 15}, "over 15 minutes"),
+        ({"demandreactivepowercharge": 0.25}, "reactive power .demand"),
+        ({"fixedchargeeaaddl": 20}, "each further meter"),
+        ({"usenetmetering": True}, "Net metering"),
+        ({"energyratestructure": [[{"rate": 0.1, "max": 9, "sell": 0.1}, {"rate": 0.1, "sell": 0}]]}, "by tier"),
+        ({"mincharge": 5}, "minimum bill of 5.00"),
+        ({"energyratestructure": [[{"rate": 0.1, "sell": 0.1}]], "mincharge": 5, "fixedmonthlycharge": 5}, "minimum"),
         ({"demandratchetpercentage": [0.8] * 6 + [0] * 6}, "ratchet that differs by month"),
         ({"coincidentratestructure": [[{"rate": 2}]]}, "grid's own peak"),
         ({"mincharge": 20, "minchargeunits": "$/day"}, "minimum bill of 608.33"),
         ({"dgrules": "Buy All Sell All"}, "sell all"),
         ({"fixedchargefirstmeter": -3}, "below zero"),
-        ({"standbycharge": 7}, "standbycharge"),
+        ({"standbycharge": "7"}, "standbycharge"),
     ],
 )
 def test_a_part_that_rows_cannot_give_is_refused_by_name(converted, tmp_path, part, words):
@@ -170,18 +214,16 @@ def test_what_the_user_must_know_is_on_screen_and_on_the_first_sheet(converted, 
         "name": "{=1+1}",
         "country": "THA",
         "energyratestructure": [[{"rate": 4.2, "sell": 1}]],
-        "flatdemandstructure": [[{"rate": 5}]],
-        "dgrules": "Net Metering",
         "mincharge": 10,
         "enddate": 1383199200,
         "demandwindow": 15,
-        "demandReactPwrCharge": 0.25,
+        "energycomments": "See the rider",
     }
-    sheets = converted(rate)
+    sheets = converted(rate, no_export=True, above_minimum=True)
     printed = " ".join(capsys.readouterr().out.split())
     listed = [text for label, text in sheets["Read me"] if label in ("To check", "Money")]
-    words = ("net metering", "minimum bill", "31 Oct 2013", "15 minutes", "reactive", "THA")
-    assert [word in text and text in printed for word, text in zip(words, listed, strict=True)] == [True] * 6
+    words = ("minimum bill", "31 Oct 2013", "See the rider", "THA")
+    assert [word in text and text in printed for word, text in zip(words, listed, strict=True)] == [True] * 4
     assert sheets["Read me"][0] == ["Name", "{=1+1}"]
     assert "dollars" not in str(sheets) and "export price" not in str(sheets["Tariffs"])
 
