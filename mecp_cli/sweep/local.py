@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager
+from dataclasses import replace
 
 from mecp_cli.sweep.answer import Answer
 from mecp_cli.sweep.task import Task, failure, solve_task
@@ -13,25 +14,36 @@ _LOST = "Its process ended without an answer, perhaps for lack of memory: try a 
 
 
 def run_locally(workers: Workers, tasks: Sequence[Task]) -> Iterator[tuple[Task, Answer]]:
-    """Answers as they come. A process that dies takes its neighbours along, so each of those is tried again alone."""
+    """Answers as they come.
+
+    A process that dies takes its neighbours along, so each of those is tried again alone, and warns of the first try.
+    """
     if workers.jobs == 1:
         yield from ((task, solve_task(task)) for task in tasks)
         return
     waiting = list(tasks)
     while waiting:
-        lost: list[Task] = []
+        lost: dict[Task, BaseException] = {}
         yield from _until_broken(workers, waiting, lost)
-        for task in lost:
-            lost_again: list[Task] = []
-            yield from _until_broken(workers, [task], lost_again)
-            if lost_again:
-                yield task, failure(task, _LOST)
+        for task, error in lost.items():
+            answers = dict(_until_broken(workers, [task], {}))
+            yield task, _warned(answers.get(task) or failure(task, _LOST), error)
 
 
-def _until_broken(workers: Workers, waiting: list[Task], lost: list[Task]) -> Iterator[tuple[Task, Answer]]:
+def _warned(answer: Answer, error: BaseException) -> Answer:
+    cause = f"{type(error).__name__}: {' '.join(str(error).split())}"
+    warning = f"The first try broke down ({cause}), so the run was tried again, alone."
+    entry = answer.entry | {"warnings": [warning, *answer.entry["warnings"]]}
+    return replace(answer, entry=entry, caveats=[warning, *answer.caveats])
+
+
+def _until_broken(
+    workers: Workers, waiting: list[Task], lost: dict[Task, BaseException]
+) -> Iterator[tuple[Task, Answer]]:
     """Takes tasks from `waiting`, one for each free process.
 
-    If a process dies or none can start, the tasks under way go to `lost`. Those that had ended keep their answers.
+    If a process dies or none can start, the tasks under way go to `lost`, with the error. Those that had ended keep
+    their answers.
     """
     running: dict[Future[Answer], Task] = {}
     while (waiting or running) and not lost:
@@ -40,16 +52,17 @@ def _until_broken(workers: Workers, waiting: list[Task], lost: list[Task]) -> It
             try:
                 with _without_stderr():
                     running[workers.submit(solve_task, task)] = task
-            except (OSError, RuntimeError, MemoryError):
-                lost.append(task)
+            except (OSError, RuntimeError, MemoryError) as refusal:
+                lost[task] = refusal
         # An untimed wait would not see Ctrl-C on Windows.
         for future in wait(running, 0.2, FIRST_COMPLETED).done:
-            if future.exception() is None:
+            error = future.exception()
+            if error is None:
                 yield running.pop(future), future.result()
             else:
-                lost.append(running.pop(future))
+                lost[running.pop(future)] = error
     if lost:
-        lost += running.values()
+        lost |= dict.fromkeys(running.values(), next(iter(lost.values())))
         workers.stop()
 
 

@@ -5,6 +5,7 @@ import numpy as np
 from mecp_cli import read_workbook
 from mecp_cli.case.likeness import same
 from mecp_cli.sweep import local, task
+from mecp_cli.sweep.answer import Answer
 from mecp_cli.sweep.saved import Saved
 from mecp_cli.sweep.workers import Workers
 from tests.books import TANK
@@ -73,8 +74,18 @@ def test_a_saved_base_is_exactly_the_base(tmp_path):
     assert same(Saved(tmp_path).base("key", base.case), base)
 
 
-def test_a_process_that_dies_fails_only_its_own_run(monkeypatch):
-    monkeypatch.setattr(local, "solve_task", lambda name: os._exit(1) if name == "b" else "solved")
-    monkeypatch.setattr(local, "failure", lambda name, cause: "failed")
+def test_a_process_that_dies_fails_only_its_own_run_and_a_second_try_names_the_first(monkeypatch, tmp_path):
+    def solve(name):
+        if name == "b" or (name == "c" and not (tmp_path / name).exists()):
+            (tmp_path / name).touch()
+            os._exit(1)
+        return Answer({"status": "solved", "warnings": []})
+
+    monkeypatch.setattr(local, "solve_task", solve)
+    monkeypatch.setattr(local, "failure", lambda name, cause: Answer({"status": "failed", "warnings": []}))
     with Workers(2) as workers:
-        assert sorted(local.run_locally(workers, "abc")) == [("a", "solved"), ("b", "failed"), ("c", "solved")]
+        answers = dict(local.run_locally(workers, "abc"))
+    assert {name: answer.status for name, answer in answers.items()} == {"a": "solved", "b": "failed", "c": "solved"}
+    for name in "bc":
+        (warning,) = answers[name].caveats
+        assert "TerminatedWorkerError" in warning and answers[name].entry["warnings"] == [warning]
