@@ -77,7 +77,7 @@ def test_a_profile_may_be_a_rating_whether_a_row_or_a_sweep_names_it(read, unit,
         (plant("Gas", "Efficiency", "92% net"), "Devices!H2", "write LHV or HHV"),
         (plant("Gas", "Efficiency", 0.9, Price="40 USD/MWh gross"), "Carriers!B2", "write LHV or HHV"),
         (plant("Oil", "Efficiency", "92% LHV", Price="20 USD/MMBtu"), "Devices!H2", "type its Net to gross"),
-        (plant("Gas", "Efficiency", "92% LHV", Price=0.05, CO2="0.18 kg/kWh HHV"), "Devices!H2", "kWh HHV under"),
+        (plant("Oil", "Efficiency", "92% LHV", Price=0.05, CO2="0.18 kg/kWh HHV"), "Devices!H2", "kWh HHV under"),
     ],
 )
 def test_what_is_ambiguous_is_refused_at_its_cell(told, sheets, place, words):
@@ -154,6 +154,13 @@ def test_a_changed_value_keeps_the_heating_value_of_the_one_it_replaces(read):
     assert [efficiency(case) for case in cases] == approx([0.945, 0.9, 0.84])
 
 
+def test_natural_gas_whose_price_names_no_heating_value_is_billed_gross(read, told):
+    sheets = plant("Gas", "Efficiency (% of LHV)", 105)
+    assert efficiency(read(**sheets).cases[0]) == approx(1.05 * 0.9)
+    assert "taken as gross" in told("warning", **sheets)["Carriers!B2"]
+    assert efficiency(read(**plant("Gas", "Efficiency (% of LHV)", 105, Price=0.05, Unit="kWh LHV")).cases[0]) == 1.05
+
+
 def test_an_unstated_heating_value_that_matters_is_questioned(told):
-    assert "taken as net too" in told("warning", **plant("Gas", "Efficiency (% of LHV)", 105))["Carriers!B2"]
+    assert "taken as net" in told("warning", **plant("Wood", "Efficiency (% of LHV)", 90))["Carriers!B2"]
     assert "105% LHV" in told("warning", **plant("Gas", "Efficiency", 1.05, Price="1 USD/therm"))["Devices!H2"]

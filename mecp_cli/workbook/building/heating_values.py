@@ -27,14 +27,14 @@ class Stated:
 class HeatingValues:
     """`carriers` are the rows as typed, and `shares` their settled Net to gross, both by name.
 
-    `adopted` has, for each fuel that says nothing itself, the first input that does.
+    `adopted` has, for each fuel that says nothing itself, that of the first input that does.
     """
 
     carriers: Mapping[str, Row]
     sources: Mapping[str, Source]
     findings: Findings
     shares: Mapping[str, Entry] = field(default_factory=dict)
-    adopted: dict[str, tuple[Stated, Entry | Source]] = field(default_factory=dict)
+    adopted: dict[str, Stated] = field(default_factory=dict)
 
     def stated(self, entry: Entry | None) -> Stated | None:
         """By the value's own unit, else by its header's, else as for the value that it replaces."""
@@ -84,7 +84,7 @@ class HeatingValues:
     def _factor(self, carrier: str, stated: Stated | None, place: Entry | Source) -> float:
         if stated is None or not may_be_fuel(carrier):
             return 1.0
-        own = self.of_carrier(carrier) or self._adopt(carrier, stated, place)
+        own = self.of_carrier(carrier) or self._adopt(carrier, stated)
         if own.basis == stated.basis:
             return 1.0
         share = self._share(carrier, own, stated)
@@ -99,20 +99,20 @@ class HeatingValues:
             self.findings.at(place, message, "note" if is_natural_gas(carrier) else "warning")
         return share if own.basis == "net" else 1 / share
 
-    def _adopt(self, carrier: str, stated: Stated, place: Entry | Source) -> Stated:
-        first, where = self.adopted.setdefault(carrier, (stated, place))
+    def _adopt(self, carrier: str, stated: Stated) -> Stated:
+        """For a fuel that names no heating value. Natural gas is billed gross; other fuels have no such rule."""
         row = self.carriers[carrier]
-        if not row.has("Price"):
-            return first
-        doubt = (
-            f"{where.sheet}!{where.cell} is on the {first.basis} heating value, and the Price of {quoted(carrier)} "
-            "does not say which it is on."
-        )
-        cure = "Type kWh HHV under its Unit on Carriers if it is billed gross, as gas mostly is, or else kWh LHV."
-        if first.basis != stated.basis:
-            raise Refusal(f"This is on the {stated.basis} heating value, {doubt} {cure}")
-        if stated.named:
-            self.findings.warn(row, "Price", f"{doubt} It is taken as {first.basis} too. {cure}")
+        is_billed_gross = row.has("Price") and is_natural_gas(carrier)
+        first = Stated("gross", False, "") if is_billed_gross else self.adopted.setdefault(carrier, stated)
+        doubt = f"The Price of {quoted(carrier)} does not say which heating value it is on."
+        cure = "Type kWh HHV under its Unit on Carriers if it is on the gross, or kWh LHV if on the net."
+        if first.basis != stated.basis and not is_billed_gross and row.has("Price"):
+            raise Refusal(
+                f"This is on the {stated.basis} heating value, and others on the {first.basis}. {doubt} {cure}"
+            )
+        if stated.named and row.has("Price") and (stated.basis == "net" or not is_billed_gross):
+            why = "as natural gas is mostly billed" if is_billed_gross else "like the inputs that name one"
+            self.findings.warn(row, "Price", f"{doubt} It is taken as {first.basis}, {why}. {cure}")
         return first
 
     def _share(self, carrier: str, own: Stated, stated: Stated) -> float:

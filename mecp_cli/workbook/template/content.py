@@ -36,7 +36,12 @@ FIRST_SIGHT = {
 _UNKNOWN_SITE = {"Electricity": Load(1000, 450), "Heat": Load(2000, 500), "Cooling": Load(800, 100)}
 _BOUGHT: dict[str, Record] = {
     "Electricity": {"Price": 0.19, "CO2": 0.25, "Notes": "Price and CO2 are assumed: type the site's own."},
-    "Gas": {"Price": 0.065, "CO2": 0.182, "Notes": "Price and CO2 are assumed, for a kWh of gross calorific value."},
+    "Gas": {
+        "Unit": "kWh HHV",
+        "Price": 0.065,
+        "CO2": 0.182,
+        "Notes": "Price and CO2 are assumed, for a gross kWh.",
+    },
     "Water": {"Unit": "m3", "Price": 4.0, "Notes": "Price is assumed."},
 }
 _FROM_BILLS = "Price is the bills' cost over their kWh. Take out fixed and peak charges, which no saved kWh avoids."
