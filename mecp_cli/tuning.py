@@ -9,7 +9,7 @@ class Tuning:
     # A year's LP
     year_tolerance: float = 0.03
     """The share of the target gap that is not worth the work to save in one step of a year's schedule."""
-    rows_a_window: int = 5000
+    rows_a_window: int = 2500
     """Larger windows make each pivot dearer, and smaller ones lose more of the bound at their joints."""
     seasonal_hours: float = 48.0
     """A store that holds more hours of its node's peak carries energy between windows, so the year is solved whole."""

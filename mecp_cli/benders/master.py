@@ -35,32 +35,38 @@ class Master:
         """Twice the subproblem's number, plus 1 for a feasibility cut."""
 
     def add(self, cuts: Iterable[Cut]) -> None:
-        by_subproblem: dict[int, list[Cut]] = {}
-        for cut in cuts:
-            by_subproblem.setdefault(cut.subproblem, []).append(cut)
-        if not by_subproblem:
+        added = list(cuts)
+        if not added:
             return
-        blocks = [self._slopes]
-        constants = [self._constants]
-        for number, own in by_subproblem.items():
-            subproblem = self.problem.subproblems[number]
-            slopes = (subproblem.matrix.T @ np.array([cut.slopes for cut in own]).T).T
-            heights = np.array([cut.at(subproblem.offset) for cut in own])
-            largest = np.maximum(np.abs(slopes).max(axis=1, initial=1e-9), 1e-4 * np.abs(heights))
-            units = np.where([cut.is_feasibility for cut in own], largest, self.problem.money)
-            slopes /= units[:, None]
-            blocks.append(sp.csr_matrix(slopes * (np.abs(slopes) > 1e-10)))
-            constants.append(heights / units)
-        added = [cut for own in by_subproblem.values() for cut in own]
+        problem = self.problem
+        places = [np.arange(*problem.starts[cut.subproblem : cut.subproblem + 2]) for cut in added]
+        entries = np.concatenate([cut.slopes for cut in added]), np.concatenate(places), np.cumsum([0, *map(len, places)])
+        slopes = sp.csr_matrix(entries, (len(added), problem.starts[-1])) @ problem.matrix
+        heights = np.array([cut.at(problem.subproblems[cut.subproblem].offset) for cut in added])
+        is_feasibility = np.array([cut.is_feasibility for cut in added])
+        largest = np.maximum(abs(slopes).max(axis=1).toarray()[:, 0], 1e-4 * np.abs(heights) + 1e-9)
+        units = np.where(is_feasibility, largest, problem.money)
+        slopes.data /= np.repeat(units, np.diff(slopes.indptr))
+        slopes.data[np.abs(slopes.data) <= 1e-10] = 0.0
+        slopes.eliminate_zeros()
         self.cuts = [*self.cuts, *added]
-        self._slopes = sp.vstack(blocks, format="csr")
-        self._constants = np.concatenate(constants)
-        self._groups = np.r_[self._groups, [2 * cut.subproblem + cut.is_feasibility for cut in added]].astype(np.intp)
+        self._slopes = sp.vstack([self._slopes, slopes], format="csr")
+        self._constants = np.r_[self._constants, heights / units]
+        self._groups = np.r_[self._groups, 2 * np.array([cut.subproblem for cut in added]) + is_feasibility]
 
     def with_cuts(self, cuts: Iterable[Cut]) -> "Master":
         """Another master, as for cuts that are only guesses."""
         other = copy(self)
         other.add(cuts)
+        return other
+
+    def with_only(self, cuts: Index) -> "Master":
+        """Another master, which is quicker and gives lower values."""
+        other = copy(self)
+        other.cuts = [self.cuts[k] for k in cuts]
+        other._slopes = self._slopes[cuts]
+        other._constants = self._constants[cuts]
+        other._groups = self._groups[cuts]
         return other
 
     def recourse(self, x: Array) -> Array:
@@ -115,8 +121,9 @@ class Master:
     def _highest(self, heights: Array) -> Array:
         """By group."""
         highest = np.full((2 * len(self.thetas), *heights.shape[1:]), -np.inf)
-        for group in np.unique(self._groups).tolist():
-            highest[group] = heights[self._groups == group].max(axis=0)
+        order = np.argsort(self._groups, kind="stable")
+        groups, starts = np.unique(self._groups[order], return_index=True)
+        highest[groups] = np.maximum.reduceat(heights[order], starts)
         return highest
 
     def _values(self, heights: Array, first_costs: Array) -> Array:

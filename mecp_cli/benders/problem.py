@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 import scipy.sparse as sp
 
-from mecp_cli.solvers.program import Array, Program
+from mecp_cli.solvers.program import Array, Index, Program
 
 
 class Infeasible(Exception):
@@ -38,10 +39,20 @@ class Problem:
     scales: Array
 
     def states(self, x: Array) -> list[Array]:
-        first = x[: len(self.program.cost)]
-        return [each.offset + each.matrix @ first for each in self.subproblems]
+        changes = np.split(self.matrix @ x[: len(self.program.cost)], self.starts[1:-1])
+        return [each.offset + change for each, change in zip(self.subproblems, changes, strict=True)]
 
-    @property
+    @cached_property
+    def matrix(self) -> sp.csr_matrix:
+        """Those of all subproblems, one below the other."""
+        return sp.vstack([each.matrix for each in self.subproblems], format="csr")
+
+    @cached_property
+    def starts(self) -> Index:
+        """Each subproblem's first row in it, and then its height."""
+        return np.cumsum([0, *(len(each.offset) for each in self.subproblems)])
+
+    @cached_property
     def weights(self) -> Array:
         return np.array([each.weight for each in self.subproblems])
 

@@ -5,7 +5,7 @@ another plant other wear. There the basic columns have some reduced costs d, and
 Any prices give a true cut. These give a tight one as long as the same columns are marginal in each hour.
 """
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,6 +26,9 @@ _STEPS = 2
 
 _SCARCITY = 10.0
 """Times the usual price."""
+
+Target = tuple[Statement, Array]
+"""A year, and the sizes of its plant."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +51,6 @@ class Sensitivity:
         merged = relaxation.windows.merged
         each = np.arange(len(merged.into))
         self._by_row = sp.csc_matrix((merged.weight, (each, merged.into)), (len(each), len(each)))[:, self._rows]
-        self._factorised: SuperLU | None = None
         self._before = hours_before(relaxation.windows.edges if not relaxation.is_whole else plant.model.timeline.edges)
         self._places = {row.name: places[0] for row, places in plant.rows.items()}
         self._duals = optimum.duals
@@ -74,42 +76,35 @@ class Sensitivity:
             asset.family: asset for asset in sorted(plant.sizes, key=lambda asset: plant.sizes[asset])
         }
 
-    @property
-    def _factors(self) -> SuperLU:
-        if self._factorised is None:
-            self._factorised = splu(self._matrix, relax=1, panel_size=1)
-        return self._factorised
-
-    def drop_factors(self) -> None:
-        """They take ten times the memory of the rest, and are soon made again."""
-        self._factorised = None
-
-    def prices(self, model: Statement, sizes: Array) -> Prices:
+    def prices(self, targets: Iterable[Target]) -> Iterator[Prices]:
         """What falls short gets a moderate price. The penalty would make the cut useless for plants that serve."""
+        factors = self._factorised()
         duals = self._duals.copy()
         for row, weight in self._over_caps.items():
             duals[row] = self._scarcity * weight
-        return self._settled(model, sizes, duals, self._scarcity * self._shortfall, with_costs=True)
+        for target in targets:
+            yield self._settled(factors, target, duals.copy(), self._scarcity * self._shortfall, with_costs=True)
 
-    def rays(self, model: Statement, sizes: Array, count: int) -> list[Prices]:
+    def rays(self, targets: Iterable[Target], count: int) -> Iterator[list[Prices]]:
         """Prices at which only some slacks cost anything. The cut of each measures their shortfall.
 
         A cap has its own. So have the worst `count` of the other slacks, which says more than their sum.
         """
-        rays = []
-        for row, weight in self._over_caps.items():
-            duals = np.zeros(len(self._duals))
-            duals[row] = weight
-            rays.append(self._settled(model, sizes, duals, self._shortfall, with_costs=False))
-        for group in self._worst_slacks[:count]:
-            slack_cost = np.where(group, self._shortfall, 0.0)
-            rays.append(self._settled(model, sizes, np.zeros(len(self._duals)), slack_cost, with_costs=False))
-        return rays
+        factors = self._factorised()
+        each = np.arange(len(self._duals))
+        starts = [(weight * (each == row), self._shortfall) for row, weight in self._over_caps.items()]
+        starts += [(0.0 * each, self._shortfall * group) for group in self._worst_slacks[:count]]
+        for target in targets:
+            yield [self._settled(factors, target, duals.copy(), cost, with_costs=False) for duals, cost in starts]
+
+    def _factorised(self) -> SuperLU:
+        """Never kept: SciPy frees the factors' memory only in the thread that made them."""
+        return splu(self._matrix, relax=1, panel_size=1)
 
     def _slack_groups(self, relaxation: Relaxation, basic: Index) -> list[Mask]:
         """The basic slacks that hang together through the rows that they price, those most short a row first."""
         plant = relaxation.plant
-        priced = plant.matrix[np.abs(self._by_row @ self._factors.solve(self._shortfall, "T")) > 1e-9]
+        priced = plant.matrix[np.abs(self._by_row @ self._factorised().solve(self._shortfall, "T")) > 1e-9]
         _, of_row = connected_components(abs(priced) @ abs(priced).T, directed=False)
         entries = priced[:, basic].tocoo()
         of_column = np.full(len(basic), -1)
@@ -119,7 +114,8 @@ class Sensitivity:
         worst = np.argsort(-depth, kind="stable")[: TUNING.rays_a_year]
         return [of_column == group for group in worst if depth[group] > 0]
 
-    def _settled(self, model: Statement, sizes: Array, duals: Array, slack_cost: Array, *, with_costs: bool) -> Prices:
+    def _settled(self, factors: SuperLU, target: Target, duals: Array, slack_cost: Array, *, with_costs: bool) -> Prices:
+        model, sizes = target
         shared = [name for name in self._places if name in model.rows]
         prices = {name: duals[self._places[name]] for name in shared}
         wear = {asset: _marginal_wear(asset, sizes[asset.slots], used) for asset, used in self._in_use.items()}
@@ -131,7 +127,7 @@ class Sensitivity:
                     plain, worn = reduced_cost(model, column, prices, self._before, with_costs)
                     own = plain + worn * wear[column.owner] if column.owner in wear else plain
                     reduced[basic.in_basis] += own[basic.within]
-            duals += self._by_row @ self._factors.solve(reduced, "T")
+            duals += self._by_row @ factors.solve(reduced, "T")
         return self._with_relatives(model, prices)
 
     def _with_relatives(self, model: Statement, prices: dict[Name, Array]) -> Prices:

@@ -1,6 +1,6 @@
 """The first stage of the decomposition: the stock, its rules, and the plant that it gives each subproblem."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Hashable
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +12,7 @@ from mecp_cli.case.inputs import Array, Measure, Store, Variant
 from mecp_cli.invest.offers import Offers, site_scale_kw
 from mecp_cli.invest.rules import add_rules, add_spare_hulls
 from mecp_cli.invest.stock import Stock
-from mecp_cli.solvers.program import Builder, Index, Program
+from mecp_cli.solvers.program import Builder, Index, Mask, Program
 
 _SMALL_PLANT = 0.1
 """Of the site's peak: changes in a smaller plant count as changes in this much."""
@@ -33,7 +33,7 @@ class Investment:
         self.rules = add_rules(builder, self.stock)
         count = len(offers.catalogue.allowances)
         self.allowances = builder.columns(count * len(self.years), upper=0.0).reshape(count, len(self.years))
-        self._sums: list[tuple[int, Index, Array]] = []
+        self._sums: dict[Hashable, tuple[int, Index, Array]] = {}
         outs = dict.fromkeys([frozenset[str](), *(outage.technologies for outage in case.outages)])
         slots = {(y, out): self._slots(builder, y, out) for out in outs for y in self.years}
         self.exact: Program = builder.build()
@@ -84,6 +84,18 @@ class Investment:
         keeps_bounds = np.all(x[in_service] <= self.program.upper[in_service])
         return bool(keeps_bounds and np.all(activity >= lower - noise) and np.all(activity <= upper + noise))
 
+    def may_keep_rules(self, x: Array, steps: sp.csc_matrix) -> Mask:
+        """For x plus each step. It goes by the rows on units in service alone, so a plan that passes may yet fail."""
+        program = self.program
+        others = np.ones(len(program.cost))
+        others[self.stock.in_service] = 0.0
+        rows = np.flatnonzero(abs(program.matrix) @ others == 0)
+        matrix = program.matrix[rows]
+        activity = (matrix @ steps).toarray().T + matrix @ x
+        noise = 1e-9 * (1.0 + np.abs(activity))
+        is_kept = (activity >= program.row_lower[rows] - noise) & (activity <= program.row_upper[rows] + noise)
+        return np.asarray(is_kept.all(axis=1))
+
     def up_to(self, program: Program, most: Array) -> Program:
         """With at most these units by offer. That tightens the switches, and frees some columns of all work."""
         stock = self.stock
@@ -115,15 +127,17 @@ class Investment:
         return [*sizes, *(1.0 for _ in allowed)], ([*members, *allowed], [*columns, *self.allowances[:, y]])
 
     def _sum(self, builder: Builder, sizes: dict[int, float]) -> int:
-        """In units of the largest."""
+        """In units of the largest. Purchases of one year are in one slot all their life, and share their column."""
         members = np.array(list(sizes))
         if len(members) == 1:
             return int(members[0])
         shares = np.array(list(sizes.values())) / max(sizes.values())
-        (column,) = builder.columns(1)
-        builder.add(builder.rows(1, 0.0, 0.0), [*members, column], [*shares, -1.0])
-        self._sums.append((column, members, shares))
-        return int(column)
+        key = members.tobytes(), shares.round(12).tobytes()
+        if key not in self._sums:
+            (column,) = builder.columns(1)
+            builder.add(builder.rows(1, 0.0, 0.0), [*members, column], [*shares, -1.0])
+            self._sums[key] = int(column), members, shares
+        return self._sums[key][0]
 
     def _follows(self) -> sp.csr_matrix:
         """[column, offer]: the columns that are sums of purchases."""
@@ -133,7 +147,8 @@ class Investment:
             (stock.bought, stock.bought, 1.0),
             (stock.in_service[stock.variant_of[offers], years], offers, 1.0),
         ]
-        rows, columns, values = np.concatenate([np.broadcast_arrays(*part) for part in [*parts, *self._sums]], axis=1)
+        parts += self._sums.values()
+        rows, columns, values = np.concatenate([np.broadcast_arrays(*part) for part in parts], axis=1)
         return sp.csr_matrix(
             (values, (rows.astype(int), columns.astype(int))), (len(self.program.cost), len(self.offers))
         )

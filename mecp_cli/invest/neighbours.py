@@ -14,8 +14,9 @@ from mecp_cli.invest.sparsity import Penalty
 Move = dict[int, float]
 """The change of units, by offer."""
 
-_AT_ONCE = 4000
-"""Moves, which bounds the memory."""
+_SCREENING_CUTS = 4
+"""Of each subproblem. Moves are ranked by these first, and only the most promising are valued by all."""
+_AT_ONCE = 200
 
 
 def best_neighbour(
@@ -27,16 +28,24 @@ def best_neighbour(
     plans = (sp.csr_matrix(np.ones((moves.shape[0], 1))) @ sp.csr_matrix(units) + moves).tocsr()
     x = investment.point(units)
     steps = (investment.follows @ moves.T).tocsc()
-    parts = range(0, steps.shape[1], _AT_ONCE)
-    values = np.concatenate([master.values_around(x, steps[:, first : first + _AT_ONCE]) for first in parts])
-    values += penalty.of(offers, plans) + (plans > 0.5) @ offers.order_cost
-    for k in np.argsort(values, kind="stable"):
-        if not values[k] < values[0] - gain:
+    charges = penalty.of(offers, plans) + (plans > 0.5) @ offers.order_cost
+    at_least = master.with_only(master.strongest(x, _SCREENING_CUTS)).values_around(x, steps) + charges
+    to_beat = at_least[0] - gain
+    at_least[~investment.may_keep_rules(x, steps)] = np.inf
+    order = np.argsort(at_least, kind="stable")
+    best = None
+    for batch in np.split(order, np.arange(_AT_ONCE, len(order), _AT_ONCE)):
+        if not at_least[batch[0]] < to_beat:
             break
-        plan = plans[k].toarray()[0]
-        if plan.tobytes() not in barred and investment.keeps_rules(plan):
-            return np.asarray(plan)
-    return None
+        values = master.values_around(x, steps[:, batch]) + charges[batch]
+        for value, k in sorted(zip(values, batch, strict=True)):
+            if not value < to_beat:
+                break
+            plan = plans[k].toarray()[0]
+            if plan.tobytes() not in barred and investment.keeps_rules(plan):
+                best = plan
+                to_beat = value
+    return best
 
 
 def _moves(offers: Offers, units: Array) -> Iterator[Move]:

@@ -44,7 +44,7 @@ class Terms:
         self._every_hour = model.hours("hour")
         self.constants = np.zeros(len(starts))
         self.slopes = np.zeros((len(starts), slots))
-        self.carried = np.zeros((len(lagged_columns(model)), len(starts)))
+        self.carried = np.zeros((len(model.lagged_columns), len(starts)))
 
     @property
     def plane(self) -> Plane:
@@ -116,15 +116,11 @@ def terms_of(model: Statement, prices: Prices, slots: int, starts: Index, *, wit
         assert owner is not None
         reduced_costs = [reduced_cost(model, column, prices, before, with_costs) for column in columns]
         terms.slopes[:, owner.slots] -= terms.earnings(owner, columns, reduced_costs)
-    for carried, column in zip(terms.carried, lagged_columns(model), strict=True):
+    for carried, column in zip(terms.carried, model.lagged_columns, strict=True):
         for term in column.terms:
             if term.is_lagged and term.row.name in prices:
                 carried += (prices[term.row.name] * term.rate)[starts]
     return terms
-
-
-def lagged_columns(model: Statement) -> list[Column]:
-    return [column for column in model.columns.values() if any(term.is_lagged for term in column.terms)]
 
 
 def reduced_cost(

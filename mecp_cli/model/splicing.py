@@ -9,7 +9,7 @@ from collections import deque
 import numpy as np
 
 from mecp_cli.case.inputs import Array
-from mecp_cli.model.duality import Plane, Prices, Terms, lagged_columns, terms_of
+from mecp_cli.model.duality import Plane, Prices, Terms, terms_of
 from mecp_cli.model.statement import Statement
 from mecp_cli.solvers.program import Index
 from mecp_cli.tuning import TUNING
@@ -44,7 +44,7 @@ class Splicer:
         joined.constants[0] = sum(known[k].constants[run] for run, k in runs)
         joined.slopes[0] = np.sum([known[k].slopes[run] for run, k in runs], axis=0)
         gains = np.array([known[k].carried[:, run] - known[chosen[run - 1]].carried[:, run] for run, k in runs])
-        for column, gain in zip(lagged_columns(self._model), gains.clip(0.0).T, strict=True):
+        for column, gain in zip(self._model.lagged_columns, gains.clip(0.0).T, strict=True):
             last_hours = self._starts - 1
             upper = column.upper.at_hours(last_hours)
             joined.add(last_hours % self._model.timeline.hours, -gain, upper)

@@ -6,6 +6,7 @@ else depends on a size. So one statement gives both the LP of any plant and the 
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -269,6 +270,11 @@ class Statement:
         for column in columns:
             most = np.asarray(column.upper.at({owner: 1.0}))
             column.terms.append(Term(row, np.divide(-1.0, most, out=np.zeros(most.shape), where=most > 0)))
+
+    @cached_property
+    def lagged_columns(self) -> list[Column]:
+        """Once all is stated."""
+        return [column for column in self.columns.values() if any(term.is_lagged for term in column.terms)]
 
     def flows_at(self, node: Node) -> list[tuple[Column, Flow]]:
         return [(column, flow) for column in self.columns.values() for flow in column.flows if flow.node == node]

@@ -1,7 +1,8 @@
 """The subproblems of all years on one set of hours. A few are solved, and the others repriced from the nearest."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -30,6 +31,9 @@ _ERROR_MEMORY = 8
 _PENALTY_RISES = 3
 _LONG_RAY = 0.1
 """Of all hours."""
+_YEARS_A_TASK = 8
+
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,37 +151,46 @@ class Subproblems:
         return cut_of(self.models[y], prices, self._catalogue.slots, with_costs=False)
 
     def _cost_cuts(self, plants: Array) -> list[YearCut]:
-        """For the years in which the nearest solved plant has not been repriced for this one before."""
-        keys = {y: (self._twin[y], plants[y].tobytes(), self._nearest(y, plants[y])) for y in self.years}
-        due = {key: y for y, key in keys.items() if (y, key) not in self._asked}
-        planes = dict(zip(due, self._run.map(lambda y: self._repriced(y, plants[y]), list(due.values())), strict=True))
-        self._asked.update(keys.items())
-        in_use = {solved for _, _, solved in keys.values()}.union(self._with_long_rays()[-TUNING.years_a_round * 2 :])
-        for each in self._solved:
-            if each.sensitivity is not None and each not in in_use:
-                each.sensitivity.drop_factors()
-        found = {y: planes[key] for y, key in keys.items() if key in planes}
+        def repriced(sensitivity: Sensitivity, years: list[int]) -> list[Terms]:
+            prices = sensitivity.prices((self.models[y], plants[y]) for y in years)
+            return [self._splicers[y].terms(each) for y, each in zip(years, prices, strict=True)]
+
+        found = self._from_nearest(repriced, plants, self._solved[-TUNING.kept_bases :])
         for y, terms in found.items():
             self._splicers[y].remember(terms)
         return [YearCut(y, terms.plane) for y, terms in found.items()]
 
     def _repriced_rays(self, plants: Array) -> list[YearCut]:
         """Those that the plants break. A ray through much of the year, as of a cap, goes by each plant's wear."""
-        sources = self._with_long_rays()
 
-        def repriced(y: int) -> list[YearCut]:
-            source = sources[self._apart([y], plants[y][None], sources)[0].argmin()]
-            key = y, plants[y].tobytes(), source
-            if source.sensitivity is None or key in self._asked:
-                return []
-            self._asked.add(key)
-            planes = [self.pressure(y, ray) for ray in source.sensitivity.rays(self.models[y], plants[y], 1)]
-            return [YearCut(y, plane, True) for plane in planes if plane.at(plants[y]) > 1e-6]
+        def pressures(sensitivity: Sensitivity, years: list[int]) -> list[list[Plane]]:
+            rays = sensitivity.rays(((self.models[y], plants[y]) for y in years), 1)
+            return [[self.pressure(y, ray) for ray in own] for y, own in zip(years, rays, strict=True)]
 
-        return [cut for cuts in self._run.map(repriced, self.years if sources else []) for cut in cuts]
+        found = self._from_nearest(pressures, plants, self._with_long_rays())
+        return [YearCut(y, each, True) for y, planes in found.items() for each in planes if each.at(plants[y]) > 1e-6]
+
+    def _from_nearest(
+        self, work: Callable[[Sensitivity, list[int]], list[Result]], plants: Array, sources: Sequence[_Solved]
+    ) -> dict[int, Result]:
+        """By year, from the latest of its nearest sources. Twins share the work, and none is done twice."""
+        if not sources:
+            return {}
+        latest = sources[::-1]
+        nearest = [latest[k] for k in self._apart(self.years, plants, latest).argmin(axis=1)]
+        keys = {y: (work.__name__, self._twin[y], plants[y].tobytes(), nearest[y]) for y in self.years}
+        due = {key: y for y, key in keys.items() if (y, key) not in self._asked}
+        self._asked.update(keys.items())
+        tasks = []
+        for source in dict.fromkeys(nearest):
+            years = [y for y in due.values() if nearest[y] is source]
+            tasks += [(source.sensitivity, years[k : k + _YEARS_A_TASK]) for k in range(0, len(years), _YEARS_A_TASK)]
+        results = self._run.map(lambda task: work(*task), tasks)
+        done = {keys[y]: each for (_, years), own in zip(tasks, results, strict=True) for y, each in zip(years, own, strict=True)}
+        return {y: done[key] for y, key in keys.items() if key in done}
 
     def _with_long_rays(self) -> list[_Solved]:
-        return [each for each in self._solved[-TUNING.kept_bases :] if each.has_long_ray]
+        return [each for each in self._solved[-TUNING.kept_bases :] if each.has_long_ray and each.sensitivity]
 
     def _feasibility_cuts(self, ray: Prices) -> list[YearCut]:
         one_of_each = dict(zip(self._twin_without_costs, self.years, strict=True))
@@ -187,11 +200,6 @@ class Subproblems:
     def _nearest(self, y: int, plant: Array) -> _Solved:
         latest = self._solved[: -TUNING.kept_bases - 1 : -1]
         return latest[self._apart([y], plant[None], latest)[0].argmin()]
-
-    def _repriced(self, y: int, plant: Array) -> Terms:
-        sensitivity = self._nearest(y, plant).sensitivity
-        assert sensitivity is not None
-        return self._splicers[y].terms(sensitivity.prices(self.models[y], plant))
 
     def _apart(self, years: Sequence[int], plants: Array, solved: Sequence[_Solved]) -> Array:
         others = np.array([each.plant for each in solved]).reshape(len(solved), self._catalogue.slots)
@@ -225,7 +233,9 @@ class Subproblems:
         )
 
     def _proven_rays(self, y: int, plant: Array, relaxation: Relaxation, sensitivity: Sensitivity) -> list[Prices]:
-        rays = sensitivity.rays(self.models[y], plant, TUNING.rays_a_year) if relaxation.falls_short else []
+        if not relaxation.falls_short:
+            return []
+        (rays,) = sensitivity.rays([(self.models[y], plant)], TUNING.rays_a_year)
         return [ray for ray in rays if self.pressure(y, ray).at(plant) > 1e-6]
 
     def _fleet(self, plant: Array) -> Fleet:

@@ -18,14 +18,17 @@ _STATUS = np.array([highspy.HighsBasisStatus(code) for code in (AT_LOWER, BASIC,
 _MODEL = highspy.HighsModelStatus
 # A year's LP is huge, sparse and well scaled. Scaling and steepest-edge weights cost it more than they save.
 # With a seasonal store each update of the factors is dense, and 5,000 of them would take a gigabyte.
+# Perturbed costs would break the many ties of a warm start afresh, which triples its pivots.
 _HOURLY = {
     "presolve": "off",
     "simplex_scale_strategy": 0,
     "simplex_dual_edge_weight_strategy": 1,
     "simplex_update_limit": 1000,
+    "dual_simplex_cost_perturbation_multiplier": 0.0,
 }
+_PERTURBED = {"dual_simplex_cost_perturbation_multiplier": 1.0}
 _RETRIES: tuple[dict[str, object], ...] = (
-    {"presolve": "off", "simplex_scale_strategy": 2, "simplex_dual_edge_weight_strategy": -1},
+    {"presolve": "off", "simplex_scale_strategy": 2, "simplex_dual_edge_weight_strategy": -1, **_PERTURBED},
     {"presolve": "on", "simplex_strategy": 4},
 )
 

@@ -30,6 +30,7 @@ class Chooser:
         self._search = search
         self._decomposition = decomposition
         self._investment = search.investment
+        self._guided = decomposition.master.with_cuts(search.guesses)
         self.allowed = max(search.allowed(decomposition), least_allowed)
         self.penalty = Penalty.within(tidiness * self.allowed, self._investment.offers, decomposition.centre)
 
@@ -115,8 +116,12 @@ class Chooser:
         return units
 
     def _guide(self) -> Master:
+        """The master with the guesses."""
         master = self._decomposition.master
-        return master.with_cuts(self._search.guesses) if self._search.guesses else master
+        guesses = self._search.guesses
+        if len(self._guided.cuts) != len(master.cuts) + len(guesses):
+            self._guided = master.with_cuts(guesses)
+        return self._guided
 
     def _failed(self) -> set[bytes]:
         return {cut.units.tobytes() for cut in self._search.failures}
