@@ -272,6 +272,7 @@ def test_a_chart_with_columns_and_lines_on_two_axes_is_whole_and_its_title_stays
     book = Book("Plan")
     page = Page(book, "Week", "")
     page.paragraph("<r>bold</r>")
+    page.gap(40.0)
     charts = Charts(book)
     traces = [Trace(role, [1, 2], "000000", role) for role in ("main", "line", "second")]
     page.charts(charts.draw(Plot("stacked", "Week!A1", "Hour", ["a", "b"], "kW", traces, "EUR")))
@@ -279,9 +280,11 @@ def test_a_chart_with_columns_and_lines_on_two_axes_is_whole_and_its_title_stays
     charts.finish()
     content = io.BytesIO(xlsx_bytes(book))
     assert load_workbook(content)["Week"]["A1"].value.strip() == "<r>bold</r>"
+    assert load_workbook(content)["Week"].row_dimensions[2].height == approx(40, abs=1)
     with zipfile.ZipFile(content) as archive:
         chart = ElementTree.fromstring(archive.read("xl/charts/chart1.xml")).find("{*}chart")
     assert chart.find("{*}title//{*}t").text.replace("\N{WORD JOINER}", "") == "Week!A1"
+    assert [value.text for value in chart.find(".//{*}ser").findall(".//{*}v")] == ["main", "a", "b", "1", "2"]
     parts = [[axis.get("val") for axis in part.findall("{*}axId")] for part in chart.find("{*}plotArea")]
     columns, line, second, *axes = filter(None, parts)
     assert columns == line != second

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mecp_cli.report.kit import style
-from mecp_cli.report.kit.book import Area, Book, Tag, Value
+from mecp_cli.report.kit.book import Area, Book, Sheet, Tag, Value
 from mecp_cli.report.kit.measure import width_of
 from mecp_cli.report.kit.page import Page
 from mecp_cli.report.kit.text import decimals_for
@@ -66,7 +66,7 @@ class Chart:
     """A plot whose numbers are the `data` of a `sheet`: under a row of names, the x values and then each trace."""
 
     plot: Plot
-    sheet: str
+    sheet: Sheet
     data: Area
 
 
@@ -86,7 +86,7 @@ class Charts:
             traces = [trace for trace in plot.traces if np.any(np.abs(np.nan_to_num(trace.values)) > 1e-9)]
             if any(trace.role == "main" for trace in traces):
                 kept = replace(plot, traces=traces[:MOST_SERIES])
-                charts.append(Chart(kept, self.page.sheet.title, self._store(kept)))
+                charts.append(Chart(kept, self.page.sheet, self._store(kept)))
         return charts
 
     def finish(self) -> None:

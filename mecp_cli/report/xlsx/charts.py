@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from mecp_cli.report.kit import style
+from mecp_cli.report.kit.book import Sheet
 from mecp_cli.report.kit.charts import LONG_AXIS, Chart, Plot, Trace
 from mecp_cli.report.kit.text import decimals_for, printable, shortened
 
@@ -59,9 +60,9 @@ def _series(chart: Chart, trace: Trace, number: int) -> dict[str, Any]:
     column = x_column + number
     colour = {"color": f"#{trace.colour}"}
     series: dict[str, Any] = {
-        "name": [chart.sheet, header, column],
-        "categories": [chart.sheet, first, x_column, last, x_column],
-        "values": [chart.sheet, first, column, last, column],
+        **_cells(chart.sheet, "name", range(header, first), column),
+        **_cells(chart.sheet, "categories", range(first, last + 1), x_column),
+        **_cells(chart.sheet, "values", range(first, last + 1), column),
         "y2_axis": trace.role == "second",
     }
     if trace.role == "main" and _has_columns(plot):
@@ -74,6 +75,14 @@ def _series(chart: Chart, trace: Trace, number: int) -> dict[str, Any]:
     if plot.labelled:
         series["data_labels"] = {"value": True, "font": _font(8)}
     return series
+
+
+def _cells(sheet: Sheet, option: str, rows: range, column: int) -> dict[str, Any]:
+    """A reference, from 0, and a copy of its values: previews of the file draw the chart from that."""
+    cells = (sheet.cells.get((row + 1, column + 1)) for row in rows)
+    values = [cell and cell.value for cell in cells]
+    copy = [f"{value:.16g}" if isinstance(value, float) else value for value in values]
+    return {option: [sheet.title, rows[0], column, rows[-1], column], f"{option}_data": copy}
 
 
 def _x_axis(plot: Plot) -> dict[str, Any]:

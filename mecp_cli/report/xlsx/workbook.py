@@ -1,23 +1,27 @@
 """The file of a `Book`: cells, what is drawn over them, and how each sheet prints."""
 
 import io
+import math
+import tempfile
 from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cache
 from itertools import accumulate
 from typing import Any
 
 from PIL import Image
 from xlsxwriter import Workbook
+from xlsxwriter.exceptions import FileCreateError
 from xlsxwriter.utility import quote_sheetname
 
 from mecp_cli.report.kit import style
-from mecp_cli.report.kit.book import Area, Book, Picture, Printing, Sheet
+from mecp_cli.report.kit.book import Area, Block, Book, Picture, Place, Printing, Sheet
 from mecp_cli.report.kit.measure import POINTS_A_WIDTH
 from mecp_cli.report.kit.shapes import Box, Caption
 from mecp_cli.report.kit.style import Look
 from mecp_cli.report.kit.text import printable, shortened
-from mecp_cli.report.xlsx.blocks import BlockSheet
 from mecp_cli.report.xlsx.charts import native_chart
 
 PIXELS_A_POINT = 4 / 3
@@ -30,9 +34,15 @@ Formats = Callable[[Look, bool], Any]
 
 
 def xlsx_bytes(book: Book) -> bytes:
-    """Made in memory, since the temporary folder may be full."""
+    """Rows pass through the temporary folder. Where that is full or gone they stay in memory, at 250 bytes a cell."""
+    with suppress(OSError, FileCreateError), tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        return _written(book, {"constant_memory": True, "tmpdir": folder})
+    return _written(book, {"in_memory": True})
+
+
+def _written(book: Book, options: dict[str, Any]) -> bytes:
     content = io.BytesIO()
-    workbook = Workbook(content, {"in_memory": True, "use_zip64": True})
+    workbook = Workbook(content, options | {"use_zip64": True})
     workbook.set_properties({"title": printable(book.label)[:200], "author": printable(book.author)[:200] or "mecp"})
 
     @cache
@@ -40,11 +50,11 @@ def xlsx_bytes(book: Book) -> bytes:
         return workbook.add_format(_format(look) | {"quote_prefix": quoted})
 
     for sheet in book.sheets:
-        worksheet = workbook.add_worksheet(sheet.title, BlockSheet if sheet.block else None)
+        worksheet = workbook.add_worksheet(sheet.title)
+        _set_view(worksheet, sheet)
         _write_cells(worksheet, sheet, formats)
         if sheet.block:
-            worksheet.add_block(sheet.block, [formats(look, False) for look in sheet.block.looks])
-        _set_view(worksheet, sheet)
+            _write_block(worksheet, sheet.block, [formats(look, False) for look in sheet.block.looks])
         _draw(workbook, worksheet, sheet)
         _set_printing(worksheet, sheet.printing, book.label)
     workbook.close()
@@ -75,24 +85,44 @@ def _format(look: Look) -> dict[str, Any]:
 
 
 def _write_cells(worksheet: Any, sheet: Sheet, formats: Formats) -> None:
-    for area in sheet.merged:
-        worksheet.merge_range(*_from_zero(area), "")
-    for place, (value, look) in sheet.cells.items():
-        at = place[0] - 1, place[1] - 1
-        if place in sheet.formulas:
-            worksheet.write_formula(*at, sheet.formulas[place].text, formats(look, False), value)
-        elif isinstance(value, str):
-            text_format = formats(look, value.startswith(("=", "+", "-", "@")))
-            if place in sheet.links:
-                worksheet.write_url(*at, f"internal:{quote_sheetname(sheet.links[place])}!A1", text_format)
-            worksheet.write_string(*at, _plain(value), text_format)
-        elif value is None:
-            worksheet.write_blank(*at, None, formats(look, False))
-        else:
-            worksheet.write_number(*at, value, formats(look, False))
+    """From top to bottom, as a row that has gone to disk takes no more cells."""
+    places = defaultdict(list)
+    for place in sheet.cells:
+        places[place[0]].append(place)
+    for row in range(1, max([len(sheet.heights), *places]) + 1):
+        for area in sheet.merged:
+            if area.top == row:
+                worksheet.merge_range(*_from_zero(area), "")
+        for place in places[row]:
+            _write_cell(worksheet, sheet, place, formats)
+        if not places[row]:  # or the row would lose its height
+            worksheet.write_blank(row - 1, 0, None, formats(Look(), False))
     for (row, column), rule in sheet.restrictions.items():
         limits = {"validate": rule.kind, "criteria": "between", "minimum": rule.low, "maximum": rule.high}
         worksheet.data_validation(*_from_zero(Area(row, column, row, column)), limits | {"error_message": rule.cure})
+
+
+def _write_cell(worksheet: Any, sheet: Sheet, place: Place, formats: Formats) -> None:
+    value, look = sheet.cells[place]
+    at = place[0] - 1, place[1] - 1
+    if place in sheet.formulas:
+        worksheet.write_formula(*at, sheet.formulas[place].text, formats(look, False), value)
+    elif isinstance(value, str):
+        text_format = formats(look, value.startswith(("=", "+", "-", "@")))
+        if place in sheet.links:
+            worksheet.write_url(*at, f"internal:{quote_sheetname(sheet.links[place])}!A1", text_format)
+        worksheet.write_string(*at, _plain(value), text_format)
+    elif value is None:
+        worksheet.write_blank(*at, None, formats(look, False))
+    else:
+        worksheet.write_number(*at, value, formats(look, False))
+
+
+def _write_block(worksheet: Any, block: Block, formats: Sequence[Any]) -> None:
+    for row, cells in enumerate(block.numbers(), block.area.top - 1):
+        for column, value in enumerate(cells.tolist()):
+            if not math.isnan(value):
+                worksheet.write_number(row, column, value, formats[column])
 
 
 def _plain(text: str) -> str:
