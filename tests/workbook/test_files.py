@@ -78,6 +78,33 @@ def test_formatted_blanks_and_a_wrong_stored_size_do_not_count(read, monkeypatch
     assert grid == [()] * 8 + [(None,) * 7 + (1,)]
 
 
+@pytest.mark.parametrize(
+    ("part", "mark", "odd"),
+    [
+        (SHEET, b"<pageMargins", b'<autoFilter ref="1:1"/>'),
+        (SHEET, b"<pageMargins", b'<dataValidations><dataValidation sqref="A:A"/></dataValidations>'),
+        (
+            "xl/workbook.xml",
+            b"<calcPr",
+            b'<definedNames><definedName name="_xlnm.Print_Titles" localSheetId="0">#N/A</definedName></definedNames>',
+        ),
+    ],
+)
+def test_odd_filters_rules_and_names_do_not_matter(read, part, mark, odd):
+    assert mark in PARTS[part]
+    assert read(packed({part: PARTS[part].replace(mark, odd + mark)})) == read(packed())
+
+
+def test_a_cell_that_cannot_be_read_does_not_end_the_sheet_in_silence(read):
+    with pytest.raises(InputError, match="damaged"):
+        read(packed(with_rows("<row><c><v>1</v></c></row><row><c><v>x</v></c></row><row><c><v>3</v></c></row>")))
+
+
+def test_a_stray_cell_in_the_far_corner_takes_no_room(read):
+    sheet = read(packed(with_rows('<row><c><v>1</v></c></row><row r="50000"><c r="XFD50000"><v>2</v></c></row>')))[0]
+    assert (sheet.grid[0], sheet.grid[-1][-1], sheet.merged) == ((1,), 2, None)
+
+
 def test_cells_and_rows_without_numbers(read):
     rows = '<row r="1"/><row><c r="A2" s="1"/><c><v>1</v></c></row>'
     assert read(packed(with_rows(rows)))[0].grid == [(), (None, 1)]

@@ -1,8 +1,7 @@
 """The one place where an .xlsx or .xlsm file is opened.
 
-`read_sheets` gives each sheet as a grid of plain values (see `mecp_cli.series.cells`). It is made of openpyxl's own
-steps, since `load_workbook` has no mode that does it all: one that streams gives no merged cells, neither tells a
-formula with no stored value from a blank, and both fail on filters and names that do not matter here.
+`read_sheets` gives each sheet as a grid of plain values (see `mecp_cli.series.cells`). openpyxl streams the cells, as
+only it tells per cent, errors and formulas from other cells. Calamine says which are merged, as a stream does not.
 """
 
 import datetime as dt
@@ -13,24 +12,21 @@ import warnings
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
+from itertools import islice
 from pathlib import Path
 from typing import Any
-from xml.etree.ElementTree import iterparse
 
 from openpyxl.reader.excel import ExcelReader
-from openpyxl.styles.numbers import BUILTIN_FORMATS, BUILTIN_FORMATS_MAX_SIZE
 from openpyxl.styles.stylesheet import apply_stylesheet
-from openpyxl.utils.cell import range_boundaries
-from openpyxl.utils.datetime import from_excel
 from openpyxl.utils.escape import unescape
-from openpyxl.worksheet._reader import FORMULA_TAG, MERGE_TAG, ROW_TAG, VALUE_TAG, WorkSheetParser
+from python_calamine import CalamineSheet, CalamineWorkbook
 
 from mecp_cli.problems import InputError
 from mecp_cli.series import limits
 from mecp_cli.series.cells import Cell, ErrorCell, Grid, Percent, Row, UnsavedFormula
 
 _LAST_ROW = 1_048_576
-_LAST_DAY = 2_958_465
 _OLE_SIGNATURE = b"\xd0\xcf\x11\xe0"
 _SAVE_AS = "Open it in Excel and use File > Save As > Excel Workbook (*.xlsx)."
 
@@ -39,13 +35,13 @@ _SAVE_AS = "Open it in Excel and use File > Save As > Excel Workbook (*.xlsx)."
 class Sheet:
     """`grid` is empty for a sheet that was not wanted, and for a chart sheet.
 
-    `merged` has the rows and columns, from 0, of each block of merged cells.
+    `merged` has the first and the last cell, from 0, of each block of merged cells; None if they are unknown.
     """
 
     name: str
     grid: Grid
     hidden: bool = False
-    merged: Sequence[tuple[range, range]] = ()
+    merged: Sequence[tuple[tuple[int, int], tuple[int, int]]] | None = ()
 
 
 def read_sheets(
@@ -62,8 +58,10 @@ def read_sheets(
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             _check_package(path, archive)
+            # Scripts that cannot calculate store 0 for every formula and ask Excel to calculate on opening.
+            is_calculated = not re.search(rb'fullCalcOnLoad="(?:1|true)"', archive.read("xl/workbook.xml"))
         with warnings.catch_warnings(action="ignore"):
-            return list(_Book(path, content).sheets(wanted))
+            return list(_sheets(path, content, wanted, is_calculated))
     except (InputError, MemoryError):
         raise
     except Exception as error:  # zip, zlib, XML and openpyxl each fail in many ways on a damaged file
@@ -107,99 +105,93 @@ def _check_package(path: Path, archive: zipfile.ZipFile) -> None:
         raise InputError(f"{path} is an OpenDocument file (.ods). Save it as an Excel workbook (*.xlsx).")
     if "[Content_Types].xml" not in names and path.suffix.lower() == ".zip":
         raise InputError(f"{path} is a zip archive. Unpack it, and give the files that are in it.")
-    if "xl/workbook.xml" in names and b"purl.oclc.org/ooxml/spreadsheetml" in archive.read("xl/workbook.xml"):
+    if b"purl.oclc.org/ooxml/spreadsheetml" in archive.read("xl/workbook.xml"):
         raise InputError(f"{path} was saved as a Strict Open XML Spreadsheet. {_SAVE_AS}")
 
 
-class _Book:
-    """An open workbook: what the cells of all its sheets share."""
-
-    def __init__(self, path: Path, content: bytes) -> None:
-        self.path = path
-        self.reader: Any = ExcelReader(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
-        self.reader.read_manifest()
-        self.reader.read_strings()
-        self.reader.read_workbook()
-        apply_stylesheet(self.reader.archive, self.reader.wb)
-        book: Any = self.reader.wb
-        self.book = book
-        self.percents = {k for k, style in enumerate(book._cell_styles) if _is_percent(book, style.numFmtId)}
-        # Scripts that cannot calculate store 0 for every formula and ask Excel to calculate on opening.
-        settings = self.reader.archive.read(self.reader.parser.workbook_part_name)
-        self.never_calculated = bool(re.search(rb'fullCalcOnLoad="(?:1|true)"', settings))
-        self.cells = 0
-
-    def sheets(self, wanted: Callable[[str], bool]) -> Iterator[Sheet]:
-        for sheet, link in self.reader.parser.find_sheets():
-            is_read = wanted(sheet.name) and link.Type.endswith("/worksheet")
-            grid, merged = self._cells(sheet.name, link.target) if is_read else ((), ())
-            yield Sheet(sheet.name, grid, sheet.state != "visible", merged)
-
-    def _cells(self, name: str, part: str) -> tuple[Grid, Sequence[tuple[range, range]]]:
-        parser: Any = WorkSheetParser(self.reader.archive.open(part), self.reader.shared_strings, data_only=True)
+def _sheets(path: Path, content: bytes, wanted: Callable[[str], bool], is_calculated: bool) -> Iterator[Sheet]:
+    book = _open(content, results=False)
+    cells = 0
+    for name in book.sheetnames:
+        hidden = book[name].sheet_state != "visible"
+        if not wanted(name) or book[name] in book.chartsheets:
+            yield Sheet(name, (), hidden)
+            continue
         grid: list[Row] = []
-        merged: list[tuple[range, range]] = []
         filled = 0
-        for _, element in iterparse(parser.source):
-            if element.tag == MERGE_TAG:
-                merged += filter(None, (_block(each.get("ref", "")) for each in element))
-            if element.tag != ROW_TAG:
-                continue
-            if not any(map(len, element)):  # only formats, of which a sheet may have a million rows
-                del element[:]
-            number, cells = parser.parse_row(element)
-            row = self._row(cells, element)
-            element.clear()
-            parser.row_dimensions.clear()
-            if not row:
-                continue
-            if not 1 <= number <= _LAST_ROW or (number <= len(grid) and grid[number - 1]):
-                raise ValueError(f"row {number} is out of range or given twice")
-            filled += 1
-            self.cells += len(row)
-            limits.check_extent(f"Sheet {name} of {self.path}", filled, self.cells)
-            grid.extend([()] * (number - len(grid)))
-            grid[number - 1] = row
-        return grid, merged
-
-    def _row(self, cells: Sequence[dict[str, Any]], elements: Any) -> Row:
-        row: list[Cell] = []
-        for cell, element in zip(cells, elements, strict=True):
-            value = self._value(cell) if cell["value"] or not self._is_unsaved(cell, element) else UnsavedFormula()
-            if value is not None and value != "":
-                row.extend([None] * (cell["column"] - len(row)))
-                row[cell["column"] - 1] = value
-        return tuple(row)
-
-    def _is_unsaved(self, cell: dict[str, Any], element: Any) -> bool:
-        if element.find(FORMULA_TAG) is None:
-            return False
-        if cell["value"] is None:
-            return cell["data_type"] != "str" or element.find(VALUE_TAG) is None  # else it gave the empty text
-        return self.never_calculated and cell["data_type"] == "n"
-
-    def _value(self, cell: dict[str, Any]) -> Cell:
-        value = cell["value"]
-        if isinstance(value, str):
-            return ErrorCell(value) if cell["data_type"] == "e" else unescape(value)
-        if value is None or cell["data_type"] != "n":
-            return dt.datetime.combine(value, dt.time()) if type(value) is dt.date else value
-        if not math.isfinite(value):
-            return ErrorCell("#NUM!")
-        if cell["style_id"] in self.percents:
-            return Percent(value)
-        if cell["style_id"] in self.book._date_formats and 0 <= value < _LAST_DAY:
-            return from_excel(value, self.book.epoch, timedelta=cell["style_id"] in self.book._timedelta_formats)
-        return int(value) if value % 1 == 0 and abs(value) < 1e15 else float(value)
+        failure = None
+        try:
+            for row in _rows(book[name], _results(content, name), is_calculated):
+                grid.append(row)
+                filled += bool(row)
+                cells += len(row)
+                limits.check_extent(f"Sheet {name} of {path}", filled, cells)
+        except (TypeError, ValueError) as error:  # also for filters, rules and margins, which follow the last row
+            failure = error
+        outline = _outline(content, name, grid)
+        if failure and not (outline and outline.end and outline.end[0] < len(grid)):
+            raise failure
+        while grid and not grid[-1]:
+            grid.pop()
+        yield Sheet(name, grid, hidden, outline.merged_cell_ranges if outline else None)
 
 
-def _block(reference: str) -> tuple[range, range] | None:
-    left, top, right, bottom = range_boundaries(reference)
-    return (range(top - 1, bottom), range(left - 1, right)) if left and top and right and bottom else None
+def _open(content: bytes, *, results: bool) -> Any:
+    """The steps of `load_workbook` that lead to cells. Its last would fail on a print title of #N/A."""
+    reader: Any = ExcelReader(io.BytesIO(content), read_only=True, data_only=results, keep_links=False)
+    reader.read_manifest()
+    reader.read_strings()
+    reader.read_workbook()
+    apply_stylesheet(reader.archive, reader.wb)
+    reader.read_worksheets()
+    for sheet in reader.wb.worksheets:
+        sheet.reset_dimensions()  # the stored size may be wrong
+    return reader.wb
 
 
-def _is_percent(book: Any, format_id: int) -> bool:
+def _results(content: bytes, name: str) -> Iterator[tuple[int, Any]]:
+    """openpyxl gives either formulas or their results, so these are read only as far as there are formulas."""
+    yield from enumerate(_open(content, results=True)[name].iter_rows())
+
+
+def _rows(sheet: Any, results: Iterator[tuple[int, Any]], is_calculated: bool) -> Iterator[Row]:
+    for r, cells in enumerate(islice(sheet.iter_rows(), _LAST_ROW)):
+        row = [_value(cell) for cell in cells]
+        if formulas := [c for c, cell in enumerate(cells) if cell.data_type == "f"]:
+            stored = next(each for k, each in results if k == r)
+            for c in formulas:
+                row[c] = UnsavedFormula() if _is_unsaved(stored[c], is_calculated) else _value(stored[c])
+        while row and row[-1] is None:
+            row.pop()
+        yield tuple(row)
+
+
+def _outline(content: bytes, name: str, grid: Grid) -> CalamineSheet | None:
+    """None where a stray cell lies far out, as calamine makes room for all cells up to it."""
+    if len(grid) * max(map(len, grid), default=0) > limits.MAX_CELLS:
+        return None
+    return CalamineWorkbook.from_filelike(io.BytesIO(content)).get_sheet_by_name(name)
+
+
+def _is_unsaved(result: Any, is_calculated: bool) -> bool:
+    """The empty text is a result too."""
+    return result.data_type == "n" and (result.value is None or (result.value == 0 and not is_calculated))
+
+
+def _value(cell: Any) -> Cell:
+    value = cell.value
+    if isinstance(value, str):
+        return ErrorCell(value) if cell.data_type == "e" else unescape(value) or None
+    if value is None or cell.data_type != "n":
+        return dt.datetime.combine(value, dt.time()) if type(value) is dt.date else value
+    if not math.isfinite(value):
+        return ErrorCell("#NUM!")
+    if _is_percent(cell.number_format):
+        return Percent(value)
+    return int(value) if value % 1 == 0 and abs(value) < 1e15 else float(value)
+
+
+@cache
+def _is_percent(number_format: str) -> bool:
     """A `%` in quotes or after a backslash is only a label: such a cell shows 5% and holds 5."""
-    custom = format_id - BUILTIN_FORMATS_MAX_SIZE
-    code = book._number_formats[custom] if 0 <= custom < len(book._number_formats) else BUILTIN_FORMATS.get(format_id)
-    return "%" in re.sub(r'"[^"]*"|[\\_*].', "", code or "")
+    return "%" in re.sub(r'"[^"]*"|[\\_*].', "", number_format)

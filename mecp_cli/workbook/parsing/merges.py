@@ -15,19 +15,23 @@ def spread_merged(name: str, sheet: Sheet, findings: Findings) -> Grid:
     Text spreads only downwards, as across it is a title. A row with nothing of its own stays empty.
     """
     grid = sheet.grid
-    if not sheet.merged or name in (DEMANDS.name, PROFILES.name):
+    if name in (DEMANDS.name, PROFILES.name):
         return grid
+    if sheet.merged is None:
+        message = "A cell lies far outside the table, so merged cells count only in their first row. Clear that cell."
+        findings.tell(name, None, message, "warning")
     rows = [list(row) for row in grid]
-    for down, across in sheet.merged:
-        value = cell_at(grid[down[0]], across[0]) if down and across and down[0] < len(grid) else None
+    for (top, left), (bottom, right) in sheet.merged or ():
+        value = cell_at(grid[top], left) if top < len(grid) else None
         if is_blank(value):
             continue
-        own_rows = [r for r in range(down[0], min(down.stop, len(grid))) if not all(map(is_blank, grid[r]))]
-        cells = [(r, c) for r in own_rows for c in across[: _WIDEST if is_number(value) else 1]][1:]
+        own_rows = [r for r in range(top, min(bottom + 1, len(grid))) if not all(map(is_blank, grid[r]))]
+        across = range(left, right + 1)[: _WIDEST if is_number(value) else 1]
+        cells = [(r, c) for r in own_rows for c in across][1:]
         for r, c in cells:
             rows[r] += [None] * (c + 1 - len(rows[r]))
             rows[r][c] = value
         if cells:
             message = f"This merged cell's value was read in each cell up to {cell_name(*cells[-1])}."
-            findings.tell(name, cell_name(down[0], across[0]), message, "note")
+            findings.tell(name, cell_name(top, left), message, "note")
     return rows
