@@ -52,7 +52,8 @@ def bar(box: Box, colour: str) -> Shape:
 def ribbon(left: float, right: float, top_left: float, top_right: float, thickness: float, colour: str) -> Shape:
     """A band of even height that bends from its left end to its right, and is level at both."""
     along = np.linspace(0.0, 1.0, POINTS_OF_A_BEND)
-    xs = left + (right - left) * along
+    last_pixel = right - 1 / PIXELS_A_POINT  # the next is its sequel's: painted twice, it would show as a seam
+    xs = left + (last_pixel - left) * along
     tops = top_left + (top_right - top_left) * (1.0 - np.cos(np.pi * along)) / 2
     upper = zip(xs, tops, strict=True)
     lower = zip(xs[::-1], tops[::-1] + thickness, strict=True)

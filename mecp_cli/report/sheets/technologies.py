@@ -54,7 +54,7 @@ def _plots(report: Report) -> tuple[Plot, Plot]:
         for each in scenario.energy.technologies:
             claim = partial(technology_claim, scenario, each)
             spent[scenario.name][each.name] = figure(each.total_investment / scale, Tag(claim("investment"), scale))
-            if not each.is_store:
+            if each.made and not each.is_store:
                 hours[scenario.name][each.name] = figure(each.full_load, Tag(claim("full load")))
     return (
         side_by_side(report, "Investment over the plan", "Technology", money, spent),

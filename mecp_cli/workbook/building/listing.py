@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from mecp_cli.case.study import InputTable, InputValue
 from mecp_cli.series.cells import Percent
 from mecp_cli.workbook import schema
+from mecp_cli.workbook.names import is_natural_gas
 from mecp_cli.workbook.parsing.tariffs import header_unit
 from mecp_cli.workbook.parsing.trajectories import PER_CENT_CELLS
 from mecp_cli.workbook.records import Entry, Row, Source, Tables
@@ -59,6 +60,8 @@ def _row(row: Row) -> Iterable[InputValue]:
         entry = row.entries[field.header]
         if field.header == "Dump" and entry.value is None:
             yield InputValue("yes" if row["Price"] is None else "no", is_default=True)
+        elif field.header == "Net to gross" and not entry.given and not is_natural_gas(row.key):
+            yield InputValue(None, is_default=True)
         else:
             yield shown(field, entry)
 
