@@ -10,6 +10,7 @@ from mecp_cli.series.cells import name_key, quoted
 from mecp_cli.weeks.week import MONTH_OF_HOUR
 from mecp_cli.words import MONTHS
 from mecp_cli.workbook.building.scenario import Scenario
+from mecp_cli.workbook.parsing.tariffs import has_hours
 from mecp_cli.workbook.records import Findings, Row, Source, Tables
 from mecp_cli.workbook.schema import CARRIERS, PEAK_CHARGES, PRICE_STEPS
 
@@ -22,8 +23,7 @@ def check_charges(tables: Tables, sources: Mapping[str, Source], findings: Findi
             message = f"{quoted(row['Carrier'])} cannot be bought. Give it a Price on Carriers, or remove this row."
             findings.error(row, "Carrier", message)
     for row in tables[PEAK_CHARGES]:
-        if row.sound("From hour", "To hour") and row["From hour"] == row["To hour"]:
-            findings.error(row, "To hour", "The row starts and ends at the same hour. For a whole day, type 0 and 24.")
+        has_hours(row, findings)
         window = sources[name_key(row["Window"])].values if row["Window"] else None
         if window is not None and not np.isin(window * row.entries["Window"].factor, (0, 1)).all():
             cure = "Type 1 where purchases count, and else 0."

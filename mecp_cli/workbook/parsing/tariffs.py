@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from mecp_cli.case.inputs import HOURS_A_YEAR
 from mecp_cli.series.cells import name_key, quoted
+from mecp_cli.series.summary import hour_starts
 from mecp_cli.series.units import UnitError
 from mecp_cli.words import MONTHS
 from mecp_cli.workbook.parsing.periods import DAYS, HOLIDAY, SUNDAY, months_of
@@ -36,11 +37,9 @@ class Clock:
 @lru_cache(maxsize=4)
 def make_clock(year: int, zone: ZoneInfo | None = None) -> Clock:
     """The model's hours are standard time without 29 February. With a `zone`, the clock shows its summer time."""
-    start = dt.datetime(year, 1, 1)
-    stamps = [start + dt.timedelta(hours=hour) for hour in range(HOURS_A_YEAR + 24)]
-    stamps = [stamp for stamp in stamps if (stamp.month, stamp.day) != (2, 29)][:HOURS_A_YEAR]
+    stamps = hour_starts(year)
     if zone:
-        standard = dt.timezone(min(zone.utcoffset(start.replace(month=month)) or dt.timedelta() for month in (1, 7)))
+        standard = dt.timezone(min(zone.utcoffset(dt.datetime(year, month, 1)) or dt.timedelta() for month in (1, 7)))
         stamps = [stamp.replace(tzinfo=standard).astimezone(zone) for stamp in stamps]
     month, day, weekday, hour = np.array([(s.month - 1, s.day, s.weekday(), s.hour) for s in stamps]).T
     return Clock(year, month, day, weekday, hour)
@@ -97,7 +96,7 @@ def _series(
     name = rows[0].entries["Tariff"]
     source = Source(name.value, TARIFFS.name, name.cell, unit, None, unit_in_cells=bool(own))
     prices = [_price(row, unit or "", currency, findings) for row in rows]
-    sound = [_band_is_sound(row, findings) for row in rows]
+    sound = [has_hours(row, findings) and row.sound() for row in rows]
     if not all(sound) or None in prices:
         return source
     days = _days(rows, clock, holidays)
@@ -129,11 +128,12 @@ def _price(row: Row, unit: str, currency: str, findings: Findings) -> float | No
         return None
 
 
-def _band_is_sound(row: Row, findings: Findings) -> bool:
-    if row.sound() and row["From hour"] == row["To hour"]:
-        findings.error(row, "To hour", "The band starts and ends at the same hour. For a whole day, type 0 and 24.")
-        return False
-    return row.sound()
+def has_hours(row: Row, findings: Findings) -> bool:
+    """For a band or a peak charge."""
+    is_empty = row.sound("From hour", "To hour") and row["From hour"] == row["To hour"]
+    if is_empty:
+        findings.error(row, "To hour", "The row starts and ends at the same hour. For a whole day, type 0 and 24.")
+    return not is_empty
 
 
 def _in_window(row: Row, clock: Clock, days: Numbers) -> NDArray[np.bool_]:

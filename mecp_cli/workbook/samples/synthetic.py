@@ -4,12 +4,12 @@ Only the annual sums, the peaks, the day of the heat peak and the cooling season
 invented: teaching days, weekends, holidays and closures, over made-up weather.
 """
 
-import datetime as dt
 from dataclasses import dataclass
 
 import numpy as np
 
 from mecp_cli.case.inputs import HOURS_A_YEAR, Array
+from mecp_cli.series.summary import hour_starts
 
 YEAR = 2019
 HOLIDAYS = {
@@ -17,7 +17,7 @@ HOLIDAYS = {
     (5, 1): "Labour Day", (6, 2): "Republic Day", (8, 15): "Assumption", (11, 1): "All Saints",
     (12, 8): "Immaculate Conception", (12, 25): "Christmas", (12, 26): "St Stephen",
 }  # fmt: skip
-STAMPS = [dt.datetime(YEAR, 1, 1) + dt.timedelta(hours=hour) for hour in range(HOURS_A_YEAR)]
+STAMPS = hour_starts(YEAR)
 
 _SEED = 2019
 _DAY, _HOUR = np.divmod(np.arange(HOURS_A_YEAR), 24)

@@ -9,6 +9,7 @@ from mecp_cli.series.summary import hour_starts
 from mecp_cli.workbook import schema
 from mecp_cli.workbook.exchange.report_notes import Noted, noted
 from mecp_cli.workbook.exchange.series_facts import CLOCK
+from mecp_cli.workbook.exchange.series_output import as_written
 from mecp_cli.workbook.template import prices
 from mecp_cli.workbook.template.catalogue import Load, Offer, electric_peak, offers, rounded
 from mecp_cli.workbook.template.money import Money
@@ -108,7 +109,7 @@ def _about(site: Site) -> str:
 def _steps(site: Site, rows: Mapping[str, Sequence[Record]], pv_to_paste: bool) -> list[str]:
     reserve = any(row.get("Reserve") for row in rows["Carriers"])
     return [
-        f"{guide.YEARS_STEP} Currency is only a label: for other money, run mecp template with --currency.",
+        guide.SETTINGS_STEP,
         guide.CARRIERS_STEP + f" {guide.RESERVE_STEP}" * reserve,
         *[guide.DEMANDS_STEP] * (not site.demands),
         *[guide.PV_STEP] * pv_to_paste,
@@ -167,19 +168,15 @@ def _columns(named: Mapping[str, Series], year: int) -> dict[str, list[object]]:
     if not named:
         return {}
     columns: dict[str, list[object]] = {"Time": [*hour_starts(year)]}
-    columns |= {series.header: [*_written(series)] for series in named.values()}
+    columns |= {series.header: [*as_written(series)] for series in named.values()}
     if synthetic := [name for name, series in named.items() if series.is_synthetic]:
         columns["Notes"] = [f"{name} is synthetic" for name in synthetic]
     return columns
 
 
-def _written(series: Series) -> list[float]:
-    return [float(f"{value:.12g}") for value in series.values]
-
-
 def _series_notes(site: Site) -> list[Noted]:
     every = (*site.demands.values(), *site.profiles.values())
-    return [each for series in every for each in noted(series.name, series.notes, sum(_written(series)))]
+    return [each for series in every for each in noted(series.name, series.notes, sum(as_written(series)))]
 
 
 def _clock(site: Site) -> list[Noted]:

@@ -1,10 +1,9 @@
 """The words that the template's first sheet and the reference page share."""
 
-YEARS_STEP = (
+SETTINGS_STEP = (
     "On Settings, type the First year of the plan, and check Years and Discount rate. Life that plant has left at the "
-    "end is credited."
+    "end is credited. Currency is only a label: for other money, run mecp template with --currency."
 )
-SETTINGS_STEP = f"{YEARS_STEP} The catalogue is in EUR: for another Currency, convert its prices."
 CARRIERS_STEP = (
     "On Carriers, replace the assumed prices and CO2 with the site's own. Prices and demands stay the same in every "
     "year, and nothing is sold, unless you say so there. Price stays blank for what cannot be bought, such as heat."
@@ -28,8 +27,7 @@ SCENARIOS_STEP = (
 )
 LAST_STEP = "Save, then run mecp check on this file. When it finds no error, run mecp solve."
 
-STEPS = (SETTINGS_STEP, DEMANDS_STEP, "Describe the site on the other sheets, which are explained below.", LAST_STEP)
-"""For a workbook that is not the template."""
+SAMPLE_STEPS = ("This sample is complete. Solve it as it is, or first change inputs as explained below.", LAST_STEP)
 
 RULES = (
     "Each sheet holds one table under a header row. Names match whatever their case and spacing, and columns may "

@@ -5,12 +5,10 @@ from typing import Any
 
 from mecp_cli.workbook.schema import EFFICIENCIES, Field
 
+# A drop-down reads one range, so it offers the devices' names, and a store's is typed.
 _LISTS = {
     "carrier": "=Carriers!$A$2:$A$101",
     "profile": "=Profiles!$B$1:$Z$1",
-}
-# A drop-down reads one range, so these offer the devices' names and let a store's be typed.
-_OFFERS = {
     "variant": "=Devices!$A$2:$A$500",
     "technology": "=Devices!$B$2:$B$500",
     "scenario": "=Scenarios!$A$2:$A$101",
@@ -33,13 +31,11 @@ def cell_rule(field: Field, first_cell: str) -> dict[str, Any]:
 def _restriction(field: Field, cell: str) -> dict[str, Any]:
     if field.kind in ("yes/no", "choice"):
         return {"validate": "list", "source": list(field.choices or ("yes", "no"))}
-    if field.names in _LISTS:
-        is_one_name = field.kind == "name" and field.header != "Window"
-        return {"validate": "list", "source": _LISTS[field.names], "show_error": is_one_name}
-    if field.kind == "names" and field.names == "technology" and field.choices:
+    if field.names == "technology" and field.choices:
         return {"validate": "list", "source": list(field.choices), "show_error": False}
-    if field.names in _OFFERS:
-        return {"validate": "list", "source": _OFFERS[field.names], "show_error": False}
+    if field.names:
+        is_complete = field.kind == "name" and field.names in ("carrier", "profile") and field.header != "Window"
+        return {"validate": "list", "source": _LISTS[field.names], "show_error": is_complete}
     if field.is_numeric:
         return {"validate": "custom", "value": _number_formula(field, cell)}
     return {"validate": "any"}
