@@ -14,6 +14,7 @@ from mecp_cli.series.numbers import is_number
 
 # A meter file has too few letters to tell one code page from another, so the others need --encoding.
 _ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "latin_1"]
+_NO_TEXT = "is a PDF, a picture, an archive or damaged. Give a CSV, text or .xlsx file."
 _SEPARATORS = "\t;|, "
 """By preference: a comma also marks decimals, and a space also stands in dates."""
 _WITHIN_CELLS = re.compile(r'"[^"]*"|(?<=[;,])\t|\t(?=[;,])|(?<=[a-zA-Z])[;|] ?(?=[a-zA-Z])|(?<=:\d\d )[-\d, ]+$|\'')
@@ -24,7 +25,9 @@ def decode(path: Path, content: bytes, encoding: str | None, problems: list[Prob
     """Unicode, or else Western European text, unless `encoding` says otherwise."""
     if encoding is None:
         found = charset_normalizer.from_bytes(content, cp_isolation=_ENCODINGS, threshold=1.0).best()
-        encoding = found.encoding if found else "utf_8"
+        if found is None:
+            raise InputError(f"{path} {_NO_TEXT}")
+        encoding = found.encoding
         if not encoding.startswith("utf"):
             message = "The file was read as Western European text. If names look wrong, add --encoding."
             problems.append(Problem("note", path.name, None, message))
@@ -35,7 +38,7 @@ def decode(path: Path, content: bytes, encoding: str | None, problems: list[Prob
     except ValueError:
         raise InputError(f"{path} is not {encoding} text, or is cut short. Save it again as CSV UTF-8.") from None
     if "\x00" in text or text.startswith("%PDF"):
-        raise InputError(f"{path} is a PDF, a picture, an archive or damaged. Give a CSV, text or .xlsx file.")
+        raise InputError(f"{path} {_NO_TEXT}")
     return text
 
 
@@ -44,7 +47,7 @@ def split(path: Path, text: str, separator: str | None = None) -> tuple[Grid, st
     if re.match(r"\s*(?:<[?!a-zA-Z]|[{\[]\s*[\"{])", text):
         raise InputError(f"{path} is a web page, XML or JSON. Export it as CSV, or open it in Excel and save as .xlsx.")
     limits.check_extent(str(path), max(text.count("\n"), text.count("\r")), 0)
-    lines = re.split(r"\r*\n|\r", text)
+    lines = re.sub(r"\r+\n|\r", "\n", text).split("\n")
     typical = _typical_line(lines[:5000])
     separator = separator or _sniff(typical)
     if separator == " " and "  " in typical:  # columns lined up with spaces
@@ -56,7 +59,7 @@ def split(path: Path, text: str, separator: str | None = None) -> tuple[Grid, st
 
 def _typical_line(lines: Sequence[str]) -> str:
     """One of median length, which no title or footer is. Only the header tells if `12,5` is one number or two."""
-    records = re.sub(r'(?<![^\s,;|])"[^"]{0,2000}"(?!\w)', "0", "\n".join(lines)).split("\n")
+    records = re.sub(r'(?<![^\s,;|])"[^"]{0,2000}"(?!\w)', "#0", "\n".join(lines)).split("\n")
     with_digits = sorted(
         (record.strip(" \t" if "," in record else " ") for record in records if re.search(r"\d", record)), key=len
     )
