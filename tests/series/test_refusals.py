@@ -20,6 +20,7 @@ def changed(line, text, last=1000):
         (changed(2, "yesterday,5"), "line 2: 'yesterday' cannot be read as a date"),
         (changed(900, ",5"), "line 900: The row has values but no date"),
         (changed(900, "2023-02-30 10:00,5"), "line 900: '2023-02-30 10:00' cannot be read as a date"),
+        (changed(900, "32-Jan-23 10:00,5"), "line 900: '32-Jan-23 10:00' cannot be read as a date"),
         (changed(900, "2023-02-07 10:00,1,234.5"), "line 900: This line has more values"),
         (
             changed(900, "2023-01-01 00:00,5"),

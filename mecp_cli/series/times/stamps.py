@@ -1,13 +1,13 @@
 """One cell as a date, a time of day, or both. Whether 01/02 is in January is left to `dates`, which sees the column.
 
-A year has few distinct dates and few distinct times, so a stamp is cut in two and dateutil reads each half once.
+A year has few distinct dates and few distinct times, so a stamp is cut in two and each half is read once: the date
+by `strptime`, which keeps to the order of day and month that it is given, and the time by dateutil.
 """
 
-import calendar
 import datetime as dt
 import re
 from functools import lru_cache
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from dateutil import parser
 
@@ -33,6 +33,9 @@ _DATES = (
     rf"{_MONTH}\.?[- ]{_DAY}(?!\d){_YEAR}",
     r"\d\d?/\d\d?|\d\d?\.\d\d?\.|\d\d?[-.]\d\d?(?= \d\d?:)",
 )
+_SHOWN: dict[DateOrder, str] = {"ymd": r"\d{4}", "mdy": _MONTH, "dmy": rf"\d+ {_MONTH}"}
+"""A whole year in front, or a month's name, leaves only one order."""
+_NO_DATE = r"\d\d? \d\d? \d"  # as in 1.2.3
 _WEEKDAY = rf"(?:{_LETTER}{{2,10}}\.?,? )??"
 _BETWEEN = rf"(?:\.?,? (?:- )?|[T:_]|\.?$)(?:{_LETTER}{{1,5}}(?:\. ?| )(?=\d))?"  # at 13:00, um 13 Uhr, Kl. 13-14
 _DATED = re.compile(rf"{_WEEKDAY}(?P<date>{'|'.join(_DATES)}){_BETWEEN}(?P<clock>.*)")
@@ -104,37 +107,23 @@ def date_stamp(cell: Cell) -> Stamp | None:
 @lru_cache(maxsize=4096)
 def read_date(text: str) -> Date | None:
     """None if it is no day from 1950 to 2150, in any order."""
-    written = re.findall(rf"\d+|{_MONTH}", text)
-    fields = [field if field.isdecimal() else calendar.month_abbr[month_number(field) or 0] for field in written]
-    if not all(fields):
-        return None
-    if len(fields[0]) < 4 and "".join(fields).isdecimal():
-        days = [_day_in_order(fields, order) for order in ORDERS]
-    else:
-        days = [_day(fields, dayfirst=len(fields[0]) < 3)] * len(ORDERS)
-    return Date(text, tuple(days)) if any(days) else None
+    plain = re.sub(r"\d", lambda digit: str(int(digit[0])), text)  # from the digits of any script
+    fields = re.findall(rf"\d+|{_MONTH}", re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", plain))
+    shape = " ".join(fields)
+    orders = next(([order] * len(ORDERS) for order, shown in _SHOWN.items() if re.match(shown, shape)), ORDERS)
+    days = tuple(_day(fields, order) for order in orders)
+    return Date(text, days) if any(days) and not re.fullmatch(_NO_DATE, shape) else None
 
 
-def _day_in_order(fields: list[str], order: DateOrder) -> dt.date | None:
-    """dateutil turns to another order where this one gives no date. We must not."""
-    parts = dict(zip(order, fields, strict=False))
-    if "d" not in parts or len(parts.get("y", "00")) % 2 or len(fields) == 3 and len(fields[2]) == 1:
-        return None
-    day = _day(fields, dayfirst=order == "dmy", yearfirst=order == "ymd")
-    return day if day and (day.month, day.day) == (int(parts["m"]), int(parts["d"])) else None
-
-
-def _day(fields: list[str], **order: Any) -> dt.date | None:
-    time = _parse("/".join(fields), **order)
-    is_month_alone = len(fields) == 2 and time and time.year != NO_YEAR
-    return time.date() if time and 1950 <= time.year <= 2150 and not is_month_alone else None
-
-
-def _parse(text: str, **options: Any) -> dt.datetime | None:
+def _day(fields: list[str], order: DateOrder) -> dt.date | None:
+    parts = {"y": str(NO_YEAR), "m": "", "d": ""} | dict(zip(order, fields, strict=False))
+    month = parts["m"] if parts["m"].isdecimal() else month_number(parts["m"])
+    form = "%d %m %y" if len(parts["y"]) == 2 else "%d %m %Y"
     try:
-        return parser.parse(text, default=dt.datetime(NO_YEAR, 1, 1), **options)
-    except (ValueError, LookupError, OverflowError):
+        day = dt.datetime.strptime(f"{parts['d']} {month} {parts['y']}", form).date()
+    except ValueError:
         return None
+    return day if 1950 <= day.year <= 2150 else None
 
 
 def _from_text(text: str) -> Stamp | None:
@@ -167,8 +156,11 @@ def _time_of_day(text: str) -> Stamp | None:
         return None
     hour, minute, second, rest = match.groups("00")
     is_24 = hour == "24"
-    time = _parse(f"{0 if is_24 else hour}:{minute}:{second}{rest}", tzinfos=_zone)
-    if time is None or time.date() != dt.date(NO_YEAR, 1, 1) or (is_24 and _minute(time)):
+    try:
+        time = parser.parse(f"{0 if is_24 else hour}:{minute}:{second}{rest}", default=as_datetime(0), tzinfos=_zone)
+    except (ValueError, LookupError, OverflowError):
+        return None
+    if time.date() != as_datetime(0).date() or (is_24 and _minute(time)):
         return None
     offset = time.utcoffset()
     return Stamp(None, _minute(time) + DAY * is_24, None if offset is None else int(offset.total_seconds() / 60))
