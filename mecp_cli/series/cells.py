@@ -67,7 +67,7 @@ def as_label(cell: Cell) -> str:
 
 
 def is_blank(cell: Cell) -> bool:
-    return cell is None or (isinstance(cell, str) and not clean(cell))
+    return cell is None or (isinstance(cell, str) and not cell[:1].isalnum() and not clean(cell))
 
 
 def name_key(name: str) -> str:

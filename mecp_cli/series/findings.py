@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NoReturn
 
-from mecp_cli.problems import Level, Problem
+from mecp_cli.problems import InputError, Level, Problem
 from mecp_cli.series.cells import cell_name
 from mecp_cli.series.times.clocks import as_datetime
 from mecp_cli.words import counted
@@ -13,8 +13,11 @@ LISTED = 5
 FOR_BILLS = "For bills or daily sums, run mecp series with --kind electricity, heat or cooling."
 
 
-class Refused(Exception):
-    """Reading cannot go on. The reason is already among the problems."""
+class Refused(InputError):
+    """Reading cannot go on. The reason is among the `problems`."""
+
+    def __init__(self, problems: Sequence[Problem]) -> None:
+        super().__init__(folded(problems))
 
 
 @dataclass(frozen=True)
@@ -39,7 +42,7 @@ class Findings:
 
     def refuse(self, message: str, row: int | None = None, column: int = 0) -> NoReturn:
         self.add("error", message, row, column)
-        raise Refused
+        raise Refused(self.problems)
 
     def errors(self, faults: Sequence[tuple[str, int, int]]) -> None:
         """Report the first few of many (message, row, column), and count the rest."""

@@ -8,10 +8,10 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from mecp_cli.case.inputs import Array
-from mecp_cli.problems import InputError, Problem
+from mecp_cli.problems import Problem
 from mecp_cli.series.cells import Row, name_key
 from mecp_cli.series.files.sources import DailyAmounts, Kind, Source
-from mecp_cli.series.findings import Findings, Refused, folded
+from mecp_cli.series.findings import Findings, Refused
 from mecp_cli.series.hours.year import place_on_year
 from mecp_cli.series.notes import Note
 from mecp_cli.series.options import Options
@@ -73,22 +73,19 @@ class Series:
 def read_loose(sources: Sequence[Source], request: Request, options: Options, problems: list[Problem]) -> Series:
     """Join `sources` into one series. Findings are added to `problems`; with an error among them, raises InputError."""
     whole = Findings(sources[0].name if len(sources) == 1 else f"{sources[0].name} and the others", problems)
+    parts = _read_parts(sources, request, options, problems)
+    _check_alike(parts, whole)
+    use = parts[0].use
+    names = [choice.name for choice in parts[0].chosen]
+    is_named = len(set(names)) == 1 and len(names[0]) > 1
+    name = request.name or (names[0] if is_named else _NAMES[use.kind] if use else "Value")
     try:
-        parts = _read_parts(sources, request, options, problems)
-        _check_alike(parts, whole)
-        use = parts[0].use
-        names = [choice.name for choice in parts[0].chosen]
-        is_named = len(set(names)) == 1 and len(names[0]) > 1
-        name = request.name or (names[0] if is_named else _NAMES[use.kind] if use else "Value")
-        placed = _zone_from_longitude(parts[0], options, whole)
-        readings = to_standard_time([part.readings for part in parts], placed, whole)
-        year = place_on_year(readings, [name] if len(names) == 1 else [own or name for own in names], options, whole)
-    except Refused:
-        raise InputError(folded(problems)) from None
+        readings = to_standard_time([part.readings for part in parts], _zone_from_longitude(parts[0], whole), whole)
     except DailyAmounts as days:
         raise DailyAmounts(replace(days.bills, kind=_kind_named(name) if use == Use("load") else None)) from None
+    year = place_on_year(readings, [name] if len(names) == 1 else [own or name for own in names], options, whole)
     if None in year.columns:
-        raise InputError(folded(problems))
+        raise Refused(problems)
     values = np.sum([hours.values for hours in year.columns if hours], axis=0)
     if use and use.kind == "yield":
         values = _without_standby(values, whole)
@@ -109,12 +106,12 @@ def _read_parts(sources: Sequence[Source], request: Request, options: Options, p
     for source in filled:
         findings = Findings(source.name, problems, source.separator, source.places)
         with suppress(Refused):
-            table = find_table(source.grid, findings)
+            table = find_table(source.grid, options, findings)
             if table is None:
                 findings.refuse("There are no readings in it. Export it again.")
-            parts.append(read_part(table, request, options, findings))
+            parts.append(read_part(table, request))
     if len(parts) < len(filled):
-        raise Refused
+        raise Refused(problems)
     return parts
 
 
@@ -156,7 +153,8 @@ def _check_alike(parts: Sequence[Part], findings: Findings) -> None:
         findings.add("warning", f"{message} Check that they are from one meter.")
 
 
-def _zone_from_longitude(part: Part, options: Options, findings: Findings) -> Options:
+def _zone_from_longitude(part: Part, findings: Findings) -> Options:
+    options = part.table.options
     offset = part.readings.offset
     longitude = in_margin(part.table, _LONGITUDES)
     if options.zone or offset is None or offset.any() or longitude is None or abs(longitude) > 180:

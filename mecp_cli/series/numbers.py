@@ -51,13 +51,17 @@ def read_number(cell: Cell, mark: Mark | None = None) -> float:
     return value
 
 
+def number_in(cell: Cell, mark: Mark | None = ".") -> float:
+    """The same, with NaN for a cell that is no number."""
+    try:
+        return read_number(cell, mark)
+    except NumberError:
+        return math.nan
+
+
 def is_number(cell: Cell) -> bool:
     """Whether the cell is a number, in one way or in two."""
-    try:
-        read_number(cell, ".")
-    except NumberError:
-        return False
-    return True
+    return not math.isnan(number_in(cell))
 
 
 def is_ambiguous(cell: Cell) -> bool:

@@ -8,8 +8,7 @@ from functools import partial
 import numpy as np
 
 from mecp_cli.series.cells import name_key, quoted
-from mecp_cli.series.findings import Findings, Refused, moment
-from mecp_cli.series.options import Options
+from mecp_cli.series.findings import Refused, moment
 from mecp_cli.series.tables import rates
 from mecp_cli.series.tables.channels import pick_channels, refuse_mixed_logs
 from mecp_cli.series.tables.choice import Choice, choices, choose
@@ -42,7 +41,6 @@ class Part:
     table: Table
     chosen: Sequence[Choice]
     readings: Readings
-    is_register: bool
 
     @property
     def use(self) -> Use | None:
@@ -60,34 +58,34 @@ class Part:
         if self.use:
             read += f", in {' and '.join(dict.fromkeys(str(scale.given) for scale in readings.scales))}"
         if readings.has_year:
-            first = readings.stamp[0] if self.is_register else readings.start[0]
+            first = readings.stamp[0] if self.table.options.cumulative else readings.start[0]
             read += f", from {moment(first)} to {moment(readings.start[-1] + readings.minutes[-1])}"
         return read
 
 
-def read_part(whole: Table, request: Request, options: Options, findings: Findings) -> Part:
+def read_part(whole: Table, request: Request) -> Part:
     chosen: list[Choice] = []
     channels: list[Channel] = []
-    for table in pick_channels(whole, request.rows, findings):
+    for table in pick_channels(whole, request.rows):
         found = choices(table)
-        own = choose(table, found, request.columns, partial(rates.advice_on_rates, table, found, options), findings)
+        own = choose(table, found, request.columns, partial(rates.advice_on_rates, table, found))
         for choice in own:
-            table = without_invalid(table, choice, found, findings)
-        table = rates.check_columns(table, own, found, options, findings)
+            table = without_invalid(table, choice, found)
+        table = rates.check_columns(table, own, found)
         chosen += own
-        channels.append((table, {choice.column: _scale(table, choice, request, findings) for choice in own}))
-    rates.check_channels(whole, [row for table, _ in channels for row in table.rows], chosen[0].column, findings)
+        channels.append((table, {choice.column: _scale(table, choice, request) for choice in own}))
+    rates.check_channels(whole, [row for table, _ in channels for row in table.rows], chosen[0].column)
     uses = {scale.use.unit if scale.given else "no unit" for _, scales in channels for scale in scales.values()}
     if len(uses) > 1:
-        findings.refuse(f"Values in {listing(sorted(uses))} cannot be added up. Choose those of one kind.")
-    readings = read_readings(channels, options, findings)
+        whole.refuse(f"Values in {listing(sorted(uses))} cannot be added up. Choose those of one kind.")
+    readings = read_readings(channels)
     if any(readings.failed):
-        raise Refused
-    part = Part(channels[0][0], chosen, readings, options.cumulative)
+        raise Refused(whole.findings.problems)
+    part = Part(channels[0][0], chosen, readings)
     if readings.is_log:
-        refuse_mixed_logs(part.table, findings)
-    _check_unit(part, request, options, findings)
-    return part if options.cumulative else replace(part, readings=rates.with_idle_as_zero(readings))
+        refuse_mixed_logs(part.table)
+    _check_unit(part, request)
+    return part if whole.options.cumulative else replace(part, readings=rates.with_idle_as_zero(readings))
 
 
 def in_margin(table: Table, patterns: Sequence[str]) -> float | None:
@@ -96,51 +94,52 @@ def in_margin(table: Table, patterns: Sequence[str]) -> float | None:
     return next((float(match[1]) for match in found if match and len(match[1]) < 20), None)
 
 
-def _scale(table: Table, choice: Choice, request: Request, findings: Findings) -> Scale:
+def _scale(table: Table, choice: Choice, request: Request) -> Scale:
     """The output of a plant of known size becomes a yield."""
     unit = request.unit or choice.unit
     if unit is None:
         return Scale(Use("efficiency"))
     if choice.unit and " and " in choice.unit:
-        findings.refuse(
+        table.refuse(
             f"The rows are in different units, {quoted(choice.unit)}. Convert them to one, or save each part as a file."
         )
     use = use_of(unit)
     if use is None:
-        findings.refuse(
+        table.refuse(
             f"{quoted(unit)} is not a unit of load, yield or price that can be read. Give --unit one such as "
             "kW, MW, kWh, MWh, GJ, MMBtu, m3, kW/kWp, EUR/MWh or ct/kWh, or - to keep the numbers as they are."
         )
     if choice.unit and name_key(unit) != name_key(choice.unit):
         message = f"The file says {quoted(choice.unit)}, but the values are read as {unit}, as --unit says."
-        findings.add("warning", message, table.header_row, choice.column)
+        table.add("warning", message, table.header_row, choice.column)
     if choice.unit_from_notes and not request.unit:
-        findings.add("note", f"The unit, {unit}, was taken from the file's notes. --unit gives another.")
+        table.add("note", f"The unit, {unit}, was taken from the file's notes. --unit gives another.")
     scale = scale_for(unit, use)
     kwp = request.kwp or in_margin(table, _SIZES)
     if use != Use("load") and request.kwp:
-        findings.refuse(f"--kwp is for a plant's output in W, kW or kWh, and this column is in {unit}. Leave it out.")
+        table.refuse(f"--kwp is for a plant's output in W, kW or kWh, and this column is in {unit}. Leave it out.")
     if use != Use("load") or not kwp:
         return scale
-    findings.add("note", f"The output was divided by the plant's size, {kwp:g} kWp.")
+    table.add("note", f"The output was divided by the plant's size, {kwp:g} kWp.")
     return replace(scale, use=Use("yield"), factor=scale.factor / kwp)
 
 
-def _check_unit(part: Part, request: Request, options: Options, findings: Findings) -> None:
+def _check_unit(part: Part, request: Request) -> None:
     """Hourly values can pass with no unit, as kW and kWh are then the same. In other steps they are not."""
+    table = part.table
     scale = part.readings.scales[0]
     header = part.chosen[0].header
-    place = (part.table.header_row, part.chosen[0].column)
+    place = (table.header_row, part.chosen[0].column)
     is_hourly = (part.readings.minutes == 60).all() and not part.readings.is_log
     if scale.given:
-        if options.cumulative and not scale.a_step and not is_hourly:
+        if table.options.cumulative and not scale.a_step and not is_hourly:
             message = f"A register counts an amount, and {scale.given} is not one."
-            findings.refuse(f"{message} Give --unit, such as --unit kWh, or leave out --cumulative.", *place)
+            table.refuse(f"{message} Give --unit, such as --unit kWh, or leave out --cumulative.", *place)
         return
     cure = "Add --unit, such as --unit kW, --unit kWh or --unit EUR/MWh."
     bracket = split_header(header)[1]
     if bracket and not is_symbol(header):
-        findings.refuse(f"{quoted(bracket)} is not a unit that can be read. {cure}", *place)
+        table.refuse(f"{quoted(bracket)} is not a unit that can be read. {cure}", *place)
     if not is_hourly or request.kwp:
-        findings.refuse(f"The file gives no unit, and mean kW cannot be told from kWh a step. {cure}", *place)
-    findings.add("warning", f"The file gives no unit, so the numbers were kept as they are. {cure}", *place)
+        table.refuse(f"The file gives no unit, and mean kW cannot be told from kWh a step. {cure}", *place)
+    table.add("warning", f"The file gives no unit, so the numbers were kept as they are. {cure}", *place)

@@ -104,7 +104,7 @@ def _read_sheet(
 ) -> Year | None:
     """Fills `columns` and `others` as far as the sheet can be read."""
     names = {name_key(name): name for name in sheet.uses}
-    table = find_table(sheet.grid, findings, lambda header: name_key(_split(header, names)[0]) in names)
+    table = find_table(sheet.grid, options, findings, lambda header: name_key(_split(header, names)[0]) in names)
     if table is None:
         return None
     if table.header_row is None:
@@ -132,7 +132,7 @@ def _read_sheet(
         findings.add("error", "This column has values but no header. Name it, or delete it.", table.header_row, column)
     if not read:
         return None
-    readings = to_standard_time([read_readings([(table, scales)], options, findings)], options, findings)
+    readings = to_standard_time([read_readings([(table, scales)])], options, findings)
     year = place_on_year(readings, read, options, findings)
     for name, hours in zip(read, year.columns, strict=True):
         if hours is not None:

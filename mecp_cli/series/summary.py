@@ -7,22 +7,22 @@ import numpy as np
 from mecp_cli.case.inputs import Array
 from mecp_cli.problems import Problem
 from mecp_cli.series.loose import Series
-from mecp_cli.words import counted
+from mecp_cli.series.times.clocks import dates_of
+from mecp_cli.words import counted, day_of
 
 _SPIKE = 5
 
 
 def hour_starts(year: int) -> list[dt.datetime]:
     """The 8,760 hours of `year`, without 29 February."""
-    hours = np.arange(f"{year}-01-01", f"{year + 1}-01-01", dtype="datetime64[h]").astype("datetime64[s]").tolist()
-    return hours[: 59 * 24] + hours[-306 * 24 :]
+    return [dt.datetime.combine(date, dt.time(hour)) for date in dates_of(year) for hour in range(24)]
 
 
 def figures(series: Series) -> str:
     values = series.values
     use = series.use
     unit = f" {series.unit}" if series.unit else "" if use is None or use.kind == "efficiency" else f" {use.unit}"
-    peak = f"{_figure(values.max())}{unit} on {_when(series, int(values.argmax()))}"
+    peak = f"{_figure(values.max())}{unit} on {_when(values.argmax())}"
     if use and use.kind in ("load", "yield"):
         a_size = f"{values.sum():,.1f} kWh/{unit.partition('/')[2]}"
         total = f"{values.sum():,.0f} {use.carrier_unit}" if use.kind == "load" else a_size
@@ -43,11 +43,11 @@ def doubts(series: Series) -> list[Problem]:
     elif kind in ("load", "yield") and values.min() < 0:
         messages.append(
             f"The value is below zero in {counted(int((values < 0).sum()), 'hour')}, and lowest on "
-            f"{_when(series, int(values.argmin()))}. Check for export to the grid, or a code for a missing reading."
+            f"{_when(values.argmin())}. Check for export to the grid, or a code for a missing reading."
         )
     if kind == "load" and values.max() > _SPIKE * np.quantile(values, 0.995) > 0:
         messages.append(
-            f"The peak on {_when(series, int(values.argmax()))} is over {_SPIKE} times any usual hour, and would size "
+            f"The peak on {_when(values.argmax())} is over {_SPIKE} times any usual hour, and would size "
             "the plant. Check that it is not a fault of the meter."
         )
     if kind == "yield" and values.max() > 1.2:
@@ -67,6 +67,5 @@ def _figure(value: float) -> str:
     return f"{value:,.1f}" if abs(value) >= 100 else f"{value:.5g}"
 
 
-def _when(series: Series, hour: int) -> str:
-    time = hour_starts(series.year)[hour]
-    return f"{time.day} {time:%b %H:%M}"
+def _when(hour: np.intp) -> str:
+    return f"{day_of(int(hour), short=True)} {hour % 24:02}:00"

@@ -24,6 +24,8 @@ from tests.series.synthetic import HOUR, LOAD, by_day, lines, same, starts, wall
         ("Date\tkW", "{t:%d/%m/%y %H.%M}\t{v}"),
         ("Date|Load in kW", "{t:%a %d-%b-%Y %H:%M:%S}|{v}"),
         ("Date,kW", '"{t:%b %d, %Y %I:%M %p}","{v}"'),
+        ('"Time","kW"', '"{t:%Y-%m-%d %H:%M}","{v}"'),
+        ("Date;kW", "{t:%a, %d.%m.%Y %H:%M};{v}"),
         ("Date Time kW", "{t:%Y/%m/%d %H:%M} {v}"),
         ("Date and time      Load (kW)", "{t:%Y/%m/%d %H:%M}   {v}"),
         ("Time,kW\t", "{t:%Y-%m-%d %H:%M}\t,{v}\t"),
@@ -46,9 +48,9 @@ from tests.series.synthetic import HOUR, LOAD, by_day, lines, same, starts, wall
 def test_a_stamp_a_row(header, form):
     rows = lines(form, header, starts()[:480], LOAD[:480])
     findings = Findings("meter", [], ",")
-    table = find_table(split(Path("meter"), "\n".join(rows))[0], findings)
-    (choice,) = choose(table, choices(table), (), str, findings)
-    readings = read_readings([(table, {choice.column: scale_for(choice.unit, Use("load"))})], Options(), findings)
+    table = find_table(split(Path("meter"), "\n".join(rows))[0], Options(), findings)
+    (choice,) = choose(table, choices(table), (), str)
+    readings = read_readings([(table, {choice.column: scale_for(choice.unit, Use("load"))})])
     assert choice.unit in ("kW", "kWh")
     assert readings.values[:, 0].tolist() == LOAD[:480].tolist()
     assert readings.start.astype("datetime64[m]").tolist() == starts()[:480]

@@ -225,7 +225,7 @@ def numbers(table: Table, choice: Choice) -> Array:
             faults.append(("The amount is too large to plan with. Check it.", row, choice.column))
     table.findings.errors(faults)
     if faults:
-        raise Refused
+        raise Refused(table.findings.problems)
     return np.array(values)
 
 

@@ -3,7 +3,6 @@
 Days are counted on the plain calendar, in which no year has a 29 February. A bill that includes one keeps its sum.
 """
 
-import calendar
 import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -14,10 +13,9 @@ import numpy as np
 from mecp_cli.series.bills.periods import ONE_DAY, shown
 from mecp_cli.series.bills.reader import Bill
 from mecp_cli.series.findings import Findings
-from mecp_cli.series.times.clocks import Ints
+from mecp_cli.series.times.clocks import DAYS, Ints, plain_day, real_day
 from mecp_cli.words import counted
 
-DAYS = 365
 MOST_DAYS_SHORT = 14
 """Twelve bills may miss a year by a few days, as reading dates move. A month is a bill that is missing."""
 
@@ -49,15 +47,15 @@ class Coverage:
 def cover_year(bills: Sequence[Bill], year: int | None, findings: Findings) -> Coverage:
     bills = _in_turn(bills, findings)
     start = _choose_start(bills, year, findings)
-    used = [bill for bill in bills if _plain(bill.first) < start + DAYS and _end(bill) > start]
+    used = [bill for bill in bills if plain_day(bill.first) < start + DAYS and _end(bill) > start]
     _refuse_gaps(used, start, findings)
     if left_out := len(bills) - len(used):
-        message = f"Used {shown(_real(start))} to {shown(_real(start + DAYS - 1))}, and left out"
-        cure = " --year picks another calendar year." if _end(bills[-1]) - _plain(bills[0].first) >= 2 * DAYS else ""
+        message = f"Used {shown(real_day(start))} to {shown(real_day(start + DAYS - 1))}, and left out"
+        cure = " --year picks another calendar year." if _end(bills[-1]) - plain_day(bills[0].first) >= 2 * DAYS else ""
         findings.add("note", f"{message} {counted(left_out, 'bill')} outside that.{cure}")
     spans = []
     for bill in used:
-        billed = np.arange(_plain(bill.first), _end(bill))
+        billed = np.arange(plain_day(bill.first), _end(bill))
         if not billed.size:
             bill.place.add("note", "29 February was left out: the plan's year has 365 days.", bill.row)
             continue
@@ -72,7 +70,7 @@ def cover_year(bills: Sequence[Bill], year: int | None, findings: Findings) -> C
             bill.place.add("warning", message, bill.row)
             days = np.arange(days[0], start + DAYS)
         spans.append(Span(bill.kwh, billed % DAYS, days % DAYS, bill))
-    return Coverage(spans, (start + DAYS // 2) // DAYS, _real(start), _real(start + DAYS - 1))
+    return Coverage(spans, (start + DAYS // 2) // DAYS, real_day(start), real_day(start + DAYS - 1))
 
 
 def _in_turn(bills: Sequence[Bill], findings: Findings) -> list[Bill]:
@@ -94,7 +92,7 @@ def _in_turn(bills: Sequence[Bill], findings: Findings) -> list[Bill]:
 
 def _choose_start(bills: Sequence[Bill], year: int | None, findings: Findings) -> int:
     """The year asked for, else the latest calendar year with no gap, else the last 365 days."""
-    low, high = _plain(bills[0].first), _end(bills[-1])
+    low, high = plain_day(bills[0].first), _end(bills[-1])
     if high - low <= DAYS:
         return low
     whole = [y for y in range(high // DAYS, low // DAYS - 1, -1) if _days_billed(bills, y * DAYS) == DAYS]
@@ -105,35 +103,21 @@ def _choose_start(bills: Sequence[Bill], year: int | None, findings: Findings) -
 
 
 def _days_billed(bills: Sequence[Bill], start: int) -> int:
-    return sum(max(0, min(_end(bill), start + DAYS) - max(_plain(bill.first), start)) for bill in bills)
+    return sum(max(0, min(_end(bill), start + DAYS) - max(plain_day(bill.first), start)) for bill in bills)
 
 
 def _refuse_gaps(bills: Sequence[Bill], start: int, findings: Findings) -> None:
     ends = [start, *map(_end, bills)]
     for end, bill in zip(ends, bills, strict=False):
-        if (first := _plain(bill.first)) > end:
-            message = f"No bill covers {shown(_real(end))} to {shown(_real(first - 1))}, before this one."
+        if (first := plain_day(bill.first)) > end:
+            message = f"No bill covers {shown(real_day(end))} to {shown(real_day(first - 1))}, before this one."
             bill.place.refuse(f"{message} Add it, with 0 if nothing was used, or correct the dates.", bill.row)
     if ends[-1] < start + DAYS - MOST_DAYS_SHORT:
         findings.refuse(
             f"The bills cover {counted(ends[-1] - start, 'day')}, and a year is needed. Add those from "
-            f"{shown(_real(ends[-1]))} to {shown(_real(start + DAYS - 1))}, with 0 where nothing was used."
+            f"{shown(real_day(ends[-1]))} to {shown(real_day(start + DAYS - 1))}, with 0 where nothing was used."
         )
 
 
-def _plain(day: dt.date) -> int:
-    """29 February counts as 1 March."""
-    return day.year * DAYS + day.timetuple().tm_yday - 1 - (calendar.isleap(day.year) and day.month > 2)
-
-
 def _end(bill: Bill) -> int:
-    return _plain(bill.last + ONE_DAY)
-
-
-def _real(plain: int) -> dt.date:
-    year, day = divmod(plain, DAYS)
-    return (dt.date(2001, 1, 1) + dt.timedelta(days=day)).replace(year=year)
-
-
-def dates_of(year: int) -> list[dt.date]:
-    return [_real(year * DAYS + day) for day in range(DAYS)]
+    return plain_day(bill.last + ONE_DAY)

@@ -7,8 +7,9 @@ import numpy as np
 
 from mecp_cli.case.inputs import Array
 from mecp_cli.series.bills import bdew
-from mecp_cli.series.bills.coverage import DAYS, Span
+from mecp_cli.series.bills.coverage import Span
 from mecp_cli.series.bills.site_calendar import SiteCalendar
+from mecp_cli.series.times.clocks import DAYS
 
 _OFF_SEASON_DAYS = 55
 """About two bills: enough to even out a holiday."""

@@ -8,11 +8,10 @@ import numpy as np
 
 from mecp_cli.case.inputs import Array
 from mecp_cli.problems import InputError
-from mecp_cli.series.bills.coverage import dates_of
 from mecp_cli.series.bills.regions import country_of, likely_zone
 from mecp_cli.series.cells import clean, quoted
 from mecp_cli.series.findings import Findings
-from mecp_cli.series.times.clocks import Flags, Ints
+from mecp_cli.series.times.clocks import Flags, Ints, dates_of
 from mecp_cli.series.weather.epw import Site
 from mecp_cli.words import counted
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mecp_cli.problems import InputError, Problem
+from mecp_cli.problems import Problem
 from mecp_cli.series import words
 from mecp_cli.series.bills import shapes
 from mecp_cli.series.bills.columns import currency_in, kwh_in
@@ -18,7 +18,7 @@ from mecp_cli.series.bills.reader import Bill, Bills, Demand, read_bills
 from mecp_cli.series.bills.site_calendar import SiteCalendar, site_calendar
 from mecp_cli.series.cells import clean, quoted
 from mecp_cli.series.files.sources import Source
-from mecp_cli.series.findings import Findings, Refused, folded
+from mecp_cli.series.findings import Findings
 from mecp_cli.series.loose import UNDATED_YEAR, Price, Series
 from mecp_cli.series.notes import Note
 from mecp_cli.series.numbers import NumberError, read_number
@@ -44,22 +44,19 @@ def from_bills(
 ) -> Series:
     """`billed` is tables of bills, or a year's sum such as `450 MWh`. Raises InputError; findings go to `problems`."""
     findings = Findings("--yearly" if isinstance(billed, str) else billed[0].name, problems)
-    try:
-        if isinstance(billed, str):
-            found = _yearly_sum(billed, demand, options, findings)
-        else:
-            found = _read_all(billed, demand, request, options, problems)
-        coverage = cover_year(found.bills, options.year, findings)
-        if not any(span.kwh for span in coverage.spans):
-            findings.refuse("Every bill is 0. Check the column of amounts.")
-        year = options.year or coverage.year
-        air = read_air(weather, coverage.middle, options, problems) if weather else None
-        calendar = site_calendar(year, demand.country, options.zone, air.site if air else None, findings)
-        demand, shape = _shape(coverage, calendar, demand, air, findings)
-        hours = shapes.scaled(shape, coverage.spans)
-        billed_kw = with_billed_peaks(hours.whole, coverage.spans) if demand.peak_column else hours.whole
-    except Refused:
-        raise InputError(folded(problems)) from None
+    if isinstance(billed, str):
+        found = _yearly_sum(billed, demand, options, findings)
+    else:
+        found = _read_all(billed, demand, request, options, problems)
+    coverage = cover_year(found.bills, options.year, findings)
+    if not any(span.kwh for span in coverage.spans):
+        findings.refuse("Every bill is 0. Check the column of amounts.")
+    year = options.year or coverage.year
+    air = read_air(weather, coverage.middle, options, problems) if weather else None
+    calendar = site_calendar(year, demand.country, options.zone, air.site if air else None, findings)
+    demand, shape = _shape(coverage, calendar, demand, air, findings)
+    hours = shapes.scaled(shape, coverage.spans)
+    billed_kw = with_billed_peaks(hours.whole, coverage.spans) if demand.peak_column else hours.whole
     values = billed_kw.ravel() * (demand.efficiency or 1.0)
     price = _price(found, coverage, _bought(found, demand, findings), findings)
     _tell_of_split(hours, demand, air, findings)

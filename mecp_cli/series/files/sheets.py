@@ -7,6 +7,7 @@ from mecp_cli.problems import InputError, Problem
 from mecp_cli.series.cells import clean, name_key, quoted
 from mecp_cli.series.files.sources import Source
 from mecp_cli.series.findings import Findings, Refused
+from mecp_cli.series.options import Options
 from mecp_cli.series.tables.choice import choices, matches
 from mecp_cli.series.tables.table import Table, find_table
 from mecp_cli.words import listing
@@ -45,6 +46,6 @@ def _with_readings(path: Path, sheets: Sequence[Source], column: str | None) -> 
 
 def _table(sheet: Source) -> Table | None:
     try:
-        return find_table(sheet.grid, Findings(sheet.name, []))
+        return find_table(sheet.grid, Options(), Findings(sheet.name, []))
     except Refused:
         return None

@@ -1,7 +1,7 @@
 """One year of readings as 8,760 hourly means from 1 January.
 
-Readings are placed by their date on a *plain* calendar, in which every year has 365 days. So 29 February drops out,
-and twelve months that start in July wrap round to fill January to December.
+Readings are placed by their date on the plain calendar. So 29 February drops out, and twelve
+months that start in July wrap round to fill January to December.
 """
 
 import math
@@ -17,12 +17,11 @@ from mecp_cli.series.cells import quoted
 from mecp_cli.series.findings import Findings, moment
 from mecp_cli.series.hours.gaps import MOST_FILLED, STRAIGHT_HOURS, Gap, fill_gaps, find_gaps
 from mecp_cli.series.options import LONGEST_GAP_HOURS, Options
-from mecp_cli.series.times.clocks import DAY, Flags, Ints, new_year
+from mecp_cli.series.times.clocks import DAY, Ints, plain_minutes, real_minute
 from mecp_cli.series.times.readings import Readings
 from mecp_cli.words import counted, listing
 
 YEAR = HOURS_A_YEAR * 60
-_MARCH = 59 * DAY
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,8 +52,8 @@ class _Slots:
 
     def span(self, slot: int, length: int) -> str:
         start = self.first + slot * self.unit
-        ends = [moment(_real(start)), moment(_real(start + length * self.unit - 1) + 1)]
-        return " to ".join(end if self.has_year else end[:-10] + end[-5:] for end in ends)
+        ends = [real_minute(start), real_minute(start + length * self.unit - 1) + 1]
+        return " to ".join(end if self.has_year else end[:-10] + end[-5:] for end in map(moment, ends))
 
 
 def place_on_year(readings: Readings, names: Sequence[str], options: Options, findings: Findings) -> Year:
@@ -63,7 +62,7 @@ def place_on_year(readings: Readings, names: Sequence[str], options: Options, fi
     pieces = readings.minutes // unit
     reading = np.repeat(np.arange(len(pieces)), pieces)
     within = np.arange(len(reading)) - np.repeat(np.cumsum(pieces) - pieces, pieces)
-    plain, leap_day = _plain(readings.start[reading] + within * unit)
+    plain, leap_day = plain_minutes(readings.start[reading] + within * unit)
     usable = ~leap_day & readings.has_value[reading]
     if not usable.any():
         findings.refuse(f"There are no values under {listing([quoted(name) for name in names])}. Fill them in.")
@@ -82,21 +81,6 @@ def place_on_year(readings: Readings, names: Sequence[str], options: Options, fi
         for series, (name, failed) in enumerate(zip(names, readings.failed, strict=True))
     ]
     return Year(columns, measured_in, midyear, readings.clock)
-
-
-def _plain(minutes: Ints) -> tuple[Ints, Flags]:
-    """Minutes on the plain calendar, and which fall on 29 February; those get the minutes of 1 March."""
-    start = minutes.astype("datetime64[m]").astype("datetime64[Y]")
-    year = start.astype(np.int64) + 1970
-    since = minutes - start.astype("datetime64[m]").astype(np.int64)
-    is_leap = (year % 4 == 0) & ((year % 100 != 0) | (year % 400 == 0))
-    leap_day = is_leap & (since >= _MARCH) & (since < _MARCH + DAY)
-    return year * YEAR + since - DAY * (is_leap & (since >= _MARCH + DAY)), leap_day
-
-
-def _real(plain: int) -> int:
-    year, since = divmod(plain, YEAR)
-    return new_year(year) + since if since < _MARCH else new_year(year + 1) - (YEAR - since)
 
 
 def _choose_start(covered: Ints, unit: int, has_year: bool, options: Options, findings: Findings) -> int:

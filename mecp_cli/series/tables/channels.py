@@ -9,7 +9,6 @@ import numpy as np
 
 from mecp_cli.series import words
 from mecp_cli.series.cells import cell_at, clean, name_key, quoted
-from mecp_cli.series.findings import Findings, Refused
 from mecp_cli.series.tables.table import HEADINGS, Table
 from mecp_cli.series.times.clocks import Flags
 from mecp_cli.series.units import unit_in
@@ -18,16 +17,16 @@ from mecp_cli.words import counted, listing
 _MOST_LABELS = 500
 
 
-def pick_channels(table: Table, wanted: Sequence[str], findings: Findings) -> list[Table]:
+def pick_channels(table: Table, wanted: Sequence[str]) -> list[Table]:
     """The rows that `--rows` asks for, as a table for each channel. Rows of unasked channels are never mixed.
 
     Texts that one row has together narrow the choice. Other texts from one column are channels to be added up.
     """
     telling = label_columns(table)
-    wanted = wanted or _import_blocks(table, telling, findings)
+    wanted = wanted or _import_blocks(table, telling)
     hits: dict[int | None, list[Flags]] = {}
     for text in wanted:
-        column, mask = _hits(table, text, telling, findings)
+        column, mask = _hits(table, text, telling)
         hits.setdefault(column, []).append(mask)
     channels = [np.ones(len(table.rows), dtype=bool)]
     for masks in hits.values():
@@ -35,20 +34,20 @@ def pick_channels(table: Table, wanted: Sequence[str], findings: Findings) -> li
         apart = [together] if together.any() else masks
         channels = [channel & mask for channel in channels for mask in apart if (channel & mask).any()]
     if not channels:
-        findings.refuse(f"No row has all of {listing([quoted(text) for text in wanted])}. Give fewer --rows.")
+        table.refuse(f"No row has all of {listing([quoted(text) for text in wanted])}. Give fewer --rows.")
     kept = np.logical_or.reduce(channels)
     if len(channels) > 1 and not _repeats(stamp_keys(table.only(kept))):
         channels = [kept]
     if np.sum(channels, axis=0).max() > 1:
-        findings.refuse("Some rows fit more than one --rows, and would count twice. Give each text in full.")
+        table.refuse("Some rows fit more than one --rows, and would count twice. Give each text in full.")
     tables = [table.only(channel) for channel in channels]
     for channel in tables:
         for column in label_columns(channel) if wanted else telling:
-            _refuse_mixed(channel, column, "Each time has several rows", findings)
-        _refuse_other_header(channel, findings)
+            _refuse_mixed(channel, column, "Each time has several rows")
+        _refuse_other_header(channel)
     if wanted:
         message = f"Kept {kept.sum():,} of {counted(len(kept), 'row')}, with {listing(list(map(quoted, wanted)), 12)}."
-        findings.add("note", message, tables[0].rows[0])
+        table.add("note", message, tables[0].rows[0])
     return tables
 
 
@@ -73,13 +72,13 @@ def label_columns(table: Table) -> list[int]:
     return [column for *_, column in sorted(ranked)]
 
 
-def refuse_mixed_logs(table: Table, findings: Findings) -> None:
+def refuse_mixed_logs(table: Table) -> None:
     """Logs of several points share no stamps. They show by a label that keeps changing from row to row."""
     for column, kind in table.kinds.items():
         if kind == "text" and not table.says(column, words.STATUS | words.FREE_TEXT):
             cells = table.column(column)
             if len(set(cells)) <= _MOST_LABELS and sum(a != b for a, b in pairwise(cells)) > len(cells) / 10:
-                _refuse_mixed(table, column, "The log has rows of several kinds", findings)
+                _refuse_mixed(table, column, "The log has rows of several kinds")
 
 
 def rows_option(label: str) -> str:
@@ -94,7 +93,7 @@ def stamp_keys(table: Table) -> list[Hashable]:
     return list(zip(*map(table.column, columns), strict=True)) if columns else list(table.rows)
 
 
-def _import_blocks(table: Table, telling: Sequence[int], findings: Findings) -> list[str]:
+def _import_blocks(table: Table, telling: Sequence[int]) -> list[str]:
     """Of blocks for both directions of one meter, the load is in those that are not the export."""
     labels = dict.fromkeys(table.labels(telling[0])) if telling and telling[0] in HEADINGS else {}
     bought = [label for label in labels if not words.is_export(label)]
@@ -102,11 +101,11 @@ def _import_blocks(table: Table, telling: Sequence[int], findings: Findings) -> 
     if len(bought) != 1 or not bought[0] or not sold:
         return []
     message = f"The blocks under {quoted(sold[0])} were left out as export; {rows_option(sold[0])} takes them."
-    findings.add("warning", f"{message} If the site makes power, add what it used of its own to get its demand.")
+    table.add("warning", f"{message} If the site makes power, add what it used of its own to get its demand.")
     return bought
 
 
-def _refuse_other_header(table: Table, findings: Findings) -> None:
+def _refuse_other_header(table: Table) -> None:
     """A later block of the same channel must not have its columns in other units."""
     later = (row for first in set(table.rows[1:]) & set(table.headings) for row in table.headings[first])
     distinct = {tuple(table.grid[row]): row for row in sorted(later, reverse=True)}
@@ -114,14 +113,14 @@ def _refuse_other_header(table: Table, findings: Findings) -> None:
         unit = unit_in(table.headers[column])[1]
         other = unit and unit_in(clean(cell_at(table.grid[row], column)))[1]
         if unit and other and name_key(other) != name_key(unit):
-            findings.refuse(f"The header changes here, from {unit} to {other}. Save each part as a file.", row)
+            table.refuse(f"The header changes here, from {unit} to {other}. Save each part as a file.", row)
 
 
-def _refuse_mixed(table: Table, column: int, what: str, findings: Findings) -> NoReturn:
+def _refuse_mixed(table: Table, column: int, what: str) -> NoReturn:
     options = listing([rows_option(label) for label in dict.fromkeys(table.labels(column)) if label], 12)
     under = f" under {quoted(table.headers[column])}" if column in table.headers else ""
     message = f"{what}, told apart{under}. Choose from {options}. Several are added up."
-    findings.refuse(message, table.rows[0], max(column, 0))
+    table.refuse(message, table.rows[0], max(column, 0))
 
 
 def _repeats(keys: Sequence[Hashable]) -> int:
@@ -130,11 +129,11 @@ def _repeats(keys: Sequence[Hashable]) -> int:
     return repeats if repeats >= max(len(keys) / 100, 13) else 0
 
 
-def _hits(table: Table, text: str, telling: Sequence[int], findings: Findings) -> tuple[int | None, Flags]:
+def _hits(table: Table, text: str, telling: Sequence[int]) -> tuple[int | None, Flags]:
     """The rows that contain `text`, and in which telling column. `Meter 1` does not bring `Meter 10` with it."""
     key = name_key(text)
     if not key:
-        findings.refuse("--rows needs a text to look for. Give one, or leave it out.")
+        table.refuse("--rows needs a text to look for. Give one, or leave it out.")
     found = {column: _keys(table, column) for column in telling}
     for column in sorted(found, key=lambda column: key not in found[column]):
         part = np.char.find(found[column], key) >= 0
@@ -145,12 +144,13 @@ def _hits(table: Table, text: str, telling: Sequence[int], findings: Findings) -
     for among in (columns - table.time.columns, table.time.columns):  # the rate T1 is not that of 2023-01-01T10:00
         anywhere = np.logical_or.reduce([np.char.find(_keys(table, column), key) >= 0 for column in among])
         if anywhere.any():
-            return None, anywhere
-    texts = (table.labels(column)[0] for column, kind in table.kinds.items() if kind == "text")
-    shown = listing(list(map(quoted, dict.fromkeys(table.labels(telling[0]) if telling else texts))), 12)
-    cure = f"The rows have {shown}: give --rows a part of one." if shown else "Leave out --rows."
-    findings.add("error", f"No row contains {quoted(text)}. {cure}")
-    raise Refused
+            break
+    else:
+        texts = (table.labels(column)[0] for column, kind in table.kinds.items() if kind == "text")
+        shown = listing(list(map(quoted, dict.fromkeys(table.labels(telling[0]) if telling else texts))), 12)
+        cure = f"The rows have {shown}: give --rows a part of one." if shown else "Leave out --rows."
+        table.refuse(f"No row contains {quoted(text)}. {cure}")
+    return None, anywhere
 
 
 def _keys(table: Table, column: int) -> np.ndarray:

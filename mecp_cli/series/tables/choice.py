@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 from mecp_cli.series import words
 from mecp_cli.series.cells import cell_at, column_letters, name_key, quoted
-from mecp_cli.series.findings import Findings
 from mecp_cli.series.numbers import is_number
 from mecp_cli.series.tables.stated_units import unit_in_column, unit_in_header, unit_in_notes
 from mecp_cli.series.tables.table import Table
@@ -62,46 +61,44 @@ def matches(found: Sequence[Choice], wanted: str) -> list[Choice]:
     return next((fitting for test in tests if (fitting := list(filter(test, found)))), [])
 
 
-def choose(
-    table: Table, found: Sequence[Choice], wanted: Sequence[str], advice: Callable[[], str], findings: Findings
-) -> list[Choice]:
+def choose(table: Table, found: Sequence[Choice], wanted: Sequence[str], advice: Callable[[], str]) -> list[Choice]:
     """With none `wanted`: the only column, or the only one in a unit of load, yield or price.
 
     `advice` gives what else to say if the user must choose.
     """
-    _check_width(table, findings)
+    _check_width(table)
     if not found:
         cells = [cell for c, cell in enumerate(table.grid[table.rows[0]]) if c not in table.time.columns and cell]
         cure = f"This row has {listing(list(map(quoted, cells)))}: give numbers alone, with the unit in the header."
         message = f"There are times but no column of numbers. {cure if cells else 'Export them again.'}"
-        findings.refuse(message, table.rows[0])
+        table.refuse(message, table.rows[0])
     if wanted:
-        chosen = [_named(table, found, name, findings) for name in wanted]
+        chosen = [_named(table, found, name) for name in wanted]
         if twice := [choice for choice in chosen if chosen.count(choice) > 1]:
-            findings.refuse(f"{twice[0]} is asked for twice, and would count double. Give each --column once.")
+            table.refuse(f"{twice[0]} is asked for twice, and would count double. Give each --column once.")
         return chosen
     uses = {choice: use_of(choice.unit) for choice in found if choice.unit}
     likely = found if len(found) == 1 else [choice for choice, use in uses.items() if use and use.kind != "efficiency"]
     if len(likely) != 1:
         message = f"There are several columns of numbers: {_listed(found)}."
-        findings.refuse(f"{message} Choose one with --column, or several to add up.{advice()}", table.header_row)
+        table.refuse(f"{message} Choose one with --column, or several to add up.{advice()}", table.header_row)
     if len(found) > 1:
         others = listing([str(choice) for choice in found if choice != likely[0]], 12)
         message = f"Took {likely[0]}, the only column in a unit of power, energy or price. --column picks another"
-        findings.add("note", f"{message}: {others}.", table.header_row, likely[0].column)
+        table.add("note", f"{message}: {others}.", table.header_row, likely[0].column)
     return [likely[0]]
 
 
-def _named(table: Table, found: Sequence[Choice], wanted: str, findings: Findings) -> Choice:
+def _named(table: Table, found: Sequence[Choice], wanted: str) -> Choice:
     fitting = matches(found, wanted)
     if len(fitting) > 1:
-        findings.refuse(f"{quoted(wanted)} fits several columns: {_listed(fitting)}. Give a whole name or a letter.")
+        table.refuse(f"{quoted(wanted)} fits several columns: {_listed(fitting)}. Give a whole name or a letter.")
     if not fitting and table.time.slots:
-        findings.refuse("The file has a day a row, so there is no column to choose. Leave out --column.")
+        table.refuse("The file has a day a row, so there is no column to choose. Leave out --column.")
     if not fitting:
         near = difflib.get_close_matches(wanted[:100], [choice.name[:100] for choice in found], n=1)
         hint = f"Did you mean {quoted(near[0])}? " if near else ""
-        findings.refuse(f"No column of numbers is called {quoted(wanted)}. {hint}The columns are {_listed(found)}.")
+        table.refuse(f"No column of numbers is called {quoted(wanted)}. {hint}The columns are {_listed(found)}.")
     return fitting[0]
 
 
@@ -112,14 +109,15 @@ def _listed(found: Sequence[Choice]) -> str:
     return listing(names if len(set(names)) == len(names) else lettered, 30)
 
 
-def _check_width(table: Table, findings: Findings) -> None:
+def _check_width(table: Table) -> None:
     """Numbers past the last header of a text file mean that a separator stands inside a value."""
-    if not findings.separator or table.header_row is None or table.time.slots:
+    separator = table.findings.separator
+    if not separator or table.header_row is None or table.time.slots:
         return
     for column in table.unnamed:
-        if column > max(table.headers) and (findings.separator == "," or column >= len(table.grid[table.header_row])):
+        if column > max(table.headers) and (separator == "," or column >= len(table.grid[table.header_row])):
             row = next(row for row in table.rows if is_number(cell_at(table.grid[row], column)))
-            findings.refuse(
+            table.refuse(
                 "This line has more values than the header has names, as when commas both separate the values and "
                 "mark decimals or thousands. Export the file with semicolons, or name every column.",
                 row,

@@ -7,8 +7,7 @@ import numpy as np
 
 from mecp_cli.case.inputs import Array
 from mecp_cli.series.cells import cell_at, column_letters, quoted
-from mecp_cli.series.findings import Findings, Refused
-from mecp_cli.series.options import Options
+from mecp_cli.series.findings import Refused
 from mecp_cli.series.tables.row_times import clock_rules, numbered_periods, read_dates
 from mecp_cli.series.tables.table import Table
 from mecp_cli.series.tables.values import read_values
@@ -19,17 +18,17 @@ from mecp_cli.series.uses import Scale
 from mecp_cli.words import listing
 
 
-def day_a_row(table: Table, scale: Scale, options: Options, findings: Findings) -> Readings:
+def day_a_row(table: Table, scale: Scale) -> Readings:
     slots = table.time.slots
-    dates = read_dates(table, options, findings)
-    values = read_values(table, slots, scale, options, findings)
+    dates = read_dates(table)
+    values = read_values(table, slots, scale)
     if values is None:
-        raise Refused
-    days = Readings.stamped(dates * DAY, table.rows, findings, values=values).take(np.argsort(dates, kind="stable"))
-    days = _join_split_days(days)
-    minutes = _slot_minutes(table, findings)
-    rules = clock_rules(table, options)
-    if minutes is None and options.clock != "standard":
+        raise Refused(table.findings.problems)
+    days = Readings.stamped(dates * DAY, table.rows, table.findings, values=values)
+    days = _join_split_days(days.take(np.argsort(dates, kind="stable")))
+    minutes = _slot_minutes(table)
+    rules = clock_rules(table)
+    if minutes is None and table.options.clock != "standard":
         _drop_spring_padding(days, [begins for rule in rules for begins, _ in summers(rule, days.start)])
     day, slot = np.nonzero(~np.isnan(days.values))
     if len(day) == 0:
@@ -40,7 +39,7 @@ def day_a_row(table: Table, scale: Scale, options: Options, findings: Findings) 
     others += [f"column {column_letters(c)}" for c in table.unnamed if c not in slots]
     letters = f"{column_letters(slots[0])} to {column_letters(slots[-1])}"
     unused = f" Not used: {listing(others)}." if others else ""
-    findings.add("note", f"Each row is a day, with its values in columns {letters}.{unused}", table.rows[0])
+    table.add("note", f"Each row is a day, with its values in columns {letters}.{unused}", table.rows[0])
     return replace(readings, start=start, marks="start", scales=[scale], failed=[False])
 
 
@@ -80,14 +79,14 @@ def _drop_spring_padding(days: Readings, springs: list[int]) -> None:
             days.add("note", "Clocks go forward on this day; the zeros in its 24th hour were left out.", k)
 
 
-def _slot_minutes(table: Table, findings: Findings) -> Ints | None:
+def _slot_minutes(table: Table) -> Ints | None:
     """The minute at which each slot starts, or None where the slots are just the day's periods in order."""
     if table.header_row is None:
         return None
     stamps = [read_stamp(cell_at(table.grid[table.header_row], c)) for c in table.time.slots]
     minutes = np.array([stamp.minute for stamp in stamps if stamp and stamp.minute is not None], dtype=np.int64)
     if len(minutes) != len(stamps):
-        _check_numbered(table, findings)
+        _check_numbered(table)
         return None
     step = int(np.median(np.diff(minutes)))
     minutes = minutes + DAY * np.r_[0, np.cumsum(np.diff(minutes) < -DAY // 2)]
@@ -95,14 +94,14 @@ def _slot_minutes(table: Table, findings: Findings) -> Ints | None:
         return minutes
     if minutes[0] not in (0, step):
         message = f"The day's first column is {quoted(table.headers[table.time.slots[0]])}, not midnight."
-        findings.refuse(f"{message} Head each column with a range, such as 06:00-07:00.", table.header_row)
+        table.refuse(f"{message} Head each column with a range, such as 06:00-07:00.", table.header_row)
     return minutes - minutes[0]
 
 
-def _check_numbered(table: Table, findings: Findings) -> None:
+def _check_numbered(table: Table) -> None:
     """Columns sorted as text (1, 10, 11, ...) or named for meters are not the periods of a day."""
     found = [re.findall(r"\d{1,9}", table.headers.get(c, "")) for c in table.time.slots]
     numbers = [int("".join(digits[:2])) for digits in found if digits]
     if len(numbers) < 23 or numbers[:-1] != sorted(numbers[:-1]):
         message = "There is one row a day, but the columns are not the day's periods in order."
-        findings.refuse(f"{message} Head them 1, 2, 3 or 00:00, 00:15, 00:30 and so on.", table.header_row)
+        table.refuse(f"{message} Head them 1, 2, 3 or 00:00, 00:15, 00:30 and so on.", table.header_row)

@@ -4,12 +4,11 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
 from mecp_cli.series.cells import clean, quoted
-from mecp_cli.series.findings import Findings, Refused
-from mecp_cli.series.options import Options
 from mecp_cli.series.tables.day_rows import day_a_row
 from mecp_cli.series.tables.row_times import row_times
 from mecp_cli.series.tables.table import Table
@@ -22,34 +21,37 @@ from mecp_cli.series.uses import Scale
 from mecp_cli.words import counted
 
 _STEPS = (60, 30, 20, 15, 12, 10, 6, 5)
+_YEAR_WITH = {365: 2001, 366: 2004}
 
 Channel = tuple[Table, Mapping[int, Scale]]
 """Rows of a table, and the columns to read from them. A day a row has one entry, for all its slots."""
 
 
-def read_readings(channels: Sequence[Channel], options: Options, findings: Findings) -> Readings:
+def read_readings(channels: Sequence[Channel]) -> Readings:
     """Converted, lined up by time, and oldest first."""
-    readings = _lined_up([on_one_calendar(_listed(*channel, options, findings), options) for channel in channels])
+    table = channels[0][0]
+    options = table.options
+    readings = _lined_up([on_one_calendar(_listed(*channel), options) for channel in channels])
     if readings.offset is not None and options.file_zone:
         readings.refuse("The times carry their own UTC offsets. Leave out --file-zone.")
-    zone = options.zone_of_stamps(channels[0][0].time.zone)
+    zone = options.zone_of_stamps(table.time.zone)
     if zone and readings.offset is None and not readings.counted:
         offset = np.full_like(readings.start, zone.offset)
         readings = replace(readings, zone=zone) if zone.rule else replace(readings, offset=offset)
     readings = into_steps(readings, options)
     if readings.is_log and len(channels) > 1:
-        findings.refuse("Logs with uneven times cannot be added up. Give one --rows at a time, and add the results.")
+        table.refuse("Logs with uneven times cannot be added up. Give one --rows at a time, and add the results.")
     return readings
 
 
-def _listed(table: Table, scales: Mapping[int, Scale], options: Options, findings: Findings) -> Readings:
-    if table.time.slots and not options.in_workbook:
-        return day_a_row(table, scales[table.time.slots[0]], options, findings)
-    columns = [read_values(table, [column], scale, options, findings) for column, scale in scales.items()]
+def _listed(table: Table, scales: Mapping[int, Scale]) -> Readings:
+    if table.time.slots and not table.options.in_workbook:
+        return day_a_row(table, scales[table.time.slots[0]])
+    columns = [read_values(table, [column], scale) for column, scale in scales.items()]
     values = np.hstack([np.zeros((len(table.rows), 1)) if column is None else column for column in columns])
     is_dated = table.time.date is not None or table.time.month is not None
     return replace(
-        row_times(table, options, findings) if is_dated else _undated(table, findings),
+        row_times(table) if is_dated else _undated(table),
         values=values,
         columns=np.broadcast_to(list(scales), values.shape),
         scales=list(scales.values()),
@@ -84,29 +86,28 @@ def _lined_up(channels: Sequence[Readings]) -> Readings:
     )
 
 
-def _undated(table: Table, findings: Findings) -> Readings:
+def _undated(table: Table) -> Readings:
     """The number of rows gives the step. Empty rows are gaps if the year is only whole with them."""
     rows = np.array(table.rows, dtype=np.int64)
-    for position in (np.arange(len(rows)), rows - rows[0]):
-        for days, year in ((365, 2001), (366, 2004)):
-            step, rest = divmod(days * DAY, int(position[-1]) + 1)
-            if rest or step not in _STEPS:
-                continue
-            _check_counter(table, position, DAY // step, findings)
-            if step != 60:
-                message = f"With no dates, {counted(position[-1] + 1, 'row')} are read as one year from 1 January."
-                findings.add("warning", f"{message} If they are not, add a Time column.", table.rows[0])
-            return Readings.stamped(new_year(year) + position * step, rows, findings, has_year=False, counted=True)
-    findings.add(
-        "error",
-        f"There are {counted(len(rows), 'row')} of values and no dates. A year has 8,760 hours (8,784 in a leap year) "
-        "or 35,040 quarter hours. Give a whole year from 1 January, or add a Time column.",
-        table.rows[-1],
-    )
-    raise Refused
+    for position, days in product((np.arange(len(rows)), rows - rows[0]), _YEAR_WITH):
+        step, rest = divmod(days * DAY, int(position[-1]) + 1)
+        if step in _STEPS and not rest:
+            break
+    else:
+        table.refuse(
+            f"There are {counted(len(rows), 'row')} of values and no dates. A year has 8,760 hours (8,784 in a leap "
+            "year) or 35,040 quarter hours. Give a whole year from 1 January, or add a Time column.",
+            table.rows[-1],
+        )
+    _check_counter(table, position, DAY // step)
+    if step != 60:
+        message = f"With no dates, {counted(position[-1] + 1, 'row')} are read as one year from 1 January."
+        table.add("warning", f"{message} If they are not, add a Time column.", table.rows[0])
+    start = new_year(_YEAR_WITH[days]) + position * step
+    return Readings.stamped(start, rows, table.findings, has_year=False, counted=True)
 
 
-def _check_counter(table: Table, position: Ints, a_day: int, findings: Findings) -> None:
+def _check_counter(table: Table, position: Ints, a_day: int) -> None:
     """Rows may be numbered through the year, or afresh each day."""
     if table.time.counter is None:
         return
@@ -115,4 +116,4 @@ def _check_counter(table: Table, position: Ints, a_day: int, findings: Findings)
     for row, cell, k in zip(table.rows, cells, position, strict=True):
         if cell not in (str(first + k), str(first + k % a_day)):
             message = f"The rows are numbered, but {quoted(cell)} stands where {first + k} should."
-            findings.refuse(f"{message} Number them in order from 1 January, or give dates.", row, table.time.counter)
+            table.refuse(f"{message} Number them in order from 1 January, or give dates.", row, table.time.counter)

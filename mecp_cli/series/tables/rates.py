@@ -9,8 +9,6 @@ import numpy as np
 
 from mecp_cli.series import words
 from mecp_cli.series.cells import name_key, quoted
-from mecp_cli.series.findings import Findings
-from mecp_cli.series.options import Options
 from mecp_cli.series.tables.channels import label_columns, rows_option, stamp_keys
 from mecp_cli.series.tables.choice import Choice
 from mecp_cli.series.tables.table import Table
@@ -28,21 +26,19 @@ _PART = "If they are rates of one meter, this is only part of the load."
 _NET = "The site makes power of its own, so this is what it bought. Add what it used of its own to get its demand."
 
 
-def advice_on_rates(table: Table, found: Sequence[Choice], options: Options) -> str:
+def advice_on_rates(table: Table, found: Sequence[Choice]) -> str:
     """For a user who must choose among `found`: the options that add up the columns that take turns, if any do."""
     for choice in found[:12]:
-        rates = [choice, *_partner_columns(table, [choice], found, options)]
+        rates = [choice, *_partner_columns(table, [choice], found)]
         if len(rates) > 1 and not any(words.is_export(each.header) for each in rates):
             names = listing(list(map(str, rates)))
             return f" {names} take turns, as the rates of one meter do. To add them up: {_options(rates)}"
     return ""
 
 
-def check_columns(
-    table: Table, chosen: Sequence[Choice], found: Sequence[Choice], options: Options, findings: Findings
-) -> Table:
+def check_columns(table: Table, chosen: Sequence[Choice], found: Sequence[Choice]) -> Table:
     """Tell if the chosen columns are idle just when others are busy. Blanks beside an export become zeros."""
-    partners = [] if table.time.slots else _partner_columns(table, chosen, found, options)
+    partners = [] if table.time.slots else _partner_columns(table, chosen, found)
     if not partners:
         return table
     columns = [choice.column for choice in chosen]
@@ -51,26 +47,26 @@ def check_columns(
     idle = f"{listing(list(map(str, chosen)))} is idle just when {listing(list(map(str, partners)))} is busy."
     if all(words.is_export(each.header) for each in partners):
         zeros = {(row, column): 0.0 for row in np.array(table.rows)[blank].tolist() for column in columns}
-        findings.add("warning", f"{idle} {'Its blanks there are read as zero. ' * bool(zeros)}{_NET}", *place)
-        return table if options.cumulative else replace(table, taken_as=zeros | dict(table.taken_as))
+        table.add("warning", f"{idle} {'Its blanks there are read as zero. ' * bool(zeros)}{_NET}", *place)
+        return table if table.options.cumulative else replace(table, taken_as=zeros | dict(table.taken_as))
     cure = f"{_PART} Add them up: {_options([*chosen, *partners])}"
     if blank.mean() > 0.01:
-        findings.refuse(f"{idle} Its blanks are not gaps. {cure}", *place)
+        table.refuse(f"{idle} Its blanks are not gaps. {cure}", *place)
     if not any(words.is_export(each.header) for each in chosen):
-        findings.add("warning", f"{idle} {cure}", *place)
+        table.add("warning", f"{idle} {cure}", *place)
     return table
 
 
-def check_channels(whole: Table, kept: Sequence[int], column: int, findings: Findings) -> None:
+def check_channels(table: Table, kept: Sequence[int], column: int) -> None:
     """The same for the rows `kept` of a table with several channels."""
-    telling = label_columns(whole) if len(kept) < len(whole.rows) else []
+    telling = label_columns(table) if len(kept) < len(table.rows) else []
     if not telling:
         return
     times: dict[object, int] = {}
-    time = np.array([times.setdefault(key, len(times)) for key in stamp_keys(whole)])
-    busy = busy_cells(whole, whole.time.slots or [column])
-    label = np.array(whole.labels(telling[0]), dtype=object)
-    is_kept = np.isin(whole.rows, kept)
+    time = np.array([times.setdefault(key, len(times)) for key in stamp_keys(table)])
+    busy = busy_cells(table, table.time.slots or [column])
+    label = np.array(table.labels(telling[0]), dtype=object)
+    is_kept = np.isin(table.rows, kept)
 
     def by_time(rows: Flags) -> Flags:
         found = np.zeros((len(times), busy.shape[1]), dtype=bool)
@@ -80,9 +76,9 @@ def check_channels(whole: Table, kept: Sequence[int], column: int, findings: Fin
     others = {name: by_time(label == name) for name in dict.fromkeys(label[~is_kept].tolist())}
     if partners := _taking_turns(by_time(is_kept), others):
         more = " ".join(map(rows_option, partners))
-        cure = f"{_PART} To add them up, also give {more}"
+        cure = _NET if all(map(words.is_export, partners)) else f"{_PART} To add them up, also give {more}"
         message = f"The chosen rows are idle just when those with {listing(list(map(quoted, partners)))} are busy."
-        findings.add("warning", f"{message} {_NET if all(map(words.is_export, partners)) else cure}", kept[0], column)
+        table.add("warning", f"{message} {cure}", kept[0], column)
 
 
 def with_idle_as_zero(readings: Readings) -> Readings:
@@ -100,9 +96,9 @@ def with_idle_as_zero(readings: Readings) -> Readings:
     return replace(readings, values=np.where(idle, 0.0, readings.values))
 
 
-def _partner_columns(table: Table, chosen: Sequence[Choice], found: Sequence[Choice], options: Options) -> list[Choice]:
+def _partner_columns(table: Table, chosen: Sequence[Choice], found: Sequence[Choice]) -> list[Choice]:
     def busy(columns: Sequence[int]) -> Flags:
-        return np.asarray(busy_cells(table, columns, rising=options.cumulative).any(axis=1))
+        return np.asarray(busy_cells(table, columns, rising=table.options.cumulative).any(axis=1))
 
     unit = name_key(chosen[0].unit or "")
     alike = [each for each in found if each not in chosen and name_key(each.unit or "") == unit]

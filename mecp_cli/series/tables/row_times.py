@@ -8,8 +8,7 @@ import numpy as np
 
 from mecp_cli.case.inputs import Array
 from mecp_cli.series.cells import Cell, ErrorCell, UnsavedFormula, is_blank, quoted
-from mecp_cli.series.findings import Findings, Refused
-from mecp_cli.series.options import Options
+from mecp_cli.series.findings import Refused
 from mecp_cli.series.tables.table import Table
 from mecp_cli.series.tables.values import plain_numbers
 from mecp_cli.series.times.clocks import DAY, Ints, rules, summers
@@ -18,41 +17,41 @@ from mecp_cli.series.times.readings import Readings
 from mecp_cli.series.times.stamps import NO_YEAR, Stamp, date_stamp, read_stamp
 
 
-def row_times(table: Table, options: Options, findings: Findings) -> Readings:
+def row_times(table: Table) -> Readings:
     """Readings that have no values yet."""
     time = table.time
-    stamps = [] if time.date is None else _stamps(table, time.date, findings)
-    midnights = DAY * read_dates(table, options, findings, stamps)
-    days = Readings.stamped(midnights, table.rows, findings, time_column=time.key)
+    stamps = [] if time.date is None else _stamps(table, time.date)
+    midnights = DAY * read_dates(table, stamps)
+    days = Readings.stamped(midnights, table.rows, table.findings, time_column=time.key)
     if time.clock is None:
         times = _with_clock(days, stamps)
     elif table.kinds[time.clock] == "clock":
-        times = _with_clock(days, _stamps(table, time.clock, findings))
+        times = _with_clock(days, _stamps(table, time.clock))
     else:
-        times = _with_numbers(days, table, options, findings)
+        times = _with_numbers(days, table)
     if time.local is not None:
-        local = row_times(replace(table, time=replace(time, date=time.local, local=None)), options, findings)
+        local = row_times(replace(table, time=replace(time, date=time.local, local=None)))
         times = replace(times, offset=np.zeros_like(times.start), local=local.start - times.start)
     return replace(times, marks=times.marks or time.marks)
 
 
-def read_dates(table: Table, options: Options, findings: Findings, stamps: Sequence[Stamp] = ()) -> Ints:
+def read_dates(table: Table, stamps: Sequence[Stamp] = ()) -> Ints:
     """Days since 1970. `stamps` are those of the date column, if they have been read."""
     time = table.time
     if time.date is not None:
-        dates = [stamp.date for stamp in stamps or _stamps(table, time.date, findings) if stamp.date]
-        return read_days(dates, table.rows, time.date, options, findings)
-    months, days = (_numbers(table, column or 0, findings) for column in (time.month, time.day))
-    years = np.full(len(days), NO_YEAR) if time.year is None else _numbers(table, time.year, findings)
+        dates = [stamp.date for stamp in stamps or _stamps(table, time.date) if stamp.date]
+        return read_days(dates, table.rows, time.date, table.options, table.findings)
+    months, days = (_numbers(table, column or 0) for column in (time.month, time.day))
+    years = np.full(len(days), NO_YEAR) if time.year is None else _numbers(table, time.year)
     years = np.where(years < 100, years + np.where(years < 70, 2000, 1900), years)
-    parts = np.column_stack([years, months, days]).astype(np.int64).tolist()
-    return days_from_parts(parts, table.rows, time.day or 0, findings)
+    years, months, days = np.array([years, months, days], dtype=np.int64)
+    return days_from_parts(years, months, days, table.rows, time.day or 0, table.findings)
 
 
-def clock_rules(table: Table, options: Options) -> list[ZoneInfo]:
+def clock_rules(table: Table) -> list[ZoneInfo]:
     """Zones whose clock changes the file's times may follow: first its own, or else the site's."""
-    zone = options.zone_of_stamps(table.time.zone)
-    return rules(zone.rule if zone else options.zone)
+    zone = table.options.zone_of_stamps(table.time.zone)
+    return rules(zone.rule if zone else table.options.zone)
 
 
 def numbered_periods(days: Readings, period: Ints, zones: Sequence[ZoneInfo]) -> Ints:
@@ -83,12 +82,12 @@ def numbered_periods(days: Readings, period: Ints, zones: Sequence[ZoneInfo]) ->
     return start
 
 
-def _with_numbers(days: Readings, table: Table, options: Options, findings: Findings) -> Readings:
+def _with_numbers(days: Readings, table: Table) -> Readings:
     """The time of day is an hour and a minute, a fraction, 1345, the hour, or the number of a period."""
-    numbers = _numbers(table, days.time_column, findings)
+    numbers = _numbers(table, days.time_column)
     whole = np.round(numbers).astype(np.int64)
     if table.time.minute is not None:
-        minutes = whole * 60 + _numbers(table, table.time.minute, findings).astype(np.int64)
+        minutes = whole * 60 + _numbers(table, table.time.minute).astype(np.int64)
     elif (numbers != whole).any():
         minutes = np.round(_fractional_clock(numbers)).astype(np.int64)
     elif whole.max() >= 2300:
@@ -97,7 +96,7 @@ def _with_numbers(days: Readings, table: Table, options: Options, findings: Find
     elif whole.min() == 0 and whole.max() == 23:
         minutes = whole * 60
     else:
-        start = numbered_periods(days, whole - min(whole.min(), 1), clock_rules(table, options))
+        start = numbered_periods(days, whole - min(whole.min(), 1), clock_rules(table))
         return replace(days, start=start, marks="start")
     for wrong in np.flatnonzero(minutes > DAY + 60):
         days.refuse("This is not a time of day. Write it like 13:00.", wrong)
@@ -131,7 +130,7 @@ def _with_clock(days: Readings, stamps: Sequence[Stamp]) -> Readings:
     return replace(times, offset=np.array(offsets))
 
 
-def _stamps(table: Table, column: int, findings: Findings) -> list[Stamp]:
+def _stamps(table: Table, column: int) -> list[Stamp]:
     """Beside a time column, a date may stand only on the first row of its day."""
     dated = column == table.time.date
     cells = table.column(column)
@@ -139,8 +138,8 @@ def _stamps(table: Table, column: int, findings: Findings) -> list[Stamp]:
         cells[k] = cells[k - 1] if is_blank(cells[k]) else cells[k]
     stamps = list(map(date_stamp if dated else read_stamp, cells))
     if wrong := [k for k, stamp in enumerate(stamps) if stamp is None or (stamp.date is None) == dated]:
-        findings.errors([(_why_not(cells[k], dated), table.rows[k], column) for k in wrong])
-        raise Refused
+        table.findings.errors([(_why_not(cells[k], dated), table.rows[k], column) for k in wrong])
+        raise Refused(table.findings.problems)
     return [stamp for stamp in stamps if stamp]
 
 
@@ -153,9 +152,9 @@ def _why_not(cell: Cell, dated: bool) -> str:
     return f"{quoted(cell)} cannot be read as {example}, or delete the row."
 
 
-def _numbers(table: Table, column: int, findings: Findings) -> Array:
+def _numbers(table: Table, column: int) -> Array:
     numbers = plain_numbers(table, [column])[:, 0]
     for wrong in np.flatnonzero(~((numbers >= 0) & (numbers <= 240_000))).tolist():
         message = f"{quoted(table.column(column)[wrong])} is not a number of the kind that this column holds."
-        findings.refuse(f"{message} Correct it, or delete the row.", table.rows[wrong], column)
+        table.refuse(f"{message} Correct it, or delete the row.", table.rows[wrong], column)
     return numbers

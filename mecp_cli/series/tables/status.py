@@ -7,7 +7,6 @@ import numpy as np
 
 from mecp_cli.series import words
 from mecp_cli.series.cells import name_key, quoted
-from mecp_cli.series.findings import Findings
 from mecp_cli.series.tables.choice import Choice
 from mecp_cli.series.tables.table import Table
 from mecp_cli.series.tables.values import busy_cells, filled_rows
@@ -20,7 +19,7 @@ _GOOD = frozenset(["ok", "valid", "good", "actual", "measured", "gultig", "data"
 _PLANT_STATES = frozenset(["on", "off", "idle", "standby", "stopped", "running", "aus", "ein"])
 
 
-def without_invalid(table: Table, choice: Choice, found: Sequence[Choice], findings: Findings) -> Table:
+def without_invalid(table: Table, choice: Choice, found: Sequence[Choice]) -> Table:
     """The table with the flagged values of `choice` made gaps. Every other unusual flag is told."""
     columns = table.time.slots or (choice.column,)
     taken_as = dict(table.taken_as)
@@ -38,9 +37,9 @@ def without_invalid(table: Table, choice: Choice, found: Sequence[Choice], findi
             told = f"{counted(len(rows), 'row')} of {choice} with the status {quoted(flag)}"
             if _is_invalid(flag, table.headers.get(status, "")) or (flag != usual and _marks_zeros(said, marked, busy)):
                 taken_as |= {(row, column): None for row in rows for column in columns}
-                findings.add("warning", f"Took {told} as a gap, not as readings.", rows[0], status)
+                table.add("warning", f"Took {told} as a gap, not as readings.", rows[0], status)
             elif said & words.ESTIMATED:
-                findings.add("warning", f"Kept {told}. These are the supplier's estimates.", rows[0], status)
+                table.add("warning", f"Kept {told}. These are the supplier's estimates.", rows[0], status)
             elif flag != usual and not said & (_GOOD | _PLANT_STATES):
                 unknown.append((f"{quoted(flag)} ({counted(len(rows), 'row')})", rows[0]))
         if unknown:
@@ -48,7 +47,7 @@ def without_invalid(table: Table, choice: Choice, found: Sequence[Choice], findi
                 f"Most rows have the status {quoted(usual)}, but some have {listing([text for text, _ in unknown])}. "
                 "They were kept. Look up what that means, and clear the values that are no readings."
             )
-            findings.add("warning", message, unknown[0][1], status)
+            table.add("warning", message, unknown[0][1], status)
     return replace(table, taken_as=taken_as)
 
 

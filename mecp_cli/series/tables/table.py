@@ -6,13 +6,16 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import groupby, pairwise, zip_longest
+from typing import NoReturn
 
 import numpy as np
 
+from mecp_cli.problems import Level
 from mecp_cli.series import words
 from mecp_cli.series.cells import Cell, Grid, Row, as_label, cell_at, clean, is_blank, quoted
 from mecp_cli.series.findings import Findings
 from mecp_cli.series.numbers import decimal_mark, is_number, read_number
+from mecp_cli.series.options import Options
 from mecp_cli.series.tables.time_columns import Kind, TimeColumns, find_time_columns, kind_of
 from mecp_cli.series.times.clocks import Flags
 from mecp_cli.series.units import parse_unit, split_header
@@ -45,7 +48,15 @@ class Table:
     unnamed: Sequence[int]
     margin: Sequence[str]
     headings: Mapping[int, Sequence[int]]
+    options: Options
+    findings: Findings
     taken_as: Mapping[tuple[int, int], Cell] = field(default_factory=dict)
+
+    def add(self, level: Level, message: str, row: int | None = None, column: int = 0) -> None:
+        self.findings.add(level, message, row, column)
+
+    def refuse(self, message: str, row: int | None = None, column: int = 0) -> NoReturn:
+        self.findings.refuse(message, row, column)
 
     def column(self, column: int) -> list[Cell]:
         return [cell_at(self.grid[row], column) for row in self.rows]
@@ -72,7 +83,7 @@ class Table:
         return replace(self, rows=rows)
 
 
-def find_table(grid: Grid, findings: Findings, is_name: IsName = _NO_NAME) -> Table | None:
+def find_table(grid: Grid, options: Options, findings: Findings, is_name: IsName = _NO_NAME) -> Table | None:
     """None for a grid with only a title and a header. `is_name` knows the headers that are expected, if any are."""
     filled = [r for r, row in enumerate(grid) if not all(map(is_blank, row))]
     sample = _sample(grid, filled)
@@ -104,7 +115,7 @@ def find_table(grid: Grid, findings: Findings, is_name: IsName = _NO_NAME) -> Ta
     is_reading = set(rows).__contains__
     runs = [[], *(list(run) for _, run in groupby(filled, is_reading))]
     headings = {run[0]: before for before, run in pairwise(runs) if is_reading(run[0])}
-    return Table(grid, header_row, headers, rows, kinds, time, unnamed, margin, headings)
+    return Table(grid, header_row, headers, rows, kinds, time, unnamed, margin, headings, options, findings)
 
 
 def _text(row: Row) -> str:
@@ -206,10 +217,11 @@ def _split_rows(
     keys = [c for c in (time.date, time.key) if c is not None]
     rows: list[int] = []
     skipped: list[int] = []
+    late = body[-_RUN:]
+    labels = min(values, default=0) + 1
     for r in body:
         row = grid[r]
-        is_late_total = r >= body[-min(len(body), _RUN)] and _says_total(row[: min(values, default=0) + 1])
-        is_aside = _is_aside(row, keys, values) if keys else is_late_total
+        is_aside = _is_aside(row, keys, values) if keys else r in late and _says_total(row[:labels])
         (skipped if is_aside or row == header else rows).append(r)
     for _ in range(_PREAMBLE):
         if not rows or not _is_footer(grid, rows, values, time):

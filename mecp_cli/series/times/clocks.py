@@ -1,5 +1,9 @@
-"""Clocks and their changes. Times are whole minutes since 1970 on the clock in question."""
+"""Clocks and their changes, and the *plain* calendar, in which every year has 365 days.
 
+Times are whole minutes since 1970 on the clock in question.
+"""
+
+import calendar
 import datetime as dt
 from collections.abc import Iterable
 from functools import cache
@@ -13,6 +17,7 @@ Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
 DAY = 1440
+DAYS = 365
 _WEEK = 7 * DAY
 _EPOCH = dt.datetime(1970, 1, 1)
 _MINUTE = dt.timedelta(minutes=1)
@@ -39,6 +44,32 @@ def year_of(minute: int) -> int:
 
 def new_year(year: int) -> int:
     return (dt.datetime(year, 1, 1) - _EPOCH) // _MINUTE
+
+
+def plain_day(date: dt.date) -> int:
+    """Since the year 0. 29 February counts as 1 March."""
+    return date.year * DAYS + date.timetuple().tm_yday - 1 - (calendar.isleap(date.year) and date.month > 2)
+
+
+def real_day(plain: int) -> dt.date:
+    year, day = divmod(plain, DAYS)
+    return (_EPOCH.date() + dt.timedelta(days=day)).replace(year=year)
+
+
+def dates_of(year: int) -> list[dt.date]:
+    return [real_day(year * DAYS + day) for day in range(DAYS)]
+
+
+def plain_minutes(minutes: Ints) -> tuple[Ints, Flags]:
+    """The times on the plain calendar, and which of them fall on 29 February."""
+    days, which = np.unique(minutes // DAY, return_inverse=True)
+    dates = days.astype("datetime64[D]").tolist()
+    leap_day = np.array([(date.month, date.day) == (2, 29) for date in dates])
+    return np.array(list(map(plain_day, dates)))[which] * DAY + minutes % DAY, leap_day[which]
+
+
+def real_minute(plain: int) -> int:
+    return (real_day(plain // DAY) - _EPOCH.date()) // _MINUTE + plain % DAY
 
 
 def standard_offset(zone: ZoneInfo, year: int) -> int:

@@ -52,9 +52,9 @@ def read_days(
     return np.array([days[date] for date in dates], dtype=np.int64)
 
 
-def days_from_parts(parts: Sequence[Sequence[int]], rows: Sequence[int], column: int, findings: Findings) -> Ints:
+def days_from_parts(year: Ints, month: Ints, day: Ints, rows: Sequence[int], column: int, findings: Findings) -> Ints:
     """The same for each year, month and day."""
-    dates = [read_date(f"{year}-{month}-{day}") for year, month, day in parts]
+    dates = list(map(read_date, map("{}-{}-{}".format, year, month, day)))
     if None in dates:
         findings.refuse("There is no such date. Correct it.", rows[dates.index(None)], column)
     return read_days([date for date in dates if date], rows, column, Options(date_order="ymd"), findings, mend=False)
@@ -80,7 +80,7 @@ def _span(days: Sequence[dt.date | None]) -> int:
 def _undo_year_first(dates: Sequence[Date]) -> dict[Date, Date]:
     """01/02/17 that has become 2001/2/17: the day never changes, and as first typed the dates follow one another."""
     turned = {date: day for date in dates if not date.is_open for day in filter(None, date.days)}
-    if len({day.day for day in turned.values()}) > len(turned) // 6:
+    if len({day.day for day in turned.values()}) > min(len(turned) // 6, 30):
         return {}
     retyped = {date: read_date(f"{day:%y/%m/%d}") or date for date, day in turned.items()}
     readings = ([retyped.get(date, date).on(order) for date in dates] for order in ORDERS[:2])

@@ -87,7 +87,7 @@ class Readings:
 
     def refuse(self, message: str, reading: int | np.intp = 0, series: int | None = None) -> NoReturn:
         self.add("error", message, reading, series)
-        raise Refused
+        raise Refused(self.sources[0].problems)
 
     def place(self, reading: int, series: int = 0) -> str:
         """The cell or line, with its file if there are several."""

@@ -14,7 +14,7 @@ import numpy as np
 from mecp_cli.series.findings import Findings, moment
 from mecp_cli.series.hours.gaps import MOST_FILLED
 from mecp_cli.series.options import Options
-from mecp_cli.series.times.clocks import Flags, Ints, Summer, rules, summers
+from mecp_cli.series.times.clocks import DAY, Flags, Ints, Summer, rules, summers
 from mecp_cli.series.times.readings import Readings
 from mecp_cli.words import counted, listing
 
@@ -190,9 +190,10 @@ def _fits(readings: Readings, wall: Ints, options: Options) -> Iterator[_Fit]:
     holes = sum(exact.is_skipped(hour + 1) for hour in exact.present)
     holes_tell = holes <= max(MOST_FILLED * len(exact.present), _BY_CHANCE)
     zeros_tell = sum(map(exact.is_zeroed, exact.present - exact.busy)) < _BY_CHANCE + len(exact.present) // 8760
+    midnights = np.unique(readings.start // DAY) * DAY
     for rarity, rule in enumerate(rules(own)):
         fit = _Fit(rule, wall, bool(own) and rarity == 0, rarity, holes)
-        for begins, ends in summers(rule, readings.start):
+        for begins, ends in summers(rule, midnights):
             spring = begins // 60
             if (holes_tell and exact.is_skipped(spring)) or (zeros_tell and exact.is_zeroed(spring)):
                 fit.springs.append(begins)

@@ -15,12 +15,13 @@ from mecp_cli.series.cells import cell_at, column_letters, quoted
 from mecp_cli.series.files.sources import Source
 from mecp_cli.series.findings import Findings, Refused
 from mecp_cli.series.loose import Series, read_loose
-from mecp_cli.series.numbers import decimal_mark, is_number, read_number
+from mecp_cli.series.numbers import decimal_mark, number_in
 from mecp_cli.series.options import Options
 from mecp_cli.series.parts import Request
 from mecp_cli.series.tables.choice import Choice, choices
 from mecp_cli.series.tables.row_times import read_dates
 from mecp_cli.series.tables.table import Table, find_table
+from mecp_cli.series.times.clocks import DAYS, plain_day
 from mecp_cli.series.times.stamps import date_stamp
 from mecp_cli.series.weather import epw
 from mecp_cli.series.weather.from_weather import open_weather
@@ -58,13 +59,13 @@ def read_air(source: Source, middle: dt.date, options: Options, problems: list[P
         celsius = weather.in_local_time(weather.fields(epw.AIR_C)[0])
         told = f"{weather.where}; air from {celsius.min():.1f} to {celsius.max():.1f} °C"
         return Air(celsius, f"the weather file of {weather.site.name}", [told], weather.stated)
-    table = _table(source, findings)
-    columns = _columns(table, findings)
+    table = _table(source, options, findings)
+    columns = _columns(table)
     if _is_daily(table):
-        values = _by_day(table, columns, middle, options, findings)
+        values = _by_day(table, columns, middle)
         read = [f"{source.name}: a temperature a day, under {' and '.join(map(str, columns))}"]
     else:
-        series = _by_hour(source, table, columns[0], middle.year, options, findings)
+        series = _by_hour(source, table, columns[0], middle.year)
         values = series.values
         read = list(series.read)
     unit = _unit(columns[0].header)
@@ -94,46 +95,45 @@ def _is_daily(table: Table) -> bool:
     return len({stamp and stamp.date for stamp in stamps}) >= 0.9 * len(stamps)
 
 
-def _by_day(table: Table, columns: Sequence[Choice], middle: dt.date, options: Options, findings: Findings) -> Array:
+def _by_day(table: Table, columns: Sequence[Choice], middle: dt.date) -> Array:
     """Each day's temperature stands for all its hours. Of several years, each date takes the nearest to `middle`."""
     readings = []
     for cells in (table.column(choice.column) for choice in columns):
-        mark = options.decimal or decimal_mark(cells) or "."
-        readings.append([read_number(cell, mark) if is_number(cell) else np.nan for cell in cells])
-    dates = read_dates(table, options, findings).astype("datetime64[D]").tolist()
+        mark = table.options.decimal or decimal_mark(cells) or "."
+        readings.append([number_in(cell, mark) for cell in cells])
+    dates = read_dates(table).astype("datetime64[D]").tolist()
     if len(set(dates)) < 0.9 * len(dates):
-        findings.refuse("Many days are given twice. Keep the rows of one station.", table.header_row)
+        table.refuse("Many days are given twice. Keep the rows of one station.", table.header_row)
     farthest_first = sorted(zip(dates, np.mean(readings, axis=0), strict=True), key=lambda row: -abs(row[0] - middle))
-    known = {
-        date.replace(year=2001).timetuple().tm_yday - 1: value
-        for date, value in farthest_first
-        if np.isfinite(value) and (date.month, date.day) != (2, 29)
-    }
-    if missing := 365 - len(known):
+    usable = ((date, value) for date, value in farthest_first if np.isfinite(value) and f"{date:%m-%d}" != "02-29")
+    known = {plain_day(date) % DAYS: value for date, value in usable}
+    if missing := DAYS - len(known):
         if missing > _MOST_DAYS_MISSING:
-            findings.refuse(f"{missing} days of the year have no temperature. Give a whole year.")
-        findings.add("note", f"The temperature of {counted(missing, 'day')} was filled in from the days around.")
-    return np.interp(np.arange(365), list(known), list(known.values()), period=365).repeat(24)
+            table.refuse(f"{missing} days of the year have no temperature. Give a whole year.")
+        table.add("note", f"The temperature of {counted(missing, 'day')} was filled in from the days around.")
+    return np.interp(np.arange(DAYS), list(known), list(known.values()), period=DAYS).repeat(24)
 
 
-def _by_hour(source: Source, table: Table, column: Choice, year: int, options: Options, findings: Findings) -> Series:
+def _by_hour(source: Source, table: Table, column: Choice, year: int) -> Series:
     try:
-        series, own = _read(source, column, year, options)
+        series, own = _read(source, column, year, table.options)
     except InputError:
-        if options.clock:
+        if table.options.clock:
             raise
-        series, own = _read(_once_each(source, table), column, year, replace(options, clock="standard"))
+        series, own = _read(_once_each(source, table), column, year, replace(table.options, clock="standard"))
         message = "Its clock changes are unclear, so times were taken as written, and a repeated hour only once."
-        findings.add("note", f"{message} An hour matters little to a day's temperature.")
-    findings.problems.extend(own)
+        table.add("note", f"{message} An hour matters little to a day's temperature.")
+    table.findings.problems.extend(own)
     if series.in_utc:
-        findings.refuse("The times are in UTC. Add the site's --time-zone, such as Europe/Rome.")
+        table.refuse("The times are in UTC. Add the site's --time-zone, such as Europe/Rome.")
     return series
 
 
 def _read(source: Source, column: Choice, year: int, options: Options) -> tuple[Series, list[Problem]]:
+    request = Request([column_letters(column.column)], unit="-", name="Air temperature")
+
     def of_year(wanted: int | None) -> tuple[Series, list[Problem]]:
-        request, problems = Request([column_letters(column.column)], unit="-", name="Air temperature"), list[Problem]()
+        problems: list[Problem] = []
         return read_loose([source], request, replace(options, year=wanted, cumulative=False), problems), problems
 
     latest = of_year(None)
@@ -151,16 +151,16 @@ def _once_each(source: Source, table: Table) -> Source:
     return replace(source, grid=[() if r in again else row for r, row in enumerate(source.grid)])
 
 
-def _table(source: Source, findings: Findings) -> Table:
+def _table(source: Source, options: Options, findings: Findings) -> Table:
     table = None
     with suppress(Refused):
-        table = find_table(source.grid, Findings(source.name, [], source.separator))
+        table = find_table(source.grid, options, Findings(source.name, [], source.separator))
     if table is None or len(table.rows) < 300:
         findings.refuse("This is not a year of weather. Give an EPW file, or a table of time and temperature.")
-    return table
+    return replace(table, findings=findings)
 
 
-def _columns(table: Table, findings: Findings) -> list[Choice]:
+def _columns(table: Table) -> list[Choice]:
     """That of the mean; or, of days, the highest and the lowest."""
     found = choices(table)
     named = [each for each in found if _unit(each.header) or re.search(_TEMPERATURE, each.header, re.IGNORECASE)]
@@ -174,5 +174,5 @@ def _columns(table: Table, findings: Findings) -> list[Choice]:
     if len(likely) != 1:
         names = listing([quoted(each.header) for each in likely or found], 12)
         message = f"It is not clear which of {names} is the mean outdoor air. Head that column Air temperature (°C)."
-        findings.refuse(message, table.header_row)
+        table.refuse(message, table.header_row)
     return likely

@@ -9,9 +9,9 @@ from mecp_cli.case.inputs import HOURS_A_YEAR, Array
 from mecp_cli.series.cells import Grid, cell_at, clean, is_blank, quoted
 from mecp_cli.series.findings import Findings, Refused
 from mecp_cli.series.hours.year import place_on_year
-from mecp_cli.series.numbers import NumberError, read_number
+from mecp_cli.series.numbers import number_in
 from mecp_cli.series.options import Options
-from mecp_cli.series.times.clocks import DAY, Ints, new_year
+from mecp_cli.series.times.clocks import DAY, plain_minutes
 from mecp_cli.series.times.dates import days_from_parts
 from mecp_cli.series.times.readings import Readings
 
@@ -30,6 +30,7 @@ AIR_C = Field("air temperature", 6, -90, 99.9)
 GLOBAL_W_M2 = Field("global irradiance", 13, 0, 9999)
 DIRECT_W_M2 = Field("direct irradiance", 14, 0, 9999)
 DIFFUSE_W_M2 = Field("diffuse irradiance", 15, 0, 9999)
+LIGHT = (GLOBAL_W_M2, DIRECT_W_M2, DIFFUSE_W_M2)
 WIND_M_S = Field("wind speed", 21, 0, 999)
 
 
@@ -52,7 +53,7 @@ def is_weather(grid: Grid) -> bool:
 
 def read_site(grid: Grid, findings: Findings) -> Site:
     row = next(r for r, line in enumerate(grid) if clean(cell_at(line, 0)))
-    latitude, longitude, offset, altitude = (_number(grid, row, column, findings) for column in range(6, 10))
+    latitude, longitude, offset, altitude = _numbers(grid, [row], range(6, 10), findings)[0].tolist()
     if abs(latitude) > 90 or abs(longitude) > 180 or abs(offset) > 14 or not -500 < altitude < 9000:
         findings.refuse("The latitude, longitude, time zone or altitude is impossible. Download the file again.", row)
     name, region, country = (clean(cell_at(grid[row], column)) for column in range(1, 4))
@@ -61,52 +62,45 @@ def read_site(grid: Grid, findings: Findings) -> Site:
 
 def read_fields(grid: Grid, fields: Sequence[Field], options: Options, findings: Findings) -> list[Array]:
     """8,760 values of each field, in the file's standard time. The years of a typical year's months are ignored."""
-    parts, values, rows = _lines(grid, fields, findings)
-    year = 2004 if ((parts[:, 0] == 2) & (parts[:, 1] == 29)).any() else 2001
-    dates = [(year, month, day) for month, day, _ in parts.tolist()]
-    written = days_from_parts(dates, rows, 1, findings) * DAY + (parts[:, 2] - 1) * 60
-    places = np.broadcast_to([field.column for field in fields], values.shape)
-    readings = Readings.stamped(written, rows, findings, values=values, columns=places, has_year=False)
-    readings = replace(readings, minutes=np.full_like(written, 60), failed=[False] * len(fields))
+    readings = _readings(grid, fields, findings)
     hours = place_on_year(readings, [field.name for field in fields], options, findings).columns
     if None in hours:
-        raise Refused
+        raise Refused(findings.problems)
     return [column.values for column in hours if column]
 
 
-def read_light(grid: Grid, findings: Findings) -> list[Array] | None:
+def read_light(grid: Grid) -> list[Array] | None:
     """Global, direct and diffuse irradiance with NaN where one is missing, or None if they cannot be read."""
-    quiet = Findings(findings.source, [])
     try:
-        parts, values, _ = _lines(grid, [GLOBAL_W_M2, DIRECT_W_M2, DIFFUSE_W_M2], quiet)
-        days = [(2004, month, day) for month, day, _ in parts.tolist()]
-        day = days_from_parts(days, range(len(days)), 1, quiet) - new_year(2004) // DAY
+        readings = _readings(grid, LIGHT, Findings("", []))
     except Refused:
         return None
-    hour, light = (day - (day > 59)) * 24 + parts[:, 2] - 1, np.full((HOURS_A_YEAR, 3), np.nan)
-    light[hour[day != 59]] = values[day != 59]
+    minutes, leap_day = plain_minutes(readings.start)
+    light = np.full((HOURS_A_YEAR, len(LIGHT)), np.nan)
+    light[minutes[~leap_day] // 60 % HOURS_A_YEAR] = readings.values[~leap_day]
     return list(light.T)
 
 
-def _lines(grid: Grid, fields: Sequence[Field], findings: Findings) -> tuple[Ints, Array, list[int]]:
-    """The month, day and hour of each hourly line, its `fields`, and its row."""
+def _readings(grid: Grid, fields: Sequence[Field], findings: Findings) -> Readings:
     start = next(r for r, row in enumerate(grid) if clean(cell_at(row, 0)).upper() == "DATA PERIODS") + 1
     rows = [r for r in range(start, len(grid)) if not all(map(is_blank, grid[r]))]
     if not rows:
         findings.refuse("The weather file has no hourly lines. Download it again.")
-    columns = [1, 2, 3, *(field.column for field in fields)]
-    numbers = np.array([[_number(grid, row, column, findings) for column in columns] for row in rows])
-    if (wrong := np.flatnonzero(((numbers[:, :3] < 1) | (numbers[:, :3] > (12, 31, 24))).any(axis=1))).size:
-        findings.refuse("The month, day or hour is impossible. Download the file again.", rows[wrong[0]])
-    parts, values = numbers[:, :3].astype(np.int64), numbers[:, 3:]
+    columns = [field.column for field in fields]
+    times, values = np.hsplit(_numbers(grid, rows, [1, 2, 3, *columns], findings), [3])
+    for wrong in np.flatnonzero(((times < 1) | (times > (12, 31, 24))).any(axis=1)):
+        findings.refuse("The month, day or hour is impossible. Download the file again.", rows[wrong])
     values[(values < [field.lowest for field in fields]) | (values >= [field.missing for field in fields])] = np.nan
-    return parts, values, rows
+    month, day, hour = times.astype(np.int64).T
+    year = np.full_like(day, 2004 if ((month == 2) & (day == 29)).any() else 2001)
+    written = days_from_parts(year, month, day, rows, 1, findings) * DAY + (hour - 1) * 60
+    places = np.broadcast_to(columns, values.shape)
+    readings = Readings.stamped(written, rows, findings, values=values, columns=places, has_year=False)
+    return replace(readings, minutes=np.full_like(written, 60), failed=[False] * len(fields))
 
 
-def _number(grid: Grid, row: int, column: int, findings: Findings) -> float:
-    try:
-        return read_number(cell_at(grid[row], column), ".")
-    except NumberError:
-        pass
-    findings.add("error", f"Field {column + 1} is not a number, so the file is damaged. Download it again.", row)
-    raise Refused
+def _numbers(grid: Grid, rows: Sequence[int], columns: Sequence[int], findings: Findings) -> Array:
+    numbers = np.array([[number_in(cell_at(grid[row], column)) for column in columns] for row in rows])
+    for r, c in np.argwhere(np.isnan(numbers)):
+        findings.refuse(f"Field {columns[c] + 1} is not a number, so the file is damaged. Download it again.", rows[r])
+    return numbers

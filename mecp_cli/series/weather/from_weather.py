@@ -1,16 +1,15 @@
 """A weather file on the site's own clock, and the series that a model of a device makes from it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Protocol
 
 import numpy as np
 
 from mecp_cli.case.inputs import Array
-from mecp_cli.problems import InputError, Problem
+from mecp_cli.problems import Problem
 from mecp_cli.series.files.sources import Source
-from mecp_cli.series.findings import Findings, Refused
+from mecp_cli.series.findings import Findings
 from mecp_cli.series.loose import UNDATED_YEAR, Series
 from mecp_cli.series.options import Options
 from mecp_cli.series.times.clocks import standard_offset
@@ -43,9 +42,8 @@ class Weather:
 
     def fields(self, *fields: epw.Field) -> list[Array]:
         if new := [each for each in fields if each not in self._read]:
-            self._read.update(
-                zip(new, epw.read_fields(self.source.grid, new, self.options, self.findings), strict=True)
-            )
+            values = epw.read_fields(self.source.grid, new, self.options, self.findings)
+            self._read.update(zip(new, values, strict=True))
         return [self._read[each] for each in fields]
 
     def in_local_time(self, values: Array) -> Array:
@@ -64,8 +62,7 @@ class Modelled:
     unit: str | None = None
 
 
-class Model(Protocol):
-    def __call__(self, weather: Weather) -> Modelled: ...
+Model = Callable[[Weather], Modelled]
 
 
 def air_temperature(weather: Weather) -> Modelled:
@@ -76,11 +73,8 @@ def air_temperature(weather: Weather) -> Modelled:
 def read_weather(source: Source, models: Sequence[Model], options: Options, problems: list[Problem]) -> list[Series]:
     """A series for each model. Findings are added to `problems`; with an error among them, raises InputError."""
     findings = Findings(source.name, problems, source.separator)
-    try:
-        weather = open_weather(source, options, findings)
-        made = [model(weather) for model in models]
-    except Refused:
-        raise InputError(problems) from None
+    weather = open_weather(source, options, findings)
+    made = [model(weather) for model in models]
     year = options.year or UNDATED_YEAR
     if options.year is None:
         findings.add("note", f"A weather file has no year, so the rows are dated {year}. --year sets another.")
@@ -113,7 +107,7 @@ def _true_clock(source: Source, stated: epw.Site, options: Options, findings: Fi
     site = stated
     if zone := options.file_zone:
         site = replace(stated, utc_offset_h=(standard_offset(zone.rule, year) if zone.rule else zone.offset) / 60)
-    light = epw.read_light(source.grid, findings)
+    light = epw.read_light(source.grid)
     clock = read_sun_clock(site, *light) if light else None
     taken = utc_name(round(60 * site.utc_offset_h))
     if clock is None:

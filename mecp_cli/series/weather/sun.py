@@ -10,7 +10,6 @@ from mecp_cli.series.uses import Use
 from mecp_cli.series.weather import epw
 from mecp_cli.series.weather.from_weather import Modelled, Weather
 
-_LIGHT = (epw.GLOBAL_W_M2, epw.DIRECT_W_M2, epw.DIFFUSE_W_M2)
 POWER_A_KELVIN = -0.004
 COLLECTOR_W_M2 = 700.0
 """The rating by which collectors are usually counted in kW."""
@@ -30,7 +29,7 @@ class Panels:
         """Faiman cell temperature and PVWatts power."""
         import pvlib
 
-        air_c, wind, *_ = weather.fields(epw.AIR_C, epw.WIND_M_S, *_LIGHT)
+        air_c, wind, *_ = weather.fields(epw.AIR_C, epw.WIND_M_S, *epw.LIGHT)
         on_plane, absorbed, where = _light(weather, self.tilt, self.azimuth)
         cell_c = pvlib.temperature.faiman(on_plane, air_c, wind)
         power = pvlib.pvsystem.pvwatts_dc(absorbed, cell_c, 1.0, POWER_A_KELVIN)
@@ -63,7 +62,7 @@ def _light(weather: Weather, tilt: float, azimuth: float | None) -> tuple[Array,
     import pvlib
 
     site = weather.site
-    ghi, dni, dhi = weather.fields(*_LIGHT)
+    ghi, dni, dhi = weather.fields(*epw.LIGHT)
     first = pd.Timestamp(f"{UNDATED_YEAR}-01-01 00:30", tz="UTC") - pd.Timedelta(minutes=round(60 * site.utc_offset_h))
     times = pd.date_range(first, periods=HOURS_A_YEAR, freq="h")
     sun = pvlib.solarposition.get_solarposition(times, site.latitude, site.longitude, site.altitude_m)
