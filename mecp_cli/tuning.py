@@ -13,11 +13,11 @@ class Tuning:
     """Larger windows make each pivot dearer, and smaller ones lose more of the bound at their joints."""
     seasonal_hours: float = 48.0
     """A store that holds more hours of its node's peak carries energy between windows, so the year is solved whole."""
-    level_hours: int = 8
+    level_hours: int = 24
     """How often the LP for a cut keeps track of a slow store's level."""
     cap_rounds: int = 30
     """The most prices that are tried on a cap for a schedule."""
-    rough_cap_rounds: int = 3
+    rough_cap_rounds: int = 2
     """The same for a cut, which is true at any price."""
 
     # Unit commitment
@@ -39,8 +39,10 @@ class Tuning:
     # Cuts
     sample_days: int = 2
     """A month, for the warm start."""
-    years_a_round: int = 2
+    years_a_batch: int = 2
     """A solved year also teaches the others, so many small rounds beat a few large ones."""
+    cut_tolerance: float = 0.15
+    """The share of the target gap by which the search for a cap's price may leave a cut short."""
     kept_bases: int = 40
     """The latest solved years, from which others are repriced."""
     spliced_cuts: int = 24
@@ -51,8 +53,10 @@ class Tuning:
     # The first plan
     sample_pace: tuple[float, int, float] = (1.0, 20, 0.015)
     """The loop on the sample of days: its trust region, most rounds, and gap."""
-    first_tries: int = 3
-    """The most plans that are proposed from the sample alone."""
+    first_tries: int = 10
+    """The most plans that are proposed from the sample alone, without stores and then with them."""
+    first_margin: float = 0.1
+    """The share by which they keep clear of the feasibility cuts."""
     first_nodes: int = 20
     """For the master problem that proposes one."""
 
@@ -69,27 +73,33 @@ class Tuning:
     """For the master problem in the first round. Each round doubles them."""
     proposal_gap: float = 0.03
     """Where that problem stops."""
-    proposals: int = 3
-    """The most proposals that are tried on a few years before one is scheduled."""
+    trials: int = 10
+    """The most plans that are tried on a few years before one is scheduled."""
+    proposals: int = 2
+    """So many of them come from the master problem. The others are neighbours of earlier ones."""
+    small_loss: float = 0.4
+    """Smaller units are tried where on/off decisions cost more than this."""
+    avoidable_loss: float = 0.5
+    """The share of that cost which they may save at best."""
     cut_error: float = 0.1
-    """A proposal that turns out dearer than the cuts promised, by more than this, is made again."""
+    """How far the cuts may lie below the cost of a plan that is tried."""
+    caution: float = 0.5
+    """The share of their likely error that is added to the cuts, when a neighbour is chosen."""
     repairs: int = 3
     """The most plans that a round schedules in search of one that works."""
     overshoot: float = 1.5
     """Each scheduled plan makes the next repair ask for so many times more, lest it end at the same edge."""
-    least_gain: float = 0.02
+    least_gain: float = 0.03
     """A plan that promises less is not worth its schedules."""
     last_gain: float = 0.05
     """The same in the last step, among the best plan's neighbours."""
-    neighbour_rounds: int = 2
-    """The most descents among neighbours, each followed by cuts at the plan where it ended."""
     tidiness: tuple[float, ...] = (0.4, 0.2, 0.1)
     """What a plan may cost more for having fewer purchases."""
 
     # The proof
-    proof_nodes: int = 1500
+    proof_nodes: int = 600
     """For the master problem in whole units, in the first round."""
-    more_nodes: int = 4
+    more_nodes: int = 8
     """Each later try has so many times more."""
     nearly_proven: float = 0.5
     """A try that leaves less than this share of the bound that it lacked is repeated at once."""
@@ -121,13 +131,13 @@ class Tuning:
 
     # Switches, for measuring what a heuristic is worth
     warm_start: bool = True
-    repricing_first: bool = True
     plain_first: bool = True
     sparsity: bool = True
     neighbours: bool = True
     tight_orders: bool = True
     polish: bool = True
     peak_periods: bool = True
+    smaller_units: bool = True
     store_paths: bool = True
     kept_commitment: bool = True
 

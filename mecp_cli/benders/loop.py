@@ -1,7 +1,7 @@
 """The loop: cuts are made at the master's optimum within a trust region around the best point so far."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy.sparse as sp
@@ -20,6 +20,11 @@ _PROMISE = 2.0
 """Times the tolerance: what a step should promise, where the bound shows that one can."""
 _TELLING = 0.1
 """The share of its promise that free cuts must take from a step for it to be chosen again."""
+_INEXACT = 0.5
+"""The share of its promise by which a step's cuts may be in error."""
+_REFINEMENTS = 4
+_TRESPASS = 1e3
+"""In units of the problem's money: the penalty for doubling one gauge beyond the region."""
 _WIDEST = 1e7
 """A radius that holds nothing back."""
 
@@ -50,12 +55,19 @@ class Decomposition:
         self._gauges = builder.columns(gauges.shape[0], lower=-np.inf)
         rows = builder.rows(gauges.shape[0], 0.0, 0.0)
         builder.add(rows, self._gauges, -1.0)
+        self._outside = builder.columns(2 * len(rows)).reshape(2, len(rows))
+        builder.add(rows, self._outside[0], -1.0)
+        builder.add(rows, self._outside[1], 1.0)
         builder.add(rows[gauges.row], gauges.col, gauges.data / master.problem.scales[gauges.row])
         self._region = MasterLp(master, builder.build(), self._first_cuts)
 
-    def cut_at(self, x: Array, *, is_solved: bool = False) -> None:
-        self.master.add(self.oracle.cuts(self.master.problem.states(x), self.master.recourse(x), is_solved=is_solved))
-        self.recombine(x)
+    def cut_at(self, x: Array, accuracy: float = np.inf, target: float = np.inf) -> None:
+        """Until the cuts' error there is within `accuracy`, or they show that the point costs more than `target`."""
+        for _ in range(_REFINEMENTS):
+            self.master.add(self.oracle.cuts(self.master.problem.states(x), self.master.recourse(x)))
+            self.recombine(x)
+            if self.error(x) <= accuracy or self.master.value(x) >= target:
+                return
 
     def recombine(self, x: Array) -> float:
         """Add the cuts that come free. Returns by how much they raise the point's value."""
@@ -93,50 +105,61 @@ class Decomposition:
         return program.with_rows(gauges, middle - radius * (np.abs(middle) + 1.0))
 
     def descend(self, pace: Pace, clock: Clock) -> Iterator[float]:
-        """Move the centre until the bound is close to its cost. Yields a lower bound after each round."""
+        """Move the centre until the bound is close to its cost. Yields a lower bound after each round.
+
+        A step that turns out infeasible is mended by the new cuts, and judged as mended.
+        """
         radius = pace.radius
         bound = -np.inf
+        is_mended = False
         for _ in range(pace.rounds):
+            if self.master.value(self.centre) == np.inf:
+                self.centre = self._step(self.centre, 0.0, clock).x[: len(self.centre)]
+                is_mended = True
             self.recombine(self.centre)
             value = self.master.value(self.centre)
             estimate = value + self.error(self.centre)
-            trial, radius = self._step(radius, clock)
+            trial = self._step(self.centre, radius, clock)
             for _ in range(pace.recombinations):
                 if self.recombine(trial.x) <= _TELLING * max(value - trial.value, pace.tolerance * abs(trial.value)):
                     break
-                trial, radius = self._step(radius, clock)
+                trial = self._step(self.centre, radius, clock)
             tolerance = pace.tolerance * abs(trial.value)
             if estimate - trial.value <= tolerance:
                 bound = self.optimum(clock).value
-                if estimate - bound <= tolerance:
+                if estimate - bound <= tolerance and not is_mended:
                     break
                 while value - trial.value < min(_PROMISE * tolerance, (value - bound) / 2) and radius < _WIDEST:
-                    trial, radius = self._step(_WIDER * radius, clock)
-            self.cut_at(trial.x)
-            gain = self.estimate(self.centre) - self.estimate(trial.x) if value < np.inf else 0.0
+                    radius *= _WIDER
+                    trial = self._step(self.centre, radius, clock)
+            promise = estimate - trial.value
+            self.cut_at(trial.x, _INEXACT * max(promise, tolerance), estimate)
+            is_infeasible = self.master.value(trial.x) == np.inf
+            x = self._step(trial.x, 0.0, clock).x if is_infeasible else trial.x
+            gain = self.estimate(self.centre) - self.estimate(x)
             if gain < 0:
                 radius *= _NARROWER
-            elif gain > _GOOD_STEP * (estimate - trial.value):
+            elif _GOOD_STEP * promise < gain < np.inf:
                 radius *= _WIDER
-            if not gain < 0:
-                self.centre = trial.x[: len(self.centre)]
+            if gain >= 0:
+                self.centre = x[: len(self.centre)]
+                is_mended = is_infeasible and self.master.value(x) - trial.value > tolerance
             yield bound
         yield self.optimum(clock).value
 
-    def _step(self, radius: float, clock: Clock) -> tuple[Point, float]:
-        """The optimum in the region, which widens until it holds a point."""
+    def _step(self, centre: Array, radius: float, clock: Clock) -> Point:
+        """The optimum in the region. It lies outside only as far as the feasibility cuts demand."""
         problem = self.master.problem
-        middle = problem.gauges @ self.centre / problem.scales
-        lower = self._region.program.lower.copy()
-        upper = self._region.program.upper.copy()
-        while True:
-            reach = radius * (np.abs(middle) + 1.0) if radius < _WIDEST else np.inf
-            lower[self._gauges] = middle - reach
-            upper[self._gauges] = middle + reach
-            point = self._region.solve(clock, lower=lower, upper=upper)
-            if point is not None:
-                return point, radius
-            if radius >= _WIDEST:
-                raise Infeasible
-            self.optimum(clock)
-            radius *= _WIDER
+        program = self._region.program
+        middle = problem.gauges @ centre[: len(self.centre)] / problem.scales
+        size = np.abs(middle) + 1.0
+        lower = program.lower.copy()
+        upper = program.upper.copy()
+        lower[self._gauges] = middle - radius * size
+        upper[self._gauges] = middle + radius * size
+        cost = program.cost.copy()
+        cost[self._outside] = _TRESPASS * problem.money / size
+        point = self._region.solve(clock, cost=cost, lower=lower, upper=upper)
+        if point is None:
+            raise Infeasible
+        return replace(point, value=point.value - float(np.sum(cost[self._outside] * point.x[self._outside])))

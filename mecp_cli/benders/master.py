@@ -40,7 +40,11 @@ class Master:
             return
         problem = self.problem
         places = [np.arange(*problem.starts[cut.subproblem : cut.subproblem + 2]) for cut in added]
-        entries = np.concatenate([cut.slopes for cut in added]), np.concatenate(places), np.cumsum([0, *map(len, places)])
+        entries = (
+            np.concatenate([cut.slopes for cut in added]),
+            np.concatenate(places),
+            np.cumsum([0, *map(len, places)]),
+        )
         slopes = sp.csr_matrix(entries, (len(added), problem.starts[-1])) @ problem.matrix
         heights = np.array([cut.at(problem.subproblems[cut.subproblem].offset) for cut in added])
         is_feasibility = np.array([cut.is_feasibility for cut in added])
@@ -72,6 +76,10 @@ class Master:
     def recourse(self, x: Array) -> Array:
         """By subproblem, the least that it costs by all its cuts."""
         return self._highest(self._heights(x))[0::2] * self.problem.money
+
+    def breaches(self, x: Array) -> Array:
+        """By subproblem, how far the point lies beyond its nearest feasibility cut; negative if it keeps them all."""
+        return self._highest(self._heights(x))[1::2]
 
     def value(self, x: Array) -> float:
         """The least that the point costs; infinite if a cut rules it out."""

@@ -73,10 +73,10 @@ class Cut:
 class Oracle(Protocol):
     """Its cuts are true everywhere. They need not be tight where they were asked for."""
 
-    def cuts(self, states: Sequence[Array], known: Array, *, is_solved: bool = False) -> list[Cut]:
+    def cuts(self, states: Sequence[Array], known: Array) -> list[Cut]:
         """At a state for each subproblem. `known` is what the cuts so far give there.
 
-        Unless they must be `is_solved` for, they may all come from earlier work.
+        Asked again at the same states, it gives tighter ones.
         """
         ...
 

@@ -1,7 +1,7 @@
 """Meeting caps through their prices, by Dantzig-Wolfe decomposition.
 
 At prices μ the windows give a point with some cost and some excess over each cap, and L(μ) = cost + μ·excess is at most
-the optimum. The cheapest mix of the points so far is at least the optimum, and its duals are the next prices.
+the optimum. The cheapest mix of the points so far, window by window, is at least the optimum, and its duals are the next prices.
 """
 
 from dataclasses import dataclass
@@ -15,9 +15,11 @@ from mecp_cli.solvers.lp import Lp
 from mecp_cli.solvers.program import Builder
 from mecp_cli.tuning import TUNING
 
-_FIRST_STEP = 0.1
+_FIRST_STEP = 0.2
 """How far a cap's price may move at first, as a share of itself."""
-_GROWTH = 4.0
+_GROWTH = 3.0
+_SAFE_PRICE = 0.2
+"""Of the dearest. Where any point will do, the search begins here."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,14 +34,20 @@ class Solved:
 
 @dataclass(frozen=True, eq=False)
 class _Trial:
+    """`costs` go by window, and `excesses` are [window, cap]."""
+
     optimum: Optimum
     prices: Array
-    cost: float
-    excess: Array
+    costs: Array
+    excesses: Array
+
+    @property
+    def excess(self) -> Array:
+        return np.asarray(self.excesses.sum(axis=0))
 
     @property
     def bound(self) -> float:
-        return self.cost + float(self.prices @ self.excess)
+        return float(self.costs.sum() + self.prices @ self.excess)
 
 
 def solve_with_caps(
@@ -70,15 +78,17 @@ def solve_with_caps(
     counted = plant.matrix[rows]
     right = plant.right[rows] + margins
     dearest = cost[slacks]
-    prices = prices.clip(0.0, dearest)
-    step = _FIRST_STEP * np.where(prices > 0, prices, _GROWTH * plant.usual_price)
+    prices = prices.clip(0.0, dearest) if tolerance < np.inf else _SAFE_PRICE * dearest
+    step = _FIRST_STEP * np.maximum(prices, plant.usual_price)
     trials: list[_Trial] = []
     for _ in range(TUNING.cap_rounds):
         optimum = windows.solve(cost - counted.T @ prices, *bounds, clock)
         if optimum is None:
             return None
         optimum.duals[rows] = prices
-        trials.append(_Trial(optimum, prices, float(cost @ optimum.x), right - counted @ optimum.x))
+        by_window = windows.of_column.multiply(optimum.x[:, None]).T
+        excesses = right / by_window.shape[0] - (by_window @ counted.T).toarray()
+        trials.append(_Trial(optimum, prices, by_window @ cost, excesses))
         best = max(trials, key=lambda trial: trial.bound)
         shares, over, upper, _ = _mix(trials, np.zeros(len(rows)), dearest)
         is_settled = not over.any() or bool(np.any(best.prices[over > 0] >= dearest[over > 0]))
@@ -92,7 +102,9 @@ def solve_with_caps(
         if any(np.allclose(prices, trial.prices, 1e-9, 0.0) for trial in trials):
             break
         step = np.where(np.isclose(prices, lowest) | np.isclose(prices, highest), _GROWTH * step, step)
-    x = shares @ np.array([trial.optimum.x for trial in trials])
+    x = np.sum(
+        [trial.optimum.x * (windows.of_column @ share) for trial, share in zip(trials, shares, strict=True)], axis=0
+    )
     x[slacks] = (over - margins).clip(0.0)
     return Solved(best.optimum, x, best.prices, best.bound)
 
@@ -107,23 +119,25 @@ def _is_bracketed(trials: list[_Trial]) -> bool:
 def _mix(trials: list[_Trial], lowest: Array, highest: Array) -> tuple[Array, Array, float, Array]:
     """The cheapest mix where a cap can be bought at `highest` and sold at `lowest`.
 
-    Gives the trials' shares, what the mix is over each cap, its cost, and the caps' prices.
+    Gives the shares as [trial, window], what the mix is over each cap, its cost, and the caps' prices.
     """
-    excess = np.array([trial.excess for trial in trials])
-    costs = np.array([trial.cost for trial in trials])
-    unit = np.abs(excess).max(axis=0) + 1e-9
-    money = float(np.ptp(costs)) + 1e-9 * abs(costs[0]) + 1e-3 * float((highest * unit).min()) + 1e-9
+    excesses = np.array([trial.excesses for trial in trials])
+    costs = np.array([trial.costs for trial in trials])
+    least = costs.min(axis=0)
+    unit = np.abs(excesses).max(axis=(0, 1)) + 1e-9
+    money = float((costs - least).max()) + 1e-9 * abs(least.sum()) + 1e-3 * float((highest * unit).min()) + 1e-9
     builder = Builder()
-    shares = builder.columns(len(trials), (costs - costs.min()) / money)
+    shares = builder.columns(costs.size, (costs - least).ravel() / money).reshape(costs.shape)
     over = builder.columns(len(unit), highest * unit / money)
     under = builder.columns(len(unit), -lowest * unit / money)
     rows = builder.rows(len(unit), 0.0, 0.0)
     builder.add(rows, over, 1.0)
     builder.add(rows, under, -1.0)
-    for row, amounts in zip(rows, (excess / unit).T, strict=True):
-        builder.add(row, shares, -amounts)
-    builder.add(builder.rows(1, 1.0, 1.0), shares, 1.0)
+    for row, amounts in zip(rows, (excesses / unit).reshape(costs.size, -1).T, strict=True):
+        builder.add(row, shares.ravel(), -amounts)
+    builder.add(np.tile(builder.rows(len(least), 1.0, 1.0), len(trials)), shares.ravel(), 1.0)
     mix = Lp(builder.build()).optimum()
     prices = (mix.duals[rows] * money / unit).clip(lowest, highest)
     prices = np.where(mix.x[over] > 0, highest, prices)
-    return mix.x[shares], (mix.x[shares] @ excess).clip(0.0) * (mix.x[over] > 0), costs.min() + mix.cost * money, prices
+    excess = np.tensordot(mix.x[shares], excesses, 2).clip(0.0) * (mix.x[over] > 0)
+    return mix.x[shares], excess, least.sum() + mix.cost * money, prices

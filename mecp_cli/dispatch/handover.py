@@ -24,7 +24,7 @@ class Handover:
     start: Start
     edges: Index
     joints: dict[Hashable, Array]
-    binding_caps: dict[Name, float]
+    caps: dict[Name, float]
 
     @classmethod
     def of(cls, relaxation: Relaxation, x: Array, commitment: Commitment) -> "Handover":
@@ -33,12 +33,13 @@ class Handover:
         hourly = [(label, x[place]) for label, place in plant.labels(plant.columns)]
         joints = {label: values[edges[1:] - 1] for label, values in hourly if len(values) == edges[-1]}
         start = relaxation.start()
-        caps = {cap.name: float(plant.right[cap.row]) for cap in plant.caps if start.cap_prices[cap.name] > 0}
+        caps = {cap.name: float(plant.right[cap.row]) for cap in plant.caps}
         return cls(signature(commitment), list(commitment.values()), start, edges, joints, caps)
 
-    def has_tighter_cap(self, plant: PlantProgram) -> bool:
-        """Then the decisions would leave too little room."""
-        return any(plant.right[cap.row] > self.binding_caps.get(cap.name, np.inf) for cap in plant.caps)
+    def cap_change(self, plant: PlantProgram) -> float:
+        """What the changes of the caps are worth. Decisions that were made for other caps leave too little room."""
+        caps = [cap for cap in plant.caps if cap.name in self.caps]
+        return sum(self.start.cap_prices[cap.name] * abs(plant.right[cap.row] - self.caps[cap.name]) for cap in caps)
 
     def resume(self, plant: PlantProgram, request: Request, clock: Clock) -> Rounding | None:
         """None where the plant has other decisions, or the joints leave it no point."""

@@ -17,6 +17,8 @@ from mecp_cli.tuning import TUNING
 
 _MATTERS = 1e-3
 """Of all demand."""
+LAX = 5.0
+"""Times the tolerance, for the LPs that are rounded. The caps are met closely once all is decided."""
 PENALTY_STEP = 100.0
 """By how much the penalty on the slacks rises where it proves too low."""
 
@@ -25,7 +27,7 @@ PENALTY_STEP = 100.0
 class Start:
     """What a solved year hands to another."""
 
-    basis: Basis
+    basis: Basis | None
     cap_prices: Mapping[Name, float]
 
 
@@ -69,8 +71,9 @@ class Relaxation:
     @property
     def needs_every_row(self) -> bool:
         """Whether opposite flows run at once in hours in which they were not expected to pay."""
+        x = self.solved.optimum.x
         directions = [each for each in open_commitment(self.plant) if isinstance(each, Direction)]
-        both_kwh = sum(self.x[each.inflow][each.breaches(self.x) & ~each.either.tempting].sum() for each in directions)
+        both_kwh = sum(x[each.inflow][each.breaches(x) & ~each.either.tempting].sum() for each in directions)
         return bool(not self.falls_short and both_kwh > _MATTERS * self.plant.right[self.plant.is_equation].sum())
 
     @property
@@ -90,19 +93,18 @@ class Relaxation:
 def relax(plant: PlantProgram, start: Start | None, request: Request, clock: Clock) -> Relaxation:
     """In windows that are each a cycle, or else whole.
 
-    A whole year begins with a coarse one if it has a slow store, or else, with no start, with its windows' bases.
+    A whole year with no start begins with its windows' bases. With a slow store, a coarse year comes before it.
     """
     bounds = plant.lower, plant.upper
     edges = edges_for(plant, request)
     short = short_edges(plant)
     is_slow = any(each.is_slow and each.level in plant.columns for each in plant.model.buffers)
-    if is_slow and len(edges) < len(short):
-        if not request.is_rough:
-            start = relax(plant, start, replace(request, is_rough=True), clock).start()
-    elif start is None and len(edges) < len(short):
+    if is_slow and len(edges) < len(short) and not request.is_rough:
+        start = relax(plant, start, replace(request, is_rough=True), clock).start()
+    elif (start is None or start.basis is None) and len(edges) < len(short):
         cost = plant.cost + plant.thrift + plant.penalty * plant.shortfall
         optimum = Windows(plant, short).solve(cost, *bounds, clock)
-        start = None if optimum is None else Start(optimum.basis(plant), {})
+        start = Start(optimum and optimum.basis(plant), start.cap_prices if start else {})
     found = solve(plant, edges, None, bounds, start, request, clock)
     assert found is not None
     return found
@@ -121,7 +123,7 @@ def solve(
     is_small = len(edges) == 2 and plant.needed.sum() <= TUNING.rows_a_window
     is_coarse = request.is_rough and joints is None and not is_small
     windows = Windows(plant, edges, joints if len(edges) > 2 else None, is_small=is_small, is_coarse=is_coarse)
-    if start is not None:
+    if start is not None and start.basis is not None:
         windows.start_from(start.basis)
     penalty = plant.penalty * request.penalty_times
     cost = plant.cost + request.thrift * plant.thrift + penalty * plant.shortfall

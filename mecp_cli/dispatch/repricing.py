@@ -77,13 +77,10 @@ class Sensitivity:
         }
 
     def prices(self, targets: Iterable[Target]) -> Iterator[Prices]:
-        """What falls short gets a moderate price. The penalty would make the cut useless for plants that serve."""
+        """An hour that falls short gets a moderate price. The penalty would make the cut useless for plants that serve."""
         factors = self._factorised()
-        duals = self._duals.copy()
-        for row, weight in self._over_caps.items():
-            duals[row] = self._scarcity * weight
         for target in targets:
-            yield self._settled(factors, target, duals.copy(), self._scarcity * self._shortfall, with_costs=True)
+            yield self._settled(factors, target, self._duals.copy(), self._scarcity * self._shortfall, with_costs=True)
 
     def rays(self, targets: Iterable[Target], count: int) -> Iterator[list[Prices]]:
         """Prices at which only some slacks cost anything. The cut of each measures their shortfall.
@@ -114,7 +111,9 @@ class Sensitivity:
         worst = np.argsort(-depth, kind="stable")[: TUNING.rays_a_year]
         return [of_column == group for group in worst if depth[group] > 0]
 
-    def _settled(self, factors: SuperLU, target: Target, duals: Array, slack_cost: Array, *, with_costs: bool) -> Prices:
+    def _settled(
+        self, factors: SuperLU, target: Target, duals: Array, slack_cost: Array, *, with_costs: bool
+    ) -> Prices:
         model, sizes = target
         shared = [name for name in self._places if name in model.rows]
         prices = {name: duals[self._places[name]] for name in shared}

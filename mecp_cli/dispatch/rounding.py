@@ -10,7 +10,7 @@ from mecp_cli.case.nodes import Node
 from mecp_cli.dispatch.decisions import NOISE, OPEN, Commitment, Decision, Direction, Running, bounds_of, unsettled
 from mecp_cli.dispatch.merit_order import Margins
 from mecp_cli.dispatch.patterns import NodeRounding, segments_of
-from mecp_cli.dispatch.relaxation import Relaxation, Request, solve
+from mecp_cli.dispatch.relaxation import LAX, Relaxation, Request, solve
 from mecp_cli.dispatch.windows import whole_edges
 from mecp_cli.solvers.clock import Clock
 from mecp_cli.solvers.program import Mask
@@ -29,7 +29,7 @@ class Rounding:
     def settle(self, segment_hours: int, levels: int) -> None:
         """Decide until nothing is breached. A dynamic program on so many `levels` lets units cycle on the stores."""
         visited: set[Node] = set()
-        rough = replace(self._request, is_rough=True)
+        rough = replace(self._request, is_rough=True, tolerance=LAX * self._request.tolerance)
         is_rough = False
         while True:
             x = self.relaxation.x

@@ -7,7 +7,7 @@ since as a row it makes every pivot twenty times dearer. Other rows of the whole
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 import scipy.sparse as sp
@@ -114,6 +114,12 @@ class Windows:
     def pivots(self) -> int:
         return sum(window.lp.pivots for window in self._windows if window)
 
+    @cached_property
+    def of_column(self) -> sp.csc_matrix:
+        """[column, window]: 1 where the column is in the window."""
+        entries = np.ones(len(self._columns)), self._columns, self._column_edges
+        return sp.csc_matrix(entries, (len(self.plant.cost), len(self._windows)))
+
     def start_from(self, basis: Basis) -> None:
         """Before the first solve. Blocks that the basis lacks begin idle."""
         plant = self.plant
@@ -190,6 +196,8 @@ class Windows:
             cost[columns], lower[columns], upper[columns], integer, *self._row_bounds(rows, right), matrix
         )
         lp = Lp(program, money=self.plant.money, amount=self.plant.amount, hourly=True)
+        if len(self._windows) > 1:
+            lp.keep_ties()
         if self._start is not None:
             lp.start_from(self._start[0][columns], self._start[1][rows])
         return _Window(columns, rows, lp)

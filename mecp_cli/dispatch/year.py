@@ -14,7 +14,7 @@ from mecp_cli.dispatch.handover import Handover, forgone
 from mecp_cli.dispatch.milp import WindowMilps
 from mecp_cli.dispatch.polish import Polish
 from mecp_cli.dispatch.program import SLACK_NOISE, PlantProgram
-from mecp_cli.dispatch.relaxation import PENALTY_STEP, Relaxation, Request, Start, relax
+from mecp_cli.dispatch.relaxation import LAX, PENALTY_STEP, Relaxation, Request, Start, relax
 from mecp_cli.dispatch.rounding import Rounding
 from mecp_cli.dispatch.schedules import Pooled, schedules_of
 from mecp_cli.model.duality import Prices
@@ -28,8 +28,6 @@ _LONGEST_MILP_H = 336
 """An outage of up to so many hours is mended in one piece."""
 _CAP_TRIES = 3
 _CAP_PROGRESS = 0.5
-_LAX = 5.0
-"""Times the tolerance, for the LP that is rounded. The caps are met closely once all is decided."""
 
 
 @dataclass(frozen=True)
@@ -107,16 +105,16 @@ class YearScheduler:
         self._clock = clock
         self.start: Start | None = None
 
-    def kept(self, earlier: Dispatch, *, however_stale: bool) -> Dispatch | None:
-        """With the decisions of an earlier year. None where they do not fit, fail, or have gone stale."""
-        if earlier.handover.has_tighter_cap(self._program):
+    def kept(self, earlier: Dispatch) -> Dispatch | None:
+        """With the decisions of another year. None where they do not fit, fail, or have gone stale."""
+        if earlier.handover.cap_change(self._program) > self._request.tolerance:
             return None
         rounding = earlier.handover.resume(self._program, self._request, self._clock)
         if rounding is None:
             return None
         self._settle(rounding, 1)
         found = rounding.relaxation
-        if not however_stale and forgone(found) > TUNING.stale * (earlier.staleness + self._request.tolerance):
+        if forgone(found) > TUNING.stale * (earlier.staleness + self._request.tolerance):
             return None
         if self._program.falls_short(found.x).sum() > TUNING.milp_hours[0]:
             return None
@@ -151,10 +149,10 @@ class YearScheduler:
         return replace(year, staleness=earlier.staleness)
 
     def _relaxed(self, start: Start | None, *, is_whole: bool) -> Relaxation:
-        """A shortfall may be due to the windows, or to a penalty that is too low."""
-        lax = replace(self._request, tolerance=_LAX * self._request.tolerance, is_whole=is_whole)
+        """A shortfall may be due to the windows, or to a penalty that is too low. In haste that is not asked."""
+        lax = replace(self._request, tolerance=LAX * self._request.tolerance, is_whole=is_whole)
         root = relax(self._program, start, lax, self._clock)
-        if root.falls_short:
+        if root.falls_short and self._request.tolerance < np.inf:
             self._request = replace(self._request, is_whole=True, penalty_times=PENALTY_STEP)
             root = relax(self._program, root.start(), self._request, self._clock)
         self.start = root.start()
@@ -176,7 +174,7 @@ class YearScheduler:
                 break
             before = over.sum()
             request = replace(request, cap_margins=2.0 * (request.cap_margins + over))
-            root = relax(self._program, root.start(), replace(request, tolerance=_LAX * request.tolerance), self._clock)
+            root = relax(self._program, root.start(), replace(request, tolerance=LAX * request.tolerance), self._clock)
         return rounding
 
     def _settle(self, rounding: Rounding, levels: int, segment_hours: int = TUNING.segment_hours) -> None:

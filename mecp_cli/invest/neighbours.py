@@ -1,6 +1,6 @@
 """What a consultant would try by hand: one purchase added, dropped, resized, moved or exchanged."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 import scipy.sparse as sp
@@ -17,32 +17,37 @@ Move = dict[int, float]
 _SCREENING_CUTS = 4
 """Of each subproblem. Moves are ranked by these first, and only the most promising are valued by all."""
 _AT_ONCE = 200
+_CLOSE_LOOKS = 60
+"""The most moves that are checked against the rules, and whose doubt is worked out."""
 
 
 def best_neighbour(
-    investment: Investment, master: Master, units: Array, penalty: Penalty, gain: float, barred: Collection[bytes]
+    investment: Investment, master: Master, units: Array, penalty: Penalty, gain: float, doubt: Callable[[Array], float]
 ) -> Array | None:
-    """The one that is cheapest by the cuts and the penalty, if it saves more than `gain`. `barred` are plans' bytes."""
+    """The one that is cheapest by the cuts, the penalty and its `doubt`, if it saves more than `gain`."""
     offers = investment.offers
-    moves = _as_matrix([{}, *_moves(offers, units)], len(offers))
+    moves = _as_matrix(list(_moves(offers, units)), len(offers))
     plans = (sp.csr_matrix(np.ones((moves.shape[0], 1))) @ sp.csr_matrix(units) + moves).tocsr()
     x = investment.point(units)
     steps = (investment.follows @ moves.T).tocsc()
-    charges = penalty.of(offers, plans) + (plans > 0.5) @ offers.order_cost
+    charges = penalty.of(offers, plans) + (plans > 0.5) @ offers.order_cost - (units > 0.5) @ offers.order_cost
     at_least = master.with_only(master.strongest(x, _SCREENING_CUTS)).values_around(x, steps) + charges
-    to_beat = at_least[0] - gain
+    to_beat = master.value(x) + penalty.of_plan(offers, units) + doubt(units) - gain
     at_least[~investment.may_keep_rules(x, steps)] = np.inf
     order = np.argsort(at_least, kind="stable")
     best = None
+    looks = _CLOSE_LOOKS
     for batch in np.split(order, np.arange(_AT_ONCE, len(order), _AT_ONCE)):
-        if not at_least[batch[0]] < to_beat:
+        if not looks or not np.any(at_least[batch] < to_beat):
             break
         values = master.values_around(x, steps[:, batch]) + charges[batch]
         for value, k in sorted(zip(values, batch, strict=True)):
-            if not value < to_beat:
+            if not value < to_beat or not looks:
                 break
+            looks -= 1
             plan = plans[k].toarray()[0]
-            if plan.tobytes() not in barred and investment.keeps_rules(plan):
+            value += doubt(plan) if investment.keeps_rules(plan) else np.inf
+            if value < to_beat:
                 best = plan
                 to_beat = value
     return best

@@ -45,7 +45,9 @@ def in_whole_units(
         most = np.minimum(_room(offers, point.x) * allowed, program.upper[: len(offers)])
         own = investment.up_to(program, most if known is None else np.maximum(most, known))
         own.cost[investment.stock.bought] += penalty.unit
-        x = solve_integer(master, own, cuts, allowance, known, 1, master.strongest(point.x, _LAZY_CUTS)).x
+        near = [point.x, *([] if known is None else [investment.point(known)])]
+        lazy = np.concatenate([master.strongest(each, _LAZY_CUTS) for each in near])
+        x = solve_integer(master, own, cuts, allowance, known, 2, lazy).x
         if x is not None:
             return x[: len(offers)].round() + 0.0
     return None

@@ -27,16 +27,16 @@ class Penalty:
 
     line: float
     year: float
-    unit: float
+    unit: Array | float
 
     @classmethod
-    def within(cls, allowance: float, offers: Offers, x: Array) -> "Penalty":
+    def within(cls, allowance: float, offers: Offers, x: Array, surcharges: Array | float = 0.0) -> "Penalty":
         """A tidy plan is charged about `allowance`. Where x needs hundreds of units, each pays less."""
         line = allowance / _LINES
         sizes = x[: len(offers)] * offers.size
         kinds = [offers.technology == name for name in dict.fromkeys(offers.technology)]
         units = sum(sizes[own].sum() / offers.size[own].max() for own in kinds)
-        return cls(line, _LINES_A_YEAR * line, line / max(_UNITS_A_LINE, units / _LINES_A_YEAR))
+        return cls(line, _LINES_A_YEAR * line, line / max(_UNITS_A_LINE, units / _LINES_A_YEAR) + surcharges)
 
     def of(self, offers: Offers, plans: sp.csr_matrix) -> Array:
         """For [plan, offer], in whole units."""
@@ -44,7 +44,9 @@ class Penalty:
         in_year = sp.csr_matrix(offers.y[:, None] == np.arange(offers.case.settings.years))
         years = (lines @ in_year).getnnz(axis=1)
         return np.asarray(
-            self.line * lines.getnnz(axis=1) + self.of_years(offers, years) + self.unit * plans @ np.ones(len(offers))
+            self.line * lines.getnnz(axis=1)
+            + self.of_years(offers, years)
+            + plans @ np.broadcast_to(self.unit, len(offers))
         )
 
     def of_years(self, offers: Offers, count: Array | int) -> Array:

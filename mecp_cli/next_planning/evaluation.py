@@ -4,6 +4,7 @@ from collections.abc import Hashable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from functools import partial
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from mecp_cli.case.costs import running_factors
 from mecp_cli.case.inputs import Array, Case, Outage
 from mecp_cli.dispatch.polish import Polish
 from mecp_cli.dispatch.program import PlantProgram
-from mecp_cli.dispatch.relaxation import Request, Start, relax
+from mecp_cli.dispatch.relaxation import Start
 from mecp_cli.dispatch.schedules import Pooled
 from mecp_cli.dispatch.year import Dispatch, YearScheduler
 from mecp_cli.model.catalogue import Catalogue
@@ -32,9 +33,9 @@ class Care(IntEnum):
     """How a year gets its on/off decisions."""
 
     HASTY = 0
-    """Those of the year before, wherever they work."""
+    """Those of a year beside it, wherever they work. Caps are kept, but not at the least cost."""
     USUAL = 1
-    """Those of the year before, unless they have gone stale."""
+    """Those of a year beside it, unless they have gone stale."""
     FRESH = 2
     THOROUGH = 3
     """Afresh, on the whole year in one piece."""
@@ -42,7 +43,7 @@ class Care(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
-    """`years` has them all if the plan works. If it does not, some that follow a failure may be missing."""
+    """`years` has them all if the plan works. If it does not, some may be missing."""
 
     case: Case
     plan: Plan
@@ -127,20 +128,28 @@ class Evaluator:
         care: Care | Mapping[int, Care] = Care.USUAL,
         polish: Mapping[int, Polish] | None = None,
         *,
+        risks: Array | None = None,
+        is_probe: bool = False,
         is_complete: bool = False,
     ) -> Evaluation:
-        """Unless it `is_complete`, it gives up the years that follow a failure."""
+        """Unless it `is_complete`, it gives up after a failure. The years with the highest `risks` of one go first.
+
+        A probe ends with those.
+        """
         years = [self._year(plan, y) for y in range(self._case.settings.years)]
         cares = dict.fromkeys(range(len(years)), care) if isinstance(care, Care) else care
+        risks = np.arange(len(years), dtype=float) if risks is None else risks
         first_of = {year.key: year for year in reversed(years)}
         due = [
             year for year in years if year is first_of[year.key] and self._is_due(year, cares.get(year.y, Care.HASTY))
         ]
-        if due and not self.starts:
-            self.starts[due[0].y] = self._run.map(self._first_start, due[:1])[0]
-        starts = dict(self.starts)
         chains = self._chains(due, cares)
-        self._run.map(lambda chain: self._schedule(chain, cares, starts, is_complete), chains, len(due))
+        heads = [chain[:1] for chain in sorted(chains, key=lambda chain: -max(risks[year.y] for year in chain))]
+        for wave in (heads[: TUNING.years_a_batch], heads[TUNING.years_a_batch :], chains):
+            schedule = partial(self._schedule, cares=cares, starts=dict(self.starts), is_complete=is_complete)
+            self._run.map(schedule, wave, len(due))
+            if is_probe or not is_complete and not all(self._known[chain[0].key][1].works for chain in wave):
+                break
         again = {years[y].key: (years[y], each) for y, each in (polish or {}).items() if years[y].key in self._known}
         self._run.map(lambda job: self._polish(*job), list(again.values()), len(again))
         found = {year.y: self._known[year.key][1] for year in years if year.key in self._known}
@@ -166,10 +175,13 @@ class Evaluator:
         return year.key not in self._known or self._known[year.key][0] < care
 
     def _chains(self, years: Sequence[_Year], cares: Mapping[int, Care]) -> list[list[_Year]]:
-        """Runs of years with the same units, which can keep their decisions. The longest come first."""
+        """Runs of years with the same units, which can keep their decisions. The longest come first.
+
+        They go back in time: what serves an older plant under a tighter cap mostly serves the year before.
+        """
         chains: list[list[_Year]] = []
         before = None
-        for year in years:
+        for year in reversed(years):
             units = [(group.device.name, group.installed) for group in year.pooled.plant.devices if group.device.input]
             may_keep = TUNING.kept_commitment and cares.get(year.y, Care.HASTY) <= Care.USUAL
             if not may_keep or units != before or len(chains[-1]) >= TUNING.years_a_chain:
@@ -178,23 +190,22 @@ class Evaluator:
             before = units
         return sorted(chains, key=len, reverse=True)
 
-    def _first_start(self, year: _Year) -> Start:
-        program = PlantProgram(year.model, year.pooled.fleet)
-        return relax(program, None, Request(self._tolerance(program), is_rough=True), self._run.clock).start()
-
     def _schedule(
         self, chain: list[_Year], cares: Mapping[int, Care], starts: Mapping[int, Start], is_complete: bool
     ) -> None:
         earlier = None
-        start = starts[min(starts, key=lambda y: abs(y - chain[0].y))]
+        start = starts[min(starts, key=lambda y: abs(y - chain[0].y))] if starts else None
         for year in chain:
             care = cares.get(year.y, Care.HASTY)
-            scheduler = self._scheduler(year.model, year.pooled)
-            found = earlier and scheduler.kept(earlier, however_stale=care == Care.HASTY)
+            if not self._is_due(year, care):
+                earlier = self._known[year.key][1]
+                continue
+            scheduler = self._scheduler(year.model, year.pooled, is_hasty=care == Care.HASTY)
+            found = earlier and scheduler.kept(earlier)
             if found is None:
                 found = scheduler.fresh(start, with_care=care == Care.THOROUGH)
-                care = max(care, Care.FRESH)
-                start = self.starts[year.y] = scheduler.start or start
+                care = max(care, Care.FRESH) if care else care
+                start = self.starts[year.y] = scheduler.start or found.handover.start
             earlier = found
             self._remember(
                 year, care, found.with_outages({each.name: self._outage(year, each) for each in self._outages})
@@ -214,9 +225,9 @@ class Evaluator:
         timeline = Timeline(self._case, year.y, (excerpt(self._case, outage.hours_of_year),), outage)
         return self._scheduler(pooled.stated(timeline), pooled).fresh(None)
 
-    def _scheduler(self, model: Statement, pooled: Pooled) -> YearScheduler:
+    def _scheduler(self, model: Statement, pooled: Pooled, *, is_hasty: bool = False) -> YearScheduler:
         program = PlantProgram(model, pooled.fleet)
-        return YearScheduler(program, pooled, self._tolerance(program), self._run.clock)
+        return YearScheduler(program, pooled, np.inf if is_hasty else self._tolerance(program), self._run.clock)
 
     def _tolerance(self, program: PlantProgram) -> float:
         return TUNING.year_tolerance * max(self._case.settings.target_gap, 1e-6) * program.usual_cost

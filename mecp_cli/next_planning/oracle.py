@@ -76,13 +76,11 @@ class PlantOracle:
         money = PlantProgram(first.subproblems.models[0], {}).usual_cost * first.weights.sum() / 1000.0
         return Problem(investment.program, investment.constant, subproblems, money, *investment.gauges())
 
-    def cuts(self, states: Sequence[Array], known: Array, *, is_solved: bool = False) -> list[Cut]:
+    def cuts(self, states: Sequence[Array], known: Array) -> list[Cut]:
         cuts: list[Cut] = []
         for stage in self.stages:
             plants = np.array(states[stage.numbers])
-            cuts += map(
-                stage.cut, stage.subproblems.refined(plants, known[stage.numbers], stage.weights, is_solved=is_solved)
-            )
+            cuts += map(stage.cut, stage.subproblems.refined(plants, known[stage.numbers], stage.weights))
         return cuts
 
     def recombined(self, states: Sequence[Array], known: Array) -> list[Cut]:

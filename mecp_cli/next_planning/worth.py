@@ -2,6 +2,8 @@
 
 from contextlib import suppress
 
+import numpy as np
+
 from mecp_cli.benders.master import Master
 from mecp_cli.invest.investment import Investment
 from mecp_cli.next_planning.oracle import PlantOracle
@@ -18,7 +20,7 @@ def unit_earnings(
     with suppress(OutOfTime):
         master.add(oracle.cuts(master.problem.states(x), master.recourse(x)) if len(offers) else ())
     earnings: dict[str, dict[int, float]] = {}
-    if len(offers) and master.value(x) > -float("inf"):
+    if len(offers) and master.value(x) > -np.inf:
         for (variant, year), saved in zip(offers.pairs, master.savings(x, investment.follows.tocsc()), strict=True):
             earnings.setdefault(variant.name, {})[year] = max(float(saved), 0.0)
     return earnings

@@ -18,17 +18,15 @@ _STATUS = np.array([highspy.HighsBasisStatus(code) for code in (AT_LOWER, BASIC,
 _MODEL = highspy.HighsModelStatus
 # A year's LP is huge, sparse and well scaled. Scaling and steepest-edge weights cost it more than they save.
 # With a seasonal store each update of the factors is dense, and 5,000 of them would take a gigabyte.
-# Perturbed costs would break the many ties of a warm start afresh, which triples its pivots.
 _HOURLY = {
     "presolve": "off",
     "simplex_scale_strategy": 0,
     "simplex_dual_edge_weight_strategy": 1,
     "simplex_update_limit": 1000,
-    "dual_simplex_cost_perturbation_multiplier": 0.0,
 }
-_PERTURBED = {"dual_simplex_cost_perturbation_multiplier": 1.0}
+_PERTURBATION = "dual_simplex_cost_perturbation_multiplier"
 _RETRIES: tuple[dict[str, object], ...] = (
-    {"presolve": "off", "simplex_scale_strategy": 2, "simplex_dual_edge_weight_strategy": -1, **_PERTURBED},
+    {"presolve": "off", "simplex_scale_strategy": 2, "simplex_dual_edge_weight_strategy": -1},
     {"presolve": "on", "simplex_strategy": 4},
 )
 
@@ -70,6 +68,7 @@ class Lp:
         for options in ({}, *_RETRIES):
             if options:
                 self._highs.clearSolver()
+                self._set({_PERTURBATION: 1.0})
             self._set({**options, "time_limit": self._highs.getRunTime() + (clock or Clock()).seconds_left()})
             self._changed().run()
             self.pivots += max(self._highs.getInfo().simplex_iteration_count, 0)
@@ -97,6 +96,10 @@ class Lp:
         if vertex is None:
             raise SolverError("HiGHS found no point in a model that has one.")
         return vertex
+
+    def keep_ties(self) -> None:
+        """Perturbed costs break a warm start's ties afresh, which triples its pivots. A long LP stalls without them."""
+        self._set({_PERTURBATION: 0.0})
 
     def set_bounds(self, lower: Array, upper: Array) -> None:
         moved = np.flatnonzero((lower != self.lower) | (upper != self.upper)).astype(np.int32)

@@ -31,7 +31,7 @@ class Kiosk:
     def __init__(self, subscribers):
         self.subscribers = np.array(subscribers, float)
 
-    def cuts(self, states, known, is_solved=False):
+    def cuts(self, states, known):
         cuts = []
         for day, demand in enumerate(DAYS.values()):
             sold_out = states[day] < demand

@@ -19,6 +19,8 @@ from mecp_cli.tuning import TUNING
 
 _MOST_STEPS = 12
 """From neighbour to neighbour, before the cuts are checked."""
+_SMALL_STEPS = 4.0
+"""So many may make up a gain that is worth a trial."""
 
 
 class Chooser:
@@ -32,21 +34,30 @@ class Chooser:
         self._investment = search.investment
         self._guided = decomposition.master.with_cuts(search.guesses)
         self.allowed = max(search.allowed(decomposition), least_allowed)
-        self.penalty = Penalty.within(tidiness * self.allowed, self._investment.offers, decomposition.centre)
+        self.penalty = Penalty.within(
+            tidiness * self.allowed, self._investment.offers, decomposition.centre, search.surcharges
+        )
 
-    def choose(self, nodes: int, known: Array | None) -> Array | None:
-        """A proposal is made again while its cuts turn out to have flattered it."""
-        best = known
-        for _ in range(TUNING.proposals):
-            units = self.propose(nodes, best)
-            if units is None:
+    def choose(self, known: Array | None, nodes: int | None, gain: float = TUNING.least_gain) -> Array | None:
+        """Try one plan after another, while one promises to save `gain`. Without `nodes` they are all neighbours."""
+        best = None if known is None or self.score(known) == np.inf else known
+        latest = best
+        proposals = 0
+        for trial in range(TUNING.trials):
+            to_beat = np.inf if best is None else self.score(best) - gain * self.allowed
+            starts = {each.tobytes(): each for each in (best, latest) if each is not None}
+            candidates = [self._descended(each, gain) for each in starts.values()]
+            is_stuck = min(map(self._promise, candidates), default=np.inf) >= to_beat
+            if nodes is not None and (is_stuck or not trial) and proposals < TUNING.proposals + 3 * (best is None):
+                proposals += 1
+                proposal = self.propose(nodes, best)
+                candidates += [] if proposal is None else [self._descended(proposal, gain)]
+            latest = min(candidates, key=self._promise, default=None)
+            if latest is None or self._promise(latest) >= to_beat:
                 break
-            promised = self._decomposition.master.value(self._investment.point(units))
-            self.try_out(units)
-            best = min([units, *([] if best is None else [best])], key=self.score)
-            if self.estimate(units) - promised <= TUNING.cut_error * self.allowed:
-                break
-        return None if best is None or self.score(best) == np.inf else self.improved(best, TUNING.least_gain)
+            self.try_out(latest, to_beat)
+            best = min([latest, *([] if best is None else [best])], key=self.score)
+        return None if best is None or self.score(best) == np.inf else best
 
     def propose(self, nodes: int, known: Array | None, plain: Mask | None = None) -> Array | None:
         """By the cuts as they are, or else the least plant that will do among the `plain` offers."""
@@ -73,25 +84,14 @@ class Chooser:
         near = [point.x, *([] if known is None else [investment.point(known)])]
         cuts = np.unique(np.concatenate([decomposition.cuts_near(near, 2), point.binding, guide.strongest(point.x, 3)]))
         effort = replace(search.run.effort(TUNING.proposal_gap * self.allowed, nodes, 0.1), aim="guess")
-        units = in_whole_units(investment, guide, program, point, cuts, self.penalty, effort, known)
-        return units if units is None or plain is not None else self._descended(units, TUNING.least_gain)
+        return in_whole_units(investment, guide, program, point, cuts, self.penalty, effort, known)
 
-    def improved(self, units: Array, gain: float) -> Array:
-        """The plan, or a neighbour that is cheaper even after its own cuts."""
-        for _ in range(TUNING.neighbour_rounds):
-            trial = self._descended(units, gain)
-            if trial is units:
-                break
-            self.try_out(trial)
-            if self.score(trial) < self.score(units) - gain * self.allowed:
-                units = trial
-        return units
-
-    def try_out(self, units: Array) -> None:
+    def try_out(self, units: Array, to_beat: float = np.inf) -> None:
         master = self._decomposition.master
         known = len(master.cuts)
         x = self._investment.point(units)
-        self._decomposition.cut_at(x, is_solved=True)
+        target = to_beat - self.penalty.of_plan(self._investment.offers, units)
+        self._decomposition.cut_at(x, TUNING.cut_error * self.allowed, target)
         self._search.guesses += with_margin(master.cuts[known:], master.problem.states(x))
 
     def estimate(self, units: Array) -> float:
@@ -102,18 +102,33 @@ class Chooser:
         is_ruled_out = units.tobytes() in self._failed() or self._guide().value(self._investment.point(units)) == np.inf
         return np.inf if is_ruled_out else self.estimate(units) + self.penalty.of_plan(self._investment.offers, units)
 
+    def least_score(self, units: Array) -> float:
+        """If the cuts are not in error."""
+        return self.score(units) - self._decomposition.error(self._investment.point(units))
+
+    def _promise(self, units: Array) -> float:
+        """The score, if only a part of the cuts' likely error comes true."""
+        return self.score(units) - (1.0 - TUNING.caution) * self._decomposition.error(self._investment.point(units))
+
     def _descended(self, units: Array, gain: float) -> Array:
+        """From neighbour to better neighbour. A plan that fails is first mended."""
+        least = gain * self.allowed / _SMALL_STEPS
         self._decomposition.recombine(self._investment.point(units))
         for _ in range(_MOST_STEPS if TUNING.neighbours else 0):
             self._search.run.clock.seconds_left()
-            better = best_neighbour(
-                self._investment, self._guide(), units, self.penalty, gain * self.allowed, self._failed()
-            )
+            better = best_neighbour(self._investment, self._guide(), units, self.penalty, least, self._doubt)
             if better is None:
                 break
-            if self._decomposition.recombine(self._investment.point(better)) < gain * self.allowed:
+            if self._decomposition.recombine(self._investment.point(better)) < least or self._promise(
+                better
+            ) < self._promise(units):
                 units = better
         return units
+
+    def _doubt(self, units: Array) -> float:
+        if units.tobytes() in self._failed():
+            return np.inf
+        return TUNING.caution * self._decomposition.error(self._investment.point(units))
 
     def _guide(self) -> Master:
         """The master with the guesses."""

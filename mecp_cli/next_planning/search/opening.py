@@ -1,5 +1,7 @@
 """The first seconds: a warm start on a sample of days, and a plan that works."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from mecp_cli.benders.loop import Decomposition, Pace
@@ -9,14 +11,12 @@ from mecp_cli.case.inputs import Array, Store
 from mecp_cli.next_planning.evaluation import Care
 from mecp_cli.next_planning.sample import sample_of_days
 from mecp_cli.next_planning.search.choosing import Chooser
-from mecp_cli.next_planning.search.scheduling import schedule, with_margin
+from mecp_cli.next_planning.search.scheduling import harder, schedule
 from mecp_cli.next_planning.search.state import Search
+from mecp_cli.solvers.program import Mask
 from mecp_cli.tuning import TUNING
 from mecp_cli.weeks.week import Week
 
-_PLAIN_TRIES = 6
-_WIDE_MARGIN = 0.1
-"""By so much a first plan keeps clear of the cuts that the whole year adds."""
 _ROUGH_GAP = 0.03
 """The first plan is chosen as for this target gap, whatever the user's is."""
 
@@ -30,57 +30,42 @@ def warm_start(search: Search, year: Week, start: Array) -> Array:
     run.begin("Sizing the plant on a sample of days")
     oracle = search.oracle.on_sample(run, search.investment, sample)
     decomposition = Decomposition(Master(search.master.problem), oracle, start)
+    is_plain = np.array([not isinstance(variant, Store) for variant, _ in search.investment.offers.pairs])
     try:
         if search.best is None and TUNING.plain_first:
-            _plain_plan(search, decomposition)
+            _first_plan(search, decomposition, is_plain)
         run.begin("Sizing the plant on a sample of days")
         list(decomposition.descend(Pace(*TUNING.sample_pace), run.clock))
-        for tries in range(TUNING.first_tries):
-            if search.best is None or (run.is_in_a_hurry and not tries):
-                _sample_plan(search, decomposition)
+        if search.best is None or run.is_in_a_hurry:
+            _first_plan(search, decomposition, None)
     except Infeasible:
         pass  # The sample proves nothing. The whole year will tell.
     search.master.add(_true_cuts(search, decomposition))
+    for stage, on_sample in zip(search.oracle.stages, oracle.stages, strict=True):
+        stage.subproblems.cap_prices = on_sample.subproblems.cap_prices
     return decomposition.centre
 
 
-def _plain_plan(search: Search, decomposition: Decomposition) -> None:
-    """The least plant without stores that serves the peaks. It is quick to schedule, and mostly works."""
-    is_plain = np.array([not isinstance(variant, Store) for variant, _ in search.investment.offers.pairs])
-    chooser = _rough_chooser(search, decomposition)
+def _first_plan(search: Search, decomposition: Decomposition, plain: Mask | None) -> None:
+    """It keeps well clear of the feasibility cuts of whole years, so that the first schedules work.
+
+    Among `plain` offers it is the least plant that will do. Without stores that is quick to schedule.
+    """
     weights = search.master.problem.weights
-    for _ in range(_PLAIN_TRIES):
-        units = chooser.propose(TUNING.first_nodes, None, is_plain)
-        if units is None:
+    for _ in range(TUNING.first_tries):
+        known = [cut for cut in search.master.cuts if cut.is_feasibility]
+        of_years = [cut for cut in decomposition.master.cuts + known if cut.is_feasibility and weights[cut.subproblem]]
+        for guesses in (harder(of_years, TUNING.first_margin), []):
+            aside = replace(search, guesses=search.guesses + known + guesses)
+            chooser = Chooser(aside, decomposition, TUNING.tidiness[0], _ROUGH_GAP * 1e3 * search.master.problem.money)
+            units = chooser.propose(TUNING.first_nodes, None, plain)
+            if units is not None:
+                break
+        else:
             return
-        known = len(decomposition.master.cuts)
-        chooser.try_out(units)
-        if chooser.score(units) < np.inf:
-            schedule(search, units, Care.HASTY)
+        chooser.try_out(units, -np.inf)
+        if chooser.score(units) < np.inf and schedule(search, units, Care.HASTY).works:
             return
-        if all(weights[cut.subproblem] for cut in decomposition.master.cuts[known:]):
-            return  # More than the peaks is at stake, and the least plant would be too close to the edge.
-
-
-def _sample_plan(search: Search, decomposition: Decomposition) -> None:
-    """The sample's best plan is tried on a few whole years, and scheduled if it serves them."""
-    units = _rough_chooser(search, decomposition).propose(TUNING.first_nodes, None)
-    if units is None or units.tobytes() in search.scheduled:
-        return
-    known = len(search.master.cuts)
-    x = search.investment.point(units)
-    states = search.master.problem.states(x)
-    cuts = search.oracle.cuts(states, search.master.recourse(x), is_solved=True)
-    search.master.add(cuts)
-    wider = with_margin(cuts, states, _WIDE_MARGIN)
-    decomposition.master.add(wider)
-    if not wider:
-        schedule(search, units, Care.HASTY)
-    decomposition.master.add(cut for cut in search.master.cuts[known:] if cut.is_feasibility)
-
-
-def _rough_chooser(search: Search, decomposition: Decomposition) -> Chooser:
-    return Chooser(search, decomposition, TUNING.tidiness[0], _ROUGH_GAP * 1e3 * search.master.problem.money)
 
 
 def _true_cuts(search: Search, decomposition: Decomposition) -> list[Cut]:

@@ -5,6 +5,7 @@ import numpy as np
 from mecp_cli.benders.loop import Decomposition, Pace
 from mecp_cli.case.inputs import Array
 from mecp_cli.next_planning.search.choosing import Chooser
+from mecp_cli.next_planning.search.part_load import in_smaller_units
 from mecp_cli.next_planning.search.proving import Prover
 from mecp_cli.next_planning.search.scheduling import losses_of, polish, schedule
 from mecp_cli.next_planning.search.state import Search
@@ -40,8 +41,8 @@ class Rounds:
         while (units := search.units) is not None and TUNING.neighbours:
             search.run.begin("Trying the plan's neighbours")
             chooser = Chooser(search, self._decomposition, by_round(TUNING.tidiness, max(self._number - 1, 0)))
-            better = chooser.improved(units, TUNING.last_gain)
-            if better.tobytes() in search.scheduled or schedule(search, better) is not search.best:
+            better = chooser.choose(units, None, TUNING.last_gain)
+            if better is None or better.tobytes() in search.scheduled or schedule(search, better) is not search.best:
                 return
 
     def _size(self) -> None:
@@ -64,7 +65,7 @@ class Rounds:
             known = min(
                 (each for each in (search.units, self._lead) if each is not None), key=chooser.score, default=None
             )
-            units = chooser.choose(TUNING.proposal_nodes * 2**self._number, known)
+            units = chooser.choose(known, TUNING.proposal_nodes * 2**self._number)
             if units is None:
                 continue
             if units.tobytes() in search.scheduled:
@@ -72,13 +73,15 @@ class Rounds:
             loss = 0.0 if search.best is None else float(search.best.losses.sum())
             if chooser.estimate(units) + loss / 2 > search.cost - TUNING.least_gain * chooser.allowed:
                 return
+            if TUNING.smaller_units:
+                units = in_smaller_units(search, chooser, units)
             if schedule(search, units).works:
                 return
 
     def _prove(self) -> None:
         search = self._search
         search.run.begin("Proving the bound")
-        nodes = TUNING.proof_nodes * TUNING.more_nodes ** min(self._number, 6)
+        nodes = TUNING.proof_nodes * 2 ** min(self._number, 12)
         before = search.bound
         for _ in range(TUNING.partial_relaxations if search.best else 0):
             answer = self._prover.in_some_years()

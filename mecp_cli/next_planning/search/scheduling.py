@@ -21,7 +21,7 @@ _MARGIN = 0.003
 
 def schedule(search: Search, units: Array, care: Care = Care.USUAL) -> Evaluation:
     search.run.begin("Scheduling a plan")
-    evaluation = search.evaluator.evaluate(search.investment.offers.plan(units), care)
+    evaluation = search.evaluator.evaluate(search.investment.offers.plan(units), care, risks=risks_of(search, units))
     search.scheduled.setdefault(units.tobytes(), 0)
     _learn(search, units, evaluation)
     return evaluation
@@ -58,10 +58,20 @@ def losses_of(search: Search, units: Array, evaluation: Evaluation) -> Array:
     return losses
 
 
-def with_margin(cuts: list[Cut], states: list[Array], margin: float = _MARGIN) -> list[Cut]:
-    """The cuts that rule these states out, made harder by a share of their constants. They are only guesses."""
-    broken = [cut for cut in cuts if cut.is_feasibility and cut.at(states[cut.subproblem]) > 1e-6]
-    return [replace(cut, constant=cut.constant + margin * abs(cut.constant)) for cut in broken]
+def with_margin(cuts: list[Cut], states: list[Array]) -> list[Cut]:
+    """The cuts that rule these states out, made a little harder."""
+    return harder([cut for cut in cuts if cut.is_feasibility and cut.at(states[cut.subproblem]) > 1e-6], _MARGIN)
+
+
+def harder(cuts: list[Cut], margin: float) -> list[Cut]:
+    """By a share of their constants. They are only guesses."""
+    return [replace(cut, constant=cut.constant + margin * abs(cut.constant)) for cut in cuts]
+
+
+def risks_of(search: Search, units: Array) -> Array:
+    """By year, its rank in how likely it is to fail: by the cuts and the guesses, and then by age."""
+    breaches = search.master.with_cuts(search.guesses).breaches(search.investment.point(units))
+    return np.argsort(np.argsort(breaches[search.oracle.stages[0].numbers], kind="stable")).astype(float)
 
 
 def _learn(search: Search, units: Array, evaluation: Evaluation) -> None:
@@ -74,16 +84,16 @@ def _learn(search: Search, units: Array, evaluation: Evaluation) -> None:
         if year.failure.is_too_small:
             too_small.setdefault(stage, []).append(y)
             continue
-        unknown = [each for each in search.investment.years if each > y and each not in evaluation.years]
+        unknown = [each for each in search.investment.years if each not in evaluation.years]
         search.guesses += _guesses(search, stage, y, year.failure, states[cut.subproblem], unknown)
         if year.bound == np.inf:
             search.integer_cuts.append(cut)
     for is_whole in (False, True) if too_small else ():
         cuts = search.oracle.cuts_for(states, too_small, is_whole=is_whole)
         search.master.add(cuts)
-        harder = with_margin(cuts, states)
-        search.guesses += harder
-        if harder:
+        guesses = with_margin(cuts, states)
+        search.guesses += guesses
+        if guesses:
             break
     search.take(evaluation)
 

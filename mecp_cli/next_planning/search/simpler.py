@@ -42,7 +42,7 @@ def simpler_plan(search: Search, decomposition: Decomposition) -> SimplerPlan | 
             if units is None or not _is_clearly_simpler(investment.offers.plan(units), search.best.plan):
                 return None
             x = investment.point(units)
-            decomposition.cut_at(x, is_solved=True)
+            decomposition.cut_at(x)
             extra = decomposition.estimate(x) - decomposition.estimate(investment.point(best))
             if extra <= _MOST_EXTRA * abs(search.cost):
                 return SimplerPlan(investment.offers.plan(units), max(extra, 0.0))

@@ -22,6 +22,7 @@ class Search:
     """`master` holds only true cuts. The `guesses` and the `failures` steer proposals, and never the bound.
 
     `scheduled` tells for each plan that was, by the bytes of its units, how often it has been polished.
+    `surcharges` are guesses of what a unit of each offer loses to its minimum load.
     """
 
     run: Run
@@ -36,6 +37,7 @@ class Search:
     guesses: list[Cut] = field(default_factory=list)
     failures: list[IntegerCut] = field(default_factory=list)
     integer_cuts: list[IntegerCut] = field(default_factory=list)
+    surcharges: Array | float = 0.0
     scheduled: dict[bytes, int] = field(default_factory=dict)
 
     @property
