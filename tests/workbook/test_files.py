@@ -66,7 +66,7 @@ def test_values_keep_their_places_and_kinds(read):
 def test_stored_results_of_formulas(read):
     row = '<row r="1"><c r="A1"><f>1+1</f><v>2</v></c>'
     row += '<c r="B1" t="str"><f>""</f><v></v></c><c r="C1"><f>1+1</f><v>0</v></c></row>'
-    assert read(packed(with_rows(row)))[0].grid == [(2, None, UnsavedFormula())]
+    assert read(packed(with_rows(row)))[0].grid == [(2, UnsavedFormula(), UnsavedFormula())]
     calculated = {"xl/workbook.xml": PARTS["xl/workbook.xml"].replace(b'fullCalcOnLoad="1"', b"")}
     assert read(packed(with_rows(row) | calculated))[0].grid == [(2, None, 0)]
 

@@ -58,7 +58,7 @@ def read_sheets(
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             _check_package(path, archive)
-            # Scripts that cannot calculate store 0 for every formula and ask Excel to calculate on opening.
+            # Scripts that cannot calculate store 0 or nothing for every formula and ask Excel to calculate on opening.
             is_calculated = not re.search(rb'fullCalcOnLoad="(?:1|true)"', archive.read("xl/workbook.xml"))
         with warnings.catch_warnings(action="ignore"):
             return list(_sheets(path, content, wanted, is_calculated))
@@ -174,8 +174,10 @@ def _outline(content: bytes, name: str, grid: Grid) -> CalamineSheet | None:
 
 
 def _is_unsaved(result: Any, is_calculated: bool) -> bool:
-    """The empty text is a result too."""
-    return result.data_type == "n" and (result.value is None or (result.value == 0 and not is_calculated))
+    """In a workbook that has been calculated, 0 and the empty text are results too."""
+    if result.data_type == "n":
+        return result.value is None or (result.value == 0 and not is_calculated)
+    return not result.value and result.data_type != "b" and not is_calculated
 
 
 def _value(cell: Any) -> Cell:
