@@ -9,8 +9,10 @@ class Tuning:
     # A year's LP
     year_tolerance: float = 0.03
     """The share of the target gap that is not worth the work to save in one step of a year's schedule."""
-    rows_a_window: int = 2500
+    rows_a_window: int = 6000
     """Larger windows make each pivot dearer, and smaller ones lose more of the bound at their joints."""
+    days_a_window: int = 30
+    """The most, however few the rows."""
     seasonal_hours: float = 48.0
     """A store that holds more hours of its node's peak carries energy between windows, so the year is solved whole."""
     level_hours: int = 24
@@ -43,6 +45,12 @@ class Tuning:
     """A solved year also teaches the others, so many small rounds beat a few large ones."""
     cut_tolerance: float = 0.15
     """The share of the target gap by which the search for a cap's price may leave a cut short."""
+    joint_loss: float = 0.3
+    """The same for the joints between windows."""
+    vintages: int = 3
+    """The most into which an asset's units are pooled by their wear, in the LP for a cut."""
+    wear_spread: float = 0.01
+    """A vintage is split only while its wear has a larger standard deviation."""
     kept_bases: int = 40
     """The latest solved years, from which others are repriced."""
     spliced_cuts: int = 24
@@ -56,7 +64,7 @@ class Tuning:
     first_tries: int = 10
     """The most plans that are proposed from the sample alone, without stores and then with them."""
     first_margin: float = 0.1
-    """The share by which they keep clear of the feasibility cuts."""
+    """The share by which they keep clear of the feasibility cuts. It doubles with each that fails."""
     first_nodes: int = 20
     """For the master problem that proposes one."""
 
@@ -91,8 +99,8 @@ class Tuning:
     """Each scheduled plan makes the next repair ask for so many times more, lest it end at the same edge."""
     least_gain: float = 0.03
     """A plan that promises less is not worth its schedules."""
-    last_gain: float = 0.05
-    """The same in the last step, among the best plan's neighbours."""
+    last_gain: float = 0.1
+    """The same once the bound is high enough for the plan."""
     tidiness: tuple[float, ...] = (0.4, 0.2, 0.1)
     """What a plan may cost more for having fewer purchases."""
 

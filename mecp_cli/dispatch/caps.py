@@ -24,12 +24,16 @@ _SAFE_PRICE = 0.2
 
 @dataclass(frozen=True, eq=False)
 class Solved:
-    """`optimum` is that at the best `cap_prices`, and `bound` its L(μ). `x` is the cheapest mix."""
+    """`optimum` is that at the best `cap_prices`, and `bound` its L(μ). `x` is the cheapest mix.
+
+    `opposite` is the best optimum that keeps a cap which that one breaks, or the reverse.
+    """
 
     optimum: Optimum
     x: Array
     cap_prices: Array
     bound: float
+    opposite: Optimum | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +110,9 @@ def solve_with_caps(
         [trial.optimum.x * (windows.of_column @ share) for trial, share in zip(trials, shares, strict=True)], axis=0
     )
     x[slacks] = (over - margins).clip(0.0)
-    return Solved(best.optimum, x, best.prices, best.bound)
+    others = [trial for trial in trials if np.any(trial.excess * best.excess < 0)]
+    opposite = max(others, key=lambda trial: trial.bound).optimum if others else None
+    return Solved(best.optimum, x, best.prices, best.bound, opposite)
 
 
 def _is_bracketed(trials: list[_Trial]) -> bool:

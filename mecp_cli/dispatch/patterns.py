@@ -47,22 +47,32 @@ class NodeRounding:
         self._merit = MeritOrder(margins, node, streams)
         self._hours = np.arange(self._plant.model.timeline.hours)
 
-    def decide(self, hours: Mask, segments: list[Index], levels: int) -> Commitment:
-        """The counts in these hours. With one level, the stores keep to the LP's flows."""
+    def decide(self, hours: Mask, segments: list[Index], levels: int, tolerance: float) -> Commitment:
+        """The counts in these hours. With one level, the stores keep to the LP's flows.
+
+        So they do in the segments that then lose less than their share of `tolerance`.
+        """
         patterns = self._patterns()
         supplies = [self._supply(pattern) for pattern in patterns]
         extra = np.array([self._loss_elsewhere(pattern) for pattern in patterns])
         changes = self._changes(patterns)
         buffer = max(self._buffers, key=self._power, default=None) if levels > 1 else None
-        segments = [each for each in segments if hours[each].any() and self._has_choice(patterns, buffer)[each].any()]
+        at_rest = np.array([supply.cost(np.zeros((1, 1)))[0] for supply in supplies]) + extra
+        chosen = at_rest.argmin(axis=0)
+        loss = at_rest.min(axis=0) - self._merit.supply(()).cost(np.zeros((1, 1)))[0]
+        if changes is not None:
+            loss[self._has_choice(patterns)] = np.inf
+        if buffer is not None:
+            loss[self._directions[buffer.discharge].breaches(self._margins.x)] = np.inf
+        segments = [each for each in segments if loss[each].mean() * len(hours) > tolerance and hours[each].any()]
         decided: Commitment = {}
         if segments and (buffer is not None or changes is not None):
             choices = self._choices(supplies, extra, changes, buffer)
-            chosen, moves = cheapest_path(choices, segments, levels if buffer else 1)
+            path, moves = cheapest_path(choices, segments, levels if buffer else 1)
+            searched = np.concatenate(segments)
+            chosen[searched] = path[searched]
             if buffer is not None:
                 decided = self._store_direction(buffer, moves)
-        else:
-            chosen = (np.array([supply.cost(np.zeros((1, 1)))[0] for supply in supplies]) + extra).argmin(axis=0)
         decided |= dict(zip(self._decisions, patterns[chosen, :, self._hours].T, strict=True))
         return {each: np.where(hours, counts, self._commitment[each]) for each, counts in decided.items()}
 
@@ -182,9 +192,8 @@ class NodeRounding:
             changes = price[:, None, None] * starts + (0.0 if changes is None else changes)
         return changes
 
-    def _has_choice(self, patterns: NDArray[np.int32], buffer: Buffer | None) -> Mask:
-        rounded = (patterns[0] != patterns[min(1, len(patterns) - 1)]).any(axis=0)
-        return rounded | (buffer is not None and self._directions[buffer.discharge].breaches(self._margins.x))
+    def _has_choice(self, patterns: NDArray[np.int32]) -> Mask:
+        return np.asarray((patterns[0] != patterns[min(1, len(patterns) - 1)]).any(axis=0))
 
     def _power(self, buffer: Buffer) -> float:
         return self._plant.largest(buffer.charge)

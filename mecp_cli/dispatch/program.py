@@ -11,6 +11,7 @@ from mecp_cli.case.inputs import HOURS_A_YEAR, Array
 from mecp_cli.model.statement import Asset, Column, Name, Row, Statement
 from mecp_cli.model.timeline import hours_before
 from mecp_cli.solvers.program import Index, Mask, Program
+from mecp_cli.tuning import TUNING
 
 SLACK_NOISE = 1e-5
 """The kW in a slack that are only a solver's rounding."""
@@ -37,6 +38,23 @@ class Cap(NamedTuple):
 
 Fleet = Mapping[Asset, tuple[Vintage, ...]]
 """The least worn come first."""
+
+
+def pooled_by_wear(sizes: Array, wear: Array) -> tuple[Vintage, ...]:
+    """The vintage whose wear varies most is split at its mean, a few times."""
+
+    def mean(pool: Index) -> float:
+        return float(np.average(wear[pool], weights=sizes[pool]))
+
+    def spread(pool: Index) -> float:
+        return float(np.sqrt(sizes[pool] @ (wear[pool] - mean(pool)) ** 2 / sizes.sum()))
+
+    pools = [np.flatnonzero(sizes > 0)]
+    while len(pools) < TUNING.vintages and max(map(spread, pools)) > TUNING.wear_spread:
+        k = int(np.argmax([spread(pool) for pool in pools]))
+        is_newer = wear[pools[k]] < mean(pools[k])
+        pools[k : k + 1] = pools[k][is_newer], pools[k][~is_newer]
+    return tuple(Vintage(float(sizes[pool].sum()), mean(pool)) for pool in pools)
 
 
 class PlantProgram:

@@ -33,10 +33,14 @@ class Start:
 
 @dataclass(frozen=True)
 class Request:
-    """How a year is to be solved. `tolerance` is the money by which a search for the caps' prices may miss."""
+    """How a year is to be solved. `tolerance` is the money by which a search for the caps' prices may miss.
+
+    `stride` makes one window of so many.
+    """
 
     tolerance: float
     is_whole: bool = False
+    stride: int = 1
     is_rough: bool = False
     penalty_times: float = 1.0
     thrift: bool = True
@@ -122,7 +126,8 @@ def solve(
     """None where the `joints` leave no point."""
     is_small = len(edges) == 2 and plant.needed.sum() <= TUNING.rows_a_window
     is_coarse = request.is_rough and joints is None and not is_small
-    windows = Windows(plant, edges, joints if len(edges) > 2 else None, is_small=is_small, is_coarse=is_coarse)
+    windows = Windows(plant, edges, is_small=is_small, is_coarse=is_coarse)
+    windows.joints = joints if len(edges) > 2 else None
     if start is not None and start.basis is not None:
         windows.start_from(start.basis)
     penalty = plant.penalty * request.penalty_times
@@ -145,7 +150,8 @@ def edges_for(plant: PlantProgram, request: Request) -> Index:
     has_ratchet = any(column.span == "year" and column.shortfall is None for column in plant.columns)
     if request.is_whole or has_ratchet or _is_seasonal(plant):
         return whole_edges(plant)
-    return short_edges(plant)
+    edges = short_edges(plant)
+    return np.append(edges[: -1 : request.stride], edges[-1])
 
 
 def _is_seasonal(plant: PlantProgram) -> bool:

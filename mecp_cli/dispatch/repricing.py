@@ -14,7 +14,9 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import SuperLU, splu
 
 from mecp_cli.case.inputs import Array
+from mecp_cli.dispatch.program import PlantProgram
 from mecp_cli.dispatch.relaxation import Relaxation
+from mecp_cli.dispatch.windows import Optimum
 from mecp_cli.model.duality import Prices, reduced_cost
 from mecp_cli.model.statement import Asset, Name, Statement
 from mecp_cli.model.timeline import Values, hours_before
@@ -33,26 +35,28 @@ Target = tuple[Statement, Array]
 
 @dataclass(frozen=True, eq=False)
 class _Basic:
-    """The basic columns of one block: their places within it, and in the basis."""
+    """The basic columns of one block and vintage: their places within it, and in the basis.
+
+    `in_use` is the size of their asset that runs before them, for those that wear.
+    """
 
     name: Name
+    vintage: int
+    in_use: Array | None
     within: Index
     in_basis: Index
 
 
 class Sensitivity:
-    """For the relaxation of a fleet with one vintage an asset."""
-
-    def __init__(self, relaxation: Relaxation) -> None:
+    def __init__(self, relaxation: Relaxation, optimum: Optimum) -> None:
         plant = relaxation.plant
-        optimum = relaxation.solved.optimum
         matrix, self._rows, columns = relaxation.windows.basis_matrix(optimum)
         self._matrix = matrix
         merged = relaxation.windows.merged
         each = np.arange(len(merged.into))
         self._by_row = sp.csc_matrix((merged.weight, (each, merged.into)), (len(each), len(each)))[:, self._rows]
         self._before = hours_before(relaxation.windows.edges if not relaxation.is_whole else plant.model.timeline.edges)
-        self._places = {row.name: places[0] for row, places in plant.rows.items()}
+        self._places = {row.name: places for row, places in plant.rows.items()}
         self._duals = optimum.duals
         self._shortfall = plant.shortfall[columns]
         self._scarcity = _SCARCITY * plant.usual_price
@@ -61,17 +65,8 @@ class Sensitivity:
             for cap in relaxation.windows.caps
             if optimum.duals[cap.row] >= relaxation.cost[cap.slack]
         }
-        self._worst_slacks = self._slack_groups(relaxation, columns) if relaxation.falls_short else []
-        self._basics = []
-        for column, (place,) in plant.columns.items():
-            in_basis = np.flatnonzero((columns >= place.start) & (columns < place.stop))
-            if len(in_basis):
-                self._basics.append(_Basic(column.name, columns[in_basis] - place.start, in_basis))
-        self._in_use: dict[Asset, Array] = {}
-        for column, (place,) in plant.columns.items():
-            if column.owner is not None and column.is_worn:
-                used = plant.sizes[column.owner] * optimum.x[place] / np.maximum(plant.upper[place], 1e-300)
-                self._in_use[column.owner] = used + self._in_use.get(column.owner, 0.0)
+        self._worst_slacks = self._slack_groups(plant, optimum.x, columns) if plant.falls_short(optimum.x).any() else []
+        self._basics = list(_basics(plant, optimum.x, columns))
         self._largest: dict[Hashable, Asset] = {
             asset.family: asset for asset in sorted(plant.sizes, key=lambda asset: plant.sizes[asset])
         }
@@ -98,15 +93,14 @@ class Sensitivity:
         """Never kept: SciPy frees the factors' memory only in the thread that made them."""
         return splu(self._matrix, relax=1, panel_size=1)
 
-    def _slack_groups(self, relaxation: Relaxation, basic: Index) -> list[Mask]:
+    def _slack_groups(self, plant: PlantProgram, x: Array, basic: Index) -> list[Mask]:
         """The basic slacks that hang together through the rows that they price, those most short a row first."""
-        plant = relaxation.plant
         priced = plant.matrix[np.abs(self._by_row @ self._factorised().solve(self._shortfall, "T")) > 1e-9]
         _, of_row = connected_components(abs(priced) @ abs(priced).T, directed=False)
         entries = priced[:, basic].tocoo()
         of_column = np.full(len(basic), -1)
         of_column[entries.col] = of_row[entries.row]
-        short = relaxation.solved.optimum.x[basic] * (self._shortfall > 0)
+        short = x[basic] * (self._shortfall > 0)
         depth = np.bincount(of_column + 1, short, of_row.max(initial=-1) + 2)[1:] / np.bincount(of_row)
         worst = np.argsort(-depth, kind="stable")[: TUNING.rays_a_year]
         return [of_column == group for group in worst if depth[group] > 0]
@@ -115,19 +109,24 @@ class Sensitivity:
         self, factors: SuperLU, target: Target, duals: Array, slack_cost: Array, *, with_costs: bool
     ) -> Prices:
         model, sizes = target
-        shared = [name for name in self._places if name in model.rows]
-        prices = {name: duals[self._places[name]] for name in shared}
-        wear = {asset: _marginal_wear(asset, sizes[asset.slots], used) for asset, used in self._in_use.items()}
+        shared = {name: places for name, places in self._places.items() if name in model.rows}
+        by_vintage = [
+            {name: duals[places[min(v, len(places) - 1)]] for name, places in shared.items()}
+            for v in range(TUNING.vintages)
+        ]
         for _ in range(_STEPS if len(self._rows) else 0):
             reduced = slack_cost.copy()
             for basic in self._basics:
                 column = model.columns.get(basic.name)
-                if column is not None:
-                    plain, worn = reduced_cost(model, column, prices, self._before, with_costs)
-                    own = plain + worn * wear[column.owner] if column.owner in wear else plain
-                    reduced[basic.in_basis] += own[basic.within]
+                if column is None:
+                    continue
+                plain, worn = reduced_cost(model, column, by_vintage[basic.vintage], self._before, with_costs)
+                reduced[basic.in_basis] += plain[basic.within]
+                if column.owner is not None and basic.in_use is not None:
+                    wear = _marginal_wear(column.owner, sizes[column.owner.slots], basic.in_use)
+                    reduced[basic.in_basis] += wear * np.broadcast_to(worn, len(plain))[basic.within]
             duals += self._by_row @ factors.solve(reduced, "T")
-        return self._with_relatives(model, prices)
+        return self._with_relatives(model, by_vintage[0])
 
     def _with_relatives(self, model: Statement, prices: dict[Name, Array]) -> Prices:
         """The rows of an asset that was not in the fleet take the prices of its family's largest."""
@@ -140,8 +139,28 @@ class Sensitivity:
         return prices
 
 
+def _basics(plant: PlantProgram, x: Array, basic: Index) -> Iterator[_Basic]:
+    loads: dict[tuple[Asset, int], Array] = {}
+    for column, places in plant.columns.items():
+        for v, place in enumerate(places if column.owner is not None and column.is_worn else ()):
+            assert column.owner is not None
+            loads[column.owner, v] = loads.get((column.owner, v), 0.0) + x[place] / np.maximum(
+                plant.upper[place], 1e-300
+            )
+    for column, places in plant.columns.items():
+        sizes = [vintage.size for vintage in plant.vintages(column)]
+        for v, place in enumerate(places):
+            in_basis = np.flatnonzero((basic >= place.start) & (basic < place.stop))
+            within = basic[in_basis] - place.start
+            in_use = None
+            if column.owner is not None and column.is_worn:
+                in_use = sum(sizes[:v]) + sizes[v] * loads[column.owner, v][within].clip(1e-6, 1.0 - 1e-6)
+            if len(in_basis):
+                yield _Basic(column.name, v, in_use, within, in_basis)
+
+
 def _marginal_wear(asset: Asset, sizes: Array, in_use: Array) -> Values:
-    """By hour, the wear of the units that would give the next kW. The least worn run first."""
+    """The wear of the units that would give the next kW. The least worn run first."""
     present = np.flatnonzero(sizes > 1e-9 * sizes.sum())
     if len(present) < 2:
         return float(asset.wear[present[0] if len(present) else 0])

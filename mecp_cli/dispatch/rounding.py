@@ -15,6 +15,9 @@ from mecp_cli.dispatch.windows import whole_edges
 from mecp_cli.solvers.clock import Clock
 from mecp_cli.solvers.program import Mask
 
+_MOST_LOSS = 1e-3
+"""Of the usual cost: what a node may lose without a search for its store's path, even in haste."""
+
 
 class Rounding:
     """`relaxation` is the LP's optimum under the `commitment`. Cyclic windows are joined at the first solve."""
@@ -42,7 +45,7 @@ class Rounding:
             for node, decisions, hours in rounds:
                 visited.add(node)
                 self.commitment |= NodeRounding(margins, node, decisions, self.commitment).decide(
-                    hours, segments, levels
+                    hours, segments, levels, min(self._request.tolerance, _MOST_LOSS * self._plant.usual_cost)
                 )
             if not rounds:
                 for each in due:
@@ -57,10 +60,9 @@ class Rounding:
     def solve(self, request: Request) -> None:
         now = self.relaxation
         bounds = bounds_of(self._plant, self.commitment)
-        if self._is_joined:
-            found = now.within(bounds, request, self._clock)
-        else:
-            found = solve(self._plant, now.windows.edges, now.x, bounds, now.start(), request, self._clock)
+        if not self._is_joined:
+            now.windows.joints = now.x
+        found = now.within(bounds, request, self._clock)
         if found is None:
             self.solve_whole()
         else:

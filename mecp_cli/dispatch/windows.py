@@ -52,7 +52,7 @@ def short_edges(plant: PlantProgram) -> Index:
     """The first hour of each window, and then the number of hours. Windows are whole days, or else whole months."""
     timeline = plant.model.timeline
     days = timeline.hours // 24
-    count = min(int(plant.needed.sum()) // TUNING.rows_a_window, days)
+    count = min(max(int(plant.needed.sum()) // TUNING.rows_a_window, days // TUNING.days_a_window), days)
     if count < 2 or len(timeline.periods) > 1:
         return whole_edges(plant)
     if any(column.span == "month" for column in plant.columns):
@@ -65,7 +65,7 @@ def whole_edges(plant: PlantProgram) -> Index:
 
 
 class Windows:
-    """With `joints`, a point of the year, the columns that join windows keep their values in it.
+    """Once it is given `joints`, a point of the year, the columns that join windows keep their values in it.
 
     An LP that `is_small` keeps its caps as rows. One that `is_coarse` has prices and a basis, but no schedule.
     """
@@ -74,14 +74,13 @@ class Windows:
         self,
         plant: PlantProgram,
         edges: Index,
-        joints: Array | None = None,
         *,
         is_small: bool = False,
         is_coarse: bool = False,
     ) -> None:
         self.plant = plant
         self.edges = edges
-        self.joints = joints
+        self.joints: Array | None = None
         count = len(edges) - 1
         window_of_hour = np.append(np.repeat(np.arange(count), np.diff(edges)), 0 if count == 1 else -1)
         of_column = window_of_hour[plant.column_hour]
@@ -99,11 +98,9 @@ class Windows:
         inside = of_row[rows] >= 0
         crossing = inside & (of_row[rows] != of_column[columns]) & (of_column[columns] >= 0)
         self._crossing = sp.coo_matrix((values[crossing], (rows[crossing], columns[crossing])), plant.entries.shape)
-        if joints is None:
-            columns = columns.copy()
-            columns[crossing] += edges[of_row[rows[crossing]] + 1] - 1 - plant.column_hour[columns[crossing]]
-        else:
-            inside &= ~crossing
+        columns = columns.copy()
+        columns[crossing] += edges[of_row[rows[crossing]] + 1] - 1 - plant.column_hour[columns[crossing]]
+        self._cycling = sp.coo_matrix((values[crossing], (rows[crossing], columns[crossing])), plant.entries.shape)
         of_column[plant.upper == 0] = -1
         inside &= of_column[columns] >= 0
         self._cut(of_column, of_row, rows[inside], columns[inside], values[inside])
@@ -140,7 +137,9 @@ class Windows:
             lower = lower.copy()
             upper = upper.copy()
             lower[joined] = upper[joined] = self.joints[joined].clip(lower[joined], upper[joined])
-            right = right - np.bincount(self._crossing.row, self._crossing.data * lower[joined], len(right))
+            ends = np.zeros(len(cost))
+            ends[joined] = lower[joined]
+            right = right + self._cycling @ ends - self._crossing @ ends
         x = np.zeros(len(cost))
         found = Optimum(x, np.zeros(len(right)), np.zeros(len(x), np.int8), np.full(len(right), BASIC, np.int8))
         tasks = [partial(self._solve, w, cost, lower, upper, right, found, clock) for w in range(len(self._windows))]
@@ -151,6 +150,11 @@ class Windows:
         return replace(
             found, duals=merged.weight * found.duals[merged.into], row_statuses=found.row_statuses[merged.into]
         )
+
+    def loss_at_joints(self, duals: Array) -> float:
+        """The most that the year's bound loses to the jumps of these prices from one window to the next."""
+        gains = (self._crossing.T @ duals - self._cycling.T @ duals)[self._crossing.col]
+        return float(gains.clip(0.0) @ self.plant.upper[self._crossing.col])
 
     def basis_matrix(self, optimum: Optimum) -> tuple[sp.csc_matrix, Index, Index]:
         """The basic columns in the rows that bind, window by window and hour by hour, with their places."""

@@ -42,6 +42,7 @@ class Terms:
     def __init__(self, model: Statement, slots: int, starts: Index) -> None:
         self._starts = starts
         self._every_hour = model.hours("hour")
+        self.cap_price = 0.0
         self.constants = np.zeros(len(starts))
         self.slopes = np.zeros((len(starts), slots))
         self.carried = np.zeros((len(model.lagged_columns), len(starts)))

@@ -92,13 +92,13 @@ class PlantOracle:
         ]
 
     def cuts_for(
-        self, states: Sequence[Array], years: Mapping[Stage, Sequence[int]], *, is_whole: bool = False
+        self, states: Sequence[Array], years: Mapping[Stage, Sequence[int]], *, is_exact: bool = False
     ) -> list[Cut]:
         """From solving just these years."""
         return [
             stage.cut(cut)
             for stage, own in years.items()
-            for cut in stage.subproblems.solved(np.array(states[stage.numbers]), own, is_rough=False, is_whole=is_whole)
+            for cut in stage.subproblems.solved(np.array(states[stage.numbers]), own, is_exact=is_exact)
         ]
 
     def feasibility_cuts(self, states: Sequence[Array], stages: Sequence[Stage], count: int) -> list[Cut]:
@@ -108,6 +108,11 @@ class PlantOracle:
             plants = np.array(states[stage.numbers])
             years[stage] = stage.subproblems.least_known(plants, count, np.ones(len(plants)))
         return [cut for cut in self.cuts_for(states, years) if cut.is_feasibility]
+
+    def at_risk(self, states: Sequence[Array]) -> dict[Stage, list[int]]:
+        """The next few years to solve before a plan is trusted to work."""
+        years = {stage: stage.subproblems.at_risk(np.array(states[stage.numbers])) for stage in self.stages}
+        return {stage: own[: 2 * TUNING.years_a_batch] for stage, own in years.items() if own}
 
     def errors(self, states: Sequence[Array]) -> Array:
         errors = np.zeros(len(states))

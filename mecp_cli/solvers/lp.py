@@ -137,7 +137,7 @@ class Lp:
         """Any statuses will do: HiGHS completes what is no basis of this program."""
         basis = highspy.HighsBasis()
         basis.col_status, basis.row_status = _STATUS[columns].tolist(), _STATUS[rows].tolist()
-        basis.alien = True
+        basis.alien = np.count_nonzero(columns == BASIC) + np.count_nonzero(rows == BASIC) != len(rows)
         self._changed().setBasis(basis)
 
     def statuses(self, vertex: Vertex) -> tuple[Statuses, Statuses]:

@@ -38,17 +38,24 @@ class Chooser:
             tidiness * self.allowed, self._investment.offers, decomposition.centre, search.surcharges
         )
 
-    def choose(self, known: Array | None, nodes: int | None, gain: float = TUNING.least_gain) -> Array | None:
-        """Try one plan after another, while one promises to save `gain`. Without `nodes` they are all neighbours."""
+    def choose(self, known: Array | None, nodes: int | None) -> Array | None:
+        """Try one plan after another, while one promises to save enough. Without `nodes` they are all neighbours."""
         best = None if known is None or self.score(known) == np.inf else known
         latest = best
         proposals = 0
+        loss = TUNING.small_loss * self.allowed
         for trial in range(TUNING.trials):
+            is_good = best is not None and self.estimate(best) + loss < self._search.bound + self.allowed
+            gain = TUNING.last_gain if is_good or nodes is None else TUNING.least_gain
             to_beat = np.inf if best is None else self.score(best) - gain * self.allowed
             starts = {each.tobytes(): each for each in (best, latest) if each is not None}
             candidates = [self._descended(each, gain) for each in starts.values()]
             is_stuck = min(map(self._promise, candidates), default=np.inf) >= to_beat
-            if nodes is not None and (is_stuck or not trial) and proposals < TUNING.proposals + 3 * (best is None):
+            if (
+                nodes is not None
+                and ((is_stuck and not is_good) or not trial)
+                and proposals < TUNING.proposals + 3 * (best is None)
+            ):
                 proposals += 1
                 proposal = self.propose(nodes, best)
                 candidates += [] if proposal is None else [self._descended(proposal, gain)]
@@ -57,6 +64,8 @@ class Chooser:
                 break
             self.try_out(latest, to_beat)
             best = min([latest, *([] if best is None else [best])], key=self.score)
+        if best is not None and best is not known:
+            self._check_risks(best)
         return None if best is None or self.score(best) == np.inf else best
 
     def propose(self, nodes: int, known: Array | None, plain: Mask | None = None) -> Array | None:
@@ -105,6 +114,17 @@ class Chooser:
     def least_score(self, units: Array) -> float:
         """If the cuts are not in error."""
         return self.score(units) - self._decomposition.error(self._investment.point(units))
+
+    def _check_risks(self, units: Array) -> None:
+        """Solve the years in which the plan comes close to failing. That is quicker than to find out by schedules."""
+        master = self._decomposition.master
+        oracle = self._search.oracle
+        x = self._investment.point(units)
+        states = master.problem.states(x)
+        while master.value(x) < np.inf and (years := oracle.at_risk(states)):
+            cuts = oracle.cuts_for(states, years)
+            master.add(cuts)
+            self._search.guesses += with_margin(cuts, states)
 
     def _promise(self, units: Array) -> float:
         """The score, if only a part of the cuts' likely error comes true."""

@@ -42,20 +42,21 @@ def warm_start(search: Search, year: Week, start: Array) -> Array:
         pass  # The sample proves nothing. The whole year will tell.
     search.master.add(_true_cuts(search, decomposition))
     for stage, on_sample in zip(search.oracle.stages, oracle.stages, strict=True):
-        stage.subproblems.cap_prices = on_sample.subproblems.cap_prices
+        stage.subproblems.sources.cap_prices = on_sample.subproblems.sources.cap_prices
     return decomposition.centre
 
 
 def _first_plan(search: Search, decomposition: Decomposition, plain: Mask | None) -> None:
-    """It keeps well clear of the feasibility cuts of whole years, so that the first schedules work.
+    """It keeps well clear of the feasibility cuts, so that the first schedules work.
 
     Among `plain` offers it is the least plant that will do. Without stores that is quick to schedule.
     """
-    weights = search.master.problem.weights
     for _ in range(TUNING.first_tries):
         known = [cut for cut in search.master.cuts if cut.is_feasibility]
-        of_years = [cut for cut in decomposition.master.cuts + known if cut.is_feasibility and weights[cut.subproblem]]
-        for guesses in (harder(of_years, TUNING.first_margin), []):
+        on_sample = [cut for cut in decomposition.master.cuts if cut.is_feasibility]
+        margin = TUNING.first_margin * 2.0 ** len(search.scheduled)
+        for share in (margin, margin / 4.0, 0.0):
+            guesses = harder(known + on_sample, share)
             aside = replace(search, guesses=search.guesses + known + guesses)
             chooser = Chooser(aside, decomposition, TUNING.tidiness[0], _ROUGH_GAP * 1e3 * search.master.problem.money)
             units = chooser.propose(TUNING.first_nodes, None, plain)
@@ -65,6 +66,7 @@ def _first_plan(search: Search, decomposition: Decomposition, plain: Mask | None
             return
         chooser.try_out(units, -np.inf)
         if chooser.score(units) < np.inf and schedule(search, units, Care.HASTY).works:
+            decomposition.centre = search.investment.point(units) if plain is not None else decomposition.centre
             return
 
 

@@ -41,7 +41,7 @@ class Rounds:
         while (units := search.units) is not None and TUNING.neighbours:
             search.run.begin("Trying the plan's neighbours")
             chooser = Chooser(search, self._decomposition, by_round(TUNING.tidiness, max(self._number - 1, 0)))
-            better = chooser.choose(units, None, TUNING.last_gain)
+            better = chooser.choose(units, None)
             if better is None or better.tobytes() in search.scheduled or schedule(search, better) is not search.best:
                 return
 

@@ -88,8 +88,8 @@ def _learn(search: Search, units: Array, evaluation: Evaluation) -> None:
         search.guesses += _guesses(search, stage, y, year.failure, states[cut.subproblem], unknown)
         if year.bound == np.inf:
             search.integer_cuts.append(cut)
-    for is_whole in (False, True) if too_small else ():
-        cuts = search.oracle.cuts_for(states, too_small, is_whole=is_whole)
+    for is_exact in (False, True) if too_small else ():
+        cuts = search.oracle.cuts_for(states, too_small, is_exact=is_exact)
         search.master.add(cuts)
         guesses = with_margin(cuts, states)
         search.guesses += guesses
