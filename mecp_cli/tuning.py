@@ -45,8 +45,8 @@ class Tuning:
     """A solved year also teaches the others, so many small rounds beat a few large ones."""
     cut_tolerance: float = 0.15
     """The share of the target gap by which the search for a cap's price may leave a cut short."""
-    joint_loss: float = 0.3
-    """The same for the joints between windows."""
+    joint_loss: float = 2.0
+    """Times that: what the joints between windows may take from it."""
     vintages: int = 3
     """The most into which an asset's units are pooled by their wear, in the LP for a cut."""
     wear_spread: float = 0.01
@@ -69,22 +69,22 @@ class Tuning:
     """For the master problem that proposes one."""
 
     # Sizing. A tuple has one value for each round of the search.
-    year_paces: tuple[tuple[float, int, float], ...] = ((0.15, 8, 0.5), (0.05, 6, 0.2), (0.05, 10, 0.05))
+    year_paces: tuple[tuple[float, int, float], ...] = ((0.15, 6, 0.5), (0.1, 4, 0.2), (0.05, 10, 0.05))
     """The loop on whole years: its trust region, most rounds, and share of the target gap."""
     first_gap: float = 0.01
     """The first round aims no closer, so that a tight target does not delay a good plan."""
 
     # Choosing a plan. Gaps, gains and errors are shares of the money that the target gap allows.
-    proposal_radius: float = 1.0
-    """The trust region for whole units, around the optimum in fractions."""
+    proposal_radii: tuple[float, ...] = (0.15, 0.6)
+    """The trust region around the optimum in fractions, for each proposal that is made before a plan is scheduled."""
     proposal_nodes: int = 300
     """For the master problem in the first round. Each round doubles them."""
     proposal_gap: float = 0.03
     """Where that problem stops."""
-    trials: int = 10
-    """The most plans that are tried on a few years before one is scheduled."""
-    proposals: int = 2
-    """So many of them come from the master problem. The others are neighbours of earlier ones."""
+    trials: int = 8
+    """The most plans near a proposal that are tried on a few years."""
+    misses: int = 2
+    """The trials end after so many in a row that save too little."""
     small_loss: float = 0.4
     """Smaller units are tried where on/off decisions cost more than this."""
     avoidable_loss: float = 0.5
@@ -107,6 +107,8 @@ class Tuning:
     # The proof
     proof_nodes: int = 600
     """For the master problem in whole units, in the first round."""
+    unproven: float = 0.3
+    """The loop goes on first, if its own gap is more than this share of what the bound lacks."""
     more_nodes: int = 8
     """Each later try has so many times more."""
     nearly_proven: float = 0.5

@@ -29,6 +29,7 @@ def solve_integer(
         effort,
         gap=effort.gap / problem.money,
         enough=(effort.enough - problem.constant) / problem.money,
+        good=(effort.good - problem.constant) / problem.money,
     )
     program = replace(program, cost=program.cost / problem.money)
     bound = -np.inf
@@ -69,5 +70,5 @@ def _completed(program: Program, given: Array, effort: Effort) -> Array | None:
     if np.allclose(relaxed.x[program.integer], relaxed.x[program.integer].round(), 0.0, 1e-9):
         return relaxed.x
     rest, kept = program.without_zeros()
-    found = solve_milp(rest, replace(effort, aim="point", enough=np.inf)).x
+    found = solve_milp(rest, replace(effort, aim="point", enough=np.inf, good=-np.inf)).x
     return None if found is None else np.bincount(kept, found, len(program.cost)).astype(float)

@@ -19,7 +19,7 @@ _GOOD_STEP = 0.5
 _PROMISE = 2.0
 """Times the tolerance: what a step should promise, where the bound shows that one can."""
 _TELLING = 0.1
-"""The share of its promise that free cuts must take from a step for it to be chosen again."""
+"""The share of its promise that quick cuts must take from a step for it to be chosen again."""
 _INEXACT = 0.5
 """The share of its promise by which a step's cuts may be in error."""
 _REFINEMENTS = 4
@@ -36,7 +36,7 @@ class Pace:
     radius: float
     rounds: int
     tolerance: float
-    recombinations: int = 3
+    quick_rounds: int = 3
 
 
 class Decomposition:
@@ -65,15 +65,15 @@ class Decomposition:
         """Until the cuts' error there is within `accuracy`, or they show that the point costs more than `target`."""
         for _ in range(_REFINEMENTS):
             self.master.add(self.oracle.cuts(self.master.problem.states(x), self.master.recourse(x)))
-            self.recombine(x)
+            self.cut_quickly(x)
             if self.error(x) <= accuracy or self.master.value(x) >= target:
                 return
 
-    def recombine(self, x: Array) -> float:
-        """Add the cuts that come free. Returns by how much they raise the point's value."""
+    def cut_quickly(self, x: Array) -> float:
+        """Add the quick cuts. Returns by how much they raise the point's value."""
         problem = self.master.problem
         known = self.master.recourse(x)
-        self.master.add(self.oracle.recombined(problem.states(x), known))
+        self.master.add(self.oracle.quick_cuts(problem.states(x), known))
         counts = problem.weights > 0
         return float(problem.weights[counts] @ (self.master.recourse(x)[counts] - known[counts]))
 
@@ -97,12 +97,13 @@ class Decomposition:
         return np.unique(np.concatenate([self._first_cuts, *(self.master.strongest(x, count) for x in points)]))
 
     def near_centre(self, program: Program, radius: float) -> Program:
-        """With no gauge further above the centre's than this. Far from all cuts, the master hopes for too much."""
+        """Within a trust region, with room for one more whole unit. Far from all cuts, the master hopes too much."""
         problem = self.master.problem
-        gauges = sp.diags(-1.0 / problem.scales) @ problem.gauges
+        gauges = sp.diags(1.0 / problem.scales) @ problem.gauges
         middle = gauges @ self.centre
+        reach = radius * (np.abs(middle) + 1.0) + gauges.max(axis=1).toarray()[:, 0]
         gauges.resize(len(middle), len(program.cost))
-        return program.with_rows(gauges, middle - radius * (np.abs(middle) + 1.0))
+        return program.with_rows(sp.vstack([gauges, -gauges], format="csr"), np.r_[middle - reach, -middle - reach])
 
     def descend(self, pace: Pace, clock: Clock) -> Iterator[float]:
         """Move the centre until the bound is close to its cost. Yields a lower bound after each round.
@@ -116,12 +117,12 @@ class Decomposition:
             if self.master.value(self.centre) == np.inf:
                 self.centre = self._step(self.centre, 0.0, clock).x[: len(self.centre)]
                 is_mended = True
-            self.recombine(self.centre)
+            self.cut_quickly(self.centre)
             value = self.master.value(self.centre)
             estimate = value + self.error(self.centre)
             trial = self._step(self.centre, radius, clock)
-            for _ in range(pace.recombinations):
-                if self.recombine(trial.x) <= _TELLING * max(value - trial.value, pace.tolerance * abs(trial.value)):
+            for _ in range(pace.quick_rounds):
+                if self.cut_quickly(trial.x) <= _TELLING * max(value - trial.value, pace.tolerance * abs(trial.value)):
                     break
                 trial = self._step(self.centre, radius, clock)
             tolerance = pace.tolerance * abs(trial.value)

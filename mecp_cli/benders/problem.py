@@ -80,8 +80,8 @@ class Oracle(Protocol):
         """
         ...
 
-    def recombined(self, states: Sequence[Array], known: Array) -> list[Cut]:
-        """The same from earlier cuts alone, in next to no time. There may be none."""
+    def quick_cuts(self, states: Sequence[Array], known: Array) -> list[Cut]:
+        """Those that take next to no time, as from earlier cuts. There may be none."""
         ...
 
     def errors(self, states: Sequence[Array]) -> Array:

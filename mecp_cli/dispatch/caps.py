@@ -1,7 +1,8 @@
 """Meeting caps through their prices, by Dantzig-Wolfe decomposition.
 
 At prices μ the windows give a point with some cost and some excess over each cap, and L(μ) = cost + μ·excess is at most
-the optimum. The cheapest mix of the points so far, window by window, is at least the optimum, and its duals are the next prices.
+the optimum. The cheapest mix of the points so far, window by window, is at least the optimum. Its duals are the
+next prices.
 """
 
 from dataclasses import dataclass
@@ -18,8 +19,6 @@ from mecp_cli.tuning import TUNING
 _FIRST_STEP = 0.2
 """How far a cap's price may move at first, as a share of itself."""
 _GROWTH = 3.0
-_SAFE_PRICE = 0.2
-"""Of the dearest. Where any point will do, the search begins here."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +81,7 @@ def solve_with_caps(
     counted = plant.matrix[rows]
     right = plant.right[rows] + margins
     dearest = cost[slacks]
-    prices = prices.clip(0.0, dearest) if tolerance < np.inf else _SAFE_PRICE * dearest
+    prices = prices.clip(0.0, dearest)
     step = _FIRST_STEP * np.maximum(prices, plant.usual_price)
     trials: list[_Trial] = []
     for _ in range(TUNING.cap_rounds):

@@ -17,6 +17,7 @@ from mecp_cli.tuning import TUNING
 
 _MATTERS = 1e-3
 """Of all demand."""
+_LONGER = 3
 LAX = 5.0
 """Times the tolerance, for the LPs that are rounded. The caps are met closely once all is decided."""
 PENALTY_STEP = 100.0
@@ -25,23 +26,24 @@ PENALTY_STEP = 100.0
 
 @dataclass(frozen=True, eq=False)
 class Start:
-    """What a solved year hands to another."""
+    """What a solved year hands to another. `stride` makes one window of so many."""
 
     basis: Basis | None
     cap_prices: Mapping[Name, float]
+    stride: int = 1
 
 
 @dataclass(frozen=True)
 class Request:
     """How a year is to be solved. `tolerance` is the money by which a search for the caps' prices may miss.
 
-    `stride` makes one window of so many.
+    A year that `is_in_windows` stays in the shortest, whatever that loses.
     """
 
     tolerance: float
     is_whole: bool = False
-    stride: int = 1
     is_rough: bool = False
+    is_in_windows: bool = False
     penalty_times: float = 1.0
     thrift: bool = True
     cap_margins: Array | float = 0.0
@@ -55,6 +57,7 @@ class Relaxation:
     cost: Array
     penalty: float
     solved: Solved
+    stride: int = 1
 
     @property
     def plant(self) -> PlantProgram:
@@ -86,7 +89,7 @@ class Relaxation:
 
     def start(self) -> Start:
         prices = zip(self.plant.caps, self.solved.cap_prices.tolist(), strict=True)
-        return Start(self.solved.optimum.basis(self.plant), {cap.name: price for cap, price in prices})
+        return Start(self.solved.optimum.basis(self.plant), {cap.name: price for cap, price in prices}, self.stride)
 
     def within(self, bounds: tuple[Array, Array], request: Request, clock: Clock) -> "Relaxation | None":
         """The same windows again, under other bounds on the columns."""
@@ -95,23 +98,30 @@ class Relaxation:
 
 
 def relax(plant: PlantProgram, start: Start | None, request: Request, clock: Clock) -> Relaxation:
-    """In windows that are each a cycle, or else whole.
+    """In windows that are each a cycle. They grow while their joints take too much from the bound.
 
     A whole year with no start begins with its windows' bases. With a slow store, a coarse year comes before it.
     """
-    bounds = plant.lower, plant.upper
-    edges = edges_for(plant, request)
+    start = start or Start(None, {})
     short = short_edges(plant)
+    is_whole = request.is_whole or (_is_tied_together(plant) and not request.is_in_windows)
     is_slow = any(each.is_slow and each.level in plant.columns for each in plant.model.buffers)
-    if is_slow and len(edges) < len(short) and not request.is_rough:
+    if is_whole and len(short) > 2 and is_slow and not request.is_rough:
         start = relax(plant, start, replace(request, is_rough=True), clock).start()
-    elif (start is None or start.basis is None) and len(edges) < len(short):
-        cost = plant.cost + plant.thrift + plant.penalty * plant.shortfall
-        optimum = Windows(plant, short).solve(cost, *bounds, clock)
-        start = Start(optimum and optimum.basis(plant), start.cap_prices if start else {})
-    found = solve(plant, edges, None, bounds, start, request, clock)
-    assert found is not None
-    return found
+    elif is_whole and len(short) > 2 and start.basis is None:
+        start = relax(plant, start, Request(np.inf, is_in_windows=True), clock).start()
+    stride = 1 if request.is_in_windows else start.stride
+    while True:
+        edges = whole_edges(plant) if is_whole else np.append(short[:-1:stride], short[-1])
+        found = solve(plant, edges, None, (plant.lower, plant.upper), start, request, clock)
+        assert found is not None
+        found = replace(found, stride=stride)
+        loss = found.windows.loss_at_joints(found.solved.optimum.duals)
+        scale = max(1.0, abs(found.year_cost) / plant.usual_cost)
+        if found.falls_short or loss <= TUNING.joint_loss * request.tolerance * scale:
+            return found
+        start = found.start()
+        stride *= _LONGER
 
 
 def solve(
@@ -145,16 +155,9 @@ def _solved(
     )
 
 
-def edges_for(plant: PlantProgram, request: Request) -> Index:
-    """A ratchet and a seasonal store tie all hours together."""
+def _is_tied_together(plant: PlantProgram) -> bool:
+    """By a ratchet, or by a seasonal store."""
     has_ratchet = any(column.span == "year" and column.shortfall is None for column in plant.columns)
-    if request.is_whole or has_ratchet or _is_seasonal(plant):
-        return whole_edges(plant)
-    edges = short_edges(plant)
-    return np.append(edges[: -1 : request.stride], edges[-1])
-
-
-def _is_seasonal(plant: PlantProgram) -> bool:
     peak_kw = float(plant.right[plant.is_equation].max(initial=0.0))
-    levels = (plant.largest(buffer.level) for buffer in plant.model.buffers if buffer.level in plant.columns)
-    return any(level > TUNING.seasonal_hours * peak_kw for level in levels)
+    levels = [plant.largest(each.level) for each in plant.model.buffers if each.is_slow and each.level in plant.columns]
+    return has_ratchet or max(levels, default=0.0) > TUNING.seasonal_hours * peak_kw

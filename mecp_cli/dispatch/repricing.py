@@ -72,7 +72,7 @@ class Sensitivity:
         }
 
     def prices(self, targets: Iterable[Target]) -> Iterator[Prices]:
-        """An hour that falls short gets a moderate price. The penalty would make the cut useless for plants that serve."""
+        """An hour that falls short gets a moderate price. The penalty would spoil the cut for plants that serve."""
         factors = self._factorised()
         for target in targets:
             yield self._settled(factors, target, self._duals.copy(), self._scarcity * self._shortfall, with_costs=True)

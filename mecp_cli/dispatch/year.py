@@ -26,6 +26,8 @@ from mecp_cli.tuning import TUNING
 
 _LONGEST_MILP_H = 336
 """An outage of up to so many hours is mended in one piece."""
+_SAFE_PRICE = 0.2
+"""Of the dearest. In haste, the search for a cap's price begins here."""
 _CAP_TRIES = 3
 _CAP_PROGRESS = 0.5
 
@@ -150,6 +152,9 @@ class YearScheduler:
 
     def _relaxed(self, start: Start | None, *, is_whole: bool) -> Relaxation:
         """A shortfall may be due to the windows, or to a penalty that is too low. In haste that is not asked."""
+        if self._request.tolerance == np.inf:
+            safe = _SAFE_PRICE * self._program.penalty * self._program.shortfall
+            start = Start(start.basis if start else None, {cap.name: safe[cap.slack] for cap in self._program.caps})
         lax = replace(self._request, tolerance=LAX * self._request.tolerance, is_whole=is_whole)
         root = relax(self._program, start, lax, self._clock)
         if root.falls_short and self._request.tolerance < np.inf:

@@ -83,11 +83,10 @@ class PlantOracle:
             cuts += map(stage.cut, stage.subproblems.refined(plants, known[stage.numbers], stage.weights))
         return cuts
 
-    def recombined(self, states: Sequence[Array], known: Array) -> list[Cut]:
-        stages = [stage for stage in self.stages if stage.subproblems.has_costs]
+    def quick_cuts(self, states: Sequence[Array], known: Array) -> list[Cut]:
         return [
             stage.cut(cut)
-            for stage in stages
+            for stage in self.stages
             for cut in stage.subproblems.spliced(np.array(states[stage.numbers]), known[stage.numbers])
         ]
 

@@ -1,7 +1,9 @@
 """The years that have been solved for their prices. Each is a source of cuts for others, and a start for their LPs."""
 
+import operator
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -22,13 +24,13 @@ _TRACE = 1e-4
 """Of a small plant: the size that a family has in the LP where the plant has none, so that its rows get prices."""
 _PLENTY = 2.5
 """Times each size, and times a small one."""
+_SHORT_H = 400
+"""Fewer hours take less time than it does to hand them to a thread."""
 _PENALTY_RISES = 3
 _LONG_RAY = 0.1
 """Of all hours."""
 _SHORT_TIMES = 10.0
 """Times its distance: a plant that falls short for much of the year has prices that say little of others."""
-_LONGER = 3
-"""Times: how windows grow whose joints take too much from the cut."""
 
 
 @dataclass(eq=False)
@@ -36,7 +38,7 @@ class Source:
     """A plant in its year. `cost` leaves out any penalty, and the `rays` prove that it falls short.
 
     The first of its `bases` is the optimum's; a second lies on the other side of a cap's price. Only the latest
-    sources keep theirs, which take some megabytes. `stride` is the one for the windows of the next LP like it.
+    sources keep theirs, which take some megabytes.
     """
 
     y: int
@@ -47,7 +49,6 @@ class Source:
     rays: list[Prices]
     has_long_ray: bool
     needs_every_row: bool
-    stride: int
 
 
 class Sources:
@@ -77,17 +78,31 @@ class Sources:
         apart = self.distance.between(years, plants, [each.y for each in sources], others)
         return np.asarray(apart * [_SHORT_TIMES if each.has_long_ray else 1.0 for each in sources])
 
-    def with_plenty(self, plant: Array) -> Array:
-        """So much of everything that more of it earns next to nothing."""
+    def first(self, y: int, plant: Array) -> tuple[Source, Source]:
+        """That plant, and one with so much of everything that more of it earns next to nothing."""
         plenty = plant.copy()
         for asset, size in self._small.items():
             plenty[asset.slots] *= _PLENTY
             plenty[asset.slots.start] += _PLENTY * size
-        return plenty
+        tasks = [
+            partial(self._solve, y, plant, Request(0.0, is_rough=True)),
+            partial(self._solve, len(self._models) - 1, plenty, Request(np.inf, is_rough=True, is_in_windows=True)),
+        ]
+        own, ample = self._run.map(operator.call, tasks, len(tasks))
+        self._keep([own])
+        return own, ample
 
     def solve(self, plants: Sequence[tuple[int, Array]], *, is_exact: bool = False) -> list[Source]:
         """Each in its year, side by side. An exact year is solved in one piece."""
-        solved = self._run.map(lambda each: self._solve(*each, is_exact), plants, len(plants))
+        request = Request(0.0, is_whole=is_exact, is_rough=not is_exact)
+        if self._models[0].timeline.hours < _SHORT_H:
+            solved = [self._solve(*each, request) for each in plants]
+        else:
+            solved = self._run.map(lambda each: self._solve(*each, request), plants, len(plants))
+        self._keep(solved)
+        return solved
+
+    def _keep(self, solved: list[Source]) -> None:
         self._every_row |= any(each.needs_every_row for each in solved)
         self.cap_prices |= {each.y: each.start.cap_prices for each in solved if not each.has_long_ray}
         self.all += solved
@@ -95,19 +110,18 @@ class Sources:
             each.bases = []
             each.start = replace(each.start, basis=None)
             each.rays = []
-        return solved
 
-    def _solve(self, y: int, plant: Array, is_exact: bool) -> Source:
+    def _solve(self, y: int, plant: Array, request: Request) -> Source:
         """A shortfall that no ray proves is due to the windows, or to a penalty that is too low."""
         program = PlantProgram(self._models[y], self._fleet(plant), every_row=self._every_row)
-        start, stride = self._start(y, plant)
-        request = Request(TUNING.cut_tolerance * self._gap * program.usual_cost, is_exact, stride, not is_exact)
+        start = Start(None, {}) if request.is_in_windows else self.start(y, plant)
+        request = replace(request, tolerance=request.tolerance + TUNING.cut_tolerance * self._gap * program.usual_cost)
         for _ in range(_PENALTY_RISES):
             relaxation = relax(program, start, request, self._run.clock)
             basis = Sensitivity(relaxation, relaxation.solved.optimum)
             start = relaxation.start()
             rays = self._proven_rays(y, plant, basis) if relaxation.falls_short else []
-            if rays or not _is_short(relaxation):
+            if rays or request.is_in_windows or not _is_short(relaxation):
                 break
             times = PENALTY_STEP if relaxation.is_whole else 1.0
             request = replace(request, is_whole=True, penalty_times=times * request.penalty_times)
@@ -117,20 +131,16 @@ class Sources:
         bases = [basis] if opposite is None else [basis, Sensitivity(relaxation, opposite)]
         priced_hours = max((np.count_nonzero(price) for ray in rays for price in ray.values()), default=0)
         is_long = bool(priced_hours > _LONG_RAY * program.model.timeline.hours)
-        joint_loss = relaxation.windows.loss_at_joints(relaxation.solved.optimum.duals)
-        if not rays and joint_loss > TUNING.joint_loss * self._gap * max(program.usual_cost, abs(relaxation.year_cost)):
-            stride *= _LONGER
-        return Source(y, plant, relaxation.year_cost, start, bases, rays, is_long, relaxation.needs_every_row, stride)
+        return Source(y, plant, relaxation.year_cost, start, bases, rays, is_long, relaxation.needs_every_row)
 
-    def _start(self, y: int, plant: Array) -> tuple[Start, int]:
+    def start(self, y: int, plant: Array) -> Start:
         """The caps' latest prices in about this year, and the basis and stride of a near plant that had such prices."""
         prices = self.cap_prices.get(min(self.cap_prices, key=lambda other: abs(other - y), default=y), {})
         latest = self.latest
         if not latest:
-            return Start(None, prices), 1
+            return Start(None, prices)
         apart = self.apart([y], plant[None], latest)[0] + [_unlike(prices, each.start.cap_prices) for each in latest]
-        nearest = latest[apart.argmin()]
-        return Start(nearest.start.basis, prices), nearest.stride
+        return replace(latest[apart.argmin()].start, cap_prices=prices)
 
     def _proven_rays(self, y: int, plant: Array, basis: Sensitivity) -> list[Prices]:
         model = self._models[y]

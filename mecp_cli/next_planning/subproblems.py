@@ -21,7 +21,6 @@ from mecp_cli.weeks.week import Week
 
 _ERROR_MEMORY = 8
 """The last so many solves tell how a cut's error goes with its distance."""
-_YEARS_A_TASK = 8
 _CLOSE = 0.03
 """The margin on a feasibility cut within which a year may well fail."""
 _SAME = 1e-14
@@ -42,7 +41,6 @@ class Subproblems:
 
     def __init__(self, run: Run, catalogue: Catalogue, period: Week, outage: Outage | None = None) -> None:
         case = catalogue.case
-        self._run = run
         self._slots = catalogue.slots
         self.outage = outage
         self.years = list(range(case.settings.years))
@@ -80,7 +78,7 @@ class Subproblems:
     def spliced(self, plants: Array, known: Array) -> list[YearCut]:
         """For the years in which that tells more than is `known`."""
         planes = {y: self._splicers[y].spliced(plants[y]) for y in self.years}
-        higher = known + 1e-6 * np.abs(known)
+        higher = known * (1.0 + 1e-6 * np.sign(known))
         return [YearCut(y, plane) for y, plane in planes.items() if plane and plane.at(plants[y]) > higher[y]]
 
     def refined(self, plants: Array, known: Array, weights: Array) -> list[YearCut]:
@@ -115,9 +113,7 @@ class Subproblems:
 
     def _first_cuts(self, plants: Array, y: int) -> list[YearCut]:
         """With those of no prices at all, and of a plant with plenty of everything. They curb the master's hopes."""
-        last = self.years[-1]
-        plenty, own = self.sources.solve([(last, self.sources.with_plenty(plants[last])), (y, plants[y])])
-        plenty.stride = 1
+        own, plenty = self.sources.first(y, plants[y])
         floors = [YearCut(each, cut_of(self.models[each], {}, self._slots)) for each in self.years]
         return floors + self._cost_cuts(plants, self.years, [plenty]) + self._cuts_from(plants, [own])
 
@@ -169,19 +165,17 @@ class Subproblems:
         sources: Sequence[Source],
         k: int,
     ) -> dict[int, Result]:
-        """By year. Twins share the work, and none is done twice."""
+        """By year. Twins share the work, and none is done twice. More threads would only wait for the interpreter."""
         if not sources:
             return {}
         nearest = [sources[each] for each in self.sources.apart(self.years, plants, sources).argmin(axis=1)]
         keys = {y: (work.__name__, self._twin[y], plants[y].tobytes(), nearest[y], k) for y in years}
         due = {key: y for y, key in keys.items() if (y, key) not in self._asked}
         self._asked.update(keys.items())
-        tasks = []
-        for source in dict.fromkeys(nearest):
+        done: dict[Hashable, Result] = {}
+        for source in dict.fromkeys(nearest[y] for y in due.values()):
             own = [y for y in due.values() if nearest[y] is source]
-            tasks += [(source.bases[k], own[at : at + _YEARS_A_TASK]) for at in range(0, len(own), _YEARS_A_TASK)]
-        results = [each for own in self._run.map(lambda task: work(*task), tasks) for each in own]
-        done = dict(zip((keys[y] for _, own in tasks for y in own), results, strict=True))
+            done |= dict(zip((keys[y] for y in own), work(source.bases[k], own), strict=True))
         return {y: done[key] for y, key in keys.items() if key in done}
 
 

@@ -39,7 +39,7 @@ class Kiosk:
         short = states[-1] < self.subscribers
         return [*cuts, Cut(len(DAYS), self.subscribers @ short, -1.0 * short, is_feasibility=True)]
 
-    def recombined(self, states, known):
+    def quick_cuts(self, states, known):
         return []
 
     def errors(self, states):

@@ -38,37 +38,23 @@ class Chooser:
             tidiness * self.allowed, self._investment.offers, decomposition.centre, search.surcharges
         )
 
-    def choose(self, known: Array | None, nodes: int | None) -> Array | None:
-        """Try one plan after another, while one promises to save enough. Without `nodes` they are all neighbours."""
+    def choose(self, known: Array | None, nodes: int) -> Array | None:
+        """The best of a few proposals, each improved among its neighbours."""
         best = None if known is None or self.score(known) == np.inf else known
-        latest = best
-        proposals = 0
-        loss = TUNING.small_loss * self.allowed
-        for trial in range(TUNING.trials):
-            is_good = best is not None and self.estimate(best) + loss < self._search.bound + self.allowed
-            gain = TUNING.last_gain if is_good or nodes is None else TUNING.least_gain
-            to_beat = np.inf if best is None else self.score(best) - gain * self.allowed
-            starts = {each.tobytes(): each for each in (best, latest) if each is not None}
-            candidates = [self._descended(each, gain) for each in starts.values()]
-            is_stuck = min(map(self._promise, candidates), default=np.inf) >= to_beat
-            if (
-                nodes is not None
-                and ((is_stuck and not is_good) or not trial)
-                and proposals < TUNING.proposals + 3 * (best is None)
-            ):
-                proposals += 1
-                proposal = self.propose(nodes, best)
-                candidates += [] if proposal is None else [self._descended(proposal, gain)]
-            latest = min(candidates, key=self._promise, default=None)
-            if latest is None or self._promise(latest) >= to_beat:
+        for radius in TUNING.proposal_radii:
+            proposal = self._tried_proposal(nodes, best, radius)
+            if proposal is not None:
+                best = self._improved(proposal, self._better(best, proposal), TUNING.least_gain)
+            if best is not None and self._is_good_enough(best):
                 break
-            self.try_out(latest, to_beat)
-            best = min([latest, *([] if best is None else [best])], key=self.score)
-        if best is not None and best is not known:
-            self._check_risks(best)
-        return None if best is None or self.score(best) == np.inf else best
+        return best if best is None or best is known else self._unless_it_fails(best)
 
-    def propose(self, nodes: int, known: Array | None, plain: Mask | None = None) -> Array | None:
+    def best_neighbour(self, units: Array) -> Array | None:
+        """Over a few steps; None if there is no better one."""
+        best = self._improved(units, units, TUNING.last_gain)
+        return None if best is units else self._unless_it_fails(best)
+
+    def propose(self, nodes: int, known: Array | None, radius: float, plain: Mask | None = None) -> Array | None:
         """By the cuts as they are, or else the least plant that will do among the `plain` offers."""
         search = self._search
         investment = self._investment
@@ -80,7 +66,7 @@ class Chooser:
             cost = program.cost.copy()
             cost[guide.thetas] = 0.0
             program = investment.up_to(replace(program, cost=cost), investment.offers.most * plain)
-        for region in (decomposition.near_centre(program, TUNING.proposal_radius), program):
+        for region in (decomposition.near_centre(program, radius), program):
             lp = MasterLp(guide, region, decomposition.cuts_near([decomposition.centre], 2))
             point = lp.solve(clock)
             if point is not None:
@@ -93,7 +79,7 @@ class Chooser:
         near = [point.x, *([] if known is None else [investment.point(known)])]
         cuts = np.unique(np.concatenate([decomposition.cuts_near(near, 2), point.binding, guide.strongest(point.x, 3)]))
         effort = replace(search.run.effort(TUNING.proposal_gap * self.allowed, nodes, 0.1), aim="guess")
-        return in_whole_units(investment, guide, program, point, cuts, self.penalty, effort, known)
+        return in_whole_units(investment, guide, region, point, cuts, self.penalty, effort, known)
 
     def try_out(self, units: Array, to_beat: float = np.inf) -> None:
         master = self._decomposition.master
@@ -115,7 +101,47 @@ class Chooser:
         """If the cuts are not in error."""
         return self.score(units) - self._decomposition.error(self._investment.point(units))
 
-    def _check_risks(self, units: Array) -> None:
+    def _tried_proposal(self, nodes: int, known: Array | None, radius: float) -> Array | None:
+        """One that fails is mended by its neighbours, or else made again. None if it cannot beat the `known` plan."""
+        to_beat = np.inf if known is None else self.score(known) - TUNING.least_gain * self.allowed
+        units = None
+        for _ in range(TUNING.trials):
+            units = None if units is None else self._descended(units, TUNING.least_gain)
+            if units is None or self.score(units) == np.inf:
+                units = self.propose(nodes, known, radius)
+                if units is None or self.least_score(units) >= to_beat:
+                    return None
+                units = self._descended(units, TUNING.least_gain) if radius == TUNING.proposal_radii[0] else units
+            self.try_out(units, to_beat)
+            if self.score(units) < np.inf:
+                return units
+        return None
+
+    def _improved(self, latest: Array, best: Array, gain: float) -> Array:
+        """Neighbours of the `latest` and the `best` plan are tried, while one promises to save `gain`."""
+        misses = 0
+        for _ in range(TUNING.trials):
+            gain = TUNING.last_gain if self._is_good_enough(best) else gain
+            to_beat = self.score(best) - gain * self.allowed
+            starts = {each.tobytes(): each for each in (best, latest)}
+            latest = min((self._descended(each, gain) for each in starts.values()), key=self._promise)
+            if self._promise(latest) >= to_beat:
+                break
+            self.try_out(latest, to_beat)
+            misses = 0 if self.score(latest) < to_beat else misses + 1
+            best = self._better(best, latest)
+            if misses == TUNING.misses:
+                break
+        return best
+
+    def _better(self, known: Array | None, units: Array) -> Array:
+        return units if known is None or self.score(units) < self.score(known) else known
+
+    def _is_good_enough(self, units: Array) -> bool:
+        """For the bound as it is, unless its on/off decisions cost much."""
+        return self.estimate(units) < self._search.bound + (1.0 - TUNING.small_loss) * self.allowed
+
+    def _unless_it_fails(self, units: Array) -> Array | None:
         """Solve the years in which the plan comes close to failing. That is quicker than to find out by schedules."""
         master = self._decomposition.master
         oracle = self._search.oracle
@@ -125,6 +151,7 @@ class Chooser:
             cuts = oracle.cuts_for(states, years)
             master.add(cuts)
             self._search.guesses += with_margin(cuts, states)
+        return units if self.score(units) < np.inf else None
 
     def _promise(self, units: Array) -> float:
         """The score, if only a part of the cuts' likely error comes true."""
@@ -133,13 +160,13 @@ class Chooser:
     def _descended(self, units: Array, gain: float) -> Array:
         """From neighbour to better neighbour. A plan that fails is first mended."""
         least = gain * self.allowed / _SMALL_STEPS
-        self._decomposition.recombine(self._investment.point(units))
+        self._decomposition.cut_quickly(self._investment.point(units))
         for _ in range(_MOST_STEPS if TUNING.neighbours else 0):
             self._search.run.clock.seconds_left()
             better = best_neighbour(self._investment, self._guide(), units, self.penalty, least, self._doubt)
             if better is None:
                 break
-            if self._decomposition.recombine(self._investment.point(better)) < least or self._promise(
+            if self._decomposition.cut_quickly(self._investment.point(better)) < least or self._promise(
                 better
             ) < self._promise(units):
                 units = better

@@ -17,6 +17,7 @@ from mecp_cli.solvers.program import Mask
 from mecp_cli.tuning import TUNING
 from mecp_cli.weeks.week import Week
 
+_FIRST_RADIUS = 10.0
 _ROUGH_GAP = 0.03
 """The first plan is chosen as for this target gap, whatever the user's is."""
 
@@ -59,7 +60,7 @@ def _first_plan(search: Search, decomposition: Decomposition, plain: Mask | None
             guesses = harder(known + on_sample, share)
             aside = replace(search, guesses=search.guesses + known + guesses)
             chooser = Chooser(aside, decomposition, TUNING.tidiness[0], _ROUGH_GAP * 1e3 * search.master.problem.money)
-            units = chooser.propose(TUNING.first_nodes, None, plain)
+            units = chooser.propose(TUNING.first_nodes, None, _FIRST_RADIUS, plain)
             if units is not None:
                 break
         else:

@@ -7,7 +7,7 @@ import numpy as np
 from mecp_cli.case.inputs import Array, Device
 from mecp_cli.invest.offers import Offers
 from mecp_cli.next_planning.search.choosing import Chooser
-from mecp_cli.next_planning.search.scheduling import risks_of
+from mecp_cli.next_planning.search.scheduling import evaluated
 from mecp_cli.next_planning.search.state import Search
 from mecp_cli.tuning import TUNING
 
@@ -40,8 +40,7 @@ def in_smaller_units(search: Search, chooser: Chooser, units: Array) -> Array:
 
 def _loss(search: Search, units: Array) -> float:
     """About the present cost of the plan's on/off decisions, from a few years. Infinite if one of them fails."""
-    plan = search.investment.offers.plan(units)
-    evaluation = search.evaluator.evaluate(plan, risks=risks_of(search, units), is_probe=True)
+    evaluation = evaluated(search, units, is_probe=True)
     if not evaluation.works:
         return np.inf
     losses = [year.cost - year.relaxed_cost for year in evaluation.years.values()]

@@ -47,6 +47,8 @@ class Prover:
         lazy = decomposition.cuts_near([relaxed.x, *known, *self.points[-TUNING.proof_points :]], TUNING.lazy_cuts)
         gap = TUNING.proposal_gap * search.allowed(decomposition)
         effort = replace(search.run.effort(gap, nodes, 0.5), aim=aim, enough=search.enough)
+        if aim == "bound":
+            effort = replace(effort, good=search.enough - gap)
         answer = solve_integer(search.master, program, cuts, effort, search.units, passes=1, lazy=lazy)
         if answer.bound == np.inf and search.units is None:
             raise Infeasible

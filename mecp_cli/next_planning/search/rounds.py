@@ -41,14 +41,14 @@ class Rounds:
         while (units := search.units) is not None and TUNING.neighbours:
             search.run.begin("Trying the plan's neighbours")
             chooser = Chooser(search, self._decomposition, by_round(TUNING.tidiness, max(self._number - 1, 0)))
-            better = chooser.choose(units, None)
+            better = chooser.best_neighbour(units)
             if better is None or better.tobytes() in search.scheduled or schedule(search, better) is not search.best:
                 return
 
-    def _size(self) -> None:
+    def _size(self, paces: tuple[tuple[float, int, float], ...] = TUNING.year_paces) -> None:
         search = self._search
         search.run.begin("Sizing the plant")
-        radius, rounds, share = by_round(TUNING.year_paces, self._number)
+        radius, rounds, share = by_round(paces, self._number)
         gap = max(search.target_gap, 1e-6) if self._number else max(search.target_gap, TUNING.first_gap)
         for bound in self._decomposition.descend(Pace(radius, rounds, share * gap), search.run.clock):
             search.raise_bound(bound)
@@ -80,6 +80,13 @@ class Rounds:
 
     def _prove(self) -> None:
         search = self._search
+        decomposition = self._decomposition
+        relaxed = decomposition.optimum(search.run.clock).value
+        search.raise_bound(relaxed)
+        if search.is_proven:
+            return
+        if decomposition.estimate(decomposition.centre) - relaxed > TUNING.unproven * (search.enough - relaxed):
+            self._size(TUNING.year_paces[1:])
         search.run.begin("Proving the bound")
         nodes = TUNING.proof_nodes * 2 ** min(self._number, 12)
         before = search.bound
@@ -87,6 +94,8 @@ class Rounds:
             answer = self._prover.in_some_years()
             if search.is_proven or not self._is_flattered(answer):
                 break
+        if search.enough - search.bound < TUNING.nearly_proven * (search.enough - before):
+            nodes *= TUNING.more_nodes
         for _ in range(TUNING.enumerated * (1 + self._number)):
             if search.is_proven:
                 break

@@ -21,10 +21,23 @@ _MARGIN = 0.003
 
 def schedule(search: Search, units: Array, care: Care = Care.USUAL) -> Evaluation:
     search.run.begin("Scheduling a plan")
-    evaluation = search.evaluator.evaluate(search.investment.offers.plan(units), care, risks=risks_of(search, units))
+    evaluation = evaluated(search, units, care)
     search.scheduled.setdefault(units.tobytes(), 0)
     _learn(search, units, evaluation)
     return evaluation
+
+
+def evaluated(search: Search, units: Array, care: Care = Care.USUAL, *, is_probe: bool = False) -> Evaluation:
+    """From the bases of the years that were solved for cuts. The years that come closest to failing go first."""
+    stage = search.oracle.stages[0]
+    sources = stage.subproblems.sources
+    x = search.investment.point(units)
+    plants = search.master.problem.states(x)[stage.numbers]
+    if sources.all:
+        search.evaluator.starts = {y: sources.start(y, plant) for y, plant in enumerate(plants)}
+    breaches = search.master.with_cuts(search.guesses).breaches(x)[stage.numbers]
+    risks = np.argsort(np.argsort(breaches, kind="stable")).astype(float)
+    return search.evaluator.evaluate(search.investment.offers.plan(units), care, risks=risks, is_probe=is_probe)
 
 
 def polish(search: Search, units: Array, losses: Array, *, prove: bool) -> None:
@@ -66,12 +79,6 @@ def with_margin(cuts: list[Cut], states: list[Array]) -> list[Cut]:
 def harder(cuts: list[Cut], margin: float) -> list[Cut]:
     """By a share of their constants. They are only guesses."""
     return [replace(cut, constant=cut.constant + margin * abs(cut.constant)) for cut in cuts]
-
-
-def risks_of(search: Search, units: Array) -> Array:
-    """By year, its rank in how likely it is to fail: by the cuts and the guesses, and then by age."""
-    breaches = search.master.with_cuts(search.guesses).breaches(search.investment.point(units))
-    return np.argsort(np.argsort(breaches[search.oracle.stages[0].numbers], kind="stable")).astype(float)
 
 
 def _learn(search: Search, units: Array, evaluation: Evaluation) -> None:
