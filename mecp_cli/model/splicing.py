@@ -16,8 +16,8 @@ from mecp_cli.solvers.program import Index
 from mecp_cli.tuning import TUNING
 
 _RUNS = 52
-_CAP_PRICES = 3
-"""Those of so many of the best cuts are tried."""
+_MIXES = 8
+"""The best so many take part in the search for a path."""
 
 
 class Splicer:
@@ -29,6 +29,9 @@ class Splicer:
         self._starts = _run_starts(model)
         self._caps = [row.name for row in model.rows.values() if row.span == "year"]
         self._known: deque[Terms] = deque(maxlen=TUNING.spliced_cuts)
+        self._reaches = [Terms(model, slots, self._starts) for _ in model.lagged_columns]
+        for reach, column in zip(self._reaches, model.lagged_columns, strict=True):
+            reach.add(self._starts, np.ones(len(self._starts)), column.upper.at_hours(self._starts - 1))
 
     def terms(self, prices: Prices) -> Terms:
         terms = terms_of(self._model, prices, self._slots, self._starts)
@@ -47,30 +50,45 @@ class Splicer:
         slopes = np.array([each.slopes for each in self._known])
         carried = np.array([each.carried for each in self._known])
         heights = constants + slopes @ sizes
-        cap_prices = np.array([each.cap_price for each in self._known])
-        likely = set(cap_prices[np.argsort(-heights.sum(axis=1))[:_CAP_PRICES]].tolist())
-        mixes = [_best_mix(heights, cap_prices, price) for price in sorted(likely)]
-        shares = max(mixes, key=lambda shares: np.vdot(shares, heights))
+        mixes = _best_mixes(heights, np.array([each.cap_price for each in self._known]))
+        reaches = np.array([each.constants + each.slopes @ sizes for each in self._reaches]).reshape(carried.shape[1:])
+        worth = np.tensordot(mixes, carried * reaches, 1)
+        jumps = (worth[None] - worth[:, None]).clip(0.0).sum(axis=2)
+        shares = mixes[_best_path(mixes @ heights, jumps)].T
 
-        joined = Terms(self._model, self._slots, np.zeros(1, np.intp))
-        joined.constants[0] = np.vdot(shares, constants)
-        joined.slopes[0] = np.tensordot(shares, slopes, 2)
-        gains = np.einsum("kr,kcr->cr", shares - np.roll(shares, 1, axis=1), carried)
-        for column, gain in zip(self._model.lagged_columns, gains.clip(0.0), strict=True):
-            last_hours = self._starts - 1
-            upper = column.upper.at_hours(last_hours)
-            joined.add(last_hours % self._model.timeline.hours, -gain, upper)
-        return joined.plane
+        constant = float(np.vdot(shares, constants))
+        slope = np.tensordot(shares, slopes, 2)
+        rises = np.einsum("kr,kcr->cr", shares - np.roll(shares, 1, axis=1), carried).clip(0.0)
+        for reach, rise in zip(self._reaches, rises, strict=True):
+            constant -= rise @ reach.constants
+            slope -= rise @ reach.slopes
+        return Plane(constant, slope)
 
 
-def _best_mix(heights: Array, cap_prices: Array, price: float) -> Array:
-    """[cut, run]: in each run, the best cut with this price on the cap, or the best two whose mix has it."""
+def _best_mixes(heights: Array, cap_prices: Array) -> Array:
+    """[mix, cut]: single cuts and pairs that have the best cut's price on the cap, and add most to that cut."""
+    best = heights.sum(axis=1).argmax()
+    price = cap_prices[best]
     lower, higher = np.nonzero((cap_prices[:, None] < price) & (price < cap_prices))
-    towards = (price - cap_prices[lower]) / (cap_prices[higher] - cap_prices[lower])
+    towards = ((price - cap_prices[lower]) / (cap_prices[higher] - cap_prices[lower]))[:, None]
     each = np.eye(len(cap_prices))
-    pairs = (1.0 - towards)[:, None] * each[lower] + towards[:, None] * each[higher]
-    mixes = np.vstack([each[cap_prices == price], pairs])
-    return np.asarray(mixes[(mixes @ heights).argmax(axis=0)].T)
+    mixes = np.vstack([each[cap_prices == price], (1.0 - towards) * each[lower] + towards * each[higher]])
+    gains = (mixes @ heights - heights[best]).clip(0.0).sum(axis=1)
+    return np.vstack([each[best], mixes[np.argsort(-gains, kind="stable")[: _MIXES - 1]]])
+
+
+def _best_path(heights: Array, jumps: Array) -> Index:
+    """Viterbi's: a mix for each run. `jumps` are [before, after, run]; the year's cycle is closed by the first mix."""
+    totals = heights[:, 0] - jumps[0, :, 0]
+    before = np.zeros(heights.shape, np.intp)
+    for run in range(1, heights.shape[1]):
+        arrivals = totals[:, None] - jumps[:, :, run]
+        before[:, run] = arrivals.argmax(axis=0)
+        totals = arrivals.max(axis=0) + heights[:, run]
+    path = [int((totals - jumps[:, 0, 0]).argmax())]
+    for run in range(heights.shape[1] - 1, 0, -1):
+        path.append(before[path[-1], run])
+    return np.array(path[::-1])
 
 
 def _run_starts(model: Statement) -> Index:

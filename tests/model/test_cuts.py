@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from pytest import approx
 
 from mecp_cli.case.costs import running_factors
 from mecp_cli.case.inputs import Existing, Measure
@@ -12,11 +11,11 @@ from mecp_cli.dispatch.program import PlantProgram
 from mecp_cli.dispatch.relaxation import Request, relax
 from mecp_cli.dispatch.schedules import Pooled
 from mecp_cli.model.catalogue import Catalogue
-from mecp_cli.model.duality import cut_of, terms_of
+from mecp_cli.model.duality import cut_of
 from mecp_cli.model.splicing import Splicer
 from mecp_cli.model.timeline import Timeline
 from mecp_cli.model.year import state_year
-from mecp_cli.plan.plant import fixed_lines, in_service, plant_present_cost
+from mecp_cli.plan.plant import Line, fixed_lines, in_service, plant_present_cost
 from mecp_cli.solvers.clock import Clock
 from tests.cases import HOUR, HOUR_OF_DAY, boiler, carrier, device, make_case, measure, peak_charge, price_step, store
 from tests.reference.monolith import cycle, optimum
@@ -132,25 +131,58 @@ def test_the_cut_of_any_prices_is_below_the_cost_of_any_plant(component, seed):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_a_spliced_cut_is_below_the_cut_of_the_spliced_prices(seed):
+def test_a_spliced_cut_is_true_and_no_lower_than_its_best_source(seed):
     random = np.random.default_rng(seed)
     price = 0.2 + 0.15 * np.sin(HOUR / 5) * np.cos(HOUR / 23)
     case = make_case([power(40, price=price), GAS, heat(20 + 3 * HOUR_OF_DAY)], [boiler(), CHP, BATTERY, TANK])
-    starts = np.arange(0, 96, 24)
     plans = [fixed_lines(with_random_plant(random, case)) for _ in range(4)]
     catalogue = Catalogue(case, [line for plan in plans for line in plan])
     model = state_year(Timeline(case, 0, (cycle(case, 96),)), catalogue.largest(0))
-    sources = [duals_of(catalogue, model, plan)[0] for plan in plans]
+    check_splicing(random, catalogue, model, plans)
+
+
+def check_splicing(random, catalogue, model, plans):
+    """Against the LP's own cost of each plant. Returns the cuts, and the most that splicing adds between the plants."""
+    plants = np.array([catalogue.sizes(plan, 0) for plan in plans])
+    solved = [duals_of(catalogue, model, plan) for plan in plans]
+    costs = np.array([np.inf if relaxation.falls_short else relaxation.year_cost for _, relaxation in solved])
     splicer = Splicer(model, catalogue.slots)
-    for prices in sources:
-        splicer.remember(splicer.terms(prices))
-    plant = np.mean([catalogue.sizes(plan, 0) for plan in plans], axis=0)
-    terms = [terms_of(model, prices, catalogue.slots, starts) for prices in sources]
-    chosen = np.argmax([each.constants + each.slopes @ plant for each in terms], axis=0).repeat(24)
-    mixed = {name: np.choose(chosen, [each.get(name, np.zeros(96)) for each in sources]) for name in model.rows}
-    spliced, exact = splicer.spliced(plant), cut_of(model, mixed, catalogue.slots)
-    assert spliced.constant == approx(exact.constant) and np.all(spliced.slopes <= exact.slopes + 1e-6)
-    assert spliced.at(plant) >= 0.99 * exact.at(plant)
+    terms = [splicer.terms(prices) for prices, _ in solved]
+    for each in terms:
+        splicer.remember(each)
+    gains = []
+    for plant in random.dirichlet(np.full(len(plants), 0.3), 20) @ plants:
+        spliced = splicer.spliced(plant)
+        assert np.all(spliced.constant + plants @ spliced.slopes <= costs * (1 + 1e-7))
+        gains.append(spliced.at(plant) - max(each.plane.at(plant) for each in terms))
+    assert min(gains) > -1e-6
+    return terms, max(gains)
+
+
+def test_cuts_with_other_prices_on_a_cap_are_spliced_to_true_ones_and_some_are_higher():
+    assert max(gain_under_a_cap(seed) for seed in range(3)) > 1.0
+
+
+def gain_under_a_cap(seed):
+    """The heat pump is the cleaner, and the boiler is the cheaper in some hours. Each plant prices the cap its way."""
+    random = np.random.default_rng(seed)
+    price = 0.2 + 0.1 * np.sin(HOUR / 5) * np.cos(HOUR / 23)
+    warmth = (20 + 3 * HOUR_OF_DAY) * np.array([0.4, 1.0, 0.6, 1.1])[HOUR // 24 % 4]
+    carriers = [power(40, price=price), carrier("Gas", price=0.04, co2_kg=0.2), heat(warmth)]
+    pump = device("HP", 10, "Heat", input="Power", efficiency=3)
+    case = make_case(carriers, [boiler(), pump, TANK | {"size": 10}], co2_cap_t=30)
+    plans = [
+        tuple(
+            Line(variant, 2021, 2040, int(units), "chosen")
+            for variant, units in zip(case.variants, counts, strict=True)
+        )
+        for counts in random.integers((1, 4, 1), (2, 10, 5), (12, 3))
+    ]
+    catalogue = Catalogue(case)
+    model = state_year(Timeline(case, 0, (cycle(case, 96),)), catalogue.largest(0))
+    terms, gain = check_splicing(random, catalogue, model, plans)
+    assert len({each.cap_price for each in terms}) > 2
+    return gain
 
 
 def test_variants_that_are_stated_alike_are_one_asset():

@@ -9,12 +9,14 @@ FIRST_YEAR = 2021
 NEEDED = ("Boiler", "Reversible", "Electrolyser")  # Always on offer, since a demand may have no other supply.
 
 
-def random_case(seed, extras=()):
+def random_case(seed, extras=(), hours=None):
     """A case, and the cycle of hours that all its series repeat. Some cases have no plan.
 
     Each of the `extras` adds an input: see `random_site.py`. Their draws are their own, and shift no others.
+    `hours` asks for a longer cycle.
     """
     draw = _Draw(seed)
+    draw.hours = hours or draw.hours
     variants = _catalogue(draw)
     carriers = _carriers(draw, variants)
     technologies = sorted({variant["technology"] for variant in variants})
