@@ -19,8 +19,6 @@ class Tuning:
     """How often the LP for a cut keeps track of a slow store's level."""
     cap_rounds: int = 30
     """The most prices that are tried on a cap for a schedule."""
-    rough_cap_rounds: int = 2
-    """The same for a cut, which is true at any price."""
 
     # Unit commitment
     segment_hours: int = 168
@@ -93,8 +91,8 @@ class Tuning:
     """How far the cuts may lie below the cost of a plan that is tried."""
     caution: float = 0.5
     """The share of their likely error that is added to the cuts, when a neighbour is chosen."""
-    repairs: int = 3
-    """The most plans that a round schedules in search of one that works."""
+    repair_margins: tuple[float, ...] = (0.0, 0.004, 0.012, 0.04)
+    """For each plan that a round chooses until one works: the share by which it keeps clear of the feasibility cuts."""
     overshoot: float = 1.5
     """Each scheduled plan makes the next repair ask for so many times more, lest it end at the same edge."""
     least_gain: float = 0.03

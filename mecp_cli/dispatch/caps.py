@@ -16,7 +16,7 @@ from mecp_cli.solvers.lp import Lp
 from mecp_cli.solvers.program import Builder
 from mecp_cli.tuning import TUNING
 
-_FIRST_STEP = 0.2
+_FIRST_STEP = 0.08
 """How far a cap's price may move at first, as a share of itself."""
 _GROWTH = 3.0
 
@@ -97,7 +97,8 @@ def solve_with_caps(
         is_settled = not over.any() or bool(np.any(best.prices[over > 0] >= dearest[over > 0]))
         if upper - best.bound <= tolerance and (is_settled or rough):
             break
-        if rough and len(trials) >= TUNING.rough_cap_rounds and _is_bracketed(trials):
+        is_near = bool(step @ np.abs(best.excess) <= tolerance and np.all(best.prices > 0))
+        if rough and (is_near or _is_bracketed(trials)):
             break
         lowest = (best.prices - step).clip(0.0)
         highest = np.minimum(prices.clip(best.prices) + step, dearest)

@@ -12,7 +12,7 @@ from mecp_cli.invest.neighbours import best_neighbour
 from mecp_cli.invest.proof import with_integer_cuts
 from mecp_cli.invest.proposal import in_whole_units
 from mecp_cli.invest.sparsity import Penalty, in_few_years
-from mecp_cli.next_planning.search.scheduling import with_margin
+from mecp_cli.next_planning.search.scheduling import harder, with_margin
 from mecp_cli.next_planning.search.state import Search
 from mecp_cli.solvers.program import Mask
 from mecp_cli.tuning import TUNING
@@ -24,15 +24,25 @@ _SMALL_STEPS = 4.0
 
 
 class Chooser:
-    """`tidiness` is the share of the target gap that a plan may cost more for being tidy."""
+    """`tidiness` is the share of the target gap that a plan may cost more for being tidy.
+
+    Plans keep clear of all known feasibility cuts by the `margin`.
+    """
 
     def __init__(
-        self, search: Search, decomposition: Decomposition, tidiness: float, least_allowed: float = 0.0
+        self,
+        search: Search,
+        decomposition: Decomposition,
+        tidiness: float,
+        least_allowed: float = 0.0,
+        margin: float = 0.0,
     ) -> None:
         self._search = search
         self._decomposition = decomposition
         self._investment = search.investment
-        self._guided = decomposition.master.with_cuts(search.guesses)
+        limits = [cut for cut in dict.fromkeys(search.master.cuts + decomposition.master.cuts) if cut.is_feasibility]
+        self._limits = harder(limits, margin) if margin or decomposition.master is not search.master else []
+        self._guided = decomposition.master.with_cuts(search.guesses + self._limits)
         self.allowed = max(search.allowed(decomposition), least_allowed)
         self.penalty = Penalty.within(
             tidiness * self.allowed, self._investment.offers, decomposition.centre, search.surcharges
@@ -180,7 +190,7 @@ class Chooser:
     def _guide(self) -> Master:
         """The master with the guesses."""
         master = self._decomposition.master
-        guesses = self._search.guesses
+        guesses = self._search.guesses + self._limits
         if len(self._guided.cuts) != len(master.cuts) + len(guesses):
             self._guided = master.with_cuts(guesses)
         return self._guided

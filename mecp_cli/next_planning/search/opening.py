@@ -1,7 +1,5 @@
 """The first seconds: a warm start on a sample of days, and a plan that works."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from mecp_cli.benders.loop import Decomposition, Pace
@@ -11,7 +9,7 @@ from mecp_cli.case.inputs import Array, Store
 from mecp_cli.next_planning.evaluation import Care
 from mecp_cli.next_planning.sample import sample_of_days
 from mecp_cli.next_planning.search.choosing import Chooser
-from mecp_cli.next_planning.search.scheduling import harder, schedule
+from mecp_cli.next_planning.search.scheduling import schedule
 from mecp_cli.next_planning.search.state import Search
 from mecp_cli.solvers.program import Mask
 from mecp_cli.tuning import TUNING
@@ -53,13 +51,10 @@ def _first_plan(search: Search, decomposition: Decomposition, plain: Mask | None
     Among `plain` offers it is the least plant that will do. Without stores that is quick to schedule.
     """
     for _ in range(TUNING.first_tries):
-        known = [cut for cut in search.master.cuts if cut.is_feasibility]
-        on_sample = [cut for cut in decomposition.master.cuts if cut.is_feasibility]
         margin = TUNING.first_margin * 2.0 ** len(search.scheduled)
         for share in (margin, margin / 4.0, 0.0):
-            guesses = harder(known + on_sample, share)
-            aside = replace(search, guesses=search.guesses + known + guesses)
-            chooser = Chooser(aside, decomposition, TUNING.tidiness[0], _ROUGH_GAP * 1e3 * search.master.problem.money)
+            allowed = _ROUGH_GAP * 1e3 * search.master.problem.money
+            chooser = Chooser(search, decomposition, TUNING.tidiness[0], allowed, share)
             units = chooser.propose(TUNING.first_nodes, None, _FIRST_RADIUS, plain)
             if units is not None:
                 break

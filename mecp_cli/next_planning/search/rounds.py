@@ -59,9 +59,10 @@ class Rounds:
     def _choose(self) -> None:
         """A plan is scheduled if it promises to be cheaper although its on/off decisions will cost something too."""
         search = self._search
-        for _ in range(TUNING.repairs):
+        for margin in TUNING.repair_margins:
             search.run.begin("Choosing whole units")
-            chooser = self._chooser()
+            tidiness = by_round(TUNING.tidiness, self._number)
+            chooser = Chooser(search, self._decomposition, tidiness, margin=margin)
             known = min(
                 (each for each in (search.units, self._lead) if each is not None), key=chooser.score, default=None
             )
@@ -146,6 +147,3 @@ class Rounds:
         lacking = search.enough - search.bound
         if search.oracle.stages[0].weights @ losses > by_round(TUNING.loss_to_polish, self._number) * lacking:
             polish(search, units, losses, prove=False)
-
-    def _chooser(self) -> Chooser:
-        return Chooser(self._search, self._decomposition, by_round(TUNING.tidiness, self._number))
