@@ -203,7 +203,8 @@ class Windows:
         if len(self._windows) > 1:
             lp.keep_ties()
         if self._start is not None:
-            lp.start_from(self._start[0][columns], self._start[1][rows])
+            statuses = self._start[0][columns], self._start[1][rows]
+            lp.start_from(*statuses, is_basis=sum(np.count_nonzero(each == BASIC) for each in statuses) == len(rows))
         return _Window(columns, rows, lp)
 
     def _row_bounds(self, rows: Index, right: Array) -> tuple[Array, Array]:

@@ -133,11 +133,11 @@ class Lp:
     def delete_rows(self, rows: Index) -> None:
         self._changed().deleteRows(len(rows), rows.astype(np.int32))
 
-    def start_from(self, columns: Statuses, rows: Statuses) -> None:
-        """Any statuses will do: HiGHS completes what is no basis of this program."""
+    def start_from(self, columns: Statuses, rows: Statuses, *, is_basis: bool = False) -> None:
+        """Any statuses will do: HiGHS completes what is no basis of this program. `is_basis` spares it the check."""
         basis = highspy.HighsBasis()
         basis.col_status, basis.row_status = _STATUS[columns].tolist(), _STATUS[rows].tolist()
-        basis.alien = np.count_nonzero(columns == BASIC) + np.count_nonzero(rows == BASIC) != len(rows)
+        basis.alien = not is_basis
         self._changed().setBasis(basis)
 
     def statuses(self, vertex: Vertex) -> tuple[Statuses, Statuses]:
