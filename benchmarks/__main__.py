@@ -5,7 +5,7 @@ import compileall
 import sys
 from pathlib import Path
 
-from benchmarks import cases, machine, peer, records, release, scaling, sweep, tables
+from benchmarks import ablation, cases, machine, peer, records, release, scaling, sweep, tables
 from benchmarks.options import CASES, ROOT, Options
 
 PARTS = {
@@ -16,8 +16,9 @@ PARTS = {
     "extended": cases.extended,
     "overheads": cases.overheads,
     "paper": cases.paper,
-    "next": cases.next_engine,
+    "ablation": ablation.run,
     "scaling": scaling.run,
+    "community": scaling.community,
     "sweep": sweep.run,
     "variations": cases.variations,
 }

@@ -4,7 +4,6 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from benchmarks import floor
 from benchmarks.commands import run_command
 from benchmarks.extended import EXTENDED
 from benchmarks.options import CASES, SAMPLES, SITES, Options, gap_of, scenario_of
@@ -21,9 +20,7 @@ def task_for(options: Options, name: str, path: Path) -> Task:
 def plain(options: Options, names: tuple[str, ...] = CASES) -> None:
     for name, path in options.workbooks(names).items():
         task = replace(task_for(options, name, path), report=str(options.out / f"{name}_report.xlsx"))
-        solved = once(options.out, "cases", {"case": name, "variation": 0}, task.measure)
-        if "plan" in solved:
-            once(options.out, "floor", {"case": name}, partial(floor.measure, task, solved["plan"]))
+        once(options.out, "cases", {"case": name, "variation": 0}, task.measure)
 
 
 def quick(options: Options) -> None:
@@ -40,11 +37,6 @@ def variations(options: Options) -> None:
 def paper(options: Options) -> None:
     for name, path in options.workbooks(SITES).items():
         once(options.out, "paper", {"case": name}, replace(task_for(options, name, path), method="paper").measure)
-
-
-def next_engine(options: Options) -> None:
-    for name, path in options.workbooks(CASES).items():
-        once(options.out, "next", {"case": name}, replace(task_for(options, name, path), next_engine=True).measure)
 
 
 def extended(options: Options) -> None:

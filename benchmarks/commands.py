@@ -6,19 +6,18 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.options import ROOT
 from benchmarks.processes import run_measured
 from benchmarks.records import Record
 
 _A_SCENARIO_HAS_NO_PLAN = 3
 
 
-def run_command(name: str, workbook: Path, *arguments: str, source: Path = ROOT) -> Record:
-    """`source` is the folder that holds the `mecp_cli` to run. The command's JSON is under `answer`."""
+def run_command(name: str, workbook: Path, *arguments: str) -> Record:
+    """The command's JSON is under `answer`."""
     with tempfile.TemporaryDirectory() as folder:
         copy, answer = shutil.copy(workbook, folder), Path(folder, "answer.json")
         command = [sys.executable, "-m", "mecp_cli", name, copy, "--json", str(answer), *arguments]
-        measured = run_measured(command, accepted=(0, _A_SCENARIO_HAS_NO_PLAN), folder=source)
+        measured = run_measured(command, accepted=(0, _A_SCENARIO_HAS_NO_PLAN))
         return measured | {"seconds": measured["process_seconds"], "answer": json.loads(answer.read_text("utf-8"))}
 
 

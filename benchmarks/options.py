@@ -5,14 +5,15 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 SAMPLES = ROOT / "sample_inputs"
-STUDIES = ("school", "hospital", "housing", "office", "net_zero", "island", "heat_network", "hydrogen")
+STUDIES = ("school", "hospital", "housing", "office", "net_zero", "island", "heat_network", "hydrogen", "care_home")
 SITES = ("campus", "district", "stanford")
 CASES = (*STUDIES, *SITES, "tariffs")
 SECTOR_COUPLING = "Sector coupling"
 
 
 def scenario_of(name: str) -> str:
-    return SECTOR_COUPLING if name in SITES else "Low carbon" if name == "tariffs" else "Base"
+    named = dict.fromkeys(SITES, SECTOR_COUPLING) | {"tariffs": "Low carbon", "care_home": "Best plan"}
+    return named.get(name, "Base")
 
 
 def gap_of(name: str) -> float:

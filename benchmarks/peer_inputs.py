@@ -12,14 +12,15 @@ from benchmarks.records import Record
 from mecp_cli.case.costs import running_factors, unit_present_cost
 from mecp_cli.case.inputs import HOURS_A_YEAR, Array, Carrier, Case, Device, Rate, Store, Variant
 from mecp_cli.case.physics import store_law
-from mecp_cli.operation.fleet import behaviour
+from mecp_cli.model.catalogue import Catalogue
 
 
 def peer_inputs(case: Case) -> Record:
+    catalogue = Catalogue(case)
     cheapest: dict[Hashable, Variant] = {}
     for variant in sorted(case.variants, key=lambda variant: _cost(case, variant)):
         if case.may_buy(variant, case.settings.last_year):
-            cheapest.setdefault((variant.technology, behaviour(variant)), variant)
+            cheapest.setdefault((variant.technology, catalogue.asset(variant)), variant)
     return {
         "weight": float(running_factors(case.settings).sum()),
         "carriers": [_carrier(case, carrier) for carrier in case.carriers],

@@ -35,12 +35,13 @@ def run_measured(
     return {"process_seconds": time.perf_counter() - start, "peak_mb": peak / 1e6, "killed": code is None}
 
 
-def ask(command: Sequence[str], question: Record, limit_s: float = float("inf")) -> Record:
+def ask(command: Sequence[str], question: Record, limit_s: float = float("inf"), folder: Path = ROOT) -> Record:
     """Measure a command that reads one JSON file and writes another, and add its answer."""
-    with tempfile.TemporaryDirectory() as folder:
-        asked, answered = Path(folder, "question.json"), Path(folder, "answer.json")
+    with tempfile.TemporaryDirectory() as files:
+        asked = Path(files, "question.json")
+        answered = Path(files, "answer.json")
         asked.write_text(json.dumps(question), "utf-8")
-        measured = run_measured([*command, str(asked), str(answered)], limit_s)
+        measured = run_measured([*command, str(asked), str(answered)], limit_s, folder=folder)
         if measured["killed"]:
             return measured | {"status": "time_limit", "seconds": measured["process_seconds"]}
         return measured | json.loads(answered.read_text("utf-8"))

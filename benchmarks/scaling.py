@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from benchmarks.cases import plain, task_for
-from benchmarks.options import Options
+from benchmarks.options import Options, present
 from benchmarks.records import once
 
 CASE = "district"
@@ -20,3 +20,9 @@ def run(options: Options) -> None:
         }
         for name, each in larger.items():
             once(options.out, "scaling", {"size": name}, each.measure)
+
+
+def community(options: Options) -> None:
+    """Five buildings as one site, with each carrier and variant copied by building."""
+    if path := present(options.shared / "studies" / "community_as_carriers.xlsx"):
+        once(options.out, "community", {}, task_for(options, "community", path).measure)

@@ -5,16 +5,19 @@ import sys
 import tempfile
 import time
 from dataclasses import asdict, dataclass, field, replace
-from importlib import import_module
 from pathlib import Path
 
 from benchmarks import synthetic
+from benchmarks.options import ROOT
 from benchmarks.processes import ask
 from benchmarks.records import Record
-from mecp_cli import api, read_workbook, solve, write_report
+from mecp_cli import read_workbook, solve, write_report
 from mecp_cli.case.inputs import Method
 from mecp_cli.case.study import Study
 from mecp_cli.results.scenario import Scenario
+
+_GOOD = 0.02
+"""How much dearer than the last a good plan may be."""
 
 
 @dataclass(frozen=True)
@@ -32,11 +35,11 @@ class Task:
     catalogue_times: int = 1
     carriers_times: int = 1
     report: str | None = None
-    next_engine: bool = False
 
-    def measure(self) -> Record:
-        """`seconds` are those of the whole process, and `first_plan_s` count from its start too."""
-        record = ask([sys.executable, "-m", "benchmarks.solving"], asdict(self) | {"started": time.time()})
+    def measure(self, module: str = "benchmarks.solving", *arguments: str, source: Path = ROOT) -> Record:
+        """`seconds` are those of the whole process, and the times of plans count from its start too."""
+        command = [sys.executable, "-m", module, *arguments]
+        record = ask(command, asdict(self) | {"started": time.time()}, folder=source)
         return record | {"seconds": record["process_seconds"]}
 
     def study(self) -> Study:
@@ -47,8 +50,6 @@ class Task:
 
 
 def _solve(task: Task, started: float) -> Record:
-    if task.next_engine:
-        api.plan_scenario = import_module("mecp_cli.next_planning.scenario").plan_scenario
     study = task.study()
     read = time.time()
     results = solve(study, scenarios=[task.scenario], method=task.method, gap=task.gap, time_limit=task.time_limit)
@@ -56,13 +57,15 @@ def _solve(task: Task, started: float) -> Record:
     with tempfile.TemporaryDirectory() as folder:
         report_mb = write_report(results, task.report or Path(folder, "report.xlsx")).stat().st_size / 1e6
     (outcome,) = results.outcomes
-    first = next((step.seconds for step in outcome.iterations if step.best_cost is not None), None)
+    plans = [(read - started + step.seconds, step.best_cost) for step in outcome.iterations if step.best_cost]
+    good = [seconds for seconds, cost in plans if cost - plans[-1][1] <= _GOOD * abs(plans[-1][1])]
     return {
         "status": outcome.status,
         "reason": outcome.reason,
         "start_s": read - started,
         "planning_s": outcome.seconds,
-        "first_plan_s": first and read - started + first,
+        "first_plan_s": plans[0][0] if plans else None,
+        "good_plan_s": min(good, default=None),
         "report_s": time.time() - solved,
         "report_mb": report_mb,
         "years": outcome.case.settings.years,
@@ -86,12 +89,15 @@ def _figures(scenario: Scenario) -> Record:
         "undiscounted_cost": scenario.ledger.cash.undiscounted,
         "co2_t": scenario.energy.total_co2_t,
         "lcoe": {name: carrier.lcoe for name, carrier in scenario.carriers.items() if carrier.lcoe is not None},
-        "plan": [vars(line) | {"variant": line.variant.name} for line in solution.plan],
     }
 
 
-if __name__ == "__main__":
-    question, answer = map(Path, sys.argv[1:])
-    asked = json.loads(question.read_text("utf-8"))
+def answer(question_file: str, answer_file: str) -> None:
+    asked = json.loads(Path(question_file).read_text("utf-8"))
     started = asked.pop("started")
-    answer.write_text(json.dumps(_solve(Task(**asked), started), default=lambda number: number.item()), "utf-8")
+    record = _solve(Task(**asked), started)
+    Path(answer_file).write_text(json.dumps(record, default=lambda number: number.item()), "utf-8")
+
+
+if __name__ == "__main__":
+    answer(*sys.argv[1:])

@@ -12,8 +12,8 @@ Row = dict[str, object]
 
 
 def markdown(out: Path) -> str:
-    parts = _machine, _summary, _cases, _variations, _others, _pypsa, _extended, _scaling, _overheads, _sweep, _campus
-    parts += (_next_engine,)
+    parts = [_machine, _summary, _cases, _release, _variations, _ablation, _paper, _pypsa, _extended]
+    parts += [_scaling, _community, _overheads, _sweep, _campus]
     return "\n\n".join(filter(None, (part(out) for part in parts))) or f"There are no results in {out}."
 
 
@@ -59,10 +59,11 @@ def _summary(out: Path) -> str:
 def _cases(out: Path) -> str:
     rows = []
     for run in filter(None, (_plain(out, name) for name in CASES)):
-        floor, work = find(load(out, "floor"), case=run["case"]).get("seconds"), run["work"]
+        work = run["work"]
         rows.append(
             {"Case": run["case"], "Cost (M)": millions(run.get("present_cost")), **_ended(run)}
-            | {"First plan (s)": shown(run["first_plan_s"]), "Floor (s)": shown(floor), "MB": shown(run["peak_mb"])}
+            | {"First plan (s)": shown(run["first_plan_s"]), "Within 2% (s)": shown(run["good_plan_s"])}
+            | {"MB": shown(run["peak_mb"])}
             | {"Years solved": work.get("years", 0), "Pivots (M)": shown(work.get("pivots", 0) / 1e6, ".2f")}
             | {"Nodes": shown(work.get("nodes", 0)), "Purchase years": shown(run.get("purchase_years"))}
         )
@@ -75,28 +76,48 @@ def _variations(out: Path) -> str:
     return section("Variations", sorted(rows, key=lambda row: CASES.index(row["Case"])))
 
 
-def _others(out: Path) -> str:
-    rows = []
-    for kind, title in (("release", "First release"), ("paper", "`--method paper`")):
-        for run in load(out, kind):
-            ours = _plain(out, run["case"])
-            rows.append(
-                {"Planner": title, "Case": run["case"], "Full-year cost (M)": millions(run["full_year_cost"])}
-                | {"Against ours": excess(run["full_year_cost"], ours.get("present_cost"))}
-                | {"Seconds": shown(run["seconds"]), "Our time": ratio(ours.get("seconds"), run["seconds"])}
-            )
-    return section("The first release and the paper's method", rows)
-
-
-def _next_engine(out: Path) -> str:
+def _release(out: Path) -> str:
+    pairs = [(ours, run) for run in load(out, "release") if (ours := _plain(out, run["case"]))]
     rows = [
         {"Case": run["case"], "Cost (M)": millions(run.get("present_cost")), **_ended(run)}
-        | {"First plan (s)": shown(run["first_plan_s"]), "MB": shown(run["peak_mb"])}
-        | {"Cost against today's": excess(run.get("present_cost"), _plain(out, run["case"]).get("present_cost"))}
-        | {"Time against today's": ratio(run["seconds"], _plain(out, run["case"]).get("seconds"))}
-        for run in load(out, "next")
+        | {"Our cost": excess(ours.get("present_cost"), run.get("present_cost"))}
+        | {"Our time": ratio(ours["seconds"], run["seconds"])}
+        for ours, run in pairs
     ]
-    return section("The next engine", rows)
+    times = [ours["seconds"] / run["seconds"] for ours, run in pairs]
+    return section("The last release", rows, f"Geometric mean: {geometric_mean(times):.2f}×." if times else "")
+
+
+def _paper(out: Path) -> str:
+    rows = [
+        {"Case": run["case"], "Full-year cost (M)": millions(run["full_year_cost"])}
+        | {"Against ours": excess(run["full_year_cost"], _plain(out, run["case"]).get("present_cost"))}
+        | {"Seconds": shown(run["seconds"])}
+        for run in load(out, "paper")
+    ]
+    return section("The paper's method", rows)
+
+
+def _ablation(out: Path) -> str:
+    rows = []
+    for run in load(out, "ablation"):
+        usual = _plain(out, run["case"])
+        rows.append(
+            {"Without": run["switch"], "Case": run["case"], **_ended(run)}
+            | {"Time": ratio(run["seconds"], usual.get("seconds"))}
+            | {"First plan": ratio(run["first_plan_s"], usual.get("first_plan_s"))}
+            | {"Cost": excess(run.get("present_cost"), usual.get("present_cost"))}
+            | {"Purchase years": f"{run.get('purchase_years')} ({usual.get('purchase_years')})"}
+        )
+    return section("Heuristics", rows)
+
+
+def _community(out: Path) -> str:
+    rows = [
+        {"Cost (M)": millions(run.get("present_cost")), **_ended(run), "MB": shown(run["peak_mb"])}
+        for run in load(out, "community")
+    ]
+    return section("A community as carriers", rows)
 
 
 def _pypsa(out: Path) -> str:

@@ -10,7 +10,7 @@ from mecp_cli.case.study import Study
 from mecp_cli.case.uses import refuse, site_inputs
 from mecp_cli.plan.outcome import Outcome
 from mecp_cli.planning import reasons
-from mecp_cli.planning.benders.handover import Finished
+from mecp_cli.planning.evaluation import Evaluation
 from mecp_cli.planning.run import Progress
 from mecp_cli.planning.scenario import Interrupted, plan_scenario
 from mecp_cli.problems import InputError, Problem
@@ -51,7 +51,7 @@ def solve(
     check_jobs(jobs)
     outcomes: dict[Case, Outcome] = {}
     faults: list[Exception] = []
-    finished: list[Finished] = []
+    finished: list[Evaluation] = []
     try:
         for case in sorted(cases, key=lambda case: sum(may_buy_all_of(case, other) for other in cases)):
             outcomes[case] = _plan_twice_if_need_be(case, jobs, progress, finished, faults)
@@ -69,7 +69,7 @@ def _plan_twice_if_need_be(
     case: Case,
     jobs: int | None,
     progress: Callable[[Progress], None] | None,
-    finished: list[Finished],
+    finished: list[Evaluation],
     faults: list[Exception],
 ) -> Outcome:
     """The second try is on one thread, which takes less memory, and looks for no simpler plan.

@@ -48,7 +48,8 @@ class Master:
         slopes = sp.csr_matrix(entries, (len(added), problem.starts[-1])) @ problem.matrix
         heights = np.array([cut.at(problem.subproblems[cut.subproblem].offset) for cut in added])
         is_feasibility = np.array([cut.is_feasibility for cut in added])
-        largest = np.maximum(abs(slopes).max(axis=1).toarray()[:, 0], 1e-4 * np.abs(heights) + 1e-9)
+        largest = 1e-4 * np.abs(heights) + 1e-9
+        np.maximum.at(largest, slopes.tocoo().row, np.abs(slopes.data))
         units = np.where(is_feasibility, largest, problem.money)
         slopes.data /= np.repeat(units, np.diff(slopes.indptr))
         slopes.data[np.abs(slopes.data) <= 1e-10] = 0.0

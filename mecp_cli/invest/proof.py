@@ -10,7 +10,7 @@ from mecp_cli.benders.master import Master
 from mecp_cli.case.inputs import Array
 from mecp_cli.invest.investment import Investment
 from mecp_cli.solvers.clock import Clock
-from mecp_cli.solvers.program import Builder, Program
+from mecp_cli.solvers.program import Builder, Mask, Program
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,13 +19,15 @@ class IntegerCut:
 
     An idle unit does no harm, so the same holds for every plant that has nothing more. This brings in what the
     dispatch LP cannot see: minimum loads, one mode an hour, and no opposite flows. A measure cannot idle, so the plant
-    must have the same ones. `subproblem` is that year, or one of its outages.
+    must have the same ones. `subproblem` is that year, or one of its outages. A cut that only steers may name the
+    offers, `of_use`, of which the plant must have more.
     """
 
     subproblem: int
     y: int
     units: Array
     cost: float
+    of_use: Mask | bool = True
 
 
 def whole_in_service(investment: Investment, program: Program, years: Sequence[int]) -> Program:
@@ -98,7 +100,7 @@ def _differences(builder: Builder, investment: Investment, cut: IntegerCut) -> l
     """Columns that can only sum to 1 or more where the year's plant has more of something, or other measures."""
     offers = investment.offers
     alike: dict[Hashable, list[int]] = {}
-    for j in np.flatnonzero(offers.serving(cut.y)).tolist():
+    for j in np.flatnonzero(offers.serving(cut.y) & (cut.of_use | offers.is_measure)).tolist():
         variant, year = offers.pairs[j]
         alike.setdefault((variant, year if variant.degradation else None), []).append(j)
     columns = []

@@ -1,1 +1,1 @@
-"""The two planning methods, their years and their workers."""
+"""Planning on `model/`, `dispatch/`, `invest/` and `benders/`. No command uses it yet: see docs/next-engine.md."""

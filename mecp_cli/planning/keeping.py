@@ -4,27 +4,24 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mecp_cli.investment.purchases import Purchases
-from mecp_cli.investment.rules import keeps_rules
+from mecp_cli.invest.investment import Investment
 from mecp_cli.plan.outcome import Solution
 from mecp_cli.plan.plant import Plan
 from mecp_cli.planning import reasons
-from mecp_cli.planning.run import Run
-from mecp_cli.planning.scheduling import Evaluation
+from mecp_cli.planning.evaluation import Evaluation
 
 
 def cost_of_keeping(
-    run: Run, schedule: Callable[[Plan], Evaluation], plan: Plan, best: Solution | None
+    investment: Investment, evaluate: Callable[[Plan], Evaluation], plan: Plan, best: Solution | None
 ) -> Solution | str:
     """The same purchases in the same years, scheduled as the plan `best` was; or why they fail."""
-    case, purchases = run.case, Purchases(run.case)
-    units = purchases.units(plan)
+    offers = investment.offers
+    units = offers.units(plan)
     if units.sum() < sum(line.units for line in plan if line.origin == "chosen"):
         return "It buys something that is not on offer here."
-    if not keeps_rules(case, purchases, units):
+    if not investment.keeps_rules(units):
         return "It breaks a size limit, the budget or a reserve."
-    if best is not None and np.array_equal(units, purchases.units(best.plan)):
+    if best is not None and np.array_equal(units, offers.units(best.plan)):
         return best
-    run.begin("Costing the base plan")
-    evaluation = schedule(purchases.plan(units))
+    evaluation = evaluate(offers.plan(units))
     return evaluation.solution() if evaluation.works else reasons.unrunnable(evaluation)

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from mecp_cli.case.inputs import HOURS_A_YEAR, Case, Limit, Outage, Settings
+from mecp_cli.case.physics import outputs
 from mecp_cli.case.uses import is_paid
-from mecp_cli.investment.rules import Rule, rated_output_kw
-from mecp_cli.investment.slots import peak_demand_kw
-from mecp_cli.operation.fleet import outputs
+from mecp_cli.invest.offers import peak_demand_kw
+from mecp_cli.invest.rules import Rule, rated_output_kw
 from mecp_cli.plan.outcome import Outcome, Shortfall
 from mecp_cli.plan.plant import Plan, in_service
-from mecp_cli.planning.scheduling import Evaluation
+from mecp_cli.planning.evaluation import Evaluation
 from mecp_cli.words import day_of
 
 CONFLICT = "The limits, caps and budgets of this scenario leave no plan. Loosen them one at a time to find the clash."
@@ -48,8 +48,9 @@ def shortfall(found: Shortfall) -> str:
     return f"{found.carrier} is {_amount(found.kw)} kW short in {found.year} on {when}."
 
 
-def unserved(case: Case, plan: Plan, k: int, y: int, hour: int, kw: float) -> str:
-    carrier, year = case.carriers[k], case.settings.first_year + y
+def unserved(case: Case, plan: Plan, name: str, y: int, hour: int, kw: float) -> str:
+    carrier = case.carrier(name)
+    year = case.settings.first_year + y
     makers = [device for device in case.devices if carrier.name in outputs(device)]
     on_offer = [d for d in makers if any(case.may_buy(d, year - age) for age in range(min(d.lifetime, y + 1)))]
     plant = in_service(case, plan, y)
@@ -96,28 +97,28 @@ def endless_rebate(carrier: str) -> str:
 
 def unrunnable(evaluation: Evaluation) -> str:
     """Why a plan's first failing year fails."""
-    y, failing = next((y, year) for y, year in enumerate(evaluation.years) if not year.works)
+    y, failing = next((y, year) for y, year in evaluation.years.items() if not year.works)
     year = evaluation.case.settings.first_year + y
-    if not failing.misses and failing.over_cap_kg:
-        return f"In {year} the plant emits {_amount(failing.over_cap_kg / 1000)} t more than the CO2 cap."
-    if not failing.misses and failing.excess:
-        name, amount = next(iter(failing.excess.items()))
-        unit = evaluation.case.carrier(str(name)).unit
-        return f"In {year} the plant buys {_amount(amount)} {unit} more than the Yearly limit on {name}."
-    if not failing.misses:
-        name, outage = next((name, outage) for name, outage in failing.outages.items() if not outage.works)
-        cause = (
-            "its units cannot keep their Minimum load, or serve two demands at once"
-            if outage.enough
-            else "too little plant works in it"
-        )
+    failure = failing.failure
+    if failure is None:
+        name, failure = next((name, each.failure) for name, each in failing.outages.items() if each.failure)
+        cause = "its units cannot keep their Minimum load, or serve two demands at once"
+        cause = "too little plant works in it" if failure.is_too_small else cause
         return f"In {year} the plant fails the outage {name}. Likely cause: {cause}."
-    miss = max(failing.misses, key=lambda miss: (not miss.surplus, miss.kw))
-    if miss.surplus:
+    if not failure.misses and failure.over_cap_kg:
+        return f"In {year} the plant emits {_amount(failure.over_cap_kg / 1000)} t more than the CO2 cap."
+    if not failure.misses and failure.excess:
+        limit, amount = next(iter(failure.excess.items()))
+        carrier = evaluation.case.carrier(str(limit.carrier))
+        return (
+            f"In {year} the plant buys {_amount(amount)} {carrier.unit} more than the Yearly limit on {carrier.name}."
+        )
+    miss = max(failure.misses, key=lambda miss: (not miss.surplus, miss.kw), default=None)
+    if miss is None or miss.surplus:
         return f"In {year} the units cannot keep their Minimum load without dumping. Allow Dump or smaller variants."
     hour = np.concatenate([period.hours_of_year for period in evaluation.periods])[miss.hour]
-    found = shortfall(Shortfall(miss.carrier, year, int(hour), miss.kw))
-    if not failing.enough:
+    found = shortfall(Shortfall(miss.node.carrier, year, int(hour), miss.kw))
+    if failure.is_too_small:
         return f"{found} Likely cause: too little plant, or too little of its input, in that hour."
     return (
         f"{found} Likely cause: the demand is below the units' Minimum load and the surplus may not be "
@@ -196,7 +197,8 @@ def caveats(outcome: Outcome) -> list[str]:
         said.append(
             f"This plan passes the CO2 cap in the full-year check of {', '.join(map(str, replay.years_over_cap))}."
         )
-    if outcome.status in ("time_limit", "stalled") and outcome.gap is not None:
+    if outcome.status in ("time_limit", "stalled") and outcome.case.settings.method != "paper":
         cause = "Time ran out" if outcome.status == "time_limit" else "The search could get no further"
-        said.append(f"{cause}. The plan works, and a cheaper one could save at most {outcome.gap:.2%}.")
+        saving = "much: there is no lower bound yet" if outcome.gap is None else f"at most {outcome.gap:.2%}"
+        said.append(f"{cause}. The plan works, and a cheaper one could save {saving}.")
     return said

@@ -20,6 +20,8 @@ from mecp_cli.solvers.threads import ThreadPool
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
+_FIRST_PLAN_S = 10.0
+
 
 @dataclass(frozen=True)
 class Progress:
@@ -52,16 +54,19 @@ class Run:
     """One scenario's run. Whoever finds the first working plan sets `has_plan`."""
 
     def __init__(self, case: Case, jobs: int | None = 1, listener: Listener | None = None) -> None:
-        self.case, self.jobs, self._listener = case, jobs or cores(), listener
-        self._start, limit = time.monotonic(), case.settings.time_limit_s
-        self._deadline, self._overtime = self._start + limit, 0.8 * max(0.1 * limit, 10.0)
-        self.stopped, self.has_plan, self._kept_back = Event(), False, 0.0
+        self.case = case
+        self._listener = listener
+        self._start = time.monotonic()
+        self._deadline = self._start + case.settings.time_limit_s
+        self._kept_back = 0.0
+        self.stopped = Event()
+        self.has_plan = False
         self.progress = Progress(case.name)
         self.iterations: list[Iteration] = []
         self.warnings: list[str] = []
         self.work: Counter[str] = Counter()
         self._years_done: list[int] = []
-        self._threads = ThreadPool(self.jobs)
+        self._threads = ThreadPool(jobs or cores())
 
     @property
     def seconds(self) -> float:
@@ -73,9 +78,11 @@ class Run:
 
     @property
     def clock(self) -> Clock:
-        """It ends at the time limit, less what is kept back; or a little after the limit while there is no plan."""
-        shift = -self._kept_back if self.has_plan else self._overtime
-        return Clock(self._deadline + shift, self.stopped, self._threads)
+        """It ends at the time limit, less what is kept back. A first plan always gets a few seconds."""
+        deadline = (
+            self._deadline - self._kept_back if self.has_plan else max(self._deadline, self._start + _FIRST_PLAN_S)
+        )
+        return Clock(deadline, self.stopped, self._threads)
 
     @contextmanager
     def keeping_back(self, share: float) -> Iterator[None]:
@@ -88,14 +95,15 @@ class Run:
             self._kept_back = before
 
     @property
-    def in_a_hurry(self) -> bool:
-        """Whether the first plan needs all the time that is left."""
-        return not self.has_plan and self.seconds_left < 2.0 * self.seconds
+    def is_in_a_hurry(self) -> bool:
+        """Whether a better plan had best be scheduled now, since time may not allow one from the whole year's cuts."""
+        return self.seconds_left < 4.0 * self.seconds
 
-    def aside(self, case: Case) -> "Run":
+    def aside(self) -> "Run":
         """For a search that serves this one. It shares the clock and the count of work, and tells nobody."""
         run = copy(self)
-        run.case, run.iterations, run.warnings, run._listener = case, [], [], None
+        run.iterations = []
+        run._listener = None
         return run
 
     def lift_time_limit(self) -> None:
@@ -149,10 +157,16 @@ class Run:
         self.progress = replace(self.progress, finished=False)
 
     def outcome(self, ending: Ending) -> Outcome:
-        steps, warnings = tuple(self.iterations), tuple(self.warnings)
-        status, solution, bound = ending.status, ending.solution, ending.lower_bound
         return Outcome(
-            self.case, status, solution, bound, steps, self.seconds, ending.reason, warnings, dict(self.work)
+            self.case,
+            ending.status,
+            ending.solution,
+            ending.lower_bound,
+            tuple(self.iterations),
+            self.seconds,
+            ending.reason,
+            tuple(self.warnings),
+            dict(self.work),
         )
 
     def _tell(self, progress: Progress) -> None:

@@ -1,119 +1,188 @@
-"""The Benders subproblems: a plant run through a year in the dispatch LP, and the cuts that this gives."""
+"""The subproblems of all years on one set of hours. A few are solved, and the others repriced from the nearest."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
-from mecp_cli.case.inputs import Array
-from mecp_cli.investment.cuts import Cut, Cutter
-from mecp_cli.investment.slots import Slots
-from mecp_cli.investment.splicing import spliced
-from mecp_cli.operation.duals import Duals, read_duals
-from mecp_cli.operation.relaxation import SLACK_NOISE, Purpose, Relaxation
-from mecp_cli.operation.repricing import Sensitivity, terms_of, varying_terms, vintages_of
-from mecp_cli.planning.years import Years
-from mecp_cli.solvers.program import Mask
+from mecp_cli.case.inputs import Array, Outage
+from mecp_cli.dispatch.repricing import Sensitivity
+from mecp_cli.model.catalogue import Catalogue
+from mecp_cli.model.duality import Plane, Prices, Terms, cut_of
+from mecp_cli.model.fingerprint import fingerprint
+from mecp_cli.model.splicing import Splicer
+from mecp_cli.model.timeline import Timeline
+from mecp_cli.model.year import state_year
+from mecp_cli.planning.run import Run
+from mecp_cli.planning.sources import Source, Sources
+from mecp_cli.tuning import TUNING
+from mecp_cli.weeks.week import Week
 
-_LULLS_H = (1, 4, 16, 64, 256)
-_REACH = 3  # years; further off, values that are not repriced tell little
-_MILD_PENALTY = 3.0  # times the dearest price
+_ERROR_MEMORY = 8
+"""The last so many solves tell how a cut's error goes with its distance."""
+_CLOSE = 0.03
+"""The margin on a feasibility cut within which a year may well fail."""
+_SAME = 1e-14
+"""The distance between plants that differ only by rounding."""
+
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True, eq=False)
-class Probe:
-    """What some years' subproblems found: their cuts, the years that the plant does not serve, and their values."""
-
-    cuts: list[Cut]
-    failing: list[int]
-    values: Mapping[int, Sensitivity]
+class YearCut:
+    y: int
+    plane: Plane
+    is_feasibility: bool = False
 
 
 class Subproblems:
-    def __init__(self, years: Years, slots: Slots) -> None:
-        self.years, self._slots, self.cutter = years, slots, Cutter(years.timelines, slots)
-        self.outages = {o.name: Cutter(each, slots) for o, each in zip(years.case.outages, years.outages, strict=True)}
-        self._all, self._varying = range(len(years.timelines)), varying_terms(years.timelines)
+    """For the plants of all years, by slot. On an excerpt only feasibility counts."""
 
-    def first_cuts(self) -> Iterator[Cut]:
-        """With nothing worth anything, a cost cut for each year. Then the hardest spells of each demand."""
-        case, timeline = self.years.case, self.years.timelines[0]
-        nothing = np.zeros((len(case.carriers), timeline.hours))
-        yield from self.cutter.cuts(Duals.of_balances(nothing, ray=False), self._all)
-        for k, carrier in enumerate(case.carriers):
-            scarce = carrier.price is None or np.isfinite(carrier.import_limit_kw).any()
-            if scarce and carrier.demand_kw and carrier.demand_kw.by_year.any():
-                demand = self.years.timelines[int(carrier.demand_kw.by_year.argmax())].values(carrier.demand_kw)
-                for hours in (hours for hours in _LULLS_H if hours <= timeline.hours):
-                    first, balance = np.convolve(demand, np.ones(hours), "valid").argmax(), nothing.copy()
-                    balance[k, first : first + hours] = 1.0
-                    yield from self.cutter.cuts(Duals.of_balances(balance, ray=True), self._all)
+    def __init__(self, run: Run, catalogue: Catalogue, period: Week, outage: Outage | None = None) -> None:
+        case = catalogue.case
+        self._slots = catalogue.slots
+        self.outage = outage
+        self.years = list(range(case.settings.years))
+        self.models = [state_year(Timeline(case, y, (period,), outage), catalogue.largest(y)) for y in self.years]
+        self.has_costs = not self.models[0].timeline.is_excerpt
+        self.sources = Sources(run, catalogue, self.models)
+        self._twin = [fingerprint(model) for model in self.models]
+        self._twin_without_costs = [fingerprint(model, with_costs=False) for model in self.models]
+        self._splicers = [Splicer(model, catalogue.slots) for model in self.models]
+        self._limits: list[list[Plane]] = [[] for _ in self.years]
+        self._asked: set[Hashable] = set()
+        self._errors: list[tuple[float, float]] = []
 
-    def solve(self, plants: Mapping[int, Array], tolerance: float, purpose: Purpose) -> Probe:
-        """`plants` are by year and slot. `tolerance` is the money by which a cut may fall short under a cap."""
-        keys = {y: (self.years.timelines[y].key, sizes.tobytes()) for y, sizes in plants.items()}
-        first = {key: y for y, key in reversed(keys.items())}
-        fleets = {y: self._slots.fleet(plants[y], rough=purpose == "rough") for y in first.values()}
+    def errors(self, plants: Array) -> Array:
+        """By year, about how far the cuts lie below its cost."""
+        distances, errors = np.array([(0.0, 0.0), *self._errors[-_ERROR_MEMORY:]]).sum(axis=0)
+        return self._doubts(plants) * errors / max(distances, 1e-12)
 
-        def use(lp: Relaxation) -> tuple[list[Cut], Sensitivity, bool]:
-            return self.cuts(lp, _REACH), self.sensitivity(lp), lp.serves
+    def least_known(self, plants: Array, count: int, weights: Array, first: Sequence[int] = ()) -> list[int]:
+        """Up to `count` years that together remove most doubt from all, beginning with the `first`."""
+        apart = self.sources.distance.between(self.years, plants, self.years, plants)
+        chosen = list(first)
+        doubts = np.min([self._doubts(plants), *apart[:, chosen].T], axis=0)
+        while len(chosen) < count and doubts.max() > _SAME:
+            chosen.append(int((weights @ (doubts[:, None] - apart).clip(0.0)).argmax()))
+            doubts = np.minimum(doubts, apart[:, chosen[-1]])
+        return chosen
 
-        found = self.years.solve(fleets, use, tolerance, purpose)
-        cuts = [cut for y in sorted(found) for cut in found[y][0]]
-        failing = {y for y in found if not found[y][2]}
-        for outage, timelines in zip(self.years.case.outages, self.years.outages, strict=True):
-            for y in sorted(found):
-                fleet = self._slots.fleet(plants[y], outage.technologies)
-                relaxation = Relaxation(timelines[y], fleet, None, self.years.run.clock, np.inf, "check")
-                cuts += self.cuts(relaxation)
-                failing |= set() if relaxation.serves else {y}
-        return Probe(cuts, [y for y, key in keys.items() if first[key] in failing], {y: found[y][1] for y in found})
+    def at_risk(self, plants: Array) -> list[int]:
+        """The unsolved years that come close to a feasibility cut, and closer than the next; the worst first."""
+        margins = np.array([_margin(self._limits[y], plants[y]) for y in self.years])
+        is_at_risk = (margins < np.append(margins[1:], np.inf)) & (margins < _CLOSE) & (self._doubts(plants) > _SAME)
+        return [y for y in np.argsort(margins, kind="stable").tolist() if is_at_risk[y]]
 
-    def cuts(self, relaxation: Relaxation, reach: int = 0) -> list[Cut]:
-        """Feasibility cuts for all years and, unless it is that of an outage, cost cuts for those within `reach`."""
-        model, y, outage, cuts = relaxation.model, relaxation.model.timeline.y, relaxation.model.timeline.outage, []
-        for row_duals, cap_value in relaxation.rays:
-            ray = read_duals(model, row_duals, cap_value, ray=True)
-            for part in [ray] if ray.caps else [ray, *(ray.during(spell) for spell in _worst_spells(relaxation, ray))]:
-                cuts += (self.outages[outage.name] if outage else self.cutter).cuts(part, self._all)
-        near = sorted({*self.around(y, reach), *self.years.twins(y)})
-        for priced in () if outage else dict.fromkeys((relaxation.best, relaxation.tried[0])):
-            cuts += self.cutter.cuts(_values(relaxation, priced.vertex.duals, priced.cap_value), near)
-        return cuts
+    def spliced(self, plants: Array, known: Array) -> list[YearCut]:
+        """For the years in which that tells more than is `known`."""
+        planes = {y: self._splicers[y].spliced(plants[y]) for y in self.years}
+        higher = known * (1.0 + 1e-6 * np.sign(known))
+        return [YearCut(y, plane) for y, plane in planes.items() if plane and plane.at(plants[y]) > higher[y]]
 
-    def around(self, y: int, reach: int) -> range:
-        """Where prices never change, a cut for one year is one for all at no further cost."""
-        return self._all if reach and not self._varying else self._all[max(y - reach, 0) : y + reach + 1]
+    def refined(self, plants: Array, known: Array, weights: Array) -> list[YearCut]:
+        """Cuts for all years, beyond those `known`, from solving the likeliest to fail and the least known."""
+        weights = weights if self.has_costs else np.ones(len(plants))
+        years = self.least_known(plants, TUNING.years_a_batch, weights, self.at_risk(plants)[:1])
+        if not self.has_costs:
+            return self.solved(plants, years)
+        if not self.sources.all:
+            return self._first_cuts(plants, years[0])
+        doubts = self._doubts(plants)
+        before = self._cost_cuts(plants, years, self.sources.latest)
+        new = self.sources.solve([(y, plants[y]) for y in years])
+        after = self._cuts_from(plants, new)
+        for source in new:
+            old = max([known[source.y], *_heights(before, source)])
+            now = source.cost if source.rays else max([old, *_heights(after, source)])
+            self._errors.append((doubts[source.y], max(now - old, 0.0)))
+        return before + after
 
-    def sensitivity(self, relaxation: Relaxation) -> Sensitivity:
-        duals = _values(relaxation, relaxation.vertex.duals, relaxation.cap_value)
-        return Sensitivity.of(relaxation, duals, self._varying)
+    def solved(self, plants: Array, years: Sequence[int], *, is_exact: bool = False) -> list[YearCut]:
+        """Solve these years, and give cuts for all that they tell about."""
+        return self._cuts_from(plants, self.sources.solve([(y, plants[y]) for y in years], is_exact=is_exact))
 
-    def borrowed_values(self, y: int, sizes: Array, known: Sequence[Sensitivity]) -> Duals:
-        """For a plant that was not solved, from those that were, nearest first: repriced, and spliced if several."""
-        timeline, fleet = self.years.timelines[y], self._slots.fleet(sizes)
-        caps = {cap.carrier: value for cap in timeline.caps if (value := known[0].duals.caps.get(cap.carrier))}
-        terms, vintages = terms_of(timeline, fleet, caps), list(vintages_of(fleet).values())
-        values = [each.at(terms, vintages, caps) for each in known]
-        return spliced(values, timeline, fleet) if len(values) > 1 else values[0].as_type(float)
+    def pressure(self, y: int, prices: Prices) -> Plane:
+        """How the shortfall that these prices measure goes with the plant."""
+        return cut_of(self.models[y], prices, self._slots, with_costs=False)
+
+    def _doubts(self, plants: Array) -> Array:
+        """By year, the distance to the nearest plant that was solved."""
+        return np.asarray(self.sources.apart(self.years, plants, self.sources.all).min(axis=1, initial=1.0))
+
+    def _first_cuts(self, plants: Array, y: int) -> list[YearCut]:
+        """With those of no prices at all, and of a plant with plenty of everything. They curb the master's hopes."""
+        own, plenty = self.sources.first(y, plants[y])
+        floors = [YearCut(each, cut_of(self.models[each], {}, self._slots)) for each in self.years]
+        return floors + self._cost_cuts(plants, self.years, [plenty]) + self._cuts_from(plants, [own])
+
+    def _cuts_from(self, plants: Array, new: Sequence[Source]) -> list[YearCut]:
+        """A cap's price is not repriced, so the nearest source need not have the best. All years try each new one."""
+        cuts = [cut for source in new for ray in source.rays for cut in self._feasibility_cuts(ray)]
+        if not self.has_costs:
+            return cuts
+        for source in new:
+            for k in range(len(source.bases) if source.start.cap_prices else 0):
+                cuts += self._cost_cuts(plants, self.years, [source], k)
+        return cuts + self._cost_cuts(plants, self.years, self.sources.latest) + self._repriced_rays(plants)
+
+    def _feasibility_cuts(self, ray: Prices) -> list[YearCut]:
+        one_of_each = dict(zip(self._twin_without_costs, self.years, strict=True))
+        planes = {twin: self.pressure(y, ray) for twin, y in one_of_each.items()}
+        for y, twin in enumerate(self._twin_without_costs):
+            self._limits[y].append(planes[twin])
+        return [YearCut(y, planes[twin], True) for y, twin in enumerate(self._twin_without_costs)]
+
+    def _cost_cuts(self, plants: Array, years: Sequence[int], sources: Sequence[Source], k: int = 0) -> list[YearCut]:
+        """From the `k`th basis of each year's nearest source."""
+
+        def repriced(basis: Sensitivity, years: list[int]) -> list[Terms]:
+            prices = basis.prices((self.models[y], plants[y]) for y in years)
+            return [self._splicers[y].terms(each) for y, each in zip(years, prices, strict=True)]
+
+        found = self._from_nearest(repriced, plants, years, sources, k)
+        for y, terms in found.items():
+            self._splicers[y].remember(terms)
+        return [YearCut(y, terms.plane) for y, terms in found.items()]
+
+    def _repriced_rays(self, plants: Array) -> list[YearCut]:
+        """Those that the plants break. A ray through much of the year, as of a cap, goes by each plant's wear."""
+
+        def pressures(basis: Sensitivity, years: list[int]) -> list[list[Plane]]:
+            rays = basis.rays(((self.models[y], plants[y]) for y in years), 1)
+            return [[self.pressure(y, ray) for ray in own] for y, own in zip(years, rays, strict=True)]
+
+        sources = [each for each in self.sources.latest if each.has_long_ray]
+        found = self._from_nearest(pressures, plants, self.years, sources, 0)
+        return [YearCut(y, each, True) for y, planes in found.items() for each in planes if each.at(plants[y]) > 1e-6]
+
+    def _from_nearest(
+        self,
+        work: Callable[[Sensitivity, list[int]], list[Result]],
+        plants: Array,
+        years: Sequence[int],
+        sources: Sequence[Source],
+        k: int,
+    ) -> dict[int, Result]:
+        """By year. Twins share the work, and none is done twice. More threads would only wait for the interpreter."""
+        if not sources:
+            return {}
+        nearest = [sources[each] for each in self.sources.apart(self.years, plants, sources).argmin(axis=1)]
+        keys = {y: (work.__name__, self._twin[y], plants[y].tobytes(), nearest[y], k) for y in years}
+        due = {key: y for y, key in keys.items() if (y, key) not in self._asked}
+        self._asked.update(keys.items())
+        done: dict[Hashable, Result] = {}
+        for source in dict.fromkeys(nearest[y] for y in due.values()):
+            own = [y for y in due.values() if nearest[y] is source]
+            done |= dict(zip((keys[y] for y in own), work(source.bases[k], own), strict=True))
+        return {y: done[key] for y, key in keys.items() if key in done}
 
 
-def _values(relaxation: Relaxation, duals: Array, cap_value: float) -> Duals:
-    """With a shortfall at its penalty, the cut would say little but what the ray says, and with huge coefficients."""
-    if (shortfall := next((ray for ray, weight in relaxation.rays if not weight), None)) is not None:
-        duals = duals - (relaxation.penalty - _MILD_PENALTY * relaxation.model.timeline.dearest_kwh) * shortfall
-    return read_duals(relaxation.model, duals, cap_value, ray=False)
+def _heights(cuts: list[YearCut], source: Source) -> list[float]:
+    return [cut.plane.at(source.plant) for cut in cuts if cut.y == source.y and not cut.is_feasibility]
 
 
-def _worst_spells(relaxation: Relaxation, ray: Duals) -> list[Mask]:
-    """A ray falls into spells of hours with nothing between them, and each is a proof of its own."""
-    active = np.abs([*ray.balance, *ray.cover, *ray.level.values()]).max(axis=0) > 1e-9
-    spell = np.cumsum(active & ~np.roll(active, 1))
-    spell = np.where(active, spell % max(spell.max(), 1), -1)  # the last spell may run on into January
-    worst: set[int] = set()
-    for bus in relaxation.model.buses.values():
-        if len(bus.unserved) and spell.max() > 0:
-            unserved = relaxation.vertex.x[bus.unserved][active]
-            total, hours = np.bincount(spell[active], unserved), np.bincount(spell[active])
-            worst |= {int(score.argmax()) for score in (total, total / hours) if score.max() > SLACK_NOISE}
-    return [spell == number for number in sorted(worst)]
+def _margin(limits: list[Plane], plant: Array) -> float:
+    """The share by which the plant keeps clear of these feasibility cuts."""
+    return min((-each.at(plant) / max(abs(each.constant), 1e-9) for each in limits), default=np.inf)

@@ -115,10 +115,6 @@ class Lp:
         if len(moved):
             self._changed().changeColsCost(len(moved), moved, cost[moved] / self._money)
 
-    def set_equations(self, rows: Index, values: Array) -> None:
-        for row, value in zip(rows.tolist(), (values / self._amount).tolist(), strict=True):
-            self._changed().changeRowBounds(row, value, value)
-
     def set_rows(self, lower: Array, upper: Array) -> None:
         """The bounds of the rows that the program came with."""
         for row in np.flatnonzero((lower != self._row_lower) | (upper != self._row_upper)).tolist():
@@ -155,11 +151,6 @@ class Lp:
 
     def reduced_costs(self) -> Array:
         return _array(self._highs.getSolution().col_dual) * self._money
-
-    def duals_at(self, cost: Array) -> Array:
-        """The duals that the last basis has under other costs."""
-        basic = self._basic()
-        return np.asarray(self._highs.getBasisTransposeSolve(np.where(basic >= 0, cost[basic.clip(0)], 0.0))[1])
 
     def _changed(self) -> highspy.Highs:
         self._solved = self._basics = None

@@ -8,18 +8,19 @@ import pytest
 from pytest import approx
 
 from mecp_cli import api
-from mecp_cli.investment.cuts import Cutter
+from mecp_cli.planning.oracle import Stage
 from mecp_cli.solvers.bounds import FalseBound, checked_bound
 from tests.sweep.sites import GAS, boilers
 
 
 def test_a_run_whose_cuts_are_all_inflated_by_a_tenth_fails(mecp, tmp_path, monkeypatch):
-    true_cuts = Cutter.cuts
+    true_cut = Stage.cut
 
     def inflated(*arguments):
-        return [replace(cut, constant=1.1 * cut.constant, earnings=1.1 * cut.earnings) for cut in true_cuts(*arguments)]
+        cut = true_cut(*arguments)
+        return replace(cut, constant=1.1 * cut.constant, slopes=1.1 * cut.slopes)
 
-    monkeypatch.setattr(Cutter, "cuts", inflated)
+    monkeypatch.setattr(Stage, "cut", inflated)
     with pytest.raises(api.Failed, match="is above the cost"):
         mecp("solve", boilers(tmp_path), "--jobs", 1, "--json", tmp_path / "out.json")
     (scenario,) = json.loads((tmp_path / "out.json").read_text())["scenarios"]

@@ -8,10 +8,10 @@ from pytest import approx
 
 from mecp_cli.dispatch.polish import Polish
 from mecp_cli.model.catalogue import Catalogue
-from mecp_cli.next_planning.evaluation import Care, Evaluator, evaluate
-from mecp_cli.next_planning.run import Run
 from mecp_cli.plan.outcome import Outcome
 from mecp_cli.plan.plant import Line
+from mecp_cli.planning.evaluation import Care, Evaluator, evaluate
+from mecp_cli.planning.run import Run
 from mecp_cli.results.audit import audit
 from mecp_cli.tuning import TUNING
 from mecp_cli.weeks.week import whole_year

@@ -1,29 +1,27 @@
 """The bound and the plan against one MILP for the whole problem, on small seeded cases that mix all inputs."""
 
-from dataclasses import replace
+from itertools import count, islice
 
 import numpy as np
 import pytest
 from pytest import approx
 
-from mecp_cli.planning.benders import loop, proof
-from mecp_cli.planning.benders.tuning import TUNING
+from mecp_cli.dispatch.windows import Windows
+from mecp_cli.tuning import TUNING
 from tests.cases import HOUR, HOUR_OF_DAY, boiler, carrier, device, make_case, store
 from tests.reference.monolith import cycle
 from tests.reference.random_cases import random_case
 from tests.reference.random_site import extras_for
 from tests.solving import GAP, NOISE, compared, heat, power, solve
 
-PASSES = 12
-
 
 @pytest.fixture
-def few_passes(monkeypatch):
-    monkeypatch.setattr(loop, "count", lambda: range(PASSES))
+def two_rounds(monkeypatch):
+    monkeypatch.setattr(TUNING, "most_rounds", 2)
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_the_bound_is_below_the_optimum_and_the_plan_within_its_gap_of_it(seed, few_passes):
+def test_the_bound_is_below_the_optimum_and_the_plan_within_its_gap_of_it(seed, two_rounds):
     compared(*random_case(seed))
 
 
@@ -32,18 +30,35 @@ def test_a_small_catalogue_is_solved_although_its_on_off_decisions_are_much_of_t
     assert compared(*random_case(seed)).status == "solved"
 
 
-@pytest.mark.parametrize("seed", range(40, 65))
-def test_the_bounds_for_long_catalogues_are_true_too(seed, few_passes, monkeypatch):
-    monkeypatch.setattr(proof, "TUNING", replace(TUNING, few_offers=0))
-    compared(*random_case(seed))
-
-
 @pytest.mark.parametrize("seed", range(65, 81))
-def test_the_bound_is_true_with_the_inputs_of_a_site_and_its_tariff(seed, monkeypatch):
-    """Half of the cases go without the cuts from real schedules, as a long catalogue does."""
-    monkeypatch.setattr(loop, "count", lambda: range(2))
-    monkeypatch.setattr(proof, "TUNING", replace(TUNING, few_offers=TUNING.few_offers * (seed // 8 % 2)))
+def test_the_bound_is_true_with_the_inputs_of_a_site_and_its_tariff(seed, two_rounds):
     compared(*random_case(seed, extras_for(seed)), nodes=200)
+
+
+def has_windows(seed):
+    """A peak charge ties the days of a cycle together. One year keeps the monolith quick."""
+    case, _ = random_case(seed, hours=96)
+    has_peaks = any(each.monthly_peak_charge.any() or each.yearly_peak_charge.any() for each in case.carriers)
+    return case.settings.years == 1 and not has_peaks
+
+
+@pytest.mark.parametrize("seed", list(islice(filter(has_windows, count()), 3)))
+def test_the_bound_is_true_after_a_warm_start_and_in_windows(seed, monkeypatch):
+    """Four days, in windows of one. The monolith gets few nodes, so its own bound and plan are compared."""
+    monkeypatch.setattr(TUNING, "most_rounds", 1)
+    monkeypatch.setattr(TUNING, "days_a_window", 1)
+    monkeypatch.setattr(TUNING, "polish", False)
+    monkeypatch.setattr(TUNING, "enumerated", 1)
+    seen = set()
+    solve = Windows.solve
+
+    def noted(windows, *arguments):
+        seen.add((windows.plant.model.timeline.periods[0].role, len(windows.edges) - 1))
+        return solve(windows, *arguments)
+
+    monkeypatch.setattr(Windows, "solve", noted)
+    compared(*random_case(seed, hours=96), nodes=1)
+    assert {("sample", 2), ("year", 4)} <= seen
 
 
 def site(money=1.0, size=1.0, shift=0):

@@ -1,14 +1,15 @@
 """What each method promises beyond the right cost."""
 
 import time
-import weakref
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from pytest import approx
 
-from mecp_cli.planning import scenario, years
+from mecp_cli.dispatch.year import YearScheduler
+from mecp_cli.plan.schedule import unpack
+from mecp_cli.planning import scenario
 from mecp_cli.planning.scenario import Interrupted, plan_scenario, plan_variation
 from tests.cases import HOUR, HOUR_OF_DAY, boiler, carrier, device, limit, make_case, outage, store
 from tests.reference.monolith import cycle
@@ -53,11 +54,19 @@ def test_doubling_the_site_doubles_the_cost_and_row_order_changes_nothing():
     assert cost(seasonal(scale=2, order=-1)) == approx(2 * plain, rel=0.01)
 
 
-def test_identical_years_are_solved_once(monkeypatch):
-    solved, relax = [], years.relax
-    monkeypatch.setattr(years, "relax", lambda timeline, *rest: solved.append(timeline.hours) or relax(timeline, *rest))
+def test_identical_years_are_scheduled_once(monkeypatch):
+    hours = []
+    fresh = YearScheduler.fresh
+
+    def counted(scheduler, *arguments, **options):
+        year = fresh(scheduler, *arguments, **options)
+        hours.append(sum(each.bought.shape[-1] for each in unpack(year.schedules)))
+        return year
+
+    monkeypatch.setattr(YearScheduler, "fresh", counted)
+    monkeypatch.setattr(YearScheduler, "kept", None)
     solve(make_case([GAS, heat(80)], [boiler()], years=10, method="paper", iterations=3))
-    assert len(solved) == len(set(solved)) == 2  # on the weeks, and on the full year
+    assert len(hours) == len(set(hours)) == 2  # on the weeks, and on the full year
 
 
 def long_cold_spell(**settings):
@@ -138,20 +147,6 @@ def test_a_search_that_runs_out_of_time_leaves_some_for_costing_the_outages(monk
     outcome = plan_scenario(case, listener=hurry, year=cycle(case, 24))
     assert outcome.status == "time_limit"
     assert outcome.solution.resilience_cost == approx(250)
-
-
-def test_a_thread_holds_one_year_at_a_time(monkeypatch):
-    relax, alive, held = years.relax, weakref.WeakSet(), []
-
-    def counted(*arguments):
-        held.append(len(alive))
-        alive.add(relaxation := relax(*arguments))
-        return relaxation
-
-    monkeypatch.setattr(years, "relax", counted)
-    case = make_case([GAS, heat(80)], [boiler(degradation=0.01)], years=8)
-    solve(case, cycle(case, 24))
-    assert len(held) >= 8 and not any(held)
 
 
 def test_ctrl_c_keeps_the_best_plan(method):

@@ -3,7 +3,10 @@
 import numpy as np
 from pytest import approx
 
-from mecp_cli.investment.purchases import Purchases
+from mecp_cli.invest.offers import Offers
+from mecp_cli.model.catalogue import Catalogue
+from mecp_cli.model.timeline import Timeline
+from mecp_cli.model.year import state_year
 from mecp_cli.planning.paper.yearly import Links, Yearly
 from mecp_cli.solvers.milp import Effort, solve_milp
 from mecp_cli.weeks.grouping import group_weeks
@@ -20,10 +23,13 @@ def solve_yearly(case, theta=0.0, firm=(), own=()):
     for values, given in ((links.firm_kw, firm), (links.own_kw, own)):
         for name, kw in dict(given).items():
             values[case.carrier_index[name]] = kw
-    purchases = Purchases(case)
-    model = Yearly(case, shape_weeks(case, group_weeks(case)), purchases, links)
+    catalogue = Catalogue(case)
+    offers = Offers(catalogue)
+    weeks = tuple(shape_weeks(case, group_weeks(case)))
+    years = [state_year(Timeline(case, y, weeks), catalogue.largest(y)) for y in range(case.settings.years)]
+    model = Yearly(years, offers, links)
     answer = solve_milp(model.program, Effort("scip", 0.0, 1000, 60))
-    return answer.cost, {line.variant.name: line.units for line in purchases.plan(answer.x)}
+    return answer.cost, {line.variant.name: line.units for line in offers.plan(answer.x)}
 
 
 def test_it_sees_only_yearly_sums():

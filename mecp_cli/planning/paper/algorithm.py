@@ -1,28 +1,29 @@
 """The paper's Algorithm 1, and its continuation where N iterations find no working plan."""
 
-from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
+from mecp_cli.benders.master import Master
 from mecp_cli.case.inputs import Array
-from mecp_cli.investment.purchases import Purchases
-from mecp_cli.investment.rules import keeps_rules
-from mecp_cli.investment.slots import Slots
-from mecp_cli.investment.tidy import in_fewer_units
-from mecp_cli.operation.commitment.polish import Polish
+from mecp_cli.dispatch.polish import Polish
+from mecp_cli.invest.investment import Investment
+from mecp_cli.invest.offers import Offers
+from mecp_cli.model.catalogue import Catalogue
+from mecp_cli.model.timeline import Timeline
+from mecp_cli.model.year import state_year
 from mecp_cli.plan.outcome import Status
 from mecp_cli.plan.plant import Plan
 from mecp_cli.plan.schedule import unpack
 from mecp_cli.planning import reasons
-from mecp_cli.planning.decomposition import Decomposition
 from mecp_cli.planning.diagnosis import diagnose
+from mecp_cli.planning.evaluation import Care, Evaluation, Evaluator
+from mecp_cli.planning.oracle import PlantOracle
 from mecp_cli.planning.paper.replay import replay_of
+from mecp_cli.planning.paper.units import in_fewer_units
 from mecp_cli.planning.paper.yearly import Links, Yearly
 from mecp_cli.planning.run import Ending, Run
-from mecp_cli.planning.scheduling import Evaluation, Scheduler
-from mecp_cli.planning.years import Years
+from mecp_cli.planning.worth import unit_earnings
 from mecp_cli.solvers.clock import OutOfTime
 from mecp_cli.solvers.lp import Lp
 from mecp_cli.solvers.milp import solve_milp
@@ -40,12 +41,19 @@ _WEEKLY_NODES = 30
 
 class Paper:
     def __init__(self, run: Run, year: Week) -> None:
-        self._run, self._case, self._settings = run, run.case, run.case.settings
-        self._weeks = shape_weeks(run.case, group_weeks(run.case))
-        self._purchases, years = Purchases(run.case), Years(run, run.case, self._weeks)
-        self._scheduler = Scheduler(years)
-        self.decomposition = Decomposition(run, year, self._purchases, Slots(run.case))  # for the full-year check
-        self._demand = np.array([[each.values(c.demand_kw) for each in years.timelines] for c in run.case.carriers])
+        case = self._case = run.case
+        self._run = run
+        self._settings = case.settings
+        catalogue = Catalogue(case)
+        self._offers = Offers(catalogue)
+        self.investment = Investment(self._offers)
+        weeks = tuple(shape_weeks(case, group_weeks(case)))
+        self._models = [state_year(Timeline(case, y, weeks), catalogue.largest(y)) for y in self.investment.years]
+        self._on_weeks = Evaluator(run, catalogue, weeks)
+        self._on_year = Evaluator(run, catalogue, [year])
+        self._oracle = PlantOracle.of(run, self.investment, year)
+        timelines = [model.timeline for model in self._models]
+        self._demand = np.array([[each.by_hour(each.values(c.demand_kw)) for each in timelines] for c in case.carriers])
         self._best: Evaluation | None = None
         self._last: Evaluation | None = None
         self._unbounded: str | None = None
@@ -57,13 +65,13 @@ class Paper:
         except OutOfTime:
             return self._finish(self._best, "time_limit") if self._best else self._without_plan()
 
-    def schedule(self, plan: Plan) -> Evaluation:
-        return self._scheduler.evaluate(plan, 0.0)
+    def evaluate(self, plan: Plan) -> Evaluation:
+        return self._on_weeks.evaluate(plan, Care.FRESH, is_complete=True)
 
     def _search(self) -> Ending:
         links = self._first_links(self._settings.theta)
         status: Status = "solved"
-        iterations = self._settings.iterations if len(self._purchases) else 1
+        iterations = self._settings.iterations if len(self._offers) else 1
         for done in range(iterations):
             if done and self._out_of_time():
                 status = "time_limit"
@@ -99,7 +107,7 @@ class Paper:
         if (units := self._invest(links)) is None:
             return False
         self._run.begin(f"Scheduling the weeks (θ = {links.theta:.2g})")
-        evaluation = self._last = self.schedule(self._purchases.plan(units))
+        evaluation = self._last = self.evaluate(self._offers.plan(units))
         for y in range(self._settings.years):
             self._update(links, evaluation, y, insist)
         if evaluation.works and (self._best is None or evaluation.cost < self._best.cost):
@@ -109,14 +117,14 @@ class Paper:
 
     def _invest(self, links: Links) -> Array | None:
         """M_Y. With nothing to choose only its rules are checked: yearly sums could refuse a plant that works."""
-        purchases = self._purchases
-        if not len(purchases):
-            return np.zeros(0) if keeps_rules(self._case, purchases, np.zeros(0)) else None
-        model = Yearly(self._case, self._weeks, purchases, links)
+        offers = self._offers
+        if not len(offers):
+            return np.zeros(0) if self.investment.keeps_rules(np.zeros(0)) else None
+        model = Yearly(self._models, offers, links)
         if (relaxed := Lp(model.program).solve(self._run.clock)) is None:
             return None
-        if (held := relaxed.x[model.x] >= purchases.most - 0.5).any():
-            self._unbounded = purchases.technology[np.flatnonzero(held)[0]]
+        if (held := relaxed.x[model.x] >= offers.most - 0.5).any():
+            self._unbounded = offers.technology[np.flatnonzero(held)[0]]
             return None
         real_cost = abs(relaxed.cost - float(model.program.cost[model.slacks] @ relaxed.x[model.slacks]))
         gap = min(_YEARLY_GAP, self._settings.target_gap) * real_cost
@@ -128,14 +136,15 @@ class Paper:
             self._covered[k, y] = (
                 links.firm_kw[k, y] + (model.program.matrix[row] @ x)[0] - model.program.row_lower[row]
             )
-        return in_fewer_units(purchases, x[model.x])
+        return in_fewer_units(offers, x[model.x])
 
     def _update(self, links: Links, evaluation: Evaluation, y: int, insist: bool) -> None:
         """Lines 13 to 21 for one year. With `insist`, d̂ rises from what the plan gave, so that the plan must change."""
         weeks = unpack(evaluation.years[y].schedules)
         unmet = np.concatenate([week.unserved for week in weeks], axis=1)
         bought = np.concatenate([week.bought * (not week.unserved.any()) for week in weeks], axis=1)
-        links.co2_margin_kg[y] += evaluation.years[y].over_cap_kg * (2.0 if insist else 1.0)
+        failure = evaluation.years[y].failure
+        links.co2_margin_kg[y] += (failure.over_cap_kg if failure else 0.0) * (2.0 if insist else 1.0)
         for k in range(len(self._case.carriers)):
             if unmet[k].any():
                 start = max(links.firm_kw[k, y], self._covered[k, y] * insist)
@@ -152,14 +161,18 @@ class Paper:
         def again() -> bool:
             nonlocal further
             further += 1
-            return bool(len(self._purchases)) and not self._out_of_time() and self._iterate(links, insist=True)
+            return bool(len(self._offers)) and not self._out_of_time() and self._iterate(links, insist=True)
 
         for step in range(steps):
             fresh = self._first_links((links.theta - _THETA_STEP) * (step < steps - 1))
             links = replace(links, theta=fresh.theta, firm_kw=fresh.firm_kw, firm_hour=fresh.firm_hour)
             if not again() or self._best:
                 break
-        if self._best is None and not self._out_of_time() and (reason := diagnose(self._run, self.decomposition)):
+        if (
+            self._best is None
+            and not self._out_of_time()
+            and (reason := diagnose(self._run, self.investment, self._oracle, ()))
+        ):
             return reason
         while self._best is None and further < steps + _FURTHER_AT_ZERO and again():
             pass
@@ -169,7 +182,7 @@ class Paper:
 
     def _without_plan(self) -> Ending:
         last = self._last
-        if last is not None and not len(self._purchases) and any(year.bound == np.inf for year in last.years):
+        if last is not None and not len(self._offers) and any(year.bound == np.inf for year in last.years.values()):
             return Ending("no_plan", reason=reasons.unrunnable(last))
         why = reasons.OUT_OF_TIME if self._out_of_time() else reasons.PAPER_GAVE_UP
         return Ending("not_found", reason=f"{why} {reasons.unrunnable(last)}" if last else why)
@@ -177,22 +190,25 @@ class Paper:
     def _finish(self, best: Evaluation, status: Status) -> Ending:
         self._run.begin("Improving the schedules")
         self._run.lift_time_limit()
-        best = self._best = self._polished(
-            best, lambda polish: self._scheduler.evaluate(best.plan, 0.0, polish), HOURS_A_WEEK
-        )
+        best = self._best = self._polished(self._on_weeks, best, HOURS_A_WEEK)
         self._run.begin("Replaying every hour")
-        solution, schedule = best.solution(), partial(self.decomposition.schedule, best.plan)
-        replay = replay_of(self._polished(schedule(), schedule, 24))
-        self._run.record(solution.present_cost, solution.present_cost, None)
+        replay = replay_of(self._polished(self._on_year, self._on_year.evaluate(best.plan, is_complete=True), 24))
+        self._run.record(best.cost, best.cost, None)
+        earnings = unit_earnings(
+            self.investment, self._oracle, Master(self._oracle.problem(self.investment)), best.plan
+        )
         failed = replay.shortfalls or replay.years_over_cap
-        return Ending("shortfall" if failed else status, replace(solution, replay=replay))
+        return Ending("shortfall" if failed else status, replace(best.solution(), replay=replay, earnings=earnings))
 
-    def _polished(self, found: Evaluation, again: Callable[[dict[int, Polish]], Evaluation], hours: int) -> Evaluation:
+    def _polished(self, evaluator: Evaluator, found: Evaluation, hours: int) -> Evaluation:
         """By the paper's MILP M_W on so many hours at a time, until the cost is within a share of the target gap."""
-        share, deadline = 0.4 * self._settings.target_gap, self._run.deadline_for(0.1)
+        share = 0.4 * self._settings.target_gap
+        if found.losses.sum() <= share * abs(found.cost):
+            return found
+        deadline = self._run.deadline_for(0.1)
         polish = {
             y: Polish(share * abs(year.cost), hours, _WEEKLY_NODES, False, deadline)
-            for y, year in enumerate(found.years)
-            if year.cost - year.bound > max(share, 1e-8) * abs(year.cost)
+            for y, year in found.years.items()
+            if year.works and year.cost - year.relaxed_cost > max(share, 1e-8) * abs(year.cost)
         }
-        return found if found.losses.sum() <= share * abs(found.cost) else again(polish)
+        return evaluator.evaluate(found.plan, Care.HASTY, polish, is_complete=True)

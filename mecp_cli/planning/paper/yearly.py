@@ -6,14 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from mecp_cli.case.costs import running_factors
-from mecp_cli.case.inputs import HOURS_A_YEAR, Array, Carrier, Case, Device, Store, Variant
-from mecp_cli.case.physics import kept, modes
-from mecp_cli.investment.purchases import Purchases
-from mecp_cli.investment.rules import add_rules
-from mecp_cli.operation.fleet import made_on_site
-from mecp_cli.operation.timeline import Timeline
+from mecp_cli.case.inputs import HOURS_A_YEAR, Array, Carrier, Device, Store, Variant
+from mecp_cli.case.nodes import nodes_of
+from mecp_cli.case.physics import kept, outputs
+from mecp_cli.invest.offers import Offers
+from mecp_cli.invest.rules import add_rules, add_spare_hulls
+from mecp_cli.invest.stock import Stock
+from mecp_cli.model.statement import Statement
+from mecp_cli.model.timeline import Values
 from mecp_cli.solvers.program import Builder, Index, Program
-from mecp_cli.weeks.week import Week
 
 _SLACK_OVER_DEAREST_KW = 50.0
 
@@ -46,24 +47,31 @@ class _Stock:
 class Yearly:
     """Flows are in mean kW, the paper's yearly kWh over 8,760 hours, which keeps the coefficients near 1."""
 
-    def __init__(self, case: Case, weeks: Sequence[Week], purchases: Purchases, links: Links) -> None:
-        self._case, self._purchases, self._links = case, purchases, links
+    def __init__(self, models: Sequence[Statement], offers: Offers, links: Links) -> None:
+        """`models` are the years on the weeks. Their columns' flows and costs are averaged over the hours."""
+        case = self._case = offers.case
+        self._offers = offers
+        self._links = links
         builder = self._builder = Builder()
-        self.x = builder.columns(len(purchases), purchases.cost, upper=purchases.most * purchases.needed, integer=True)
-        add_rules(builder, case, purchases, self.x)
-        self._slack_cost = _SLACK_OVER_DEAREST_KW * (purchases.cost / purchases.size).max(initial=1.0)
-        self._offers = {variant.name: purchases.variant == variant.name for variant in case.variants}
+        stock = Stock(builder, offers)
+        self.x = stock.bought
+        add_spare_hulls(builder, stock, add_rules(builder, stock))
+        self._slack_cost = _SLACK_OVER_DEAREST_KW * (offers.cost / offers.size).max(initial=1.0)
+        self._made_on_site = {store.carrier for store in case.stores}.union(*map(outputs, case.devices))
         self._stored: dict[str, Index] = {}
         self.slacks: list[int] = []
         self.firm_rows: dict[tuple[int, int], int] = {}
-        for y, discount in enumerate(running_factors(case.settings)):
-            self._y, self._money = y, discount * HOURS_A_YEAR
-            self._timeline = Timeline(case, y, tuple(weeks))
+        for model, discount in zip(models, running_factors(case.settings), strict=True):
+            self._model = model
+            self._timeline = model.timeline
+            self._y = model.timeline.y
+            self._money = discount * HOURS_A_YEAR
             self._year()
         self.program: Program = builder.build()
+        self.program.upper[self.x] *= offers.needed
 
-    def _mean(self, hourly: Array) -> float:
-        return float(hourly @ self._timeline.weights) / HOURS_A_YEAR
+    def _mean(self, hourly: Values) -> float:
+        return float(self._timeline.by_hour(hourly * self._timeline.weights).sum()) / HOURS_A_YEAR
 
     def _slack(self, times: float) -> int:
         self.slacks.append(self._builder.columns(1, times * self._slack_cost)[0])
@@ -91,14 +99,15 @@ class Yearly:
 
     def _stock(self, variant: Variant) -> _Stock | None:
         """(3), with the ageing of (4) and (6). None where no unit can be in service."""
-        purchases, year = self._purchases, self._case.settings.first_year + self._y
-        offers = np.flatnonzero(self._offers[variant.name] & purchases.serving(self._y) & purchases.needed)
-        lines = [line for line in purchases.fixed_in_service(self._y) if line.variant is variant]
-        if not len(offers) and not lines:
+        offers = self._offers
+        year = self._case.settings.first_year + self._y
+        own = np.flatnonzero((offers.variant == variant.name) & offers.serving(self._y) & offers.needed)
+        lines = [line for line in offers.fixed_in_service(self._y) if line.variant is variant]
+        if not len(own) and not lines:
             return None
-        health = np.array([kept(variant, self._y - y) for y in purchases.y[offers]])
+        health = np.array([kept(variant, self._y - y) for y in offers.y[own]])
         fixed_health = sum(line.units * kept(variant, year - line.installed) for line in lines)
-        return _Stock(self.x[offers], health, sum(line.units for line in lines), fixed_health)
+        return _Stock(self.x[own], health, sum(line.units for line in lines), fixed_health)
 
     def _counted(self, stock: _Stock, *, aged: bool) -> Index:
         """A column equal to the units in service, or to their summed health."""
@@ -116,7 +125,7 @@ class Yearly:
             row = builder.rows(1, lower=links.firm_kw[k, y] - imports)
             rows.append((row, int(links.firm_hour[k, y]), 1.0 - links.theta, links.theta))
             self.firm_rows[k, y] = int(row[0])
-        if links.own_kw[k, y] > 0 and carrier.name in made_on_site(self._case):
+        if links.own_kw[k, y] > 0 and carrier.name in self._made_on_site:
             rows.append((builder.rows(1, lower=links.own_kw[k, y]), int(links.own_hour[k, y]), 1.0, 1.0))
         for row, *_ in rows:
             builder.add(row, self._slack(1.0), 1.0)
@@ -127,15 +136,15 @@ class Yearly:
         builder, timeline, y = self._builder, self._timeline, self._y
         if carrier.dump:
             builder.add(self._balance[k], builder.columns(1), -1.0)
-        demand = timeline.values(carrier.demand_kw)
+        demand = timeline.by_hour(timeline.values(carrier.demand_kw))
         shape = demand / self._mean(demand) if demand.any() else np.ones(timeline.hours)
         if carrier.price is not None:
-            price = self._mean(timeline.buying_cost(carrier) * shape)
+            price = self._mean(self._model.columns["bought", nodes_of(self._case)[k]].cost * shape)
             charges = (12 * carrier.monthly_peak_charge[y] + carrier.yearly_peak_charge[y]) / HOURS_A_YEAR
             bought = builder.columns(1, self._money * (price + charges), upper=carrier.import_limit_kw[y])
             builder.add([self._balance[k], self._own_use[k]], bought, 1.0)
             builder.add(self._co2_row, bought, self._mean(timeline.values(carrier.co2_kg) * shape))
-            if self._links.own_kw[k, y] > 0 and carrier.name in made_on_site(self._case):
+            if self._links.own_kw[k, y] > 0 and carrier.name in self._made_on_site:
                 builder.add(self._link_rows[k][-1][0], bought, 1.0)
         if carrier.export_price is not None:
             income = self._mean(timeline.values(carrier.export_price))
@@ -145,25 +154,28 @@ class Yearly:
 
     def _device(self, device: Device, stock: _Stock) -> None:
         """(4), (5), (25), (26), (28), (30), (31). Converters keep their new efficiency here, as in the paper."""
-        builder, timeline, index = self._builder, self._timeline, self._case.carrier_index
-        ways = modes(device, 1.0, timeline.series, timeline.hours)
+        builder = self._builder
+        asset = self._offers.catalogue.asset(device)
+        modes = [column for name, column in self._model.columns.items() if name[:2] == ("output", asset)]
         units = [self._counted(stock, aged=device.input is None)]
-        if len(ways) == 2:
-            split, row = builder.columns(2, integer=True), builder.rows(1, 0.0, 0.0)
-            builder.add(row, [*split, units[0][0]], [1.0, 1.0, -1.0])
+        if len(modes) == 2:
+            split = builder.columns(2, integer=True)
+            builder.add(builder.rows(1, 0.0, 0.0), [*split, units[0][0]], [1.0, 1.0, -1.0])
             units = [split[:1], split[1:]]
-        cost = timeline.running_cost(device)
-        for mode, count in zip(ways, units, strict=True):
-            output, row = builder.columns(1, self._money * cost), builder.rows(1, upper=0.0)
-            builder.add(row, [output[0], count[0]], [1.0, -self._mean(mode.available_kw)])
-            builder.add(self._co2_row, output, device.co2_kg_per_kwh)
-            for name, flow in mode.takes:
-                builder.add([self._balance[index[name]], self._own_use[index[name]]], output, -self._mean(flow))
-            for name, flow in mode.makes:
-                builder.add(self._balance[index[name]], output, self._mean(flow))
-                for link, hour, on_converters, _ in self._link_rows[index[name]]:
+        for mode, count in zip(modes, units, strict=True):
+            available_kw = self._timeline.by_hour(mode.upper.at({asset: device.size}))
+            output = builder.columns(1, self._money * self._mean(mode.cost))
+            builder.add(builder.rows(1, upper=0.0), [output[0], count[0]], [1.0, -self._mean(available_kw)])
+            builder.add(self._co2_row, output, self._mean(mode.co2_kg))
+            for flow in mode.flows:
+                k = self._case.carrier_index[flow.node.carrier]
+                builder.add(self._balance[k], output, self._mean(flow.rate))
+                if self._mean(flow.rate) < 0:
+                    builder.add(self._own_use[k], output, self._mean(flow.rate))
+                    continue
+                for link, hour, on_converters, _ in self._link_rows[k]:
                     builder.add(
-                        link, count, mode.available_kw[hour] * flow[hour] * (on_converters if device.input else 1.0)
+                        link, count, (available_kw * flow.rate)[hour] * (on_converters if device.input else 1.0)
                     )
 
     def _store(self, store: Store, stock: _Stock, last_year: Index | None) -> None:

@@ -1,0 +1,36 @@
+"""What each heuristic is worth: cases on which it should tell, planned without it."""
+
+import sys
+from functools import partial
+
+from benchmarks import solving
+from benchmarks.cases import plain, task_for
+from benchmarks.options import Options
+from benchmarks.records import once
+from mecp_cli.tuning import TUNING
+
+TELLING_CASES = {
+    "warm_start": ("school", "district"),
+    "plain_first": ("office",),
+    "peak_periods": ("office",),
+    "sparsity": ("school",),
+    "neighbours": ("island",),
+    "smaller_units": ("school",),
+    "tight_orders": ("care_home",),
+    "store_paths": ("housing",),
+    "kept_commitment": ("district",),
+    "polish": ("island",),
+}
+
+
+def run(options: Options) -> None:
+    for switch, names in TELLING_CASES.items():
+        plain(options, names)
+        for name, path in options.workbooks(names).items():
+            measure = partial(task_for(options, name, path).measure, "benchmarks.ablation", switch)
+            once(options.out, "ablation", {"switch": switch, "case": name}, measure)
+
+
+if __name__ == "__main__":
+    setattr(TUNING, sys.argv[1], False)
+    solving.answer(*sys.argv[2:])

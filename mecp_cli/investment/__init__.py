@@ -1,1 +1,0 @@
-"""What to buy and when: purchases, the rules on them, Benders cuts and the master problem."""

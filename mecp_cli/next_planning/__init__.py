@@ -1,1 +1,0 @@
-"""Planning on `model/`, `dispatch/`, `invest/` and `benders/`. No command uses it yet: see docs/next-engine.md."""

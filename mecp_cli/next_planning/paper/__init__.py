@@ -1,1 +1,0 @@
-"""The published method: a yearly investment model, priced on representative weeks."""

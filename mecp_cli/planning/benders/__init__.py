@@ -1,1 +1,0 @@
-"""The default method. `loop.py` is its main loop."""

@@ -1,0 +1,257 @@
+"""What a plan costs: real schedules for all its years and outages."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from copy import copy
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from functools import partial
+
+import numpy as np
+
+from mecp_cli.case.costs import running_factors
+from mecp_cli.case.inputs import Array, Case, Outage
+from mecp_cli.dispatch.polish import Polish
+from mecp_cli.dispatch.program import PlantProgram
+from mecp_cli.dispatch.relaxation import Start
+from mecp_cli.dispatch.schedules import Pooled
+from mecp_cli.dispatch.year import Dispatch, YearScheduler
+from mecp_cli.model.catalogue import Catalogue
+from mecp_cli.model.fingerprint import fingerprint
+from mecp_cli.model.statement import Statement
+from mecp_cli.model.timeline import Timeline, excerpt
+from mecp_cli.plan.outcome import Solution
+from mecp_cli.plan.plant import Plan, Plant, in_service, plant_present_cost
+from mecp_cli.plan.schedule import PackedYears, unpack, year_totals
+from mecp_cli.planning.run import Run
+from mecp_cli.tuning import TUNING
+from mecp_cli.weeks.week import Week, whole_year
+
+_REMEMBERED_PLANS = 3
+
+
+class Care(IntEnum):
+    """How a year gets its on/off decisions."""
+
+    HASTY = 0
+    """Those of a year beside it, wherever they work. Caps are kept, but not at the least cost."""
+    USUAL = 1
+    """Those of a year beside it, unless they have gone stale."""
+    FRESH = 2
+    THOROUGH = 3
+    """Afresh, on the whole year in one piece."""
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """`years` has them all if the plan works. If it does not, some may be missing."""
+
+    case: Case
+    plan: Plan
+    periods: tuple[Week, ...]
+    years: Mapping[int, Dispatch]
+
+    @property
+    def works(self) -> bool:
+        return all(year.works for year in self.years.values())
+
+    @property
+    def cost(self) -> float:
+        return plant_present_cost(self.case, self.plan) + self._discounted([y.totals.cost for y in self.years.values()])
+
+    @property
+    def turnover(self) -> float:
+        running = self._discounted([year.totals.turnover for year in self.years.values()])
+        return abs(plant_present_cost(self.case, self.plan)) + running
+
+    @property
+    def losses(self) -> Array:
+        """By year, discounted: about the most that better schedules could save."""
+        losses = [year.cost - max(year.bound, year.relaxed_cost) for year in self.years.values()]
+        return running_factors(self.case.settings) * np.array(losses)
+
+    def solution(self) -> Solution:
+        years = self.years.values()
+        outages = {
+            outage.name: tuple(unpack(year.outages[outage.name].schedules)[0] for year in years)
+            for outage in self.case.outages
+        }
+        schedules = PackedYears(year.schedules for year in years)
+        totals = tuple(year.totals for year in years)
+        return Solution(self.plan, self.periods, schedules, totals, self.cost, outages=outages)
+
+    def in_case(self, case: Case) -> "Evaluation":
+        """For a scenario that differs only in what it may buy. The schedules hold; totals go by the catalogue."""
+        variants = {variant.name: variant for variant in case.variants}
+        plan = tuple(replace(line, variant=variants[line.variant.name]) for line in self.plan)
+        years = {
+            y: replace(
+                year, totals=year_totals(case, y, in_service(case, plan, y), self.periods, unpack(year.schedules))
+            )
+            for y, year in self.years.items()
+        }
+        return Evaluation(case, plan, self.periods, years)
+
+    def _discounted(self, by_year: Sequence[float]) -> float:
+        return float(running_factors(self.case.settings) @ np.array(by_year))
+
+
+def evaluate(case: Case, plan: Plan, jobs: int | None = 1) -> Evaluation:
+    """Any plan, on every hour of every year. It is not asked whether the plan keeps the rules on purchases."""
+    return Evaluator(Run(case, jobs), Catalogue(case, plan), [whole_year(case)]).evaluate(plan, is_complete=True)
+
+
+@dataclass(frozen=True, eq=False)
+class _Year:
+    """A plant in its year. Years with the same `key` have the same schedules."""
+
+    y: int
+    pooled: Pooled
+    model: Statement
+    key: Hashable
+
+
+class Evaluator:
+    """Evaluates plans of one case on the same periods, and remembers the years that it has scheduled."""
+
+    def __init__(self, run: Run, catalogue: Catalogue, periods: Sequence[Week]) -> None:
+        self._run = run
+        self._case = catalogue.case
+        self._catalogue = catalogue
+        self._periods = tuple(periods)
+        self._outages = catalogue.case.outages
+        self._known: dict[Hashable, tuple[Care, Dispatch]] = {}
+        self.starts: dict[int, Start] = {}
+
+    def evaluate(
+        self,
+        plan: Plan,
+        care: Care | Mapping[int, Care] = Care.USUAL,
+        polish: Mapping[int, Polish] | None = None,
+        *,
+        risks: Array | None = None,
+        is_probe: bool = False,
+        is_complete: bool = False,
+    ) -> Evaluation:
+        """Unless it `is_complete`, it gives up after a failure. The years with the highest `risks` of one go first.
+
+        A probe ends with those.
+        """
+        years = [self._year(plan, y) for y in range(self._case.settings.years)]
+        cares = dict.fromkeys(range(len(years)), care) if isinstance(care, Care) else care
+        risks = np.arange(len(years), dtype=float) if risks is None else risks
+        first_of = {year.key: year for year in reversed(years)}
+        due = [
+            year for year in years if year is first_of[year.key] and self._is_due(year, cares.get(year.y, Care.HASTY))
+        ]
+        chains = self._chains(due, cares)
+        heads = [chain[:1] for chain in sorted(chains, key=lambda chain: -max(risks[year.y] for year in chain))]
+        for wave in (heads[: TUNING.years_a_batch], heads[TUNING.years_a_batch :], chains):
+            schedule = partial(self._schedule, cares=cares, starts=dict(self.starts), is_complete=is_complete)
+            self._run.map(schedule, wave, len(due))
+            if is_probe or not is_complete and not all(self._known[chain[0].key][1].works for chain in wave):
+                break
+        again = {years[y].key: (years[y], each) for y, each in (polish or {}).items() if years[y].key in self._known}
+        self._run.map(lambda job: self._polish(*job), list(again.values()), len(again))
+        found = {year.y: self._known[year.key][1] for year in years if year.key in self._known}
+        self._forget_all_but(years)
+        return Evaluation(self._case, plan, self._periods, found)
+
+    def without_outages(self) -> "Evaluator":
+        other = copy(self)
+        other._outages = ()
+        passed = ((key, care, year) for key, (care, year) in self._known.items() if year.works)
+        other._known = {key: (care, replace(year, outages={})) for key, care, year in passed}
+        return other
+
+    def _year(self, plan: Plan, y: int) -> _Year:
+        plant = in_service(self._case, plan, y)
+        pooled = Pooled.of(self._catalogue, plant, y)
+        model = pooled.stated(Timeline(self._case, y, self._periods))
+        groups = [(group.device.name, group.units, group.health) for group in plant.devices]
+        groups += [(group.store.name, group.units, group.health) for group in plant.stores]
+        return _Year(y, pooled, model, (fingerprint(model), tuple(groups), _accounts(self._case, y)))
+
+    def _is_due(self, year: _Year, care: Care) -> bool:
+        return year.key not in self._known or self._known[year.key][0] < care
+
+    def _chains(self, years: Sequence[_Year], cares: Mapping[int, Care]) -> list[list[_Year]]:
+        """Runs of years with the same units, which can keep their decisions. The longest come first.
+
+        They go back in time: what serves an older plant under a tighter cap mostly serves the year before.
+        """
+        chains: list[list[_Year]] = []
+        before = None
+        for year in reversed(years):
+            units = [(group.device.name, group.installed) for group in year.pooled.plant.devices if group.device.input]
+            may_keep = TUNING.kept_commitment and cares.get(year.y, Care.HASTY) <= Care.USUAL
+            if not may_keep or units != before or len(chains[-1]) >= TUNING.years_a_chain:
+                chains.append([])
+            chains[-1].append(year)
+            before = units
+        return sorted(chains, key=len, reverse=True)
+
+    def _schedule(
+        self, chain: list[_Year], cares: Mapping[int, Care], starts: Mapping[int, Start], is_complete: bool
+    ) -> None:
+        earlier = None
+        start = starts[min(starts, key=lambda y: abs(y - chain[0].y))] if starts else None
+        for year in chain:
+            care = cares.get(year.y, Care.HASTY)
+            if not self._is_due(year, care):
+                earlier = self._known[year.key][1]
+                continue
+            scheduler = self._scheduler(year.model, year.pooled, is_hasty=care == Care.HASTY)
+            found = earlier and scheduler.kept(earlier)
+            if found is None:
+                found = scheduler.fresh(start, with_care=care == Care.THOROUGH)
+                care = max(care, Care.FRESH) if care else care
+                start = self.starts[year.y] = scheduler.start or found.handover.start
+            earlier = found
+            self._remember(
+                year, care, found.with_outages({each.name: self._outage(year, each) for each in self._outages})
+            )
+            if not is_complete and not self._known[year.key][1].works:
+                return
+
+    def _polish(self, year: _Year, polish: Polish) -> None:
+        care, earlier = self._known[year.key]
+        if earlier.bound < np.inf:
+            scheduler = self._scheduler(year.model, year.pooled)
+            scheduler.start = self.starts[min(self.starts, key=lambda y: abs(y - year.y))]
+            self._remember(year, care, scheduler.polished(earlier, polish).with_outages(earlier.outages))
+
+    def _outage(self, year: _Year, outage: Outage) -> Dispatch:
+        pooled = Pooled.of(self._catalogue, left_in_service(year.pooled.plant, outage), year.y)
+        timeline = Timeline(self._case, year.y, (excerpt(self._case, outage.hours_of_year),), outage)
+        return self._scheduler(pooled.stated(timeline), pooled).fresh(None)
+
+    def _scheduler(self, model: Statement, pooled: Pooled, *, is_hasty: bool = False) -> YearScheduler:
+        program = PlantProgram(model, pooled.fleet)
+        return YearScheduler(program, pooled, np.inf if is_hasty else self._tolerance(program), self._run.clock)
+
+    def _tolerance(self, program: PlantProgram) -> float:
+        return TUNING.year_tolerance * max(self._case.settings.target_gap, 1e-6) * program.usual_cost
+
+    def _remember(self, year: _Year, care: Care, found: Dispatch) -> None:
+        _, earlier = self._known.get(year.key, (care, None))
+        self._known[year.key] = care, found.or_better(earlier)
+        self._run.year_done(year.y, 0)
+
+    def _forget_all_but(self, years: Sequence[_Year]) -> None:
+        """And those of the last few plans."""
+        current = {year.key: self._known.pop(year.key) for year in years if year.key in self._known}
+        older = list(self._known.items())[-(_REMEMBERED_PLANS - 1) * len(years) :]
+        self._known = dict(older) | current
+
+
+def left_in_service(plant: Plant, outage: Outage) -> Plant:
+    """What is out of service keeps its place, with no units."""
+    devices = (replace(g, units=0) if g.device.technology in outage.technologies else g for g in plant.devices)
+    stores = (replace(g, units=0) if g.store.technology in outage.technologies else g for g in plant.stores)
+    return replace(plant, devices=tuple(devices), stores=tuple(stores))
+
+
+def _accounts(case: Case, y: int) -> Hashable:
+    """What a year's totals show although it changes no schedule."""
+    charges = tuple(float(carrier.fixed_charge[y]) for carrier in case.carriers)
+    return charges, float(case.settings.co2_price_per_t[y])

@@ -1,0 +1,199 @@
+"""The plan to schedule next: proposed by the master problem, improved among neighbours, and tried on a few years."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mecp_cli.benders.linear import MasterLp
+from mecp_cli.benders.loop import Decomposition
+from mecp_cli.benders.master import Master
+from mecp_cli.case.inputs import Array
+from mecp_cli.invest.neighbours import best_neighbour
+from mecp_cli.invest.proof import with_integer_cuts
+from mecp_cli.invest.proposal import in_whole_units
+from mecp_cli.invest.sparsity import Penalty, in_few_years
+from mecp_cli.planning.search.scheduling import harder, with_margin
+from mecp_cli.planning.search.state import Search
+from mecp_cli.solvers.program import Mask
+from mecp_cli.tuning import TUNING
+
+_MOST_STEPS = 12
+"""From neighbour to neighbour, before the cuts are checked."""
+_SMALL_STEPS = 4.0
+"""So many may make up a gain that is worth a trial."""
+
+
+class Chooser:
+    """`tidiness` is the share of the target gap that a plan may cost more for being tidy.
+
+    Plans keep clear of all known feasibility cuts by the `margin`.
+    """
+
+    def __init__(
+        self,
+        search: Search,
+        decomposition: Decomposition,
+        tidiness: float,
+        least_allowed: float = 0.0,
+        margin: float = 0.0,
+    ) -> None:
+        self._search = search
+        self._decomposition = decomposition
+        self._investment = search.investment
+        limits = [cut for cut in dict.fromkeys(search.master.cuts + decomposition.master.cuts) if cut.is_feasibility]
+        self._limits = harder(limits, margin) if margin or decomposition.master is not search.master else []
+        self._guided = decomposition.master.with_cuts(search.guesses + self._limits)
+        self.allowed = max(search.allowed(decomposition), least_allowed)
+        self.penalty = Penalty.within(
+            tidiness * self.allowed, self._investment.offers, decomposition.centre, search.surcharges
+        )
+
+    def choose(self, known: Array | None, nodes: int) -> Array | None:
+        """The best of a few proposals, each improved among its neighbours."""
+        best = None if known is None or self.score(known) == np.inf else known
+        for radius in TUNING.proposal_radii:
+            proposal = self._tried_proposal(nodes, best, radius)
+            if proposal is not None:
+                best = self._improved(proposal, self._better(best, proposal), TUNING.least_gain)
+            if best is not None and self._is_good_enough(best):
+                break
+        return best if best is None or best is known else self._unless_it_fails(best)
+
+    def best_neighbour(self, units: Array) -> Array | None:
+        """Over a few steps; None if there is no better one."""
+        best = self._improved(units, units, TUNING.last_gain)
+        return None if best is units else self._unless_it_fails(best)
+
+    def propose(self, nodes: int, known: Array | None, radius: float, plain: Mask | None = None) -> Array | None:
+        """By the cuts as they are, or else the least plant that will do among the `plain` offers."""
+        search = self._search
+        investment = self._investment
+        decomposition = self._decomposition
+        clock = search.run.clock
+        guide = self._guide()
+        program = with_integer_cuts(investment, guide, guide.program, search.failures, {})
+        if plain is not None:
+            cost = program.cost.copy()
+            cost[guide.thetas] = 0.0
+            program = investment.up_to(replace(program, cost=cost), investment.offers.most * plain)
+        for region in (decomposition.near_centre(program, radius), program):
+            lp = MasterLp(guide, region, decomposition.cuts_near([decomposition.centre], 2))
+            point = lp.solve(clock)
+            if point is not None:
+                break
+        else:
+            return None
+        if TUNING.sparsity:
+            point = in_few_years(investment, lp, point, self.penalty, clock)
+        known = None if known is None or self.score(known) == np.inf else known
+        near = [point.x, *([] if known is None else [investment.point(known)])]
+        cuts = np.unique(np.concatenate([decomposition.cuts_near(near, 2), point.binding, guide.strongest(point.x, 3)]))
+        effort = replace(search.run.effort(TUNING.proposal_gap * self.allowed, nodes, 0.1), aim="guess")
+        return in_whole_units(investment, guide, region, point, cuts, self.penalty, effort, known)
+
+    def try_out(self, units: Array, to_beat: float = np.inf) -> None:
+        master = self._decomposition.master
+        known = len(master.cuts)
+        x = self._investment.point(units)
+        target = to_beat - self.penalty.of_plan(self._investment.offers, units)
+        self._decomposition.cut_at(x, TUNING.cut_error * self.allowed, target)
+        self._search.guesses += with_margin(master.cuts[known:], master.problem.states(x))
+
+    def estimate(self, units: Array) -> float:
+        return self._decomposition.estimate(self._investment.point(units))
+
+    def score(self, units: Array) -> float:
+        """With the penalty; infinite for a plan that is known or guessed to fail."""
+        is_ruled_out = units.tobytes() in self._failed() or self._guide().value(self._investment.point(units)) == np.inf
+        return np.inf if is_ruled_out else self.estimate(units) + self.penalty.of_plan(self._investment.offers, units)
+
+    def least_score(self, units: Array) -> float:
+        """If the cuts are not in error."""
+        return self.score(units) - self._decomposition.error(self._investment.point(units))
+
+    def _tried_proposal(self, nodes: int, known: Array | None, radius: float) -> Array | None:
+        """One that fails is mended by its neighbours, or else made again. None if it cannot beat the `known` plan."""
+        to_beat = np.inf if known is None else self.score(known) - TUNING.least_gain * self.allowed
+        units = None
+        for _ in range(TUNING.trials):
+            units = None if units is None else self._descended(units, TUNING.least_gain)
+            if units is None or self.score(units) == np.inf:
+                units = self.propose(nodes, known, radius)
+                if units is None or self.least_score(units) >= to_beat:
+                    return None
+                units = self._descended(units, TUNING.least_gain) if radius == TUNING.proposal_radii[0] else units
+            self.try_out(units, to_beat)
+            if self.score(units) < np.inf:
+                return units
+        return None
+
+    def _improved(self, latest: Array, best: Array, gain: float) -> Array:
+        """Neighbours of the `latest` and the `best` plan are tried, while one promises to save `gain`."""
+        misses = 0
+        for _ in range(TUNING.trials):
+            gain = TUNING.last_gain if self._is_good_enough(best) else gain
+            to_beat = self.score(best) - gain * self.allowed
+            starts = {each.tobytes(): each for each in (best, latest)}
+            latest = min((self._descended(each, gain) for each in starts.values()), key=self._promise)
+            if self._promise(latest) >= to_beat:
+                break
+            self.try_out(latest, to_beat)
+            misses = 0 if self.score(latest) < to_beat else misses + 1
+            best = self._better(best, latest)
+            if misses == TUNING.misses:
+                break
+        return best
+
+    def _better(self, known: Array | None, units: Array) -> Array:
+        return units if known is None or self.score(units) < self.score(known) else known
+
+    def _is_good_enough(self, units: Array) -> bool:
+        """For the bound as it is, unless its on/off decisions cost much."""
+        return self.estimate(units) < self._search.bound + (1.0 - TUNING.small_loss) * self.allowed
+
+    def _unless_it_fails(self, units: Array) -> Array | None:
+        """Solve the years in which the plan comes close to failing. That is quicker than to find out by schedules."""
+        master = self._decomposition.master
+        oracle = self._search.oracle
+        x = self._investment.point(units)
+        states = master.problem.states(x)
+        while master.value(x) < np.inf and (years := oracle.at_risk(states)):
+            cuts = oracle.cuts_for(states, years)
+            master.add(cuts)
+            self._search.guesses += with_margin(cuts, states)
+        return units if self.score(units) < np.inf else None
+
+    def _promise(self, units: Array) -> float:
+        """The score, if only a part of the cuts' likely error comes true."""
+        return self.score(units) - (1.0 - TUNING.caution) * self._decomposition.error(self._investment.point(units))
+
+    def _descended(self, units: Array, gain: float) -> Array:
+        """From neighbour to better neighbour. A plan that fails is first mended."""
+        least = gain * self.allowed / _SMALL_STEPS
+        self._decomposition.cut_quickly(self._investment.point(units))
+        for _ in range(_MOST_STEPS if TUNING.neighbours else 0):
+            self._search.run.clock.seconds_left()
+            better = best_neighbour(self._investment, self._guide(), units, self.penalty, least, self._doubt)
+            if better is None:
+                break
+            if self._decomposition.cut_quickly(self._investment.point(better)) < least or self._promise(
+                better
+            ) < self._promise(units):
+                units = better
+        return units
+
+    def _doubt(self, units: Array) -> float:
+        if units.tobytes() in self._failed():
+            return np.inf
+        return TUNING.caution * self._decomposition.error(self._investment.point(units))
+
+    def _guide(self) -> Master:
+        """The master with the guesses."""
+        master = self._decomposition.master
+        guesses = self._search.guesses + self._limits
+        if len(self._guided.cuts) != len(master.cuts) + len(guesses):
+            self._guided = master.with_cuts(guesses)
+        return self._guided
+
+    def _failed(self) -> set[bytes]:
+        return {cut.units.tobytes() for cut in self._search.failures}

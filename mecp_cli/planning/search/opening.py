@@ -1,0 +1,73 @@
+"""The first seconds: a warm start on a sample of days, and a plan that works."""
+
+import numpy as np
+
+from mecp_cli.benders.loop import Decomposition, Pace
+from mecp_cli.benders.master import Master
+from mecp_cli.benders.problem import Cut, Infeasible
+from mecp_cli.case.inputs import Array, Store
+from mecp_cli.planning.evaluation import Care
+from mecp_cli.planning.sample import sample_of_days
+from mecp_cli.planning.search.choosing import Chooser
+from mecp_cli.planning.search.scheduling import schedule
+from mecp_cli.planning.search.state import Search
+from mecp_cli.solvers.program import Mask
+from mecp_cli.tuning import TUNING
+from mecp_cli.weeks.week import Week
+
+_FIRST_RADIUS = 10.0
+_ROUGH_GAP = 0.03
+"""The first plan is chosen as for this target gap, whatever the user's is."""
+
+
+def warm_start(search: Search, year: Week, start: Array) -> Array:
+    """Returns a point near the optimum. On the way it schedules a plan, unless there is one."""
+    sample = sample_of_days(year) if TUNING.warm_start and len(search.investment.offers) else None
+    if sample is None:
+        return start
+    run = search.run
+    run.begin("Sizing the plant on a sample of days")
+    oracle = search.oracle.on_sample(run, search.investment, sample)
+    decomposition = Decomposition(Master(search.master.problem), oracle, start)
+    is_plain = np.array([not isinstance(variant, Store) for variant, _ in search.investment.offers.pairs])
+    try:
+        if search.best is None and TUNING.plain_first:
+            _first_plan(search, decomposition, is_plain)
+        run.begin("Sizing the plant on a sample of days")
+        list(decomposition.descend(Pace(*TUNING.sample_pace), run.clock))
+        if search.best is None or run.is_in_a_hurry:
+            _first_plan(search, decomposition, None)
+    except Infeasible:
+        pass  # The sample proves nothing. The whole year will tell.
+    search.master.add(_true_cuts(search, decomposition))
+    for stage, on_sample in zip(search.oracle.stages, oracle.stages, strict=True):
+        stage.subproblems.sources.cap_prices = on_sample.subproblems.sources.cap_prices
+    return decomposition.centre
+
+
+def _first_plan(search: Search, decomposition: Decomposition, plain: Mask | None) -> None:
+    """It keeps well clear of the feasibility cuts, so that the first schedules work.
+
+    Among `plain` offers it is the least plant that will do. Without stores that is quick to schedule.
+    """
+    for _ in range(TUNING.first_tries):
+        margin = TUNING.first_margin * 2.0 ** len(search.scheduled)
+        for share in (margin, margin / 4.0, 0.0):
+            allowed = _ROUGH_GAP * 1e3 * search.master.problem.money
+            chooser = Chooser(search, decomposition, TUNING.tidiness[0], allowed, share)
+            units = chooser.propose(TUNING.first_nodes, None, _FIRST_RADIUS, plain)
+            if units is not None:
+                break
+        else:
+            return
+        chooser.try_out(units, -np.inf)
+        if chooser.score(units) < np.inf and schedule(search, units, Care.HASTY).works:
+            decomposition.centre = search.investment.point(units) if plain is not None else decomposition.centre
+            return
+
+
+def _true_cuts(search: Search, decomposition: Decomposition) -> list[Cut]:
+    """Those of the outages and the peaks."""
+    weights = search.master.problem.weights
+    known = set(search.master.cuts)
+    return [cut for cut in decomposition.master.cuts if not weights[cut.subproblem] and cut not in known]

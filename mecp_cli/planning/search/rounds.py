@@ -1,0 +1,155 @@
+"""Round after round, each with more effort than the last: size, choose, schedule, prove, polish."""
+
+import numpy as np
+
+from mecp_cli.benders.loop import Decomposition, Pace
+from mecp_cli.case.inputs import Array
+from mecp_cli.planning.search.choosing import Chooser
+from mecp_cli.planning.search.part_load import in_smaller_units
+from mecp_cli.planning.search.proving import Prover
+from mecp_cli.planning.search.scheduling import lift_failures, losses_of, polish, schedule
+from mecp_cli.planning.search.state import Search
+from mecp_cli.solvers.milp import Answer
+from mecp_cli.tuning import TUNING, by_round
+
+
+class Rounds:
+    def __init__(self, search: Search, decomposition: Decomposition) -> None:
+        self._search = search
+        self._decomposition = decomposition
+        self._prover = Prover(search, decomposition)
+        self._number = 0
+        self._lead: Array | None = None
+        """A plan that the proof has come across."""
+        self._cost_before = np.inf
+        """Of the best plan, when this round began."""
+
+    def run(self, most: int) -> None:
+        """Until the plan is proven, or rounds at full effort neither narrow the gap nor rule out a plan."""
+        search = self._search
+        gaps: list[float] = []
+        while (self._number < most or search.best is None) and not search.is_proven:
+            ruled_out = len(search.integer_cuts)
+            self._cost_before = search.cost
+            for step in (self._size, self._choose, self._prove, self._polish):
+                if not search.is_proven:
+                    step()
+            self._number += 1
+            gaps = [*(gaps if len(search.integer_cuts) == ruled_out else []), search.enough - search.bound]
+            if len(gaps) > TUNING.patience and not gaps[-1] < TUNING.least_progress * gaps[-1 - TUNING.patience]:
+                break
+
+    def try_neighbours(self) -> None:
+        """The last step: until no neighbour of the best plan is cheaper by more than tidiness is worth."""
+        search = self._search
+        while (units := search.units) is not None and TUNING.neighbours:
+            search.run.begin("Trying the plan's neighbours")
+            chooser = Chooser(search, self._decomposition, by_round(TUNING.tidiness, max(self._number - 1, 0)))
+            better = chooser.best_neighbour(units)
+            if better is None or better.tobytes() in search.scheduled or schedule(search, better) is not search.best:
+                return
+
+    def _size(self, paces: tuple[tuple[float, int, float], ...] = TUNING.year_paces) -> None:
+        search = self._search
+        search.run.begin("Sizing the plant")
+        radius, rounds, share = by_round(paces, self._number)
+        gap = max(search.target_gap, 1e-6) if self._number else max(search.target_gap, TUNING.first_gap)
+        for bound in self._decomposition.descend(Pace(radius, rounds, share * gap), search.run.clock):
+            search.raise_bound(bound)
+            if search.is_proven or (not self._number and search.run.seconds_left < 2.0 * search.run.seconds):
+                break
+        search.record()
+
+    def _choose(self) -> None:
+        """A plan is scheduled if it promises to be cheaper although its on/off decisions will cost something too."""
+        search = self._search
+        for margin in TUNING.repair_margins:
+            search.run.begin("Choosing whole units")
+            tidiness = by_round(TUNING.tidiness, self._number)
+            chooser = Chooser(search, self._decomposition, tidiness, margin=margin)
+            known = min(
+                (each for each in (search.units, self._lead) if each is not None), key=chooser.score, default=None
+            )
+            units = chooser.choose(known, TUNING.proposal_nodes * 2**self._number)
+            if units is None:
+                continue
+            if units.tobytes() in search.scheduled:
+                return
+            loss = 0.0 if search.best is None else float(search.best.losses.sum())
+            if chooser.estimate(units) + loss / 2 > search.cost - TUNING.least_gain * chooser.allowed:
+                return
+            if TUNING.smaller_units:
+                units = in_smaller_units(search, chooser, units)
+            if schedule(search, units).works:
+                return
+
+    def _prove(self) -> None:
+        search = self._search
+        decomposition = self._decomposition
+        relaxed = decomposition.optimum(search.run.clock).value
+        search.raise_bound(relaxed)
+        if search.is_proven:
+            return
+        if decomposition.estimate(decomposition.centre) - relaxed > TUNING.unproven * (search.enough - relaxed):
+            self._size(TUNING.year_paces[1:])
+        search.run.begin("Proving the bound")
+        nodes = TUNING.proof_nodes * 2 ** min(self._number, 12)
+        before = search.bound
+        for _ in range(TUNING.partial_relaxations if search.best else 0):
+            answer = self._prover.in_some_years()
+            if search.is_proven or not self._is_flattered(answer):
+                break
+        if search.enough - search.bound < TUNING.nearly_proven * (search.enough - before):
+            nodes *= TUNING.more_nodes
+        for _ in range(TUNING.enumerated * (1 + self._number)):
+            if search.is_proven:
+                break
+            lacking = search.enough - search.bound
+            if self._rules_out(self._prover.in_all_years(nodes, until_refuted=search.cost < self._cost_before)):
+                continue
+            if not search.enough - search.bound < TUNING.nearly_proven * lacking:
+                break
+            nodes *= TUNING.more_nodes
+        if search.bound > before:
+            search.record()
+
+    def _is_flattered(self, answer: Answer) -> bool:
+        """Add the cuts at this answer. True if they showed it to cost much more."""
+        if answer.x is None or answer.cost >= self._search.enough:
+            return False
+        decomposition = self._decomposition
+        value = decomposition.master.value(answer.x)
+        decomposition.cut_at(answer.x)
+        return decomposition.estimate(answer.x) - value > TUNING.cut_error * self._search.allowed(decomposition)
+
+    def _rules_out(self, answer: Answer) -> bool:
+        """Where the master's very optimum holds the bound down, find out what that plan really costs."""
+        search = self._search
+        if answer.x is None or search.is_proven:
+            return False
+        units = answer.x[: len(search.investment.offers)].round() + 0.0
+        allowed = search.allowed(self._decomposition)
+        is_optimum = search.best is None or answer.cost - answer.bound <= 2 * TUNING.proposal_gap * allowed
+        if self._is_flattered(answer):
+            return is_optimum
+        self._lead = units
+        if not is_optimum or search.scheduled.get(units.tobytes(), 0) > len(TUNING.milp_hours):
+            return False
+        evaluation = schedule(search, units)
+        if any(year.bound == np.inf for year in evaluation.years.values()):
+            lift_failures(search, units)
+        elif not search.is_proven:
+            polish(search, units, losses_of(search, units, evaluation), prove=True)
+        search.run.begin("Proving the bound")
+        return True
+
+    def _polish(self) -> None:
+        """Only where the schedules lose several times what the proof lacks: polishing wins a part of it, slowly."""
+        search = self._search
+        units = search.units
+        if search.best is None or units is None or not TUNING.polish:
+            return
+        losses = losses_of(search, units, search.best)
+        lacking = search.enough - search.bound
+        if search.oracle.stages[0].weights @ losses > by_round(TUNING.loss_to_polish, self._number) * lacking:
+            polish(search, units, losses, prove=False)

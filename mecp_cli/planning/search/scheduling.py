@@ -1,0 +1,167 @@
+"""Real schedules for a plan, and what they tell the master problem that its relaxation cannot."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from mecp_cli.benders.problem import Cut
+from mecp_cli.case.inputs import Array
+from mecp_cli.dispatch.polish import Polish
+from mecp_cli.dispatch.year import Dispatch, Failure
+from mecp_cli.invest.proof import IntegerCut
+from mecp_cli.model.statement import Statement
+from mecp_cli.planning.evaluation import Care, Evaluation
+from mecp_cli.planning.oracle import Stage
+from mecp_cli.planning.search.state import Search
+from mecp_cli.solvers.program import Mask
+from mecp_cli.tuning import TUNING
+
+_MARGIN = 0.003
+"""Of a feasibility cut's constant. Off the grid many such cuts lie close together, and would be met one at a time."""
+_PLENTY = 100
+"""Units."""
+
+
+def schedule(search: Search, units: Array, care: Care = Care.USUAL) -> Evaluation:
+    search.run.begin("Scheduling a plan")
+    evaluation = evaluated(search, units, care)
+    search.scheduled.setdefault(units.tobytes(), 0)
+    _learn(search, units, evaluation)
+    return evaluation
+
+
+def evaluated(search: Search, units: Array, care: Care = Care.USUAL, *, is_probe: bool = False) -> Evaluation:
+    """From the bases of the years that were solved for cuts. The years that come closest to failing go first."""
+    stage = search.oracle.stages[0]
+    sources = stage.subproblems.sources
+    x = search.investment.point(units)
+    plants = search.master.problem.states(x)[stage.numbers]
+    if sources.all:
+        search.evaluator.starts = {y: sources.start(y, plant) for y, plant in enumerate(plants)}
+    breaches = search.master.with_cuts(search.guesses).breaches(x)[stage.numbers]
+    risks = np.argsort(np.argsort(breaches, kind="stable")).astype(float)
+    return search.evaluator.evaluate(search.investment.offers.plan(units), care, risks=risks, is_probe=is_probe)
+
+
+def polish(search: Search, units: Array, losses: Array, *, prove: bool) -> None:
+    """One step further than this plan has had, in the years that lose most. `losses` are by year, in its money."""
+    search.run.begin("Improving the schedules")
+    plan = search.investment.offers.plan(units)
+    times = search.scheduled[units.tobytes()] = search.scheduled.get(units.tobytes(), 0) + 1
+    evaluation = search.evaluator.evaluate(plan)
+    tolerances = {y: TUNING.polished_to * search.target_gap * abs(year.cost) for y, year in evaluation.years.items()}
+    years = [y for y, year in evaluation.years.items() if losses[y] > tolerances[y] or not year.works]
+    if times == 1:
+        is_dear = {y: losses[y] > TUNING.dear_loss * abs(evaluation.years[y].cost) for y in years}
+        cares: Mapping[int, Care] = {y: Care.THOROUGH if is_dear[y] else Care.FRESH for y in years}
+        evaluation = search.evaluator.evaluate(plan, cares)
+    if times > 1 or prove:
+        hours = TUNING.milp_hours[min(times - (not prove), len(TUNING.milp_hours)) - 1]
+        deadline = search.run.deadline_for(0.5)
+        polishes = {y: Polish(tolerances[y], hours, TUNING.milp_nodes * times**2, prove, deadline) for y in years}
+        evaluation = search.evaluator.evaluate(plan, Care.HASTY, polishes)
+    _learn(search, units, evaluation)
+    if prove:
+        _add_integer_cuts(search, units, evaluation)
+
+
+def lift_failures(search: Search, units: Array) -> None:
+    """Rule out more than this plan: if it fails with plenty of all that seems of no use, so does all between."""
+    offers = search.investment.offers
+    own = {np.asarray(cut.of_use).tobytes(): cut for cut in search.failures if np.array_equal(cut.units, units)}
+    for cut in own.values():
+        more = offers.serving(cut.y) & offers.needed & ~(cut.of_use | offers.is_measure)
+        if more.any():
+            plenty = units + _PLENTY * more
+            for stage, y, year in _failures(search, evaluated(search, plenty, is_probe=True)):
+                if year.bound == np.inf:
+                    search.integer_cuts.append(IntegerCut(stage.first + y, y, plenty, np.inf))
+
+
+def losses_of(search: Search, units: Array, evaluation: Evaluation) -> Array:
+    """By year: how much more its schedule costs than the cuts and its own bound allow."""
+    known = search.master.recourse(search.investment.point(units))[search.oracle.stages[0].numbers]
+    losses = np.zeros(len(known))
+    for y, year in evaluation.years.items():
+        losses[y] = year.cost - max(known[y], year.bound)
+    return losses
+
+
+def with_margin(cuts: list[Cut], states: list[Array]) -> list[Cut]:
+    """The cuts that rule these states out, made a little harder."""
+    return harder([cut for cut in cuts if cut.is_feasibility and cut.at(states[cut.subproblem]) > 1e-6], _MARGIN)
+
+
+def harder(cuts: list[Cut], margin: float) -> list[Cut]:
+    """By a share of their constants. They are only guesses."""
+    return [replace(cut, constant=cut.constant + margin * abs(cut.constant)) for cut in cuts]
+
+
+def _learn(search: Search, units: Array, evaluation: Evaluation) -> None:
+    states = search.master.problem.states(search.investment.point(units))
+    too_small: dict[Stage, list[int]] = {}
+    for stage, y, year in _failures(search, evaluation):
+        assert year.failure is not None
+        cut = IntegerCut(stage.first + y, y, units, np.inf)
+        masks = _of_use(search, stage.subproblems.models[y], year.failure)
+        search.failures += [replace(cut, of_use=of_use) for of_use in masks]
+        if year.failure.is_too_small:
+            too_small.setdefault(stage, []).append(y)
+            continue
+        unknown = [each for each in search.investment.years if each not in evaluation.years]
+        search.guesses += _guesses(search, stage, y, year.failure, states[cut.subproblem], unknown)
+        if year.bound == np.inf:
+            search.integer_cuts.append(cut)
+    for is_exact in (False, True) if too_small else ():
+        cuts = search.oracle.cuts_for(states, too_small, is_exact=is_exact)
+        search.master.add(cuts)
+        guesses = with_margin(cuts, states)
+        search.guesses += guesses
+        if guesses:
+            break
+    search.take(evaluation)
+
+
+def _of_use(search: Search, model: Statement, failure: Failure) -> list[Mask]:
+    """For each node that misses by on/off decisions, the offers that may mend it: its own, but for the idle."""
+    offers = search.investment.offers
+    if failure.is_too_small or failure.excess or not failure.misses:
+        return [np.ones(len(offers), bool)]
+    assets = [offers.catalogue.asset(variant) for variant, _ in offers.pairs]
+    at_nodes = [{column.owner for column, _ in model.flows_at(miss.node)} - failure.idle for miss in failure.misses]
+    return [np.array([asset in own for asset in assets], bool) for own in at_nodes]
+
+
+def _failures(search: Search, evaluation: Evaluation) -> Iterator[tuple[Stage, int, Dispatch]]:
+    for stage in search.oracle.stages:
+        outage = stage.subproblems.outage
+        for y, year in evaluation.years.items() if outage or stage.subproblems.has_costs else ():
+            own = year.outages[outage.name] if outage else year
+            if own.failure is not None:
+                yield stage, y, own
+
+
+def _guesses(
+    search: Search, stage: Stage, y: int, failure: Failure, plant: Array, years: Iterable[int]
+) -> Iterator[Cut]:
+    """They ask for what only the on/off decisions lack, and for more of it with each plan that has been tried.
+
+    The other `years` are taken to lose as much by their decisions.
+    """
+    planes = {each: stage.subproblems.pressure(each, failure.prices) for each in {y, *years}}
+    for plane in planes.values():
+        for asset in failure.idle:
+            plane.slopes[asset.slots] = 0.0
+    lost = failure.shortfall * TUNING.overshoot ** min(len(search.scheduled), 8) - planes[y].at(plant)
+    for each, plane in planes.items():
+        yield Cut(stage.first + each, plane.constant + lost, plane.slopes, is_feasibility=True)
+
+
+def _add_integer_cuts(search: Search, units: Array, evaluation: Evaluation) -> None:
+    """For the years whose proven cost is above what the other cuts say."""
+    stage = search.oracle.stages[0]
+    known = search.master.recourse(search.investment.point(units))[stage.numbers]
+    for y, year in evaluation.years.items():
+        if known[y] + 1e-8 * abs(known[y]) < year.bound < np.inf:
+            search.integer_cuts.append(IntegerCut(stage.first + y, y, units, year.bound))

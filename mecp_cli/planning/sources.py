@@ -1,0 +1,174 @@
+"""The years that have been solved for their prices. Each is a source of cuts for others, and a start for their LPs."""
+
+import operator
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from mecp_cli.case.inputs import Array, Device, Store
+from mecp_cli.dispatch.program import Fleet, PlantProgram, Vintage, pooled_by_wear
+from mecp_cli.dispatch.relaxation import PENALTY_STEP, Relaxation, Request, Start, relax
+from mecp_cli.dispatch.repricing import Sensitivity
+from mecp_cli.invest.investment import small_size
+from mecp_cli.invest.offers import site_scale_kw
+from mecp_cli.model.catalogue import Catalogue
+from mecp_cli.model.duality import Prices, cut_of
+from mecp_cli.model.statement import Asset, Name, Statement
+from mecp_cli.planning.distance import Distance
+from mecp_cli.planning.run import Run
+from mecp_cli.tuning import TUNING
+
+_TRACE = 1e-4
+"""Of a small plant: the size that a family has in the LP where the plant has none, so that its rows get prices."""
+_PLENTY = 2.5
+"""Times each size, and times a small one."""
+_SHORT_H = 400
+"""Fewer hours take less time than it does to hand them to a thread."""
+_PENALTY_RISES = 3
+_LONG_RAY = 0.1
+"""Of all hours."""
+_SHORT_TIMES = 10.0
+"""Times its distance: a plant that falls short for much of the year has prices that say little of others."""
+
+
+@dataclass(eq=False)
+class Source:
+    """A plant in its year. `cost` leaves out any penalty, and the `rays` prove that it falls short.
+
+    The first of its `bases` is the optimum's; a second lies on the other side of a cap's price. Only the latest
+    sources keep theirs, which take some megabytes.
+    """
+
+    y: int
+    plant: Array
+    cost: float
+    start: Start
+    bases: list[Sensitivity]
+    rays: list[Prices]
+    has_long_ray: bool
+    needs_every_row: bool
+
+
+class Sources:
+    """For the `models` of all years on one set of hours. `cap_prices` are the latest of each year."""
+
+    def __init__(self, run: Run, catalogue: Catalogue, models: Sequence[Statement]) -> None:
+        self._run = run
+        self._catalogue = catalogue
+        self._models = models
+        self._gap = max(catalogue.case.settings.target_gap, 1e-6)
+        self._every_row = False
+        peak_kw = site_scale_kw(catalogue.case)
+        examples = {asset: asset.example for asset in catalogue.assets}
+        self._small = {asset: small_size(v, peak_kw) for asset, v in examples.items() if isinstance(v, Device | Store)}
+        self.distance = Distance(catalogue, models)
+        self.all: list[Source] = []
+        self.cap_prices: dict[int, Mapping[Name, float]] = {}
+
+    @property
+    def latest(self) -> list[Source]:
+        """The newest first."""
+        return self.all[: -TUNING.kept_bases - 1 : -1]
+
+    def apart(self, years: Sequence[int], plants: Array, sources: Sequence[Source]) -> Array:
+        """[plant, source]."""
+        others = np.array([each.plant for each in sources]).reshape(len(sources), self._catalogue.slots)
+        apart = self.distance.between(years, plants, [each.y for each in sources], others)
+        return np.asarray(apart * [_SHORT_TIMES if each.has_long_ray else 1.0 for each in sources])
+
+    def first(self, y: int, plant: Array) -> tuple[Source, Source]:
+        """That plant, and one with so much of everything that more of it earns next to nothing."""
+        plenty = plant.copy()
+        for asset, size in self._small.items():
+            plenty[asset.slots] *= _PLENTY
+            plenty[asset.slots.start] += _PLENTY * size
+        tasks = [
+            partial(self._solve, y, plant, Request(0.0, is_rough=True)),
+            partial(self._solve, len(self._models) - 1, plenty, Request(np.inf, is_rough=True, is_in_windows=True)),
+        ]
+        own, ample = self._run.map(operator.call, tasks, len(tasks))
+        self._keep([own])
+        return own, ample
+
+    def solve(self, plants: Sequence[tuple[int, Array]], *, is_exact: bool = False) -> list[Source]:
+        """Each in its year, side by side. An exact year is solved in one piece."""
+        request = Request(0.0, is_whole=is_exact, is_rough=not is_exact)
+        if self._models[0].timeline.hours < _SHORT_H:
+            solved = [self._solve(*each, request) for each in plants]
+        else:
+            solved = self._run.map(lambda each: self._solve(*each, request), plants, len(plants))
+        self._keep(solved)
+        return solved
+
+    def _keep(self, solved: list[Source]) -> None:
+        self._every_row |= any(each.needs_every_row for each in solved)
+        self.cap_prices |= {each.y: each.start.cap_prices for each in solved if not each.has_long_ray}
+        self.all += solved
+        for each in self.all[: -TUNING.kept_bases]:
+            each.bases = []
+            each.start = replace(each.start, basis=None)
+            each.rays = []
+
+    def _solve(self, y: int, plant: Array, request: Request) -> Source:
+        """A shortfall that no ray proves is due to the windows, or to a penalty that is too low."""
+        program = PlantProgram(self._models[y], self._fleet(plant), every_row=self._every_row)
+        start = Start(None, {}) if request.is_in_windows else self.start(y, plant)
+        request = replace(request, tolerance=request.tolerance + TUNING.cut_tolerance * self._gap * program.usual_cost)
+        for _ in range(_PENALTY_RISES):
+            relaxation = relax(program, start, request, self._run.clock)
+            basis = Sensitivity(relaxation, relaxation.solved.optimum)
+            start = relaxation.start()
+            rays = self._proven_rays(y, plant, basis) if relaxation.falls_short else []
+            if rays or request.is_in_windows or not _is_short(relaxation):
+                break
+            times = PENALTY_STEP if relaxation.is_whole else 1.0
+            request = replace(request, is_whole=True, penalty_times=times * request.penalty_times)
+        self._run.year_done(y, relaxation.windows.pivots)
+
+        opposite = relaxation.solved.opposite
+        bases = [basis] if opposite is None else [basis, Sensitivity(relaxation, opposite)]
+        priced_hours = max((np.count_nonzero(price) for ray in rays for price in ray.values()), default=0)
+        is_long = bool(priced_hours > _LONG_RAY * program.model.timeline.hours)
+        return Source(y, plant, relaxation.year_cost, start, bases, rays, is_long, relaxation.needs_every_row)
+
+    def start(self, y: int, plant: Array) -> Start:
+        """The caps' latest prices in about this year, and the basis and stride of a near plant that had such prices."""
+        prices = self.cap_prices.get(min(self.cap_prices, key=lambda other: abs(other - y), default=y), {})
+        latest = self.latest
+        if not latest:
+            return Start(None, prices)
+        apart = self.apart([y], plant[None], latest)[0] + [_unlike(prices, each.start.cap_prices) for each in latest]
+        return replace(latest[apart.argmin()].start, cap_prices=prices)
+
+    def _proven_rays(self, y: int, plant: Array, basis: Sensitivity) -> list[Prices]:
+        model = self._models[y]
+        (rays,) = basis.rays([(model, plant)], TUNING.rays_a_year)
+        return [ray for ray in rays if cut_of(model, ray, len(plant), with_costs=False).at(plant) > 1e-6]
+
+    def _fleet(self, plant: Array) -> Fleet:
+        fleet = {}
+        absent: dict[Hashable, tuple[Asset, Vintage]] = {}
+        for asset in self._catalogue.assets:
+            sizes = plant[asset.slots]
+            trace = _TRACE * self._small.get(asset, 0.0)
+            if sizes.sum() > trace:
+                fleet[asset] = pooled_by_wear(sizes, asset.wear)
+            elif trace:
+                absent.setdefault(asset.family, (asset, Vintage(trace, float(asset.wear[0]))))
+        present = {asset.family for asset in fleet}
+        return fleet | {asset: (trace,) for family, (asset, trace) in absent.items() if family not in present}
+
+
+def _is_short(relaxation: Relaxation) -> bool:
+    """A cap that a rough search has not met yet says nothing."""
+    short = relaxation.plant.falls_short(relaxation.x)
+    for cap, price in zip(relaxation.windows.caps, relaxation.solved.cap_prices, strict=False):
+        short[cap.slack] &= price >= relaxation.cost[cap.slack]
+    return bool(short.any())
+
+
+def _unlike(prices: Mapping[Name, float], others: Mapping[Name, float]) -> float:
+    pairs = [(price, others.get(name, 0.0)) for name, price in prices.items()]
+    return sum(((price - other) / (price + other + 1e-12)) ** 2 for price, other in pairs)
