@@ -30,7 +30,7 @@ class Tuning:
     years_a_chain: int = 8
     """The most years that keep one year's on/off decisions."""
     stale: float = 1.3
-    """Kept decisions are made afresh once they forgo so many times what they did when new."""
+    """Kept decisions are made afresh once they lose so many times what they did when new."""
     milp_hours: tuple[int, ...] = (24, 48, 96, 168)
     """The windows of the dispatch MILP, each time that a year is polished."""
     milp_nodes: int = 50
@@ -83,6 +83,8 @@ class Tuning:
     """The most plans near a proposal that are tried on a few years."""
     misses: int = 2
     """The trials end after so many in a row that save too little."""
+    easy_bound: float = 0.25
+    """What a few more cuts and whole units are expected to add to the bound."""
     small_loss: float = 0.4
     """Smaller units are tried where on/off decisions cost more than this."""
     avoidable_loss: float = 0.5

@@ -130,9 +130,11 @@ class Master:
     def _highest(self, heights: Array) -> Array:
         """By group."""
         highest = np.full((2 * len(self.thetas), *heights.shape[1:]), -np.inf)
-        order = np.argsort(self._groups, kind="stable")
-        groups, starts = np.unique(self._groups[order], return_index=True)
-        highest[groups] = np.maximum.reduceat(heights[order], starts)
+        if heights.size == len(heights):
+            np.maximum.at(highest.reshape(-1), self._groups, heights.reshape(-1))
+            return highest
+        for group in np.unique(self._groups):
+            highest[group] = heights[self._groups == group].max(axis=0)
         return highest
 
     def _values(self, heights: Array, first_costs: Array) -> Array:

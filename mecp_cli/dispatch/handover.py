@@ -53,14 +53,3 @@ class Handover:
                 joints[place][self.edges[1:] - 1] = self.joints[label]
         found = solve(plant, self.edges, joints, bounds_of(plant, commitment), self.start, request, clock)
         return None if found is None else Rounding(found, commitment, request, clock)
-
-
-def forgone(relaxation: Relaxation) -> float:
-    """What the columns would earn at the LP's prices if the decisions did not hold them. It grows as those go stale."""
-    plant = relaxation.plant
-    optimum = relaxation.solved.optimum
-    reduced = relaxation.cost - plant.entries.T @ optimum.duals
-    counts = (plant.upper < np.inf) & (
-        np.abs(reduced) < 0.1 * relaxation.penalty * np.mean(plant.model.timeline.weights)
-    )
-    return float((reduced * (optimum.x - np.where(counts & (reduced < 0), plant.upper, 0.0))).sum(where=counts))

@@ -28,6 +28,14 @@ class Basis:
     columns: dict[Hashable, Statuses]
     rows: dict[Hashable, Statuses]
 
+    def repeated(self, like: Index) -> "Basis":
+        """From a sample of days, for a year each of whose hours is `like` one of the sample's."""
+
+        def spread(blocks: dict[Hashable, Statuses]) -> dict[Hashable, Statuses]:
+            return {label: each[like] if len(each) == like.max() + 1 else each for label, each in blocks.items()}
+
+        return Basis(spread(self.columns), spread(self.rows))
+
 
 @dataclass(frozen=True, eq=False)
 class Optimum:

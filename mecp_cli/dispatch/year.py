@@ -10,7 +10,7 @@ from mecp_cli.case.inputs import Array
 from mecp_cli.case.nodes import Node
 from mecp_cli.dispatch import polish as polishing
 from mecp_cli.dispatch.decisions import Commitment, Running, completed, open_commitment
-from mecp_cli.dispatch.handover import Handover, forgone
+from mecp_cli.dispatch.handover import Handover
 from mecp_cli.dispatch.milp import WindowMilps
 from mecp_cli.dispatch.polish import Polish
 from mecp_cli.dispatch.program import SLACK_NOISE, PlantProgram
@@ -66,7 +66,7 @@ class Failure:
 class Dispatch:
     """Costs leave out the fixed charges. No schedule costs less than `bound`, which is infinite if none can work.
 
-    `relaxed_cost` is about that with divisible units, and `staleness` is what `forgone` gave for fresh decisions.
+    `relaxed_cost` is about that with divisible units, and `fresh_loss` is what the decisions added when they were made.
     """
 
     schedules: bytes
@@ -76,7 +76,7 @@ class Dispatch:
     bound: float
     failure: Failure | None
     handover: Handover
-    staleness: float
+    fresh_loss: float
     outages: Mapping[str, "Dispatch"] = field(default_factory=dict)
 
     @property
@@ -116,12 +116,13 @@ class YearScheduler:
             return None
         self._settle(rounding, 1)
         found = rounding.relaxation
-        if forgone(found) > TUNING.stale * (earlier.staleness + self._request.tolerance):
-            return None
         if self._program.falls_short(found.x).sum() > TUNING.milp_hours[0]:
             return None
-        year = self._mended(found, rounding, found.year_cost - (earlier.cost - earlier.relaxed_cost))
-        return replace(year, staleness=earlier.staleness) if year.works else None
+        loss = earlier.fresh_loss if self._request.tolerance == np.inf else self._loss(found)
+        if loss > TUNING.stale * earlier.fresh_loss + self._request.tolerance:
+            return None
+        year = self._mended(found, rounding, found.year_cost - loss)
+        return replace(year, fresh_loss=earlier.fresh_loss) if year.works else None
 
     def fresh(self, start: Start | None, *, with_care: bool = False) -> Dispatch:
         """`with_care`, the stores' paths go through the whole year in one piece, on a finer grid."""
@@ -129,8 +130,8 @@ class YearScheduler:
         if root.falls_short:
             commitment = {decision: decision.read(root.x) for decision in open_commitment(self._program)}
             return self._dispatch(root, root.x, commitment, root.year_cost, np.inf, is_too_small=True)
-        rounding = self._rounded(root, with_care)
-        return replace(self._mended(root, rounding, root.year_cost), staleness=forgone(rounding.relaxation))
+        year = self._mended(root, self._rounded(root, with_care), root.year_cost)
+        return replace(year, fresh_loss=max(year.cost - year.relaxed_cost, 0.0))
 
     def polished(self, earlier: Dispatch, polish: Polish) -> Dispatch:
         """The same year again, by the dispatch MILP."""
@@ -148,7 +149,13 @@ class YearScheduler:
         if not self._program.falls_short(milps.x).any():
             bound = polishing.improve(self._program, milps, polish, bound)
         year = self._dispatch(found, milps.x, milps.commitment, root.year_cost, bound)
-        return replace(year, staleness=earlier.staleness)
+        return replace(year, fresh_loss=earlier.fresh_loss)
+
+    def _loss(self, decided: Relaxation) -> float:
+        """What the same windows save without the decisions."""
+        lax = replace(self._request, tolerance=LAX * self._request.tolerance)
+        free = decided.within((self._program.lower, self._program.upper), lax, self._clock)
+        return np.inf if free is None else decided.year_cost - free.year_cost
 
     def _relaxed(self, start: Start | None, *, is_whole: bool) -> Relaxation:
         """A shortfall may be due to the windows, or to a penalty that is too low. In haste that is not asked."""

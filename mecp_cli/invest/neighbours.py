@@ -14,11 +14,9 @@ from mecp_cli.invest.sparsity import Penalty
 Move = dict[int, float]
 """The change of units, by offer."""
 
-_SCREENING_CUTS = 4
+_SCREENING_CUTS = 6
 """Of each subproblem. Moves are ranked by these first, and only the most promising are valued by all."""
-_AT_ONCE = 200
-_CLOSE_LOOKS = 60
-"""The most moves that are checked against the rules, and whose doubt is worked out."""
+_CLOSE_LOOKS = 80
 
 
 def best_neighbour(
@@ -34,19 +32,14 @@ def best_neighbour(
     at_least = master.with_only(master.strongest(x, _SCREENING_CUTS)).values_around(x, steps) + charges
     to_beat = master.value(x) + penalty.of_plan(offers, units) + doubt(units) - gain
     at_least[~investment.may_keep_rules(x, steps)] = np.inf
-    order = np.argsort(at_least, kind="stable")
     best = None
-    looks = _CLOSE_LOOKS
-    for batch in np.split(order, np.arange(_AT_ONCE, len(order), _AT_ONCE)):
-        if not looks or not np.any(at_least[batch] < to_beat):
+    for k in np.argsort(at_least, kind="stable")[:_CLOSE_LOOKS]:
+        if not at_least[k] < to_beat:
             break
-        values = master.values_around(x, steps[:, batch]) + charges[batch]
-        for value, k in sorted(zip(values, batch, strict=True)):
-            if not value < to_beat or not looks:
-                break
-            looks -= 1
-            plan = plans[k].toarray()[0]
-            value += doubt(plan) if investment.keeps_rules(plan) else np.inf
+        plan = plans[k].toarray()[0]
+        value = master.value(x + steps[:, k].toarray()[:, 0]) + charges[k]
+        if value < to_beat and investment.keeps_rules(plan):
+            value += doubt(plan)
             if value < to_beat:
                 best = plan
                 to_beat = value

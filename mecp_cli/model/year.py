@@ -26,6 +26,8 @@ def state_year(timeline: Timeline, largest: Sizes) -> Statement:
     for asset in assets:
         add_asset(model, asset)
     for node in nodes_of(timeline.case):
+        if timeline.case.carrier(node.carrier).demand_kw is None and not model.flows_at(node):
+            continue
         demand = demand_at(timeline, assets, node)
         trade = add_trade(model, node, demand, import_limit_at(timeline, assets, node))
         add_balance(model, node, demand, trade, largest)

@@ -66,6 +66,13 @@ class Sources:
         self.distance = Distance(catalogue, models)
         self.all: list[Source] = []
         self.cap_prices: dict[int, Mapping[Name, float]] = {}
+        self._sample: Sources | None = None
+        self._of_plenty = Start(None, {})
+
+    def begin_with(self, sample: "Sources") -> None:
+        """The first years start from the bases and the caps' prices of a sample of days."""
+        self._sample = sample
+        self.cap_prices = dict(sample.cap_prices)
 
     @property
     def latest(self) -> list[Source]:
@@ -90,6 +97,7 @@ class Sources:
         ]
         own, ample = self._run.map(operator.call, tasks, len(tasks))
         self._keep([own])
+        self._of_plenty = ample.start
         return own, ample
 
     def solve(self, plants: Sequence[tuple[int, Array]], *, is_exact: bool = False) -> list[Source]:
@@ -114,7 +122,7 @@ class Sources:
     def _solve(self, y: int, plant: Array, request: Request) -> Source:
         """A shortfall that no ray proves is due to the windows, or to a penalty that is too low."""
         program = PlantProgram(self._models[y], self._fleet(plant), every_row=self._every_row)
-        start = Start(None, {}) if request.is_in_windows else self.start(y, plant)
+        start = self._start_with_plenty() if request.is_in_windows else self.start(y, plant)
         request = replace(request, tolerance=request.tolerance + TUNING.cut_tolerance * self._gap * program.usual_cost)
         for _ in range(_PENALTY_RISES):
             relaxation = relax(program, start, request, self._run.clock)
@@ -138,9 +146,20 @@ class Sources:
         prices = self.cap_prices.get(min(self.cap_prices, key=lambda other: abs(other - y), default=y), {})
         latest = self.latest
         if not latest:
-            return Start(None, prices)
+            return self._stretched(self._sample.start(y, plant)) if self._sample else Start(None, prices)
         apart = self.apart([y], plant[None], latest)[0] + [_unlike(prices, each.start.cap_prices) for each in latest]
         return replace(latest[apart.argmin()].start, cap_prices=prices)
+
+    def _start_with_plenty(self) -> Start:
+        return self._stretched(self._sample._of_plenty) if self._sample else self._of_plenty
+
+    def _stretched(self, start: Start) -> Start:
+        """Each day of the sample stands for those around it."""
+        assert self._sample is not None
+        hours = np.arange(self._models[0].timeline.hours)
+        days = self._sample._models[0].timeline.hours // 24
+        like = hours // 24 * 24 * days // len(hours) * 24 + hours % 24
+        return Start(start.basis and start.basis.repeated(like), start.cap_prices)
 
     def _proven_rays(self, y: int, plant: Array, basis: Sensitivity) -> list[Prices]:
         model = self._models[y]

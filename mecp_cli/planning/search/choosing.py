@@ -57,12 +57,12 @@ class Chooser:
                 best = self._improved(proposal, self._better(best, proposal), TUNING.least_gain)
             if best is not None and self._is_good_enough(best):
                 break
-        return best if best is None or best is known else self._unless_it_fails(best)
+        return best if best is None or best is known else self._checked(best)
 
     def best_neighbour(self, units: Array) -> Array | None:
         """Over a few steps; None if there is no better one."""
         best = self._improved(units, units, TUNING.last_gain)
-        return None if best is units else self._unless_it_fails(best)
+        return None if best is units or self._fails(best) else best
 
     def propose(self, nodes: int, known: Array | None, radius: float, plain: Mask | None = None) -> Array | None:
         """By the cuts as they are, or else the least plant that will do among the `plain` offers."""
@@ -140,7 +140,7 @@ class Chooser:
             self.try_out(latest, to_beat)
             misses = 0 if self.score(latest) < to_beat else misses + 1
             best = self._better(best, latest)
-            if misses == TUNING.misses:
+            if misses >= (1 if self._is_good_enough(best) else TUNING.misses):
                 break
         return best
 
@@ -148,10 +148,19 @@ class Chooser:
         return units if known is None or self.score(units) < self.score(known) else known
 
     def _is_good_enough(self, units: Array) -> bool:
-        """For the bound as it is, unless its on/off decisions cost much."""
-        return self.estimate(units) < self._search.bound + (1.0 - TUNING.small_loss) * self.allowed
+        """For the bound that is in sight, unless its on/off decisions cost much."""
+        in_sight = self._search.bound + TUNING.easy_bound * self.allowed
+        return self.estimate(units) < in_sight + (1.0 - TUNING.small_loss) * self.allowed
 
-    def _unless_it_fails(self, units: Array) -> Array | None:
+    def _checked(self, units: Array) -> Array | None:
+        """The plan, or else a neighbour that mends it."""
+        for _ in range(TUNING.trials):
+            if not self._fails(units):
+                return units
+            units = self._descended(units, TUNING.least_gain)
+        return None
+
+    def _fails(self, units: Array) -> bool:
         """Solve the years in which the plan comes close to failing. That is quicker than to find out by schedules."""
         master = self._decomposition.master
         oracle = self._search.oracle
@@ -161,7 +170,7 @@ class Chooser:
             cuts = oracle.cuts_for(states, years)
             master.add(cuts)
             self._search.guesses += with_margin(cuts, states)
-        return units if self.score(units) < np.inf else None
+        return self.score(units) == np.inf
 
     def _promise(self, units: Array) -> float:
         """The score, if only a part of the cuts' likely error comes true."""

@@ -29,6 +29,7 @@ def warm_start(search: Search, year: Week, start: Array) -> Array:
     run.begin("Sizing the plant on a sample of days")
     oracle = search.oracle.on_sample(run, search.investment, sample)
     decomposition = Decomposition(Master(search.master.problem), oracle, start)
+    search.sample = decomposition
     is_plain = np.array([not isinstance(variant, Store) for variant, _ in search.investment.offers.pairs])
     try:
         if search.best is None and TUNING.plain_first:
@@ -41,7 +42,8 @@ def warm_start(search: Search, year: Week, start: Array) -> Array:
         pass  # The sample proves nothing. The whole year will tell.
     search.master.add(_true_cuts(search, decomposition))
     for stage, on_sample in zip(search.oracle.stages, oracle.stages, strict=True):
-        stage.subproblems.sources.cap_prices = on_sample.subproblems.sources.cap_prices
+        if stage is not on_sample:
+            stage.subproblems.sources.begin_with(on_sample.subproblems.sources)
     return decomposition.centre
 
 

@@ -21,6 +21,8 @@ class Rounds:
         self._number = 0
         self._lead: Array | None = None
         """A plan that the proof has come across."""
+        self._settled = np.empty(0)
+        """The last plan whose neighbours were tried."""
         self._cost_before = np.inf
         """Of the best plan, when this round began."""
 
@@ -31,7 +33,7 @@ class Rounds:
         while (self._number < most or search.best is None) and not search.is_proven:
             ruled_out = len(search.integer_cuts)
             self._cost_before = search.cost
-            for step in (self._size, self._choose, self._prove, self._polish):
+            for step in (self._size, self._choose, self.try_neighbours, self._prove, self._polish):
                 if not search.is_proven:
                     step()
             self._number += 1
@@ -40,14 +42,15 @@ class Rounds:
                 break
 
     def try_neighbours(self) -> None:
-        """The last step: until no neighbour of the best plan is cheaper by more than tidiness is worth."""
+        """Until no neighbour of the best plan is cheaper by more than tidiness is worth."""
         search = self._search
-        while (units := search.units) is not None and TUNING.neighbours:
+        while TUNING.neighbours and (units := search.units) is not None and not np.array_equal(units, self._settled):
+            self._settled = units
             search.run.begin("Trying the plan's neighbours")
-            chooser = Chooser(search, self._decomposition, by_round(TUNING.tidiness, max(self._number - 1, 0)))
+            chooser = Chooser(search, self._decomposition, by_round(TUNING.tidiness, self._number))
             better = chooser.best_neighbour(units)
-            if better is None or better.tobytes() in search.scheduled or schedule(search, better) is not search.best:
-                return
+            if better is not None and better.tobytes() not in search.scheduled:
+                schedule(search, better)
 
     def _size(self, paces: tuple[tuple[float, int, float], ...] = TUNING.year_paces) -> None:
         search = self._search

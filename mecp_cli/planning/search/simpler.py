@@ -1,7 +1,8 @@
 """An option for the board: a plan with clearly fewer technologies and purchase dates, and about what it costs more.
 
-The master problem does without one of them after another, wherever that costs little. Its answer is tried on the hours
-of a few years and never scheduled, so its cost is an estimate. Nothing here touches the reported plan or its bound.
+The master problem does without one of them after another, wherever that costs little. Its answer is tried on the sample
+of days, then on the hours of a few years. It is never scheduled, so its cost is an estimate. Nothing here touches the
+reported plan or its bound.
 """
 
 from contextlib import suppress
@@ -36,15 +37,20 @@ def simpler_plan(search: Search, decomposition: Decomposition) -> SimplerPlan | 
     if _parts(search.best.plan) - _parts(investment.offers.fixed) < 2 + _FEWEST_DROPPED:
         return None
     search.run.begin("Looking for a simpler plan")
+    guide = search.sample or decomposition
     with suppress(OutOfTime):
         for _ in range(_TRIALS):
-            units = _proposal(search, decomposition, best)
+            known = set(guide.master.cuts)
+            guide.master.add(cut for cut in search.master.cuts if cut.is_feasibility and cut not in known)
+            units = _proposal(search, guide, best)
             if units is None or not _is_clearly_simpler(investment.offers.plan(units), search.best.plan):
                 return None
-            x = investment.point(units)
-            decomposition.cut_at(x)
-            extra = decomposition.estimate(x) - decomposition.estimate(investment.point(best))
-            if extra <= _MOST_EXTRA * abs(search.cost):
+            for each in dict.fromkeys((guide, decomposition)):
+                each.cut_at(investment.point(units))
+                extra = each.estimate(investment.point(units)) - each.estimate(investment.point(best))
+                if not extra <= _MOST_EXTRA * abs(search.cost):
+                    break
+            else:
                 return SimplerPlan(investment.offers.plan(units), max(extra, 0.0))
     return None
 
@@ -76,7 +82,7 @@ def _proposal(search: Search, decomposition: Decomposition, best: Array) -> Arra
     cuts = np.union1d(decomposition.cuts_near([point.x], 2), point.binding)
     effort = search.run.effort(0.3 * _A_DATE * abs(search.cost), _NODES, 0.1)
     program = investment.up_to(program, offers.most * allowed)
-    return in_whole_units(investment, search.master, program, point, cuts, Penalty(0.0, 0.0, 0.0), effort, None)
+    return in_whole_units(investment, decomposition.master, program, point, cuts, Penalty(0.0, 0.0, 0.0), effort, None)
 
 
 def _parts(plan: Plan) -> int:

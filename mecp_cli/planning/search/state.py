@@ -22,7 +22,8 @@ class Search:
     """`master` holds only true cuts. The `guesses` and the `failures` steer proposals, and never the bound.
 
     `scheduled` tells for each plan that was, by the bytes of its units, how often it has been polished.
-    `surcharges` are guesses of what a unit of each offer loses to its minimum load.
+    `surcharges` are guesses of what a unit of each offer loses to its minimum load. `sample` is the same problem on a
+    few days.
     """
 
     run: Run
@@ -33,6 +34,7 @@ class Search:
     target_gap: float
     best: Evaluation | None = None
     failed: Evaluation | None = None
+    sample: Decomposition | None = None
     bound: float = -np.inf
     guesses: list[Cut] = field(default_factory=list)
     failures: list[IntegerCut] = field(default_factory=list)
