@@ -15,8 +15,6 @@ class Tuning:
     """The most, however few the rows."""
     seasonal_hours: float = 48.0
     """A store that holds more hours of its node's peak carries energy between windows, so the year is solved whole."""
-    level_hours: int = 24
-    """How often the LP for a cut keeps track of a slow store's level."""
     cap_rounds: int = 30
     """The most prices that are tried on a cap for a schedule."""
 
@@ -49,8 +47,10 @@ class Tuning:
     """The most into which an asset's units are pooled by their wear, in the LP for a cut."""
     wear_spread: float = 0.01
     """A vintage is split only while its wear has a larger standard deviation."""
-    kept_bases: int = 40
+    kept_bases: int = 30
     """The latest solved years, from which others are repriced."""
+    like_caps: int = 6
+    """A cap's price is tried on the years up to so many from its own."""
     spliced_cuts: int = 24
     """The latest cuts of each year, from which new ones are spliced."""
     rays_a_year: int = 3
@@ -81,6 +81,10 @@ class Tuning:
     """Where that problem stops."""
     trials: int = 8
     """The most plans near a proposal that are tried on a few years."""
+    trial_years: int = 16
+    """They end once so many years have been solved for them, which is about what a plan's schedules take."""
+    dear_mending: float = 0.5
+    """A proposal that fails is made again if its neighbours mend it only at a higher cost."""
     misses: int = 2
     """The trials end after so many in a row that save too little."""
     easy_bound: float = 0.25

@@ -10,6 +10,7 @@ from mecp_cli.dispatch.caps import Solved, solve_with_caps
 from mecp_cli.dispatch.decisions import Direction, open_commitment
 from mecp_cli.dispatch.program import PlantProgram
 from mecp_cli.dispatch.windows import Basis, Windows, short_edges, whole_edges
+from mecp_cli.model.duality import Prices
 from mecp_cli.model.statement import Name
 from mecp_cli.solvers.clock import Clock
 from mecp_cli.solvers.program import Index
@@ -87,6 +88,10 @@ class Relaxation:
     def year_cost(self) -> float:
         return float(self.plant.cost @ self.x) + self.plant.model.constant
 
+    def prices(self) -> Prices:
+        duals = self.solved.optimum.duals
+        return {row.name: duals[places[0]].copy() for row, places in self.plant.rows.items()}
+
     def start(self) -> Start:
         prices = zip(self.plant.caps, self.solved.cap_prices.tolist(), strict=True)
         return Start(self.solved.optimum.basis(self.plant), {cap.name: price for cap, price in prices}, self.stride)
@@ -100,15 +105,12 @@ class Relaxation:
 def relax(plant: PlantProgram, start: Start | None, request: Request, clock: Clock) -> Relaxation:
     """In windows that are each a cycle. They grow while their joints take too much from the bound.
 
-    A whole year with no start begins with its windows' bases. With a slow store, a coarse year comes before it.
+    A whole year with no start begins with its windows' bases.
     """
     start = start or Start(None, {})
     short = short_edges(plant)
     is_whole = request.is_whole or (_is_tied_together(plant) and not request.is_in_windows)
-    is_slow = any(each.is_slow and each.level in plant.columns for each in plant.model.buffers)
-    if is_whole and len(short) > 2 and is_slow and not request.is_rough:
-        start = relax(plant, start, replace(request, is_rough=True), clock).start()
-    elif is_whole and len(short) > 2 and start.basis is None:
+    if is_whole and len(short) > 2 and start.basis is None:
         start = relax(plant, start, Request(np.inf, is_in_windows=True), clock).start()
     stride = 1 if request.is_in_windows else start.stride
     while True:
@@ -135,11 +137,8 @@ def solve(
 ) -> Relaxation | None:
     """None where the `joints` leave no point."""
     is_small = len(edges) == 2 and plant.needed.sum() <= TUNING.rows_a_window
-    is_coarse = request.is_rough and joints is None and not is_small
-    windows = Windows(plant, edges, is_small=is_small, is_coarse=is_coarse)
+    windows = Windows(plant, edges, start and start.basis, is_small=is_small)
     windows.joints = joints if len(edges) > 2 else None
-    if start is not None and start.basis is not None:
-        windows.start_from(start.basis)
     penalty = plant.penalty * request.penalty_times
     cost = plant.cost + request.thrift * plant.thrift + penalty * plant.shortfall
     prices = np.array([start.cap_prices.get(cap.name, 0.0) if start else 0.0 for cap in plant.caps])

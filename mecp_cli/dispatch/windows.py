@@ -13,12 +13,15 @@ import numpy as np
 import scipy.sparse as sp
 
 from mecp_cli.case.inputs import Array
-from mecp_cli.dispatch.coarse import merged_levels
+from mecp_cli.dispatch.coarse import TightDays, fill_levels, merged_levels, tight_days
 from mecp_cli.dispatch.program import PlantProgram
 from mecp_cli.solvers.clock import Clock
 from mecp_cli.solvers.lp import AT_LOWER, BASIC, Lp, Statuses
 from mecp_cli.solvers.program import Index, Program
 from mecp_cli.tuning import TUNING
+
+_REFINEMENTS = 4
+"""How often a year gets more tight days, before all are."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +30,17 @@ class Basis:
 
     columns: dict[Hashable, Statuses]
     rows: dict[Hashable, Statuses]
+    tight: TightDays
+
+    def statuses(self, plant: PlantProgram) -> tuple[Statuses, Statuses]:
+        """Of that plant's columns and rows."""
+        columns = np.full(len(plant.cost), AT_LOWER, np.int8)
+        rows = np.full(len(plant.right), BASIC, np.int8)
+        for statuses, known, blocks in ((columns, self.columns, plant.columns), (rows, self.rows, plant.rows)):
+            for label, place in plant.labels(blocks):
+                if label in known and len(known[label]) == place.stop - place.start:
+                    statuses[place] = known[label]
+        return columns, rows
 
     def repeated(self, like: Index) -> "Basis":
         """From a sample of days, for a year each of whose hours is `like` one of the sample's."""
@@ -34,7 +48,7 @@ class Basis:
         def spread(blocks: dict[Hashable, Statuses]) -> dict[Hashable, Statuses]:
             return {label: each[like] if len(each) == like.max() + 1 else each for label, each in blocks.items()}
 
-        return Basis(spread(self.columns), spread(self.rows))
+        return Basis(spread(self.columns), spread(self.rows), {})
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,10 +57,12 @@ class Optimum:
     duals: Array
     column_statuses: Statuses
     row_statuses: Statuses
+    tight: TightDays
 
     def basis(self, plant: PlantProgram) -> Basis:
         columns = {label: self.column_statuses[place] for label, place in plant.labels(plant.columns)}
-        return Basis(columns, {label: self.row_statuses[place] for label, place in plant.labels(plant.rows)})
+        rows = {label: self.row_statuses[place] for label, place in plant.labels(plant.rows)}
+        return Basis(columns, rows, self.tight)
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,89 +91,42 @@ def whole_edges(plant: PlantProgram) -> Index:
 class Windows:
     """Once it is given `joints`, a point of the year, the columns that join windows keep their values in it.
 
-    An LP that `is_small` keeps its caps as rows. One that `is_coarse` has prices and a basis, but no schedule.
+    An LP that `is_small` keeps its caps as rows. Blocks that the `start` lacks begin idle.
     """
 
-    def __init__(
-        self,
-        plant: PlantProgram,
-        edges: Index,
-        *,
-        is_small: bool = False,
-        is_coarse: bool = False,
-    ) -> None:
+    def __init__(self, plant: PlantProgram, edges: Index, start: Basis | None, *, is_small: bool = False) -> None:
         self.plant = plant
         self.edges = edges
         self.joints: Array | None = None
+        self.caps = [] if is_small else plant.caps
+        self.pivots = 0
         count = len(edges) - 1
         window_of_hour = np.append(np.repeat(np.arange(count), np.diff(edges)), 0 if count == 1 else -1)
-        of_column = window_of_hour[plant.column_hour]
-        of_row = np.where(plant.needed, window_of_hour[plant.row_hour], -1)
-        self.caps = [] if is_small else plant.caps
+        self._of_column = window_of_hour[plant.column_hour]
+        self._of_row = np.where(plant.needed, window_of_hour[plant.row_hour], -1)
         for cap in self.caps:
-            of_row[cap.row] = of_column[cap.slack] = -1
-
-        merged = self.merged = merged_levels(plant, is_coarse=is_coarse and count == 1)
-        of_row[merged.into != np.arange(len(of_row))] = -1
-        of_column[merged.cancelled] = -1
-        rows = merged.into[plant.entries.row]
-        columns = plant.entries.col
-        values = plant.entries.data * merged.weight[plant.entries.row]
-        inside = of_row[rows] >= 0
-        crossing = inside & (of_row[rows] != of_column[columns]) & (of_column[columns] >= 0)
-        self._crossing = sp.coo_matrix((values[crossing], (rows[crossing], columns[crossing])), plant.entries.shape)
-        columns = columns.copy()
-        columns[crossing] += edges[of_row[rows[crossing]] + 1] - 1 - plant.column_hour[columns[crossing]]
-        self._cycling = sp.coo_matrix((values[crossing], (rows[crossing], columns[crossing])), plant.entries.shape)
-        of_column[plant.upper == 0] = -1
-        inside &= of_column[columns] >= 0
-        self._cut(of_column, of_row, rows[inside], columns[inside], values[inside])
-        self._windows: list[_Window | None] = [None] * count
-        self._start: tuple[Statuses, Statuses] | None = None
-
-    @property
-    def pivots(self) -> int:
-        return sum(window.lp.pivots for window in self._windows if window)
+            self._of_row[cap.row] = self._of_column[cap.slack] = -1
+        is_coarse = count == 1 and not is_small
+        self._lay_out(start, (start.tight if start else {}) if is_coarse else None)
 
     @cached_property
     def of_column(self) -> sp.csc_matrix:
         """[column, window]: 1 where the column is in the window."""
-        entries = np.ones(len(self._columns)), self._columns, self._column_edges
+        columns = np.flatnonzero(self._of_column >= 0)
+        entries = np.ones(len(columns)), (columns, self._of_column[columns])
         return sp.csc_matrix(entries, (len(self.plant.cost), len(self._windows)))
-
-    def start_from(self, basis: Basis) -> None:
-        """Before the first solve. Blocks that the basis lacks begin idle."""
-        plant = self.plant
-        columns = np.full(len(plant.cost), AT_LOWER, np.int8)
-        rows = np.full(len(plant.right), BASIC, np.int8)
-        for statuses, known, blocks in ((columns, basis.columns, plant.columns), (rows, basis.rows, plant.rows)):
-            for label, place in plant.labels(blocks):
-                if label in known and len(known[label]) == place.stop - place.start:
-                    statuses[place] = known[label]
-        self._start = columns, rows
 
     def solve(self, cost: Array, lower: Array, upper: Array, clock: Clock) -> Optimum | None:
         """None where given joints leave a window no point. The `caps` have the dual 0."""
-        plant = self.plant
-        right = plant.right
-        if self.joints is not None:
-            joined = self._crossing.col
-            lower = lower.copy()
-            upper = upper.copy()
-            lower[joined] = upper[joined] = self.joints[joined].clip(lower[joined], upper[joined])
-            ends = np.zeros(len(cost))
-            ends[joined] = lower[joined]
-            right = right + self._cycling @ ends - self._crossing @ ends
-        x = np.zeros(len(cost))
-        found = Optimum(x, np.zeros(len(right)), np.zeros(len(x), np.int8), np.full(len(right), BASIC, np.int8))
-        tasks = [partial(self._solve, w, cost, lower, upper, right, found, clock) for w in range(len(self._windows))]
-        if not all(clock.threads.share(tasks)):
-            return None
-        merged = self.merged
-        found.column_statuses[merged.cancelled] = BASIC
-        return replace(
-            found, duals=merged.weight * found.duals[merged.into], row_statuses=found.row_statuses[merged.into]
-        )
+        for attempt in range(_REFINEMENTS + 2):
+            found = self._solve_all(cost, lower, upper, clock)
+            if found is None or self._tight is None:
+                break
+            if fill_levels(self.plant, self.merged, found.x):
+                return replace(found, tight=tight_days(self.plant, found.x, {}))
+            tight = tight_days(self.plant, found.x, self._tight) if attempt < _REFINEMENTS else None
+            self._lay_out(found.basis(self.plant), tight)
+        return found
 
     def loss_at_joints(self, duals: Array) -> float:
         """The most that the year's bound loses to the jumps of these prices from one window to the next."""
@@ -169,6 +138,52 @@ class Windows:
         columns = np.flatnonzero(optimum.column_statuses[self._columns] == BASIC)
         rows = np.flatnonzero(optimum.row_statuses[self._rows] != BASIC)
         return self._matrix[:, columns][rows], self._rows[rows], self._columns[columns]
+
+    def _lay_out(self, start: Basis | None, tight: TightDays | None) -> None:
+        plant = self.plant
+        self._tight = tight
+        merged = self.merged = merged_levels(plant, tight)
+        of_row = np.where(merged.into == np.arange(len(merged.into)), self._of_row, -1)
+        of_column = np.where(merged.cancelled, -1, self._of_column)
+        rows = merged.into[plant.entries.row]
+        columns = plant.entries.col.copy()
+        values = plant.entries.data * merged.weight[plant.entries.row]
+        inside = of_row[rows] >= 0
+        crossing = inside & (of_row[rows] != of_column[columns]) & (of_column[columns] >= 0)
+        self._crossing = sp.coo_matrix((values[crossing], (rows[crossing], columns[crossing])), plant.entries.shape)
+        columns[crossing] += self.edges[of_row[rows[crossing]] + 1] - 1 - plant.column_hour[columns[crossing]]
+        self._cycling = sp.coo_matrix((values[crossing], (rows[crossing], columns[crossing])), plant.entries.shape)
+        of_column[plant.upper == 0] = -1
+        inside &= of_column[columns] >= 0
+        self._cut(of_column, of_row, rows[inside], columns[inside], values[inside])
+        self._windows: list[_Window | None] = [None] * (len(self.edges) - 1)
+        self._start = start and start.statuses(plant)
+
+    def _solve_all(self, cost: Array, lower: Array, upper: Array, clock: Clock) -> Optimum | None:
+        right = self.plant.right
+        if self.joints is not None:
+            joined = self._crossing.col
+            lower = lower.copy()
+            upper = upper.copy()
+            lower[joined] = upper[joined] = self.joints[joined].clip(lower[joined], upper[joined])
+            ends = np.zeros(len(cost))
+            ends[joined] = lower[joined]
+            right = right + self._cycling @ ends - self._crossing @ ends
+        x = np.zeros(len(cost))
+        found = Optimum(x, np.zeros(len(right)), np.zeros(len(x), np.int8), np.full(len(right), BASIC, np.int8), {})
+        tasks = [partial(self._solve, w, cost, lower, upper, right, found, clock) for w in range(len(self._windows))]
+        before = self._pivots_so_far()
+        has_points = all(clock.threads.share(tasks))
+        self.pivots += self._pivots_so_far() - before
+        if not has_points:
+            return None
+        merged = self.merged
+        found.column_statuses[merged.cancelled] = BASIC
+        duals = merged.weight * found.duals[merged.into]
+        return replace(found, duals=duals, row_statuses=found.row_statuses[merged.into])
+
+    def _pivots_so_far(self) -> int:
+        return sum(window.lp.pivots for window in self._windows if window)
 
     def _cut(self, of_column: Index, of_row: Index, rows: Index, columns: Index, values: Array) -> None:
         """Sort the matrix by window, so that each is a slice of it."""

@@ -98,7 +98,7 @@ class Dispatch:
 
 
 class YearScheduler:
-    """`tolerance` is money that is not worth the work to save."""
+    """`tolerance` is money that is not worth the work to save. `start` and `prices` are of its last LP without decisions."""
 
     def __init__(self, program: PlantProgram, pooled: Pooled, tolerance: float, clock: Clock) -> None:
         self._program = program
@@ -106,6 +106,7 @@ class YearScheduler:
         self._request = Request(tolerance)
         self._clock = clock
         self.start: Start | None = None
+        self.prices: Prices | None = None
 
     def kept(self, earlier: Dispatch) -> Dispatch | None:
         """With the decisions of another year. None where they do not fit, fail, or have gone stale."""
@@ -118,7 +119,7 @@ class YearScheduler:
         found = rounding.relaxation
         if self._program.falls_short(found.x).sum() > TUNING.milp_hours[0]:
             return None
-        loss = earlier.fresh_loss if self._request.tolerance == np.inf else self._loss(found)
+        loss = self._loss(found) if self._request.tolerance < np.inf and self._program.cost.any() else earlier.fresh_loss
         if loss > TUNING.stale * earlier.fresh_loss + self._request.tolerance:
             return None
         year = self._mended(found, rounding, found.year_cost - loss)
@@ -155,7 +156,10 @@ class YearScheduler:
         """What the same windows save without the decisions."""
         lax = replace(self._request, tolerance=LAX * self._request.tolerance)
         free = decided.within((self._program.lower, self._program.upper), lax, self._clock)
-        return np.inf if free is None else decided.year_cost - free.year_cost
+        if free is None:
+            return np.inf
+        self.prices = free.prices()
+        return decided.year_cost - free.year_cost
 
     def _relaxed(self, start: Start | None, *, is_whole: bool) -> Relaxation:
         """A shortfall may be due to the windows, or to a penalty that is too low. In haste that is not asked."""
@@ -168,6 +172,7 @@ class YearScheduler:
             self._request = replace(self._request, is_whole=True, penalty_times=PENALTY_STEP)
             root = relax(self._program, root.start(), self._request, self._clock)
         self.start = root.start()
+        self.prices = None if root.falls_short or self._request.tolerance == np.inf else root.prices()
         return root
 
     def _rounded(self, root: Relaxation, with_care: bool) -> Rounding:
@@ -257,8 +262,7 @@ def _failure(lp: Relaxation, x: Array, commitment: Commitment, is_too_small: boo
                 misses.append(Miss(whose, int(values.argmax()), float(values.max()), what == "surplus"))
             elif isinstance(whose, Allowance):
                 excess[whose] = float(values[0])
-    duals = lp.solved.optimum.duals / lp.penalty
-    prices = {row.name: duals[places[0]] for row, places in program.rows.items()}
+    prices = {name: price / lp.penalty for name, price in lp.prices().items()}
     hours = program.column_hour[program.falls_short(x)]
     running = [(each, counts) for each, counts in commitment.items() if isinstance(each, Running) and not each.rivals]
     idle = [each.status.asset for each, counts in running if hours.min() >= 0 and np.all(counts[hours] < each.units)]

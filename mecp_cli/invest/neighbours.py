@@ -14,6 +14,8 @@ from mecp_cli.invest.sparsity import Penalty
 Move = dict[int, float]
 """The change of units, by offer."""
 
+MOST_STEPS = 12
+"""From neighbour to neighbour, before the cuts are checked."""
 _SCREENING_CUTS = 6
 """Of each subproblem. Moves are ranked by these first, and only the most promising are valued by all."""
 _CLOSE_LOOKS = 80
@@ -44,6 +46,16 @@ def best_neighbour(
                 best = plan
                 to_beat = value
     return best
+
+
+def local_optimum(investment: Investment, master: Master, units: Array) -> Array:
+    """By the cuts alone, in a limited number of steps."""
+    for _ in range(MOST_STEPS):
+        better = best_neighbour(investment, master, units, Penalty(0.0, 0.0, 0.0), 0.0, lambda _: 0.0)
+        if better is None:
+            break
+        units = better
+    return units
 
 
 def _moves(offers: Offers, units: Array) -> Iterator[Move]:

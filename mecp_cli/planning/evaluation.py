@@ -16,6 +16,7 @@ from mecp_cli.dispatch.relaxation import Start
 from mecp_cli.dispatch.schedules import Pooled
 from mecp_cli.dispatch.year import Dispatch, YearScheduler
 from mecp_cli.model.catalogue import Catalogue
+from mecp_cli.model.duality import Prices
 from mecp_cli.model.fingerprint import fingerprint
 from mecp_cli.model.statement import Statement
 from mecp_cli.model.timeline import Timeline, excerpt
@@ -111,7 +112,10 @@ class _Year:
 
 
 class Evaluator:
-    """Evaluates plans of one case on the same periods, and remembers the years that it has scheduled."""
+    """Evaluates plans of one case on the same periods, and remembers the years that it has scheduled.
+
+    `starts` and `prices` are those of each year's latest LP without on/off decisions.
+    """
 
     def __init__(self, run: Run, catalogue: Catalogue, periods: Sequence[Week]) -> None:
         self._run = run
@@ -121,6 +125,7 @@ class Evaluator:
         self._outages = catalogue.case.outages
         self._known: dict[Hashable, tuple[Care, Dispatch]] = {}
         self.starts: dict[int, Start] = {}
+        self.prices: dict[int, Prices] = {}
 
     def evaluate(
         self,
@@ -206,6 +211,8 @@ class Evaluator:
                 found = scheduler.fresh(start, with_care=care == Care.THOROUGH)
                 care = max(care, Care.FRESH) if care else care
                 start = self.starts[year.y] = scheduler.start or found.handover.start
+            if scheduler.prices is not None:
+                self.prices[year.y] = scheduler.prices
             earlier = found
             self._remember(
                 year, care, found.with_outages({each.name: self._outage(year, each) for each in self._outages})

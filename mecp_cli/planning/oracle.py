@@ -1,7 +1,7 @@
 """All subproblems of a scenario, as the decomposition sees them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -54,17 +54,20 @@ class PlantOracle:
                 stages.append(Stage(subproblems, len(stages) * len(weights), weights))
         return cls(stages)
 
+    @property
+    def years_solved(self) -> int:
+        """For their cuts."""
+        return sum(len(stage.subproblems.sources.all) for stage in self.stages if stage.subproblems.has_costs)
+
     def on_sample(self, run: Run, investment: Investment, sample: Week) -> "PlantOracle":
         """The same subproblems with the sample in place of the year. Only its outages and peaks give true cuts."""
         catalogue = investment.offers.catalogue
-        return PlantOracle(
-            [
-                Stage(Subproblems(run, catalogue, sample), each.first, each.weights)
-                if each.subproblems.has_costs
-                else each
-                for each in self.stages
-            ]
-        )
+        stages = list(self.stages)
+        for k, stage in enumerate(self.stages):
+            if stage.subproblems.has_costs:
+                stages[k] = replace(stage, subproblems=Subproblems(run, catalogue, sample))
+                stage.subproblems.sources.sample = stages[k].subproblems.sources
+        return PlantOracle(stages)
 
     def problem(self, investment: Investment) -> Problem:
         subproblems = []

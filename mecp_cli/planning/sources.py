@@ -52,7 +52,10 @@ class Source:
 
 
 class Sources:
-    """For the `models` of all years on one set of hours. `cap_prices` are the latest of each year."""
+    """For the `models` of all years on one set of hours. `cap_prices` are the latest of each year.
+
+    The first years start from those of the `sample`, if there is one.
+    """
 
     def __init__(self, run: Run, catalogue: Catalogue, models: Sequence[Statement]) -> None:
         self._run = run
@@ -66,13 +69,8 @@ class Sources:
         self.distance = Distance(catalogue, models)
         self.all: list[Source] = []
         self.cap_prices: dict[int, Mapping[Name, float]] = {}
-        self._sample: Sources | None = None
+        self.sample: Sources | None = None
         self._of_plenty = Start(None, {})
-
-    def begin_with(self, sample: "Sources") -> None:
-        """The first years start from the bases and the caps' prices of a sample of days."""
-        self._sample = sample
-        self.cap_prices = dict(sample.cap_prices)
 
     @property
     def latest(self) -> list[Source]:
@@ -143,21 +141,22 @@ class Sources:
 
     def start(self, y: int, plant: Array) -> Start:
         """The caps' latest prices in about this year, and the basis and stride of a near plant that had such prices."""
-        prices = self.cap_prices.get(min(self.cap_prices, key=lambda other: abs(other - y), default=y), {})
+        known = (self.sample.cap_prices if self.sample else {}) | self.cap_prices
+        prices = known.get(min(known, key=lambda other: abs(other - y), default=y), {})
         latest = self.latest
         if not latest:
-            return self._stretched(self._sample.start(y, plant)) if self._sample else Start(None, prices)
+            return self._stretched(self.sample.start(y, plant)) if self.sample else Start(None, prices)
         apart = self.apart([y], plant[None], latest)[0] + [_unlike(prices, each.start.cap_prices) for each in latest]
         return replace(latest[apart.argmin()].start, cap_prices=prices)
 
     def _start_with_plenty(self) -> Start:
-        return self._stretched(self._sample._of_plenty) if self._sample else self._of_plenty
+        return self._stretched(self.sample._of_plenty) if self.sample else self._of_plenty
 
     def _stretched(self, start: Start) -> Start:
         """Each day of the sample stands for those around it."""
-        assert self._sample is not None
+        assert self.sample is not None
         hours = np.arange(self._models[0].timeline.hours)
-        days = self._sample._models[0].timeline.hours // 24
+        days = self.sample._models[0].timeline.hours // 24
         like = hours // 24 * 24 * days // len(hours) * 24 + hours % 24
         return Start(start.basis and start.basis.repeated(like), start.cap_prices)
 

@@ -103,6 +103,14 @@ class Subproblems:
         """Solve these years, and give cuts for all that they tell about."""
         return self._cuts_from(plants, self.sources.solve([(y, plants[y]) for y in years], is_exact=is_exact))
 
+    def priced(self, y: int, prices: Prices) -> YearCut:
+        """From the prices of a schedule's LP. It is loose for families of assets that the plant lacks."""
+        terms = self._splicers[y].terms(prices)
+        self._splicers[y].remember(terms)
+        caps = [row.name for row in self.models[y].rows.values() if row.span == "year" and row.name in prices]
+        self.sources.cap_prices[y] = {name: float(prices[name][0]) for name in caps if name[0] == "cap"}
+        return YearCut(y, terms.plane)
+
     def pressure(self, y: int, prices: Prices) -> Plane:
         """How the shortfall that these prices measure goes with the plant."""
         return cut_of(self.models[y], prices, self._slots, with_costs=False)
@@ -118,13 +126,14 @@ class Subproblems:
         return floors + self._cost_cuts(plants, self.years, [plenty]) + self._cuts_from(plants, [own])
 
     def _cuts_from(self, plants: Array, new: Sequence[Source]) -> list[YearCut]:
-        """A cap's price is not repriced, so the nearest source need not have the best. All years try each new one."""
+        """A cap's price is not repriced, so the nearest source need not have the best. Years near a new one try it."""
         cuts = [cut for source in new for ray in source.rays for cut in self._feasibility_cuts(ray)]
         if not self.has_costs:
             return cuts
         for source in new:
-            for k in range(len(source.bases) if source.start.cap_prices else 0):
-                cuts += self._cost_cuts(plants, self.years, [source], k)
+            near = [y for y in self.years if abs(y - source.y) <= TUNING.like_caps]
+            for k in range(len(source.bases) if any(source.start.cap_prices.values()) else 0):
+                cuts += self._cost_cuts(plants, near, [source], k)
         return cuts + self._cost_cuts(plants, self.years, self.sources.latest) + self._repriced_rays(plants)
 
     def _feasibility_cuts(self, ray: Prices) -> list[YearCut]:

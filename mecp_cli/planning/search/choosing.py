@@ -8,7 +8,7 @@ from mecp_cli.benders.linear import MasterLp
 from mecp_cli.benders.loop import Decomposition
 from mecp_cli.benders.master import Master
 from mecp_cli.case.inputs import Array
-from mecp_cli.invest.neighbours import best_neighbour
+from mecp_cli.invest.neighbours import MOST_STEPS, best_neighbour
 from mecp_cli.invest.proof import with_integer_cuts
 from mecp_cli.invest.proposal import in_whole_units
 from mecp_cli.invest.sparsity import Penalty, in_few_years
@@ -17,8 +17,6 @@ from mecp_cli.planning.search.state import Search
 from mecp_cli.solvers.program import Mask
 from mecp_cli.tuning import TUNING
 
-_MOST_STEPS = 12
-"""From neighbour to neighbour, before the cuts are checked."""
 _SMALL_STEPS = 4.0
 """So many may make up a gain that is worth a trial."""
 
@@ -26,7 +24,8 @@ _SMALL_STEPS = 4.0
 class Chooser:
     """`tidiness` is the share of the target gap that a plan may cost more for being tidy.
 
-    Plans keep clear of all known feasibility cuts by the `margin`.
+    Plans keep clear of all known feasibility cuts by the `margin`. It improves one only until it has solved so many
+    `years`.
     """
 
     def __init__(
@@ -36,10 +35,12 @@ class Chooser:
         tidiness: float,
         least_allowed: float = 0.0,
         margin: float = 0.0,
+        years: float = np.inf,
     ) -> None:
         self._search = search
         self._decomposition = decomposition
         self._investment = search.investment
+        self._most_years = search.oracle.years_solved + years
         limits = [cut for cut in dict.fromkeys(search.master.cuts + decomposition.master.cuts) if cut.is_feasibility]
         self._limits = harder(limits, margin) if margin or decomposition.master is not search.master else []
         self._guided = decomposition.master.with_cuts(search.guesses + self._limits)
@@ -55,7 +56,7 @@ class Chooser:
             proposal = self._tried_proposal(nodes, best, radius)
             if proposal is not None:
                 best = self._improved(proposal, self._better(best, proposal), TUNING.least_gain)
-            if best is not None and self._is_good_enough(best):
+            if best is not None and (self._is_good_enough(best) or self._is_spent):
                 break
         return best if best is None or best is known else self._checked(best)
 
@@ -98,6 +99,8 @@ class Chooser:
         target = to_beat - self.penalty.of_plan(self._investment.offers, units)
         self._decomposition.cut_at(x, TUNING.cut_error * self.allowed, target)
         self._search.guesses += with_margin(master.cuts[known:], master.problem.states(x))
+        if master is self._search.master:
+            self._search.raise_bound(self._decomposition.optimum(self._search.run.clock).value)
 
     def estimate(self, units: Array) -> float:
         return self._decomposition.estimate(self._investment.point(units))
@@ -111,16 +114,22 @@ class Chooser:
         """If the cuts are not in error."""
         return self.score(units) - self._decomposition.error(self._investment.point(units))
 
+    @property
+    def _is_spent(self) -> bool:
+        return self._search.oracle.years_solved >= self._most_years
+
     def _tried_proposal(self, nodes: int, known: Array | None, radius: float) -> Array | None:
-        """One that fails is mended by its neighbours, or else made again. None if it cannot beat the `known` plan."""
+        """One that fails is mended by its neighbours, or made again if that is dear. None unless it may beat `known`."""
         to_beat = np.inf if known is None else self.score(known) - TUNING.least_gain * self.allowed
         units = None
+        promised = np.inf
         for _ in range(TUNING.trials):
             units = None if units is None else self._descended(units, TUNING.least_gain)
-            if units is None or self.score(units) == np.inf:
+            if units is None or self.score(units) > promised + TUNING.dear_mending * self.allowed:
                 units = self.propose(nodes, known, radius)
                 if units is None or self.least_score(units) >= to_beat:
                     return None
+                promised = self.score(units)
                 units = self._descended(units, TUNING.least_gain) if radius == TUNING.proposal_radii[0] else units
             self.try_out(units, to_beat)
             if self.score(units) < np.inf:
@@ -131,6 +140,8 @@ class Chooser:
         """Neighbours of the `latest` and the `best` plan are tried, while one promises to save `gain`."""
         misses = 0
         for _ in range(TUNING.trials):
+            if self._is_spent:
+                break
             gain = TUNING.last_gain if self._is_good_enough(best) else gain
             to_beat = self.score(best) - gain * self.allowed
             starts = {each.tobytes(): each for each in (best, latest)}
@@ -180,7 +191,7 @@ class Chooser:
         """From neighbour to better neighbour. A plan that fails is first mended."""
         least = gain * self.allowed / _SMALL_STEPS
         self._decomposition.cut_quickly(self._investment.point(units))
-        for _ in range(_MOST_STEPS if TUNING.neighbours else 0):
+        for _ in range(MOST_STEPS if TUNING.neighbours else 0):
             self._search.run.clock.seconds_left()
             better = best_neighbour(self._investment, self._guide(), units, self.penalty, least, self._doubt)
             if better is None:

@@ -41,9 +41,6 @@ def warm_start(search: Search, year: Week, start: Array) -> Array:
     except Infeasible:
         pass  # The sample proves nothing. The whole year will tell.
     search.master.add(_true_cuts(search, decomposition))
-    for stage, on_sample in zip(search.oracle.stages, oracle.stages, strict=True):
-        if stage is not on_sample:
-            stage.subproblems.sources.begin_with(on_sample.subproblems.sources)
     return decomposition.centre
 
 
@@ -54,7 +51,7 @@ def _first_plan(search: Search, decomposition: Decomposition, plain: Mask | None
     """
     for _ in range(TUNING.first_tries):
         margin = TUNING.first_margin * 2.0 ** len(search.scheduled)
-        for share in (margin, margin / 4.0, 0.0):
+        for share in (margin, margin / 4.0, 0.0) if plain is None else (margin,):
             allowed = _ROUGH_GAP * 1e3 * search.master.problem.money
             chooser = Chooser(search, decomposition, TUNING.tidiness[0], allowed, share)
             units = chooser.propose(TUNING.first_nodes, None, _FIRST_RADIUS, plain)

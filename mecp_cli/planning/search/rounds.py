@@ -4,6 +4,7 @@ import numpy as np
 
 from mecp_cli.benders.loop import Decomposition, Pace
 from mecp_cli.case.inputs import Array
+from mecp_cli.invest.neighbours import local_optimum
 from mecp_cli.planning.search.choosing import Chooser
 from mecp_cli.planning.search.part_load import in_smaller_units
 from mecp_cli.planning.search.proving import Prover
@@ -21,6 +22,8 @@ class Rounds:
         self._number = 0
         self._lead: Array | None = None
         """A plan that the proof has come across."""
+        self._nodes = 0
+        """For the proof. They never fall."""
         self._settled = np.empty(0)
         """The last plan whose neighbours were tried."""
         self._cost_before = np.inf
@@ -47,10 +50,14 @@ class Rounds:
         while TUNING.neighbours and (units := search.units) is not None and not np.array_equal(units, self._settled):
             self._settled = units
             search.run.begin("Trying the plan's neighbours")
-            chooser = Chooser(search, self._decomposition, by_round(TUNING.tidiness, self._number))
-            better = chooser.best_neighbour(units)
+            better = self._chooser(0.0).best_neighbour(units)
             if better is not None and better.tobytes() not in search.scheduled:
                 schedule(search, better)
+
+    def _chooser(self, margin: float) -> Chooser:
+        tidiness = by_round(TUNING.tidiness, self._number)
+        years = TUNING.trial_years * (1 + self._number)
+        return Chooser(self._search, self._decomposition, tidiness, margin=margin, years=years)
 
     def _size(self, paces: tuple[tuple[float, int, float], ...] = TUNING.year_paces) -> None:
         search = self._search
@@ -68,8 +75,7 @@ class Rounds:
         search = self._search
         for margin in TUNING.repair_margins:
             search.run.begin("Choosing whole units")
-            tidiness = by_round(TUNING.tidiness, self._number)
-            chooser = Chooser(search, self._decomposition, tidiness, margin=margin)
+            chooser = self._chooser(margin)
             known = min(
                 (each for each in (search.units, self._lead) if each is not None), key=chooser.score, default=None
             )
@@ -96,23 +102,23 @@ class Rounds:
         if decomposition.estimate(decomposition.centre) - relaxed > TUNING.unproven * (search.enough - relaxed):
             self._size(TUNING.year_paces[1:])
         search.run.begin("Proving the bound")
-        nodes = TUNING.proof_nodes * 2 ** min(self._number, 12)
+        self._nodes = max(self._nodes, TUNING.proof_nodes * 2 ** min(self._number, 12))
         before = search.bound
         for _ in range(TUNING.partial_relaxations if search.best else 0):
             answer = self._prover.in_some_years()
             if search.is_proven or not self._is_flattered(answer):
                 break
         if search.enough - search.bound < TUNING.nearly_proven * (search.enough - before):
-            nodes *= TUNING.more_nodes
+            self._nodes = max(self._nodes, TUNING.more_nodes * TUNING.proof_nodes)
         for _ in range(TUNING.enumerated * (1 + self._number)):
             if search.is_proven:
                 break
             lacking = search.enough - search.bound
-            if self._rules_out(self._prover.in_all_years(nodes, until_refuted=search.cost < self._cost_before)):
+            if self._rules_out(self._prover.in_all_years(self._nodes, until_refuted=search.cost < self._cost_before)):
                 continue
             if not search.enough - search.bound < TUNING.nearly_proven * lacking:
                 break
-            nodes *= TUNING.more_nodes
+            self._nodes *= TUNING.more_nodes
         if search.bound > before:
             search.record()
 
@@ -125,6 +131,21 @@ class Rounds:
         decomposition.cut_at(answer.x)
         return decomposition.estimate(answer.x) - value > TUNING.cut_error * self._search.allowed(decomposition)
 
+    def _cut_around(self, units: Array) -> None:
+        """Plans near a flattered one are flattered too. To find them as neighbours is quicker than by branching."""
+        search = self._search
+        decomposition = self._decomposition
+        accuracy = TUNING.cut_error * search.allowed(decomposition)
+        for _ in range(TUNING.trials if search.best else 0):
+            units = local_optimum(search.investment, search.master, units)
+            x = search.investment.point(units)
+            if search.master.value(x) >= search.enough:
+                return
+            decomposition.cut_at(x, accuracy, search.enough)
+            if search.master.value(x) < search.enough:
+                self._lead = units
+                return
+
     def _rules_out(self, answer: Answer) -> bool:
         """Where the master's very optimum holds the bound down, find out what that plan really costs."""
         search = self._search
@@ -134,6 +155,7 @@ class Rounds:
         allowed = search.allowed(self._decomposition)
         is_optimum = search.best is None or answer.cost - answer.bound <= 2 * TUNING.proposal_gap * allowed
         if self._is_flattered(answer):
+            self._cut_around(units)
             return is_optimum
         self._lead = units
         if not is_optimum or search.scheduled.get(units.tobytes(), 0) > len(TUNING.milp_hours):

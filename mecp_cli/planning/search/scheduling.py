@@ -32,16 +32,22 @@ def schedule(search: Search, units: Array, care: Care = Care.USUAL) -> Evaluatio
 
 
 def evaluated(search: Search, units: Array, care: Care = Care.USUAL, *, is_probe: bool = False) -> Evaluation:
-    """From the bases of the years that were solved for cuts. The years that come closest to failing go first."""
+    """From the bases of the years that were solved for cuts. The years that come closest to failing go first.
+
+    Their prices give cuts too.
+    """
     stage = search.oracle.stages[0]
     sources = stage.subproblems.sources
     x = search.investment.point(units)
     plants = search.master.problem.states(x)[stage.numbers]
-    if sources.all:
+    if sources.all or sources.sample:
         search.evaluator.starts = {y: sources.start(y, plant) for y, plant in enumerate(plants)}
     breaches = search.master.with_cuts(search.guesses).breaches(x)[stage.numbers]
     risks = np.argsort(np.argsort(breaches, kind="stable")).astype(float)
-    return search.evaluator.evaluate(search.investment.offers.plan(units), care, risks=risks, is_probe=is_probe)
+    evaluation = search.evaluator.evaluate(search.investment.offers.plan(units), care, risks=risks, is_probe=is_probe)
+    found = search.evaluator.prices
+    search.master.add(stage.cut(stage.subproblems.priced(y, found.pop(y))) for y in sorted(found))
+    return evaluation
 
 
 def polish(search: Search, units: Array, losses: Array, *, prove: bool) -> None:
