@@ -16,16 +16,23 @@ from mecp_cli.solvers.lp import Lp
 from mecp_cli.solvers.program import Builder
 from mecp_cli.tuning import TUNING
 
-_FIRST_STEP = 0.08
-"""How far a cap's price may move at first, as a share of itself."""
+_ELASTICITY = 0.2
+"""About the share by which a capped sum falls where its price rises by a share of 1. It sizes the first step."""
+_STEPS = 0.05, 2.0
+"""The least and the most by which a price may rise at once, as a share of itself. Each costs pivots in proportion."""
 _GROWTH = 3.0
+_LOW_PRICE = 0.25
+"""Of the usual price. Steps near 0 are those of such a price."""
+_ROUGH = 3.0
+"""Times the tolerance."""
 
 
 @dataclass(frozen=True, eq=False)
 class Solved:
     """`optimum` is that at the best `cap_prices`, and `bound` its L(μ). `x` is the cheapest mix.
 
-    `opposite` is the best optimum that keeps a cap which that one breaks, or the reverse.
+    `opposite` is the best optimum that keeps a cap which that one breaks, or the reverse. `first_excess` is that
+    over each cap at the prices with which the search began.
     """
 
     optimum: Optimum
@@ -33,6 +40,7 @@ class Solved:
     cap_prices: Array
     bound: float
     opposite: Optimum | None = None
+    first_excess: Array | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +90,8 @@ def solve_with_caps(
     right = plant.right[rows] + margins
     dearest = cost[slacks]
     prices = prices.clip(0.0, dearest)
-    step = _FIRST_STEP * np.maximum(prices, plant.usual_price)
+    low = _LOW_PRICE * plant.usual_price
+    step = None
     trials: list[_Trial] = []
     for _ in range(TUNING.cap_rounds):
         optimum = windows.solve(cost - counted.T @ prices, *bounds, clock)
@@ -97,29 +106,24 @@ def solve_with_caps(
         is_settled = not over.any() or bool(np.any(best.prices[over > 0] >= dearest[over > 0]))
         if upper - best.bound <= tolerance and (is_settled or rough):
             break
-        is_near = bool(step @ np.abs(best.excess) <= tolerance and np.all(best.prices > 0))
-        if rough and (is_near or _is_bracketed(trials)):
+        if step is None:
+            step = np.clip(np.abs(best.excess) / (_ELASTICITY * np.abs(right) + 1e-9), *_STEPS)
+        lowest = ((best.prices + low) / (1.0 + step) - low).clip(0.0)
+        highest = np.minimum((prices.clip(best.prices) + low) * (1.0 + step) - low, dearest)
+        in_reach = (step * np.maximum(best.prices, plant.usual_price)) @ np.abs(best.excess)
+        if rough and (upper - best.bound <= _ROUGH * tolerance or (len(trials) == 1 and in_reach <= tolerance)):
             break
-        lowest = (best.prices - step).clip(0.0)
-        highest = np.minimum(prices.clip(best.prices) + step, dearest)
         prices = _mix(trials, lowest, highest)[3]
         if any(np.allclose(prices, trial.prices, 1e-9, 0.0) for trial in trials):
             break
-        step = np.where(np.isclose(prices, lowest) | np.isclose(prices, highest), _GROWTH * step, step)
+        step = np.where(np.isclose(prices, lowest) | np.isclose(prices, highest), _GROWTH * step, step).clip(*_STEPS)
     x = np.sum(
         [trial.optimum.x * (windows.of_column @ share) for trial, share in zip(trials, shares, strict=True)], axis=0
     )
     x[slacks] = (over - margins).clip(0.0)
     others = [trial for trial in trials if np.any(trial.excess * best.excess < 0)]
     opposite = max(others, key=lambda trial: trial.bound).optimum if others else None
-    return Solved(best.optimum, x, best.prices, best.bound, opposite)
-
-
-def _is_bracketed(trials: list[_Trial]) -> bool:
-    """Whether each cap's price has been too high, and has been too low or 0."""
-    excess = np.array([trial.excess for trial in trials])
-    is_low = (excess > 0) | (np.array([trial.prices for trial in trials]) == 0)
-    return bool(np.all((excess <= 0).any(axis=0) & is_low.any(axis=0)))
+    return Solved(best.optimum, x, best.prices, best.bound, opposite, trials[0].excess - margins)
 
 
 def _mix(trials: list[_Trial], lowest: Array, highest: Array) -> tuple[Array, Array, float, Array]:

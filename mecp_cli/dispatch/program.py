@@ -91,10 +91,8 @@ class PlantProgram:
 
     @cached_property
     def caps(self) -> list[Cap]:
-        slacks = [column for column in self.columns if column.span == "year" and column.shortfall is not None]
-        rows = [column.terms[0].row for column in slacks]
-        places = zip(rows, slacks, strict=True)
-        return [Cap(row.name, self.rows[row][0].start, self.columns[slack][0].start) for row, slack in places]
+        caps = self.model.caps.items()
+        return [Cap(row.name, self.rows[row][0].start, self.columns[slack][0].start) for row, slack in caps]
 
     @cached_property
     def usual_price(self) -> float:

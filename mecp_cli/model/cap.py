@@ -46,4 +46,5 @@ def _add_cap(
     places = (np.zeros(len(hours), np.intp), hours)
     for column, rate in counted:
         column.terms.append(Term(row, -model.timeline.weights * rate, places))
-    model.slack(("over", cap), _OVER_CAP, span="year").terms.append(Term(row, 1.0))
+    model.caps[row] = model.slack(("over", cap), _OVER_CAP, span="year")
+    model.caps[row].terms.append(Term(row, 1.0))

@@ -206,7 +206,10 @@ class Buffer:
 
 
 class Statement:
-    """What the components have stated for a timeline. `constant` is the part of the cost that no column carries."""
+    """What the components have stated for a timeline. `constant` is the part of the cost that no column carries.
+
+    `caps` are the rows over the whole year, each with its slack.
+    """
 
     def __init__(self, timeline: Timeline) -> None:
         self.timeline = timeline
@@ -215,6 +218,7 @@ class Statement:
         self.statuses: list[Status] = []
         self.eithers: list[Either] = []
         self.buffers: list[Buffer] = []
+        self.caps: dict[Row, Column] = {}
         self.constant = 0.0
         self._every_hour = np.arange(timeline.hours)
 

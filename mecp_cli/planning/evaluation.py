@@ -208,6 +208,8 @@ class Evaluator:
             scheduler = self._scheduler(year.model, year.pooled, is_hasty=care == Care.HASTY)
             found = earlier and scheduler.kept(earlier)
             if found is None:
+                if start and year.y in starts:
+                    start = replace(start, cap_prices=starts[year.y].cap_prices)
                 found = scheduler.fresh(start, with_care=care == Care.THOROUGH)
                 care = max(care, Care.FRESH) if care else care
                 start = self.starts[year.y] = scheduler.start or found.handover.start

@@ -38,7 +38,7 @@ class Source:
     """A plant in its year. `cost` leaves out any penalty, and the `rays` prove that it falls short.
 
     The first of its `bases` is the optimum's; a second lies on the other side of a cap's price. Only the latest
-    sources keep theirs, which take some megabytes.
+    sources keep theirs, which take some megabytes. `bias` is how much more it counted towards each cap than the sample did.
     """
 
     y: int
@@ -49,12 +49,13 @@ class Source:
     rays: list[Prices]
     has_long_ray: bool
     needs_every_row: bool
+    bias: Array | None
 
 
 class Sources:
-    """For the `models` of all years on one set of hours. `cap_prices` are the latest of each year.
+    """For the `models` of all years on one set of hours.
 
-    The first years start from those of the `sample`, if there is one.
+    A `sample` of days gives the first bases, and foretells the prices of caps.
     """
 
     def __init__(self, run: Run, catalogue: Catalogue, models: Sequence[Statement]) -> None:
@@ -68,7 +69,6 @@ class Sources:
         self._small = {asset: small_size(v, peak_kw) for asset, v in examples.items() if isinstance(v, Device | Store)}
         self.distance = Distance(catalogue, models)
         self.all: list[Source] = []
-        self.cap_prices: dict[int, Mapping[Name, float]] = {}
         self.sample: Sources | None = None
         self._of_plenty = Start(None, {})
 
@@ -110,7 +110,6 @@ class Sources:
 
     def _keep(self, solved: list[Source]) -> None:
         self._every_row |= any(each.needs_every_row for each in solved)
-        self.cap_prices |= {each.y: each.start.cap_prices for each in solved if not each.has_long_ray}
         self.all += solved
         for each in self.all[: -TUNING.kept_bases]:
             each.bases = []
@@ -120,10 +119,13 @@ class Sources:
     def _solve(self, y: int, plant: Array, request: Request) -> Source:
         """A shortfall that no ray proves is due to the windows, or to a penalty that is too low."""
         program = PlantProgram(self._models[y], self._fleet(plant), every_row=self._every_row)
-        start = self._start_with_plenty() if request.is_in_windows else self.start(y, plant)
-        request = replace(request, tolerance=request.tolerance + TUNING.cut_tolerance * self._gap * program.usual_cost)
+        start, guessed = (self._start_with_plenty(), None) if request.is_in_windows else self._start(y, plant)
+        bias = None
+        request = replace(request, tolerance=request.tolerance + self._tolerance(program))
         for _ in range(_PENALTY_RISES):
             relaxation = relax(program, start, request, self._run.clock)
+            if bias is None and guessed is not None and relaxation.solved.first_excess is not None:
+                bias = relaxation.solved.first_excess - guessed
             basis = Sensitivity(relaxation, relaxation.solved.optimum)
             start = relaxation.start()
             rays = self._proven_rays(y, plant, basis) if relaxation.falls_short else []
@@ -137,17 +139,41 @@ class Sources:
         bases = [basis] if opposite is None else [basis, Sensitivity(relaxation, opposite)]
         priced_hours = max((np.count_nonzero(price) for ray in rays for price in ray.values()), default=0)
         is_long = bool(priced_hours > _LONG_RAY * program.model.timeline.hours)
-        return Source(y, plant, relaxation.year_cost, start, bases, rays, is_long, relaxation.needs_every_row)
+        return Source(y, plant, relaxation.year_cost, start, bases, rays, is_long, relaxation.needs_every_row, bias)
 
     def start(self, y: int, plant: Array) -> Start:
-        """The caps' latest prices in about this year, and the basis and stride of a near plant that had such prices."""
-        known = (self.sample.cap_prices if self.sample else {}) | self.cap_prices
-        prices = known.get(min(known, key=lambda other: abs(other - y), default=y), {})
+        """Likely prices for the caps, and the basis and stride of a near plant that had such prices."""
+        return self._start(y, plant)[0]
+
+    def _start(self, y: int, plant: Array) -> tuple[Start, Array | None]:
+        """With the sample's excess over each cap at those prices."""
         latest = self.latest
+        apart = self.apart([y], plant[None], latest)[0]
+        nearest = [latest[k] for k in np.argsort(apart, kind="stable")]
+        prices = nearest[0].start.cap_prices if nearest else {}
+        excess = None
+        caps = [row.name for row in self._models[y].caps]
+        if self.sample and caps:
+            alike = (each.bias for each in nearest if each.bias is not None and list(each.start.cap_prices) == caps)
+            prices, excess = self.sample._caps_met(y, plant, next(alike, np.zeros(len(caps))))
         if not latest:
-            return self._stretched(self.sample.start(y, plant)) if self.sample else Start(None, prices)
-        apart = self.apart([y], plant[None], latest)[0] + [_unlike(prices, each.start.cap_prices) for each in latest]
-        return replace(latest[apart.argmin()].start, cap_prices=prices)
+            start = self._stretched(self.sample.start(y, plant)) if self.sample else Start(None, {})
+        else:
+            start = latest[(apart + [_unlike(prices, each.start.cap_prices) for each in latest]).argmin()].start
+        return replace(start, cap_prices=prices), excess
+
+    def _caps_met(self, y: int, plant: Array, bias: Array) -> tuple[Mapping[Name, float], Array]:
+        """The prices at which this plant keeps caps that are lower by the `bias`, and its excess over the true ones."""
+        program = PlantProgram(self._models[y], self._fleet(plant), every_row=self._every_row)
+        rows = [cap.row for cap in program.caps]
+        program.right[rows] += bias
+        relaxation = relax(program, self.start(y, plant), Request(self._tolerance(program)), self._run.clock)
+        x = relaxation.x
+        excess = program.right[rows] - program.matrix[rows] @ x + x[[cap.slack for cap in program.caps]]
+        return relaxation.start().cap_prices, excess - bias
+
+    def _tolerance(self, program: PlantProgram) -> float:
+        return TUNING.cut_tolerance * self._gap * program.usual_cost
 
     def _start_with_plenty(self) -> Start:
         return self._stretched(self.sample._of_plenty) if self.sample else self._of_plenty

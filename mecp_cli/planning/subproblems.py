@@ -107,8 +107,6 @@ class Subproblems:
         """From the prices of a schedule's LP. It is loose for families of assets that the plant lacks."""
         terms = self._splicers[y].terms(prices)
         self._splicers[y].remember(terms)
-        caps = [row.name for row in self.models[y].rows.values() if row.span == "year" and row.name in prices]
-        self.sources.cap_prices[y] = {name: float(prices[name][0]) for name in caps if name[0] == "cap"}
         return YearCut(y, terms.plane)
 
     def pressure(self, y: int, prices: Prices) -> Plane:
