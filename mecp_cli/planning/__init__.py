@@ -1,1 +1,1 @@
-"""Planning on `model/`, `dispatch/`, `invest/` and `benders/`. No command uses it yet: see docs/next-engine.md."""
+"""Costing a plan, and the two methods of finding one."""
