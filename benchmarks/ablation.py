@@ -10,17 +10,22 @@ from benchmarks.records import once
 from mecp_cli.tuning import TUNING
 
 TELLING_CASES = {
-    "warm_start": ("school", "district"),
-    "plain_first": ("office",),
-    "peak_periods": ("office",),
-    "sparsity": ("school",),
-    "neighbours": ("island",),
-    "smaller_units": ("school",),
+    "warm_start": ("school",),
+    "plain_first": ("district",),
+    "peak_periods": ("district",),
+    "spliced_cuts": ("school",),
+    "vintages": ("stanford",),
+    "cap_forecast": ("net_zero",),
+    "schedule_cuts": ("office",),
+    "sparsity": ("office",),
+    "neighbours": ("office",),
+    "smaller_units": ("school", "housing"),
     "tight_orders": ("care_home",),
     "store_paths": ("housing",),
     "kept_commitment": ("district",),
-    "polish": ("island",),
+    "polish": ("campus",),
 }
+_OFF = {"spliced_cuts": 0, "vintages": 1}
 
 
 def run(options: Options) -> None:
@@ -32,5 +37,5 @@ def run(options: Options) -> None:
 
 
 if __name__ == "__main__":
-    setattr(TUNING, sys.argv[1], False)
+    setattr(TUNING, sys.argv[1], _OFF.get(sys.argv[1], False))
     solving.answer(*sys.argv[2:])

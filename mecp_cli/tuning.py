@@ -70,7 +70,10 @@ class Tuning:
     year_paces: tuple[tuple[float, int, float], ...] = ((0.15, 6, 0.5), (0.1, 4, 0.2), (0.05, 10, 0.05))
     """The loop on whole years: its trust region, most rounds, and share of the target gap."""
     first_gap: float = 0.01
-    """The first round aims no closer, so that a tight target does not delay a good plan."""
+    """The first round aims no closer, so that a tight target does not delay a good plan.
+
+    No wider target allows more for tidiness.
+    """
 
     # Choosing a plan. Gaps, gains and errors are shares of the money that the target gap allows.
     proposal_radii: tuple[float, ...] = (0.15, 0.6)
@@ -81,14 +84,14 @@ class Tuning:
     """Where that problem stops."""
     trials: int = 8
     """The most plans near a proposal that are tried on a few years."""
-    trial_years: int = 16
+    trial_years: int = 24
     """They end once so many years have been solved for them, which is about what a plan's schedules take."""
     dear_mending: float = 0.5
     """A proposal that fails is made again if its neighbours mend it only at a higher cost."""
     misses: int = 2
     """The trials end after so many in a row that save too little."""
     easy_bound: float = 0.25
-    """What a few more cuts and whole units are expected to add to the bound."""
+    """What a few more cuts and whole units are expected to add to the first bound."""
     small_loss: float = 0.4
     """Smaller units are tried where on/off decisions cost more than this."""
     avoidable_loss: float = 0.5
@@ -115,7 +118,7 @@ class Tuning:
     """The loop goes on first, if its own gap is more than this share of what the bound lacks."""
     more_nodes: int = 8
     """Each later try has so many times more."""
-    nearly_proven: float = 0.5
+    nearly_proven: tuple[float, ...] = (0.3, 0.5)
     """A try that leaves less than this share of the bound that it lacked is repeated at once."""
     partial_relaxations: int = 4
     """Before that problem, so many are solved that are whole in some years only, to place cuts."""
@@ -154,6 +157,8 @@ class Tuning:
     smaller_units: bool = True
     store_paths: bool = True
     kept_commitment: bool = True
+    cap_forecast: bool = True
+    schedule_cuts: bool = True
 
 
 TUNING = Tuning()

@@ -74,5 +74,5 @@ def _slow_stores(plant: PlantProgram) -> Iterator[tuple[Hashable, Buffer, slice]
     timeline = plant.model.timeline
     if timeline.periods[0].role == "year" and timeline.hours % 24 == 0:
         for buffer in plant.model.buffers:
-            if buffer.is_slow and buffer.level.owner in plant.fleet:
+            if buffer.is_slow and buffer.level.owner and buffer.level in plant.columns:
                 yield buffer.level.owner.family, buffer, plant.columns[buffer.level][0]

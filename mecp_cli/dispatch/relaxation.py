@@ -137,7 +137,7 @@ def solve(
 ) -> Relaxation | None:
     """None where the `joints` leave no point."""
     is_small = len(edges) == 2 and plant.needed.sum() <= TUNING.rows_a_window
-    windows = Windows(plant, edges, start and start.basis, is_small=is_small)
+    windows = Windows(plant, edges, start.basis if start else None, is_small=is_small)
     windows.joints = joints if len(edges) > 2 else None
     penalty = plant.penalty * request.penalty_times
     cost = plant.cost + request.thrift * plant.thrift + penalty * plant.shortfall

@@ -157,7 +157,7 @@ class Windows:
         inside &= of_column[columns] >= 0
         self._cut(of_column, of_row, rows[inside], columns[inside], values[inside])
         self._windows: list[_Window | None] = [None] * (len(self.edges) - 1)
-        self._start = start and start.statuses(plant)
+        self._start = start.statuses(plant) if start else None
 
     def _solve_all(self, cost: Array, lower: Array, upper: Array, clock: Clock) -> Optimum | None:
         right = self.plant.right

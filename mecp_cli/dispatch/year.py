@@ -98,7 +98,10 @@ class Dispatch:
 
 
 class YearScheduler:
-    """`tolerance` is money that is not worth the work to save. `start` and `prices` are of its last LP without decisions."""
+    """`tolerance` is money that is not worth the work to save.
+
+    `start` and `prices` are those of its last LP without decisions.
+    """
 
     def __init__(self, program: PlantProgram, pooled: Pooled, tolerance: float, clock: Clock) -> None:
         self._program = program
@@ -119,7 +122,8 @@ class YearScheduler:
         found = rounding.relaxation
         if self._program.falls_short(found.x).sum() > TUNING.milp_hours[0]:
             return None
-        loss = self._loss(found) if self._request.tolerance < np.inf and self._program.cost.any() else earlier.fresh_loss
+        may_matter = self._request.tolerance < np.inf and self._program.cost.any()
+        loss = self._loss(found) if may_matter else earlier.fresh_loss
         if loss > TUNING.stale * earlier.fresh_loss + self._request.tolerance:
             return None
         year = self._mended(found, rounding, found.year_cost - loss)

@@ -20,7 +20,10 @@ from mecp_cli.model.trade import add_trade
 
 
 def state_year(timeline: Timeline, largest: Sizes) -> Statement:
-    """For every plant that has these assets, each up to its `largest` size. Fixed charges are left out."""
+    """For every plant that has these assets, each up to its `largest` size.
+
+    Fixed charges are left out, and so is a node at which nothing is needed, made or used.
+    """
     model = Statement(timeline)
     assets: Sequence[Asset] = list(largest)
     for asset in assets:

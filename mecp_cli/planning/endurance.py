@@ -65,7 +65,7 @@ def _hourly_balance(program: PlantProgram) -> tuple[Mask, dict[Node, Array]]:
         worth = min(capacity.values()) / capacity[buffer.node]
         drawing[program.columns[buffer.discharge][0]] = worth
         filling[program.columns[buffer.charge][0]] = -worth
-    windows = Windows(program, short_edges(program))
+    windows = Windows(program, short_edges(program), None)
     least = windows.solve(program.money * drawing, program.lower, program.upper, Clock())
     assert least is not None
     most = windows.solve(program.money * filling, program.lower, np.where(drawing > 0, least.x, program.upper), Clock())

@@ -38,7 +38,8 @@ class Source:
     """A plant in its year. `cost` leaves out any penalty, and the `rays` prove that it falls short.
 
     The first of its `bases` is the optimum's; a second lies on the other side of a cap's price. Only the latest
-    sources keep theirs, which take some megabytes. `bias` is how much more it counted towards each cap than the sample did.
+    sources keep theirs, which take some megabytes. `bias` is how much more it counted towards each cap than the
+    sample did.
     """
 
     y: int
@@ -153,7 +154,7 @@ class Sources:
         prices = nearest[0].start.cap_prices if nearest else {}
         excess = None
         caps = [row.name for row in self._models[y].caps]
-        if self.sample and caps:
+        if self.sample and caps and TUNING.cap_forecast:
             alike = (each.bias for each in nearest if each.bias is not None and list(each.start.cap_prices) == caps)
             prices, excess = self.sample._caps_met(y, plant, next(alike, np.zeros(len(caps))))
         if not latest:

@@ -93,7 +93,7 @@ def test_a_plant_that_only_ages_keeps_its_decisions_at_the_cost_of_fresh_ones(mo
     variants = [boiler("GB", 140, minimum_load=0.5, degradation=0.01), store("Tank", 150, "Heat", hourly_loss=0.01)]
     case = make_case([GAS, heat(load)], variants, years=4, target_gap=0.01)
     kept = scheduled(case, 168)
-    assert len({year.staleness for year in kept.years.values()}) == 1
+    assert len({year.fresh_loss for year in kept.years.values()}) == 1
     monkeypatch.setattr(TUNING, "kept_commitment", False)
     assert kept.cost == approx(scheduled(case, 168).cost, rel=1e-3)
 

@@ -1,15 +1,19 @@
 """What makes the search quick over many years, and that none of it changes what is true."""
 
 import numpy as np
+import pytest
 from pytest import approx
 
+from mecp_cli.invest.offers import Offers
+from mecp_cli.model.catalogue import Catalogue
+from mecp_cli.planning.evaluation import Evaluator
 from mecp_cli.planning.run import Run
-from mecp_cli.planning.scenario import plan_scenario
+from mecp_cli.planning.scenario import Interrupted, plan_scenario
 from mecp_cli.planning.search.method import Benders, Extras
 from mecp_cli.planning.search.proving import Prover
 from tests.cases import HOUR_OF_DAY, boiler, device, make_case, store
 from tests.reference.monolith import cycle, optimum
-from tests.solving import GAS, bought, heat, power
+from tests.solving import GAS, bought, heat, power, solve
 
 LOAD = 30.0 + 100.0 * np.sin(np.pi * HOUR_OF_DAY / 24) ** 2
 
@@ -43,3 +47,27 @@ def test_the_plan_and_its_bound_are_the_same_on_any_number_of_threads():
     case = lumpy(target_gap=0.002)
     one, two = (plan_scenario(case, jobs, year=cycle(case, 24)) for jobs in (1, 2))
     assert (one.status, bought(one), one.lower_bound) == ("solved", bought(two), two.lower_bound)
+
+
+def test_no_purchase_added_dropped_or_moved_by_hand_saves_much_of_the_gap():
+    case = lumpy(target_gap=0.01)
+    day = cycle(case, 24)
+    best = solve(case, day).solution
+    offers = Offers(Catalogue(case))
+    units = offers.units(best.plan)
+    one = np.eye(len(units))
+    moves = [*one, *-one, *(one[1:] - one[:-1]), *(one[:-1] - one[1:])]
+    evaluator = Evaluator(Run(case), offers.catalogue, [day])
+    rivals = [evaluator.evaluate(offers.plan(units + move)) for move in moves if (units + move).min() >= 0]
+    assert min(rival.cost for rival in rivals if rival.works) > (1 - 0.003) * best.present_cost
+
+
+def test_a_working_plan_comes_before_the_whole_year_is_sized_however_tight_the_target():
+    def press(progress):
+        if progress.step == "Sizing the plant":
+            raise KeyboardInterrupt
+
+    with pytest.raises(Interrupted) as stop:
+        plan_scenario(lumpy(target_gap=1e-6), listener=press)
+    assert stop.value.outcome.status == "interrupted"
+    assert bought(stop.value.outcome)

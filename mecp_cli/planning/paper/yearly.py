@@ -138,8 +138,9 @@ class Yearly:
             builder.add(self._balance[k], builder.columns(1), -1.0)
         demand = timeline.by_hour(timeline.values(carrier.demand_kw))
         shape = demand / self._mean(demand) if demand.any() else np.ones(timeline.hours)
-        if carrier.price is not None:
-            price = self._mean(self._model.columns["bought", nodes_of(self._case)[k]].cost * shape)
+        purchases = self._model.columns.get(("bought", nodes_of(self._case)[k]))
+        if purchases is not None:
+            price = self._mean(purchases.cost * shape)
             charges = (12 * carrier.monthly_peak_charge[y] + carrier.yearly_peak_charge[y]) / HOURS_A_YEAR
             bought = builder.columns(1, self._money * (price + charges), upper=carrier.import_limit_kw[y])
             builder.add([self._balance[k], self._own_use[k]], bought, 1.0)

@@ -15,39 +15,33 @@ from mecp_cli.invest.sparsity import Penalty, in_few_years
 from mecp_cli.planning.search.scheduling import harder, with_margin
 from mecp_cli.planning.search.state import Search
 from mecp_cli.solvers.program import Mask
-from mecp_cli.tuning import TUNING
+from mecp_cli.tuning import TUNING, by_round
 
 _SMALL_STEPS = 4.0
 """So many may make up a gain that is worth a trial."""
 
 
 class Chooser:
-    """`tidiness` is the share of the target gap that a plan may cost more for being tidy.
+    """For the search's round `number`. Later ones try longer, and care less for tidiness.
 
-    Plans keep clear of all known feasibility cuts by the `margin`. It improves one only until it has solved so many
-    `years`.
+    Plans keep clear of all known feasibility cuts by the `margin`.
     """
 
     def __init__(
-        self,
-        search: Search,
-        decomposition: Decomposition,
-        tidiness: float,
-        least_allowed: float = 0.0,
-        margin: float = 0.0,
-        years: float = np.inf,
+        self, search: Search, decomposition: Decomposition, number: int, margin: float = 0.0, least_allowed: float = 0.0
     ) -> None:
         self._search = search
         self._decomposition = decomposition
         self._investment = search.investment
-        self._most_years = search.oracle.years_solved + years
+        self._most_years = search.oracle.years_solved + TUNING.trial_years * (1 + number)
+        self._easy_bound = 0.0 if number else TUNING.easy_bound
         limits = [cut for cut in dict.fromkeys(search.master.cuts + decomposition.master.cuts) if cut.is_feasibility]
         self._limits = harder(limits, margin) if margin or decomposition.master is not search.master else []
         self._guided = decomposition.master.with_cuts(search.guesses + self._limits)
         self.allowed = max(search.allowed(decomposition), least_allowed)
-        self.penalty = Penalty.within(
-            tidiness * self.allowed, self._investment.offers, decomposition.centre, search.surcharges
-        )
+        tidiness = by_round(TUNING.tidiness, number) * min(1.0, TUNING.first_gap / max(search.target_gap, 1e-9))
+        offers = self._investment.offers
+        self.penalty = Penalty.within(tidiness * self.allowed, offers, decomposition.centre, search.surcharges)
 
     def choose(self, known: Array | None, nodes: int) -> Array | None:
         """The best of a few proposals, each improved among its neighbours."""
@@ -62,7 +56,7 @@ class Chooser:
 
     def best_neighbour(self, units: Array) -> Array | None:
         """Over a few steps; None if there is no better one."""
-        best = self._improved(units, units, TUNING.last_gain)
+        best = self._improved(units, units, TUNING.last_gain if self._easy_bound else TUNING.least_gain)
         return None if best is units or self._fails(best) else best
 
     def propose(self, nodes: int, known: Array | None, radius: float, plain: Mask | None = None) -> Array | None:
@@ -119,7 +113,7 @@ class Chooser:
         return self._search.oracle.years_solved >= self._most_years
 
     def _tried_proposal(self, nodes: int, known: Array | None, radius: float) -> Array | None:
-        """One that fails is mended by its neighbours, or made again if that is dear. None unless it may beat `known`."""
+        """One that fails is mended by a neighbour, or made again if that is dear. None if `known` is better."""
         to_beat = np.inf if known is None else self.score(known) - TUNING.least_gain * self.allowed
         units = None
         promised = np.inf
@@ -160,7 +154,9 @@ class Chooser:
 
     def _is_good_enough(self, units: Array) -> bool:
         """For the bound that is in sight, unless its on/off decisions cost much."""
-        in_sight = self._search.bound + TUNING.easy_bound * self.allowed
+        if self._search.is_proven:
+            return True
+        in_sight = self._search.bound + self._easy_bound * self.allowed
         return self.estimate(units) < in_sight + (1.0 - TUNING.small_loss) * self.allowed
 
     def _checked(self, units: Array) -> Array | None:

@@ -53,7 +53,7 @@ def _first_plan(search: Search, decomposition: Decomposition, plain: Mask | None
         margin = TUNING.first_margin * 2.0 ** len(search.scheduled)
         for share in (margin, margin / 4.0, 0.0) if plain is None else (margin,):
             allowed = _ROUGH_GAP * 1e3 * search.master.problem.money
-            chooser = Chooser(search, decomposition, TUNING.tidiness[0], allowed, share)
+            chooser = Chooser(search, decomposition, 0, share, allowed)
             units = chooser.propose(TUNING.first_nodes, None, _FIRST_RADIUS, plain)
             if units is not None:
                 break

@@ -25,7 +25,7 @@ class Rounds:
         self._nodes = 0
         """For the proof. They never fall."""
         self._settled = np.empty(0)
-        """The last plan whose neighbours were tried."""
+        """The last plan whose neighbours were tried in this round."""
         self._cost_before = np.inf
         """Of the best plan, when this round began."""
 
@@ -36,6 +36,7 @@ class Rounds:
         while (self._number < most or search.best is None) and not search.is_proven:
             ruled_out = len(search.integer_cuts)
             self._cost_before = search.cost
+            self._settled = np.empty(0)
             for step in (self._size, self._choose, self.try_neighbours, self._prove, self._polish):
                 if not search.is_proven:
                     step()
@@ -50,14 +51,9 @@ class Rounds:
         while TUNING.neighbours and (units := search.units) is not None and not np.array_equal(units, self._settled):
             self._settled = units
             search.run.begin("Trying the plan's neighbours")
-            better = self._chooser(0.0).best_neighbour(units)
+            better = Chooser(search, self._decomposition, self._number).best_neighbour(units)
             if better is not None and better.tobytes() not in search.scheduled:
                 schedule(search, better)
-
-    def _chooser(self, margin: float) -> Chooser:
-        tidiness = by_round(TUNING.tidiness, self._number)
-        years = TUNING.trial_years * (1 + self._number)
-        return Chooser(self._search, self._decomposition, tidiness, margin=margin, years=years)
 
     def _size(self, paces: tuple[tuple[float, int, float], ...] = TUNING.year_paces) -> None:
         search = self._search
@@ -75,7 +71,7 @@ class Rounds:
         search = self._search
         for margin in TUNING.repair_margins:
             search.run.begin("Choosing whole units")
-            chooser = self._chooser(margin)
+            chooser = Chooser(search, self._decomposition, self._number, margin)
             known = min(
                 (each for each in (search.units, self._lead) if each is not None), key=chooser.score, default=None
             )
@@ -104,11 +100,12 @@ class Rounds:
         search.run.begin("Proving the bound")
         self._nodes = max(self._nodes, TUNING.proof_nodes * 2 ** min(self._number, 12))
         before = search.bound
+        nearly_proven = by_round(TUNING.nearly_proven, self._number)
         for _ in range(TUNING.partial_relaxations if search.best else 0):
             answer = self._prover.in_some_years()
             if search.is_proven or not self._is_flattered(answer):
                 break
-        if search.enough - search.bound < TUNING.nearly_proven * (search.enough - before):
+        if search.enough - search.bound < nearly_proven * (search.enough - before):
             self._nodes = max(self._nodes, TUNING.more_nodes * TUNING.proof_nodes)
         for _ in range(TUNING.enumerated * (1 + self._number)):
             if search.is_proven:
@@ -116,8 +113,9 @@ class Rounds:
             lacking = search.enough - search.bound
             if self._rules_out(self._prover.in_all_years(self._nodes, until_refuted=search.cost < self._cost_before)):
                 continue
-            if not search.enough - search.bound < TUNING.nearly_proven * lacking:
+            if not search.enough - search.bound < nearly_proven * lacking:
                 break
+            self._polish()
             self._nodes *= TUNING.more_nodes
         if search.bound > before:
             search.record()
@@ -172,7 +170,7 @@ class Rounds:
         """Only where the schedules lose several times what the proof lacks: polishing wins a part of it, slowly."""
         search = self._search
         units = search.units
-        if search.best is None or units is None or not TUNING.polish:
+        if search.best is None or units is None or search.is_proven or not TUNING.polish:
             return
         losses = losses_of(search, units, search.best)
         lacking = search.enough - search.bound

@@ -46,7 +46,8 @@ def evaluated(search: Search, units: Array, care: Care = Care.USUAL, *, is_probe
     risks = np.argsort(np.argsort(breaches, kind="stable")).astype(float)
     evaluation = search.evaluator.evaluate(search.investment.offers.plan(units), care, risks=risks, is_probe=is_probe)
     found = search.evaluator.prices
-    search.master.add(stage.cut(stage.subproblems.priced(y, found.pop(y))) for y in sorted(found))
+    if TUNING.schedule_cuts:
+        search.master.add(stage.cut(stage.subproblems.priced(y, found.pop(y))) for y in sorted(found))
     return evaluation
 
 
