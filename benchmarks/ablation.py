@@ -17,6 +17,7 @@ TELLING_CASES = {
     "vintages": ("stanford",),
     "cap_forecast": ("net_zero",),
     "schedule_cuts": ("office",),
+    "partial_leads": ("hospital",),
     "sparsity": ("office",),
     "neighbours": ("office",),
     "smaller_units": ("school", "housing"),

@@ -112,13 +112,13 @@ class Tuning:
     """What a plan may cost more for having fewer purchases."""
 
     # The proof
-    proof_nodes: int = 600
+    proof_nodes: int = 400
     """For the master problem in whole units, in the first round."""
     unproven: float = 0.3
     """The loop goes on first, if its own gap is more than this share of what the bound lacks."""
-    more_nodes: int = 8
+    more_nodes: int = 3
     """Each later try has so many times more."""
-    nearly_proven: tuple[float, ...] = (0.3, 0.5)
+    nearly_proven: float = 0.7
     """A try that leaves less than this share of the bound that it lacked is repeated at once."""
     partial_relaxations: int = 4
     """Before that problem, so many are solved that are whole in some years only, to place cuts."""
@@ -134,7 +134,7 @@ class Tuning:
     """The most tries at the proof in the first round. Each round adds as many."""
 
     # Polishing, and giving up
-    loss_to_polish: tuple[float, ...] = (10.0, 5.0, 1.0, 0.3)
+    loss_to_polish: tuple[float, ...] = (5.0, 3.0, 1.0, 0.3)
     """Schedules are polished if their on/off decisions cost so many times the bound that is lacking."""
     polished_to: float = 0.2
     """The share of the target gap at which the polishing of a year ends."""
@@ -157,6 +157,7 @@ class Tuning:
     smaller_units: bool = True
     store_paths: bool = True
     kept_commitment: bool = True
+    partial_leads: bool = True
     cap_forecast: bool = True
     schedule_cuts: bool = True
 

@@ -53,6 +53,14 @@ def in_whole_units(
     return None
 
 
+def with_large_units_of(investment: Investment, program: Program, x: Array) -> Program:
+    """Wherever x has a few whole units of a variant in service, so has every plan."""
+    columns = investment.stock.in_service.ravel()
+    counts = x[columns].round()
+    is_held = (np.abs(x[columns] - counts) < 1e-6) & (counts > 0) & (counts <= _FEW_UNITS)
+    return program.fixed(columns[is_held], counts[is_held])
+
+
 def _shortlist(offers: Offers, point: Point, penalty: Penalty) -> Mask:
     """For each purchase of the point, the variants that fit best.
 

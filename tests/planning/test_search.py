@@ -10,7 +10,7 @@ from mecp_cli.planning.evaluation import Evaluator
 from mecp_cli.planning.run import Run
 from mecp_cli.planning.scenario import Interrupted, plan_scenario
 from mecp_cli.planning.search.method import Benders, Extras
-from mecp_cli.planning.search.proving import Prover
+from mecp_cli.planning.search.proving import Cutoff, Prover
 from tests.cases import HOUR_OF_DAY, boiler, device, make_case, store
 from tests.reference.monolith import cycle, optimum
 from tests.solving import GAS, bought, heat, power, solve
@@ -37,8 +37,8 @@ def test_units_in_service_bound_as_whole_purchases_do_and_a_partial_relaxation_l
     search.best = None
     search.integer_cuts = []
     prover = Prover(search, method.decomposition)
-    partial = prover.in_some_years()
-    whole = prover.in_all_years(5000)
+    partial = prover.in_some_years(Cutoff(None, np.inf))
+    whole = prover.in_all_years(Cutoff(None, np.inf), 5000)
     assert method.decomposition.optimum(search.run.clock).value < partial.bound <= whole.bound <= best * (1 + 1e-6)
     assert (whole.bound, whole.cost) == approx((best, best), rel=2e-3)
 

@@ -10,8 +10,9 @@ from mecp_cli.benders.master import Master
 from mecp_cli.case.inputs import Array
 from mecp_cli.invest.neighbours import MOST_STEPS, best_neighbour
 from mecp_cli.invest.proof import with_integer_cuts
-from mecp_cli.invest.proposal import in_whole_units
+from mecp_cli.invest.proposal import in_whole_units, with_large_units_of
 from mecp_cli.invest.sparsity import Penalty, in_few_years
+from mecp_cli.planning.search.proving import Cutoff, Prover
 from mecp_cli.planning.search.scheduling import harder, with_margin
 from mecp_cli.planning.search.state import Search
 from mecp_cli.solvers.program import Mask
@@ -43,11 +44,17 @@ class Chooser:
         offers = self._investment.offers
         self.penalty = Penalty.within(tidiness * self.allowed, offers, decomposition.centre, search.surcharges)
 
-    def choose(self, known: Array | None, nodes: int) -> Array | None:
-        """The best of a few proposals, each improved among its neighbours."""
+    def choose(self, known: Array | None, nodes: int, prover: Prover) -> Array | None:
+        """The best of a few proposals, each improved among its neighbours.
+
+        The first lies near the optimum in fractions. The next keeps the large units of a partial relaxation.
+        """
         best = None if known is None or self.score(known) == np.inf else known
         for radius in TUNING.proposal_radii:
-            proposal = self._tried_proposal(nodes, best, radius)
+            lead = None
+            if TUNING.partial_leads and radius != TUNING.proposal_radii[0] and best is not None:
+                lead = prover.in_some_years(Cutoff(best, self.estimate(best))).x
+            proposal = self._tried_proposal(nodes, best, radius, lead)
             if proposal is not None:
                 best = self._improved(proposal, self._better(best, proposal), TUNING.least_gain)
             if best is not None and (self._is_good_enough(best) or self._is_spent):
@@ -59,7 +66,9 @@ class Chooser:
         best = self._improved(units, units, TUNING.last_gain if self._easy_bound else TUNING.least_gain)
         return None if best is units or self._fails(best) else best
 
-    def propose(self, nodes: int, known: Array | None, radius: float, plain: Mask | None = None) -> Array | None:
+    def propose(
+        self, nodes: int, known: Array | None, radius: float, plain: Mask | None = None, lead: Array | None = None
+    ) -> Array | None:
         """By the cuts as they are, or else the least plant that will do among the `plain` offers."""
         search = self._search
         investment = self._investment
@@ -71,7 +80,8 @@ class Chooser:
             cost = program.cost.copy()
             cost[guide.thetas] = 0.0
             program = investment.up_to(replace(program, cost=cost), investment.offers.most * plain)
-        for region in (decomposition.near_centre(program, radius), program):
+        regions = [decomposition.near_centre(program, radius), program]
+        for region in regions if lead is None else [with_large_units_of(investment, program, lead), *regions]:
             lp = MasterLp(guide, region, decomposition.cuts_near([decomposition.centre], 2))
             point = lp.solve(clock)
             if point is not None:
@@ -80,7 +90,7 @@ class Chooser:
             return None
         if TUNING.sparsity:
             point = in_few_years(investment, lp, point, self.penalty, clock)
-        known = None if known is None or self.score(known) == np.inf else known
+        known = None if known is None or lead is not None or self.score(known) == np.inf else known
         near = [point.x, *([] if known is None else [investment.point(known)])]
         cuts = np.unique(np.concatenate([decomposition.cuts_near(near, 2), point.binding, guide.strongest(point.x, 3)]))
         effort = replace(search.run.effort(TUNING.proposal_gap * self.allowed, nodes, 0.1), aim="guess")
@@ -112,7 +122,7 @@ class Chooser:
     def _is_spent(self) -> bool:
         return self._search.oracle.years_solved >= self._most_years
 
-    def _tried_proposal(self, nodes: int, known: Array | None, radius: float) -> Array | None:
+    def _tried_proposal(self, nodes: int, known: Array | None, radius: float, lead: Array | None) -> Array | None:
         """One that fails is mended by a neighbour, or made again if that is dear. None if `known` is better."""
         to_beat = np.inf if known is None else self.score(known) - TUNING.least_gain * self.allowed
         units = None
@@ -120,11 +130,13 @@ class Chooser:
         for _ in range(TUNING.trials):
             units = None if units is None else self._descended(units, TUNING.least_gain)
             if units is None or self.score(units) > promised + TUNING.dear_mending * self.allowed:
-                units = self.propose(nodes, known, radius)
-                if units is None or self.least_score(units) >= to_beat:
+                units = self.propose(nodes, known, radius, lead=lead)
+                if units is None:
                     return None
                 promised = self.score(units)
-                units = self._descended(units, TUNING.least_gain) if radius == TUNING.proposal_radii[0] else units
+                units = self._descended(units, TUNING.least_gain)
+                if self.least_score(units) >= to_beat:
+                    return None
             self.try_out(units, to_beat)
             if self.score(units) < np.inf:
                 return units

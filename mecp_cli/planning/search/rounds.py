@@ -7,7 +7,7 @@ from mecp_cli.case.inputs import Array
 from mecp_cli.invest.neighbours import local_optimum
 from mecp_cli.planning.search.choosing import Chooser
 from mecp_cli.planning.search.part_load import in_smaller_units
-from mecp_cli.planning.search.proving import Prover
+from mecp_cli.planning.search.proving import Cutoff, Prover
 from mecp_cli.planning.search.scheduling import lift_failures, losses_of, polish, schedule
 from mecp_cli.planning.search.state import Search
 from mecp_cli.solvers.milp import Answer
@@ -23,7 +23,7 @@ class Rounds:
         self._lead: Array | None = None
         """A plan that the proof has come across."""
         self._nodes = 0
-        """For the proof. They never fall."""
+        """For the proof, as far as they have been of use."""
         self._settled = np.empty(0)
         """The last plan whose neighbours were tried in this round."""
         self._cost_before = np.inf
@@ -55,6 +55,10 @@ class Rounds:
             if better is not None and better.tobytes() not in search.scheduled:
                 schedule(search, better)
 
+    @property
+    def _cutoff(self) -> Cutoff:
+        return Cutoff(self._search.units, self._search.enough)
+
     def _size(self, paces: tuple[tuple[float, int, float], ...] = TUNING.year_paces) -> None:
         search = self._search
         search.run.begin("Sizing the plant")
@@ -75,7 +79,7 @@ class Rounds:
             known = min(
                 (each for each in (search.units, self._lead) if each is not None), key=chooser.score, default=None
             )
-            units = chooser.choose(known, TUNING.proposal_nodes * 2**self._number)
+            units = chooser.choose(known, TUNING.proposal_nodes * 2**self._number, self._prover)
             if units is None:
                 continue
             if units.tobytes() in search.scheduled:
@@ -98,25 +102,21 @@ class Rounds:
         if decomposition.estimate(decomposition.centre) - relaxed > TUNING.unproven * (search.enough - relaxed):
             self._size(TUNING.year_paces[1:])
         search.run.begin("Proving the bound")
-        self._nodes = max(self._nodes, TUNING.proof_nodes * 2 ** min(self._number, 12))
         before = search.bound
-        nearly_proven = by_round(TUNING.nearly_proven, self._number)
         for _ in range(TUNING.partial_relaxations if search.best else 0):
-            answer = self._prover.in_some_years()
+            answer = self._prover.in_some_years(self._cutoff)
             if search.is_proven or not self._is_flattered(answer):
                 break
-        if search.enough - search.bound < nearly_proven * (search.enough - before):
-            self._nodes = max(self._nodes, TUNING.more_nodes * TUNING.proof_nodes)
+        nodes = max(self._nodes, TUNING.proof_nodes * 2 ** min(self._number, 12))
         for _ in range(TUNING.enumerated * (1 + self._number)):
             if search.is_proven:
                 break
             lacking = search.enough - search.bound
-            if self._rules_out(self._prover.in_all_years(self._nodes, until_refuted=search.cost < self._cost_before)):
-                continue
-            if not search.enough - search.bound < nearly_proven * lacking:
-                break
-            self._polish()
-            self._nodes *= TUNING.more_nodes
+            answer = self._prover.in_all_years(self._cutoff, nodes, until_refuted=search.cost < self._cost_before)
+            if not self._rules_out(answer):
+                if not search.enough - search.bound < TUNING.nearly_proven * lacking:
+                    break
+                nodes = self._nodes = TUNING.more_nodes * nodes
         if search.bound > before:
             search.record()
 
