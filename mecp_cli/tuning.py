@@ -76,7 +76,7 @@ class Tuning:
     """
 
     # Choosing a plan. Gaps, gains and errors are shares of the money that the target gap allows.
-    proposal_radii: tuple[float, ...] = (0.15, 0.6)
+    proposal_radii: tuple[float, float] = (0.15, 0.6)
     """The trust region around the optimum in fractions, for each proposal that is made before a plan is scheduled."""
     proposal_nodes: int = 300
     """For the master problem in the first round. Each round doubles them."""
@@ -116,10 +116,12 @@ class Tuning:
     """For the master problem in whole units, in the first round."""
     unproven: float = 0.3
     """The loop goes on first, if its own gap is more than this share of what the bound lacks."""
-    more_nodes: int = 3
+    more_nodes: int = 20
     """Each later try has so many times more."""
     nearly_proven: float = 0.7
     """A try that leaves less than this share of the bound that it lacked is repeated at once."""
+    small_unit: tuple[float, ...] = (0.3, 0.3, 0.1, 0.0)
+    """A variant whose unit costs less than this is left in fractions. Branching on it gains next to nothing."""
     partial_relaxations: int = 4
     """Before that problem, so many are solved that are whole in some years only, to place cuts."""
     whole_every: int = 4

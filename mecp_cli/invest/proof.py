@@ -30,11 +30,12 @@ class IntegerCut:
     of_use: Mask | bool = True
 
 
-def whole_in_service(investment: Investment, program: Program, years: Sequence[int]) -> Program:
+def whole_in_service(investment: Investment, program: Program, years: Sequence[int], small_cost: float) -> Program:
     """The integers are each variant's units in service in these years, and the orders that it has had by then.
 
     Over all years that is the same problem, and far quicker to bound: a fraction that is branched away from a purchase
     only moves to the next year's. Over some years it is a relaxation, in which N-1 is relaxed in the others too.
+    Variants whose units cost less than `small_cost` stay in fractions.
     """
     stock = investment.stock
     is_open = program.upper[stock.bought] > 0
@@ -44,7 +45,7 @@ def whole_in_service(investment: Investment, program: Program, years: Sequence[i
     for rule in investment.rules:
         if rule.spare is not None and rule.y not in years:
             integer[rule.spare.present] = False
-    for v in range(len(stock.variants)):
+    for v in np.unique(stock.variant_of[np.abs(investment.offers.cost) >= small_cost]):
         serving = {(stock.serves[y] & is_open & (stock.variant_of == v)).tobytes(): y for y in years}
         integer[stock.in_service[v, list(serving.values())]] = True
     builder = Builder(replace(program, integer=integer))

@@ -47,12 +47,16 @@ class Chooser:
     def choose(self, known: Array | None, nodes: int, prover: Prover) -> Array | None:
         """The best of a few proposals, each improved among its neighbours.
 
-        The first lies near the optimum in fractions. The next keeps the large units of a partial relaxation.
+        The first lies near the optimum in fractions. The next keeps the large units of a partial relaxation, and the
+        last may lie far from both.
         """
         best = None if known is None or self.score(known) == np.inf else known
-        for radius in TUNING.proposal_radii:
+        near, far = TUNING.proposal_radii
+        for radius, is_led in ((near, False), (far, True), (far, False)):
             lead = None
-            if TUNING.partial_leads and radius != TUNING.proposal_radii[0] and best is not None:
+            if is_led:
+                if best is None or not TUNING.partial_leads:
+                    continue
                 lead = prover.in_some_years(Cutoff(best, self.estimate(best))).x
             proposal = self._tried_proposal(nodes, best, radius, lead)
             if proposal is not None:

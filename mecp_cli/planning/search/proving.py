@@ -29,12 +29,13 @@ class Cutoff(NamedTuple):
 
 
 class Prover:
-    """`points` are its answers so far."""
+    """`points` are its answers so far. Units that cost less than `small_unit`, times the target gap, may be fractions."""
 
     def __init__(self, search: Search, decomposition: Decomposition) -> None:
         self._search = search
         self._decomposition = decomposition
         self.points: list[Array] = []
+        self.small_unit = 0.0
 
     def in_some_years(self, cutoff: Cutoff) -> Answer:
         """A partial relaxation. It is soon solved, and shows which large units pay and where the cuts flatter them."""
@@ -58,7 +59,8 @@ class Prover:
         search.raise_bound(relaxed.value)
         if search.is_proven or search.bound >= cutoff.cost:
             return Answer(None, np.inf, search.bound)
-        program = whole_in_service(search.investment, self._program(relaxed, cutoff), years)
+        small_cost = 0.0 if cutoff.units is None else self.small_unit * search.allowed(decomposition)
+        program = whole_in_service(search.investment, self._program(relaxed, cutoff), years, small_cost)
         known = [] if cutoff.units is None else [search.investment.point(cutoff.units)]
         cuts = np.union1d(decomposition.cuts_near(known, 1), relaxed.binding)
         lazy = decomposition.cuts_near([relaxed.x, *known, *self.points[-TUNING.proof_points :]], TUNING.lazy_cuts)

@@ -37,6 +37,7 @@ class Rounds:
             ruled_out = len(search.integer_cuts)
             self._cost_before = search.cost
             self._settled = np.empty(0)
+            self._prover.small_unit = by_round(TUNING.small_unit, self._number)
             for step in (self._size, self._choose, self.try_neighbours, self._prove, self._polish):
                 if not search.is_proven:
                     step()
@@ -149,12 +150,17 @@ class Rounds:
         search = self._search
         if answer.x is None or search.is_proven:
             return False
-        units = answer.x[: len(search.investment.offers)].round() + 0.0
+        bought = answer.x[: len(search.investment.offers)]
+        units = bought.round() + 0.0
+        is_whole = np.allclose(bought, units, 0.0, 1e-4)
         allowed = search.allowed(self._decomposition)
         is_optimum = search.best is None or answer.cost - answer.bound <= 2 * TUNING.proposal_gap * allowed
         if self._is_flattered(answer):
-            self._cut_around(units)
+            if is_whole:
+                self._cut_around(units)
             return is_optimum
+        if not is_whole:
+            return False
         self._lead = units
         if not is_optimum or search.scheduled.get(units.tobytes(), 0) > len(TUNING.milp_hours):
             return False
