@@ -29,7 +29,7 @@ class Cutoff(NamedTuple):
 
 
 class Prover:
-    """`points` are its answers so far. Units that cost less than `small_unit`, times the target gap, may be fractions."""
+    """`points` are its answers so far. `small_unit` is as in the tuning, for the round."""
 
     def __init__(self, search: Search, decomposition: Decomposition) -> None:
         self._search = search
