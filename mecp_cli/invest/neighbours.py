@@ -24,13 +24,18 @@ _CLOSE_LOOKS = 80
 def best_neighbour(
     investment: Investment, master: Master, units: Array, penalty: Penalty, gain: float, doubt: Callable[[Array], float]
 ) -> Array | None:
-    """The one that is cheapest by the cuts, the penalty and its `doubt`, if it saves more than `gain`."""
+    """The one that is cheapest by the cuts, the penalty and its `doubt`, if it saves more than `gain`.
+
+    One that only buys less may save any amount, and is not doubted.
+    """
     offers = investment.offers
     moves = _as_matrix(list(_moves(offers, units)), len(offers))
     plans = (sp.csr_matrix(np.ones((moves.shape[0], 1))) @ sp.csr_matrix(units) + moves).tocsr()
     x = investment.point(units)
     steps = (investment.follows @ moves.T).tocsc()
     charges = penalty.of(offers, plans) + (plans > 0.5) @ offers.order_cost - (units > 0.5) @ offers.order_cost
+    buys_less = (moves > 0).getnnz(axis=1) == 0
+    charges[buys_less] += doubt(units) - gain
     at_least = master.with_only(master.strongest(x, _SCREENING_CUTS)).values_around(x, steps) + charges
     to_beat = master.value(x) + penalty.of_plan(offers, units) + doubt(units) - gain
     at_least[~investment.may_keep_rules(x, steps)] = np.inf
@@ -41,7 +46,7 @@ def best_neighbour(
         plan = plans[k].toarray()[0]
         value = master.value(x + steps[:, k].toarray()[:, 0]) + charges[k]
         if value < to_beat and investment.keeps_rules(plan):
-            value += doubt(plan)
+            value += 0.0 if buys_less[k] else doubt(plan)
             if value < to_beat:
                 best = plan
                 to_beat = value

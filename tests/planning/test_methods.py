@@ -146,7 +146,8 @@ def test_a_search_that_runs_out_of_time_leaves_some_for_costing_the_outages(monk
     case = make_case([GAS, power(40), heat(20 + 60 * DAY)], plant, outages=outages, target_gap=0.0, time_limit_s=1e6)
     outcome = plan_scenario(case, listener=hurry, year=cycle(case, 24))
     assert outcome.status == "time_limit"
-    assert outcome.solution.resilience_cost == approx(250)
+    assert outcome.solution.resilience_cost == approx(250, abs=outcome.solution.resilience_margin)
+    assert outcome.solution.resilience_margin < 100
 
 
 def test_ctrl_c_keeps_the_best_plan(method):

@@ -138,7 +138,8 @@ class Chooser:
                 if units is None:
                     return None
                 promised = self.score(units)
-                units = self._descended(units, TUNING.least_gain)
+                better = self._descended(units, TUNING.least_gain)
+                units = units if known is not None and np.array_equal(better, known) else better
                 if self.least_score(units) >= to_beat:
                     return None
             self.try_out(units, to_beat)
@@ -153,10 +154,11 @@ class Chooser:
             if self._is_spent:
                 break
             gain = TUNING.last_gain if self._is_good_enough(best) else gain
-            to_beat = self.score(best) - gain * self.allowed
             starts = {each.tobytes(): each for each in (best, latest)}
             latest = min((self._descended(each, gain) for each in starts.values()), key=self._promise)
-            if self._promise(latest) >= to_beat:
+            buys_less = np.all(latest <= best) and np.any(latest < best)
+            to_beat = self.score(best) - (0.0 if buys_less else gain * self.allowed)
+            if (self.least_score(latest) if buys_less else self._promise(latest)) >= to_beat:
                 break
             self.try_out(latest, to_beat)
             misses = 0 if self.score(latest) < to_beat else misses + 1
@@ -208,9 +210,8 @@ class Chooser:
             better = best_neighbour(self._investment, self._guide(), units, self.penalty, least, self._doubt)
             if better is None:
                 break
-            if self._decomposition.cut_quickly(self._investment.point(better)) < least or self._promise(
-                better
-            ) < self._promise(units):
+            holds = self._decomposition.cut_quickly(self._investment.point(better)) < least
+            if holds or self._promise(better) < self._promise(units):
                 units = better
         return units
 
