@@ -84,7 +84,7 @@ def test_a_process_that_dies_fails_only_its_own_run_and_a_second_try_names_the_f
     monkeypatch.setattr(local, "solve_task", solve)
     monkeypatch.setattr(local, "failure", lambda name, cause: Answer({"status": "failed", "warnings": []}))
     with Workers(2) as workers:
-        answers = dict(local.run_locally(workers, "abc"))
+        answers = dict(local.run_locally(workers, "ab")) | dict(local.run_locally(workers, "c"))
     assert {name: answer.status for name, answer in answers.items()} == {"a": "solved", "b": "failed", "c": "solved"}
     for name in "bc":
         (warning,) = answers[name].caveats
