@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.cases import task_for
-from benchmarks.options import CASES, ROOT, Options
+from benchmarks.options import CASES, ROOT, SAMPLES, Options
 from benchmarks.records import once
 
 COMMIT = "08478fe"
@@ -21,5 +21,6 @@ def run(options: Options) -> None:
         files.extractall(folder)
         compileall.compile_dir(Path(folder, "mecp_cli"), quiet=1)
         for name, path in options.workbooks(CASES).items():
-            task = task_for(options, name, path)
+            own = Path(folder, path.relative_to(ROOT)) if path.parent == SAMPLES else path
+            task = task_for(options, name, own)
             once(options.out, "release", {"case": name}, partial(task.measure, source=Path(folder)))
