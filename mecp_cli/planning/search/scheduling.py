@@ -11,6 +11,7 @@ from mecp_cli.dispatch.polish import Polish
 from mecp_cli.dispatch.year import Dispatch, Failure
 from mecp_cli.invest.proof import IntegerCut
 from mecp_cli.model.statement import Statement
+from mecp_cli.plan.outcome import allowed_gap
 from mecp_cli.planning.evaluation import Care, Evaluation
 from mecp_cli.planning.oracle import Stage
 from mecp_cli.planning.search.state import Search
@@ -19,6 +20,8 @@ from mecp_cli.tuning import TUNING
 
 _MARGIN = 0.003
 """Of a feasibility cut's constant. Off the grid many such cuts lie close together, and would be met one at a time."""
+_TO_SPARE = 1.2
+"""Times what the proof lacks: what a first polish aims to save."""
 _PLENTY = 100
 """Units."""
 
@@ -57,9 +60,13 @@ def polish(search: Search, units: Array, losses: Array, *, prove: bool) -> None:
     plan = search.investment.offers.plan(units)
     times = search.scheduled[units.tobytes()] = search.scheduled.get(units.tobytes(), 0) + 1
     evaluation = search.evaluator.evaluate(plan)
-    tolerances = {y: TUNING.polished_to * search.target_gap * abs(year.cost) for y, year in evaluation.years.items()}
+    left = _left_to_lose(search, evaluation, losses) if times == 1 else 0.0
+    tolerances = {
+        y: max(TUNING.polished_to * search.target_gap * abs(year.cost), left * losses[y])
+        for y, year in evaluation.years.items()
+    }
     years = [y for y, year in evaluation.years.items() if losses[y] > tolerances[y] or not year.works]
-    if times == 1:
+    if times == 1 and not (prove and left):
         is_dear = {y: losses[y] > TUNING.dear_loss * abs(evaluation.years[y].cost) for y in years}
         cares: Mapping[int, Care] = {y: Care.THOROUGH if is_dear[y] else Care.FRESH for y in years}
         evaluation = search.evaluator.evaluate(plan, cares)
@@ -71,6 +78,15 @@ def polish(search: Search, units: Array, losses: Array, *, prove: bool) -> None:
     _learn(search, units, evaluation)
     if prove:
         _add_integer_cuts(search, units, evaluation)
+
+
+def _left_to_lose(search: Search, evaluation: Evaluation, losses: Array) -> float:
+    """The share of their losses that the years may keep, with the plan proven all the same."""
+    if not evaluation.works:
+        return 0.0
+    loss = float(search.oracle.stages[0].weights @ losses)
+    lacking = evaluation.cost - search.bound - allowed_gap(search.target_gap, evaluation.cost)
+    return 1.0 - _TO_SPARE * lacking / loss if 0.0 < _TO_SPARE * lacking < loss else 0.0
 
 
 def lift_failures(search: Search, units: Array) -> None:
