@@ -18,9 +18,6 @@ from mecp_cli.solvers.program import Index, Mask
 TightDays = Mapping[Hashable, Mask]
 """By family of stores: the days on which its level is kept track of in every hour."""
 
-_NEAR = 1.0
-"""Times the most that the level moves in a day."""
-
 
 @dataclass(frozen=True, eq=False)
 class Merged:
@@ -60,11 +57,11 @@ def fill_levels(plant: PlantProgram, merged: Merged, x: Array) -> bool:
 
 
 def tight_days(plant: PlantProgram, x: Array, also: TightDays) -> TightDays:
-    """Those on which a store comes near to empty or full."""
+    """Those on which a store comes nearer to empty or full than it ever moves in a day."""
     tight = dict(also)
     for family, _, place in _slow_stores(plant):
         by_day = x[place].reshape(-1, 24)
-        near = _NEAR * np.ptp(by_day, axis=1).max()
+        near = np.ptp(by_day, axis=1).max()
         is_near = (by_day.min(axis=1) <= near) | (by_day.max(axis=1) >= plant.upper[place.start] - near)
         tight[family] = is_near | tight.get(family, False)
     return tight

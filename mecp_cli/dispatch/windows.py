@@ -44,9 +44,10 @@ class Basis:
 
     def repeated(self, like: Index) -> "Basis":
         """From a sample of days, for a year each of whose hours is `like` one of the sample's."""
+        sampled = like.max() + 1
 
         def spread(blocks: dict[Hashable, Statuses]) -> dict[Hashable, Statuses]:
-            return {label: each[like] if len(each) == like.max() + 1 else each for label, each in blocks.items()}
+            return {label: each[like] if len(each) == sampled else each for label, each in blocks.items()}
 
         return Basis(spread(self.columns), spread(self.rows), {})
 

@@ -93,8 +93,7 @@ def running_cost(case, period):
 def duals_of(catalogue, model, plan):
     pooled = Pooled.of(catalogue, in_service(catalogue.case, plan, 0), 0)
     relaxation = relax(PlantProgram(model, pooled.fleet), None, Request(0.0, thrift=False), Clock())
-    duals = relaxation.solved.optimum.duals
-    return {row.name: duals[places[0]] for row, places in relaxation.plant.rows.items()}, relaxation
+    return relaxation.prices(), relaxation
 
 
 @pytest.mark.parametrize("component", COMPONENTS)
