@@ -5,14 +5,14 @@ from dataclasses import replace
 from typing import Any
 
 from mecp_cli.case.inputs import Case, Method, Solver
-from mecp_cli.case.likeness import may_buy_all_of
 from mecp_cli.case.study import Study
 from mecp_cli.case.uses import refuse, site_inputs
 from mecp_cli.plan.outcome import Outcome
 from mecp_cli.planning import reasons
-from mecp_cli.planning.evaluation import Evaluation
+from mecp_cli.planning.comparison import Comparison
+from mecp_cli.planning.finished import Finished
 from mecp_cli.planning.run import Progress
-from mecp_cli.planning.scenario import Interrupted, plan_scenario
+from mecp_cli.planning.scenario import FOR_JSON, FOR_REPORT, Interrupted, plan_scenario
 from mecp_cli.problems import InputError, Problem
 from mecp_cli.results.results import Results, build_results
 
@@ -45,19 +45,21 @@ def solve(
 ) -> Results:
     """Plan the named scenarios, or all, and audit the plans. Arguments that are given override the Settings sheet.
 
-    A scenario that may buy all that another may is planned after it, and never ends with the dearer plan.
+    Each scenario tries the plans of the others. Time that they leave of their limits goes into settling their ranking.
     """
     cases = chosen_cases(study, scenarios, method=method, solver=solver, gap=gap, time_limit=time_limit)
     check_jobs(jobs)
     outcomes: dict[Case, Outcome] = {}
     faults: list[Exception] = []
-    finished: list[Evaluation] = []
+    finished: dict[str, Finished] = {}
     try:
-        for case in sorted(cases, key=lambda case: sum(may_buy_all_of(case, other) for other in cases)):
+        for case in sorted(cases, key=lambda case: (len(case.technologies), -case.first_choice)):
             outcomes[case] = _plan_twice_if_need_be(case, jobs, progress, finished, faults)
+        _compare(Comparison(outcomes, finished, jobs, progress), faults)
         results = build_results(study, [outcomes[case] for case in cases])
     except KeyboardInterrupt as stop:
-        outcomes |= {stop.outcome.case: stop.outcome} if isinstance(stop, Interrupted) else {}
+        if isinstance(stop, Interrupted):
+            outcomes |= {case: stop.outcome for case in cases if case.name == stop.outcome.case.name}
         unplanned = {case: Outcome(case, "not_found", None, None, (), 0.0, reasons.STOPPED) for case in cases}
         raise Stopped(build_results(study, list((unplanned | outcomes).values()))) from None
     if faults:
@@ -65,24 +67,33 @@ def solve(
     return results
 
 
+def _compare(comparison: Comparison, faults: list[Exception]) -> None:
+    """The plans are at hand, and a fault here must not lose them."""
+    try:
+        comparison.measure_quotes()
+        comparison.settle()
+    except Exception as error:
+        faults.append(error)
+
+
 def _plan_twice_if_need_be(
     case: Case,
     jobs: int | None,
     progress: Callable[[Progress], None] | None,
-    finished: list[Evaluation],
+    finished: dict[str, Finished],
     faults: list[Exception],
 ) -> Outcome:
-    """The second try is on one thread, which takes less memory, and looks for no simpler plan.
+    """The second try is on one thread, which takes less memory, and makes no trials and no simpler plan.
 
     However it ends, its outcome warns of the first. If it breaks down too, its error joins the `faults`.
     """
     try:
-        return plan_scenario(case, jobs, progress, simpler=True, finished=finished)
+        return plan_scenario(case, jobs, progress, extras=FOR_REPORT, finished=finished)
     except Exception as error:
         warning = reasons.tried_again(error)
     # Outside that block, so that the failed run's memory is free.
     try:
-        return _warned(plan_scenario(case, 1, progress, finished=finished), warning)
+        return _warned(plan_scenario(case, 1, progress, extras=FOR_JSON, finished=finished), warning)
     except Interrupted as stop:
         raise Interrupted(_warned(stop.outcome, warning)) from None
     except Exception as error:

@@ -21,8 +21,14 @@ class Problem:
         return f"{place}: {self.message}" if place else self.message
 
 
+@dataclass(frozen=True)
 class Premise(Problem):
-    """A warning that the report's client must see too: an input is synthetic, or only assumed."""
+    """A warning that the report's client must see too: an input is synthetic, or only assumed.
+
+    `for_client` is its message without what only the consultant can do.
+    """
+
+    for_client: str = ""
 
 
 class InputError(Exception):

@@ -25,6 +25,8 @@ class Tuning:
     """The points of its grid over a store's level."""
     swing: float = 4.0
     """How far it may take a store from its level in the LP, in hours of the largest unit."""
+    forcing: float = 0.02
+    """Times the usual price: what it adds for each kWh by which a unit is forced from its output in the LP."""
     years_a_chain: int = 8
     """The most years that keep one year's on/off decisions."""
     stale: float = 1.3
@@ -55,6 +57,10 @@ class Tuning:
     """The latest cuts of each year, from which new ones are spliced."""
     rays_a_year: int = 3
     """The most feasibility cuts from one solved year."""
+
+    # The master problem
+    retirement_columns: int = 400
+    """With more, the purchases of a variant are pooled for retiring. Each column slows every node of the proof."""
 
     # The first plan
     sample_pace: tuple[float, int, float] = (1.0, 20, 0.015)
@@ -93,9 +99,7 @@ class Tuning:
     easy_bound: float = 0.25
     """What a few more cuts and whole units are expected to add to the first bound."""
     small_loss: float = 0.4
-    """Smaller units are tried where on/off decisions cost more than this."""
-    avoidable_loss: float = 0.5
-    """The share of that cost which they may save at best."""
+    """What a plan's on/off decisions are expected to cost."""
     cut_error: float = 0.1
     """How far the cuts may lie below the cost of a plan that is tried."""
     caution: float = 0.5
@@ -122,14 +126,18 @@ class Tuning:
     """A try that leaves less than this share of the bound that it lacked is repeated at once."""
     small_unit: tuple[float, ...] = (0.3, 0.3, 0.1, 0.0)
     """A variant whose unit costs less than this is left in fractions. Branching on it gains next to nothing."""
-    partial_relaxations: int = 4
-    """Before that problem, so many are solved that are whole in some years only, to place cuts."""
-    whole_every: int = 4
-    """They are whole in every so many years."""
-    partial_nodes: int = 100
-    """For each."""
+    hull_rounds: int = 12
+    """The most rounds of Lagrangian cuts before that problem."""
+    hull_gain: float = 0.18
+    """They end when one makes up less than this share of what the bound lacks."""
+    explorations: int = 8
+    """Before each round, the most batches of years whose own best plants are solved for cuts."""
+    hull_error: float = 0.25
+    """They end when the cuts flatter those plants by less than this share of what the bound lacks."""
+    hull_nodes: int = 1000
+    """For a year's own MILP."""
     proof_points: int = 6
-    """The latest of their answers, near which the proof takes its cuts."""
+    """The latest of its answers, near which the proof takes its cuts."""
     lazy_cuts: int = 20
     """The cuts that it starts with, for each subproblem and point."""
     enumerated: int = 4
@@ -153,15 +161,12 @@ class Tuning:
     plain_first: bool = True
     sparsity: bool = True
     neighbours: bool = True
-    tight_orders: bool = True
+    hull_cuts: bool = True
     polish: bool = True
     peak_periods: bool = True
-    smaller_units: bool = True
     store_paths: bool = True
     kept_commitment: bool = True
-    partial_leads: bool = True
     cap_forecast: bool = True
-    schedule_cuts: bool = True
 
 
 TUNING = Tuning()

@@ -36,11 +36,12 @@ CARRIER = {
     "unit": "kWh", "demand_kw": None, "price": None, "export_price": None, "co2_kg": 0.0, "import_limit_kw": INF,
     "export_limit_kw": INF, "monthly_peak_charge": 0.0, "yearly_peak_charge": 0.0, "fixed_charge": 0.0, "reserve": None,
     "peak_charges": (), "price_steps": (), "yearly_limit": None, "unserved_cost": None, "critical_share": 1.0,
+    "swing_kw": None, "connection_cost": None, "disconnection_cost": None,
 }  # fmt: skip
 VARIANT = {
     "lifetime": 20, "investment": 100.0, "maintenance_share": 0.0, "fixed_maintenance": 0.0, "installation": 0.0,
     "grant_share": 0.0, "degradation": 0.0, "for_sale": True, "available_from": None, "available_to": None,
-    "depreciation": None, "tax_credit_share": 0.0, "fixed_investment": None,
+    "depreciation": None, "tax_credit_share": 0.0, "fixed_investment": None, "removal_cost": None,
 }  # fmt: skip
 DEVICE = {
     "input": None, "efficiency": None, "second_output": None, "second_efficiency": 0.0, "alternative_output": None,
@@ -52,13 +53,13 @@ YEARLY = {
     "co2_price_per_t", "co2_cap_t", "budget", "import_limit_kw", "monthly_peak_charge", "yearly_peak_charge",
     "fixed_charge", "investment", "maintenance_share", "fixed_maintenance", "installation", "grant_share",
     "running_cost", "tax_credit_share", "charge", "extra_price", "fixed_investment", "start_cost", "yearly_limit",
-    "unserved_cost",
+    "unserved_cost", "removal_cost", "connection_cost", "disconnection_cost",
 }  # fmt: skip
-RATES = {"demand_kw", "price", "export_price", "co2_kg", "efficiency", "alternative_efficiency", "profile"}
+RATES = {"demand_kw", "price", "export_price", "co2_kg", "efficiency", "alternative_efficiency", "profile", "swing_kw"}
 
 
 def carrier(name, **values):
-    return {**CARRIER, "name": name, "dump": values.get("price") is None, **values}
+    return {**CARRIER, "name": name, "dump": values.get("price") is None and "unavoidable", **values}
 
 
 def peak_charge(charge, name="Peak", **values):
@@ -67,8 +68,8 @@ def peak_charge(charge, name="Peak", **values):
             "ratchet_months": MONTHS, **values}  # fmt: skip
 
 
-def price_step(above, extra_price, months=MONTHS):
-    return {"above": above, "extra_price": extra_price, "months": months}
+def price_step(above, extra_price, months=MONTHS, window=None):
+    return {"above": above, "extra_price": extra_price, "months": months, "window": window}
 
 
 def device(name, size, output, **values):
@@ -98,8 +99,8 @@ def limit(technology, minimum=0.0, maximum=INF, from_year=1900, to_year=2200):
 
 
 def make_case(carriers, variants=(), *, existing=(), limits=(), technologies=None, like_for_like=False, name="Base",
-              outages=(), **settings):  # fmt: skip
-    """`existing` rows are (variant name, units, installed[, last year]). A list is a value a year."""
+              outages=(), buy_from=None, **settings):  # fmt: skip
+    """`existing` rows are (variant name, units, installed[, last year][, more fields]). A list is a value a year."""
     settings = {**SETTINGS, **settings}
     series = {}
 
@@ -108,7 +109,7 @@ def make_case(carriers, variants=(), *, existing=(), limits=(), technologies=Non
             if key in RATES and value is not None:
                 by_year, value = value if isinstance(value, tuple) else (1.0, value)
                 by_year = np.broadcast_to(np.asarray(by_year, float), settings["years"])
-                if np.size(value) == 8760 or key == "demand_kw":
+                if np.size(value) == 8760 or key in ("demand_kw", "swing_kw"):
                     label = f"{values['name']} {key}"
                     series[label] = np.broadcast_to(np.asarray(value, float), 8760).copy()
                     return Rate(by_year.copy(), label)
@@ -129,10 +130,14 @@ def make_case(carriers, variants=(), *, existing=(), limits=(), technologies=Non
     stores = tuple(build(Store, row) for row in variants if "round_trip" in row)
     measures = tuple(build(Measure, row) for row in variants if "saving" in row)
     named = {variant.name: variant for variant in (*devices, *stores, *measures)}
-    rows = tuple(
-        Existing(named[variant], units, installed, last[0] if last else installed + named[variant].lifetime - 1)
-        for variant, units, installed, *last in existing
-    )
+
+    def standing(name, units, installed, *more):
+        terms = {"last_year": installed + named[name].lifetime - 1}
+        for each in more:
+            terms |= each if isinstance(each, dict) else {"last_year": each}
+        return Existing(named[name], units, installed, **terms)
+
+    rows = tuple(standing(*row) for row in existing)
     allowed = frozenset(v.technology for v in named.values()) if technologies is None else frozenset(technologies)
     built = tuple(build(Carrier, row) for row in carriers)
     return Case(
@@ -148,4 +153,5 @@ def make_case(carriers, variants=(), *, existing=(), limits=(), technologies=Non
         series,
         measures,
         tuple(outages),
+        buy_from,
     )

@@ -12,8 +12,8 @@ GAS = carrier("Gas", price=0.04)
 PUMP = device("HP", 100, "Heat", input="Power", efficiency=4, alternative_output="Cold", alternative_efficiency=2)
 
 
-def solve(case, year=None):
-    outcome = plan_scenario(case, year=year)
+def solve(case, year=None, **options):
+    outcome = plan_scenario(case, year=year, **options)
     if outcome.solution is not None:
         scenario = build_scenario(outcome, outcome.solution)
         priced = sum(c.lcoe * c.present_demand for c in scenario.carriers.values() if c.lcoe is not None)
@@ -29,7 +29,7 @@ def compared(case, period, nodes=2000):
     """Checks what holds however the search ends."""
     best, outcome = optimum(case, period, nodes=nodes), solve(with_settings(case, target_gap=GAP), period)
     if best is None:
-        assert (outcome.status, bool(outcome.reason)) == ("no_plan", True)
+        assert outcome.warnings if outcome.status == "shortfall" else outcome.status == "no_plan" and outcome.reason
     else:
         assert outcome.lower_bound <= best.present_cost + NOISE * abs(best.present_cost)
         assert outcome.solution.present_cost >= best.lower_bound - NOISE * abs(best.lower_bound)

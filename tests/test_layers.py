@@ -12,7 +12,7 @@ MAY_IMPORT = {
     "benders": {"solvers"},
     "model": {"case", "plan", "weeks", "solvers", "tuning"},
     "dispatch": {"case", "plan", "solvers", "tuning", "model"},
-    "invest": {"case", "plan", "solvers", "model", "benders"},
+    "invest": {"case", "plan", "solvers", "model", "benders", "tuning"},
     "results": {"case", "plan", "weeks", "words", "problems"},
 }
 

@@ -15,12 +15,16 @@ _IDLE_SOLVES = 10
 
 @dataclass(frozen=True, eq=False)
 class Point:
-    """An optimum. `value` includes the problem's constant, and `binding` are cuts."""
+    """An optimum. `value` includes the problem's constant, and `binding` are cuts.
+
+    `duals` are those of the program's rows, and then of these cuts.
+    """
 
     x: Array
     value: float
     reduced_costs: Array
     binding: Index
+    duals: Array
 
 
 class MasterLp:
@@ -51,7 +55,8 @@ class MasterLp:
                 continue
             is_binding = vertex.duals[height:] > 0
             value = vertex.cost + self._master.problem.constant
-            point = Point(vertex.x, value, self._lp.reduced_costs(), self._held[is_binding])
+            duals = np.r_[vertex.duals[:height], vertex.duals[height:][is_binding]]
+            point = Point(vertex.x, value, self._lp.reduced_costs(), self._held[is_binding], duals)
             self._idle = (self._idle + 1) * ~is_binding
             self._drop_idle(height)
             return point
@@ -64,12 +69,12 @@ class MasterLp:
         cuts = np.union1d(self._held[: self._kept], near.binding)
         return MasterLp(self._master, replace(program, cost=np.zeros(len(program.cost))), cuts)
 
-    def least(self, column: int, sign: float, clock: Clock) -> float:
-        """The lowest value of sign × the column; infinite where there is no point."""
+    def least(self, columns: Index | int, sign: float, clock: Clock) -> float:
+        """The lowest value of sign × the columns' sum; infinite where there is no point."""
         cost = np.zeros(len(self.program.cost))
-        cost[column] = sign * self._master.problem.money
+        cost[columns] = sign * self._master.problem.money
         point = self.solve(clock, cost=cost)
-        return np.inf if point is None else sign * float(point.x[column])
+        return np.inf if point is None else sign * float(np.sum(point.x[columns]))
 
     def _add(self, cuts: Index) -> None:
         self._lp.add_rows(*self._master.rows(cuts, len(self.program.cost)))

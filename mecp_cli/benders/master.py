@@ -91,13 +91,6 @@ class Master:
         heights = self._heights(x)[:, None] + (self._slopes @ steps).toarray()
         return self._values(heights, self._first_cost(x) + steps.T @ self.problem.program.cost)
 
-    def savings(self, x: Array, steps: sp.csc_matrix) -> Array:
-        """By how much each step lowers the subproblems' weighted cost, feasible or not."""
-        heights = self._heights(x)[:, None]
-        counted = 2 * np.flatnonzero(self._weights)
-        change = self._highest(heights)[counted] - self._highest(heights + (self._slopes @ steps).toarray())[counted]
-        return np.asarray(self.problem.money * self._weights[self._weights > 0] @ change)
-
     def strongest(self, x: Array, count: int) -> Index:
         """For each subproblem, the `count` cuts of either kind that are highest at x."""
         return self._top(self._heights(x), count)

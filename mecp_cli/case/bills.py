@@ -80,29 +80,44 @@ class Calendar:
         return (self._months * hourly).max(axis=1) if hourly.any() else np.zeros(12)
 
 
-def monthly_bill(carrier: Carrier, y: int, calendar: Calendar, bought: Array, sold: Array) -> Bill:
+def monthly_bill(
+    carrier: Carrier,
+    y: int,
+    calendar: Calendar,
+    bought: Array,
+    sold: Array,
+    demand_share: float = 1.0,
+    *,
+    is_connected: bool = True,
+) -> Bill:
     """The exact bill of plan year `y`, from the kW `bought` and `sold` in each hour of the calendar."""
 
     def at(rate: Rate | None, hourly: Array) -> Array:
         return np.zeros(12) if rate is None else rate.by_year[y] * calendar.sums(hourly * calendar.series(rate.series))
 
-    amounts, steps, charges = calendar.sums(bought), np.zeros(12), all_peak_charges(carrier)
+    drawn = bought
+    if carrier.swing_kw is not None and is_connected:
+        swing = demand_share * carrier.swing_kw.by_year[y] * calendar.series(carrier.swing_kw.series)
+        drawn = np.maximum(bought - sold + swing, 0.0)
+    steps = np.zeros(12)
     for step in carrier.price_steps:
+        amounts = calendar.sums(bought * calendar.series(step.window))
         steps += _only(step.months) * step.extra_price[y] * np.maximum(amounts - step.above, 0.0)
+    charges = all_peak_charges(carrier)
     billed_kw, peak_costs = np.zeros((2, len(charges), 12))
     for row, charge in enumerate(charges):
-        peaks = calendar.peaks(bought * calendar.series(charge.window))
+        peaks = calendar.peaks(drawn * calendar.series(charge.window))
         floor = charge.ratchet * (peaks * _only(charge.ratchet_months)).max()
         billed_kw[row] = _only(charge.months) * np.maximum(peaks, floor)
         peak_costs[row] = charge.charge[y] * np.maximum(billed_kw[row] - charge.above_kw, 0.0)
     return Bill(
-        bought=amounts,
-        peak_kw=calendar.peaks(bought),
+        bought=calendar.sums(bought),
+        peak_kw=calendar.peaks(drawn),
         purchases=at(carrier.price, bought),
         price_steps=steps,
         billed_kw=billed_kw,
         peak_charges=peak_costs,
-        fixed_charges=np.full(12, carrier.fixed_charge[y] / 12.0),
+        fixed_charges=np.full(12, is_connected * carrier.fixed_charge[y] / 12.0),
         sales=at(carrier.export_price, sold),
     )
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mecp_cli.case.inputs import Array, Settings, Variant, Yearly
 
@@ -52,9 +53,15 @@ def running_factors(settings: Settings) -> Yearly:
     return discount_factors(settings)[1:-1] * (1.0 - settings.tax_rate)
 
 
-def unit_price(variant: Variant) -> Yearly:
+def one_off_factors(settings: Settings) -> Yearly:
+    """The same for spending 1 at the start of each plan year on what is deducted at once."""
+    return discount_factors(settings)[:-2] * (1.0 - settings.tax_rate)
+
+
+def unit_price(variant: Variant, quoted: float | None = None) -> Yearly:
     """What the site pays for one unit, installed, after grants and before tax."""
-    return (variant.investment * variant.size + variant.installation) * (1.0 - variant.grant_share)
+    gross = variant.investment * variant.size + variant.installation if quoted is None else quoted
+    return gross * (1.0 - variant.grant_share)
 
 
 def fixed_price(variant: Variant) -> Yearly:
@@ -69,60 +76,129 @@ def unit_maintenance(variant: Variant) -> Yearly:
 
 
 def residual_share(settings: Settings, installed: int, last_year: int) -> float:
-    """The share of its own price that a unit is worth at the end: (1 - (1+r)^-left) / (1 - (1+r)^-life)."""
-    left, life = last_year - settings.last_year, last_year - installed + 1
+    """The share of its own price that a unit is worth at the end."""
+    left = last_year - settings.last_year
     if not settings.residual_value or left <= 0 or installed < settings.first_year:
         return 0.0
-    if settings.discount_rate == 0:
-        return left / life
-    growth = np.log1p(settings.discount_rate)
-    return float(np.expm1(-left * growth) / np.expm1(-life * growth))
+    return float(_share_of_life(settings, np.array(left), last_year - installed + 1))
 
 
-def allowances(settings: Settings, asset: Asset, installed: int, last_year: int) -> Allowances:
-    """For a purchase inside the plan. Both are fixed in the money of that day, so inflation erodes them."""
-    y, end = installed - settings.first_year, settings.years + 1
-    credit = 0.0 if asset.tax_credit_share is None else float(asset.tax_credit_share[y])
-    if isinstance(asset.depreciation, str):
-        shares = np.array(MACRS[asset.depreciation]) / 100.0 * (1.0 - credit / 2.0)
-    else:
-        years = asset.depreciation or asset.lifetime
-        shares = np.full(years, 1.0 / years)
+def allowances(settings: Settings, asset: Asset, installed: int, last_year: int, years_cut: int = 0) -> Allowances:
+    """For a purchase inside the plan. Both are fixed in the money of that day, so inflation erodes them.
+
+    A unit whose life is cut short settles both when it retires, after its `last_year`.
+    """
+    y = installed - settings.first_year
+    end = settings.years + 1
+    credit = _credit(asset, y)
     depreciation, tax_credit = np.zeros((2, end + 1))
-    within, beyond = np.split(shares, [settings.years - y])
-    depreciation[y + 1 : y + 1 + len(within)] = within
-    depreciation[end] = beyond.sum() * settings.residual_value
     tax_credit[y + 1] = credit
-    tax_credit[end] = -credit * residual_share(settings, installed, last_year)
+    settled = last_year - settings.first_year + 1 if years_cut else end
+    within, beyond = np.split(_write_offs(asset, y), [min(settled, settings.years) - y])
+    depreciation[y + 1 : y + 1 + len(within)] = within
+    if years_cut:
+        life = last_year + years_cut - installed + 1
+        depreciation[settled] += beyond.sum()
+        tax_credit[settled] -= credit * _share_of_life(settings, np.array(years_cut), life)
+    else:
+        depreciation[end] = beyond.sum() * settings.residual_value
+        tax_credit[end] = -credit * residual_share(settings, installed, last_year)
     in_real_money = (1.0 + settings.inflation) ** (y - np.arange(end + 1.0))
     return Allowances(depreciation * in_real_money, tax_credit * in_real_money)
 
 
-def capital_factor(settings: Settings, asset: Asset, installed: int, last_year: int) -> float:
+def capital_factor(settings: Settings, asset: Asset, installed: int, last_year: int, years_cut: int = 0) -> float:
     """The present cost, after tax, of paying 1 after grants for an asset at the start of the year `installed`.
 
     1 - residual value - tax credit - tax rate × (depreciation - residual value), each discounted from its date.
     """
-    factors, allowed = discount_factors(settings), allowances(settings, asset, installed, last_year)
-    residual = residual_share(settings, installed, last_year) * factors[-1]
-    relief = allowed.tax_credit @ factors + settings.tax_rate * (allowed.depreciation @ factors - residual)
-    return float(factors[installed - settings.first_year] - residual - relief)
+    factors = discount_factors(settings)
+    allowed = allowances(settings, asset, installed, last_year, years_cut)
+    relief = (allowed.tax_credit + settings.tax_rate * allowed.depreciation) @ factors
+    return float(factors[installed - settings.first_year] - residual_factor(settings, installed, last_year) - relief)
 
 
-def unit_present_cost(settings: Settings, variant: Variant, installed: int, last_year: int) -> float:
+def residual_factor(settings: Settings, installed: int, last_year: int) -> float:
+    """What the residual value of paying 1 is worth now, after tax."""
+    discount = (1.0 + settings.discount_rate) ** -(settings.years + 1)
+    return residual_share(settings, installed, last_year) * discount * (1.0 - settings.tax_rate)
+
+
+def unit_present_cost(
+    settings: Settings, variant: Variant, installed: int, last_year: int, quoted: float | None = None
+) -> float:
     """Investment plus maintenance less residual value of one unit, discounted, after tax. Older plant is paid for."""
     y = installed - settings.first_year
     serves = slice(max(y, 0), last_year - settings.first_year + 1)
     cost = float(unit_maintenance(variant)[serves] @ running_factors(settings)[serves])
     if y >= 0:
-        cost += unit_price(variant)[y] * capital_factor(settings, variant, installed, last_year)
+        cost += unit_price(variant, quoted)[y] * capital_factor(settings, variant, installed, last_year)
     return cost
 
 
-def fixed_present_cost(settings: Settings, variant: Variant, year: int) -> float:
+def retiring_costs(
+    settings: Settings, variant: Variant, installed: int, last_year: int, quoted: float | None = None
+) -> Yearly:
+    """What a unit's present cost rises by if it retires at the start of each plan year; 0 outside its life.
+
+    That is its removal, less its upkeep from then on, plus its residual value and the change in its allowances.
+    """
+    y = installed - settings.first_year
+    dates = np.arange(settings.years)
+    serves = (y < dates) & (dates <= last_year - settings.first_year)
+    upkeep = serves * unit_maintenance(variant) * running_factors(settings)
+    costs = -_from_each_on(upkeep)
+    if variant.removal_cost is not None:
+        costs += variant.removal_cost * one_off_factors(settings)
+    if y >= 0:
+        costs += unit_price(variant, quoted)[y] * _forfeited(settings, variant, installed, last_year)
+    return costs * serves
+
+
+def fixed_present_cost(settings: Settings, variant: Variant, year: int, retired_share: float = 0.0) -> float:
     """The fixed price less residual value of buying any units in a plan's calendar year, discounted, after tax.
 
-    It lasts the variant's Lifetime and needs no upkeep.
+    It lasts the variant's Lifetime and needs no upkeep. Units that retire early lose their share of its residual value.
     """
     price = float(fixed_price(variant)[year - settings.first_year])
-    return price and price * capital_factor(settings, variant, year, year + variant.lifetime - 1)
+    last_year = year + variant.lifetime - 1
+    lost = retired_share * residual_factor(settings, year, last_year)
+    return price and price * (capital_factor(settings, variant, year, last_year) + lost)
+
+
+def _forfeited(settings: Settings, asset: Asset, installed: int, last_year: int) -> Yearly:
+    """Of each 1 paid, by the year of retirement: the residual value and later allowances, less those due at once."""
+    y = installed - settings.first_year
+    dates = np.arange(settings.years)
+    factors = discount_factors(settings)
+    allowed = allowances(settings, asset, installed, last_year)
+    later = _from_each_on((allowed.tax_credit + settings.tax_rate * allowed.depreciation) * factors)[1:-1]
+    book_value = np.append(_from_each_on(_write_offs(asset, y)), 0.0).take(dates - y, mode="clip")
+    life = last_year - installed + 1
+    given_back = _credit(asset, y) * _share_of_life(settings, life - (dates - y), life)
+    at_once = (settings.tax_rate * book_value - given_back) * (1.0 + settings.inflation) ** (y - dates)
+    return residual_factor(settings, installed, last_year) + later - at_once * factors[:-2]
+
+
+def _share_of_life(settings: Settings, left: NDArray[np.intp], life: int) -> Array:
+    """(1 - (1+r)^-left) / (1 - (1+r)^-life)."""
+    if settings.discount_rate == 0:
+        return np.asarray(left / life)
+    growth = np.log1p(settings.discount_rate)
+    return np.asarray(np.expm1(-left * growth) / np.expm1(-life * growth))
+
+
+def _credit(asset: Asset, y: int) -> float:
+    return 0.0 if asset.tax_credit_share is None else float(asset.tax_credit_share[y])
+
+
+def _write_offs(asset: Asset, y: int) -> Array:
+    """The share of its price that is deducted at the end of each year of age."""
+    if isinstance(asset.depreciation, str):
+        return np.array(MACRS[asset.depreciation]) / 100.0 * (1.0 - _credit(asset, y) / 2.0)
+    years = asset.depreciation or asset.lifetime
+    return np.full(years, 1.0 / years)
+
+
+def _from_each_on(values: Array) -> Array:
+    return np.cumsum(values[::-1])[::-1]

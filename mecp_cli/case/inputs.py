@@ -90,11 +90,15 @@ class PeakCharge:
 
 @dataclass(frozen=True, eq=False)
 class PriceStep:
-    """In each of its `months` it costs `extra_price` × max(0, units bought - `above`). A negative one is falling."""
+    """In each of its `months` it costs `extra_price` × max(0, units bought - `above`). A negative one is falling.
+
+    Only what is bought in its `window` counts, which is as in a `PeakCharge`.
+    """
 
     above: float
     extra_price: Yearly
     months: tuple[int, ...] = ALL_MONTHS
+    window: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,6 +109,10 @@ class Carrier:
     `yearly_limit` is the most units bought in a year: None if no year has one. `unserved_cost` is paid for each unit
     of demand left unserved: None if all must be served. In an outage `critical_share` of each hour's demand must be
     served, whatever `unserved_cost` says. `demand_kw` and `import_limit_kw` are those before any measure.
+
+    An `unavoidable` dump is at most the devices' second outputs and the minimum loads of their running units.
+    `swing_kw` is by how much an hour's highest quarter-hour of demand lies above its mean.
+    `connection_cost` is None where the site is connected already. `disconnection_cost` is infinite for never.
     """
 
     name: str
@@ -113,7 +121,7 @@ class Carrier:
     price: Rate | None
     export_price: Rate | None
     co2_kg: Rate
-    dump: bool
+    dump: bool | Literal["unavoidable"]
     import_limit_kw: Yearly
     export_limit_kw: float
     monthly_peak_charge: Yearly
@@ -125,6 +133,18 @@ class Carrier:
     yearly_limit: Yearly | None = None
     unserved_cost: Yearly | None = None
     critical_share: float = 1.0
+    swing_kw: Rate | None = None
+    connection_cost: Yearly | None = None
+    disconnection_cost: Yearly | None = None
+
+
+@dataclass(frozen=True)
+class Connection:
+    """The calendar years in which a carrier can be bought and sold. There may be none."""
+
+    carrier: str
+    first_year: int
+    last_year: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,7 +152,8 @@ class Variant:
     """A catalogue row. `size` is kW of main output for a device and kWh for a store; prices are for one of those.
 
     `depreciation` is years of straight line, a key of `costs.MACRS`, or None for the lifetime.
-    `fixed_investment` is paid once in each year in which any units are bought; None is 0.
+    `fixed_investment` is paid once in each year in which any units are bought, and `removal_cost` for each unit that
+    is retired early. None is 0.
     """
 
     name: str
@@ -151,6 +172,7 @@ class Variant:
     depreciation: int | str | None = field(default=None, kw_only=True)
     tax_credit_share: Yearly | None = field(default=None, kw_only=True)
     fixed_investment: Yearly | None = field(default=None, kw_only=True)
+    removal_cost: Yearly | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -230,10 +252,18 @@ class Outage:
 
 @dataclass(frozen=True, eq=False)
 class Existing:
+    """`price` is quoted for the whole row, before grants. With `keep`, no plan chooses to retire it early.
+
+    A plan that is only costed gives the year in which the row is `retired`: its first out of service.
+    """
+
     variant: Variant
     units: int
     installed: int
     last_year: int
+    keep: bool = False
+    price: float | None = None
+    retired: int | None = None
 
 
 @dataclass(frozen=True)
@@ -250,7 +280,11 @@ class Limit:
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """One scenario. `existing`, `limits` and `outages` hold only its own rows; `series` only the series it names."""
+    """One scenario. `existing`, `limits` and `outages` hold only its own rows; `series` only the series it names.
+
+    `tariffs` are those of the series that come from bands, and so are known in advance.
+    A plan that is only costed gives its `connections`.
+    """
 
     name: str
     settings: Settings
@@ -264,6 +298,14 @@ class Case:
     series: Mapping[str, Array]
     measures: tuple[Measure, ...] = ()
     outages: tuple[Outage, ...] = ()
+    buy_from: int | None = None
+    tariffs: frozenset[str] = frozenset()
+    connections: tuple[Connection, ...] | None = None
+
+    @property
+    def first_choice(self) -> int:
+        """The first year in which anything may be bought, retired early or disconnected."""
+        return max(self.settings.first_year, self.buy_from or 0)
 
     @property
     def variants(self) -> tuple[Variant, ...]:
@@ -280,6 +322,7 @@ class Case:
         """Whether the planner may choose this variant in this year."""
         return (
             variant.for_sale
+            and year >= self.first_choice
             and variant.technology in self.technologies
             and (variant.available_from is None or variant.available_from <= year)
             and (variant.available_to is None or year <= variant.available_to)

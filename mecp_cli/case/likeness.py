@@ -5,23 +5,37 @@ from dataclasses import fields, is_dataclass, replace
 
 import numpy as np
 
-from mecp_cli.case.inputs import Case
+from mecp_cli.case.inputs import Case, Variant
 
 
-def may_buy_all_of(wider: Case, narrower: Case) -> bool:
-    """Whether they differ at most in that `wider` may buy further technologies. Any plan of `narrower` is one of it."""
-    names = {variant.name for variant in narrower.variants}
-    alike = replace(
-        wider,
-        name=narrower.name,
-        technologies=narrower.technologies,
-        series=narrower.series,
-        devices=tuple(device for device in wider.devices if device.name in names),
-        stores=tuple(store for store in wider.stores if store.name in names),
-        measures=tuple(measure for measure in wider.measures if measure.name in names),
+def runs_alike(case: Case, other: Case) -> bool:
+    """Whether a plant that both can have has the same schedules, at the same cost, in both."""
+
+    def circumstances(each: Case) -> tuple[object, ...]:
+        settings = each.settings
+        return each.carriers, each.outages, settings.co2_price_per_t, settings.co2_cap_t, settings.storage_model
+
+    def operation(variant: Variant) -> Variant:
+        return replace(variant, for_sale=True, available_from=None, available_to=None)
+
+    theirs = {variant.name: variant for variant in other.variants}
+    pairs = ((variant, theirs[variant.name]) for variant in case.variants if variant.name in theirs)
+    return (
+        same(circumstances(case), circumstances(other))
+        and all(one is another or same(operation(one), operation(another)) for one, another in pairs)
+        and all(same(values, other.series.get(name, values)) for name, values in case.series.items())
     )
-    shared = all(same(values, wider.series.get(name)) for name, values in narrower.series.items())
-    return wider.technologies >= narrower.technologies and shared and same(alike, narrower)
+
+
+def why_not_comparable(case: Case, baseline: Case) -> str | None:
+    ours, theirs = case.settings, baseline.settings
+    if (ours.first_year, ours.years) != (theirs.first_year, theirs.years):
+        return f"It covers other years than {baseline.name}"
+    if ours.discount_rate != theirs.discount_rate:
+        return f"Its discount rate is not that of {baseline.name}"
+    if ours.tax_rate != theirs.tax_rate:
+        return f"Its tax rate is not that of {baseline.name}"
+    return None
 
 
 def same(ours: object, theirs: object) -> bool:

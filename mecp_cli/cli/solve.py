@@ -2,6 +2,7 @@
 
 import re
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -35,15 +36,21 @@ def solve(
     schedule_years: Annotated[
         str | None, typer.Option(metavar="YEARS", help="Hourly schedules for these: 2021,2030-2032, all or none.")
     ] = None,
+    keep: Annotated[
+        Path | None,
+        typer.Option(metavar="REPORT.xlsx", help="Cost that report's plans on these inputs.", readable=False),
+    ] = None,
     quiet: options.Quiet = False,
 ) -> None:
     """Plan every scenario of a workbook and write the report. Options override its Settings."""
     from mecp_cli import api, read_workbook, result_json
+    from mecp_cli.keep import read_kept
     from mecp_cli.report.writer import report_bytes
 
-    study = read_workbook(workbook)
-    output = output or workbook.with_name(f"{workbook.stem}_report.xlsx")
-    check_outputs(workbook, output, json_path)
+    study = read_workbook(workbook) if keep is None else read_kept(workbook, keep, scenario or ())
+    output = output or workbook.with_name(f"{workbook.stem}_{'kept' if keep else 'report'}.xlsx")
+    for source in filter(None, (workbook, keep)):
+        check_outputs(source, output, json_path)
     settings = study.cases[0].settings
     years = None if schedule_years is None else _years(schedule_years, settings.first_year, settings.last_year)
     show_problems(problem for problem in study.problems if not quiet or problem.level != "note")
@@ -80,7 +87,7 @@ def solve(
         raise ending
     if any(each.cause for each in deliveries):
         raise typer.Exit(options.BAD_INPUT)
-    if len(results.scenarios) < len(results.outcomes):
+    if any(each.solution is None or each.solution.flaws for each in results.outcomes):
         raise typer.Exit(options.NO_PLAN)
 
 

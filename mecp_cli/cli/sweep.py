@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import ExitStack
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -32,11 +33,17 @@ Grid = Annotated[bool, typer.Option("--grid", help="Every combination of the val
 Plans = Annotated[
     int | None, typer.Option(metavar="N", min=2, max=50, help="Also find N plans from the cheapest to the cleanest.")
 ]
+Abatement = Annotated[
+    bool, typer.Option("--abatement", help="Also find what a tonne costs with each technology, against the baseline.")
+]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Send the runs to this Dask scheduler.")]
 
 _NOTHING_TO_DO = (
     'There is nothing to vary. Give --vary, such as --vary "Carriers/Gas/Price=x0.7,x1.3", '
-    "fill in the workbook's Sweep sheet, or give --frontier 5."
+    "fill in the workbook's Sweep sheet, or give --frontier 5 or --abatement."
+)
+_NO_BASELINE = (
+    "--abatement compares a scenario with the baseline. On Scenarios, add a second one, and mark the Baseline."
 )
 
 
@@ -45,6 +52,7 @@ def sweep(
     vary: Vary = None,
     grid: Grid = False,
     frontier: Plans = None,
+    abatement: Abatement = False,
     output: options.Output = None,
     json_path: options.JsonPath = None,
     scenario: options.Scenarios = None,
@@ -67,14 +75,17 @@ def sweep(
     from mecp_cli.sweep.workers import Workers
     from mecp_cli.workbook.reader import parse_book
 
-    book, chosen = parse_book(workbook), Options(tuple(scenario or ()), method, solver, gap, time_limit)
+    book = parse_book(workbook)
     study = book.study()
+    named = (*scenario, *[study.baseline] * abatement) if scenario else ()
+    chosen = Options(named, method, solver, gap, time_limit)
     output = output or workbook.with_name(f"{workbook.stem}_sweep.xlsx")
     check_outputs(workbook, output, json_path)
     check_jobs(jobs)
-    chosen.cases(study)
+    if len(chosen.cases(study)) < 2 and abatement:
+        raise InputError(_NO_BASELINE)
     wanted = combinations(read_vary(vary) if vary else list(book.variations.items()), grid=grid)
-    if not wanted and not frontier:
+    if not wanted and not frontier and not abatement:
         raise InputError(_NOTHING_TO_DO)
     variations = checked_variations(book, study, wanted, chosen)
     problems = [problem for variation in variations for problem in variation.problems]
@@ -91,6 +102,9 @@ def sweep(
             with showing_progress(quiet) as show:
                 bases = sweeper.bases(workers.jobs, show)
             scenarios = sweeper.vary(bases, variations, frontier)
+            for baseline in (each for each in bases if abatement and each.case.name == study.baseline):
+                steps = (sweeper.abatement(each, baseline, workers.jobs) for each in bases)
+                scenarios = [replace(each, abatement=own) for each, own in zip(scenarios, steps, strict=True)]
     except KeyboardInterrupt:
         err.print(f"Stopped. {saved.account()} Give the same command again to go on.")
         raise typer.Exit(INTERRUPTED) from None
@@ -126,4 +140,4 @@ def _finish(found: "Sweep", output: Path, json_path: Path | None, quiet: bool) -
     show_deliveries(deliveries, quiet)
     if any(each.cause for each in deliveries):
         return options.BAD_INPUT
-    return options.NO_PLAN if found.without_plan else 0
+    return options.NO_PLAN if found.without_plan or any(answer.has_flaws for _, answer in found.answers) else 0

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
+import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from mecp_cli.case.inputs import Array
@@ -32,7 +33,10 @@ class Range(NamedTuple):
 
 @dataclass(eq=False)
 class Running:
-    """How many of the `units` of one vintage run in one mode. `rivals` are its other modes."""
+    """How many of the `units` of one vintage run in one mode. `rivals` are its other modes.
+
+    Their minimum loads may add to a `spill`.
+    """
 
     status: Status
     column: Column
@@ -41,6 +45,12 @@ class Running:
     least_kw: float
     most_kw: Array
     rivals: list["Running"] = field(default_factory=list)
+    spill: "Spilling | None" = None
+
+    @property
+    def gapless(self) -> Array:
+        """From so many units on, their outputs leave no gaps."""
+        return np.ceil(self.least_kw / np.maximum(self.most_kw - self.least_kw, 1e-12) - NOISE)
 
     @property
     def nodes(self) -> list[Node]:
@@ -59,15 +69,36 @@ class Running:
         return too_low | ((running > 0) & (running + sum(rival.read(x) for rival in self.rivals) > self.units))
 
     def ranges(self, counts: Counts) -> Iterator[Range]:
-        """From some number of units on, their outputs leave no gaps. Then that number is left to the LP."""
+        """Where there are no gaps, the number of units is left to the LP."""
         fewest = most = counts
         if not self.rivals and self.status.on is None:
-            gapless = np.ceil(self.least_kw / np.maximum(self.most_kw - self.least_kw, 1e-12) - NOISE)
-            fewest = np.minimum(counts, gapless)
-            most = np.where(counts >= gapless, self.units, counts)
+            fewest = np.minimum(counts, self.gapless)
+            most = np.where(counts >= self.gapless, self.units, counts)
         yield Range(
             self.place, fewest.clip(0) * self.least_kw, np.where(counts == OPEN, self.units, most) * self.most_kw
         )
+
+
+@dataclass(eq=False)
+class Spilling:
+    """The place of a spill, the `rows` that it eases, and the `members` whose minimum loads allow it."""
+
+    place: slice
+    rows: sp.csr_matrix
+    members: list[Running]
+
+    def breaches(self, x: Array) -> Mask:
+        needed = x[self.place] - self.rows @ x
+        return np.asarray(needed > sum(each.least_kw * each.read(x) for each in self.members) + NOISE)
+
+    def most(self, commitment: "Commitment") -> Array:
+        """Of the units that are sure to count as running, whatever they then give."""
+        most = 0.0 * self.members[0].most_kw
+        for each in self.members:
+            counts = commitment[each]
+            sure = counts if each.status.on is not None else np.minimum(counts, each.gapless)
+            most += each.least_kw * np.where(counts == OPEN, each.units, sure * (each.most_kw > 0))
+        return most
 
 
 @dataclass(eq=False)
@@ -99,7 +130,13 @@ Commitment = dict[Decision, Counts]
 
 
 def open_commitment(plant: PlantProgram) -> Commitment:
-    decisions: list[Decision] = [*_running(plant), *_directions(plant)]
+    running = list(_running(plant))
+    for spill in plant.model.spills:
+        members = [each for each in running if each.column in spill.outputs]
+        spilling = Spilling(plant.columns[spill.column][0], plant.matrix[plant.rows[spill.row][0]], members)
+        for each in members:
+            each.spill = spilling
+    decisions: list[Decision] = [*running, *directions_of(plant)]
     return {decision: np.full(plant.model.timeline.hours, OPEN, np.int32) for decision in decisions}
 
 
@@ -123,7 +160,13 @@ def bounds_of(plant: PlantProgram, commitment: Commitment) -> tuple[Array, Array
         lower[place] = status.unit_size * sum(commitment[each].clip(0) for each in members)
         most_on = sum(np.where(commitment[each] == OPEN, each.units, commitment[each]) for each in members)
         upper[place] = np.minimum(upper[place], status.unit_size * most_on)
+    for spill in spills_of(commitment):
+        upper[spill.place] = spill.most(commitment)
     return lower, upper
+
+
+def spills_of(decisions: Sequence[Decision] | Commitment) -> list[Spilling]:
+    return list(dict.fromkeys(each.spill for each in decisions if isinstance(each, Running) and each.spill))
 
 
 def with_starts(decisions: Sequence[Decision] | Commitment) -> dict[Status, list[Running]]:
@@ -137,8 +180,12 @@ def with_starts(decisions: Sequence[Decision] | Commitment) -> dict[Status, list
 
 def unsettled(decision: Decision, counts: Counts, x: Array) -> Mask:
     """The open hours that `x` leaves no choice but to decide. Where starts are paid for, that is all of them."""
-    pays_for_starts = isinstance(decision, Running) and decision.status.on is not None
-    return (counts == OPEN) & (decision.breaches(x) | pays_for_starts)
+    is_open = counts == OPEN
+    if not is_open.any() or (isinstance(decision, Running) and decision.status.on is not None):
+        return is_open
+    if isinstance(decision, Running) and decision.spill is not None:
+        return is_open & (decision.breaches(x) | decision.spill.breaches(x))
+    return is_open & decision.breaches(x)
 
 
 def completed(commitment: Commitment, x: Array) -> Commitment:
@@ -166,7 +213,7 @@ def _running(plant: PlantProgram) -> Iterator[Running]:
             yield from modes
 
 
-def _directions(plant: PlantProgram) -> Iterator[Direction]:
+def directions_of(plant: PlantProgram) -> Iterator[Direction]:
     for either in plant.model.eithers:
         if either.inflow in plant.columns:
             yield Direction(

@@ -87,7 +87,8 @@ class Margins:
             spare, intake = self.room(other, node)
             most = np.minimum(most, now + np.where(rate > 0, intake, spare) / np.maximum(np.abs(rate), 1e-12))
         for term in stream.column.terms:
-            if stream.column.owner is None and term.row.span == "hour" and term.places is not None:
+            is_metered = stream.column.owner is None and term.row.span == "hour" and np.all(term.rate < 0)
+            if is_metered and term.places is not None:
                 (rows,) = self.plant.rows[term.row]
                 slack = (self.plant.matrix[rows] @ self.x - self.plant.right[rows])[term.places[0]]
                 np.minimum.at(most, term.places[1], now[term.places[1]] + slack / np.abs(term.rate))

@@ -12,7 +12,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from mecp_cli.case.inputs import Array
-from mecp_cli.dispatch.decisions import Commitment, Decision, Direction, Running, with_starts
+from mecp_cli.dispatch.decisions import Commitment, Decision, Direction, Running, spills_of, with_starts
 from mecp_cli.dispatch.merit_order import streams_at
 from mecp_cli.dispatch.relaxation import Relaxation
 from mecp_cli.model.timeline import Timeline
@@ -157,6 +157,11 @@ class WindowMilps:
             builder.add(rows, within(self._plant.columns[status.on][0]), -1.0 / status.unit_size)
             for each in members:
                 builder.add(rows, counts[each], 1.0)
+        for spill in spills_of(decisions):
+            rows = builder.rows(len(hours), lower=0.0)
+            builder.add(rows, within(spill.place), -1.0)
+            for each in spill.members:
+                builder.add(rows, counts[each], each.least_kw)
         return builder.build(), counts
 
     def _most_flows(self, direction: Direction) -> Array:

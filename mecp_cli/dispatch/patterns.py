@@ -94,7 +94,16 @@ class NodeRounding:
         running = [self._running_price(each) for each in self._decisions]
         dearest = np.where(down > fewest, running, -np.inf).argmax(axis=0)
         fewer = np.clip(down - steps[dearest, :, 0].T, fewest, most)
-        return np.array([down, up, near[best, :, self._hours].T, fewer])
+        return self._one_mode_a_unit(np.array([down, up, near[best, :, self._hours].T, fewer]), fewest)
+
+    def _one_mode_a_unit(self, patterns: NDArray[np.int32], fewest: Pattern) -> NDArray[np.int32]:
+        """Where both modes of a unit bring something to this node, the first gives way as far as it may."""
+        for k, decision in enumerate(self._decisions):
+            for rival in decision.rivals if isinstance(decision, Running) else ():
+                if rival in self._decisions:
+                    left = decision.units - patterns[:, self._decisions.index(rival)]
+                    patterns[:, k] = np.clip(left, fewest[k], patterns[:, k])
+        return patterns
 
     def _counts(self, decision: Decision) -> list[Counts]:
         """The LP's count rounded down and up, and the least and the most that it may be."""
@@ -152,14 +161,17 @@ class NodeRounding:
     def _loss_elsewhere(self, pattern: Pattern) -> Array:
         """At other nodes: of the flows that the pattern forces, and of a unit that it takes from its other mode.
 
-        Units that all bring something there, or all take something, can make up for one another.
+        Units that all bring something there, or all take something, can make up for one another. Prices hold only near
+        the LP's flows, so any that is forced away from them costs a little more.
         """
         margins = self._margins
         lacking: dict[Node, Array] = defaultdict(lambda: np.zeros(len(self._hours)))
         changes: dict[tuple[Node, bool], Array] = defaultdict(lambda: np.zeros((2, len(self._hours))))
+        forced_kw = np.zeros(len(self._hours))
         for decision, counts in zip(self._decisions, pattern, strict=True):
             if isinstance(decision, Running):
                 ((place, least, most),) = decision.ranges(counts)
+                forced_kw += np.abs(margins.x[place].clip(least, most) - margins.x[place])
                 for node, rate in margins.other_flows(self._streams[place.start], self._node):
                     changes[node, bool(rate.max() > 0)] += np.abs(rate) * (np.array([least, most]) - margins.x[place])
                 for rival in decision.rivals:
@@ -168,7 +180,8 @@ class NodeRounding:
         for (node, brings), (least, most) in changes.items():
             lacking[node] += np.clip(0.0, least, most) * (-1.0 if brings else 1.0)
         losses = [self._premium(node).of(kw) for node, kw in lacking.items() if self._is_scarce(node) and kw.any()]
-        return sum(losses, np.zeros(len(self._hours)))
+        a_kw = TUNING.forcing * self._plant.usual_price * self._plant.model.timeline.weights
+        return sum(losses, a_kw * forced_kw)
 
     def _is_scarce(self, node: Node) -> bool:
         bought = self._plant.model.columns.get(("bought", node))

@@ -61,11 +61,13 @@ class PlantProgram:
     """Minimise cost·x with lower <= x <= upper, and matrix x >= right or, in equations, equal to it.
 
     A worn column is there once for each vintage, and so is the row in which it shares the hour. `columns` and `rows`
-    give each block's places, by vintage. Rows that are not `needed` are empty, unless it has `every_row`.
+    give each block's places, by vintage. Rows that are not `needed` are empty, unless it has `every_row`, or
+    they are laws and it `is_real`.
     `shortfall` weighs the slacks. `thrift` is a trace of cost that keeps units from running for nothing.
     """
 
-    def __init__(self, model: Statement, fleet: Fleet, *, every_row: bool = False) -> None:
+    def __init__(self, model: Statement, fleet: Fleet, *, every_row: bool = False, is_real: bool = False) -> None:
+        self._is_real = is_real
         self._every_row = every_row
         self.model = model
         self.fleet = fleet
@@ -96,8 +98,9 @@ class PlantProgram:
 
     @cached_property
     def usual_price(self) -> float:
-        """Of a kWh: the scale of the costs."""
-        priced = [np.abs(each.cost).max() for each in self.columns if each.flows and np.any(each.cost)]
+        """Of a kWh that is served: the scale of the costs."""
+        flows = [each for each in self.columns if each.flows and each.name[0] != "shed"]
+        priced = [np.abs(each.cost).max() for each in flows if np.any(each.cost)]
         return max(float(np.median(priced or [0.0])), 0.01)
 
     @cached_property
@@ -194,7 +197,7 @@ class PlantProgram:
                 sizes = {row.owner: self.fleet[row.owner][v].size} if row.owner and len(places) > 1 else self.sizes
                 self.right[place] = row.right.at(sizes)
                 self.is_equation[place] = row.is_equation
-                self.needed[place] = self._every_row or row.needed
+                self.needed[place] = self._every_row or (self._is_real and row.is_law) or row.needed
                 self.row_hour[place] = -1 if row.span == "year" else row.hours
 
     def _fill_matrix(self) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from mecp_cli.case.inputs import Array
 from mecp_cli.dispatch.caps import Solved, solve_with_caps
-from mecp_cli.dispatch.decisions import Direction, open_commitment
+from mecp_cli.dispatch.decisions import directions_of
 from mecp_cli.dispatch.program import PlantProgram
 from mecp_cli.dispatch.windows import Basis, Windows, short_edges, whole_edges
 from mecp_cli.model.duality import Prices
@@ -80,7 +80,7 @@ class Relaxation:
     def needs_every_row(self) -> bool:
         """Whether opposite flows run at once in hours in which they were not expected to pay."""
         x = self.solved.optimum.x
-        directions = [each for each in open_commitment(self.plant) if isinstance(each, Direction)]
+        directions = directions_of(self.plant)
         both_kwh = sum(x[each.inflow][each.breaches(x) & ~each.either.tempting].sum() for each in directions)
         return bool(not self.falls_short and both_kwh > _MATTERS * self.plant.right[self.plant.is_equation].sum())
 

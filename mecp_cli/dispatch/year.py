@@ -100,7 +100,7 @@ class Dispatch:
 class YearScheduler:
     """`tolerance` is money that is not worth the work to save.
 
-    `start` and `prices` are those of its last LP without decisions.
+    `start` is that of its last LP without decisions.
     """
 
     def __init__(self, program: PlantProgram, pooled: Pooled, tolerance: float, clock: Clock) -> None:
@@ -109,7 +109,6 @@ class YearScheduler:
         self._request = Request(tolerance)
         self._clock = clock
         self.start: Start | None = None
-        self.prices: Prices | None = None
 
     def kept(self, earlier: Dispatch) -> Dispatch | None:
         """With the decisions of another year. None where they do not fit, fail, or have gone stale."""
@@ -160,10 +159,7 @@ class YearScheduler:
         """What the same windows save without the decisions."""
         lax = replace(self._request, tolerance=LAX * self._request.tolerance)
         free = decided.within((self._program.lower, self._program.upper), lax, self._clock)
-        if free is None:
-            return np.inf
-        self.prices = free.prices()
-        return decided.year_cost - free.year_cost
+        return np.inf if free is None else decided.year_cost - free.year_cost
 
     def _relaxed(self, start: Start | None, *, is_whole: bool) -> Relaxation:
         """A shortfall may be due to the windows, or to a penalty that is too low. In haste that is not asked."""
@@ -176,7 +172,6 @@ class YearScheduler:
             self._request = replace(self._request, is_whole=True, penalty_times=PENALTY_STEP)
             root = relax(self._program, root.start(), self._request, self._clock)
         self.start = root.start()
-        self.prices = None if root.falls_short or self._request.tolerance == np.inf else root.prices()
         return root
 
     def _rounded(self, root: Relaxation, with_care: bool) -> Rounding:

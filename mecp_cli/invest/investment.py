@@ -1,6 +1,6 @@
 """The first stage of the decomposition: the stock, its rules, and the plant that it gives each subproblem."""
 
-from collections.abc import Collection, Hashable
+from collections.abc import Collection, Hashable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -8,14 +8,21 @@ import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
 from mecp_cli.case.costs import running_factors
-from mecp_cli.case.inputs import Array, Measure, Store, Variant
-from mecp_cli.invest.offers import Offers, site_scale_kw
-from mecp_cli.invest.rules import add_rules, add_spare_hulls
+from mecp_cli.case.inputs import Array, Case, Measure, Store, Variant
+from mecp_cli.invest.choices import Choices
+from mecp_cli.invest.offers import site_scale_kw
+from mecp_cli.invest.reserve import add_reserves, add_spare_hulls
+from mecp_cli.invest.rules import Rule, add_rules
+from mecp_cli.invest.states import States
 from mecp_cli.invest.stock import Stock
+from mecp_cli.plan.money import plant_present_cost
 from mecp_cli.solvers.program import Builder, Index, Mask, Program
 
 _SMALL_PLANT = 0.1
 """Of the site's peak: changes in a smaller plant count as changes in this much."""
+
+Entry = tuple[int, int, float]
+"""A place in a state, a column, and what a unit of that adds there."""
 
 
 class Investment:
@@ -24,33 +31,34 @@ class Investment:
     `allowances` is [allowance, y]. Those columns are 0, except where the cause of a failure is looked for.
     """
 
-    def __init__(self, offers: Offers) -> None:
-        case = self.case = offers.case
-        self.offers = offers
+    def __init__(self, case: Case) -> None:
+        self.case = case
+        self.choices = Choices(case)
+        offers = self.offers = self.choices.offers
+        self.states = States(self.choices)
         self.years = range(case.settings.years)
         builder = Builder()
-        self.stock = Stock(builder, offers)
-        self.rules = add_rules(builder, self.stock)
+        self.stock = Stock(builder, self.choices)
+        self.peaks = list(add_reserves(builder, self.stock))
+        self.rules = add_rules(builder, self.stock, self.peaks)
         count = len(offers.catalogue.allowances)
         self.allowances = builder.columns(count * len(self.years), upper=0.0).reshape(count, len(self.years))
         self._sums: dict[Hashable, tuple[int, Index, Array]] = {}
         outs = dict.fromkeys([frozenset[str](), *(outage.technologies for outage in case.outages)])
-        slots = {(y, out): self._slots(builder, y, out) for out in outs for y in self.years}
+        slots = {(y, out): [*self._bought(builder, y, out), *self._others(y, out)] for out in outs for y in self.years}
         self.exact: Program = builder.build()
-        add_spare_hulls(builder, self.stock, self.rules)
+        add_spare_hulls(builder, case, self.peaks)
         self.program: Program = builder.build()
-        shape = offers.catalogue.slots, builder.width
-        self._plants = {key: sp.csr_matrix(entries, shape) for key, entries in slots.items()}
-        fixed_charges = sum(carrier.fixed_charge @ running_factors(case.settings) for carrier in case.carriers)
-        self.constant = self.stock.constant + float(fixed_charges)
+        self._plants = {key: _matrix(entries, (self.states.width, builder.width)) for key, entries in slots.items()}
         self.follows = self._follows()
-        rows = [rule.row for rule in self.rules if rule.row is not None]
+        rows = [rule.row for rule in self.rules if rule.row is not None] + self.stock.choice_rows
         self._rule_rows = self.program.matrix[rows], self.program.row_lower[rows], self.program.row_upper[rows]
 
     def plant(self, y: int, out: frozenset[str] = frozenset()) -> tuple[Array, sp.csr_matrix]:
-        """The sizes by slot are offset + matrix x, with the technologies `out` standing still."""
+        """A year's state is offset + matrix x, with the technologies `out` standing still."""
         lines = [line for line in self.offers.fixed if _works(line.variant, out)]
-        return self.offers.catalogue.sizes(lines, y), self._plants[y, out]
+        sizes = self.offers.catalogue.sizes(lines, y)
+        return np.pad(sizes, (0, self.states.width - len(sizes))), self._plants[y, out]
 
     def gauges(self) -> tuple[sp.csr_matrix, Array]:
         """The size in service of each technology in each year, and what counts as a small one."""
@@ -64,25 +72,53 @@ class Investment:
         matrix = sp.csr_matrix((sizes, (rows, self.stock.in_service[own].ravel())), shape)
         return matrix, np.repeat([small[name] for name in technologies], len(self.years))
 
+    def years_of_columns(self, otherwise: int) -> Index:
+        """The plan year that each column speaks of. Purchases and what follows from them serve in several."""
+        stock = self.stock
+        years = np.full(len(self.program.cost), otherwise)
+        for by_year in (stock.in_service, self.allowances, *stock.unconnected.values()):
+            years[by_year] = self.years
+        years[stock.retired] = self.choices.retirements.y
+        for peak in self.peaks:
+            years[peak.units] = peak.y
+            for spare in filter(None, (cover.spare for cover in peak.covers)):
+                years[[*spare.counted, *spare.present, spare.largest]] = peak.y
+        return years
+
     def point(self, units: Array) -> Array:
-        """All columns that matter to costs, cuts and rules, for these units by offer."""
+        """All columns that matter to costs, cuts and rules, for these choices."""
         stock = self.stock
         x = self.follows @ units
         x[stock.in_service] += stock.fixed_units
-        x[stock.switch[stock.switch >= 0]] = units[stock.switch >= 0] > 1e-9
-        for rule in self.rules:
-            if rule.spare is not None:
-                rule.spare.fill(x, x[stock.in_service[:, rule.y]])
+        x[stock.switch[stock.switch >= 0]] = units[stock.bought[stock.switch >= 0]] > 1e-9
+        for peak in self.peaks:
+            peak.fill(x)
         return np.asarray(x)
 
     def keeps_rules(self, units: Array) -> bool:
         x = self.point(units)
-        matrix, lower, upper = self._rule_rows
-        activity = matrix @ x
-        noise = 1e-9 * (1.0 + np.abs(activity))
-        in_service = self.stock.in_service
-        keeps_bounds = np.all(x[in_service] <= self.program.upper[in_service])
-        return bool(keeps_bounds and np.all(activity >= lower - noise) and np.all(activity <= upper + noise))
+        columns = np.r_[: len(units), self.stock.in_service.ravel()]
+        is_within = (self.program.lower[columns] <= x[columns]) & (x[columns] <= self.program.upper[columns])
+        return bool(is_within.all() and not self._breaches(x).any())
+
+    def broken_rules(self, units: Array) -> list[tuple[Rule, float]]:
+        """Each with how much it would have to give."""
+        breaches = self._breaches(self.point(units)).tolist()
+        return [(rule, breach) for rule, breach in zip(self.rules, breaches, strict=False) if breach]
+
+    def unseen_cost(self, units: Array) -> float:
+        """What the plan's retirements cost more than their columns do."""
+        choices = self.choices
+        if not units[choices.retired][~choices.retirements.is_exact].any():
+            return 0.0
+        settings = self.case.settings
+        plan = choices.plan(units)
+        charges = [
+            sum(each.fixed_charge[y] for each in self.case.carriers if each.name not in plan.cut_off(year))
+            for y, year in enumerate(range(settings.first_year, settings.last_year + 1))
+        ]
+        cost = plant_present_cost(self.case, plan) + running_factors(settings) @ charges
+        return float(cost - self.stock.constant - self.program.cost @ self.point(units))
 
     def may_keep_rules(self, x: Array, steps: sp.csc_matrix) -> Mask:
         """For x plus each step. It goes by the rows on units in service alone, so a plan that passes may yet fail."""
@@ -96,15 +132,22 @@ class Investment:
         is_kept = (activity >= program.row_lower[rows] - noise) & (activity <= program.row_upper[rows] + noise)
         return np.asarray(is_kept.all(axis=1))
 
+    def connected(self, program: Program) -> Program:
+        """With every connection that is not given as lacking."""
+        columns = np.arange(len(self.choices))[self.choices.unconnected]
+        return program.fixed(columns, program.lower[columns])
+
     def up_to(self, program: Program, most: Array) -> Program:
-        """With at most these units by offer. That tightens the switches, and frees some columns of all work."""
+        """With at most these units by offer. That tightens the switches, and fixes the columns that follow at 0."""
         stock = self.stock
         most = np.minimum(most, self.offers.most)
         upper = program.upper.copy()
         upper[stock.bought] = most
-        follows = np.flatnonzero(np.diff(self.follows.indptr))
-        reach = self.point(most)[follows]
-        upper[follows] = np.minimum(upper[follows], np.where(reach > 0, np.inf, 0.0))
+        upper[stock.retired[self.choices.retirements.possible(most) == 0]] = 0.0
+        purchases = self.follows[:, stock.bought]
+        reach = purchases @ most
+        reach[stock.in_service] += stock.fixed_units
+        upper[np.flatnonzero((purchases.getnnz(axis=1) > 0) & (reach == 0))] = 0.0
         ordered = stock.switch >= 0
         upper[stock.switch[ordered & (most == 0)]] = 0.0
         builder = Builder(replace(program, upper=upper))
@@ -112,7 +155,14 @@ class Investment:
         builder.at_most(stock.bought[held], stock.switch[held], most[held])
         return builder.build()
 
-    def _slots(self, builder: Builder, y: int, out: frozenset[str]) -> tuple[list[float], tuple[list[int], list[int]]]:
+    def _breaches(self, x: Array) -> Array:
+        """By row of the rules, and then of the choices."""
+        matrix, lower, upper = self._rule_rows
+        activity = matrix @ x
+        breaches = np.maximum(lower - activity, activity - upper)
+        return np.where(breaches > 1e-9 * (1.0 + np.abs(activity)), breaches, 0.0)
+
+    def _bought(self, builder: Builder, y: int, out: frozenset[str]) -> list[Entry]:
         """One column for each slot: the offer that fills it, or the sum of several. That keeps cuts short."""
         catalogue = self.offers.catalogue
         members: dict[int, dict[int, float]] = {}
@@ -121,10 +171,25 @@ class Investment:
             if _works(variant, out):
                 slot, size = catalogue.place(variant, y - self.offers.y[j])
                 members.setdefault(slot, {})[j] = size
-        sizes = [max(own.values()) for own in members.values()]
-        columns = [self._sum(builder, own) for own in members.values()]
-        allowed = catalogue.allowances.values()
-        return [*sizes, *(1.0 for _ in allowed)], ([*members, *allowed], [*columns, *self.allowances[:, y]])
+        return [(slot, self._sum(builder, own), max(own.values())) for slot, own in members.items()]
+
+    def _others(self, y: int, out: frozenset[str]) -> Iterator[Entry]:
+        """Retirements, connections and allowances. A pooled cohort retires the size of its oldest units."""
+        catalogue = self.offers.catalogue
+        retirements = self.choices.retirements
+        year = self.case.settings.first_year + y
+        for k in np.flatnonzero(retirements.y == y).tolist():
+            cohort = retirements.cohort[k]
+            oldest = cohort.lines[cohort.may_retire(year)[0]]
+            slot, size = catalogue.place(oldest.variant, year - oldest.installed)
+            unknown_age = self.states.unknown_age.get(catalogue.asset(oldest.variant)) if cohort.is_pooled else None
+            if _works(oldest.variant, out):
+                column = self.stock.retired[k]
+                yield (slot, column, -size) if unknown_age is None else (unknown_age, column, size)
+        for name, columns in self.stock.unconnected.items():
+            yield from ((self.states.cut_off[name], column, 1.0) for column in columns[:, y])
+        for slot, column in zip(catalogue.allowances.values(), self.allowances[:, y], strict=True):
+            yield slot, column, 1.0
 
     def _sum(self, builder: Builder, sizes: dict[int, float]) -> int:
         """In units of the largest. Purchases of one year are in one slot all their life, and share their column."""
@@ -140,18 +205,18 @@ class Investment:
         return self._sums[key][0]
 
     def _follows(self) -> sp.csr_matrix:
-        """[column, offer]: the columns that are sums of purchases."""
+        """[column, choice]: the columns that are sums of choices."""
         stock = self.stock
         years, offers = np.nonzero(stock.serves)
+        each = np.arange(len(self.choices))
         parts: list[tuple[ArrayLike, ArrayLike, ArrayLike]] = [
-            (stock.bought, stock.bought, 1.0),
+            (each, each, 1.0),
+            (stock.in_service[stock.variant_retired, self.choices.retirements.y], stock.retired, -1.0),
             (stock.in_service[stock.variant_of[offers], years], offers, 1.0),
         ]
         parts += self._sums.values()
         rows, columns, values = np.concatenate([np.broadcast_arrays(*part) for part in parts], axis=1)
-        return sp.csr_matrix(
-            (values, (rows.astype(int), columns.astype(int))), (len(self.program.cost), len(self.offers))
-        )
+        return sp.csr_matrix((values, (rows.astype(int), columns.astype(int))), (len(self.program.cost), len(each)))
 
 
 def small_size(variant: Variant, peak_kw: float) -> float:
@@ -159,6 +224,11 @@ def small_size(variant: Variant, peak_kw: float) -> float:
         return 1.0
     hours = max(2.0, 1.0 / variant.power_per_kwh) if isinstance(variant, Store) else 1.0
     return _SMALL_PLANT * peak_kw * hours
+
+
+def _matrix(entries: list[Entry], shape: tuple[int, int]) -> sp.csr_matrix:
+    rows, columns, values = np.array(entries).reshape(-1, 3).T
+    return sp.csr_matrix((values, (rows.astype(int), columns.astype(int))), shape)
 
 
 def _works(variant: Variant, out: Collection[str]) -> bool:

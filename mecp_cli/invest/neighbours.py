@@ -1,4 +1,6 @@
-"""What a consultant would try by hand: one purchase added, dropped, resized, moved or exchanged."""
+"""What a consultant would try by hand: one purchase added, dropped, resized, moved or exchanged, units retired sooner
+or later, or a connection ended.
+"""
 
 from collections.abc import Callable, Iterator
 
@@ -7,12 +9,14 @@ import scipy.sparse as sp
 
 from mecp_cli.benders.master import Master
 from mecp_cli.case.inputs import Array
+from mecp_cli.invest.choices import Choices
 from mecp_cli.invest.investment import Investment
 from mecp_cli.invest.offers import Offers
 from mecp_cli.invest.sparsity import Penalty
+from mecp_cli.solvers.program import Index
 
 Move = dict[int, float]
-"""The change of units, by offer."""
+"""The change of each choice."""
 
 MOST_STEPS = 12
 """From neighbour to neighbour, before the cuts are checked."""
@@ -29,15 +33,18 @@ def best_neighbour(
     One that only buys less may save any amount, and is not doubted.
     """
     offers = investment.offers
-    moves = _as_matrix(list(_moves(offers, units)), len(offers))
+    bought = investment.choices.bought
+    moves = _as_matrix(list(_moves(investment.choices, units)), len(units))
     plans = (sp.csr_matrix(np.ones((moves.shape[0], 1))) @ sp.csr_matrix(units) + moves).tocsr()
     x = investment.point(units)
     steps = (investment.follows @ moves.T).tocsc()
-    charges = penalty.of(offers, plans) + (plans > 0.5) @ offers.order_cost - (units > 0.5) @ offers.order_cost
-    buys_less = (moves > 0).getnnz(axis=1) == 0
+    charges = penalty.of(investment.choices, plans) + (plans[:, bought] > 0.5) @ offers.order_cost
+    charges -= (units[bought] > 0.5) @ offers.order_cost
+    buys_less = ((moves > 0).getnnz(axis=1) == 0) & (moves[:, bought].getnnz(axis=1) > 0)
     charges[buys_less] += doubt(units) - gain
     at_least = master.with_only(master.strongest(x, _SCREENING_CUTS)).values_around(x, steps) + charges
-    to_beat = master.value(x) + penalty.of_plan(offers, units) + doubt(units) - gain
+    to_beat = master.value(x) + penalty.of_plan(investment.choices, units) + doubt(units) - gain
+    to_beat += investment.unseen_cost(units)
     at_least[~investment.may_keep_rules(x, steps)] = np.inf
     best = None
     for k in np.argsort(at_least, kind="stable")[:_CLOSE_LOOKS]:
@@ -46,7 +53,7 @@ def best_neighbour(
         plan = plans[k].toarray()[0]
         value = master.value(x + steps[:, k].toarray()[:, 0]) + charges[k]
         if value < to_beat and investment.keeps_rules(plan):
-            value += 0.0 if buys_less[k] else doubt(plan)
+            value += investment.unseen_cost(plan) + (0.0 if buys_less[k] else doubt(plan))
             if value < to_beat:
                 best = plan
                 to_beat = value
@@ -63,7 +70,42 @@ def local_optimum(investment: Investment, master: Master, units: Array) -> Array
     return units
 
 
-def _moves(offers: Offers, units: Array) -> Iterator[Move]:
+def _moves(choices: Choices, units: Array) -> Iterator[Move]:
+    """A purchase whose units retire early is also changed with that undone."""
+    retirements = choices.retirements
+    places = np.arange(len(units))
+    undone: dict[int, Move] = {}
+    for cohort, span in retirements.spans.items():
+        own = places[choices.retired][span]
+        if units[own].any():
+            undone |= dict.fromkeys(cohort.offers.tolist(), {k: -units[k] for k in own.tolist() if units[k]})
+    for move in _purchases(choices.offers, units[choices.bought]):
+        yield move
+        yield from (move | undone[j] for j in undone.keys() & move.keys() if move[j] < 0)
+    possible = retirements.possible(units[choices.bought])
+    for span in retirements.spans.values():
+        yield from _endings(places[choices.retired][span], units, possible[span])
+    columns = places[choices.unconnected].reshape(choices.connections.most.shape)
+    for (waiting, ended), most in zip(columns, choices.connections.most, strict=True):
+        yield from _endings(waiting[::-1], units, most[0, ::-1])
+        yield from _endings(ended, units, most[1])
+
+
+def _endings(places: Index, units: Array, most: Array) -> Iterator[Move]:
+    """For a count that rises over the years: one or all more from some year on, and one or all fewer until then."""
+    counts = units[places]
+    steps = []
+    for k in np.flatnonzero(most):
+        is_later = np.arange(len(places)) >= k
+        room = (most - counts) * is_later * np.logical_and.accumulate(~is_later | (most > 0))
+        steps += [room, np.minimum(room, 1.0), np.minimum(room, room[k])]
+        fewer = counts * (np.arange(len(places)) <= k)
+        steps += [-fewer, -np.minimum(fewer, 1.0)]
+    for step in {each.tobytes(): each for each in steps if each.any()}.values():
+        yield dict(zip(places[step != 0].tolist(), step[step != 0].tolist(), strict=True))
+
+
+def _purchases(offers: Offers, units: Array) -> Iterator[Move]:
     lines = np.flatnonzero(units).tolist()
     largest = (units * offers.size).max(initial=0.0)
     for j in range(len(offers)):
@@ -100,7 +142,7 @@ def _doublings(most: float) -> set[float]:
     return {*(2.0 ** np.arange(np.log2(max(most, 1.0)))).tolist(), float(np.ceil(most))}
 
 
-def _as_matrix(moves: list[Move], offers: int) -> sp.csr_matrix:
+def _as_matrix(moves: list[Move], width: int) -> sp.csr_matrix:
     starts = np.cumsum([0, *map(len, moves)])
     columns = np.array([j for move in moves for j in move], np.intp)
-    return sp.csr_matrix(([step for move in moves for step in move.values()], columns, starts), (len(moves), offers))
+    return sp.csr_matrix(([step for move in moves for step in move.values()], columns, starts), (len(moves), width))

@@ -4,10 +4,10 @@ from collections.abc import Hashable, Iterable
 
 import numpy as np
 
-from mecp_cli.case.costs import fixed_present_cost, fixed_price, unit_present_cost, unit_price
+from mecp_cli.case.costs import fixed_present_cost, fixed_price, retiring_costs, unit_present_cost, unit_price
 from mecp_cli.case.inputs import Array, Case, Measure
 from mecp_cli.model.catalogue import Catalogue
-from mecp_cli.plan.plant import Line, Plan, fixed_lines, orders
+from mecp_cli.plan.plant import Line, fixed_lines, orders
 from mecp_cli.solvers.program import Index, Mask
 
 _ABSURD_SIZE = 1e4
@@ -20,6 +20,7 @@ class Offers:
     `cost` is a unit's present cost over its life. `most` keeps the models bounded. It lies far beyond the site's peak
     and every limit in the workbook, and a plan that reaches it is refused as unbounded, so it never shapes an answer.
     `order_price` and `order_cost` are those of the Fixed investment, unless a fixed line of that year has paid it.
+    `retiring` is [offer, y]: what a unit costs more if it retires in that year.
     """
 
     def __init__(self, catalogue: Catalogue) -> None:
@@ -43,6 +44,8 @@ class Offers:
         is_due = np.array([pair not in paid for pair in self.pairs])
         self.order_price = is_due * np.array([fixed_price(v)[y] for v, y in zip(variants, self.y, strict=True)])
         self.order_cost = is_due * np.array([fixed_present_cost(settings, v, year) for v, year in self.pairs])
+        retiring = [retiring_costs(settings, v, year, year + v.lifetime - 1) for v, year in self.pairs]
+        self.retiring = np.array(retiring).reshape(len(self), settings.years)
         self.most = self._most(case)
         self.needed = self._not_multiples()
 
@@ -57,14 +60,13 @@ class Offers:
         year = self.case.settings.first_year + y
         return [line for line in self.fixed if line.installed <= year <= line.last_year]
 
-    def plan(self, units: Array) -> Plan:
-        counts = np.round(units[: len(self)]).astype(int).tolist()
-        chosen = [
+    def lines(self, units: Array) -> list[Line]:
+        counts = np.round(units).astype(int).tolist()
+        return [
             Line(variant, year, year + variant.lifetime - 1, count, "chosen")
             for (variant, year), count in zip(self.pairs, counts, strict=True)
             if count > 0
         ]
-        return tuple(sorted([*self.fixed, *chosen], key=lambda line: line.installed))
 
     def units(self, plan: Iterable[Line]) -> Array:
         """The chosen lines of a plan, by offer. Lines that are not on offer here are left out."""
@@ -102,9 +104,10 @@ class Offers:
 
     def _replaces(self, small: int, large: int) -> bool:
         times = self.size[large] / self.size[small]
+        costs = self.cost[[small, large], None] + self.retiring[[small, large]]
         return bool(
             abs(times - round(times)) < 1e-9
-            and times * self.cost[small] <= self.cost[large] * (1 + 1e-12)
+            and np.all(times * costs[0] <= costs[1] + 1e-12 * np.abs(costs[1]))
             and times * self.price[small] <= self.price[large] * (1 + 1e-12)
             and self.order_cost[small] <= self.order_cost[large]
             and self.order_price[small] <= self.order_price[large]

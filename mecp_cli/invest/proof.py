@@ -5,17 +5,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mecp_cli.benders.linear import MasterLp
 from mecp_cli.benders.master import Master
 from mecp_cli.case.inputs import Array
 from mecp_cli.invest.investment import Investment
-from mecp_cli.solvers.clock import Clock
+from mecp_cli.invest.retirements import Cohort
 from mecp_cli.solvers.program import Builder, Mask, Program
 
 
 @dataclass(frozen=True, eq=False)
 class IntegerCut:
-    """With these units (by offer), year `y` costs at least `cost` to run; infinite if it cannot be run at all.
+    """With these choices, year `y` costs at least `cost` to run; infinite if it cannot be run at all.
 
     An idle unit does no harm, so the same holds for every plant that has nothing more. This brings in what the
     dispatch LP cannot see: minimum loads, one mode an hour, and no opposite flows. A measure cannot idle, so the plant
@@ -30,24 +29,25 @@ class IntegerCut:
     of_use: Mask | bool = True
 
 
-def whole_in_service(investment: Investment, program: Program, years: Sequence[int], small_cost: float) -> Program:
-    """The integers are each variant's units in service in these years, and the orders that it has had by then.
+def whole_in_service(investment: Investment, program: Program, small_cost: float) -> Program:
+    """The integers are each variant's units in service in each year, and the orders that it has had by then.
 
-    Over all years that is the same problem, and far quicker to bound: a fraction that is branched away from a purchase
-    only moves to the next year's. Over some years it is a relaxation, in which N-1 is relaxed in the others too.
-    Variants whose units cost less than `small_cost` stay in fractions.
+    That is the same problem, and far quicker to bound: a fraction that is branched away from a purchase only moves to
+    the next year's. Variants whose units cost less than `small_cost` stay in fractions.
     """
     stock = investment.stock
+    years = investment.years
+    retired_y = investment.choices.retirements.y
     is_open = program.upper[stock.bought] > 0
+    may_retire = program.upper[stock.retired] > 0
     integer = program.integer.copy()
     integer[stock.bought] = False
     integer[stock.switch[stock.switch >= 0]] = False
-    for rule in investment.rules:
-        if rule.spare is not None and rule.y not in years:
-            integer[rule.spare.present] = False
-    for v in np.unique(stock.variant_of[np.abs(investment.offers.cost) >= small_cost]):
+    integer[stock.retired] = small_cost == 0
+    for v in np.flatnonzero(is_whole(investment, small_cost)):
         serving = {(stock.serves[y] & is_open & (stock.variant_of == v)).tobytes(): y for y in years}
-        integer[stock.in_service[v, list(serving.values())]] = True
+        retiring = retired_y[may_retire & (stock.variant_retired == v)]
+        integer[stock.in_service[v, [*serving.values(), *retiring, *(retiring - 1).clip(0)]]] = True
     builder = Builder(replace(program, integer=integer))
     for v in np.unique(stock.variant_of[stock.switch >= 0]):
         own = (stock.variant_of == v) & (stock.switch >= 0) & is_open
@@ -58,26 +58,12 @@ def whole_in_service(investment: Investment, program: Program, years: Sequence[i
     return builder.build()
 
 
-def with_tight_orders(
-    investment: Investment, program: Program, cheap: MasterLp, known: Array | None, clock: Clock
-) -> Program:
-    """Units in service <= the most that the `known` plan or a `cheap` one has × the orders that are in service."""
+def is_whole(investment: Investment, small_cost: float) -> Mask:
+    """By variant: whether a unit costs at least so much. One that is not on offer is whole too."""
     stock = investment.stock
-    builder = Builder(program)
-    at_least = stock.units_in_service(np.zeros(len(stock.bought)) if known is None else known)
-    for v in np.unique(stock.variant_of[stock.switch >= 0]):
-        for y in investment.years:
-            own = (stock.variant_of == v) & stock.serves[y]
-            if own.any() and np.all(stock.switch[own] >= 0):
-                most = np.floor(1e-3 - cheap.least(stock.in_service[v, y], -1.0, clock))
-                most = max(most, at_least[v, y]) - stock.fixed_units[v, y]
-                if most < investment.offers.most[own].min():
-                    row = builder.rows(1, upper=stock.fixed_units[v, y])
-                    builder.add(row, stock.in_service[v, y], 1.0)
-                    builder.add(row, stock.switch[own], -most)
-                    newest = own & (investment.offers.y == y)
-                    builder.at_most(stock.bought[newest], stock.switch[newest], most)
-    return builder.build()
+    variants = np.arange(len(stock.variants))
+    dear = stock.variant_of[np.abs(investment.offers.cost) >= small_cost]
+    return np.isin(variants, dear) | ~np.isin(variants, stock.variant_of)
 
 
 def with_integer_cuts(
@@ -100,20 +86,54 @@ def with_integer_cuts(
 def _differences(builder: Builder, investment: Investment, cut: IntegerCut) -> list[int]:
     """Columns that can only sum to 1 or more where the year's plant has more of something, or other measures."""
     offers = investment.offers
+    retired = _retired(investment, cut)
+    thinned = {cohort.lines[0].variant for cohort in retired}
     alike: dict[Hashable, list[int]] = {}
     for j in np.flatnonzero(offers.serving(cut.y) & (cut.of_use | offers.is_measure)).tolist():
         variant, year = offers.pairs[j]
-        alike.setdefault((variant, year if variant.degradation else None), []).append(j)
+        alike.setdefault((variant, year if variant.degradation or variant in thinned else None), []).append(j)
     columns = []
     for members in alike.values():
         count = cut.units[members].sum()
         if not count:
             columns += members
-            continue
-        (switch,) = builder.columns(1, upper=1.0, integer=True)
-        columns.append(switch)
-        if offers.is_measure[members[0]]:
-            builder.add(builder.rows(1, upper=1.0), [*members, switch], 1.0)
+        elif offers.is_measure[members[0]]:
+            columns.append(_at_least(builder, members, -1.0, 1.0, 1.0))
         else:
-            builder.add(builder.rows(1, lower=0.0), [*members, switch], [*np.ones(len(members)), -(count + 1.0)])
+            columns.append(_at_least(builder, members, 1.0, 0.0, count + 1.0))
+    for cohort, column in retired.items():
+        members = cohort.offers[offers.serving(cut.y)[cohort.offers]].tolist()
+        given = 0.0 if members else investment.program.upper[column]
+        left = given + cut.units[members].sum() - cut.units[column]
+        columns.append(_at_least(builder, [*members, column], np.r_[np.ones(len(members)), -1.0], given, left + 1.0))
+    for name, switches in investment.stock.unconnected.items():
+        own = switches[:, cut.y].tolist()
+        if cut.units[own].any():
+            columns.append(_at_least(builder, own, -1.0, 1.0, 1.0))
+        elif investment.case.carrier(name).swing_kw is not None:
+            columns += own  # To end this connection saves peak charges.
     return columns
+
+
+def is_exact(investment: Investment, cut: IntegerCut) -> bool:
+    """Not where it cannot tell the ages of the units that are left."""
+    return not any(cohort.is_pooled and cohort.lines[0].variant.degradation for cohort in _retired(investment, cut))
+
+
+def _retired(investment: Investment, cut: IntegerCut) -> dict[Cohort, int]:
+    """The cohorts of which any units are out in its year, with their columns."""
+    retirements = investment.choices.retirements
+    columns = investment.stock.retired
+    return {
+        retirements.cohort[k]: int(columns[k])
+        for k in np.flatnonzero((retirements.y == cut.y) & (cut.units[columns] > 0))
+    }
+
+
+def _at_least(builder: Builder, columns: list[int], signs: Array | float, constant: float, least: float) -> int:
+    """A switch that is on only where constant + Σ sign × column, which is never negative, is at least so much."""
+    (switch,) = builder.columns(1, upper=1.0, integer=True)
+    row = builder.rows(1, lower=-constant)
+    builder.add(row, columns, signs)
+    builder.add(row, switch, -least)
+    return int(switch)

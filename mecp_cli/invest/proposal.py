@@ -33,7 +33,7 @@ def in_whole_units(
     effort: Effort,
     known: Array | None,
 ) -> Array | None:
-    """The best plan, by offer, that the MILP finds among the purchases of `point` and of a `known` plan.
+    """The best plan that the MILP finds among the purchases and retirements of `point` and of a `known` plan.
 
     If it finds none, it tries longer, with all that is on offer in those years.
     """
@@ -43,22 +43,24 @@ def in_whole_units(
     persistent = replace(effort, aim="point", nodes=10 * effort.nodes)
     for allowed, allowance in ((shortlist, effort), (longlist, persistent)):
         most = np.minimum(_room(offers, point.x) * allowed, program.upper[: len(offers)])
-        own = investment.up_to(program, most if known is None else np.maximum(most, known))
+        own = investment.up_to(program, most if known is None else np.maximum(most, known[: len(offers)]))
+        if allowed is shortlist:
+            own.upper[_not_retired(investment, point.x if known is None else point.x[: len(known)] + known)] = 0.0
         own.cost[investment.stock.bought] += penalty.unit
         near = [point.x, *([] if known is None else [investment.point(known)])]
         lazy = np.concatenate([master.strongest(each, _LAZY_CUTS) for each in near])
         x = solve_integer(master, own, cuts, allowance, known, 2, lazy).x
         if x is not None:
-            return x[: len(offers)].round() + 0.0
+            return x[: len(investment.choices)].round() + 0.0
     return None
 
 
-def with_large_units_of(investment: Investment, program: Program, x: Array) -> Program:
-    """Wherever x has a few whole units of a variant in service, so has every plan."""
-    columns = investment.stock.in_service.ravel()
-    counts = x[columns].round()
-    is_held = (np.abs(x[columns] - counts) < 1e-6) & (counts > 0) & (counts <= _FEW_UNITS)
-    return program.fixed(columns[is_held], counts[is_held])
+def _not_retired(investment: Investment, x: Array) -> Index:
+    """The columns of the technologies on offer of which x retires nothing that it buys."""
+    retirements = investment.choices.retirements
+    columns = investment.stock.retired[~retirements.is_fixed]
+    technologies = np.array([each.lines[0].variant.technology for each in retirements.cohort])[~retirements.is_fixed]
+    return columns[~np.isin(technologies, technologies[x[columns] > 1e-6])]
 
 
 def _shortlist(offers: Offers, point: Point, penalty: Penalty) -> Mask:

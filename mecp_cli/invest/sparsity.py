@@ -7,6 +7,7 @@ import scipy.sparse as sp
 
 from mecp_cli.benders.linear import MasterLp, Point
 from mecp_cli.case.inputs import Array
+from mecp_cli.invest.choices import Choices
 from mecp_cli.invest.investment import Investment
 from mecp_cli.invest.offers import Offers
 from mecp_cli.solvers.clock import Clock
@@ -27,34 +28,37 @@ class Penalty:
 
     line: float
     year: float
-    unit: Array | float
+    unit: float
 
     @classmethod
-    def within(cls, allowance: float, offers: Offers, x: Array, surcharges: Array | float = 0.0) -> "Penalty":
+    def within(cls, allowance: float, offers: Offers, x: Array) -> "Penalty":
         """A tidy plan is charged about `allowance`. Where x needs hundreds of units, each pays less."""
         line = allowance / _LINES
         sizes = x[: len(offers)] * offers.size
         kinds = [offers.technology == name for name in dict.fromkeys(offers.technology)]
         units = sum(sizes[own].sum() / offers.size[own].max() for own in kinds)
-        return cls(line, _LINES_A_YEAR * line, line / max(_UNITS_A_LINE, units / _LINES_A_YEAR) + surcharges)
+        return cls(line, _LINES_A_YEAR * line, line / max(_UNITS_A_LINE, units / _LINES_A_YEAR))
 
-    def of(self, offers: Offers, plans: sp.csr_matrix) -> Array:
-        """For [plan, offer], in whole units."""
+    def of(self, choices: Choices, plans: sp.csr_matrix) -> Array:
+        """For [plan, choice], in whole units. Each year in which more of a cohort retires counts as a line."""
+        offers = choices.offers
+        rises = plans[:, choices.retired] @ choices.retirements.rises > 0.5
+        plans = plans[:, choices.bought]
         lines = plans > 0.5
         in_year = sp.csr_matrix(offers.y[:, None] == np.arange(offers.case.settings.years))
         years = (lines @ in_year).getnnz(axis=1)
         return np.asarray(
-            self.line * lines.getnnz(axis=1)
+            self.line * (lines.getnnz(axis=1) + rises.getnnz(axis=1))
             + self.of_years(offers, years)
-            + plans @ np.broadcast_to(self.unit, len(offers))
+            + plans @ np.full(len(offers), self.unit)
         )
 
     def of_years(self, offers: Offers, count: Array | int) -> Array:
         few = max(_FEW_YEARS, offers.case.settings.years // 3)
         return np.asarray(self.year * (count + _MANY_YEARS_TIMES * np.maximum(count - few, 0)))
 
-    def of_plan(self, offers: Offers, units: Array) -> float:
-        return float(self.of(offers, sp.csr_matrix(units[None]))[0])
+    def of_plan(self, choices: Choices, units: Array) -> float:
+        return float(self.of(choices, sp.csr_matrix(units[None]))[0])
 
 
 def purchase_numbers(offers: Offers) -> Index:

@@ -1,6 +1,6 @@
-"""Units bought, and units in service: the columns that both methods' investment models begin with.
+"""The choices, and the units in service: the columns that both methods' investment models begin with.
 
-    in service = in service the year before + bought − worn out, for each variant
+    in service = in service the year before + bought − worn out − newly retired, for each variant
 
 A purchase pays its price, less its residual value and allowances. A unit in service pays that year's maintenance.
 """
@@ -10,22 +10,25 @@ from numpy.typing import ArrayLike
 
 from mecp_cli.case.costs import running_factors, unit_maintenance
 from mecp_cli.case.inputs import Array, Measure, Variant
-from mecp_cli.invest.offers import Offers
-from mecp_cli.plan.plant import plant_present_cost
-from mecp_cli.solvers.program import Builder
+from mecp_cli.invest.choices import Choices
+from mecp_cli.plan.money import lines_present_cost
+from mecp_cli.solvers.program import Builder, Index
 
 _SAFE_MULTIPLE = 1e4
 """Beyond this, a switch within a solver's tolerance of off would let a unit through."""
 
 
 class Stock:
-    """`bought` are the builder's first columns, by offer. `in_service` is [variant, y], with the fixed plant.
+    """The choices are the builder's first columns: `bought`, `retired`, and `unconnected` by carrier.
 
-    `switch` is the column that pays each offer's Fixed investment, or -1. `constant` is the rest of the fixed plant's
-    present cost.
+    `choice_rows` tie those together. `in_service` is [variant, y], with the fixed plant. `switch` is the column that
+    pays each offer's Fixed investment, or -1. `constant` is the rest of the present cost with no choice made.
     """
 
-    def __init__(self, builder: Builder, offers: Offers) -> None:
+    def __init__(self, builder: Builder, choices: Choices) -> None:
+        offers = choices.offers
+        retirements = choices.retirements
+        connections = choices.connections
         case = offers.case
         years = range(case.settings.years)
         self.offers = offers
@@ -40,24 +43,38 @@ class Stock:
                 self.fixed_units[self.variants.index(line.variant), y] += line.units
         upkeep = np.array([unit_maintenance(each) for each in self.variants]).reshape(self.fixed_units.shape)
         upkeep *= running_factors(case.settings)
-        self.constant = plant_present_cost(case, offers.fixed) - float((upkeep * self.fixed_units).sum())
+        self.constant = lines_present_cost(case.settings, offers.fixed) + connections.constant
+        self.constant -= float((upkeep * self.fixed_units).sum())
 
         capital = offers.cost - (upkeep[self.variant_of] * self.serves.T).sum(axis=1)
         self.bought = builder.columns(len(offers), capital, upper=offers.most, integer=True)
+        self.variant_retired = np.array(
+            [self.variants.index(each.lines[0].variant) for each in retirements.cohort], int
+        )
+        beyond_upkeep = retirements.cost + upkeep[self.variant_retired, retirements.y]
+        self.retired = builder.columns(len(retirements), beyond_upkeep, upper=retirements.most, integer=True)
+        least = connections.least.ravel()
+        most = connections.most.ravel()
+        switches = builder.columns(len(connections), connections.cost.ravel(), least, most, integer=True)
+        names = (carrier.name for carrier in connections.carriers)
+        self.unconnected = dict(zip(names, switches.reshape(connections.cost.shape), strict=True))
+        retirements.add_rows(builder, self.bought, self.retired)
+        connections.add_rows(builder, switches)
+        self.choice_rows = list(range(builder.height))
         most = np.repeat([1.0 if isinstance(each, Measure) else np.inf for each in self.variants], len(years))
         self.in_service = builder.columns(upkeep.size, upkeep.ravel(), upper=most).reshape(upkeep.shape)
-        self._carry_over(builder)
+        self._carry_over(builder, retirements.y)
         self.switch = np.full(len(offers), -1)
         for j in np.flatnonzero(offers.order_price > 0):
             self.switch[j] = add_switch(builder, self.bought[j], offers.most[j], offers.order_cost[j])
 
     def units_in_service(self, units: Array) -> Array:
-        """[variant, y], for these units by offer."""
+        """[variant, y], for these units by offer, if none retires early."""
         in_service = self.fixed_units.copy()
         np.add.at(in_service, self.variant_of, self.serves.T * units[:, None])
         return in_service
 
-    def _carry_over(self, builder: Builder) -> None:
+    def _carry_over(self, builder: Builder, retired_y: Index) -> None:
         offers = self.offers
         change = np.diff(self.fixed_units, axis=1, prepend=0.0).ravel()
         rows = builder.rows(len(change), change, change).reshape(self.in_service.shape)
@@ -66,6 +83,9 @@ class Stock:
         builder.add(rows[self.variant_of, offers.y], self.bought, -1.0)
         ends = offers.y + offers.life < rows.shape[1]
         builder.add(rows[self.variant_of[ends], (offers.y + offers.life)[ends]], self.bought[ends], 1.0)
+        builder.add(rows[self.variant_retired, retired_y], self.retired, 1.0)
+        goes_on = retired_y + 1 < rows.shape[1]
+        builder.add(rows[self.variant_retired[goes_on], retired_y[goes_on] + 1], self.retired[goes_on], -1.0)
 
 
 def add_switch(builder: Builder, units: ArrayLike, most: float, cost: float = 0.0) -> int:

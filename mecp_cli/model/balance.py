@@ -46,7 +46,8 @@ def _add_slacks(model: Statement, node: Node, demand: Amount, trade: Trade) -> N
         least_kw = max((float(np.max(flow.least_kw)) for _, flow in flows), default=0.0)
         weight = _unserved_weight(demand.constant, least_kw) if np.any(demand.constant) else _NO_DEMAND
         model.slack(("unserved", node), weight).flows = (Flow(node, 1.0),)
-    if trade.either is not None or not any(outlet.upper.is_unlimited for outlet in trade.outlets):
+    is_open = any(outlet.upper.is_unlimited and not outlet.terms for outlet in trade.outlets)
+    if trade.either is not None or not is_open:
         model.slack(("surplus", node), _NO_DEMAND).flows = (Flow(node, -1.0),)
 
 

@@ -1,11 +1,12 @@
 """Peak charges and price steps, on the convex curves of `tariff.py`.
 
     bought <= the month's peak, in the hours of a window
+    bought − sold + swing <= that peak instead, where the demand's quarter-hours are known
     peak + excess >= ratchet × highest, and highest >= each peak of the ratchet months
     beyond >= amount − above, for each kink of a curve
 
-The amount is the billed kW, peak + excess, or the month's purchases. It costs the curve's first slope, and `beyond`
-costs the rise at its kink.
+The amount is the billed kW, peak + excess, or the month's purchases in a window. It costs the curve's first slope, and
+`beyond` costs the rise at its kink.
 """
 
 import numpy as np
@@ -16,9 +17,9 @@ from mecp_cli.model.statement import Amount, Column, Name, Row, Statement, Term
 from mecp_cli.model.tariff import Curve, Meter, Tariff, metered_months
 
 
-def add_bill(model: Statement, node: Node, bought: Column, tariff: Tariff) -> None:
+def add_bill(model: Statement, node: Node, bought: Column, swing: Amount | None, tariff: Tariff) -> None:
     windows = dict.fromkeys(meter.window for meter in tariff.meters)
-    peaks = {window: _add_peaks(model, node, bought, window) for window in windows}
+    peaks = {window: _add_peaks(model, node, bought, swing, window) for window in windows}
     for meter in tariff.meters:
         billed = [peaks[meter.window]]
         if meter.ratchet:
@@ -27,16 +28,18 @@ def add_bill(model: Statement, node: Node, bought: Column, tariff: Tariff) -> No
         for column in billed:
             column.cost = column.cost + meter.curve.slope
             column.terms += [Term(row, -1.0) for row in kinks]
-    if tariff.steps is not None:
-        _add_price_steps(model, node, bought, tariff.steps)
+    for window, curve in tariff.steps.items():
+        _add_price_steps(model, node, bought, window, curve)
 
 
-def _add_peaks(model: Statement, node: Node, bought: Column, window: str | None) -> Column:
+def _add_peaks(model: Statement, node: Node, bought: Column, swing: Amount | None, window: str | None) -> Column:
     metered = metered_months(model.timeline.case.carrier(node.carrier))[window]
     months, hours = np.nonzero(model.timeline.window_hours(window) & metered[:, None])
-    row = model.row(("peak", node, window), hours=hours)
+    row = model.row(("peak", node, window), swing and swing.at_hours(hours), hours=hours)
     each = np.arange(len(hours))
     bought.terms.append(Term(row, -1.0, (each, hours)))
+    if swing is not None and ("sold", node) in model.columns:
+        model.columns["sold", node].terms.append(Term(row, 1.0, (each, hours)))
     peaks = model.column(("peak", node, window), span="month")
     peaks.terms.append(Term(row, 1.0, (each, months)))
     peaks.relief = row
@@ -60,13 +63,13 @@ def _add_ratchet(model: Statement, node: Node, meter: Meter, peaks: Column) -> C
     return excess
 
 
-def _add_price_steps(model: Statement, node: Node, bought: Column, curve: Curve) -> None:
+def _add_price_steps(model: Statement, node: Node, bought: Column, window: str | None, curve: Curve) -> None:
     """A month's purchases count in mean kW, which keeps the coefficients near 1."""
-    month_hours = model.timeline.month_hours
-    length = month_hours.sum(axis=1)
+    length = model.timeline.month_hours.sum(axis=1)
+    month_hours = model.timeline.month_hours * model.timeline.window_hours(window)
     months, hours = np.nonzero(month_hours)
     bought.cost = bought.cost + curve.slope @ month_hours / model.timeline.weights
-    for row in _add_kinks(model, (node, "steps"), curve, length):
+    for row in _add_kinks(model, (node, "steps", window), curve, length):
         bought.terms.append(Term(row, -month_hours[months, hours] / length[months], (months, hours)))
 
 

@@ -96,7 +96,8 @@ UNLIMITED = Amount(np.inf)
 class Row:
     """A block of rows: Σ terms >= `right`, or equal to it. `hours` has an hour within the `span` of each.
 
-    Every real schedule keeps all of them. An LP is only given those that are `needed`.
+    Every real schedule keeps all of them. An LP is only given those that are `needed`. A schedule's LP is
+    given all that are `is_law`, which no on/off decision stands in for.
     A row that `is_share` lets some columns of its `owner` share the hour: Σ column / its upper bound <= 1.
     """
 
@@ -108,6 +109,7 @@ class Row:
     owner: Asset | None = None
     needed: Mask | bool = True
     is_share: bool = False
+    is_law: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -192,6 +194,15 @@ class Either:
 
 
 @dataclass(frozen=True, eq=False)
+class Spill:
+    """A `column` that eases a `row`, by at most the minimum loads of the units that run for the `outputs`."""
+
+    column: Column
+    row: Row
+    outputs: tuple[Column, ...]
+
+
+@dataclass(frozen=True, eq=False)
 class Buffer:
     """level = keeps × the level before + gain × charge − drain × discharge. A slow one takes over a day to fill."""
 
@@ -217,6 +228,7 @@ class Statement:
         self.rows: dict[Name, Row] = {}
         self.statuses: list[Status] = []
         self.eithers: list[Either] = []
+        self.spills: list[Spill] = []
         self.buffers: list[Buffer] = []
         self.caps: dict[Row, Column] = {}
         self.constant = 0.0
@@ -251,9 +263,10 @@ class Statement:
         needed: Mask | bool = True,
         span: Span = "hour",
         hours: Index | None = None,
+        is_law: bool = False,
     ) -> Row:
         hours = self.hours(span) if hours is None else hours
-        self.rows[name] = Row(name, hours, span, right or Amount(), is_equation, owner, needed)
+        self.rows[name] = Row(name, hours, span, right or Amount(), is_equation, owner, needed, is_law=is_law)
         return self.rows[name]
 
     def slack(self, name: Name, weight: Values, *, owner: Asset | None = None, span: Span = "hour") -> Column:

@@ -65,7 +65,7 @@ def _tempting_hours(timeline: Timeline, name: str, *, has_losses: bool) -> Mask:
     price = timeline.by_hour(timeline.values(carrier.price))
     is_traded = carrier.price is not None and carrier.export_price is not None
     is_by_product = any(device.second_output == name for device in timeline.case.devices)
-    has_outlet = carrier.dump or carrier.export_price is not None
+    has_outlet = bool(carrier.dump) or carrier.export_price is not None
     is_unwanted = (price < 0) | (is_by_product and not has_outlet)
     resells = is_traded & (price < timeline.values(carrier.export_price))
-    return np.asarray(resells | (is_unwanted & (has_losses or carrier.dump)))
+    return np.asarray(resells | (is_unwanted & (has_losses or bool(carrier.dump))))

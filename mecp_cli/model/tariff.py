@@ -60,32 +60,34 @@ class Meter:
 
 @dataclass(frozen=True, eq=False)
 class Tariff:
-    """`steps` is over the units bought in a month, and None without price steps."""
+    """`steps` are over the units bought in a month, by their window."""
 
     meters: tuple[Meter, ...]
-    steps: Curve | None
+    steps: dict[str | None, Curve]
 
 
 def tariff_of(timeline: Timeline, carrier: Carrier, reach: Callable[[], Array]) -> Tariff:
     """`reach` gives the kW that the plant can buy, as [least or most, hour]. Only a falling step asks for it."""
     meters = []
+    swing = np.outer([0.0, 1.0], timeline.by_hour(timeline.values(carrier.swing_kw)))
     for (window, ratchet, months), steps in _peak_steps(carrier, timeline.y).items():
         peaks = None
         if _falls(steps):
-            peaks = np.where(timeline.window_hours(window), reach()[:, None], 0.0).max(axis=2)
+            peaks = np.where(timeline.window_hours(window), (reach() + swing)[:, None], 0.0).max(axis=2)
         if peaks is not None and ratchet:
             peaks = np.maximum(peaks, ratchet * peaks[:, list(months)].max(axis=1, keepdims=True))
         meters.append(Meter(window, ratchet, months, _envelope(steps, peaks, rising=True)))
         if meters[-1].curve.slope.min() < 0:
             raise EndlessRebate(carrier.name)
 
-    steps = [Step(float(each.extra_price[timeline.y]), each.above, each.months) for each in carrier.price_steps]
-    if not any(step.rate for step in steps):
-        return Tariff(tuple(meters), None)
-    amounts = None
-    if _falls(steps):
-        amounts = (np.where(timeline.months, reach()[:, None], 0.0) * timeline.month_hours).sum(axis=2)
-    return Tariff(tuple(meters), _envelope(steps, amounts, rising=False))
+    curves = {}
+    for window, steps in _price_steps(carrier, timeline.y).items():
+        amounts = None
+        if _falls(steps):
+            hourly = np.where(timeline.window_hours(window), reach()[:, None], 0.0)
+            amounts = (hourly * timeline.month_hours).sum(axis=2)
+        curves[window] = _envelope(steps, amounts, rising=False)
+    return Tariff(tuple(meters), curves)
 
 
 def metered_months(carrier: Carrier) -> dict[str | None, Mask]:
@@ -105,6 +107,15 @@ def _peak_steps(carrier: Carrier, y: int) -> dict[tuple[str | None, float, tuple
     for row in rows:
         billed = row if row in charges else _falls_from(row, charges)
         steps.setdefault(_billing(billed), []).append(Step(float(row.charge[y]), row.above_kw, row.months))
+    return steps
+
+
+def _price_steps(carrier: Carrier, y: int) -> dict[str | None, list[Step]]:
+    """By window."""
+    steps: dict[str | None, list[Step]] = {}
+    for row in carrier.price_steps:
+        if row.extra_price[y]:
+            steps.setdefault(row.window, []).append(Step(float(row.extra_price[y]), row.above, row.months))
     return steps
 
 

@@ -18,12 +18,17 @@ class Timeline:
     """Periods of plan year `y`, end to end. Each is a cycle: its last hour leads into its first.
 
     An excerpt is no cycle, and has no bill and no cap. It is an `outage`, or else some hours of the ordinary year.
+    The site has no connection for the carriers that are `cut_off`.
     """
 
     case: Case
     y: int
     periods: tuple[Week, ...]
     outage: Outage | None = None
+    cut_off: frozenset[str] = frozenset()
+
+    def trades(self, carrier: str) -> bool:
+        return carrier not in self.cut_off and (self.outage is None or carrier not in self.outage.carriers)
 
     @property
     def is_excerpt(self) -> bool:
@@ -63,7 +68,7 @@ class Timeline:
         return np.asarray(days / days.sum(axis=0) * self.weights)
 
     def window_hours(self, window: str | None) -> Mask:
-        """`months`, in the days and hours of a peak charge."""
+        """`months`, in the days and hours of a peak charge or a price step."""
         return self.months if window is None else self.months & (self.series[window] > 0)
 
     @cached_property

@@ -11,6 +11,7 @@ import numpy as np
 
 from mecp_cli.case.inputs import Carrier
 from mecp_cli.case.nodes import Node
+from mecp_cli.model.dump import add_dump
 from mecp_cli.model.statement import Amount, Column, Either, Flow, Statement
 from mecp_cli.model.timeline import Timeline
 
@@ -28,7 +29,7 @@ def add_trade(model: Statement, node: Node, demand: Amount, import_limit: Amount
     """After the assets, since a node that nothing supplies has nothing to sell."""
     timeline = model.timeline
     carrier = timeline.case.carrier(node.carrier)
-    is_connected = timeline.outage is None or carrier.name not in timeline.outage.carriers
+    is_connected = timeline.trades(carrier.name)
     _add_shedding(model, node, carrier, demand)
     is_supplied = any(np.any(flow.rate > 0) for _, flow in model.flows_at(node))
 
@@ -37,8 +38,8 @@ def add_trade(model: Statement, node: Node, demand: Amount, import_limit: Amount
     if is_supplied and is_connected and carrier.export_price is not None:
         income = timeline.values(carrier.export_price)
         outlets.append(model.column(("sold", node), Amount(carrier.export_limit_kw), cost=-income, flows=leaves))
-    if is_supplied and carrier.dump:
-        outlets.append(model.column(("dumped", node), flows=leaves))
+    if is_supplied and (dumped := add_dump(model, node, carrier)):
+        outlets.append(dumped)
     if not is_connected or carrier.price is None:
         return Trade(None, tuple(outlets), None)
 

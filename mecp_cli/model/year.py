@@ -9,7 +9,7 @@ from mecp_cli.model.balance import add_balance
 from mecp_cli.model.bill import add_bill
 from mecp_cli.model.cap import add_caps
 from mecp_cli.model.converter import add_converter
-from mecp_cli.model.measure import demand_at, import_limit_at
+from mecp_cli.model.measure import demand_at, import_limit_at, swing_at
 from mecp_cli.model.reach import purchase_range
 from mecp_cli.model.runs import add_runs
 from mecp_cli.model.statement import Asset, Sizes, Statement
@@ -39,7 +39,7 @@ def state_year(timeline: Timeline, largest: Sizes) -> Statement:
         if ("bought", node) in model.columns and not timeline.is_excerpt:
             reach = cache(partial(purchase_range, model, node, largest))
             tariff = tariff_of(timeline, timeline.case.carrier(node.carrier), reach)
-            add_bill(model, node, model.columns["bought", node], tariff)
+            add_bill(model, node, model.columns["bought", node], swing_at(timeline, assets, node), tariff)
     add_caps(model, assets)
     return model
 

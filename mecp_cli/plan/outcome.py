@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from mecp_cli.case.inputs import Array, Case
-from mecp_cli.plan.plant import Plan
+from mecp_cli.plan.plant import Line, Plan
 from mecp_cli.plan.schedule import Schedule, YearTotals
 from mecp_cli.weeks.week import Week
 
@@ -49,22 +49,64 @@ class Replay:
     def unserved_kwh(self) -> float:
         return float(sum(year.unserved.sum() for year in self.years))
 
+    @property
+    def unserved_hours(self) -> float:
+        return sum(year.unserved_hours for year in self.years)
+
+
+@dataclass(frozen=True)
+class Flaws:
+    """Of a plant that is given: each year's worst hours, and a sentence on each rule that it breaks."""
+
+    shortfalls: tuple[Shortfall, ...]
+    broken: tuple[str, ...]
+
 
 @dataclass(frozen=True, eq=False)
-class SimplerPlan:
-    """Fewer technologies and purchase dates. It has no schedules, and its extra present cost is an estimate."""
+class YearRun:
+    """Plan year `y` of some plan, on all its hours. The `schedules` are packed. Demand may go short in them."""
 
     plan: Plan
-    extra_cost: float
+    y: int
+    hours: Week
+    schedules: bytes
+    totals: YearTotals
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """The first year of some `lines`, with them and without. The plan itself has them if they are `bought`."""
+
+    lines: tuple[Line, ...]
+    bought: bool
+    with_them: YearRun
+    without: YearRun
+
+
+@dataclass(frozen=True, eq=False)
+class Control:
+    """A year as an ordinary controller runs it. `used_up` is the worth of what its stores hold less at the end."""
+
+    run: YearRun
+    reported: YearTotals
+    used_up: float
+
+    @property
+    def extra_cost(self) -> float:
+        return self.run.totals.cost + self.used_up - self.reported.cost
+
+    @property
+    def unserved_kwh(self) -> float:
+        return float(self.run.totals.unserved.sum())
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
     """A working plan. `schedules[y][w]` runs `in_service(case, plan, y)` through `weeks[w]`.
 
-    Only a plan made on weeks has a `replay`, unless the run was interrupted first. `earnings` gives, for each variant
-    that may be bought and each calendar year in which it may, what one more unit would save in operation over its life
-    at the plan's hourly values, discounted to the start of the plan. It is an estimate, and empty after Ctrl-C.
+    Only a plan made on weeks has a `replay`, unless the run was interrupted first. Only a plant that is given has
+    `flaws`. A `simpler` plan has fewer technologies and purchase dates. It and the `trials` are left out if time runs
+    out, and the `control` too after Ctrl-C.
 
     `outages[name][y]` runs that year's plant through the hours of an outage: see `Schedule`. `resilience_cost` is the
     present cost less that of the same scenario planned without its outages, give or take `resilience_margin`; None if
@@ -80,12 +122,14 @@ class Solution:
     years: tuple[YearTotals, ...]
     present_cost: float
     replay: Replay | None = None
-    earnings: Mapping[str, Mapping[int, float]] = field(default_factory=dict)
     outages: Mapping[str, Sequence[Schedule]] = field(default_factory=dict)
     resilience_cost: float | None = None
     resilience_margin: float = 0.0
     endurance_h: Mapping[str, Array] = field(default_factory=dict)
-    simpler: SimplerPlan | None = None
+    simpler: "Solution | None" = None
+    flaws: Flaws | None = None
+    trials: tuple[Trial, ...] = ()
+    control: Control | None = None
 
     @property
     def on_whole_year(self) -> bool:
@@ -98,6 +142,14 @@ class Solution:
         if self.replay is None or abs(self.replay.present_cost) <= 1e-9:
             return None
         return (self.present_cost - self.replay.present_cost) / abs(self.replay.present_cost)
+
+
+@dataclass(frozen=True, eq=False)
+class Yardstick:
+    """What a quote is held against: the scenario `best`, and that planned with the quote's technologies `alone`."""
+
+    best: str
+    alone: "Outcome | None"
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,6 +168,7 @@ class Outcome:
     reason: str | None = None
     warnings: tuple[str, ...] = ()
     work: Mapping[str, int] = field(default_factory=dict)
+    yardstick: Yardstick | None = None
 
     @property
     def gap(self) -> float | None:

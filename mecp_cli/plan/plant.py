@@ -1,14 +1,11 @@
-"""A plan: which units serve in which years."""
+"""A plan: which units serve, and which carriers are connected, in which years."""
 
 from collections import Counter
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from typing import Literal
 
-import numpy as np
-
-from mecp_cli.case.costs import fixed_present_cost, fixed_price, unit_present_cost, unit_price
-from mecp_cli.case.inputs import Carrier, Case, Device, Measure, Store, Variant, Yearly
+from mecp_cli.case.inputs import Carrier, Case, Connection, Device, Measure, Store, Variant
 from mecp_cli.case.physics import kept
 
 Origin = Literal["existing", "committed", "renewal", "chosen"]
@@ -16,16 +13,47 @@ Origin = Literal["existing", "committed", "renewal", "chosen"]
 
 @dataclass(frozen=True, eq=False)
 class Line:
-    """Units of one variant installed together. All but `existing` ones are purchases."""
+    """Units of one variant that are installed together and retire together. All but `existing` ones are purchases.
+
+    They retire `years_cut` before the end of their life. `price` is quoted for one of them, and `keep` is that of
+    their row on Existing.
+    """
 
     variant: Variant
     installed: int
     last_year: int
     units: int
     origin: Origin
+    years_cut: int = 0
+    price: float | None = None
+    keep: bool = False
+
+    @property
+    def end_of_life(self) -> int:
+        return self.last_year + self.years_cut
+
+    def retired(self, year: int, units: int) -> "Line":
+        """So many of its units, out of service from the start of that year."""
+        return replace(self, last_year=year - 1, years_cut=self.end_of_life - year + 1, units=units)
 
 
-Plan = tuple[Line, ...]
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """It iterates over its lines. A carrier without one of the `connections` is connected in all years."""
+
+    lines: tuple[Line, ...] = ()
+    connections: tuple[Connection, ...] = ()
+
+    def __iter__(self) -> Iterator[Line]:
+        return iter(self.lines)
+
+    def in_case(self, case: Case) -> "Plan":
+        """With that case's variants of the same names."""
+        variants = {variant.name: variant for variant in case.variants}
+        return replace(self, lines=tuple(replace(line, variant=variants[line.variant.name]) for line in self))
+
+    def cut_off(self, year: int) -> frozenset[str]:
+        return frozenset(each.carrier for each in self.connections if not each.first_year <= year <= each.last_year)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,11 +80,12 @@ class StoreGroup:
 
 @dataclass(frozen=True, eq=False)
 class Plant:
-    """What is in service in one year, in catalogue order and then oldest first."""
+    """What is in service in one year, in catalogue order and then oldest first; and what is not connected."""
 
     devices: tuple[DeviceGroup, ...]
     stores: tuple[StoreGroup, ...]
     measures: tuple[Measure, ...] = ()
+    cut_off: frozenset[str] = frozenset()
 
     def demand_share(self, carrier: Carrier) -> float:
         """What its measures leave of the carrier's demand in every hour: 1 - Σ saving."""
@@ -68,7 +97,7 @@ class Plant:
         return float(carrier.import_limit_kw[y]) + added
 
 
-def fixed_lines(case: Case) -> Plan:
+def fixed_lines(case: Case) -> tuple[Line, ...]:
     """What no method chooses: existing plant, committed purchases and like-for-like renewals."""
     settings = case.settings
     lines = []
@@ -76,15 +105,17 @@ def fixed_lines(case: Case) -> Plan:
         if row.installed > settings.last_year or row.units == 0:
             continue
         origin: Origin = "existing" if row.installed < settings.first_year else "committed"
-        lines.append(Line(row.variant, row.installed, row.last_year, row.units, origin))
-        if case.like_for_like:
-            life = row.variant.lifetime
-            for year in range(row.last_year + 1, settings.last_year + 1, life):
-                lines.append(Line(row.variant, year, year + life - 1, row.units, "renewal"))
+        price = None if row.price is None else row.price / row.units
+        line = Line(row.variant, row.installed, row.last_year, row.units, origin, 0, price, row.keep)
+        lines.append(line if row.retired is None else line.retired(row.retired, row.units))
+        life = row.variant.lifetime
+        for year in range(row.last_year + 1, settings.last_year + 1, life):
+            if case.like_for_like or year < case.first_choice:
+                lines.append(Line(row.variant, year, year + life - 1, row.units, "renewal", keep=row.keep))
     return tuple(lines)
 
 
-def in_service(case: Case, plan: Iterable[Line], y: int) -> Plant:
+def in_service(case: Case, plan: Plan, y: int) -> Plant:
     """The paper's (3), by vintage."""
     year = case.settings.first_year + y
     units: dict[str, Counter[int]] = {}
@@ -100,43 +131,42 @@ def in_service(case: Case, plan: Iterable[Line], y: int) -> Plant:
         tuple(DeviceGroup(device, *vintage) for device in case.devices for vintage in vintages(device)),
         tuple(StoreGroup(store, *vintage) for store in case.stores for vintage in vintages(store)),
         tuple(measure for measure in case.measures if any(units.get(measure.name, {}).values())),
+        plan.cut_off(year),
     )
+
+
+def disconnections(case: Case, plan: Plan) -> list[tuple[int, Carrier]]:
+    """Each with its first year without the connection."""
+    ended = [each for each in plan.connections if each.last_year < case.settings.last_year]
+    return sorted(((each.last_year + 1, case.carrier(each.carrier)) for each in ended), key=lambda each: each[0])
+
+
+def new_connections(case: Case, plan: Plan) -> list[tuple[int, Carrier]]:
+    """Of the carriers that are not connected already, each with its first year."""
+    first_years = {each.carrier: each.first_year for each in plan.connections}
+    new = [each for each in case.carriers if each.connection_cost is not None]
+    dated = [(first_years.get(each.name, case.settings.first_year), each) for each in new]
+    return [(year, carrier) for year, carrier in dated if year <= case.settings.last_year]
 
 
 def orders(plan: Iterable[Line]) -> tuple[tuple[Variant, int], ...]:
     """Each variant and calendar year in which any units are bought, once: what a Fixed investment is paid for.
 
-    Committed purchases and renewals count, so that more units in their year pay no second time.
+    Committed purchases and renewals count, so that more units in their year pay no second time. A quote has its own.
     """
-    bought = (line for line in plan if line.units and line.origin != "existing")
+    bought = (line for line in purchases(plan) if line.price is None)
     return tuple({(line.variant.name, line.installed): (line.variant, line.installed) for line in bought}.values())
+
+
+def purchases(plan: Iterable[Line]) -> list[Line]:
+    return [line for line in plan if line.units and line.origin != "existing"]
 
 
 def technologies_of(plan: Iterable[Line]) -> list[str]:
     """Those of which anything is bought, in the plan's order."""
-    return list(dict.fromkeys(variant.technology for variant, _ in orders(plan)))
+    return list(dict.fromkeys(line.variant.technology for line in purchases(plan)))
 
 
 def dates_of(plan: Iterable[Line]) -> list[int]:
     """The calendar years in which anything is bought."""
-    return sorted({year for _, year in orders(plan)})
-
-
-def plant_present_cost(case: Case, plan: Iterable[Line]) -> float:
-    """The paper's Γ, (12), and the fixed investment of each order."""
-    settings, lines = case.settings, tuple(plan)
-    units = sum(
-        line.units * unit_present_cost(settings, line.variant, line.installed, line.last_year) for line in lines
-    )
-    return units + sum(fixed_present_cost(settings, variant, year) for variant, year in orders(lines))
-
-
-def spending(case: Case, plan: Iterable[Line]) -> Yearly:
-    """What the Budget limits in each year: the price after grants of all that is bought, fixed investment included."""
-    first, lines, spent = case.settings.first_year, tuple(plan), np.zeros(case.settings.years)
-    for line in lines:
-        if line.origin != "existing":
-            spent[line.installed - first] += line.units * unit_price(line.variant)[line.installed - first]
-    for variant, year in orders(lines):
-        spent[year - first] += fixed_price(variant)[year - first]
-    return spent
+    return sorted({line.installed for line in purchases(plan)})

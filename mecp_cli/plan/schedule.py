@@ -3,7 +3,7 @@
 import pickle
 import zlib
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,8 @@ from mecp_cli.plan.plant import Plant
 from mecp_cli.weeks.week import Week
 
 START_COST = "start cost"
+UNSERVED_KW = 1e-4
+"""Less is a solver's rounding."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +99,7 @@ class YearTotals:
     starts: Array = field(default_factory=lambda: np.zeros(0))
     status_costs: Mapping[str, Array] = field(default_factory=dict)
     running_hours: Array = field(default_factory=lambda: np.zeros(0))
+    unserved_hours: float = 0.0
 
     @property
     def co2_kg(self) -> float:
@@ -133,6 +136,10 @@ def pays_for_status(device: Device) -> bool:
     return any(price.any() for price in status_prices(device).values())
 
 
+def without_status_costs(device: Device) -> Device:
+    return replace(device, start_cost=None)
+
+
 def units_on(case: Case, plant: Plant, schedule: Schedule) -> Array:
     """[variant of `case.devices`, hour]: the units that are on, of any age and in either mode."""
     row = {device.name: d for d, device in enumerate(case.devices)}
@@ -158,7 +165,10 @@ def year_totals(case: Case, y: int, plant: Plant, weeks: Sequence[Week], schedul
         np.hstack([each.sold for each in schedules]),
         strict=True,
     )
-    bills = tuple(monthly_bill(carrier, y, calendar, bought, sold) for carrier, bought, sold in trade)
+    bills = tuple(
+        monthly_bill(c, y, calendar, bought, sold, plant.demand_share(c), is_connected=c.name not in plant.cut_off)
+        for c, bought, sold in trade
+    )
     made, taken = np.zeros((2, len(groups), 2, len(carriers)))
     curtailed = np.zeros(len(groups))
     for week, schedule in zip(weeks, schedules, strict=True):
@@ -192,7 +202,7 @@ def year_totals(case: Case, y: int, plant: Plant, weeks: Sequence[Week], schedul
         energy_cost=np.array([bill.purchases.sum() + bill.price_steps.sum() for bill in bills]),
         sales=np.array([bill.sales.sum() for bill in bills]),
         peak_charges=np.array([bill.peak_charges.sum() for bill in bills]),
-        fixed_charges=np.array([carrier.fixed_charge[y] for carrier in carriers]),
+        fixed_charges=np.array([each.fixed_charge[y] * (each.name not in plant.cut_off) for each in carriers]),
         bought_co2_kg=bought_co2,
         output=output,
         made=made,
@@ -209,6 +219,7 @@ def year_totals(case: Case, y: int, plant: Plant, weeks: Sequence[Week], schedul
         starts=starts,
         status_costs={START_COST: starts * _in_year(y, (device.start_cost for device in case.devices))},
         running_hours=total(on),
+        unserved_hours=float(total([np.array((each.unserved > UNSERVED_KW).any(axis=0), float) for each in schedules])),
     )
 
 

@@ -1,18 +1,18 @@
 """Why no plan exists: the hour that cannot be served, and the nearest value of each limit that would allow one."""
 
 from collections.abc import Collection, Iterable, Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from mecp_cli.benders.problem import Cut
 from mecp_cli.case.inputs import Case
 from mecp_cli.invest.investment import Investment
-from mecp_cli.invest.rules import Rule
+from mecp_cli.invest.rules import Rule, by_limit
 from mecp_cli.model.catalogue import Catalogue
 from mecp_cli.planning import reasons
 from mecp_cli.planning.elastic import Elastic, Loosened
 from mecp_cli.planning.evaluation import Care, Evaluator
+from mecp_cli.planning.lenient import without_caps
 from mecp_cli.planning.oracle import PlantOracle
 from mecp_cli.planning.run import Run
 from mecp_cli.solvers.clock import OutOfTime
@@ -49,11 +49,9 @@ def diagnose(run: Run, investment: Investment, oracle: PlantOracle, cuts: Iterab
 def _cures(case: Case, rules: list[Rule], found: Loosened | None) -> list[str]:
     if found is None:
         return []
-    needs: dict[object, list[tuple[Rule, float]]] = {}
-    for rule, amount in zip(rules, found.extra, strict=True):
-        if amount > 1e-6 * abs(rule.value) + 1e-6:
-            needs.setdefault((rule.kind, rule.subject), []).append((rule, float(amount)))
-    return [reasons.impossible_rule(case, years, confirmed=found.is_confirmed) for years in needs.values()]
+    amounts = zip(rules, found.extra.tolist(), strict=True)
+    needs = by_limit((rule, amount) for rule, amount in amounts if amount > 1e-6 * abs(rule.value) + 1e-6)
+    return [reasons.impossible_rule(case, years, confirmed=found.is_confirmed) for years in needs]
 
 
 def _unserved(
@@ -64,8 +62,8 @@ def _unserved(
     found = elastic.least_short(ordinary, ordinary, lifted)
     if found is None or max(found.shortfalls[stage.numbers].max() for stage in ordinary) < _SHORT_KWH:
         return []
-    case = _without_caps(run.case)
-    plan = investment.offers.plan(found.x)
+    case = without_caps(run.case)
+    plan = investment.choices.plan(found.x)
     evaluator = Evaluator(run, Catalogue(case), ordinary[0].subproblems.models[0].timeline.periods)
     for y, year in evaluator.evaluate(plan, Care.HASTY).years.items():
         if year.failure is not None and year.failure.is_too_small:
@@ -83,12 +81,6 @@ def _failed_outages(case: Case, oracle: PlantOracle, elastic: Elastic) -> Iterat
         years = np.flatnonzero(found.shortfalls[stage.numbers] > _SHORT_KWH).tolist()
         if years:
             yield reasons.failed_outage(case, stage.subproblems.outage, years)
-
-
-def _without_caps(case: Case) -> Case:
-    settings = replace(case.settings, co2_cap_t=np.full(case.settings.years, np.inf))
-    carriers = tuple(replace(carrier, yearly_limit=None) for carrier in case.carriers)
-    return replace(case, settings=settings, carriers=carriers, outages=())
 
 
 def _operating_rules(case: Case) -> Iterator[Rule]:

@@ -12,8 +12,9 @@ from mecp_cli.benders.problem import Cut, Problem, Subproblem
 from mecp_cli.case.inputs import Array
 from mecp_cli.invest.investment import Investment
 from mecp_cli.invest.rules import Rule
-from mecp_cli.planning.oracle import PlantOracle, Stage
+from mecp_cli.planning.oracle import PlantOracle
 from mecp_cli.planning.run import Run
+from mecp_cli.planning.stage import Stage
 from mecp_cli.solvers.program import Builder, Index, Program
 
 _MOST_ROUNDS = 25
@@ -67,7 +68,8 @@ class Elastic:
         offers = investment.offers
         cost = np.zeros(len(investment.exact.cost))
         cost[investment.stock.bought] = _TIE_BREAK * np.abs(offers.cost) / np.abs(offers.cost).max(initial=1.0)
-        builder = Builder(replace(investment.exact, cost=cost))
+        cost[investment.stock.retired] = _TIE_BREAK
+        builder = Builder(investment.connected(replace(investment.exact, cost=cost)))
         allowances = [(str(each.limit), each.carrier) for each in offers.catalogue.allowances]
         columns: list[int] = []
         for rule in rules:
@@ -97,7 +99,7 @@ class Elastic:
             return [replace(cut, is_feasibility=not weights[cut.subproblem]) for cut in own]
 
         master = Master(self._widened(program, weights))
-        nothing = np.zeros(self._investment.offers.catalogue.slots)
+        nothing = np.zeros(self._investment.states.width)
         master.add([*(Cut(int(number), 0.0, nothing) for number in np.flatnonzero(weights)), *converted(self._cuts)])
         x = np.zeros(len(master.program.cost))
         found = None

@@ -26,9 +26,8 @@ def endurance_h(catalogue: Catalogue, outage: Outage, plant: Plant) -> Array:
     """By first hour. The plant has passed the outage itself, so from its own hour it lasts at least as long."""
     case = catalogue.case
     pooled = Pooled.of(catalogue, left_in_service(plant, outage), 0)
-    program = PlantProgram(
-        pooled.stated(Timeline(case, 0, (excerpt(case, np.arange(HOURS_A_YEAR)),), outage)), pooled.fleet
-    )
+    timeline = Timeline(case, 0, (excerpt(case, np.arange(HOURS_A_YEAR)),), outage, plant.cut_off)
+    program = PlantProgram(pooled.stated(timeline), pooled.fleet, is_real=True)
     fails, spare_kw = _hourly_balance(program)
     buffers = program.model.buffers
     capacities = [program.largest(buffer.level) for buffer in buffers]

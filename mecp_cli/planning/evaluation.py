@@ -16,18 +16,19 @@ from mecp_cli.dispatch.relaxation import Start
 from mecp_cli.dispatch.schedules import Pooled
 from mecp_cli.dispatch.year import Dispatch, YearScheduler
 from mecp_cli.model.catalogue import Catalogue
-from mecp_cli.model.duality import Prices
 from mecp_cli.model.fingerprint import fingerprint
 from mecp_cli.model.statement import Statement
 from mecp_cli.model.timeline import Timeline, excerpt
+from mecp_cli.plan.money import plant_present_cost
 from mecp_cli.plan.outcome import Solution
-from mecp_cli.plan.plant import Plan, Plant, in_service, plant_present_cost
+from mecp_cli.plan.plant import Plan, Plant, in_service
 from mecp_cli.plan.schedule import PackedYears, unpack, year_totals
 from mecp_cli.planning.run import Run
 from mecp_cli.tuning import TUNING
 from mecp_cli.weeks.week import Week, whole_year
 
 _REMEMBERED_PLANS = 3
+_POLISH_NODES = 30
 
 
 class Care(IntEnum):
@@ -80,10 +81,8 @@ class Evaluation:
         totals = tuple(year.totals for year in years)
         return Solution(self.plan, self.periods, schedules, totals, self.cost, outages=outages)
 
-    def in_case(self, case: Case) -> "Evaluation":
-        """For a scenario that differs only in what it may buy. The schedules hold; totals go by the catalogue."""
-        variants = {variant.name: variant for variant in case.variants}
-        plan = tuple(replace(line, variant=variants[line.variant.name]) for line in self.plan)
+    def in_case(self, case: Case, plan: Plan) -> "Evaluation":
+        """For a plan with the same plant in each year, in a case in which the schedules hold."""
         years = {
             y: replace(
                 year, totals=year_totals(case, y, in_service(case, plan, y), self.periods, unpack(year.schedules))
@@ -114,7 +113,7 @@ class _Year:
 class Evaluator:
     """Evaluates plans of one case on the same periods, and remembers the years that it has scheduled.
 
-    `starts` and `prices` are those of each year's latest LP without on/off decisions.
+    `starts` are those of each year's latest LP without on/off decisions.
     """
 
     def __init__(self, run: Run, catalogue: Catalogue, periods: Sequence[Week]) -> None:
@@ -125,7 +124,6 @@ class Evaluator:
         self._outages = catalogue.case.outages
         self._known: dict[Hashable, tuple[Care, Dispatch]] = {}
         self.starts: dict[int, Start] = {}
-        self.prices: dict[int, Prices] = {}
 
     def evaluate(
         self,
@@ -134,13 +132,9 @@ class Evaluator:
         polish: Mapping[int, Polish] | None = None,
         *,
         risks: Array | None = None,
-        is_probe: bool = False,
         is_complete: bool = False,
     ) -> Evaluation:
-        """Unless it `is_complete`, it gives up after a failure. The years with the highest `risks` of one go first.
-
-        A probe ends with those.
-        """
+        """Unless it `is_complete`, it gives up after a failure. The years with the highest `risks` of one go first."""
         years = [self._year(plan, y) for y in range(self._case.settings.years)]
         cares = dict.fromkeys(range(len(years)), care) if isinstance(care, Care) else care
         risks = np.arange(len(years), dtype=float) if risks is None else risks
@@ -153,13 +147,39 @@ class Evaluator:
         for wave in (heads[: TUNING.years_a_batch], heads[TUNING.years_a_batch :], chains):
             schedule = partial(self._schedule, cares=cares, starts=dict(self.starts), is_complete=is_complete)
             self._run.map(schedule, wave, len(due))
-            if is_probe or not is_complete and not all(self._known[chain[0].key][1].works for chain in wave):
+            if not is_complete and not all(self._known[chain[0].key][1].works for chain in wave):
                 break
         again = {years[y].key: (years[y], each) for y, each in (polish or {}).items() if years[y].key in self._known}
         self._run.map(lambda job: self._polish(*job), list(again.values()), len(again))
         found = {year.y: self._known[year.key][1] for year in years if year.key in self._known}
         self._forget_all_but(years)
         return Evaluation(self._case, plan, self._periods, found)
+
+    def polished(self, found: Evaluation, hours: int, deadline: float, share: float) -> Evaluation:
+        """By the dispatch MILP on so many hours at a time, until the cost is within this share of the least."""
+        if found.losses.sum() <= share * abs(found.cost):
+            return found
+        polish = {
+            y: Polish(share * abs(year.cost), hours, _POLISH_NODES, False, deadline)
+            for y, year in found.years.items()
+            if year.works and year.cost - year.relaxed_cost > max(share, 1e-8) * abs(year.cost)
+        }
+        return self.evaluate(found.plan, Care.HASTY, polish, is_complete=True)
+
+    def years(self, jobs: Sequence[tuple[Plan, int, Dispatch]]) -> list[Dispatch]:
+        """One year of each plan, without its outages, from the basis of a like one."""
+
+        def scheduled(job: tuple[Plan, int, Dispatch]) -> Dispatch:
+            plan, y, like = job
+            year = self._year(plan, y)
+            found = self._scheduler(year.model, year.pooled).fresh(like.handover.start)
+            self._run.year_done(y, 0)
+            return found
+
+        return self._run.map(scheduled, jobs, len(jobs))
+
+    def outage(self, plan: Plan, y: int, outage: Outage) -> Dispatch:
+        return self._outage(in_service(self._case, plan, y), y, outage)
 
     def without_outages(self) -> "Evaluator":
         other = copy(self)
@@ -171,10 +191,10 @@ class Evaluator:
     def _year(self, plan: Plan, y: int) -> _Year:
         plant = in_service(self._case, plan, y)
         pooled = Pooled.of(self._catalogue, plant, y)
-        model = pooled.stated(Timeline(self._case, y, self._periods))
+        model = pooled.stated(Timeline(self._case, y, self._periods, cut_off=plant.cut_off))
         groups = [(group.device.name, group.units, group.health) for group in plant.devices]
         groups += [(group.store.name, group.units, group.health) for group in plant.stores]
-        return _Year(y, pooled, model, (fingerprint(model), tuple(groups), _accounts(self._case, y)))
+        return _Year(y, pooled, model, (fingerprint(model), tuple(groups), _accounts(self._case, y, plant)))
 
     def _is_due(self, year: _Year, care: Care) -> bool:
         return year.key not in self._known or self._known[year.key][0] < care
@@ -213,12 +233,9 @@ class Evaluator:
                 found = scheduler.fresh(start, with_care=care == Care.THOROUGH)
                 care = max(care, Care.FRESH) if care else care
                 start = self.starts[year.y] = scheduler.start or found.handover.start
-            if scheduler.prices is not None:
-                self.prices[year.y] = scheduler.prices
             earlier = found
-            self._remember(
-                year, care, found.with_outages({each.name: self._outage(year, each) for each in self._outages})
-            )
+            outages = {each.name: self._outage(year.pooled.plant, year.y, each) for each in self._outages}
+            self._remember(year, care, found.with_outages(outages))
             if not is_complete and not self._known[year.key][1].works:
                 return
 
@@ -229,13 +246,13 @@ class Evaluator:
             scheduler.start = self.starts[min(self.starts, key=lambda y: abs(y - year.y))]
             self._remember(year, care, scheduler.polished(earlier, polish).with_outages(earlier.outages))
 
-    def _outage(self, year: _Year, outage: Outage) -> Dispatch:
-        pooled = Pooled.of(self._catalogue, left_in_service(year.pooled.plant, outage), year.y)
-        timeline = Timeline(self._case, year.y, (excerpt(self._case, outage.hours_of_year),), outage)
+    def _outage(self, plant: Plant, y: int, outage: Outage) -> Dispatch:
+        pooled = Pooled.of(self._catalogue, left_in_service(plant, outage), y)
+        timeline = Timeline(self._case, y, (excerpt(self._case, outage.hours_of_year),), outage, plant.cut_off)
         return self._scheduler(pooled.stated(timeline), pooled).fresh(None)
 
     def _scheduler(self, model: Statement, pooled: Pooled, *, is_hasty: bool = False) -> YearScheduler:
-        program = PlantProgram(model, pooled.fleet)
+        program = PlantProgram(model, pooled.fleet, is_real=True)
         return YearScheduler(program, pooled, np.inf if is_hasty else self._tolerance(program), self._run.clock)
 
     def _tolerance(self, program: PlantProgram) -> float:
@@ -260,7 +277,7 @@ def left_in_service(plant: Plant, outage: Outage) -> Plant:
     return replace(plant, devices=tuple(devices), stores=tuple(stores))
 
 
-def _accounts(case: Case, y: int) -> Hashable:
+def _accounts(case: Case, y: int, plant: Plant) -> Hashable:
     """What a year's totals show although it changes no schedule."""
     charges = tuple(float(carrier.fixed_charge[y]) for carrier in case.carriers)
-    return charges, float(case.settings.co2_price_per_t[y])
+    return charges, plant.cut_off, float(case.settings.co2_price_per_t[y])

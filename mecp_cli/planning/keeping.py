@@ -14,14 +14,14 @@ from mecp_cli.planning.evaluation import Evaluation
 def cost_of_keeping(
     investment: Investment, evaluate: Callable[[Plan], Evaluation], plan: Plan, best: Solution | None
 ) -> Solution | str:
-    """The same purchases in the same years, scheduled as the plan `best` was; or why they fail."""
-    offers = investment.offers
-    units = offers.units(plan)
-    if units.sum() < sum(line.units for line in plan if line.origin == "chosen"):
+    """The same choices in the same years, scheduled as the plan `best` was; or why they fail."""
+    choices = investment.choices
+    units = choices.units(plan)
+    if units[choices.bought].sum() < sum(line.units for line in plan if line.origin == "chosen"):
         return "It buys something that is not on offer here."
     if not investment.keeps_rules(units):
         return "It breaks a size limit, the budget or a reserve."
-    if best is not None and np.array_equal(units, offers.units(best.plan)):
+    if best is not None and np.array_equal(units, choices.units(best.plan)):
         return best
-    evaluation = evaluate(offers.plan(units))
+    evaluation = evaluate(choices.plan(units))
     return evaluation.solution() if evaluation.works else reasons.unrunnable(evaluation)

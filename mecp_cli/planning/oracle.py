@@ -1,7 +1,7 @@
 """All subproblems of a scenario, as the decomposition sees them."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,25 +14,11 @@ from mecp_cli.invest.investment import Investment
 from mecp_cli.model.timeline import excerpt
 from mecp_cli.planning.run import Run
 from mecp_cli.planning.sample import peak_periods
-from mecp_cli.planning.subproblems import Subproblems, YearCut
+from mecp_cli.planning.stage import Stage
+from mecp_cli.planning.subproblems import Subproblems
+from mecp_cli.solvers.program import Mask
 from mecp_cli.tuning import TUNING
 from mecp_cli.weeks.week import Week
-
-
-@dataclass(frozen=True, eq=False)
-class Stage:
-    """One future on one set of hours. Its years are the subproblems from `first` on, and count by their `weights`."""
-
-    subproblems: Subproblems
-    first: int
-    weights: Array
-
-    @property
-    def numbers(self) -> slice:
-        return slice(self.first, self.first + len(self.weights))
-
-    def cut(self, cut: YearCut) -> Cut:
-        return Cut(self.first + cut.y, cut.plane.constant, cut.plane.slopes, cut.is_feasibility)
 
 
 class PlantOracle:
@@ -48,16 +34,18 @@ class PlantOracle:
         for future in futures_of(investment.case):
             case = future.case
             tests = [Subproblems(run, catalogue, excerpt(case, each.hours_of_year), each) for each in case.outages]
-            tests += [Subproblems(run, catalogue, period) for period in peak_periods(case, year) if TUNING.peak_periods]
+            peaks = peak_periods(case, year, investment.states.cut_off) if TUNING.peak_periods else ()
+            tests += [Subproblems(run, catalogue, period) for period in peaks]
             for subproblems in (Subproblems(run, catalogue, year), *tests):
                 weights = future.probability * running_factors(case.settings) * subproblems.has_costs
-                stages.append(Stage(subproblems, len(stages) * len(weights), weights))
+                stages.append(Stage(subproblems, len(stages) * len(weights), weights, investment.states))
         return cls(stages)
 
     @property
     def years_solved(self) -> int:
         """For their cuts."""
-        return sum(len(stage.subproblems.sources.all) for stage in self.stages if stage.subproblems.has_costs)
+        stages = (stage for whole in self.stages if whole.subproblems.has_costs for stage in whole.family)
+        return sum(len(stage.subproblems.sources.all) for stage in stages)
 
     def on_sample(self, run: Run, investment: Investment, sample: Week) -> "PlantOracle":
         """The same subproblems with the sample in place of the year. Only its outages and peaks give true cuts."""
@@ -77,20 +65,42 @@ class PlantOracle:
             subproblems += [Subproblem(weight, *investment.plant(y, out)) for y, weight in enumerate(stage.weights)]
         first = self.stages[0]
         money = PlantProgram(first.subproblems.models[0], {}).usual_cost * first.weights.sum() / 1000.0
-        return Problem(investment.program, investment.constant, subproblems, money, *investment.gauges())
+        return Problem(investment.program, investment.stock.constant, subproblems, money, *investment.gauges())
 
     def cuts(self, states: Sequence[Array], known: Array) -> list[Cut]:
+        """The short stages go first. A year that they show to fail without a connection is solved with it."""
         cuts: list[Cut] = []
-        for stage in self.stages:
-            plants = np.array(states[stage.numbers])
-            cuts += map(stage.cut, stage.subproblems.refined(plants, known[stage.numbers], stage.weights))
+        fails = np.zeros(len(self.stages[0].weights), bool)
+        for whole in sorted(self.stages, key=lambda stage: stage.subproblems.has_costs):
+            has_costs = whole.subproblems.has_costs
+            for stage, years in whole.by_connections(states, fails & has_costs).items():
+                weights = np.where(years, stage.weights if has_costs else 1.0, 0.0)
+                cuts += stage.cuts(stage.subproblems.refined(stage.plants(states), known[stage.numbers], weights))
+            for cut in (cut for cut in cuts if cut.is_feasibility and whole.states.cut_off):
+                fails[cut.subproblem % len(fails)] |= cut.at(states[cut.subproblem]) > 1e-6
+        return cuts
+
+    def explored(self, states: Sequence[Array], years: Sequence[int]) -> list[Cut]:
+        """Solve these years, whose plants have nothing to do with the others'. Each gives cuts for all years.
+
+        One that fails in a short stage is left at that.
+        """
+        cuts: list[Cut] = []
+        left = np.isin(np.arange(len(self.stages[0].weights)), years)
+        for whole in sorted(self.stages, key=lambda stage: stage.subproblems.has_costs):
+            for stage, own in whole.by_connections(states, ~left).items():
+                cuts += stage.cuts(
+                    stage.subproblems.explored(stage.plants(states), np.flatnonzero(own & left).tolist())
+                )
+            for cut in (cut for cut in cuts if cut.is_feasibility and cut.at(states[cut.subproblem]) > 1e-6):
+                left[cut.subproblem % len(left)] = False
         return cuts
 
     def quick_cuts(self, states: Sequence[Array], known: Array) -> list[Cut]:
         return [
-            stage.cut(cut)
-            for stage in self.stages
-            for cut in stage.subproblems.spliced(np.array(states[stage.numbers]), known[stage.numbers])
+            cut
+            for stage, years in _known(self.stages, states)
+            for cut in stage.cuts(stage.subproblems.spliced(stage.plants(states), known[stage.numbers], years))
         ]
 
     def cuts_for(
@@ -98,27 +108,35 @@ class PlantOracle:
     ) -> list[Cut]:
         """From solving just these years."""
         return [
-            stage.cut(cut)
+            cut
             for stage, own in years.items()
-            for cut in stage.subproblems.solved(np.array(states[stage.numbers]), own, is_exact=is_exact)
+            for cut in stage.cuts(stage.subproblems.solved(stage.plants(states), own, is_exact=is_exact))
         ]
 
     def feasibility_cuts(self, states: Sequence[Array], stages: Sequence[Stage], count: int) -> list[Cut]:
         """From up to `count` years of each stage."""
-        years = {}
-        for stage in stages:
-            plants = np.array(states[stage.numbers])
-            years[stage] = stage.subproblems.least_known(plants, count, np.ones(len(plants)))
+        years = {
+            stage: stage.subproblems.least_known(stage.plants(states), count, own.astype(float))
+            for whole in stages
+            for stage, own in whole.by_connections(states).items()
+        }
         return [cut for cut in self.cuts_for(states, years) if cut.is_feasibility]
 
     def at_risk(self, states: Sequence[Array]) -> dict[Stage, list[int]]:
         """The next few years to solve before a plan is trusted to work."""
-        years = {stage: stage.subproblems.at_risk(np.array(states[stage.numbers])) for stage in self.stages}
+        years = {
+            stage: stage.subproblems.at_risk(stage.plants(states), own) for stage, own in _known(self.stages, states)
+        }
         return {stage: own[: 2 * TUNING.years_a_batch] for stage, own in years.items() if own}
 
     def errors(self, states: Sequence[Array]) -> Array:
         errors = np.zeros(len(states))
-        for stage in self.stages:
-            if stage.subproblems.has_costs:
-                errors[stage.numbers] = stage.subproblems.errors(np.array(states[stage.numbers]))
+        for stage, years in _known([each for each in self.stages if each.subproblems.has_costs], states):
+            errors[stage.numbers] += years * stage.subproblems.errors(stage.plants(states))
         return errors
+
+
+def _known(stages: Sequence[Stage], states: Sequence[Array]) -> Iterator[tuple[Stage, Mask]]:
+    """The stages that these states are in, as far as any of their years has been solved."""
+    for stage in stages:
+        yield from stage.by_connections(states, stage.untried(states)).items()

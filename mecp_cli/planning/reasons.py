@@ -9,11 +9,12 @@ from mecp_cli.case.inputs import HOURS_A_YEAR, Case, Limit, Outage, Settings
 from mecp_cli.case.physics import outputs
 from mecp_cli.case.uses import is_paid
 from mecp_cli.invest.offers import peak_demand_kw
-from mecp_cli.invest.rules import Rule, rated_output_kw
-from mecp_cli.plan.outcome import Outcome, Shortfall
+from mecp_cli.invest.reserve import available_kw
+from mecp_cli.invest.rules import Rule, by_limit
+from mecp_cli.plan.outcome import Flaws, Outcome, Shortfall, Solution
 from mecp_cli.plan.plant import Plan, in_service
 from mecp_cli.planning.evaluation import Evaluation
-from mecp_cli.words import day_of
+from mecp_cli.words import counted, day_of
 
 CONFLICT = "The limits, caps and budgets of this scenario leave no plan. Loosen them one at a time to find the clash."
 STOPPED = "The run was interrupted before this scenario had a plan."
@@ -48,6 +49,16 @@ def shortfall(found: Shortfall) -> str:
     return f"{found.carrier} is {_amount(found.kw)} kW short in {found.year} on {when}."
 
 
+def falls_short(solution: Solution, flaws: Flaws) -> list[str]:
+    """Of a plant that is given."""
+    if not flaws.shortfalls:
+        return []
+    kwh = _amount(sum(year.unserved.sum() for year in solution.years))
+    hours = counted(round(sum(year.unserved_hours for year in solution.years)), "hour")
+    worst = shortfall(max(flaws.shortfalls, key=lambda found: round(found.kw, 6)))
+    return [f"The plant leaves {kwh} kWh unserved in {hours} of the plan, at no cost. At worst, {worst}"]
+
+
 def unserved(case: Case, plan: Plan, name: str, y: int, hour: int, kw: float) -> str:
     carrier = case.carrier(name)
     year = case.settings.first_year + y
@@ -55,8 +66,9 @@ def unserved(case: Case, plan: Plan, name: str, y: int, hour: int, kw: float) ->
     on_offer = [d for d in makers if any(case.may_buy(d, year - age) for age in range(min(d.lifetime, y + 1)))]
     plant = in_service(case, plan, y)
     groups, limit = plant.devices, plant.import_limit_kw(carrier, y)
-    rated = sum(group.units * rated_output_kw(case, group.device, carrier.name) for group in groups)
-    least = [group.device.minimum_load * rated_output_kw(case, group.device, carrier.name) for group in groups]
+    available = {group: float(available_kw(case, group.device, carrier.name, hour).max()) for group in groups}
+    rated = sum(group.units * kw for group, kw in available.items())
+    least = [group.device.minimum_load * kw for group, kw in available.items()]
     demand = carrier.demand_kw.over(y, case.series, HOURS_A_YEAR)[hour] if carrier.demand_kw else 0.0
     demand *= plant.demand_share(carrier)
     if not carrier.dump and rated >= demand and min((kw for kw in least if kw), default=0.0) > demand:
@@ -68,8 +80,9 @@ def unserved(case: Case, plan: Plan, name: str, y: int, hour: int, kw: float) ->
         cause = "it has no Price, and no device of this scenario makes it. Give it a Price or allow such a technology"
     elif not on_offer:
         cause = (
-            f"the plant in service gives {_amount(rated)} kW, and nothing that makes it may be bought by then. "
-            "See Technologies and Like for like on Scenarios, and Lifetime, For sale and availability on Devices"
+            f"the plant in service can give {_amount(rated)} kW in that hour, and nothing that makes it may be bought "
+            "by then. See Technologies and Like for like on Scenarios, and Lifetime, For sale and availability "
+            "on Devices"
         )
     else:
         cause = (
@@ -86,6 +99,26 @@ def failed_outage(case: Case, outage: Outage, years: Sequence[int]) -> str:
         f"{case.settings.first_year + years[0]}.{later} Allow more plant that works in it, or lower its Hours on "
         "Outages or a Critical share on Carriers."
     )
+
+
+def outage_not_passed(case: Case, outage: Outage, years: Sequence[int]) -> str:
+    return f"The plant does not carry the critical load through the outage {outage.name} {_when(case, years)}."
+
+
+def broken_rules(case: Case, breaches: Sequence[tuple[Rule, float]]) -> list[str]:
+    """Of a plant that is given."""
+    said = []
+    for years in by_limit(breaches):
+        rule, extra = max(years, key=lambda pair: pair[1])
+        when = _when(case, [each.y for each, _ in years])
+        worst = f"In {case.settings.first_year + rule.y} the plant comes to {_nearest(case, rule, extra)}."
+        said.append(f"{_rule_name(case, rule)} is broken {when}. {worst}")
+    return said
+
+
+def _when(case: Case, years: Sequence[int]) -> str:
+    first = case.settings.first_year + years[0]
+    return f"in {first}" if len(years) == 1 else f"in {len(years)} years, first in {first}"
 
 
 def endless_rebate(carrier: str) -> str:

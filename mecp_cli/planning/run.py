@@ -40,6 +40,16 @@ class Progress:
 Listener = Callable[[Progress], None]
 
 
+@dataclass(frozen=True)
+class Extras:
+    """What is worked out after the plan: see `Solution`."""
+
+    resilience: bool = False
+    simpler: bool = False
+    trials: bool = False
+    control: bool = False
+
+
 @dataclass(frozen=True, eq=False)
 class Ending:
     """How a method ended."""

@@ -1,6 +1,6 @@
 """Hours that stand for the year. A warm start on them tells the search where to begin; no figure rests on it."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
@@ -39,11 +39,11 @@ def sample_of_days(year: Week) -> Week | None:
     return Week("sample", None, (), HOURS_A_YEAR / len(hours), len(hours), series, year.months[:, hours])
 
 
-def peak_periods(case: Case, year: Week) -> Iterator[Week]:
+def peak_periods(case: Case, year: Week, may_end: Collection[str]) -> Iterator[Week]:
     """The hours around the peak of each demand that cannot simply be bought. Every plan must serve them."""
     is_critical = np.zeros(year.hours, bool)
     for carrier in case.carriers:
-        is_scarce = carrier.price is None or np.isfinite(carrier.import_limit_kw).any()
+        is_scarce = carrier.price is None or carrier.name in may_end or np.isfinite(carrier.import_limit_kw).any()
         if is_scarce and carrier.unserved_cost is None and carrier.demand_kw is not None:
             hours = year.values(carrier.demand_kw, 0).argmax() + _AROUND_PEAK
             is_critical[hours.clip(0, year.hours - 1)] = True

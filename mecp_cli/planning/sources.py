@@ -23,7 +23,6 @@ from mecp_cli.tuning import TUNING
 _TRACE = 1e-4
 """Of a small plant: the size that a family has in the LP where the plant has none, so that its rows get prices."""
 _PLENTY = 2.5
-"""Times each size, and times a small one."""
 _SHORT_H = 400
 """Fewer hours take less time than it does to hand them to a thread."""
 _PENALTY_RISES = 3
@@ -86,18 +85,19 @@ class Sources:
 
     def first(self, y: int, plant: Array) -> tuple[Source, Source]:
         """That plant, and one with so much of everything that more of it earns next to nothing."""
-        plenty = plant.copy()
-        for asset, size in self._small.items():
-            plenty[asset.slots] *= _PLENTY
-            plenty[asset.slots.start] += _PLENTY * size
-        tasks = [
-            partial(self._solve, y, plant, Request(0.0, is_rough=True)),
-            partial(self._solve, len(self._models) - 1, plenty, Request(np.inf, is_rough=True, is_in_windows=True)),
-        ]
+        tasks = [partial(self._solve, y, plant, Request(0.0, is_rough=True)), partial(self.ample, plant, _PLENTY)]
         own, ample = self._run.map(operator.call, tasks, len(tasks))
         self._keep([own])
         self._of_plenty = ample.start
         return own, ample
+
+    def ample(self, plant: Array, times: float) -> Source:
+        """With so many times each size, and as many small plants more. It is not kept."""
+        plenty = plant.copy()
+        for asset, size in self._small.items():
+            plenty[asset.slots] *= times
+            plenty[asset.slots.start] += times * size
+        return self._solve(len(self._models) - 1, plenty, Request(np.inf, is_rough=True, is_in_windows=True))
 
     def solve(self, plants: Sequence[tuple[int, Array]], *, is_exact: bool = False) -> list[Source]:
         """Each in its year, side by side. An exact year is solved in one piece."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
+from functools import cached_property, partial
 from typing import TypeVar
 
 import numpy as np
@@ -16,6 +17,7 @@ from mecp_cli.model.timeline import Timeline
 from mecp_cli.model.year import state_year
 from mecp_cli.planning.run import Run
 from mecp_cli.planning.sources import Source, Sources
+from mecp_cli.solvers.program import Mask
 from mecp_cli.tuning import TUNING
 from mecp_cli.weeks.week import Week
 
@@ -25,6 +27,8 @@ _CLOSE = 0.03
 """The margin on a feasibility cut within which a year may well fail."""
 _SAME = 1e-14
 """The distance between plants that differ only by rounding."""
+_BOUNDLESS = 300.0
+"""Times a small plant."""
 
 Result = TypeVar("Result")
 
@@ -37,14 +41,27 @@ class YearCut:
 
 
 class Subproblems:
-    """For the plants of all years, by slot. On an excerpt only feasibility counts."""
+    """For the plants of all years, by slot. On an excerpt only feasibility counts.
 
-    def __init__(self, run: Run, catalogue: Catalogue, period: Week, outage: Outage | None = None) -> None:
+    `without` gives those of a site that has no connection for some carriers.
+    """
+
+    def __init__(
+        self,
+        run: Run,
+        catalogue: Catalogue,
+        period: Week,
+        outage: Outage | None = None,
+        cut_off: frozenset[str] = frozenset(),
+    ) -> None:
         case = catalogue.case
+        self.without = partial(Subproblems, run, catalogue, period, outage)
+        self.cut_off = cut_off
         self._slots = catalogue.slots
         self.outage = outage
         self.years = list(range(case.settings.years))
-        self.models = [state_year(Timeline(case, y, (period,), outage), catalogue.largest(y)) for y in self.years]
+        self.largest = [catalogue.largest(y) for y in self.years]
+        self.models = [state_year(Timeline(case, y, (period,), outage, cut_off), self.largest[y]) for y in self.years]
         self.has_costs = not self.models[0].timeline.is_excerpt
         self.sources = Sources(run, catalogue, self.models)
         self._twin = [fingerprint(model) for model in self.models]
@@ -54,37 +71,50 @@ class Subproblems:
         self._asked: set[Hashable] = set()
         self._errors: list[tuple[float, float]] = []
 
+    @cached_property
+    def flattest(self) -> list[Plane]:
+        """By year, the cut of a plant so large that more of it earns nothing but its sales."""
+        return [cut.plane for cut in self._shared([self.sources.ample(np.zeros(self._slots), _BOUNDLESS)])]
+
+    def _shared(self, sources: Sequence[Source]) -> list[YearCut]:
+        """For all years, at each source's own plant."""
+        tiled = ((np.tile(each.plant, (len(self.years), 1)), each) for each in sources)
+        return [cut for plants, each in tiled for cut in self._cost_cuts(plants, self.years, [each])]
+
     def errors(self, plants: Array) -> Array:
         """By year, about how far the cuts lie below its cost."""
         distances, errors = np.array([(0.0, 0.0), *self._errors[-_ERROR_MEMORY:]]).sum(axis=0)
         return self._doubts(plants) * errors / max(distances, 1e-12)
 
     def least_known(self, plants: Array, count: int, weights: Array, first: Sequence[int] = ()) -> list[int]:
-        """Up to `count` years that together remove most doubt from all, beginning with the `first`."""
+        """Up to `count` years that together remove most doubt from all, beginning with the `first`.
+
+        Those without weight are left out.
+        """
         apart = self.sources.distance.between(self.years, plants, self.years, plants)
         chosen = list(first)
         doubts = np.min([self._doubts(plants), *apart[:, chosen].T], axis=0)
-        while len(chosen) < count and doubts.max() > _SAME:
-            chosen.append(int((weights @ (doubts[:, None] - apart).clip(0.0)).argmax()))
+        while len(chosen) < count and doubts[weights > 0].max() > _SAME:
+            gains = weights @ (doubts[:, None] - apart).clip(0.0)
+            chosen.append(int(np.where(weights > 0, gains, -1.0).argmax()))
             doubts = np.minimum(doubts, apart[:, chosen[-1]])
         return chosen
 
-    def at_risk(self, plants: Array) -> list[int]:
+    def at_risk(self, plants: Array, counts: Mask) -> list[int]:
         """The unsolved years that come close to a feasibility cut, and closer than the next; the worst first."""
-        margins = np.array([_margin(self._limits[y], plants[y]) for y in self.years])
+        margins = np.array([_margin(self._limits[y], plants[y]) if counts[y] else np.inf for y in self.years])
         is_at_risk = (margins < np.append(margins[1:], np.inf)) & (margins < _CLOSE) & (self._doubts(plants) > _SAME)
         return [y for y in np.argsort(margins, kind="stable").tolist() if is_at_risk[y]]
 
-    def spliced(self, plants: Array, known: Array) -> list[YearCut]:
-        """For the years in which that tells more than is `known`."""
-        planes = {y: self._splicers[y].spliced(plants[y]) for y in self.years}
+    def spliced(self, plants: Array, known: Array, counts: Mask) -> list[YearCut]:
+        """For the years that count, and in which that tells more than is `known`."""
+        planes = {y: self._splicers[y].spliced(plants[y]) for y in self.years if counts[y]}
         higher = known * (1.0 + 1e-6 * np.sign(known))
         return [YearCut(y, plane) for y, plane in planes.items() if plane and plane.at(plants[y]) > higher[y]]
 
     def refined(self, plants: Array, known: Array, weights: Array) -> list[YearCut]:
         """Cuts for all years, beyond those `known`, from solving the likeliest to fail and the least known."""
-        weights = weights if self.has_costs else np.ones(len(plants))
-        years = self.least_known(plants, TUNING.years_a_batch, weights, self.at_risk(plants)[:1])
+        years = self.least_known(plants, TUNING.years_a_batch, weights, self.at_risk(plants, weights > 0)[:1])
         if not self.has_costs:
             return self.solved(plants, years)
         if not self.sources.all:
@@ -103,11 +133,11 @@ class Subproblems:
         """Solve these years, and give cuts for all that they tell about."""
         return self._cuts_from(plants, self.sources.solve([(y, plants[y]) for y in years], is_exact=is_exact))
 
-    def priced(self, y: int, prices: Prices) -> YearCut:
-        """From the prices of a schedule's LP. It is loose for families of assets that the plant lacks."""
-        terms = self._splicers[y].terms(prices)
-        self._splicers[y].remember(terms)
-        return YearCut(y, terms.plane)
+    def explored(self, plants: Array, years: Sequence[int]) -> list[YearCut]:
+        """Solve these years, and give cuts for all years at their plants."""
+        new = self.sources.solve([(y, plants[y]) for y in years])
+        cuts = [cut for source in new for ray in source.rays for cut in self._feasibility_cuts(ray)]
+        return cuts + self._shared([source for source in new if self.has_costs and not source.rays])
 
     def pressure(self, y: int, prices: Prices) -> Plane:
         """How the shortfall that these prices measure goes with the plant."""

@@ -18,7 +18,7 @@ from mecp_cli.results.business import BusinessCase
 from mecp_cli.results.energy import Technology
 from mecp_cli.results.financing import is_after_tax
 from mecp_cli.results.hourly import Key
-from mecp_cli.results.ledger import GROSS_BILL, SALES
+from mecp_cli.results.ledger import GROSS_BILL, SALES, PricedLine
 from mecp_cli.results.results import Results
 from mecp_cli.results.scenario import Scenario
 from mecp_cli.results.verdict import judge
@@ -46,6 +46,9 @@ ITEM_COLOURS = {
     "residual value": "B6BEC9",
     "tax": "7A8B3A",
     "tax credit": "D98CB3",
+    "removal cost": "8C6D5A",
+    "connection cost": "6F7FB5",
+    "disconnection cost": "A88FB8",
 }
 
 
@@ -68,6 +71,8 @@ class Report(Document):
         self.is_taxed, self.money = self.basis != BEFORE_TAX, style.number_format(0, self.currency)
         self.baseline = results.scenario(results.study.baseline)
         self.compared = [each for each in (self.baseline if self.versus else None, self.verdict.best) if each]
+        by_cost = sorted(results.scenarios, key=lambda each: (each not in self.compared, each.solution.present_cost))
+        self.charted = {each.name for each in by_cost[: len(SCENARIO_COLOURS)]}
         self.precision = Precision.of((each.solution.present_cost, each.outcome.gap) for each in self.compared)
 
     @property
@@ -150,7 +155,11 @@ def label(key: Key) -> str:
 
 def spent_on(scenario: Scenario, lots: Iterable[Lot]) -> Sum:
     """The claim of what some lots of a scenario's plan cost."""
-    lines = {priced.line for lot in lots for priced in lot.lines}
+    return spent_on_lines(scenario, (priced for lot in lots for priced in lot.lines))
+
+
+def spent_on_lines(scenario: Scenario, priced_lines: Iterable[PricedLine]) -> Sum:
+    lines = {priced.line for priced in priced_lines}
     numbers = (number for number, priced in enumerate(scenario.ledger.lines) if priced.line in lines)
     return Sum(tuple(Claim(scenario.name, "line", number, Key("investment")) for number in numbers))
 

@@ -9,9 +9,10 @@ from mecp_cli.plan.plant import Plan
 from mecp_cli.report.context import Report, label, technology_claim, years_of
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.amounts import readable
-from mecp_cli.report.kit.book import Tag
+from mecp_cli.report.kit.book import Tag, Value
 from mecp_cli.report.kit.charts import Plot, Trace
-from mecp_cli.report.plots import money_scale, tags_along
+from mecp_cli.report.plots import THE_END, money_scale, so_far, tags_along
+from mecp_cli.report.verification.claims import Claim, Sum
 from mecp_cli.results.board.steps import steps_of
 from mecp_cli.results.business import BusinessCase
 from mecp_cli.results.energy import MEASURES
@@ -67,17 +68,24 @@ def in_service_plots(report: Report, whose: str, scenario: Scenario) -> Iterator
 def saving_plots(report: Report, whose: str, scenario: Scenario, versus: BusinessCase) -> list[Plot]:
     """Against the baseline: the saving so far, and each date's by kind."""
     savings = versus.savings
-    years = [scenario.case.settings.first_year + date for date in range(len(savings.factors))]
+    years: list[Value] = [*years_of(scenario.case), THE_END]
     scale, unit = money_scale(report, [savings.cumulative, *savings.items.values()])
 
-    def trace(name: str, flows: Array, colour: str, key: Key) -> Trace:
-        return Trace(name, flows / scale, colour, tags=tags_along(scenario.name, "saving", key, len(flows), scale))
+    def trace(name: str, curve: Array, colour: str, key: Key) -> Trace:
+        values, tags = so_far(scenario.name, "saving", key, curve, scale)
+        return Trace(name, values, colour, tags=tags)
+
+    def part(key: Key, flows: Array) -> Trace:
+        end = len(years) - 1
+        last = Sum(tuple(Claim(scenario.name, "saving", date, key) for date in range(end, len(flows))))
+        tags = [*tags_along(scenario.name, "saving", key, end, scale), Tag(last, scale)]
+        return Trace(label(key), np.r_[flows[:end], flows[end:].sum()] / scale, report.item_colour(key), tags=tags)
 
     curves = [
         trace("Not discounted", savings.cumulative, style.TEAL, Key("cumulative")),
         trace("Discounted", savings.cumulative_discounted, style.NAVY, Key("cumulative discounted")),
     ]
-    parts = [trace(label(key), flows, report.item_colour(key), key) for key, flows in savings.items.items()]
+    parts = [part(key, flows) for key, flows in savings.items.items()]
     return [
         Plot("lines", f"{whose}Saving so far", "Start of year", years, unit, curves),
         Plot("stacked", f"{whose}Savings by date", "Start of year", years, unit, parts),

@@ -16,6 +16,7 @@ from mecp_cli.results.hourly import Key
 from mecp_cli.results.scenario import Scenario
 
 LONGEST_LABEL, CAP_COLOUR = 28, "F2B8B5"
+THE_END = "End"
 
 
 def money_scale(report: Report, amounts: Sequence[Array | float]) -> tuple[float, str]:
@@ -54,15 +55,18 @@ def total_cost_plot(report: Report) -> Plot:
         values = [flows.present_value / scale, flows.undiscounted / scale]
         tags = [Tag(of_plan(name, kind), scale) for kind in ("present cost", "undiscounted cost")]
         traces.append(Trace(name, values, report.scenario_colours[name], tags=tags))
-    return Plot(
-        "columns",
-        "Cost of the whole plan",
-        "Basis",
-        ["Discounted", "Not discounted"],
-        unit,
-        traces,
-        labelled=len(traces) < 6,
+    bases = ["Discounted", "Not discounted"]
+    return _few(
+        report, Plot("columns", "Cost of the whole plan", "Basis", bases, unit, traces, labelled=len(traces) < 6)
     )
+
+
+def _few(report: Report, plot: Plot) -> Plot:
+    """Of a plot with a trace for each scenario: the baseline and the cheapest, as many as have colours."""
+    traces = [trace for trace in plot.traces if trace.name in report.charted]
+    if len(traces) == len(plot.traces):
+        return plot
+    return replace(plot, title=f"{plot.title}: the baseline and the cheapest", traces=traces)
 
 
 def lcoe_plots(report: Report) -> list[Plot]:
@@ -100,13 +104,15 @@ def side_by_side(
         numbers = np.array([entry.value for entry in entries], float)
         traces.append(Trace(scenario, numbers, report.scenario_colours[scenario], tags=tags))
     labels = [shortened(name, LONGEST_LABEL) for name in names]
-    return Plot("columns", title, x_title, labels, unit, traces, step=1, labelled=len(traces) * len(names) <= 9)
+    is_sparse = len(traces) * len(names) <= 9
+    return _few(report, Plot("columns", title, x_title, labels, unit, traces, step=1, labelled=is_sparse))
 
 
 def co2_plot(report: Report, scenarios: Sequence[Scenario]) -> Plot:
     """With any cap of the last of them."""
     curves = {scenario.name: scenario.energy.co2_t for scenario in scenarios}
-    plot = _by_year(report, "CO2 by year", "Year", "tonnes", curves, "year", Key("co2 t"))
+    tagged = {name: (curve, tags_along(name, "year", Key("co2 t"), len(curve))) for name, curve in curves.items()}
+    plot = _by_year(report, "CO2 by year", "Year", "tonnes", tagged)
     settings = scenarios[-1].case.settings
     if len(plot.x) != settings.years:
         return plot
@@ -120,28 +126,27 @@ def co2_plot(report: Report, scenarios: Sequence[Scenario]) -> Plot:
 def cumulative_cost_plot(report: Report) -> Plot:
     curves = {scenario.name: scenario.ledger.cash.cumulative_discounted for scenario in report.results.scenarios}
     scale, unit = money_scale(report, list(curves.values()))
-    title = "Cost so far, discounted"
-    return _by_year(report, title, "Start of year", unit, curves, "date", Key("cumulative discounted"), scale)
+    tagged = {name: so_far(name, "date", Key("cumulative discounted"), curve, scale) for name, curve in curves.items()}
+    plot = _by_year(report, "Cost so far, discounted", "Start of year", unit, tagged)
+    return replace(plot, x=[*plot.x[:-1], THE_END])
+
+
+def so_far(scenario: str, scope: str, key: Key, curve: Array, scale: float) -> tuple[Array, list[Tag]]:
+    """At the start of each year and at the end of the plan, which has all that falls later."""
+    tags = tags_along(scenario, scope, key, len(curve), scale)
+    return np.delete(curve, -2) / scale, [*tags[:-2], tags[-1]]
 
 
 def _by_year(
-    report: Report,
-    title: str,
-    x_title: str,
-    unit: str,
-    curves: Mapping[str, Array],
-    scope: str,
-    key: Key,
-    scale: float = 1.0,
+    report: Report, title: str, x_title: str, unit: str, curves: Mapping[str, tuple[Array, list[Tag]]]
 ) -> Plot:
-    """One line a scenario, each from its own first year. `scope` and `key` name its figures for `verify`."""
+    """One line a scenario, each from its own first year."""
     starts = {case.name: case.settings.first_year for case in report.cases if case.name in curves}
     first = min(starts.values())
-    end = max(starts[name] + len(curve) for name, curve in curves.items())
+    end = max(starts[name] + len(curve) for name, (curve, _) in curves.items())
     traces = []
-    for name, curve in curves.items():
+    for name, (curve, tags) in curves.items():
         before = starts[name] - first
-        values = np.pad(curve / scale, (before, end - starts[name] - len(curve)), constant_values=np.nan)
-        tags = [*[None] * before, *tags_along(name, scope, key, len(curve), scale)]
-        traces.append(Trace(name, values, report.scenario_colours[name], tags=tags))
-    return Plot("lines", title, x_title, list(range(first, end)), unit, traces)
+        values = np.pad(curve, (before, end - starts[name] - len(curve)), constant_values=np.nan)
+        traces.append(Trace(name, values, report.scenario_colours[name], tags=[*[None] * before, *tags]))
+    return _few(report, Plot("lines", title, x_title, list(range(first, end)), unit, traces))

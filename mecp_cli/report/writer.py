@@ -7,12 +7,15 @@ from pathlib import Path
 import numpy as np
 
 from mecp_cli.files import check_outputs, write_bytes
+from mecp_cli.plan.outcome import Flaws
 from mecp_cli.report.client.costs import write_costs
 from mecp_cli.report.client.energy import write_energy
 from mecp_cli.report.client.input_charts import write_input_charts
 from mecp_cli.report.client.options import write_options
 from mecp_cli.report.client.outages import write_outages
+from mecp_cli.report.client.purchases import write_purchases
 from mecp_cli.report.client.roadmap import write_roadmap
+from mecp_cli.report.client.shortfall import write_shortfall
 from mecp_cli.report.client.summary import write_summary
 from mecp_cli.report.context import Report
 from mecp_cli.report.kit import style
@@ -29,13 +32,14 @@ from mecp_cli.report.sheets.energy_and_co2 import write_energy_and_co2
 from mecp_cli.report.sheets.investment_plan import write_investment_plan
 from mecp_cli.report.sheets.iterations import write_iterations
 from mecp_cli.report.sheets.lcoe import write_lcoe
+from mecp_cli.report.sheets.not_bought import write_not_bought
 from mecp_cli.report.sheets.operation import write_operation
 from mecp_cli.report.sheets.plan_charts import write_plan_charts
 from mecp_cli.report.sheets.plant_in_service import write_plant_in_service
 from mecp_cli.report.sheets.pro_forma import write_pro_forma
 from mecp_cli.report.sheets.schedules import write_outage_schedules, write_schedules
 from mecp_cli.report.sheets.starts import write_starts
-from mecp_cli.report.sheets.technologies import write_not_bought, write_technologies
+from mecp_cli.report.sheets.technologies import write_technologies
 from mecp_cli.report.sheets.weeks import write_weeks
 from mecp_cli.report.sheets.yearly_costs import write_yearly_costs
 from mecp_cli.report.verification.coverage import unclaimed
@@ -52,7 +56,7 @@ from mecp_cli.report.verification.seals import Seal, cell_codes, number_codes, n
 from mecp_cli.report.xlsx.workbook import xlsx_bytes
 from mecp_cli.results.results import Results
 
-PAGES_OF_THE_BEST = (write_options, write_roadmap, write_costs, write_energy)
+PAGES_OF_THE_BEST = (write_options, write_roadmap, write_purchases, write_costs, write_energy)
 SHEETS_OF_PLANS = (
     write_comparison,
     write_business_case,
@@ -96,7 +100,9 @@ def report_bytes(results: Results, schedule_years: Collection[int] | None = None
         layouts = (*write_schedules(report, scenario, schedule_years), *write_outage_schedules(report, scenario))
         case = without_the_year(scenario.case)
         readings = by_reading(scenario.readings)
-        records.append(ScenarioRecord(case, scenario.solution.weeks, layouts, readings, scenario.outcome.lower_bound))
+        flaws = scenario.solution.flaws or Flaws((), ())
+        rest = scenario.outcome.lower_bound, bool(flaws.shortfalls), bool(flaws.broken)
+        records.append(ScenarioRecord(case, scenario.solution.weeks, layouts, readings, *rest))
     write_consultant(report, for_client)
     report.finish(summary)
 
@@ -117,6 +123,7 @@ def report_bytes(results: Results, schedule_years: Collection[int] | None = None
 
 def _client_pages(report: Report) -> int:
     """Write them, and tell how many follow the summary."""
+    write_shortfall(report)
     if best := report.verdict.best:
         for write_page in PAGES_OF_THE_BEST:
             write_page(report, best)

@@ -1,17 +1,20 @@
 """Before anything is reported, every plan is checked again from the plain numbers."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
 
 from mecp_cli.case.inputs import HOURS_A_YEAR, Case, Outage
-from mecp_cli.plan.outcome import Outcome, Solution
+from mecp_cli.plan.outcome import Outcome, Solution, YearRun
 from mecp_cli.plan.plant import in_service
 from mecp_cli.results.bills import bill_parts, month_key
 from mecp_cli.results.checks.findings import Amount, Finding, shown
 from mecp_cli.results.checks.hours import check_hours
 from mecp_cli.results.checks.plant import check_plan
 from mecp_cli.results.checks.readings import Totals, read_year
-from mecp_cli.results.checks.totals import check_bound, check_caps, count_cash, count_year, present
-from mecp_cli.results.hourly import OUTPUT, Key, YearHours, outage_hours, year_hours
+from mecp_cli.results.checks.totals import OPERATING_COSTS, check_bound, check_caps, count_cash, count_year, present
+from mecp_cli.results.hourly import OUTPUT, Key, YearHours, hours_of_run, outage_hours, year_hours
 from mecp_cli.words import day_of
 
 FINDINGS_SHOWN = 10
@@ -33,10 +36,37 @@ class AuditError(Exception):
 
 def audit(outcome: Outcome) -> tuple[Totals, ...]:
     """Raise `AuditError` unless the plan, its schedules and its costs all hold. Gives each year's readings."""
-    case, solution = outcome.case, outcome.solution
+    solution = outcome.solution
     if solution is None:
         return ()
-    findings = list(check_plan(case, solution.plan))
+    flaws = solution.flaws
+    case = waived(outcome.case, demand=bool(flaws and flaws.shortfalls), rules=bool(flaws and flaws.broken))
+    readings, of_schedules = _read_and_check(case, solution)
+    findings = [*check_plan(case, solution.plan), *of_schedules]
+    if outcome.lower_bound is not None:
+        findings += check_bound(outcome.lower_bound, solution.present_cost)
+    told = [_place(case, solution, finding) + finding.message for finding in findings]
+    told += (f"{outage.name}: {text}" for outage in case.outages for text in _outage_findings(case, solution, outage))
+    runs = dict.fromkeys(run for trial in solution.trials for run in (trial.with_them, trial.without))
+    told += (f"A trial: {text}" for run in runs for text in _run_findings(case, run, is_cycle=True))
+    if solution.control is not None:
+        told += (f"The controller: {text}" for text in _run_findings(case, solution.control.run, is_cycle=False))
+    if told:
+        raise AuditError(case.name, told)
+    if solution.simpler is not None:
+        audit(replace(outcome, solution=solution.simpler))
+    return tuple(readings)
+
+
+def audit_schedules(case: Case, solution: Solution) -> None:
+    """For a plan that is only tried. It may buy anything, and leave demand unserved."""
+    _, findings = _read_and_check(waived(case, demand=True, rules=True), solution)
+    if findings:
+        raise AuditError(case.name, (_place(case, solution, finding) + finding.message for finding in findings))
+
+
+def _read_and_check(case: Case, solution: Solution) -> tuple[list[Totals], list[Finding]]:
+    findings: list[Finding] = []
     readings = []
     years = []
     for y in range(case.settings.years):
@@ -44,14 +74,35 @@ def audit(outcome: Outcome) -> tuple[Totals, ...]:
         readings.append(read_year(case, solution.plan, hours))
         years.append(count_year(case, solution.plan, hours, readings[y]))
         findings += _year_findings(case, solution, hours, years[y])
-    findings += _cost_findings(case, solution, years)
-    if outcome.lower_bound is not None:
-        findings += check_bound(outcome.lower_bound, solution.present_cost)
-    told = [_place(case, solution, finding) + finding.message for finding in findings]
-    told += (f"{outage.name}: {text}" for outage in case.outages for text in _outage_findings(case, solution, outage))
-    if told:
-        raise AuditError(case.name, told)
-    return tuple(readings)
+    return readings, [*findings, *_cost_findings(case, solution, years)]
+
+
+def waived(case: Case, *, demand: bool, rules: bool) -> Case:
+    """For a plant that is reported as leaving `demand` unserved, or as breaking `rules`."""
+    years = case.settings.years
+    if demand:
+        free = (replace(c, unserved_cost=np.zeros(years)) if c.unserved_cost is None else c for c in case.carriers)
+        case = replace(case, carriers=tuple(free))
+    if rules:
+        settings = replace(case.settings, co2_cap_t=np.full(years, np.inf), budget=np.full(years, np.inf))
+        carriers = tuple(replace(each, reserve=None, yearly_limit=None) for each in case.carriers)
+        case = replace(case, settings=settings, carriers=carriers, limits=())
+    return case
+
+
+def _run_findings(case: Case, run: YearRun, *, is_cycle: bool) -> Iterator[str]:
+    case = waived(case, demand=True, rules=False)
+    hours = hours_of_run(case, run)
+    totals = count_year(case, run.plan, hours, read_year(case, run.plan, hours))
+    costs = (amount for key, amount in totals.items() if key.kind == "bill" or key in OPERATING_COSTS)
+    findings = [
+        *check_hours(case, run.plan, hours, is_cycle=is_cycle),
+        *_compare("The year's cost", run.totals.cost, sum(costs, Amount())),
+        *_compare("Its CO2", run.totals.co2_kg, totals[Key("co2")]),
+    ]
+    for finding in findings:
+        hour = "" if finding.position is None else f", hour {finding.position + 1}"
+        yield f"{case.settings.first_year + run.y}{hour}: {finding.message}"
 
 
 def _outage_findings(case: Case, solution: Solution, outage: Outage) -> Iterator[str]:

@@ -20,7 +20,10 @@ SMALLEST_MONEY = 0.005
 
 @dataclass(frozen=True, eq=False)
 class BusinessCase:
-    """`savings` are the baseline's costs less the scenario's. `other_inputs` names what differs besides the plant."""
+    """`savings` are the baseline's costs less the scenario's. `other_inputs` names what differs besides the plant.
+
+    Between the best plans of the two, the NPV lies in `npv_range`: None unless both have a lower bound.
+    """
 
     savings: CashFlows
     npv: float
@@ -32,17 +35,15 @@ class BusinessCase:
     co2_avoided_t: float
     cost_per_t_avoided: Figure
     other_inputs: tuple[str, ...]
+    npv_range: tuple[float, float] | None = None
 
 
-def why_not_comparable(case: Case, baseline: Case) -> str | None:
-    ours, theirs = case.settings, baseline.settings
-    if (ours.first_year, ours.years) != (theirs.first_year, theirs.years):
-        return f"It covers other years than {baseline.name}"
-    if ours.discount_rate != theirs.discount_rate:
-        return f"Its discount rate is not that of {baseline.name}"
-    if ours.tax_rate != theirs.tax_rate:
-        return f"Its tax rate is not that of {baseline.name}"
-    return None
+def npv_range(
+    cost: float, bound: float | None, base_cost: float, base_bound: float | None
+) -> tuple[float, float] | None:
+    if bound is None or base_bound is None:
+        return None
+    return min(base_bound, base_cost) - cost, base_cost - min(bound, cost)
 
 
 def business_case(ours: tuple[Case, Solution, Ledger], baseline: tuple[Case, Solution, Ledger]) -> BusinessCase:
@@ -125,6 +126,7 @@ def _charges(case: Case, carrier: Carrier) -> Array:
         found.append(case.series[row.window] if row.window else np.ones(HOURS_A_YEAR))
     for step in carrier.price_steps:
         found += [step.extra_price, step.above, np.isin(ALL_MONTHS, step.months)]
+        found.append(case.series[step.window] if step.window else np.ones(HOURS_A_YEAR))
     return np.hstack(found)
 
 

@@ -130,6 +130,7 @@ def _technology(
         return variant.technology == name and type(variant) is kind
 
     lines = [priced for priced in ledger.lines if belongs(priced.line.variant)]
+    lines = [priced for priced in lines if priced.line.last_year >= case.settings.first_year]
     if not lines:
         return None
     size, investment = np.zeros((2, case.settings.years))

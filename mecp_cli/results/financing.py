@@ -7,7 +7,7 @@ import numpy as np
 from mecp_cli.case.costs import discount_factors
 from mecp_cli.case.inputs import Array, Case, Settings
 from mecp_cli.results.business import SMALLEST_MONEY, Figure, internal_rate
-from mecp_cli.results.ledger import INVESTMENT, RESIDUAL_VALUE, TAX_CREDIT, Ledger
+from mecp_cli.results.ledger import AT_THE_START, INVESTMENT, RESIDUAL_VALUE, TAX_CREDIT, Ledger
 
 NO_DEBT = "No extra debt"
 
@@ -80,9 +80,11 @@ def annuity(settings: Settings) -> float:
 
 def nominal_accounts(settings: Settings, ledger: Ledger) -> Accounts:
     index, items = price_index(settings), ledger.cash.items
+    costs = {key: values for key, values in ledger.yearly.items() if key != INVESTMENT}
+    dated = (np.pad(values, (0, 2) if key in AT_THE_START else 1) for key, values in costs.items())
     return Accounts(
         investment=index * items[INVESTMENT],
-        yearly_costs=index * np.pad(ledger.yearly_total - ledger.yearly[INVESTMENT], 1),
+        yearly_costs=index * sum(dated),
         residual_value=index * -items[RESIDUAL_VALUE],
         tax_credit=index * -items.get(TAX_CREDIT, 0.0),
         depreciation=index * ledger.depreciation,

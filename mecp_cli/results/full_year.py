@@ -5,4 +5,5 @@ from mecp_cli.plan.outcome import Replay, Solution
 
 def full_year(solution: Solution) -> Replay | None:
     """A plan made on the whole year is its own replay. None where one made on weeks was interrupted before its own."""
-    return Replay(solution.present_cost, solution.years, (), ()) if solution.on_whole_year else solution.replay
+    shortfalls = solution.flaws.shortfalls if solution.flaws else ()
+    return Replay(solution.present_cost, solution.years, shortfalls, ()) if solution.on_whole_year else solution.replay

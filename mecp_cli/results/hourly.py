@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from mecp_cli.case.inputs import Array, Case, Outage, Rate
 from mecp_cli.case.physics import modes
-from mecp_cli.plan.outcome import Solution
+from mecp_cli.plan.outcome import Solution, YearRun
 from mecp_cli.plan.plant import Plant, in_service
-from mecp_cli.plan.schedule import Schedule
+from mecp_cli.plan.schedule import Schedule, unpack
 from mecp_cli.weeks.week import MONTH_OF_HOUR, Week
 
 OUTPUT = ("output", "alternative output")
@@ -81,6 +81,10 @@ class YearHours:
 
 def year_hours(case: Case, solution: Solution, y: int) -> YearHours:
     return _hours(case, in_service(case, solution.plan, y), y, solution.weeks, solution.schedules[y])
+
+
+def hours_of_run(case: Case, run: YearRun) -> YearHours:
+    return _hours(case, in_service(case, run.plan, run.y), run.y, [run.hours], unpack(run.schedules))
 
 
 def outage_hours(case: Case, solution: Solution, outage: Outage, y: int) -> YearHours:

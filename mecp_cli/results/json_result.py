@@ -5,16 +5,18 @@ from collections import Counter
 from typing import Any
 
 from mecp_cli.case.bills import Bill, has_bill
-from mecp_cli.case.inputs import Case
-from mecp_cli.plan.outcome import Outcome
-from mecp_cli.plan.plant import Plan
+from mecp_cli.case.inputs import Carrier, Case
+from mecp_cli.plan.outcome import Outcome, Replay
+from mecp_cli.plan.plant import Plan, disconnections, new_connections
 from mecp_cli.plan.schedule import pays_for_status
-from mecp_cli.results.business import BusinessCase
+from mecp_cli.results.business import BusinessCase, Figure
 from mecp_cli.results.financing import Financing
 from mecp_cli.results.full_year import full_year
 from mecp_cli.results.ledger import priced_lines
+from mecp_cli.results.quote import QuoteGap
 from mecp_cli.results.results import Results
 from mecp_cli.results.scenario import Scenario
+from mecp_cli.results.trials import Purchase
 
 FORMAT_VERSION = 1
 Json = dict[str, Any]
@@ -39,13 +41,19 @@ def _entry(results: Results, outcome: Outcome) -> Json:
         "co2_kg": _number(sum(year.co2_kg for year in scenario.solution.years)) if scenario else None,
         "seconds": _number(outcome.seconds),
         "purchases": _purchases(scenario.case, scenario.solution.plan) if scenario else None,
+        "retirements": _retirements(scenario.solution.plan) if scenario else None,
+        "disconnections": _connections(disconnections(scenario.case, scenario.solution.plan)) if scenario else None,
+        "connections": _connections(new_connections(scenario.case, scenario.solution.plan)) if scenario else None,
         "carriers": _carriers(scenario) if scenario else None,
         "years": _years(scenario) if scenario else None,
-        "full_year": full and {"present_cost": _number(full.present_cost), "unserved_kwh": _number(full.unserved_kwh)},
+        "full_year": full and _full_year(full),
         "versus_baseline": _versus(results.business_cases.get(name)),
         "financing": financing_json(results.financing(name)),
         "resilience": _resilience(scenario) if scenario and scenario.outages else None,
         "simpler_plan": _simpler(scenario) if scenario else None,
+        "simple_control": _control(scenario) if scenario else None,
+        "purchase_effects": list(map(_effect, scenario.purchases)) if scenario else None,
+        "quote": _quote(results.quotes.get(name)),
         "warnings": list(outcome.warnings),
     }
 
@@ -53,7 +61,59 @@ def _entry(results: Results, outcome: Outcome) -> Json:
 def _simpler(scenario: Scenario) -> Json | None:
     if (simpler := scenario.solution.simpler) is None:
         return None
-    return {"purchases": _purchases(scenario.case, simpler.plan), "estimated_extra_cost": _number(simpler.extra_cost)}
+    extra = simpler.present_cost - scenario.solution.present_cost
+    return {"purchases": _purchases(scenario.case, simpler.plan), "estimated_extra_cost": _number(extra)}
+
+
+def _full_year(full: Replay) -> Json:
+    return {name: _number(getattr(full, name)) for name in ("present_cost", "unserved_kwh", "unserved_hours")}
+
+
+def _control(scenario: Scenario) -> Json | None:
+    if (control := scenario.solution.control) is None:
+        return None
+    return {
+        "year": scenario.case.settings.first_year + control.run.y,
+        "extra_cost": _number(control.extra_cost),
+        "unserved_kwh": _number(control.unserved_kwh),
+        "extra_co2_kg": _number(control.run.totals.co2_kg - control.reported.co2_kg),
+    }
+
+
+def _effect(purchase: Purchase) -> Json:
+    return {
+        "year": int(purchase.year),
+        "technology": purchase.technology,
+        "outlay": _number(purchase.outlay),
+        "saving": None if purchase.is_needed else _number(purchase.saving),
+        "payback_years": _number(purchase.payback_years),
+        "co2_avoided_kg": None if purchase.is_needed else _number(purchase.co2_avoided_kg),
+    }
+
+
+def _quote(gap: QuoteGap | None) -> Json | None:
+    if gap is None:
+        return None
+    return {
+        "against": gap.best.name,
+        "price": _number(gap.price),
+        "size": _number(gap.size),
+        "left_out": _number(gap.rest),
+    }
+
+
+def _retirements(plan: Plan) -> list[Json]:
+    units: Counter[tuple[int, str, int]] = Counter()
+    for line in (line for line in plan if line.years_cut):
+        units[int(line.last_year + 1), line.variant.name, int(line.installed)] += line.units
+    return [
+        {"year": year, "variant": variant, "installed": installed, "units": int(count)}
+        for (year, variant, installed), count in sorted(units.items())
+    ]
+
+
+def _connections(dated: list[tuple[int, Carrier]]) -> list[Json]:
+    return [{"year": int(year), "carrier": carrier.name} for year, carrier in dated]
 
 
 def _purchases(case: Case, plan: Plan) -> list[Json]:
@@ -131,7 +191,13 @@ def _bill_parts(bill: Bill) -> Json:
 def _versus(case: BusinessCase | None) -> Json | None:
     if case is None:
         return None
-    return {"npv": _number(case.npv), "irr": _number(case.irr), "payback_years": _number(case.payback_years)}
+    return versus_json(case.npv, case.npv_range, case.irr, case.payback_years)
+
+
+def versus_json(npv: float, npv_range: tuple[float, float] | None, irr: Figure, payback_years: Figure) -> Json:
+    low, high = npv_range or (None, None)
+    figures = {"npv": npv, "npv_low": low, "npv_high": high, "irr": irr, "payback_years": payback_years}
+    return {name: _number(figure) for name, figure in figures.items()}
 
 
 def financing_json(found: Financing | str) -> Json | None:

@@ -2,6 +2,7 @@
 
 Each year every carrier has a pool: its bill, and the cost of the devices and stores that supply it. A pool is paid
 out to the carrier's demand and to the devices that take it in, which pass it on to the pools of their outputs.
+An output counts as far as it is used: what is dumped bears nothing.
 
 Unserved cost and the measures that save supply nothing, so the demand bears them alone. It is counted before savings,
 so that scenarios with and without a measure are compared on the same service.
@@ -13,10 +14,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from mecp_cli.case.costs import capital_factor, discount_factors, running_factors, unit_maintenance
-from mecp_cli.case.inputs import Array, Case, Yearly
+from mecp_cli.case.costs import discount_factors, one_off_factors, running_factors, unit_maintenance
+from mecp_cli.case.inputs import Array, Carrier, Case, Device, Yearly
+from mecp_cli.plan.money import one_offs
 from mecp_cli.plan.outcome import Solution
-from mecp_cli.plan.plant import Plant, in_service
+from mecp_cli.plan.plant import Plan, Plant, in_service
 from mecp_cli.plan.schedule import YearTotals
 from mecp_cli.results.ledger import Ledger, service_years
 
@@ -49,13 +51,15 @@ def levelise(case: Case, solution: Solution, ledger: Ledger) -> dict[str, Leveli
     demand = np.array([year.demand + year.saved for year in solution.years])
     cost, co2 = np.zeros((2, *demand.shape))
     all_cost, all_co2 = np.zeros((2, len(demand)))
+    one_off = _one_off_costs(case, solution.plan)
     for y, year in enumerate(solution.years):
         plant = in_service(case, solution.plan, y)
-        shares = _output_shares(case, plant, year)
+        used = _used(case, plant, year)
+        shares = _output_shares(case, plant, used)
         own_co2 = year.bought_co2_kg + np.einsum("gm,gmk->k", year.device_co2_kg, shares)
         costs = {key: by_year[y] for key, by_year in plant_costs.items()}
         savings, connections = _measure_costs(case, costs)
-        own_cost = _own_cost(case, plant, year, shares, costs) + connections
+        own_cost = _own_cost(case, plant, year, used, shares, costs) + connections + one_off[y]
         own_cost += year.co2_price_per_kg * own_co2
         cost[y], co2[y] = _trace(year, shares, np.column_stack([own_cost, own_co2])).T
         direct = savings + year.unserved_cost
@@ -78,12 +82,33 @@ def _plant_costs(case: Case, ledger: Ledger) -> dict[tuple[str, int], Yearly]:
     costs: dict[tuple[str, int], Yearly] = defaultdict(lambda: np.zeros(case.settings.years))
     for priced in ledger.lines:
         line, years = priced.line, service_years(case, priced.line)
-        capital = sum(
-            paid * capital_factor(case.settings, line.variant, line.installed, last) for paid, last in priced.parts
-        )
         upkeep = line.units * unit_maintenance(line.variant)[years]
-        costs[line.variant.name, line.installed][years] += upkeep + capital / factors[years].sum()
+        costs[line.variant.name, line.installed][years] += upkeep + (
+            priced.capital and priced.capital / factors[years].sum()
+        )
     return costs
+
+
+def _one_off_costs(case: Case, plan: Plan) -> Array:
+    """[y, carrier], as yearly costs that would come to the same. A removal goes to what the unit supplied."""
+    costs = np.zeros((case.settings.years, len(case.carriers)))
+    times = one_off_factors(case.settings) / running_factors(case.settings)
+    for each in one_offs(case, plan):
+        costs[each.y, case.carrier_index[each.carrier]] += each.amount * times[each.y]
+    return costs
+
+
+def _used(case: Case, plant: Plant, year: YearTotals) -> Array:
+    """[group, mode, carrier]: what is made, less its share of the dump."""
+    may_dump = [[_may_dump(group.device, m, c) for c in case.carriers] for group in plant.devices for m in range(2)]
+    dumpable = year.made * np.reshape(may_dump, year.made.shape)
+    dumped = np.minimum(year.dumped / np.maximum(dumpable.sum(axis=(0, 1)), 1e-300), 1.0)
+    return np.asarray(year.made - dumpable * dumped)
+
+
+def _may_dump(device: Device, mode: int, carrier: Carrier) -> bool:
+    is_by_product = mode == 0 and device.second_output == carrier.name
+    return carrier.dump != "unavoidable" or is_by_product or device.minimum_load > 0
 
 
 def _measure_costs(case: Case, costs: dict[tuple[str, int], float]) -> tuple[Array, Array]:
@@ -95,21 +120,23 @@ def _measure_costs(case: Case, costs: dict[tuple[str, int], float]) -> tuple[Arr
     return savings, connections
 
 
-def _output_shares(case: Case, plant: Plant, year: YearTotals) -> Array:
+def _output_shares(case: Case, plant: Plant, used: Array) -> Array:
     """[group, mode, carrier]: who bears a mode's cost. An idle mode's goes to the carrier it would supply."""
-    shares = np.zeros_like(year.made)
+    shares = np.zeros_like(used)
     for g, group in enumerate(plant.devices):
         device = group.device
         for m, output in enumerate((device.output, device.alternative_output or device.output)):
-            if case.settings.cost_allocation == "energy" and year.output[g, m] > IDLE_KWH:
-                shares[g, m] = year.made[g, m] / year.made[g, m].sum()
+            if case.settings.cost_allocation == "energy" and used[g, m].sum() > IDLE_KWH:
+                shares[g, m] = used[g, m] / used[g, m].sum()
             else:
                 shares[g, m, case.carrier_index[output]] = 1.0
     return shares
 
 
-def _own_cost(case: Case, plant: Plant, year: YearTotals, shares: Array, costs: dict[tuple[str, int], float]) -> Array:
-    """Each pool before inputs are passed on. A reversible unit's cost is split by what it made."""
+def _own_cost(
+    case: Case, plant: Plant, year: YearTotals, used: Array, shares: Array, costs: dict[tuple[str, int], float]
+) -> Array:
+    """Each pool before inputs are passed on. A reversible unit's cost is split by what is used of it."""
     own = year.energy_cost - year.sales + year.peak_charges + year.fixed_charges
     own += np.einsum("gm,gmk->k", year.running_cost, shares)
     for d, device in enumerate(case.devices):
@@ -119,8 +146,8 @@ def _own_cost(case: Case, plant: Plant, year: YearTotals, shares: Array, costs: 
             weights = year.output[mine] if year.output[mine].sum() > IDLE_KWH else np.tile([1.0, 0.0], (len(mine), 1))
             own += cost * np.einsum("gm,gmk->k", weights / weights.sum(), shares[mine])
     for g, group in enumerate(plant.devices):
-        made = year.made[g].sum(axis=1)
-        by_mode = made / made.sum() if made.sum() > IDLE_KWH else np.array([1.0, 0.0])
+        useful = used[g].sum(axis=1)
+        by_mode = useful / useful.sum() if useful.sum() > IDLE_KWH else np.array([1.0, 0.0])
         own += costs[group.device.name, group.installed] * (by_mode @ shares[g])
     for stores in plant.stores:
         own[case.carrier_index[stores.store.carrier]] += costs[stores.store.name, stores.installed]

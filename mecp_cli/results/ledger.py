@@ -1,12 +1,22 @@
 """A scenario's money: by purchase, by year and by date. Costs are positive; sales and residual value negative."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from mecp_cli.case.costs import allowances, discount_factors, fixed_price, residual_share, unit_maintenance, unit_price
+from mecp_cli.case.costs import (
+    allowances,
+    capital_factor,
+    discount_factors,
+    fixed_present_cost,
+    fixed_price,
+    residual_share,
+    unit_maintenance,
+    unit_price,
+)
 from mecp_cli.case.inputs import Array, Case, Yearly
+from mecp_cli.plan.money import ONE_OFFS, one_offs, retired_share
 from mecp_cli.plan.outcome import Solution
 from mecp_cli.plan.plant import Line, Plan
 from mecp_cli.results.hourly import Key
@@ -16,13 +26,16 @@ BILL_PARTS = ("purchases", "peak charges", "fixed charges", SALES)
 INVESTMENT, MAINTENANCE, RESIDUAL_VALUE = Key("investment"), Key("maintenance"), Key("residual value")
 CO2_COST, TOTAL = Key("co2 cost"), Key("total")
 TAX, TAX_CREDIT = Key("tax"), Key("tax credit")
+AT_THE_START = (INVESTMENT, *map(Key, ONE_OFFS))
+"""Of their year. All else falls at its end."""
 
 
 @dataclass(frozen=True, eq=False)
 class PricedLine:
     """A line of the plan. `investment` is what the site pays, after the `grant`.
 
-    `fixed` is the part of that which is Fixed investment. The first line of a variant and year bears it.
+    `fixed` is the part of that which is Fixed investment. The first line of an order bears it.
+    `capital` is the present cost of it all, after tax and less the residual value.
     """
 
     line: Line
@@ -31,13 +44,7 @@ class PricedLine:
     grant: float
     residual_value: float
     fixed: float = 0.0
-
-    @property
-    def parts(self) -> list[tuple[float, int]]:
-        """Each sum paid, and its last year: the fixed one lasts the Lifetime, whenever the units retire."""
-        line = self.line
-        parts = (self.investment - self.fixed, line.last_year), (self.fixed, line.installed + line.variant.lifetime - 1)
-        return [(amount, last_year) for amount, last_year in parts if amount]
+    capital: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,14 +111,14 @@ class Ledger:
 def priced_lines(case: Case, plan: Plan) -> tuple[PricedLine, ...]:
     """By year, and then in catalogue order."""
     order = {variant.name: number for number, variant in enumerate(case.variants)}
-    lines = sorted(plan, key=lambda line: (line.installed, order[line.variant.name], line.origin))
-    first = {(line.variant.name, line.installed): number for number, line in reversed([*enumerate(lines)])}
-    return tuple(_priced(case, line, first[line.variant.name, line.installed] == n) for n, line in enumerate(lines))
+    lines = sorted(plan, key=lambda line: (line.installed, order[line.variant.name], line.origin, line.years_cut))
+    first = {(line.variant.name, line.installed): line for line in reversed(lines) if line.price is None}
+    return tuple(_priced(case, plan, line, first.get((line.variant.name, line.installed)) is line) for line in lines)
 
 
 def build_ledger(case: Case, solution: Solution) -> Ledger:
     lines = priced_lines(case, solution.plan)
-    yearly = _plant_costs(case, lines) | _operating_costs(case, solution)
+    yearly = _plant_costs(case, lines) | _one_off_costs(case, solution.plan) | _operating_costs(case, solution)
     items, (depreciation, tax_credit) = _before_tax(case, lines, yearly), _allowances(case, lines)
     deducted = depreciation + sum(flows for key, flows in items.items() if key != INVESTMENT)
     taxes = {TAX: -case.settings.tax_rate * deducted, TAX_CREDIT: -tax_credit}
@@ -124,17 +131,33 @@ def service_years(case: Case, line: Line) -> slice:
     return slice(max(line.installed - case.settings.first_year, 0), line.last_year - case.settings.first_year + 1)
 
 
-def _priced(case: Case, line: Line, is_first: bool) -> PricedLine:
+def _priced(case: Case, plan: Plan, line: Line, is_first: bool) -> PricedLine:
     variant, y = line.variant, line.installed - case.settings.first_year
     size = line.units * variant.size
     if y < 0:
         return PricedLine(line, size, 0.0, 0.0, 0.0)
     fixed = float(fixed_price(variant)[y]) * is_first
-    investment = float(line.units * unit_price(variant)[y]) + fixed
-    grant = investment * float(variant.grant_share[y] / (1.0 - variant.grant_share[y]))
-    priced = PricedLine(line, size, investment, grant, 0.0, fixed)
-    left = sum(amount * residual_share(case.settings, line.installed, last_year) for amount, last_year in priced.parts)
-    return replace(priced, residual_value=float(left))
+    units = float(line.units * unit_price(variant, line.price)[y])
+    grant = (units + fixed) * float(variant.grant_share[y] / (1.0 - variant.grant_share[y]))
+    left = units * residual_share(case.settings, line.installed, line.last_year)
+    capital = units * capital_factor(case.settings, variant, line.installed, line.last_year, line.years_cut)
+    if fixed:
+        retired = retired_share(plan, variant, line.installed)
+        left += fixed * (1.0 - retired) * residual_share(case.settings, line.installed, _end_of_order(line))
+        capital += fixed_present_cost(case.settings, variant, line.installed, retired)
+    return PricedLine(line, size, units + fixed, grant, left, fixed, capital)
+
+
+def _end_of_order(line: Line) -> int:
+    """A Fixed investment lasts the Lifetime, whenever the units retire."""
+    return line.installed + line.variant.lifetime - 1
+
+
+def _one_off_costs(case: Case, plan: Plan) -> dict[Key, Yearly]:
+    costs: dict[Key, Yearly] = {}
+    for each in one_offs(case, plan):
+        costs.setdefault(Key(each.kind), np.zeros(case.settings.years))[each.y] += each.amount
+    return costs
 
 
 def _plant_costs(case: Case, lines: tuple[PricedLine, ...]) -> dict[Key, Yearly]:
@@ -160,7 +183,7 @@ def _before_tax(case: Case, lines: tuple[PricedLine, ...], yearly: Mapping[Key, 
     items: dict[Key, Array] = {}
     for key, values in yearly.items():
         item = Key(GROSS_BILL, key.name) if key.kind in BILL_PARTS and key.kind != SALES else key
-        items[item] = items.get(item, 0.0) + np.pad(values, (0, 2) if key == INVESTMENT else (1, 1))
+        items[item] = items.get(item, 0.0) + np.pad(values, (0, 2) if key in AT_THE_START else (1, 1))
     items[RESIDUAL_VALUE] = np.zeros(case.settings.years + 2)
     items[RESIDUAL_VALUE][-1] -= sum(priced.residual_value for priced in lines)
     return items
@@ -170,8 +193,11 @@ def _allowances(case: Case, lines: tuple[PricedLine, ...]) -> tuple[Array, Array
     """The depreciation and the tax credits of all purchases, by date."""
     depreciation, tax_credit = np.zeros((2, case.settings.years + 2))
     for priced in lines:
-        for amount, last_year in priced.parts:
-            allowed = allowances(case.settings, priced.line.variant, priced.line.installed, last_year)
+        line = priced.line
+        units = priced.investment - priced.fixed, line.last_year, line.years_cut
+        order = priced.fixed, _end_of_order(line), 0
+        for amount, last_year, years_cut in (part for part in (units, order) if part[0]):
+            allowed = allowances(case.settings, line.variant, line.installed, last_year, years_cut)
             depreciation += amount * allowed.depreciation
             tax_credit += amount * allowed.tax_credit
     return depreciation, tax_credit

@@ -1,12 +1,14 @@
 """From outcomes to all that is reported: audited scenarios, and each one's business case."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from mecp_cli.case.likeness import why_not_comparable
 from mecp_cli.case.study import Study
 from mecp_cli.plan.outcome import Outcome
-from mecp_cli.results.business import BusinessCase, business_case, why_not_comparable
+from mecp_cli.results.business import BusinessCase, business_case, npv_range
 from mecp_cli.results.financing import Financing, financing
+from mecp_cli.results.quote import QuoteGap, quote_gap
 from mecp_cli.results.scenario import Scenario, build_scenario
 
 
@@ -15,12 +17,14 @@ class Results:
     """`scenarios` are those of the `outcomes` that have a plan.
 
     `versus_baseline` has, for each of them by name, its business case or the reason why there is none.
+    `quotes` has those with a quoted price that have a best plan to be held against.
     """
 
     study: Study
     outcomes: tuple[Outcome, ...]
     scenarios: tuple[Scenario, ...]
     versus_baseline: Mapping[str, BusinessCase | str]
+    quotes: Mapping[str, QuoteGap]
 
     def scenario(self, name: str) -> Scenario | None:
         return next((scenario for scenario in self.scenarios if scenario.name == name), None)
@@ -49,12 +53,17 @@ def build_results(study: Study, outcomes: Sequence[Outcome]) -> Results:
     was_run = any(outcome.case.name == study.baseline for outcome in outcomes)
     missing = f"The baseline, {study.baseline}, {'has no plan' if was_run else 'was not run'}"
     versus = {scenario.name: _versus(scenario, baseline) if baseline else missing for scenario in scenarios}
-    return Results(study, tuple(outcomes), scenarios, versus)
+    named = {scenario.name: scenario for scenario in scenarios}
+    yardsticks = {each: each.outcome.yardstick.best for each in scenarios if each.outcome.yardstick}
+    quotes = {each.name: quote_gap(each, named[best]) for each, best in yardsticks.items()}
+    return Results(study, tuple(outcomes), scenarios, versus, quotes)
 
 
 def _versus(scenario: Scenario, baseline: Scenario) -> BusinessCase | str:
     if scenario is baseline:
         return "Baseline"
-    return why_not_comparable(scenario.case, baseline.case) or business_case(
-        (scenario.case, scenario.solution, scenario.ledger), (baseline.case, baseline.solution, baseline.ledger)
-    )
+    if reason := why_not_comparable(scenario.case, baseline.case):
+        return reason
+    found = business_case(*((each.case, each.solution, each.ledger) for each in (scenario, baseline)))
+    ours, theirs = ((each.solution.present_cost, each.outcome.lower_bound) for each in (scenario, baseline))
+    return replace(found, npv_range=npv_range(*ours, *theirs))

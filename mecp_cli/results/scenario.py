@@ -10,14 +10,15 @@ import numpy as np
 from mecp_cli.case.inputs import Case
 from mecp_cli.plan.outcome import Outcome, Solution
 from mecp_cli.results.audit import AuditError, audit
-from mecp_cli.results.break_even import BreakEven, break_evens
 from mecp_cli.results.checks.findings import Amount, shown
 from mecp_cli.results.checks.readings import Totals
+from mecp_cli.results.endings import Ending, endings
 from mecp_cli.results.energy import Energy, build_energy
 from mecp_cli.results.financing import ProForma, nominal_accounts, nominal_rate, pro_forma
 from mecp_cli.results.lcoe import Levelised, levelise
 from mecp_cli.results.ledger import Ledger, build_ledger
 from mecp_cli.results.resilience import OutageTest, outage_tests
+from mecp_cli.results.trials import NotBought, Purchase, not_bought_of, purchases_of
 from mecp_cli.results.week_error import SeriesError, series_errors
 
 
@@ -30,7 +31,8 @@ class Scenario:
     ledger: Ledger
     carriers: Mapping[str, Levelised]
     energy: Energy
-    break_evens: tuple[BreakEven, ...]
+    purchases: tuple[Purchase, ...]
+    not_bought: tuple[NotBought, ...]
     series_errors: tuple[SeriesError, ...]
     readings: tuple[Totals, ...]
 
@@ -47,12 +49,16 @@ class Scenario:
         return pro_forma(self.case.settings, nominal_accounts(self.case.settings, self.ledger))
 
     @cached_property
+    def endings(self) -> list[Ending]:
+        return endings(self.case, self.solution.plan)
+
+    @cached_property
     def outages(self) -> tuple[OutageTest, ...]:
         return outage_tests(self.case, self.solution)
 
     @property
     def falls_short(self) -> bool:
-        """Whether the full year left demand unserved that had to be served."""
+        """Whether the full year left demand unserved that had to be served, or a given plant breaks a rule."""
         replay = self.solution.replay
         return self.outcome.status == "shortfall" or bool(replay and replay.shortfalls)
 
@@ -72,7 +78,8 @@ def build_scenario(outcome: Outcome, solution: Solution) -> Scenario:
         ledger=ledger,
         carriers=levelise(case, solution, ledger),
         energy=build_energy(case, solution, ledger),
-        break_evens=break_evens(case, solution),
+        purchases=purchases_of(case, solution),
+        not_bought=not_bought_of(case, solution),
         series_errors=series_errors(case, solution),
         readings=readings,
     )

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from mecp_cli.case.likeness import why_not_comparable
 from mecp_cli.plan.outcome import PROMISED_ERROR, Outcome, allowed_gap
 from mecp_cli.problems import Premise
 from mecp_cli.results.board.readings import readings
 from mecp_cli.results.board.twins import Twins, find_twins
-from mecp_cli.results.business import why_not_comparable
 from mecp_cli.results.full_year import full_year
 from mecp_cli.results.results import Results
 from mecp_cli.results.scenario import Scenario
@@ -17,6 +17,7 @@ from mecp_cli.words import day_of, joined, listing
 
 Level = Literal["Serious", "Warning", "Explanation", "Note"]
 LEVELS: tuple[Level, ...] = ("Serious", "Warning", "Explanation", "Note")
+TWINS = "twins"
 
 _STOPPED = {
     "time_limit": "The search stopped at its time limit.",
@@ -27,13 +28,20 @@ _STOPPED = {
 
 @dataclass(frozen=True)
 class Caution:
-    """`about` is a scenario's name, or the place of an input. `for_client` is what a board needs to know too."""
+    """`about` is a scenario's name, or the place of an input. `for_client` is its text for a board that must know too.
+
+    Cautions with the same `topic` differ only in their scenario and figures.
+    """
 
     level: Level
     about: str
     text: str
-    for_client: bool = False
-    is_about_twins: bool = False
+    for_client: str = ""
+    topic: str = ""
+
+
+def _for_all(level: Level, about: str, text: str, topic: str = "") -> Caution:
+    return Caution(level, about, text, text, topic)
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,21 +68,21 @@ def judge(results: Results) -> Verdict:
     twins = tuple(find_twins(results.scenarios))
     rivals = _narrowest_first(_rivals(results), twins)
     cautions = [caution for outcome in results.outcomes for caution in _about_the_run(outcome)]
-    cautions += (Caution("Explanation", each.wider.name, _about_twins(each), True, True) for each in twins)
+    cautions += (_for_all("Explanation", each.wider.name, _about_twins(each), TWINS) for each in twins)
     for scenario in results.scenarios:
         name = scenario.name
         cautions += [*_about_the_full_year(scenario), *_about_the_comparison(results, scenario)]
-        cautions += (
-            Caution("Warning", name, text, True) for text in unserved_by_choice(scenario.case, scenario.solution)
-        )
-        cautions += (Caution("Explanation", name, text, True) for text in readings(scenario, results.study.currency))
+        cautions += (_for_all("Warning", name, text) for text in unserved_by_choice(scenario.case, scenario.solution))
+        cautions += (_for_all("Explanation", name, text, topic) for topic, text in readings(scenario))
     alike = [each.wider for each in twins if rivals and each.narrower is rivals[0]]
     close = list(_about_the_ranking([each for each in rivals if each not in alike]))
     cautions += close
     for problem in results.study.problems:
         place = "!".join(filter(None, (problem.sheet, problem.cell))) or "Input"
         level: Level = "Note" if problem.level == "note" else "Warning"
-        cautions.append(Caution(level, place, problem.message, isinstance(problem, Premise)))
+        cautions.append(
+            Caution(level, place, problem.message, problem.for_client if isinstance(problem, Premise) else "")
+        )
     cautions.sort(key=lambda caution: LEVELS.index(caution.level))
     return Verdict(rivals[0] if rivals else None, rivals, tuple(cautions), tuple(each.about for each in close), twins)
 
@@ -118,7 +126,8 @@ def _about_the_run(outcome: Outcome) -> Iterator[Caution]:
         yield Caution(
             "Serious" if outcome.status == "interrupted" else "Warning", name, f"{_STOPPED[outcome.status]} {proof}"
         )
-    yield from (Caution("Warning", name, warning) for warning in outcome.warnings)
+    level: Level = "Serious" if outcome.solution and outcome.solution.flaws else "Warning"
+    yield from (Caution(level, name, warning) for warning in outcome.warnings)
 
 
 def _about_the_full_year(scenario: Scenario) -> Iterator[Caution]:
@@ -126,7 +135,7 @@ def _about_the_full_year(scenario: Scenario) -> Iterator[Caution]:
     if replay is None:
         yield Caution("Serious", name, "The plan was not run on the full year: it may leave demand unserved.")
         return
-    if scenario.falls_short:
+    if scenario.falls_short and not scenario.solution.flaws:
         text = f"On the full year the plan leaves {replay.unserved_kwh:,.1f} kWh of demand unserved"
         if replay.shortfalls:
             worst = max(replay.shortfalls, key=lambda shortfall: shortfall.kw)
@@ -152,7 +161,7 @@ def _about_the_comparison(results: Results, scenario: Scenario) -> Iterator[Caut
     elif versus.other_inputs:
         text = f"Its inputs differ from those of {baseline} ({listing(versus.other_inputs)}), "
         text += "so the difference in cost or CO2 does not come from the plant alone."
-        yield Caution("Warning", scenario.name, text, True)
+        yield _for_all("Warning", scenario.name, text)
 
 
 def _about_the_ranking(rivals: Sequence[Scenario]) -> Iterator[Caution]:

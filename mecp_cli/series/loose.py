@@ -45,6 +45,7 @@ class Series:
 
     `notes` are those that hold beyond the findings of reading it. `unit` is shown in place of that of `use`.
     `zone` is the site's. `clock` changes when the site's clocks do, and may have another offset from UTC.
+    `peaks` has each hour's highest quarter-hour, for a load that was read more often than hourly.
     """
 
     name: str
@@ -58,16 +59,26 @@ class Series:
     zone: ZoneInfo | None = None
     price: Price | None = None
     clock: ZoneInfo | None = None
+    peaks: Array | None = None
 
     @property
     def is_synthetic(self) -> bool:
         return any(note.kind == "synthetic" for note in self.notes)
 
     @property
+    def of_peaks(self) -> "Series | None":
+        return None if self.peaks is None else replace(self, name=peak_name(self.name), values=self.peaks, peaks=None)
+
+    @property
     def header(self) -> str:
         if self.unit:
             return f"{self.name} ({self.unit})"
         return self.name if self.use is None or self.use.unit == "-" else f"{self.name} ({self.use.unit})"
+
+
+def peak_name(name: str) -> str:
+    """What heads the column of a demand's quarter-hour peaks."""
+    return f"{name} peak"
 
 
 def read_loose(sources: Sequence[Source], request: Request, options: Options, problems: list[Problem]) -> Series:
@@ -94,7 +105,17 @@ def read_loose(sources: Sequence[Source], request: Request, options: Options, pr
     dated = options.year or year.measured_in or UNDATED_YEAR
     read = list(map(str, parts))
     in_utc = readings.offset is not None
-    return Series(name, use, values, dated, read, in_utc, zone=options.zone, clock=options.zone or readings.clock)
+    is_fine = use is not None and use.kind == "load" and np.median(readings.minutes) < 60
+    peaks = _highest_quarters(np.sum([hours.steps for hours in year.columns if hours], axis=0)) if is_fine else None
+    clock = options.zone or readings.clock
+    return Series(name, use, values, dated, read, in_utc, zone=options.zone, clock=clock, peaks=peaks)
+
+
+def _highest_quarters(steps: Array) -> Array | None:
+    """By hour, as mean kW. None where no hour has one above its mean."""
+    by_minute = np.repeat(steps, 60 // steps.shape[1], axis=1)
+    peaks = by_minute.reshape(len(steps), 4, 15).mean(axis=2).max(axis=1)
+    return None if np.allclose(peaks, steps.mean(axis=1)) else peaks
 
 
 def _read_parts(sources: Sequence[Source], request: Request, options: Options, problems: list[Problem]) -> list[Part]:

@@ -167,5 +167,35 @@ class Lp:
             self._highs.setOptionValue(name, value)
 
 
+class SmallLp:
+    """One with slacks that is solved thousands of times, with all its numbers changed. Calls cost more than pivots."""
+
+    def __init__(self, program: Program, money: float) -> None:
+        self._money = money
+        self._highs = Lp(program, hourly=True)._highs
+        self._columns = np.arange(len(program.cost), dtype=np.int32)
+        self._right = np.full(len(program.row_lower), np.nan)
+
+    def set_hour(
+        self, cost: Array, right: Array, is_equation: Mask, places: list[tuple[int, int]], values: Array
+    ) -> None:
+        """The coefficients in `places`, each a row and a column, take the `values`."""
+        self._highs.changeColsCost(len(cost), self._columns, cost / self._money)
+        for row in np.flatnonzero(right != self._right).tolist():
+            self._highs.changeRowBounds(row, right[row], right[row] if is_equation[row] else np.inf)
+        self._right = right
+        for (row, column), value in zip(places, values.tolist(), strict=True):
+            self._highs.changeCoeff(row, column, value)
+
+    def solve(self, lower: Array, upper: Array) -> Array:
+        self._highs.changeColsBounds(len(lower), self._columns, lower, upper)
+        for _ in range(2):
+            self._highs.run()
+            if self._highs.getModelStatus() == _MODEL.kOptimal:
+                return np.minimum(np.maximum(self._highs.getSolution().col_value, lower), upper)
+            self._highs.clearSolver()
+        raise SolverError("HiGHS found no optimum of a model that has one.")
+
+
 def _array(values: list[float]) -> Array:
     return np.fromiter(values, float, len(values))

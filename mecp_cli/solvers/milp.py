@@ -16,7 +16,7 @@ from mecp_cli.solvers.lp import Lp
 from mecp_cli.solvers.program import Program, SolverError
 from mecp_cli.solvers.scaling import scaled
 
-Aim = Literal["point", "guess", "diving", "bound"]
+Aim = Literal["point", "guess", "bound"]
 
 _IDLE_HEURISTICS = (
     "alns mpec rens rins crossover feaspump farkasdiving conflictdiving coefdiving fracdiving guideddiving "
@@ -55,7 +55,6 @@ nodeselection/bfs/stdpriority = 1000000
 _AIMS = {
     "point": "",
     "guess": _NO_CUTS + _HASTY,
-    "diving": _NO_HEURISTICS + _NO_CUTS + _BRANCHING_ONLY,
     "bound": _NO_HEURISTICS + _NO_CUTS + _BRANCHING_ONLY + "nodeselection/bfs/maxplungedepth = 0\n",
 }
 _LAZY = """separating/maxrounds = 1
@@ -84,8 +83,8 @@ class Effort:
     """When to stop. `gap` is in the objective's units. Only `seconds` can make two runs differ.
 
     With the `aim` of a bound SCIP only branches, always at the lowest node, and needs a hint: it may find no point.
-    `diving` finds some on its way, and a `guess` spends nothing on the bound. SCIP also stops once its bound reaches
-    `enough`, or it has a point that costs at most `good`. `work` counts the nodes.
+    A `guess` spends nothing on cuts. SCIP also stops once its bound reaches `enough`, or it has a point that costs
+    at most `good`. `work` counts the nodes.
     """
 
     solver: Solver

@@ -21,6 +21,7 @@ class Answer:
     caveats: list[str] = field(default_factory=list)
     kept: float | str | None = None
     accounts: list[list[float]] = field(default_factory=list)  # the fields of `financing.Accounts`
+    has_flaws: bool = False  # it is a given plant that falls short
 
     @property
     def name(self) -> str:

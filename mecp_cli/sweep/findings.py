@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from mecp_cli.case.inputs import Case
 from mecp_cli.case.study import Study
 from mecp_cli.problems import Problem
+from mecp_cli.sweep.abatement import AbatementStep
 from mecp_cli.sweep.answer import Answer
 from mecp_cli.sweep.frontier import Frontier
 from mecp_cli.sweep.variations import Changes, Value, described
@@ -40,7 +41,7 @@ class Run:
     def effect(self) -> Estimate | None:
         """The best plan's cost here less that in the base."""
         ours, base = self.answer, self.base
-        if not (ours.has_plan and base.has_plan):
+        if not (ours.has_plan and base.has_plan) or (ours.has_flaws and not self.untouched):
             return None
         if self.untouched:
             return Estimate(0.0, 0.0, 0.0, False)
@@ -103,12 +104,13 @@ class EarlyPurchase:
 
 @dataclass(frozen=True, eq=False)
 class ScenarioSweep:
-    """`runs` has one for each variation, in order."""
+    """`runs` has one for each variation, in order. There is no `abatement` unless it compares with the baseline."""
 
     case: Case
     base: Answer
     runs: Sequence[Run]
     frontier: Frontier | None
+    abatement: list[AbatementStep] | None = None
 
     @property
     def name(self) -> str:

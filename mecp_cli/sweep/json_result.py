@@ -6,9 +6,10 @@ from dataclasses import asdict
 import numpy as np
 
 from mecp_cli.case.inputs import Case
-from mecp_cli.results.business import internal_rate, payback, why_not_comparable
+from mecp_cli.case.likeness import why_not_comparable
+from mecp_cli.results.business import internal_rate, npv_range, payback
 from mecp_cli.results.financing import Accounts, financing, pro_forma
-from mecp_cli.results.json_result import FORMAT_VERSION, Json, financing_json
+from mecp_cli.results.json_result import FORMAT_VERSION, Json, financing_json, versus_json
 from mecp_cli.sweep.answer import Answer
 from mecp_cli.sweep.findings import Run, Sweep
 from mecp_cli.sweep.frontier import Frontier, Step
@@ -22,10 +23,13 @@ def sweep_json(sweep: Sweep) -> Json:
         entries = _entries([(run.case, run.answer) for run in own], baseline)
         extended = [entry | _against_base(run) for entry, run in zip(entries, own, strict=True)]
         runs.append({"changes": dict(changes), "scenarios": extended})
+    bases = _entries([(scenario.case, scenario.base) for scenario in scenarios], baseline)
+    for entry, scenario in zip(bases, scenarios, strict=True):
+        entry["abatement"] = scenario.abatement and [asdict(step) for step in scenario.abatement]
     return {
         "format_version": FORMAT_VERSION,
         "runs": runs,
-        "base": {"scenarios": _entries([(scenario.case, scenario.base) for scenario in scenarios], baseline)},
+        "base": {"scenarios": bases},
         "frontier": [_frontier(scenario.frontier) for scenario in scenarios if scenario.frontier],
     }
 
@@ -44,8 +48,8 @@ def _versus(case: Case, answer: Answer, baseline_case: Case, baseline: Answer) -
     if case is baseline_case or not answer.has_plan or why_not_comparable(case, baseline_case):
         return None
     savings = np.subtract(baseline.cash, answer.cash)
-    found = {"npv": baseline.cost - answer.cost, "irr": internal_rate(savings), "payback_years": payback(savings[:-1])}
-    return {name: None if isinstance(figure, str) else figure for name, figure in found.items()}
+    within = npv_range(answer.cost, answer.lower_bound, baseline.cost, baseline.lower_bound)
+    return versus_json(baseline.cost - answer.cost, within, internal_rate(savings), payback(savings[:-1]))
 
 
 def _financing(case: Case, answer: Answer, baseline_case: Case, baseline: Answer) -> Json | None:

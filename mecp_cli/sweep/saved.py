@@ -6,20 +6,22 @@ from dataclasses import asdict
 from pathlib import Path
 
 from mecp_cli import __version__
-from mecp_cli.case.inputs import Case
+from mecp_cli.case.inputs import Case, Connection
 from mecp_cli.files import write_whole
-from mecp_cli.plan.plant import Line
+from mecp_cli.plan.plant import Line, Plan
 from mecp_cli.problems import InputError
 from mecp_cli.results.json_result import Json
 from mecp_cli.sweep.answer import Answer
 from mecp_cli.sweep.task import Base
 
+_RULES = 2
+"""Raise it when a default changes what a plan may do, so that earlier runs are solved again."""
 _DAMAGE = (OSError, ValueError, LookupError, TypeError, RuntimeError)
 
 
 def run_key(*parts: object) -> str:
     """A name for all that a run depends on."""
-    return _digest([__version__, *parts])[:24]
+    return _digest([__version__, _RULES, *parts])[:24]
 
 
 class Saved:
@@ -44,24 +46,28 @@ class Saved:
 
     def base(self, key: str, case: Case) -> Base | None:
         try:
-            found, variants = (
-                _unsealed(key, (self.folder / f"{key}.json").read_bytes()),
-                {v.name: v for v in case.variants},
-            )
-            plan = (
-                None if found["plan"] is None else tuple(Line(variants[name], *rest) for name, *rest in found["plan"])
-            )
-            return Base(case, Answer(**found["answer"]), plan)
+            found = _unsealed(key, (self.folder / f"{key}.json").read_bytes())
+            return Base(case, Answer(**found["answer"]), found["plan"] and _plan(case, **found["plan"]))
         except _DAMAGE:
             return None
 
     def save_base(self, key: str, base: Base) -> None:
-        plan = base.plan and [[x.variant.name, x.installed, x.last_year, x.units, x.origin] for x in base.plan]
         if base.answer.is_final:
-            self._write(key, {"answer": asdict(base.answer), "plan": plan})
+            self._write(key, {"answer": asdict(base.answer), "plan": base.plan and _plain(base.plan)})
 
     def _write(self, key: str, content: Json) -> None:
         write_whole(self.folder / f"{key}.json", lambda scratch: scratch.write_bytes(_sealed(key, content)))
+
+
+def _plain(plan: Plan) -> Json:
+    lines = [vars(line) | {"variant": line.variant.name} for line in plan]
+    return {"lines": lines, "connections": list(map(asdict, plan.connections))}
+
+
+def _plan(case: Case, lines: list[Json], connections: list[Json]) -> Plan:
+    variants = {variant.name: variant for variant in case.variants}
+    own: list[Json] = [line | {"variant": variants[line["variant"]]} for line in lines]
+    return Plan(tuple(Line(**line) for line in own), tuple(Connection(**each) for each in connections))
 
 
 def _text(content: object) -> bytes:

@@ -1,12 +1,13 @@
-"""A sweep from start to end: the base runs, their variations, then the frontier."""
+"""A sweep from start to end: the base runs, their variations, the frontier, and the abatement steps."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 
 from mecp_cli.case.inputs import Case
-from mecp_cli.case.likeness import same
+from mecp_cli.case.likeness import same, why_not_comparable
 from mecp_cli.case.study import Study
 from mecp_cli.planning.run import Listener
+from mecp_cli.sweep.abatement import AbatementStep, abatement_steps
 from mecp_cli.sweep.answer import Answer
 from mecp_cli.sweep.findings import Run, ScenarioSweep, frontier_label, label
 from mecp_cli.sweep.frontier import Frontier, Point
@@ -70,6 +71,21 @@ class Sweeper:
             ScenarioSweep(base.case, base.answer, [run(each, base) for each in variations], frontiers.get(base))
             for base in bases
         ]
+
+    def abatement(self, base: Base, baseline: Base, jobs: int) -> list[AbatementStep] | None:
+        if base.plan is None or baseline.plan is None or why_not_comparable(base.case, baseline.case):
+            return None
+        if base is baseline:
+            return []
+        task = self._from(base, f"{base.case.name}, step by step", base.case, ["abatement", baseline.answer.cost])
+        self._known += 1
+        saved = answer = self._saved.answer(task.key)
+        if answer is None:
+            steps = abatement_steps(base, baseline, jobs)
+            answer = Answer(base.answer.entry | {"abatement": list(map(asdict, steps))})
+            self._saved.save_answer(task.key, answer)
+        self._finished(task, answer, was_saved=saved is not None)
+        return [AbatementStep(**step) for step in answer.entry["abatement"]]
 
     def _frontiers(self, bases: Sequence[Base], plans: int) -> dict[Base, Frontier]:
         frontiers = {base: Frontier(plans, [Point(0.0, base.answer)]) for base in bases}

@@ -12,7 +12,7 @@ from mecp_cli.plan.outcome import Outcome, Solution
 from mecp_cli.plan.plant import Plan
 from mecp_cli.planning.reasons import caveats
 from mecp_cli.planning.run import Listener
-from mecp_cli.planning.scenario import plan_scenario, plan_variation
+from mecp_cli.planning.scenario import FOR_JSON, plan_scenario, plan_variation
 from mecp_cli.results.audit import audit
 from mecp_cli.results.energy import size_unit
 from mecp_cli.results.json_result import Json, result_json
@@ -45,7 +45,7 @@ class Base:
 
 def solve_base(task: Task, jobs: int, listener: Listener | None) -> Base:
     try:
-        outcome = plan_scenario(task.case, jobs, listener)
+        outcome = plan_scenario(task.case, jobs, listener, extras=FOR_JSON)
         return Base(task.case, _answer(task, outcome), outcome.solution.plan if outcome.solution else None)
     except Exception as error:
         return Base(task.case, failure(task, error))
@@ -86,7 +86,8 @@ def _answer(task: Task, outcome: Outcome) -> Answer:
     scenario = results.scenarios[0]
     accounts = [flows.tolist() for flows in astuple(scenario.pro_forma.accounts)]
     told = [*caveats(outcome), *unserved_by_choice(scenario.case, scenario.solution)]
-    return Answer(entry, scenario.ledger.cash.total.tolist(), _installed(scenario), told, None, accounts)
+    cash = scenario.ledger.cash.total.tolist()
+    return Answer(entry, cash, _installed(scenario), told, None, accounts, scenario.solution.flaws is not None)
 
 
 def _installed(scenario: Scenario) -> list[Json]:

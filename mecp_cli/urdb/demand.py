@@ -11,14 +11,17 @@ from mecp_cli.case.inputs import Array
 from mecp_cli.series.cells import name_key, quoted
 from mecp_cli.urdb.converted import Converted
 from mecp_cli.urdb.rate import SavedRate, Tier
-from mecp_cli.urdb.spans import bands, months_text, one_span
+from mecp_cli.urdb.spans import months_text, one_span, window_bands
 from mecp_cli.workbook.schema import PEAK_CHARGES, TARIFFS
 from mecp_cli.workbook.writing.writer import Record
 
 _Charge = tuple[Sequence[Tier], Array]
 """A period's tiers, and where it holds: 1 or 0 by [weekday or weekend, month, hour]."""
 _POWER_FACTOR = "--power-factor with the site's, such as 0.9"
-_PEAK_FACTOR = "--peak-factor with the invoices' metered kW over the highest hourly kW of the same months, such as 1.05"
+_PEAK_FACTOR = (
+    "--peak-factor with the invoices' metered kW over the highest hourly kW of the same months, such as 1.05, or 1 if "
+    "Demands has the quarter-hour peaks"
+)
 _RATCHETS = {
     "any-time": "--ratchet any-time if the rate sheet holds only the any-time charge to the ratchet",
     "each": "--ratchet each if the rate sheet holds each demand charge to the earlier peaks of its own hours",
@@ -128,7 +131,7 @@ def _add_charge(tiers: Sequence[Tier], hours: Array, name: str, ratchets: Sequen
         cells = (one_span(hours[:, month]) or {"Window": window}) | ratchets[month]
         months[tuple(cells.items())].append(month)
     if any(("Window", window) in key for key in months):
-        found.rows[TARIFFS.name] += [band | {"Notes": "Marks hours, and is no price"} for band in bands(window, hours)]
+        found.rows[TARIFFS.name] += window_bands(window, hours)
     for key, held in months.items():
         row = {"Carrier": found.carrier, "Months": months_text(held), **dict(key), "Name": name}
         for above, charge in zip(limits, charges, strict=True):

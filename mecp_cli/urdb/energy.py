@@ -12,13 +12,17 @@ from mecp_cli.case.inputs import DAYS_A_MONTH
 from mecp_cli.series.cells import name_key, quoted
 from mecp_cli.urdb.converted import Converted
 from mecp_cli.urdb.rate import SavedRate, Tier
-from mecp_cli.urdb.spans import bands, months_text
+from mecp_cli.urdb.spans import bands, months_text, one_span, window_bands
 from mecp_cli.workbook.schema import PRICE_STEPS, TARIFFS
 from mecp_cli.workbook.writing.writer import Record
 
 TOLERANCE = 0.001
 """No kWh is priced further than this share from the rate's price, so no bill is either."""
 _NO_EXPORT = "--no-export if the site is paid nothing for power that it sends out, now or with new plant"
+_BY_PERIOD = (
+    "Its energy tiers differ by time-of-use period, so each period's tiers count that period's own kWh. Check that on "
+    "the rate sheet: tiers that go by the month's whole use, as NREL's SAM reads them, begin sooner."
+)
 
 
 class _Unfit(Exception):
@@ -67,26 +71,38 @@ def _add_exports(
 def _add_price_steps(
     periods: Sequence[list[Tier]], schedule: NDArray[np.int64], fuel: Sequence[float], found: Converted
 ) -> None:
-    months = defaultdict(list)
+    months: dict[tuple[tuple[float, float], tuple[tuple[str, object], ...]], list[int]] = defaultdict(list)
     unfit = defaultdict(list)
     for month, days in enumerate(DAYS_A_MONTH):
+        used = {period: periods[period] for period in np.unique(schedule[:, month]).tolist()}
         try:
-            for step in _steps([periods[period] for period in np.unique(schedule[:, month])], days, fuel[month]):
-                months[step].append(month)
+            shared = _steps(list(used.values()), days, fuel[month])
         except _Unfit as kind:
             unfit[str(kind)].append(month)
-    for (above, extra), held in months.items():
+            continue
+        for step in shared or ():
+            months[step, ()].append(month)
+        for period, tiers in used.items() if shared is None else ():
+            hours = one_span(1.0 * (schedule[:, month] == period)) or {"Window": _window(found, period)}
+            for step in _steps([tiers], days, fuel[month]) or ():
+                months[step, tuple(hours.items())].append(month)
+    for ((above, extra), cells), held in months.items():
         row = {"Carrier": found.carrier, "Above": above, "Extra price": extra, "Months": months_text(held)}
-        found.rows[PRICE_STEPS.name].append(row)
+        found.rows[PRICE_STEPS.name].append(row | dict(cells))
+    for period in range(len(periods)):
+        if any(("Window", _window(found, period)) in cells for _, cells in months):
+            found.rows[TARIFFS.name] += window_bands(_window(found, period), 1.0 * (schedule == period))
+    found.cautions += [_BY_PERIOD] * any(cells for _, cells in months)
     for why, held in unfit.items():
         found.refused.append(f"Energy tiers {why} (energyratestructure), in {months_text(held) or 'all months'}.")
 
 
-def _steps(periods: Sequence[list[Tier]], days: int, fuel: float) -> list[tuple[float, float]]:
-    """Each amount past which the price changes, and by how much.
+def _window(found: Converted, period: int) -> str:
+    return f"{found.carrier} energy period {period + 1}"
 
-    A step is on all of a month's purchases, so the month's periods must rise and fall together.
-    """
+
+def _steps(periods: Sequence[list[Tier]], days: int, fuel: float) -> list[tuple[float, float]] | None:
+    """Each amount past which the price changes, and by how much. None unless the periods rise and fall together."""
     limits = [_limits(tiers, days) for tiers in periods]
     starts = sorted({0.0, *(limit for own in limits for limit in own)})
     by_period = [
@@ -97,7 +113,7 @@ def _steps(periods: Sequence[list[Tier]], days: int, fuel: float) -> list[tuple[
     rises = prices - prices[:, :1]
     slack = TOLERANCE * np.abs(prices)
     if ((rises - slack).max(axis=0) > (rises + slack).min(axis=0)).any():
-        raise _Unfit("that differ by time-of-use period")
+        return None
     shared = np.clip(rises.mean(axis=0), (rises - slack).max(axis=0), (rises + slack).min(axis=0))
     extras = np.diff(shared).round(10).tolist()
     return [(above, extra) for above, extra in zip(starts[1:], extras, strict=True) if extra]

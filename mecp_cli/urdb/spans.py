@@ -45,6 +45,11 @@ def bands(name: str, values: Array) -> list[Record]:
     ]
 
 
+def window_bands(name: str, hours: Array) -> list[Record]:
+    """Rows of `Tariffs` for a Window."""
+    return [band | {"Notes": "Marks hours, and is no price"} for band in bands(name, hours)]
+
+
 def one_span(hours: Array) -> Record | None:
     """The cells for `hours[weekday or weekend, hour]`, which are 1 or 0; None if one row cannot give them."""
     used = [kind for kind in (0, 1) if hours[kind].any()]

@@ -1,6 +1,6 @@
 """A workbook once parsed, from which studies are made with or without further changes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -47,14 +47,18 @@ class Book:
     columns: Sequence[Source]
     problems: tuple[Problem, ...]
 
-    def study(self, changes: Mapping[str, object] | None = None) -> Study:
-        """`changes` are as on the `Changes` sheet, and hold in every scenario after its own. Raises InputError."""
+    def study(self, changes: Mapping[str, object] | None = None, also: Mapping[str, Set[str]] | None = None) -> Study:
+        """`changes` are as on the `Changes` sheet, and hold in every scenario after its own. Raises InputError.
+
+        A scenario has the variants that `also` names for it, though it may not buy them.
+        """
         findings = Findings()
         findings.add(*self.problems)
         extra = outside_changes(changes or {}, self.tables, findings)
         base = settle_version(apply_changes(self.tables, extra, findings), self.columns, self.hourly, findings)
         common = set(findings.problems)
         scenarios = [self._scenario(name, base, extra, common, findings) for name in self.changes]
+        scenarios = [replace(each, also=(also or {}).get(each.name, frozenset())) for each in scenarios]
         if not extra:
             self._try_sweep(base, findings)
             _note_unused(base, findings)

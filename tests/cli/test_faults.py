@@ -14,13 +14,12 @@ from tests.sweep.sites import GAS, boilers
 
 
 def test_a_run_whose_cuts_are_all_inflated_by_a_tenth_fails(mecp, tmp_path, monkeypatch):
-    true_cut = Stage.cut
+    true_cuts = Stage.cuts
 
     def inflated(*arguments):
-        cut = true_cut(*arguments)
-        return replace(cut, constant=1.1 * cut.constant, slopes=1.1 * cut.slopes)
+        return [replace(cut, constant=1.1 * cut.constant, slopes=1.1 * cut.slopes) for cut in true_cuts(*arguments)]
 
-    monkeypatch.setattr(Stage, "cut", inflated)
+    monkeypatch.setattr(Stage, "cuts", inflated)
     with pytest.raises(api.Failed, match="is above the cost"):
         mecp("solve", boilers(tmp_path), "--jobs", 1, "--json", tmp_path / "out.json")
     (scenario,) = json.loads((tmp_path / "out.json").read_text())["scenarios"]

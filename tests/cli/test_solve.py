@@ -36,13 +36,16 @@ def test_from_workbook_to_a_report_that_verifies(mecp, book, options):
     assert mecp("verify", book.with_name("site_report.xlsx"))[0] == 0
 
 
-def test_a_scenario_without_a_plan_exits_3_and_the_others_are_reported(mecp, tmp_path):
+def test_a_scenario_that_falls_short_exits_3_and_the_others_are_reported(mecp, tmp_path):
     scenarios = [{"Scenario": "Free"}, {"Scenario": "[bold]Stuck", "Technologies": "none"}]
     book = write_book(tmp_path / "in.xlsx", **site(Scenarios=scenarios))
     code, said = mecp("solve", book, "--quiet", "--json", tmp_path / "out.json")
     assert code == 3
-    assert "[bold]Stuck: Heat is 80 kW short in 2021" in said
-    assert [s["status"] for s in json.loads((tmp_path / "out.json").read_text())["scenarios"]] == ["solved", "no_plan"]
+    assert "[bold]Stuck: The plant leaves 2,102,400 kWh unserved" in said
+    assert [s["status"] for s in json.loads((tmp_path / "out.json").read_text())["scenarios"]] == [
+        "solved",
+        "shortfall",
+    ]
     assert (tmp_path / "in_report.xlsx").exists()
 
 

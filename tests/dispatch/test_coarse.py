@@ -9,7 +9,7 @@ from mecp_cli.dispatch.relaxation import Request, relax
 from mecp_cli.dispatch.schedules import Pooled
 from mecp_cli.model.catalogue import Catalogue
 from mecp_cli.model.timeline import Timeline
-from mecp_cli.plan.plant import fixed_lines, in_service
+from mecp_cli.plan.plant import Plan, fixed_lines, in_service
 from mecp_cli.solvers.clock import Clock
 from mecp_cli.solvers.lp import Lp
 from mecp_cli.weeks.week import whole_year
@@ -22,7 +22,7 @@ def solar_heat_with_a_pit():
     pit = store("Pit", 40_000, "Heat", power_per_kwh=0.02, hourly_loss=2e-5)
     plant = [boiler(), device("Collector", 350, "Heat", profile=sun), pit]
     case = make_case([GAS, heat(60)], plant, existing=[(name, 1, 2020) for name in ("Boiler", "Collector", "Pit")])
-    pooled = Pooled.of(Catalogue(case), in_service(case, fixed_lines(case), 0), 0)
+    pooled = Pooled.of(Catalogue(case), in_service(case, Plan(fixed_lines(case)), 0), 0)
     return PlantProgram(pooled.stated(Timeline(case, 0, (whole_year(case),))), pooled.fleet)
 
 

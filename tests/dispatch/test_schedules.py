@@ -9,7 +9,7 @@ from pytest import approx
 from mecp_cli.dispatch.polish import Polish
 from mecp_cli.model.catalogue import Catalogue
 from mecp_cli.plan.outcome import Outcome
-from mecp_cli.plan.plant import Line
+from mecp_cli.plan.plant import Line, Plan
 from mecp_cli.planning.evaluation import Care, Evaluator, evaluate
 from mecp_cli.planning.run import Run
 from mecp_cli.results.audit import audit
@@ -21,7 +21,7 @@ from tests.solving import GAS, heat, power
 
 
 def one_of_each(case):
-    return tuple(Line(variant, 2021, 2040, 1, "chosen") for variant in case.variants)
+    return Plan(tuple(Line(variant, 2021, 2040, 1, "chosen") for variant in case.variants))
 
 
 def audited(evaluation):
@@ -108,5 +108,5 @@ def test_decisions_are_made_afresh_once_prices_have_turned():
 def test_any_plan_can_be_evaluated_even_one_that_is_not_on_offer():
     case = make_case([GAS, heat(80)], [boiler(for_sale=False)], years=2)
     assert evaluate(case, one_of_each(case)).cost == approx(10_000 + 2 * 35_040)
-    late = (replace(one_of_each(case)[0], installed=2022),)
+    late = Plan((replace(one_of_each(case).lines[0], installed=2022),))
     assert [year.works for year in evaluate(case, late).years.values()] == [False, True]

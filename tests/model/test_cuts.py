@@ -15,7 +15,8 @@ from mecp_cli.model.duality import cut_of
 from mecp_cli.model.splicing import Splicer
 from mecp_cli.model.timeline import Timeline
 from mecp_cli.model.year import state_year
-from mecp_cli.plan.plant import Line, fixed_lines, in_service, plant_present_cost
+from mecp_cli.plan.money import plant_present_cost
+from mecp_cli.plan.plant import Line, Plan, fixed_lines, in_service
 from mecp_cli.solvers.clock import Clock
 from tests.cases import HOUR, HOUR_OF_DAY, boiler, carrier, device, make_case, measure, peak_charge, price_step, store
 from tests.reference.monolith import cycle, optimum
@@ -61,6 +62,18 @@ COMPONENTS = {
         gas={"price_steps": [price_step(30_000, 0.04), price_step(60_000, -0.02)], "monthly_peak_charge": 2},
         plant=[BATTERY],
     ),
+    "dump": lambda r: site(r, grid={"price": hourly(r, -0.2, 0.2)}, plant=[CHP, PUMP | {"minimum_load": 0.5}, TANK]),
+    "quarter-hours": lambda r: site(
+        r,
+        grid={
+            "swing_kw": hourly(r, 0, 40),
+            "monthly_peak_charge": 9,
+            "export_price": 0.04,
+            "disconnection_cost": np.inf,
+        },
+        gas={"price_steps": [price_step(10_000, 0.04, window=hourly(r, 0, 1) > 0.4)]},
+        plant=[CHP, BATTERY, measure("Lamps", "Power", saving=0.3)],
+    ),
     "cap": lambda r: site(r, gas={"yearly_limit": 4e5}, plant=[CHP], co2_cap_t=70, co2_price_per_t=40),
     "measure": lambda r: site(
         r,
@@ -73,7 +86,7 @@ COMPONENTS = {
 def with_random_plant(random, case):
     """Of any ages, and with nothing to buy."""
     rows = [
-        Existing(variant, 1, 2021 - int(age), 2030)
+        Existing(variant, 1, 2021 - int(age), 2030, keep=True)
         for variant in case.variants
         for age in random.integers(
             1, 9, random.integers(variant.name == "GB", 2 if isinstance(variant, Measure) else 3)
@@ -87,11 +100,11 @@ def running_cost(case, period):
     best = optimum(case, period, gap=0)
     if best is None:
         return np.inf
-    return (best.present_cost - plant_present_cost(case, fixed_lines(case))) / running_factors(case.settings)[0]
+    return (best.present_cost - plant_present_cost(case, Plan(fixed_lines(case)))) / running_factors(case.settings)[0]
 
 
 def duals_of(catalogue, model, plan):
-    pooled = Pooled.of(catalogue, in_service(catalogue.case, plan, 0), 0)
+    pooled = Pooled.of(catalogue, in_service(catalogue.case, Plan(tuple(plan)), 0), 0)
     relaxation = relax(PlantProgram(model, pooled.fleet), None, Request(0.0, thrift=False), Clock())
     return relaxation.prices(), relaxation
 

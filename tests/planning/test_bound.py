@@ -11,7 +11,7 @@ from mecp_cli.tuning import TUNING
 from tests.cases import HOUR, HOUR_OF_DAY, boiler, carrier, device, make_case, store
 from tests.reference.monolith import cycle
 from tests.reference.random_cases import random_case
-from tests.reference.random_site import extras_for
+from tests.reference.random_site import decisions_for, extras_for
 from tests.solving import GAP, NOISE, compared, heat, power, solve
 
 
@@ -33,6 +33,13 @@ def test_a_small_catalogue_is_solved_although_its_on_off_decisions_are_much_of_t
 @pytest.mark.parametrize("seed", range(65, 81))
 def test_the_bound_is_true_with_the_inputs_of_a_site_and_its_tariff(seed, two_rounds):
     compared(*random_case(seed, extras_for(seed)), nodes=200)
+
+
+@pytest.mark.parametrize("seed", range(15, 35))
+def test_the_bound_is_true_with_retirements_connections_and_quotes(seed, two_rounds, monkeypatch):
+    """With odd seeds, all purchases of a variant are pooled for retiring."""
+    monkeypatch.setattr(TUNING, "retirement_columns", 0 if seed % 2 else 400)
+    compared(*random_case(seed, decisions_for(seed)), nodes=200)
 
 
 def has_windows(seed):

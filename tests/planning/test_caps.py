@@ -3,7 +3,7 @@
 import numpy as np
 from pytest import approx
 
-from mecp_cli.plan.plant import Line
+from mecp_cli.plan.plant import Line, Plan
 from mecp_cli.planning.evaluation import evaluate
 from tests.cases import HOUR_OF_DAY, boiler, carrier, device, make_case, store
 from tests.reference.monolith import cycle, optimum
@@ -19,7 +19,7 @@ def cooled_all_year(**values):
 
 
 def one_of_each(case):
-    return tuple(Line(variant, 2021, 2040, 1, "chosen") for variant in case.variants)
+    return Plan(tuple(Line(variant, 2021, 2040, 1, "chosen") for variant in case.variants))
 
 
 def test_a_plant_that_keeps_a_cap_only_in_fractions_fails_by_what_whole_units_emit():

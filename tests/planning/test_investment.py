@@ -75,10 +75,10 @@ def test_like_for_like_renews_what_is_not_for_sale(method):
 
 def test_pv_stops_at_its_limit_ages_and_is_curtailed(method):
     sun = np.where((HOUR_OF_DAY >= 10) & (HOUR_OF_DAY < 14), 1.0, 0.0)
-    pv = device("PV", 50, "Power", profile=sun, degradation=0.1, investment=10)
+    pv = device("PV", 50, "Power", profile=sun, degradation=0.1, investment=40)
     outcome = solve(make_case([power(95)], [pv], limits=[limit("PV", maximum=120)], years=2, method=method))
     assert bought(outcome) == [(2021, "PV", 2)]
-    assert outcome.solution.present_cost == approx(1000 + 0.2 * (2 * 95 * 8760 - (95 + 90) * 4 * 365))
+    assert outcome.solution.present_cost == approx(4000 + 0.2 * (2 * 95 * 8760 - (95 + 90) * 4 * 365))
     assert outcome.solution.years[0].curtailed.sum() == approx(5 * 4 * 365)
 
 

@@ -133,12 +133,13 @@ def test_a_time_limit_still_gives_a_working_plan_and_an_honest_gap():
 
 
 def test_a_search_that_runs_out_of_time_leaves_some_for_costing_the_outages(monkeypatch):
-    """Nine tenths of the limit pass as soon as there is a plan. No generator pays without the outage."""
+    """Nine tenths of the limit pass as soon as a plan is within 1%. No generator pays without the outage."""
     now, passed = time.monotonic, [0.0]
     monkeypatch.setattr(time, "monotonic", lambda: now() + passed[0])
 
     def hurry(progress):
-        passed[0] = 9e5 if progress.best_cost else passed[0]
+        if progress.best_cost and (progress.lower_bound or 0) > 0.99 * progress.best_cost:
+            passed[0] = 9e5
 
     standby = device("Generator", 50, "Power", input="Gas", efficiency=0.1, investment=5)
     plant = [boiler(minimum_load=0.5), store("Tank", 200, "Heat", investment=1, round_trip=0.8), standby]
@@ -169,8 +170,3 @@ def test_a_warm_start_finds_the_new_plan_and_costs_the_old_one():
     dear = plan_variation(site(0.08), base.solution.plan, keep=True)
     assert (bought(base), bought(dear.outcome)) == ([(2021, "Boiler", 1)], [(2021, "HP", 1)])
     assert dear.kept.present_cost == approx(10_000 + 8760 * 100 * 0.08)
-
-
-def test_earnings_of_what_was_not_bought():
-    case = make_case([power(50, price=0.1 + 0.2 * DAY)], [store("Battery", 10, "Power", investment=1e5)])
-    assert solve(case).solution.earnings["Battery"][2021] == approx(365 * 10 * 0.2)

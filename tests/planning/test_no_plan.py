@@ -2,8 +2,11 @@
 
 import numpy as np
 
-from tests.cases import HOUR, boiler, carrier, device, limit, make_case, measure
+from tests.cases import HOUR, boiler, carrier, device, limit, make_case, measure, store
 from tests.solving import GAS, heat, power, solve
+
+USELESS = store("Holder", 10, "Gas")
+"""With nothing at all to buy, a scenario would end as a shortfall."""
 
 
 def reason(case):
@@ -15,15 +18,15 @@ def reason(case):
 def test_unserved_demand_gives_carrier_year_hour_and_shortfall(method):
     demand = ([1, 1.5], np.where(HOUR == 24 * 33 + 7, 90.0, 40.0))
     case = make_case(
-        [GAS, heat(demand)], [boiler()], existing=[("Boiler", 1, 2020)], technologies=[], years=2, method=method
+        [GAS, heat(demand)], [boiler(for_sale=False), USELESS], existing=[("Boiler", 1, 2020)], years=2, method=method
     )
     said = reason(case)
     assert "Heat is 35 kW short in 2022 on 3 February at 07:00" in said
-    assert "gives 100 kW" in said
+    assert "can give 100 kW" in said
 
 
 def test_a_carrier_that_nothing_makes(method):
-    assert "no device of this scenario makes it" in reason(make_case([heat(10)], method=method))
+    assert "no device of this scenario makes it" in reason(make_case([GAS, heat(10)], [USELESS], method=method))
 
 
 def test_a_size_limit_gives_the_nearest_that_works(method):
@@ -68,7 +71,7 @@ def test_an_import_limit(method):
 
 def test_a_reserve(method):
     case = make_case(
-        [GAS, heat(80, reserve=0.5)], [boiler()], existing=[("Boiler", 1, 2020)], technologies=[], method=method
+        [GAS, heat(80, reserve=0.5)], [boiler(for_sale=False), USELESS], existing=[("Boiler", 1, 2020)], method=method
     )
     assert "The Reserve on Heat cannot be met in 2021: the nearest that can is 25% (100 kW)." in reason(case)
 
@@ -76,9 +79,8 @@ def test_a_reserve(method):
 def test_a_minimum_load_with_nowhere_to_go(method):
     case = make_case(
         [GAS, heat(10, dump=False)],
-        [boiler(minimum_load=0.3)],
+        [boiler(minimum_load=0.3, for_sale=False), USELESS],
         existing=[("Boiler", 1, 2020)],
-        technologies=[],
         method=method,
     )
     said = reason(case)

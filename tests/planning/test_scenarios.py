@@ -1,14 +1,14 @@
 """Several scenarios in one solve: what they hand on, and what happens when one breaks down."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 from pytest import approx
 
 import mecp_cli
 from mecp_cli import api
-from mecp_cli.case.likeness import may_buy_all_of
+from mecp_cli.planning.search.rounds import Rounds
+from mecp_cli.tuning import TUNING
 from tests.cases import boiler, device, make_case
 from tests.results.by_hand import grid_only, results_of
 from tests.solving import GAS, heat, power
@@ -30,7 +30,7 @@ def test_a_scenario_that_may_buy_more_starts_with_the_other_ones_plan_whatever_t
     results = solved(scenario("Both", {"Boiler", "Pump"}), scenario("Gas", {"Boiler"}))
     both, gas = results.outcomes
     assert (both.case.name, both.status, gas.status) == ("Both", "solved", "solved")
-    assert both.iterations[0].step == "Taking over the plan of Gas"
+    assert both.iterations[0].step == "Taking over another scenario's plan"
     assert both.iterations[0].best_cost == approx(gas.solution.present_cost)
     assert both.solution.present_cost <= gas.solution.present_cost
     assert {line.variant for line in both.solution.plan} <= set(both.case.variants)
@@ -42,18 +42,21 @@ def test_the_plan_taken_over_is_left_for_a_much_cheaper_one():
     assert both.lower_bound <= both.solution.present_cost < gas.solution.present_cost
 
 
-def test_a_plan_is_only_handed_on_where_all_else_is_equal():
-    gas = scenario("Gas", {"Boiler"})
-    assert may_buy_all_of(scenario("Both", {"Boiler", "Pump"}), gas)
-    assert not may_buy_all_of(scenario("Dearer", {"Boiler", "Pump"}, 0.3), gas)
-    assert not may_buy_all_of(scenario("Pump", {"Pump"}), gas)
+def test_a_plan_is_scheduled_again_where_prices_differ():
+    gas, dearer = solved(scenario("Gas", {"Boiler"}), scenario("Dearer", {"Boiler", "Pump"}, 0.3)).outcomes
+    assert dearer.solution.present_cost == approx(gas.solution.present_cost + 8760 * 10 * 0.1)
 
 
-def test_the_campus_with_hydrogen_may_buy_all_that_it_may_without():
-    bau, coupling, hydrogen = mecp_cli.read_workbook(Path(__file__).parents[2] / "sample_inputs" / "campus.xlsx").cases
-    assert may_buy_all_of(hydrogen, coupling)
-    assert not may_buy_all_of(coupling, hydrogen)
-    assert not may_buy_all_of(coupling, bau)
+def test_a_narrower_scenario_gets_the_plan_that_a_wider_one_finds_later(monkeypatch):
+    """The first search ends at its first plan, which is the boiler that costs least to buy."""
+    cheap = scenario("Narrow", {"Boiler", "Pump"}, 0.001)
+    wider = replace(cheap, name="Wider", technologies=cheap.technologies | {"Other"})
+    run = Rounds.run
+    monkeypatch.setattr(Rounds, "run", lambda self, most: self._search.run.case is wider and run(self, most))
+    monkeypatch.setattr(TUNING, "neighbours", False)
+    monkeypatch.setattr(api, "chosen_cases", lambda study, *_, **__: list(study.cases))
+    narrow, wide = solved(cheap, wider).outcomes
+    assert narrow.iterations[0].best_cost > narrow.solution.present_cost == approx(wide.solution.present_cost)
 
 
 def breaking(monkeypatch, name, times):

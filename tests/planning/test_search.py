@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from mecp_cli.invest.offers import Offers
-from mecp_cli.model.catalogue import Catalogue
+from mecp_cli.invest.choices import Choices
 from mecp_cli.planning.evaluation import Evaluator
 from mecp_cli.planning.run import Run
 from mecp_cli.planning.scenario import Interrupted, plan_scenario
@@ -28,18 +27,20 @@ def lumpy(**settings):
     return make_case([GAS, power(None, price=0.08), heat(LOAD)], variants, years=5, discount_rate=0.05, **settings)
 
 
-def test_units_in_service_bound_as_whole_purchases_do_and_a_partial_relaxation_lies_below():
+def test_units_in_service_bound_as_whole_purchases_do_and_each_year_alone_lies_below():
     case = lumpy(target_gap=1e-3)
     best = optimum(case, cycle(case, 24)).present_cost
     method = Benders(Run(case), cycle(case, 24), Extras())
     method.solve()
     search = method.search
-    search.best = None
+    search.bound = -np.inf
     search.integer_cuts = []
     prover = Prover(search, method.decomposition)
-    partial = prover.in_some_years(Cutoff(None, np.inf))
+    prover.year_by_year(explore=True)
+    alone = search.bound
+    search.best = None
     whole = prover.in_all_years(Cutoff(None, np.inf), 5000)
-    assert method.decomposition.optimum(search.run.clock).value < partial.bound <= whole.bound <= best * (1 + 1e-6)
+    assert method.decomposition.optimum(search.run.clock).value < 0.99 * alone < alone <= best * (1 + 1e-6)
     assert (whole.bound, whole.cost) == approx((best, best), rel=2e-3)
 
 
@@ -53,12 +54,12 @@ def test_no_purchase_added_dropped_or_moved_by_hand_saves_much_of_the_gap():
     case = lumpy(target_gap=0.01)
     day = cycle(case, 24)
     best = solve(case, day).solution
-    offers = Offers(Catalogue(case))
-    units = offers.units(best.plan)
+    choices = Choices(case)
+    units = choices.units(best.plan)
     one = np.eye(len(units))
     moves = [*one, *-one, *(one[1:] - one[:-1]), *(one[:-1] - one[1:])]
-    evaluator = Evaluator(Run(case), offers.catalogue, [day])
-    rivals = [evaluator.evaluate(offers.plan(units + move)) for move in moves if (units + move).min() >= 0]
+    evaluator = Evaluator(Run(case), choices.offers.catalogue, [day])
+    rivals = [evaluator.evaluate(choices.plan(units + move)) for move in moves if (units + move).min() >= 0]
     assert min(rival.cost for rival in rivals if rival.works) > (1 - 0.003) * best.present_cost
 
 

@@ -3,6 +3,7 @@
 from pytest import approx
 
 from mecp_cli.plan.plant import dates_of, technologies_of
+from mecp_cli.planning.run import Extras
 from mecp_cli.planning.scenario import plan_scenario
 from tests.cases import boiler, carrier, device, make_case
 from tests.reference.monolith import cycle
@@ -17,7 +18,7 @@ def test_a_technology_and_a_date_that_gain_little_are_left_out():
         carrier("Heat", demand_kw=80),
     ]
     case = make_case(carriers, [boiler(), tap], years=2)
-    solution = plan_scenario(case, year=cycle(case, 24), simpler=True).solution
+    solution = plan_scenario(case, year=cycle(case, 24), extras=Extras(simpler=True)).solution
     assert (technologies_of(solution.plan), dates_of(solution.plan)) == (["Boiler", "Tap"], [2021, 2022])
     assert (technologies_of(solution.simpler.plan), dates_of(solution.simpler.plan)) == (["Boiler"], [2021])
-    assert solution.simpler.extra_cost == approx(876 - 500, abs=0.01)
+    assert solution.simpler.present_cost - solution.present_cost == approx(876 - 500, abs=0.01)

@@ -3,8 +3,7 @@
 import numpy as np
 from pytest import approx
 
-from mecp_cli.invest.offers import Offers
-from mecp_cli.model.catalogue import Catalogue
+from mecp_cli.invest.choices import Choices
 from mecp_cli.model.timeline import Timeline
 from mecp_cli.model.year import state_year
 from mecp_cli.planning.paper.yearly import Links, Yearly
@@ -23,13 +22,13 @@ def solve_yearly(case, theta=0.0, firm=(), own=()):
     for values, given in ((links.firm_kw, firm), (links.own_kw, own)):
         for name, kw in dict(given).items():
             values[case.carrier_index[name]] = kw
-    catalogue = Catalogue(case)
-    offers = Offers(catalogue)
+    choices = Choices(case)
+    catalogue = choices.offers.catalogue
     weeks = tuple(shape_weeks(case, group_weeks(case)))
     years = [state_year(Timeline(case, y, weeks), catalogue.largest(y)) for y in range(case.settings.years)]
-    model = Yearly(years, offers, links)
+    model = Yearly(years, choices, links)
     answer = solve_milp(model.program, Effort("scip", 0.0, 1000, 60))
-    return answer.cost, {line.variant.name: line.units for line in offers.plan(answer.x)}
+    return answer.cost, {line.variant.name: line.units for line in choices.plan(answer.x)}
 
 
 def test_it_sees_only_yearly_sums():

@@ -4,6 +4,7 @@ It is written from the manual's rules and reads only the fields of `Case`: it sh
 the package. It is for a few years of a short cycle of hours.
 """
 
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -37,6 +38,8 @@ class Vintage:
     last: int
     units: int
     chosen: bool
+    is_cut_short: bool
+    quoted: float | None
 
 
 def cycle(case, hours):
@@ -58,23 +61,26 @@ def optimum(case, period, gap=1e-4, nodes=20_000):
     """
     program = Program()
     vintages = [*_given(program, case), *_on_offer(program, case)]
+    connected = {carrier.name: _connected(program, case, carrier) for carrier in case.carriers}
     for y in range(case.settings.years):
         year = case.settings.first_year + y
         serving = [vintage for vintage in vintages if vintage.first <= year <= vintage.last]
         _orders_and_budget(program, case, y, serving)
         _limits(program, case, year, serving)
-        _reserve(program, case, y, serving)
+        _reserve(program, case, y, serving, connected)
         for measure in case.measures:
             program.row([(vintage.units, 1) for vintage in serving if vintage.variant is measure], high=1)
-        Year(program, case, period, y).operate(serving)
+        Year(program, case, period, y).operate(serving, connected)
         for outage in case.outages:
-            Year(program, case, _hours_of(case, outage), y, outage).operate(serving)
+            Year(program, case, _hours_of(case, outage), y, outage).operate(serving, connected)
     result = program.solve(gap, nodes)
     if result.status == 2:
         return None
     if result.x is None:
         raise RuntimeError(f"The reference found neither a plan nor a proof that there is none: {result.message}")
-    chosen = {(v.variant.name, v.first): round(result.x[v.units]) for v in vintages if v.chosen}
+    chosen = Counter()
+    for vintage in (each for each in vintages if each.chosen):
+        chosen[vintage.variant.name, vintage.first] += round(result.x[vintage.units])
     if MOST_UNITS in chosen.values():
         raise RuntimeError(f"The optimum may lie beyond {MOST_UNITS} units: {chosen}. Give the case a Maximum.")
     bound = result.fun if result.mip_dual_bound is None else min(result.mip_dual_bound, result.fun)
@@ -87,69 +93,125 @@ def _hours_of(case, outage):
     return Week("calendar", None, (), 1.0, len(hours), series, np.ones((12, len(hours)), bool))
 
 
-def _price(variant, y):
-    return (variant.investment[y] * variant.size + variant.installation[y]) * (1 - variant.grant_share[y])
+def _price(variant, y, quoted=None):
+    return (quoted or variant.investment[y] * variant.size + variant.installation[y]) * (1 - variant.grant_share[y])
 
 
-def _unit_cost(settings, variant, first, last):
-    """Maintenance falls at the end of each year."""
+def _unit_cost(settings, variant, first, last, end, quoted=None):
+    """It serves until `last`, and would last until `end`. Maintenance falls at the end of each year."""
     growth, start = 1 + settings.discount_rate, first - settings.first_year
     cost = 0.0
     for y in range(max(start, 0), min(last - settings.first_year + 1, settings.years)):
         upkeep = variant.maintenance_share[y] * variant.investment[y] + variant.fixed_maintenance[y]
         cost += (1 - settings.tax_rate) * upkeep * variant.size / growth ** (y + 1)
-    return cost if start < 0 else cost + _capital_cost(settings, variant, first, last, _price(variant, start))
+    retired = last + 1 - settings.first_year if last < end else None
+    if retired is not None and variant.removal_cost is not None:
+        cost += (1 - settings.tax_rate) * variant.removal_cost[retired] / growth**retired
+    if start < 0:
+        return cost
+    return cost + _capital_cost(settings, variant, first, end, _price(variant, start, quoted), retired)
 
 
-def _capital_cost(settings, variant, first, last, price):
+def _share_left(settings, left, life):
+    growth = 1 + settings.discount_rate
+    return left / life if growth == 1 else (1 - growth**-left) / (1 - growth**-life)
+
+
+def _residual(settings, first, last, price):
+    """Discounted and after tax."""
+    left = last - settings.last_year
+    share = _share_left(settings, left, last - first + 1) if settings.residual_value and left > 0 else 0.0
+    return share * price * (1 - settings.tax_rate) / (1 + settings.discount_rate) ** (settings.years + 1)
+
+
+def _capital_cost(settings, variant, first, last, price, retired=None):
     """Investment at the start of its year, and residual value a year after the plan.
 
     That last date is a sale: it is taxed on the gain over book value, and gives back its share of the tax credit.
+    So is the date on which it is `retired`, with no proceeds.
     """
     growth, start = 1 + settings.discount_rate, first - settings.first_year
-    credit, end = variant.tax_credit_share[start], settings.years + 1
-    real_credit = credit / (1 + settings.inflation)
-    cost = price / growth**start - price * real_credit / growth ** (start + 1)
-    life, left = last - first + 1, last - (settings.first_year + settings.years - 1)
-    if settings.residual_value and left > 0:
-        share = left / life if growth == 1 else (1 - growth**-left) / (1 - growth**-life)
-        given_back = credit / (1 + settings.inflation) ** (end - start)
-        cost -= share * price * (1 - settings.tax_rate - given_back) / growth**end
+    credit = variant.tax_credit_share[start]
+    end = settings.years + 1 if retired is None else retired
+    is_sold = settings.residual_value or retired is not None
+    cost = price / growth**start - price * credit / (1 + settings.inflation) / growth ** (start + 1)
+    cost -= _residual(settings, first, last, price) * (retired is None)
+    left = last + 1 - settings.first_year - min(end, settings.years)
+    if is_sold and left > 0:
+        given_back = credit * _share_left(settings, left, last - first + 1)
+        cost += price * given_back / (1 + settings.inflation) ** (end - start) / growth**end
     book_value = price * (1 - credit / 2 if variant.depreciation == "MACRS 5" else 1)
     shares = MACRS_5 if variant.depreciation == "MACRS 5" else np.ones(variant.depreciation or variant.lifetime)
     for date, written_off in enumerate(book_value * shares / shares.sum(), start + 1):
-        if date < end or settings.residual_value:
+        if date < end or is_sold:
             date = min(date, end)
             cost -= settings.tax_rate * written_off / (1 + settings.inflation) ** (date - start) / growth**date
     return cost
 
 
+def _first_choice(case):
+    return max(case.settings.first_year, case.buy_from or 0)
+
+
+def _vintages(program, case, variant, first, end, units, *, chosen, keep=False, quoted=None):
+    """One for each year in which they may retire. `units` are the least and the most of them all."""
+    may_retire = not (keep or case.like_for_like or isinstance(variant, Measure))
+    early = range(max(first, _first_choice(case) - 1), min(end, case.settings.last_year)) if may_retire else ()
+    vintages = []
+    for last in (*early, end):
+        cost = _unit_cost(case.settings, variant, first, last, end, quoted)
+        column = program.column(cost, high=units[1], whole=True)
+        vintages.append(Vintage(variant, first, last, column, chosen, last < end, quoted))
+    program.row([(each.units, 1) for each in vintages], *units)
+    return vintages
+
+
 def _given(program, case):
-    """Existing plant, committed purchases and like-for-like renewals, as fixed columns."""
+    """Existing plant, committed purchases and renewals."""
     for row in case.existing:
-        first, last = row.installed, row.last_year
-        while row.units and first < case.settings.first_year + case.settings.years:
-            units = program.column(_unit_cost(case.settings, row.variant, first, last), row.units, row.units)
-            yield Vintage(row.variant, first, last, units, chosen=False)
-            if not case.like_for_like:
+        first, last, quoted = row.installed, row.last_year, row.price and row.price / row.units
+        while row.units and first <= case.settings.last_year:
+            units = row.units, row.units
+            yield from _vintages(
+                program, case, row.variant, first, last, units, chosen=False, keep=row.keep, quoted=quoted
+            )
+            first, last, quoted = last + 1, last + row.variant.lifetime, None
+            if not case.like_for_like and first >= _first_choice(case):
                 break
-            first, last = last + 1, last + row.variant.lifetime
 
 
 def _on_offer(program, case):
-    settings = case.settings
     for variant in (*case.devices, *case.stores, *case.measures):
         if not variant.for_sale or variant.technology not in case.technologies:
             continue
-        for first in range(settings.first_year, settings.first_year + settings.years):
+        for first in range(_first_choice(case), case.settings.last_year + 1):
             if not (variant.available_from or first) <= first <= (variant.available_to or first):
                 continue
-            last = first + variant.lifetime - 1
             room = [limit.maximum for limit in _holding(case, first) if limit.technology == variant.technology]
             most = min(np.floor(min(room, default=INF) / variant.size + 1e-9), MOST_UNITS)
             most = min(most, 1) if isinstance(variant, Measure) else most
-            units = program.column(_unit_cost(settings, variant, first, last), high=most, whole=True)
-            yield Vintage(variant, first, last, units, chosen=True)
+            yield from _vintages(program, case, variant, first, first + variant.lifetime - 1, (0, most), chosen=True)
+
+
+def _connected(program, case, carrier):
+    """A column for each year. The connection begins at most once, and one that is there already not at all."""
+    settings = case.settings
+    is_traded = carrier.price is not None or carrier.export_price is not None
+    ending = np.zeros(settings.years) if carrier.disconnection_cost is None else carrier.disconnection_cost
+    is_new = carrier.connection_cost is not None
+    before = program.column(low=not is_new, high=not is_new)
+    columns, beginnings = [], []
+    for y in range(settings.years):
+        factor = (1 - settings.tax_rate) / (1 + settings.discount_rate) ** y
+        may_end = is_traded and ending[y] < INF and settings.first_year + y >= _first_choice(case)
+        now = program.column(factor * carrier.fixed_charge[y] / (1 + settings.discount_rate), high=1, whole=True)
+        begins = program.column(factor * carrier.connection_cost[y] if is_new else 0.0, high=1.0 * is_new)
+        ends = program.column(factor * ending[y] if may_end else 0.0, high=1.0 * may_end)
+        program.row([(now, 1), (before, -1), (begins, -1), (ends, 1)], 0, 0)
+        beginnings.append((begins, 1))
+        columns.append(before := now)
+    program.row(beginnings, high=1)
+    return columns
 
 
 def _holding(case, year):
@@ -160,15 +222,28 @@ def _orders_and_budget(program, case, y, serving):
     """A Fixed investment is paid once if any units of the variant are new, and lasts the variant's lifetime."""
     year = case.settings.first_year + y
     new = [vintage for vintage in serving if vintage.first == year]
-    spent = [(vintage.units, _price(vintage.variant, y)) for vintage in new]
-    for variant in dict.fromkeys(vintage.variant for vintage in new if vintage.variant.fixed_investment is not None):
+    spent = [(vintage.units, _price(vintage.variant, y, vintage.quoted)) for vintage in new]
+    new = [vintage for vintage in new if vintage.quoted is None and vintage.variant.fixed_investment is not None]
+    for variant in dict.fromkeys(vintage.variant for vintage in new):
         price = variant.fixed_investment[y] * (1 - variant.grant_share[y])
-        cost = _capital_cost(case.settings, variant, year, year + variant.lifetime - 1, price)
-        ordered = program.column(cost, high=1, whole=True)
-        for units in (vintage.units for vintage in new if vintage.variant is variant):
-            program.row([(units, 1), (ordered, -program.high[units])], high=0)
+        last = year + variant.lifetime - 1
+        ordered = program.column(_capital_cost(case.settings, variant, year, last, price), high=1, whole=True)
+        own = [vintage for vintage in new if vintage.variant is variant]
+        for vintage in own:
+            program.row([(vintage.units, 1), (ordered, -program.high[vintage.units])], high=0)
         spent.append((ordered, price))
+        _lost_with_retired_units(program, own, _residual(case.settings, year, last, price))
     program.row(spent, high=case.settings.budget[y])
+
+
+def _lost_with_retired_units(program, order, worth):
+    """Their share of the order's `worth`. It is exact for orders of up to four units."""
+    retired = [(vintage.units, 1) for vintage in order if vintage.is_cut_short]
+    lost = program.column(worth)
+    for count in range(1, 5) if worth and retired else ():
+        more = program.column(high=1, whole=True)
+        program.row([*((vintage.units, 1) for vintage in order), (more, -count - 1)], low=0)
+        program.row([(lost, 1), *times(-1 / count, retired), (more, MOST_UNITS)], low=0)
 
 
 def _limits(program, case, year, serving):
@@ -177,33 +252,57 @@ def _limits(program, case, year, serving):
         program.row(sizes, limit.minimum, limit.maximum)
 
 
-def _reserve(program, case, y, serving):
-    """Converters' rated output covers the peak and a share more, or the peak without any one unit in service."""
+def _reserve(program, case, y, serving, connected):
+    """In each hour of a carrier's peak, converters cover it and a share more, or cover it without any one unit."""
+    carriers = [each for each in case.carriers if each.reserve is not None and each.demand_kw is not None]
+    if not carriers:
+        return
+    demands = {each: rate_values(each.demand_kw, y, case.series, 8760) for each in carriers}
     converters = [v for v in serving if isinstance(v.variant, Device) and v.variant.input is not None]
-    for carrier in case.carriers:
-        if carrier.reserve is None or carrier.demand_kw is None:
-            continue
-        peak = rate_values(carrier.demand_kw, y, case.series, 8760).max()
-        rated = [(v.units, _rated_kw(case, v.variant, carrier.name)) for v in converters]
-        measures = [v for v in serving if isinstance(v.variant, Measure) and v.variant.carrier == carrier.name]
-        saved = [(v.units, v.variant.saving * peak) for v in measures]
-        margin = 1 if carrier.reserve == "N-1" else 1 + carrier.reserve
-        program.row([*rated, *times(margin, saved)], low=margin * peak)
-        if carrier.reserve == "N-1":
-            for units, kw in rated:
-                present = program.column(high=1, whole=True)
-                program.row([(units, 1), (present, -program.high[units])], high=0)
-                program.row([*rated, *saved, (present, -kw)], low=peak)
+    profiles = [v.variant.profile for v in converters]
+    shares = [np.ones(8760) if each is None else rate_values(each, 0, case.series, 8760) for each in profiles]
+    hours = np.unique(np.array([*(kw == kw.max() for kw in demands.values()), *shares], float), axis=1).T
+    for hour in (hour for hour in hours if hour[: len(carriers)].any()):
+        counted = [_counted(program, case, y, vintage, connected) for vintage in converters]
+        for carrier in (each for each, peaks in zip(carriers, hour, strict=False) if peaks and demands[each].max()):
+            rated = [
+                (units, share * kw)
+                for vintage, modes, share in zip(converters, counted, hour[len(carriers) :], strict=True)
+                for units, kw in zip(modes, _rated_kw(case, vintage.variant, carrier.name), strict=True)
+                if kw
+            ]
+            _cover(program, carrier, demands[carrier].max(), rated, serving)
+
+
+def _counted(program, case, y, vintage, connected):
+    """Its units by mode, if each input that no device makes can be bought."""
+    device = vintage.variant
+    made = {name for each in case.devices for name in (each.output, each.second_output, each.alternative_output)}
+    most = program.high[vintage.units]
+    modes = [
+        program.column(high=most, whole=True),
+        program.column(high=most * bool(device.alternative_output), whole=True),
+    ]
+    program.row([(modes[0], 1), (modes[1], 1), (vintage.units, -1)], high=0)
+    for fuel in (case.carrier(name) for name in (device.input, device.second_input) if name and name not in made):
+        program.row([(modes[0], 1), (modes[1], 1), (connected[fuel.name][y], -most * (fuel.price is not None))], high=0)
+    return modes
+
+
+def _cover(program, carrier, peak, rated, serving):
+    measures = [v for v in serving if isinstance(v.variant, Measure) and v.variant.carrier == carrier.name]
+    saved = [(v.units, v.variant.saving * peak) for v in measures]
+    margin = 1 if carrier.reserve == "N-1" else 1 + carrier.reserve
+    program.row([*rated, *times(margin, saved)], low=margin * peak)
+    for units, kw in rated if carrier.reserve == "N-1" else ():
+        present = program.column(high=1, whole=True)
+        program.row([(units, 1), (present, -program.high[units])], high=0)
+        program.row([*rated, *saved, (present, -kw)], low=peak)
 
 
 def _rated_kw(case, device, carrier):
-    ratings = [0.0]
-    if device.output == carrier:
-        ratings.append(device.size)
+    """By mode."""
+    main = device.size * (device.output == carrier)
     if device.second_output == carrier:
-        ratings.append(
-            device.size * device.second_efficiency / rate_values(device.efficiency, 0, case.series, 8760).max()
-        )
-    if device.alternative_output == carrier:
-        ratings.append(device.alternative_size)
-    return max(ratings)
+        main += device.size * device.second_efficiency / rate_values(device.efficiency, 0, case.series, 8760).max()
+    return main, device.alternative_size * (device.alternative_output == carrier)

@@ -215,18 +215,24 @@ def _carriers(draw, variants):
             "Heat",
             demand_kw=(draw.yearly(1, 1), draw.hourly(5, 120)),
             price=draw.maybe(0.15, draw.number(0.08, 0.15)),
-            dump=draw.chance(0.78),
+            dump=_dump(draw, 0.78),
             reserve=draw.maybe(0.3, draw.one_of(0.0, 0.25, "N-1", "N-1")),
         ),
     ]
     if "Reversible" in names:
         demand = draw.yearly(1, 1), draw.hourly(-20, 60, floor=0)
-        carriers.append(carrier("Cooling", demand_kw=demand, dump=draw.chance(0.8), reserve=draw.maybe(0.2, 0.1)))
+        carriers.append(carrier("Cooling", demand_kw=demand, dump=_dump(draw, 0.8), reserve=draw.maybe(0.2, 0.1)))
     if "Electrolyser" in names:
         price, dump = draw.maybe(0.5, draw.number(0.2, 0.4)), draw.chance(0.7)
         carriers.append(carrier("Hydrogen", demand_kw=draw.hourly(0, 30), price=price, dump=dump))
         carriers.append(carrier("Water", unit="m3", price=draw.number(1, 5)))
     return carriers
+
+
+def _dump(draw, share):
+    """Half of those that may dump have the default."""
+    luck = draw.random.random()
+    return bool(luck < share / 2) or (bool(luck < share) and "unavoidable")
 
 
 def _electricity(draw, makers):
@@ -235,7 +241,7 @@ def _electricity(draw, makers):
     if makers:
         site["reserve"] = draw.maybe(0.12, draw.one_of(0.1, "N-1"))
         if draw.chance(0.2):
-            return carrier("Electricity", dump=draw.chance(0.6), **site)
+            return carrier("Electricity", dump=_dump(draw, 0.6), **site)
     export = draw.one_of(None, None, draw.rate(0.02, 0.08, hourly=0.3), draw.rate(-0.03, 0.3, hourly=0.7))
     return carrier(
         "Electricity",

@@ -88,11 +88,59 @@ def outages(draw, rows):
         carrier["critical_share"] = draw.one_of(1.0, 0.7, 0.4)
 
 
+def retirement(draw, rows):
+    """Old plant with dear upkeep, and a demand that may fall."""
+    for variant in (each for each in rows["variants"] if "saving" not in each):
+        variant["removal_cost"] = draw.maybe(0.5, draw.yearly(100, 3000))
+        variant["fixed_maintenance"] = draw.maybe(0.7, draw.yearly(10, 60), 0.0)
+        variant["lifetime"] = max(variant["lifetime"], 3)
+        if draw.chance(0.4):
+            rows["existing"].append((variant["name"], draw.one_of(1, 2), 2020, {"keep": draw.chance(0.25)}))
+    heat = rows["carriers"][2]
+    heat["demand_kw"] = draw.one_of(1.0, 0.5, 0.3) ** np.arange(draw.years), heat["demand_kw"][1]
+
+
+def connections(draw, rows):
+    for carrier in (each for each in rows["carriers"][:3] if each["price"] is not None):
+        carrier["fixed_charge"] = draw.yearly(2_000, 30_000)
+        carrier["disconnection_cost"] = draw.one_of(None, INF, draw.yearly(500, 9_000), draw.yearly(500, 9_000))
+        carrier["connection_cost"] = draw.maybe(0.35, draw.yearly(1_000, 20_000))
+
+
+def quotes_and_waiting(draw, rows):
+    variant = draw.one_of(*(each for each in rows["variants"] if "saving" not in each))
+    rows["existing"].append((variant["name"], draw.one_of(1, 2), draw.year(), {"price": draw.number(2e3, 4e4)}))
+    if draw.chance(0.6):
+        rows["existing"].append(("Boiler", 3, 2020, draw.one_of(2021, 2030)))
+        rows["buy_from"] = draw.year()
+
+
+def quarter_hours(draw, rows):
+    grid = rows["carriers"][0]
+    if grid["price"] is not None:
+        grid["swing_kw"] = grid["demand_kw"][0], draw.hourly(0, 40)
+        grid["monthly_peak_charge"] = draw.yearly(4, 20)
+
+
+def steps_in_hours(draw, rows):
+    billed = rows["carriers"][rows["carriers"][0]["price"] is None]
+    extra = draw.yearly(0.004, 0.012) * draw.one_of(-1, 3, 8)
+    billed["price_steps"] += (price_step(draw.number(2_000, 30_000), extra, _months(draw), draw.hourly(0, 1) > 0.4),)
+
+
 def _months(draw):
     return draw.one_of(MONTHS, MONTHS, MONTHS[:6], MONTHS[5:9], MONTHS[8:])
 
 
 EXTRAS = (peak_charges, price_steps, unserved_cost, yearly_limit, measures, fixed_investment, start_cost, outages)
+DECISIONS = (retirement, connections, quotes_and_waiting, quarter_hours, steps_in_hours)
+
+
+def decisions_for(seed):
+    """Each in turn, with about a third of the others and a few of the `EXTRAS`."""
+    luck = np.random.default_rng([seed, 4]).random(len(EXTRAS) + len(DECISIONS))
+    own = [extra for k, extra in enumerate(DECISIONS) if k == seed % len(DECISIONS) or luck[k] < 1 / 3]
+    return [*(extra for extra, each in zip(EXTRAS, luck[::-1], strict=False) if each < 0.12), *own]
 
 
 def extras_for(seed):

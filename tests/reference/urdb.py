@@ -1,6 +1,6 @@
 """Made-up OpenEI rates, and a biller that works on the rate's own tables. It shares no code with the package.
 
-Energy tiers count the month's whole use, and each period pays its own tiers on its share of that, as in NREL's SAM.
+Energy tiers that rise alike in all periods count the month's whole use. Others count their own period's.
 """
 
 import calendar
@@ -37,8 +37,11 @@ def year_of_bills(rate, load_kw, year):
         kw = np.where(months == month, load_kw, 0)
         scale = {"kWh daily": days, "kWh/kW": peaks[month]}
         bill = rate["fixedchargefirstmeter"]
-        for period, tiers in enumerate(rate["energyratestructure"]):
-            bill += tiered(tiers, kw.sum(), scale) * kw[energy_period == period].sum() / kw.sum()
+        used = {period: rate["energyratestructure"][period] for period in set(energy_period[months == month])}
+        rise_alike = np.ptp([tiers[-1]["rate"] - tiers[0]["rate"] for tiers in used.values()]) < 1e-4
+        for period, tiers in used.items():
+            own = kw[energy_period == period].sum()
+            bill += tiered(tiers, kw.sum(), scale) * own / kw.sum() if rise_alike else tiered(tiers, own, scale)
         for period, tiers in enumerate(rate["demandratestructure"]):
             bill += tiered(tiers, kw[demand_period == period].max(initial=0))
         earlier = [peaks[month - back] for back in range(rate.get("lookbackrange", 0) + 1)]

@@ -14,16 +14,18 @@ def rate_values(rate, y, series, hours):
 
 
 class Year:
-    """`net[carrier, hour]` gathers what plant adds to a carrier, `on[device, hour]` its running units, and `co2_kg`
-    all emissions. In an outage nothing costs anything."""
+    """`net[carrier, hour]` gathers what plant adds to a carrier, `unavoidable[carrier, hour]` what of that it cannot
+    help making, `on[device, hour]` its running units, and `co2_kg` all emissions. In an outage nothing costs anything.
+    """
 
     def __init__(self, program, case, period, y, outage=None):
         self.program, self.case, self.period, self.y, self.outage = program, case, period, y, outage
         self.hours = range(period.hours)
         self.discount = (outage is None) * (1 - case.settings.tax_rate) * (1 + case.settings.discount_rate) ** -(y + 1)
         self.net, self.on, self.co2_kg = defaultdict(list), defaultdict(list), []
+        self.unavoidable = defaultdict(list)
 
-    def operate(self, serving):
+    def operate(self, serving, connected):
         banks, measures = defaultdict(list), defaultdict(list)
         for vintage in serving:
             variant = vintage.variant
@@ -42,7 +44,7 @@ class Year:
         for bank, capacity in banks.items():
             self.bank(*bank, capacity)
         for carrier in self.case.carriers:
-            self.balance(carrier, measures[carrier.name])
+            self.balance(carrier, measures[carrier.name], connected[carrier.name][self.y])
         if self.outage is None:
             self.starts()
             self.emissions()
@@ -96,11 +98,13 @@ class Year:
                     busy.append((running, 1))
                 made = self.output(device, carrier, h, running, size * share)
                 self.program.row([(made, 1), (running, -size * device.minimum_load)], low=0)
+                self.unavoidable[carrier, h].append((running, size * device.minimum_load))
                 self.net[device.input, h].append((made, -1 / (efficiency[h] * health)))
                 if device.second_input is not None:
                     self.net[device.second_input, h].append((made, -device.second_input_use))
                 if second is not None:
                     self.net[second, h].append((made, device.second_efficiency / efficiency[h]))
+                    self.unavoidable[second, h].append(self.net[second, h][-1])
             self.program.row([*busy, (units, -1)], high=0)
             self.on[device, h] += busy
 
@@ -120,7 +124,7 @@ class Year:
             program.not_both([(charge, 1)], [(discharge, 1)])
             self.net[carrier, h] += [(discharge, 1), (charge, -1)]
 
-    def balance(self, carrier, measures):
+    def balance(self, carrier, measures, connected):
         """Demand is met in every hour, and nothing is bought in an hour in which the carrier is sold or dumped."""
         program, y = self.program, self.y
         demand, price, export_price, co2_kg = map(
@@ -131,7 +135,8 @@ class Year:
         most_sold = 0.0 if carrier.export_price is None or cut_off else carrier.export_limit_kw
         upgrades = [(each.units, each.variant.import_limit_kw) for each in measures]
         sheddable = 1 - carrier.critical_share if self.outage else 1.0 * (carrier.unserved_cost is not None)
-        purchases = []
+        purchases, drawn = [], []
+        swing = self.values(carrier.swing_kw)
         for h in self.hours:
             saved = [(each.units, each.variant.saving * demand[h]) for each in measures]
             shed = self.flow(0.0 if carrier.unserved_cost is None else carrier.unserved_cost[y], sheddable * demand[h])
@@ -143,12 +148,18 @@ class Year:
             dumped = self.flow(0.0, surplus if carrier.dump else 0.0)
             program.row([*net, (bought, 1), (sold, -1), (dumped, -1)], demand[h], demand[h])
             program.row([(bought, 1), *times(-1, upgrades)], high=carrier.import_limit_kw[y])
+            for traded in (bought, sold):
+                program.row([(traded, 1), (connected, -program.high[traded])], high=0)
+            if carrier.dump == "unavoidable":
+                program.row([(dumped, 1), *times(-1, self.unavoidable[carrier.name, h])], high=0)
             program.not_both([(bought, 1)], [(sold, 1), (dumped, 1)])
             # These follow from the two rules above, and spare the solver most of its search.
             program.row([(bought, 1), *(term for term in net if term[1] < 0)], high=demand[h])
             program.row([(sold, 1), (dumped, 1), *times(-1, [term for term in net if term[1] > 0])], high=0)
             purchases.append(bought)
+            quarter = [(sold, -1), (connected, swing[h]), *((x.units, -x.variant.saving * swing[h]) for x in measures)]
+            drawn.append([(bought, 1), *quarter * (carrier.swing_kw is not None)])
         if self.outage is None:
-            add_charges(program, carrier, self.period, y, self.discount, purchases)
+            add_charges(program, carrier, self.period, y, self.discount, purchases, drawn)
             if carrier.yearly_limit is not None:
                 program.row([(bought, self.period.weight) for bought in purchases], high=carrier.yearly_limit[y])

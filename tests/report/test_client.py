@@ -10,14 +10,13 @@ from defusedxml import ElementTree
 from PIL import Image
 
 import mecp_cli
-from mecp_cli.plan.outcome import SimplerPlan
 from mecp_cli.report.kit.amounts import Precision, in_words, quantity
 from mecp_cli.report.kit.sankey import BAR, Band, Node, sankey
 from mecp_cli.report.kit.shapes import Box
 from mecp_cli.report.verification.verify import verify_report
 from tests.books import site, write_book
 from tests.report.cells import load_cells, text_of
-from tests.results.by_hand import results_of, solar
+from tests.results.by_hand import results_of, solar, solved
 
 
 @pytest.mark.parametrize(
@@ -71,15 +70,17 @@ def test_the_letterhead_and_the_simpler_plan_reach_the_report(tmp_path):
     settings = {"First year": 2021, "Client": "=Town & Co", "Author": "A. Rossi", "Logo": "logo.jpg"}
     letterhead = mecp_cli.read_workbook(write_book(tmp_path / "in.xlsx", **site(Settings=settings))).letterhead
     outcome = solar(pv="<PV> & 100")
-    simpler = SimplerPlan(outcome.solution.plan[:-1], 4321.0)
+    plain = {("output", "Boiler"): 80, ("bought", "Gas"): 100, ("bought", "Electricity"): 50}
+    simpler = solved(outcome.case, run=plain).solution
+    extra = simpler.present_cost - outcome.solution.present_cost
     results = results_of(replace(outcome, solution=replace(outcome.solution, simpler=simpler)))
     results = replace(results, study=replace(results.study, letterhead=letterhead))
     path = mecp_cli.write_report(results, tmp_path / "report.xlsx", ())
     book = load_cells(path)
     assert "Prepared for =Town & Co by A. Rossi" in text_of(book["Summary"]) and book.properties.creator == "A. Rossi"
     options = text_of(book["Options"])
-    assert "roughly 4,300 EUR (1%) more. It buys no Battery." in options and "This cost is an estimate" in options
-    assert mecp_cli.result_json(results)["scenarios"][0]["simpler_plan"]["estimated_extra_cost"] == 4321
+    assert "more. It buys no <PV> or Battery." in options and "and audited" in options
+    assert mecp_cli.result_json(results)["scenarios"][0]["simpler_plan"]["estimated_extra_cost"] == extra
     with zipfile.ZipFile(path) as archive:
         assert Image.open(io.BytesIO(archive.read("xl/media/image1.png"))).size == (900, 150)
         drawings = (

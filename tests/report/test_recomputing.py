@@ -102,7 +102,7 @@ def test_the_headline_and_the_key_figures_are_read_from_their_words(reports, mon
         return re.sub(r"\b(?=[\d,.]+ (EUR|t|years)\b)", "9", cell) if isinstance(cell, str) else cell
 
     _, broken, _ = with_cells_changed(monkeypatch, reports["solar"], {"Summary"}, wrong)
-    assert len(broken) == 1 + 6 + 3  # the headline, the tiles, and the notes on the baseline and the plan's cost
+    assert len(broken) == 2 + 6 + 3  # the headline and residual value, the tiles, and their notes
 
 
 def with_reading(monkeypatch, path, key, y, change):

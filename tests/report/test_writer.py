@@ -12,6 +12,7 @@ from openpyxl.utils import range_boundaries
 from pytest import approx
 
 from mecp_cli.plan.outcome import Outcome, Shortfall
+from mecp_cli.plan.plant import Line
 from mecp_cli.problems import Problem
 from mecp_cli.report.kit.book import Book
 from mecp_cli.report.kit.charts import Charts, Plot, Trace
@@ -21,7 +22,7 @@ from mecp_cli.report.sheets import schedules
 from mecp_cli.report.verification.verify import verify_report
 from mecp_cli.report.writer import write_report
 from mecp_cli.report.xlsx.workbook import xlsx_bytes
-from mecp_cli.results.break_even import BreakEven, Offer
+from mecp_cli.results.trials import NotBought, Sample
 from tests.cases import boiler, carrier, make_case
 from tests.report.cells import beside, find, load_cells, text_of, under
 from tests.results.by_hand import coupled, grid_only, heated, results_of, site, solar, solved
@@ -63,7 +64,7 @@ def test_the_first_sheet_answers_the_clients_questions_in_rounded_figures(book):
 
 def test_the_clients_pages_come_first_and_print_on_one_page_each(book):
     names = book.sheetnames[: book.sheetnames.index("For the consultant")]
-    assert names[:4] == ["Summary", "Options", "Roadmap", "Costs"] and len(names) == 7
+    assert names[:4] == ["Summary", "Options", "Roadmap", "Purchases"] and len(names) == 8
     for name in names:
         assert book[name].sheet_properties.pageSetUpPr.fitToPage
         assert {book[name].page_setup.fitToWidth, book[name].page_setup.fitToHeight} <= {1, None}  # 1 by default
@@ -200,12 +201,21 @@ def test_a_chart_label_is_rounded_once():
     assert cell.value == 123.499 and "." not in cell.look.number
 
 
+def test_a_stack_of_thirty_series_keeps_its_height_in_twelve():
+    traces = [Trace(f"T{k}", [k - 4.5, 1.0], "000000") for k in range(30)]
+    (chart,) = Charts(Book("Report")).draw(Plot("stacked", "Cost", "Year", [2021, 2022], "EUR", traces))
+    heights = {trace.name: trace.values[0] for trace in chart.plot.traces}
+    assert len(heights) == 12 and heights["T29"] == 24.5
+    assert (heights["Others"], heights["Others, below zero"]) == (112.5, -12.5)
+
+
 def test_a_small_break_even_price_keeps_its_digits(results, tmp_path):
     grid, solar = results.scenarios
-    offer = Offer(grid.case.variants[0], 2021, price=27.5, earnings=2.0, priced_cost=100.0, other_cost=0.0)
-    grid = replace(grid, break_evens=(BreakEven("Tank", offer, offer),))
+    line = Line(grid.case.variants[0], 2021, 2040, 1, "chosen")
+    sample = Sample(line, price=27.5, saves=2.0, priced_cost=100.0, other_cost=0.0)
+    grid = replace(grid, not_bought=(NotBought("Tank", sample, None),))
     sheet = load_workbook(write_report(replace(results, scenarios=(grid, solar)), tmp_path / "r.xlsx"))["Not bought"]
-    price, pays_at = (under(sheet, header)[0] for header in ("Price then", "Break-even price then"))
+    price, pays_at = (under(sheet, header)[0] for header in ("Price", "Break-even price"))
     assert pays_at.value == approx(0.55) and "0.00" in pays_at.number_format and "0.0" in price.number_format
 
 

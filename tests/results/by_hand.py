@@ -7,8 +7,9 @@ import numpy as np
 
 from mecp_cli.case.costs import running_factors
 from mecp_cli.case.study import InputTable, InputValue, Study
+from mecp_cli.plan.money import plant_present_cost
 from mecp_cli.plan.outcome import Iteration, Outcome, Replay, Solution
-from mecp_cli.plan.plant import Line, fixed_lines, in_service, plant_present_cost
+from mecp_cli.plan.plant import Line, Plan, fixed_lines, in_service
 from mecp_cli.plan.schedule import Schedule, year_totals
 from mecp_cli.results.results import build_results
 from mecp_cli.weeks.week import Week, whole_year
@@ -23,7 +24,7 @@ def one_day(case):
     return Week("typical", 0, tuple(range(52)), 365.0, 24, series, np.ones((12, 24), bool))
 
 
-def solved(case, buy=(), run=None, *, status="solved", earnings=None, through=None, **outcome):
+def solved(case, buy=(), run=None, *, status="solved", through=None, **outcome):
     """`buy` rows are (variant, year, units). `run`, or `run(y)`, maps (quantity, variant or carrier) to hourly kW.
 
     Quantities are output, alternative, running, charge, discharge, level, bought, sold, dumped and unserved.
@@ -34,7 +35,7 @@ def solved(case, buy=(), run=None, *, status="solved", earnings=None, through=No
     named = {variant.name: variant for variant in case.variants}
     chosen = (Line(named[name], year, year + named[name].lifetime - 1, units, "chosen") for name, year, units in buy)
     by_paper = case.settings.method == "paper"
-    plan, weeks = (*fixed_lines(case), *chosen), (one_day(case) if by_paper else whole_year(case),)
+    plan, weeks = Plan((*fixed_lines(case), *chosen)), (one_day(case) if by_paper else whole_year(case),)
     schedules, years = [], []
     for y in range(case.settings.years):
         plant = in_service(case, plan, y)
@@ -47,7 +48,7 @@ def solved(case, buy=(), run=None, *, status="solved", earnings=None, through=No
         each.name: [_schedule(case, plant, through(y), each.hours) for y, plant in enumerate(plants)]
         for each in case.outages
     }
-    solution = Solution(plan, weeks, tuple(schedules), tuple(years), cost, replay, earnings or {}, outages)
+    solution = Solution(plan, weeks, tuple(schedules), tuple(years), cost, replay, outages)
     bound = cost - 0.005 * abs(cost)
     return Outcome(case, status, solution, bound, (Iteration(1, 0.5, "First plan", cost, cost, bound),), 1.0, **outcome)
 

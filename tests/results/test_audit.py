@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from mecp_cli.plan.plant import Plan
 from mecp_cli.results.audit import AuditError, audit
 from tests.cases import HOUR, HOUR_OF_DAY, boiler, carrier, device, limit, make_case, store
 from tests.results.by_hand import DAY, SUMMER, SUN, grid_only, heated, results_of, seasonal, solar, solved
@@ -121,7 +122,7 @@ def test_a_large_store_cannot_make_energy_a_little_at_a_time():
     leak = {("charge", "Pit"): 48 * SUMMER, ("discharge", "Pit"): 52 * ~SUMMER, ("dumped", "Heat"): 2}
     with pytest.raises(AuditError) as caught:
         audit(seasonal(leak))
-    assert caught.value.findings == ("2021: Pit of 2021: over all hours its level is 17,520 off what its flows give.",)
+    assert "2021: Pit of 2021: over all hours its level is 17,520 off what its flows give." in caught.value.findings
 
 
 def test_like_stores_never_charge_one_another():
@@ -171,5 +172,5 @@ def test_stated_costs_are_recounted():
 
 def test_existing_plant_cannot_be_invented():
     outcome = grid_only()
-    more = (replace(outcome.solution.plan[0], units=3),)
+    more = Plan((replace(outcome.solution.plan.lines[0], units=3),))
     refused(with_solution(outcome, plan=more), "The inputs give 2 of Boiler from 2015 to 2034; the plan has 3")

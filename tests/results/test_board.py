@@ -1,7 +1,5 @@
 """What the client's pages draw from a plan, and what they explain."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from pytest import approx
@@ -13,7 +11,7 @@ from mecp_cli.results.board.steps import steps_of
 from mecp_cli.results.board.year import carrier_years
 from mecp_cli.results.hourly import Key
 from mecp_cli.results.verdict import judge
-from tests.cases import HOUR, boiler, carrier, device, limit, make_case, store
+from tests.cases import HOUR, boiler, carrier, device, make_case, store
 from tests.results.by_hand import coupled, grid_only, heated, results_of, seasonal, solar, solved
 
 
@@ -22,7 +20,7 @@ def scenario_of(outcome):
 
 
 def told(outcome):
-    return list(readings(scenario_of(outcome), "EUR"))
+    return [text for _, text in readings(scenario_of(outcome))]
 
 
 def test_a_later_purchase_replaces_only_what_has_just_retired():
@@ -74,15 +72,15 @@ def test_the_hardest_week_has_the_most_demand_and_the_price_of_the_input():
     assert heat.by_duration.demand[:4] == approx([80, 80, (48 * 80 + 12 * 40) / 60, 40])
 
 
-def test_a_dumped_by_product_is_told_with_what_it_does_to_the_lcoe():
-    """Gas for 10 an hour gives 40 kW of power and 40 of heat. The 10 kW of heat that are used bear half of that."""
+def test_a_dumped_by_product_is_told_and_bears_no_cost():
+    """Gas for 10 an hour gives 40 kW of power and 40 of heat, of which 10 are used: 0.2 for each kWh."""
     carriers = [carrier("Gas", price=0.1), carrier("Power", demand_kw=40), carrier("Heat", demand_kw=10)]
     both = {"input": "Gas", "efficiency": 0.4, "second_output": "Heat", "second_efficiency": 0.4}
     case = make_case(carriers, [device("CHP", 40, "Power", investment=0, **both)], method="paper")
-    (text,) = told(
-        solved(case, [("CHP", 2021, 1)], {("bought", "Gas"): 100, ("output", "CHP"): 40, ("dumped", "Heat"): 30})
-    )
-    assert all(words in text for words in ("75% of the heat", "CHP makes it", "(LCOE) of 0.5 EUR/kWh", "would cost 0."))
+    outcome = solved(case, [("CHP", 2021, 1)], {("bought", "Gas"): 100, ("output", "CHP"): 40, ("dumped", "Heat"): 30})
+    (text,) = told(outcome)
+    assert "75% of the heat" in text and "CHP makes it" in text
+    assert [scenario_of(outcome).carriers[name].lcoe for name in ("Power", "Heat")] == approx([0.2, 0.2])
 
 
 def test_curtailment_is_told_by_the_sources_own_name_and_a_seasonal_store_is_not_idle():
@@ -122,23 +120,3 @@ def test_a_scenario_does_not_win_in_the_name_of_plant_that_it_does_not_buy(targe
 
 def test_scenarios_that_may_buy_the_same_are_no_twins():
     assert judge(results_of(grid_only(), solar())).twins == ()
-
-
-def test_what_is_not_bought_has_a_price_or_a_reason():
-    variants = [
-        boiler(),
-        store("Tank", 100, "Heat", investment=50),
-        device("Cell", 10, "Heat", input="H2", efficiency=0.5),
-        device("Electrolyser", 10, "H2", input="Gas", efficiency=0.5),
-        boiler("Wood"),
-        boiler("Unvalued"),
-    ]
-    carriers = [carrier("Gas", price=0.1), carrier("Heat", demand_kw=80), carrier("H2")]
-    case = make_case(carriers, variants, limits=[limit("Wood", maximum=50)], method="paper")
-    outcome = solved(case, [("Boiler", 2021, 1)], {("bought", "Gas"): 100, ("output", "Boiler"): 80})
-    earnings = {name: {2021: 2000.0} for name in ("Tank", "Cell", "Electrolyser", "Wood")}
-    scenario = scenario_of(replace(outcome, solution=replace(outcome.solution, earnings=earnings)))
-    found = {each.technology: each for each in scenario.break_evens}
-    assert found["Tank"].nearest.break_even_price == approx(2000 / 100)
-    reasons = {"Cell": "supplies H2", "Electrolyser": "uses H2", "Wood": "size limit", "Unvalued": "was stopped"}
-    assert all(words in found[name].obstacle for name, words in reasons.items())

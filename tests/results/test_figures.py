@@ -1,4 +1,4 @@
-"""Technology figures, break-even prices, the weeks' error, chart hours and the JSON."""
+"""Technology figures, the weeks' error, chart hours and the JSON."""
 
 import json
 from dataclasses import replace
@@ -26,18 +26,6 @@ def test_what_each_technology_does():
 
 def test_self_sufficiency_is_unknown_where_fuel_is_not_in_kwh():
     assert results_of(heated(gas={"unit": "m3"})).scenarios[0].energy.self_sufficiency is None
-
-
-def test_break_even_price_covers_installation_and_its_own_maintenance():
-    # At p a kW the unit costs 100 p + 500 to buy and 10 p a year: 6,500 is earned back at p = 6,000 / 120 = 50.
-    other = boiler("Stove", lifetime=2, investment=[200, 100], installation=500, maintenance_share=[0.1, 0.2])
-    outcome = heated([boiler(), other], years=2)
-    earnings = {"Stove": {2021: 6500.0, 2022: 9500.0}, "Boiler": {2021: 1.0}}
-    (found,) = (
-        results_of(replace(outcome, solution=replace(outcome.solution, earnings=earnings))).scenarios[0].break_evens
-    )
-    assert (found.technology, found.first.year, found.first.break_even_price) == ("Stove", 2021, approx(50))
-    assert (found.nearest.year, found.nearest.break_even_price) == (2022, approx(9000 / 120))
 
 
 def test_error_of_the_weeks():
@@ -81,7 +69,7 @@ def test_json_has_plain_numbers_and_null_for_what_is_unknown():
     assert sunny["purchases"][0] == {"year": 2021, "variant": "PV 100", "units": 1}
     assert sunny["years"][0]["sold"] == {"Electricity": approx(15 * 4 * 365)}
     assert sunny["versus_baseline"]["npv"] == approx(grid["present_cost"] - sunny["present_cost"])
-    assert sunny["full_year"] == {"present_cost": sunny["present_cost"], "unserved_kwh": 0.0}
+    assert sunny["full_year"] == {"present_cost": sunny["present_cost"], "unserved_kwh": 0.0, "unserved_hours": 0}
     assert island.keys() == grid.keys()
     assert (island["reason"], island["present_cost"], island["lower_bound"]) == ("Heat is short.", None, None)
 
@@ -90,7 +78,7 @@ def test_json_of_the_whole_year_repeats_its_cost_as_the_full_year():
     outcome = replace(solar(method="benders"), status="interrupted")
     (scenario,) = result_json(results_of(outcome))["scenarios"]
     assert scenario["present_cost"] == approx(solar().solution.present_cost)
-    assert scenario["full_year"] == {"present_cost": scenario["present_cost"], "unserved_kwh": 0.0}
+    assert scenario["full_year"] == {"present_cost": scenario["present_cost"], "unserved_kwh": 0.0, "unserved_hours": 0}
 
 
 def test_json_purchases_include_committed_and_renewed_units():

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from mecp_cli.plan.plant import spending
+from mecp_cli.plan.money import spending
 from mecp_cli.results.audit import AuditError, audit
 from mecp_cli.results.hourly import Key
 from mecp_cli.results.json_result import result_json

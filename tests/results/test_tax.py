@@ -85,14 +85,6 @@ def test_tax_changes_the_plan(method, terms, units):
     assert outcome.solution.present_cost == approx(6000 if units else 6570)
 
 
-def test_the_break_even_price_is_after_tax():
-    """It would save 8,760 × 0.75 = 6,570, and a price of p a kW costs 10 p × (1 - 0.3 - 0.25): p = 1,460."""
-    source = device("Wind", 10, "Power", profile=1.0, investment=2000, lifetime=1, tax_credit_share=0.3)
-    case = make_case([power(10, 0.1)], [source], tax_rate=0.25)
-    (found,) = results_of(solve(case, cycle(case, 24))).scenarios[0].break_evens
-    assert found.first.break_even_price == approx(1460)
-
-
 def test_scenarios_under_different_tax_rates_are_not_compared():
     assert "tax rate" in results_of(grid_only(), solar(tax_rate=0.3)).versus_baseline["Solar"]
 

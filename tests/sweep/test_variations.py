@@ -50,7 +50,8 @@ def test_a_run_has_what_solve_gives(tmp_path):
     for ours, theirs in zip(swept["runs"][0]["scenarios"], solved["scenarios"], strict=True):
         assert ours.keys() >= theirs.keys() and ours["purchases"] == theirs["purchases"]
         assert ours["present_cost"] == approx(theirs["present_cost"])
-        assert ours["versus_baseline"] == (theirs["versus_baseline"] and approx(theirs["versus_baseline"]))
+        for key in ("npv", "irr", "payback_years") if theirs["versus_baseline"] else ():
+            assert ours["versus_baseline"][key] == approx(theirs["versus_baseline"][key])
         assert ours["financing"] == (theirs["financing"] and approx(theirs["financing"]))
     assert ours["versus_baseline"]["irr"] > 0 and ours["financing"]["lowest_debt_cover"] > 1
 

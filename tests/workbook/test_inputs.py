@@ -42,7 +42,13 @@ def test_blank_cells_take_the_defaults(read):
     assert settings.calendar_year == 2021 and settings.residual_value and settings.peak_weeks
     assert list(settings.co2_cap_t) == list(settings.budget) == list(gas.import_limit_kw) == [inf] * 30
     assert list(settings.co2_price_per_t) == list(gas.fixed_charge) == list(boiler.grant_share) == [0] * 30
-    assert (gas.dump, heat.dump, gas.export_price, heat.price, gas.demand_kw) == (False, True, None, None, None)
+    assert (gas.dump, heat.dump, gas.export_price, heat.price, gas.demand_kw) == (
+        False,
+        "unavoidable",
+        None,
+        None,
+        None,
+    )
     assert (boiler.alternative_size, boiler.minimum_load, boiler.for_sale) == (100, 0, True)
     assert (tank.size, tank.round_trip, tank.hourly_loss, tank.power_per_kwh) == (500, 0.81, 0, 1)
     assert case.technologies == {"GB", "Tank"} and study.problems == ()

@@ -106,8 +106,8 @@ def test_the_catalogue_grows_with_the_site_and_has_only_what_it_can_use():
 def test_a_note_lapses_or_is_questioned_once_its_value_changes():
     heat = Source("Heat", "Demands", "B1", "kW", DAY)
     notes = [Noted("heat", MADE_UP[0], DAY.sum()), Noted("Carriers/Gas/Price", Note("assumed", "A guess."), 0.065)]
-    assert [each.message for each in tell_notes(notes, [heat], lambda _: 0.065)] == [
-        "'Heat': Made from bills.",
+    assert [each.for_client for each in tell_notes(notes, [heat], lambda _: 0.065)] == [
+        "Heat: Made from bills.",
         "A guess.",
     ]
     changed, synthetic = tell_notes(notes, [replace(heat, values=2 * DAY)], lambda _: 0.08)

@@ -94,6 +94,14 @@ def test_a_rate_with_split_windows_tiers_and_a_rolling_ratchet_bills_as_its_own_
     assert billed(rate, ratchet="any-time").total == approx(due)
 
 
+def test_tiers_that_differ_by_period_count_each_periods_own_kwh(billed):
+    """10 kW come to 180 kWh a day outside the afternoon, and 60 in it."""
+    others = [{"rate": 0.05, "max": 100, "unit": "kWh daily"}, {"rate": 0.1}]
+    afternoons = [{"rate": 0.08, "max": 40, "unit": "kWh daily"}, {"rate": 0.2}]
+    bill = billed(BY_PERIOD | {"energyratestructure": [others, afternoons]}, np.full(8760, 10.0))
+    assert bill.total.sum() == approx(365 * (100 * 0.05 + 80 * 0.1 + 40 * 0.08 + 20 * 0.2))
+
+
 def test_the_spelling_of_the_whole_databases_download_is_read_too(billed):
     rate = {"rateName": "A", "energyRateStrux": [{"energyRateTiers": [{"rate": 0.1}]}], "fixedChargeFirstMeter": 5}
     assert billed([rate]).total.sum() == approx(0.1 * LOAD.sum() + 60)
@@ -178,8 +186,6 @@ def test_the_site_can_settle_charges_a_kva_and_a_minimum_bill(billed):
         ({"energyratestructure": [[{"unit": "kWh"}]]}, "would be free"),
         ({"energyratestructure": None, "flatdemandstructure": [[{"rate": 5}]]}, "would be free"),
         ({"energyratestructure": [[{"rate": 0.1, "max": 9}, {}]]}, "would be free"),
-        (BY_PERIOD | {"energyratestructure": [tiers(0.05, 0.1), tiers(0.08, 0.2)]}, "differ by time-of-use period"),
-        (BY_PERIOD | {"energyratestructure": [tiers(0.05, 0.1), tiers(0.05, 0.1, max=900)]}, "differ by time"),
         ({"energyratestructure": [tiers(0.09, 0.05, unit="kWh/kW")]}, "kWh/kW"),
         ({"energyratestructure": [tiers(0.09, 0.05, max=None)]}, "limits are missing"),
         ({"flatdemandstructure": [[{"rate": 5}]], "flatdemandunit": "hp"}, "'hp'"),

@@ -4,12 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from mecp_cli.benders.master import Master
 from mecp_cli.case.inputs import Array
-from mecp_cli.dispatch.polish import Polish
 from mecp_cli.invest.investment import Investment
-from mecp_cli.invest.offers import Offers
-from mecp_cli.model.catalogue import Catalogue
 from mecp_cli.model.timeline import Timeline
 from mecp_cli.model.year import state_year
 from mecp_cli.plan.outcome import Status
@@ -23,7 +19,6 @@ from mecp_cli.planning.paper.replay import replay_of
 from mecp_cli.planning.paper.units import in_fewer_units
 from mecp_cli.planning.paper.yearly import Links, Yearly
 from mecp_cli.planning.run import Ending, Run
-from mecp_cli.planning.worth import unit_earnings
 from mecp_cli.solvers.clock import OutOfTime
 from mecp_cli.solvers.lp import Lp
 from mecp_cli.solvers.milp import solve_milp
@@ -36,7 +31,6 @@ _YEARLY_NODES = 100
 _THETA_STEP = 0.1
 _FURTHER_AT_ZERO = 10
 _CHECK_IN_ITERATIONS = 5
-_WEEKLY_NODES = 30
 
 
 class Paper:
@@ -44,9 +38,10 @@ class Paper:
         case = self._case = run.case
         self._run = run
         self._settings = case.settings
-        catalogue = Catalogue(case)
-        self._offers = Offers(catalogue)
-        self.investment = Investment(self._offers)
+        self.investment = Investment(case)
+        self._offers = self.investment.offers
+        catalogue = self._offers.catalogue
+        self.on_whole_year: Evaluation | None = None
         weeks = tuple(shape_weeks(case, group_weeks(case)))
         self._models = [state_year(Timeline(case, y, weeks), catalogue.largest(y)) for y in self.investment.years]
         self._on_weeks = Evaluator(run, catalogue, weeks)
@@ -107,7 +102,7 @@ class Paper:
         if (units := self._invest(links)) is None:
             return False
         self._run.begin(f"Scheduling the weeks (θ = {links.theta:.2g})")
-        evaluation = self._last = self.evaluate(self._offers.plan(units))
+        evaluation = self._last = self.evaluate(self.investment.choices.plan(units))
         for y in range(self._settings.years):
             self._update(links, evaluation, y, insist)
         if evaluation.works and (self._best is None or evaluation.cost < self._best.cost):
@@ -119,8 +114,9 @@ class Paper:
         """M_Y. With nothing to choose only its rules are checked: yearly sums could refuse a plant that works."""
         offers = self._offers
         if not len(offers):
-            return np.zeros(0) if self.investment.keeps_rules(np.zeros(0)) else None
-        model = Yearly(self._models, offers, links)
+            given = self.investment.choices.units(Plan())
+            return given if self.investment.keeps_rules(given) else None
+        model = Yearly(self._models, self.investment.choices, links)
         if (relaxed := Lp(model.program).solve(self._run.clock)) is None:
             return None
         if (held := relaxed.x[model.x] >= offers.most - 0.5).any():
@@ -192,23 +188,12 @@ class Paper:
         self._run.lift_time_limit()
         best = self._best = self._polished(self._on_weeks, best, HOURS_A_WEEK)
         self._run.begin("Replaying every hour")
-        replay = replay_of(self._polished(self._on_year, self._on_year.evaluate(best.plan, is_complete=True), 24))
+        self.on_whole_year = self._polished(self._on_year, self._on_year.evaluate(best.plan, is_complete=True), 24)
+        replay = replay_of(self.on_whole_year)
         self._run.record(best.cost, best.cost, None)
-        earnings = unit_earnings(
-            self.investment, self._oracle, Master(self._oracle.problem(self.investment)), best.plan
-        )
         failed = replay.shortfalls or replay.years_over_cap
-        return Ending("shortfall" if failed else status, replace(best.solution(), replay=replay, earnings=earnings))
+        return Ending("shortfall" if failed else status, replace(best.solution(), replay=replay))
 
     def _polished(self, evaluator: Evaluator, found: Evaluation, hours: int) -> Evaluation:
         """By the paper's MILP M_W on so many hours at a time, until the cost is within a share of the target gap."""
-        share = 0.4 * self._settings.target_gap
-        if found.losses.sum() <= share * abs(found.cost):
-            return found
-        deadline = self._run.deadline_for(0.1)
-        polish = {
-            y: Polish(share * abs(year.cost), hours, _WEEKLY_NODES, False, deadline)
-            for y, year in found.years.items()
-            if year.works and year.cost - year.relaxed_cost > max(share, 1e-8) * abs(year.cost)
-        }
-        return evaluator.evaluate(found.plan, Care.HASTY, polish, is_complete=True)
+        return evaluator.polished(found, hours, self._run.deadline_for(0.1), 0.4 * self._settings.target_gap)

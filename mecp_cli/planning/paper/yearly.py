@@ -9,8 +9,9 @@ from mecp_cli.case.costs import running_factors
 from mecp_cli.case.inputs import HOURS_A_YEAR, Array, Carrier, Device, Store, Variant
 from mecp_cli.case.nodes import nodes_of
 from mecp_cli.case.physics import kept, outputs
-from mecp_cli.invest.offers import Offers
-from mecp_cli.invest.rules import add_rules, add_spare_hulls
+from mecp_cli.invest.choices import Choices
+from mecp_cli.invest.reserve import add_reserves, add_spare_hulls
+from mecp_cli.invest.rules import add_rules
 from mecp_cli.invest.stock import Stock
 from mecp_cli.model.statement import Statement
 from mecp_cli.model.timeline import Values
@@ -47,15 +48,17 @@ class _Stock:
 class Yearly:
     """Flows are in mean kW, the paper's yearly kWh over 8,760 hours, which keeps the coefficients near 1."""
 
-    def __init__(self, models: Sequence[Statement], offers: Offers, links: Links) -> None:
+    def __init__(self, models: Sequence[Statement], choices: Choices, links: Links) -> None:
         """`models` are the years on the weeks. Their columns' flows and costs are averaged over the hours."""
-        case = self._case = offers.case
-        self._offers = offers
+        case = self._case = choices.case
+        offers = self._offers = choices.offers
         self._links = links
         builder = self._builder = Builder()
-        stock = Stock(builder, offers)
+        stock = Stock(builder, choices)
         self.x = stock.bought
-        add_spare_hulls(builder, stock, add_rules(builder, stock))
+        peaks = list(add_reserves(builder, stock))
+        add_rules(builder, stock, peaks)
+        add_spare_hulls(builder, case, peaks)
         self._slack_cost = _SLACK_OVER_DEAREST_KW * (offers.cost / offers.size).max(initial=1.0)
         self._made_on_site = {store.carrier for store in case.stores}.union(*map(outputs, case.devices))
         self._stored: dict[str, Index] = {}

@@ -10,9 +10,8 @@ from mecp_cli.benders.master import Master
 from mecp_cli.case.inputs import Array
 from mecp_cli.invest.neighbours import MOST_STEPS, best_neighbour
 from mecp_cli.invest.proof import with_integer_cuts
-from mecp_cli.invest.proposal import in_whole_units, with_large_units_of
+from mecp_cli.invest.proposal import in_whole_units
 from mecp_cli.invest.sparsity import Penalty, in_few_years
-from mecp_cli.planning.search.proving import Cutoff, Prover
 from mecp_cli.planning.search.scheduling import harder, with_margin
 from mecp_cli.planning.search.state import Search
 from mecp_cli.solvers.program import Mask
@@ -42,23 +41,13 @@ class Chooser:
         self.allowed = max(search.allowed(decomposition), least_allowed)
         tidiness = by_round(TUNING.tidiness, number) * min(1.0, TUNING.first_gap / max(search.target_gap, 1e-9))
         offers = self._investment.offers
-        self.penalty = Penalty.within(tidiness * self.allowed, offers, decomposition.centre, search.surcharges)
+        self.penalty = Penalty.within(tidiness * self.allowed, offers, decomposition.centre)
 
-    def choose(self, known: Array | None, nodes: int, prover: Prover) -> Array | None:
-        """The best of a few proposals, each improved among its neighbours.
-
-        The first lies near the optimum in fractions. The next keeps the large units of a partial relaxation, and the
-        last may lie far from both.
-        """
+    def choose(self, known: Array | None, nodes: int) -> Array | None:
+        """The best of a few proposals, each improved among its neighbours. The first lies near the centre."""
         best = None if known is None or self.score(known) == np.inf else known
-        near, far = TUNING.proposal_radii
-        for radius, is_led in ((near, False), (far, True), (far, False)):
-            lead = None
-            if is_led:
-                if best is None or not TUNING.partial_leads:
-                    continue
-                lead = prover.in_some_years(Cutoff(best, self.estimate(best))).x
-            proposal = self._tried_proposal(nodes, best, radius, lead)
+        for radius in TUNING.proposal_radii:
+            proposal = self._tried_proposal(nodes, best, radius)
             if proposal is not None:
                 best = self._improved(proposal, self._better(best, proposal), TUNING.least_gain)
             if best is not None and (self._is_good_enough(best) or self._is_spent):
@@ -70,9 +59,7 @@ class Chooser:
         best = self._improved(units, units, TUNING.last_gain if self._easy_bound else TUNING.least_gain)
         return None if best is units or self._fails(best) else best
 
-    def propose(
-        self, nodes: int, known: Array | None, radius: float, plain: Mask | None = None, lead: Array | None = None
-    ) -> Array | None:
+    def propose(self, nodes: int, known: Array | None, radius: float, plain: Mask | None = None) -> Array | None:
         """By the cuts as they are, or else the least plant that will do among the `plain` offers."""
         search = self._search
         investment = self._investment
@@ -83,9 +70,10 @@ class Chooser:
         if plain is not None:
             cost = program.cost.copy()
             cost[guide.thetas] = 0.0
-            program = investment.up_to(replace(program, cost=cost), investment.offers.most * plain)
-        regions = [decomposition.near_centre(program, radius), program]
-        for region in regions if lead is None else [with_large_units_of(investment, program, lead), *regions]:
+            program = investment.up_to(
+                investment.connected(replace(program, cost=cost)), investment.offers.most * plain
+            )
+        for region in (decomposition.near_centre(program, radius), program):
             lp = MasterLp(guide, region, decomposition.cuts_near([decomposition.centre], 2))
             point = lp.solve(clock)
             if point is not None:
@@ -94,7 +82,7 @@ class Chooser:
             return None
         if TUNING.sparsity:
             point = in_few_years(investment, lp, point, self.penalty, clock)
-        known = None if known is None or lead is not None or self.score(known) == np.inf else known
+        known = None if known is None or self.score(known) == np.inf else known
         near = [point.x, *([] if known is None else [investment.point(known)])]
         cuts = np.unique(np.concatenate([decomposition.cuts_near(near, 2), point.binding, guide.strongest(point.x, 3)]))
         effort = replace(search.run.effort(TUNING.proposal_gap * self.allowed, nodes, 0.1), aim="guess")
@@ -104,19 +92,19 @@ class Chooser:
         master = self._decomposition.master
         known = len(master.cuts)
         x = self._investment.point(units)
-        target = to_beat - self.penalty.of_plan(self._investment.offers, units)
+        target = to_beat - self.penalty.of_plan(self._investment.choices, units)
         self._decomposition.cut_at(x, TUNING.cut_error * self.allowed, target)
         self._search.guesses += with_margin(master.cuts[known:], master.problem.states(x))
         if master is self._search.master:
             self._search.raise_bound(self._decomposition.optimum(self._search.run.clock).value)
 
     def estimate(self, units: Array) -> float:
-        return self._decomposition.estimate(self._investment.point(units))
+        return self._decomposition.estimate(self._investment.point(units)) + self._investment.unseen_cost(units)
 
     def score(self, units: Array) -> float:
         """With the penalty; infinite for a plan that is known or guessed to fail."""
         is_ruled_out = units.tobytes() in self._failed() or self._guide().value(self._investment.point(units)) == np.inf
-        return np.inf if is_ruled_out else self.estimate(units) + self.penalty.of_plan(self._investment.offers, units)
+        return np.inf if is_ruled_out else self.estimate(units) + self.penalty.of_plan(self._investment.choices, units)
 
     def least_score(self, units: Array) -> float:
         """If the cuts are not in error."""
@@ -126,7 +114,7 @@ class Chooser:
     def _is_spent(self) -> bool:
         return self._search.oracle.years_solved >= self._most_years
 
-    def _tried_proposal(self, nodes: int, known: Array | None, radius: float, lead: Array | None) -> Array | None:
+    def _tried_proposal(self, nodes: int, known: Array | None, radius: float) -> Array | None:
         """One that fails is mended by a neighbour, or made again if that is dear. None if `known` is better."""
         to_beat = np.inf if known is None else self.score(known) - TUNING.least_gain * self.allowed
         units = None
@@ -134,7 +122,7 @@ class Chooser:
         for _ in range(TUNING.trials):
             units = None if units is None else self._descended(units, TUNING.least_gain)
             if units is None or self.score(units) > promised + TUNING.dear_mending * self.allowed:
-                units = self.propose(nodes, known, radius, lead=lead)
+                units = self.propose(nodes, known, radius)
                 if units is None:
                     return None
                 promised = self.score(units)
@@ -156,7 +144,8 @@ class Chooser:
             gain = TUNING.last_gain if self._is_good_enough(best) else gain
             starts = {each.tobytes(): each for each in (best, latest)}
             latest = min((self._descended(each, gain) for each in starts.values()), key=self._promise)
-            buys_less = np.all(latest <= best) and np.any(latest < best)
+            bought = self._investment.choices.bought
+            buys_less = np.all(latest <= best) and np.any(latest[bought] < best[bought])
             to_beat = self.score(best) - (0.0 if buys_less else gain * self.allowed)
             if (self.least_score(latest) if buys_less else self._promise(latest)) >= to_beat:
                 break

@@ -1,82 +1,105 @@
 """The search from beginning to end."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
 
 from mecp_cli.benders.loop import Decomposition
 from mecp_cli.benders.master import Master
 from mecp_cli.benders.problem import Infeasible
+from mecp_cli.case.inputs import Array
 from mecp_cli.invest.investment import Investment
-from mecp_cli.invest.offers import Offers
-from mecp_cli.model.catalogue import Catalogue
-from mecp_cli.plan.outcome import Solution, Status
+from mecp_cli.plan.outcome import Outcome, Solution, Status
 from mecp_cli.plan.plant import Plan, in_service
 from mecp_cli.planning import reasons
 from mecp_cli.planning.diagnosis import diagnose
 from mecp_cli.planning.endurance import endurance_h
 from mecp_cli.planning.evaluation import Evaluation, Evaluator
+from mecp_cli.planning.finished import Borrowed, Finished, borrowed, is_cheaper
 from mecp_cli.planning.oracle import PlantOracle
-from mecp_cli.planning.run import Ending, Run
+from mecp_cli.planning.run import Ending, Extras, Run
 from mecp_cli.planning.search.opening import warm_start
 from mecp_cli.planning.search.resilience import resilience_cost
 from mecp_cli.planning.search.rounds import Rounds
 from mecp_cli.planning.search.scheduling import schedule
 from mecp_cli.planning.search.simpler import simpler_plan
 from mecp_cli.planning.search.state import Search
-from mecp_cli.planning.worth import unit_earnings
 from mecp_cli.solvers.clock import OutOfTime
 from mecp_cli.tuning import TUNING
 from mecp_cli.weeks.week import Week
 
 _FOR_OUTAGES = 0.15
 _FOR_SIMPLER = 0.03
+_FOR_TRIALS = 0.03
 """Shares of the time limit that a search which has a plan leaves for what follows."""
-
-
-@dataclass(frozen=True)
-class Extras:
-    """What is worked out after the plan: the cost of its `resilience` to outages, and a `simpler` plan."""
-
-    resilience: bool = False
-    simpler: bool = False
+_KEPT_CUTS = 20
+"""Of each subproblem, at each of two points."""
 
 
 class Benders:
-    """`base` is a plan for other inputs, and `narrower` one of a scenario that may buy no more than this."""
+    """`base` is a plan for other inputs. `finished` are by scenario, with this one's if it has ended `earlier`."""
 
     def __init__(
-        self, run: Run, year: Week, extras: Extras, base: Plan | None = None, narrower: Evaluation | None = None
+        self,
+        run: Run,
+        year: Week,
+        extras: Extras,
+        base: Plan | None = None,
+        finished: Mapping[str, Finished] | None = None,
+        earlier: Outcome | None = None,
     ) -> None:
         self._year = year
         self._for_outages = _FOR_OUTAGES * (extras.resilience and bool(run.case.outages))
         self._for_simpler = _FOR_SIMPLER * extras.simpler
+        self._for_trials = _FOR_TRIALS * extras.trials
         self._base = base
-        self._narrower = narrower
-        catalogue = Catalogue(run.case)
-        self.investment = Investment(Offers(catalogue))
+        self._others = dict(finished or {})
+        self._own = self._others.pop(run.case.name, None) if earlier else None
+        self._earlier = earlier
+        self.investment = Investment(run.case)
         oracle = PlantOracle.of(run, self.investment, year)
         master = Master(oracle.problem(self.investment))
-        evaluator = Evaluator(run, catalogue, [year])
+        evaluator = Evaluator(run, self.investment.offers.catalogue, [year])
         self.search = Search(run, self.investment, oracle, master, evaluator, run.case.settings.target_gap)
         self.decomposition: Decomposition | None = None
+        if self._own is not None and earlier is not None:
+            master.add(self._own.master.cuts)
+            self.search.best = self._own.best
+            self.search.raise_bound(-np.inf if earlier.lower_bound is None else earlier.lower_bound)
+
+    @property
+    def on_whole_year(self) -> Evaluation | None:
+        return self.search.best
 
     def solve(self) -> Ending:
         search = self.search
         run = search.run
+        unless_proven: Status = "stalled"
         try:
-            with run.keeping_back(self._for_outages + self._for_simpler):
+            with run.keeping_back(self._for_outages + self._for_simpler + self._for_trials):
                 self._search()
-            ending = self.ending("stalled")
         except OutOfTime:
-            ending = self.ending("time_limit")
+            unless_proven = "time_limit"
         except Infeasible:
-            reason = diagnose(run, self.investment, search.oracle, search.master.cuts)
-            return Ending(
-                "no_plan", reason=reason or (reasons.unrunnable(search.failed) if search.failed else reasons.CONFLICT)
-            )
+            return Ending("no_plan", reason=self._why_none() if len(self.investment.offers) else None)
         technology = search.unbounded_technology()
         if technology is not None:
             return Ending("no_plan", reason=reasons.unbounded(run.case, technology))
-        return replace(ending, solution=ending.solution and self._with_extras(ending.solution))
+        if search.best is None:
+            return self.ending(unless_proven)
+        if self._earlier is not None and self._own is not None and search.best is self._own.best:
+            return replace(self.ending(unless_proven), solution=self._earlier.solution)
+        with run.keeping_back(self._for_trials):
+            solution = self._with_extras()
+        return replace(self.ending(unless_proven), solution=solution)
+
+    def finished(self) -> Finished:
+        search = self.search
+        assert search.best is not None and search.units is not None
+        points = [self.investment.point(search.units), *([self.decomposition.centre] if self.decomposition else [])]
+        cuts = np.unique(np.concatenate([search.master.strongest(x, _KEPT_CUTS) for x in points]))
+        return Finished(search.best, self.investment, search.master.with_only(cuts))
 
     def evaluate(self, plan: Plan) -> Evaluation:
         return self.search.evaluator.evaluate(plan)
@@ -94,38 +117,56 @@ class Benders:
     def _search(self) -> None:
         search = self.search
         run = search.run
-        investment = search.investment
-        units = investment.offers.units(self._base or ())
-        if self._narrower is not None:
-            run.begin(f"Taking over the plan of {self._narrower.case.name}")
-            search.take(self._narrower.in_case(run.case))
-            units = investment.offers.units(self._narrower.plan)
-        elif (self._base is not None or not len(units)) and investment.keeps_rules(units):
-            schedule(search, units)
-        start = investment.point(units)
-        if self._base is None:
+        others = list(borrowed(self.investment, self._others.values()))
+        start = self.investment.point(self._first_plans(others))
+        if self._base is None and self._own is None:
             start = warm_start(search, self._year, start)
         run.begin("Sizing the plant")
         self.decomposition = Decomposition(search.master, search.oracle, start)
         search.raise_bound(self.decomposition.optimum(run.clock).value)
         rounds = Rounds(search, self.decomposition)
         rounds.run(TUNING.most_rounds)
+        for other in (each for each in others if each.units.tobytes() not in search.scheduled):
+            if is_cheaper(other.least_cost(self.investment, search.master), search.cost):
+                schedule(search, other.units)
         rounds.try_neighbours()
 
-    def _with_extras(self, solution: Solution) -> Solution:
+    def _first_plans(self, others: list[Borrowed]) -> Array:
+        """Those that are at hand. Returns the choices to start from."""
         search = self.search
-        case = search.run.case
-        solution = replace(
-            solution, earnings=unit_earnings(self.investment, search.oracle, search.master, solution.plan)
-        )
-        if self._for_outages:
-            search.run.begin("Costing the outages")
-            plant = in_service(case, solution.plan, 0)
-            lasts = {each.name: endurance_h(self.investment.offers.catalogue, each, plant) for each in case.outages}
-            with search.run.keeping_back(self._for_simpler):
-                added = self.decomposition and resilience_cost(search, self.decomposition)
-            cost, margin = added or (None, 0.0)
-            solution = replace(solution, resilience_cost=cost, resilience_margin=margin, endurance_h=lasts)
+        known = min((each.evaluation for each in others if each.evaluation), key=lambda each: each.cost, default=None)
+        if known is not None and is_cheaper(known.cost, search.cost):
+            search.run.begin("Taking over another scenario's plan")
+            search.take(known)
+        if search.units is not None:
+            return search.units
+        units = self.investment.choices.units(self._base or Plan())
+        if (self._base is not None or not len(self.investment.offers)) and self.investment.keeps_rules(units):
+            schedule(search, units)
+        return units
+
+    def _why_none(self) -> str:
+        search = self.search
+        reason = diagnose(search.run, self.investment, search.oracle, search.master.cuts)
+        return reason or (reasons.unrunnable(search.failed) if search.failed else reasons.CONFLICT)
+
+    def _with_extras(self) -> Solution:
+        """A simpler plan that turns out cheaper becomes the best."""
+        search = self.search
+        simpler = None
         if self._for_simpler and self.decomposition is not None:
-            solution = replace(solution, simpler=simpler_plan(search, self.decomposition))
-        return solution
+            with search.run.keeping_back(self._for_outages):
+                simpler = simpler_plan(search, self.decomposition)
+        if simpler is not None and simpler.cost <= search.cost:
+            search.take(simpler)
+            simpler = None
+        assert search.best is not None
+        solution = replace(search.best.solution(), simpler=simpler.solution() if simpler else None)
+        if not self._for_outages:
+            return solution
+        case = search.run.case
+        search.run.begin("Costing the outages")
+        plant = in_service(case, solution.plan, 0)
+        lasts = {each.name: endurance_h(self.investment.offers.catalogue, each, plant) for each in case.outages}
+        cost, margin = (self.decomposition and resilience_cost(search, self.decomposition)) or (None, 0.0)
+        return replace(solution, resilience_cost=cost, resilience_margin=margin, endurance_h=lasts)

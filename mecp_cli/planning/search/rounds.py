@@ -6,7 +6,6 @@ from mecp_cli.benders.loop import Decomposition, Pace
 from mecp_cli.case.inputs import Array
 from mecp_cli.invest.neighbours import local_optimum
 from mecp_cli.planning.search.choosing import Chooser
-from mecp_cli.planning.search.part_load import in_smaller_units
 from mecp_cli.planning.search.proving import Cutoff, Prover
 from mecp_cli.planning.search.scheduling import lift_failures, losses_of, polish, schedule
 from mecp_cli.planning.search.state import Search
@@ -80,7 +79,7 @@ class Rounds:
             known = min(
                 (each for each in (search.units, self._lead) if each is not None), key=chooser.score, default=None
             )
-            units = chooser.choose(known, TUNING.proposal_nodes * 2**self._number, self._prover)
+            units = chooser.choose(known, TUNING.proposal_nodes * 2**self._number)
             if units is None:
                 continue
             if units.tobytes() in search.scheduled:
@@ -88,8 +87,6 @@ class Rounds:
             loss = 0.0 if search.best is None else float(search.best.losses.sum())
             if chooser.estimate(units) + loss / 2 > search.cost - TUNING.least_gain * chooser.allowed:
                 return
-            if TUNING.smaller_units:
-                units = in_smaller_units(search, chooser, units)
             if schedule(search, units).works:
                 return
 
@@ -104,10 +101,8 @@ class Rounds:
             self._size(TUNING.year_paces[1:])
         search.run.begin("Proving the bound")
         before = search.bound
-        for _ in range(TUNING.partial_relaxations if search.best else 0):
-            answer = self._prover.in_some_years(self._cutoff)
-            if search.is_proven or not self._is_flattered(answer):
-                break
+        if search.best is not None and TUNING.hull_cuts:
+            self._prover.year_by_year(explore=self._number > 0)
         nodes = max(self._nodes, TUNING.proof_nodes * 2 ** min(self._number, 12))
         for _ in range(TUNING.enumerated * (1 + self._number)):
             if search.is_proven:
@@ -150,9 +145,9 @@ class Rounds:
         search = self._search
         if answer.x is None or search.is_proven:
             return False
-        bought = answer.x[: len(search.investment.offers)]
-        units = bought.round() + 0.0
-        is_whole = np.allclose(bought, units, 0.0, 1e-4)
+        chosen = answer.x[: len(search.investment.choices)]
+        units = chosen.round() + 0.0
+        is_whole = np.allclose(chosen, units, 0.0, 1e-4)
         allowed = search.allowed(self._decomposition)
         is_optimum = search.best is None or answer.cost - answer.bound <= 2 * TUNING.proposal_gap * allowed
         if self._is_flattered(answer):

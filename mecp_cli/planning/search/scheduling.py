@@ -10,16 +10,18 @@ from mecp_cli.case.inputs import Array
 from mecp_cli.dispatch.polish import Polish
 from mecp_cli.dispatch.year import Dispatch, Failure
 from mecp_cli.invest.proof import IntegerCut
+from mecp_cli.model.duality import Plane
 from mecp_cli.model.statement import Statement
 from mecp_cli.plan.outcome import allowed_gap
 from mecp_cli.planning.evaluation import Care, Evaluation
-from mecp_cli.planning.oracle import Stage
 from mecp_cli.planning.search.state import Search
+from mecp_cli.planning.stage import Stage
+from mecp_cli.planning.subproblems import YearCut
 from mecp_cli.solvers.program import Mask
 from mecp_cli.tuning import TUNING
 
 _MARGIN = 0.003
-"""Of a feasibility cut's constant. Off the grid many such cuts lie close together, and would be met one at a time."""
+"""Off the grid many feasibility cuts lie close together, and would be met one at a time."""
 _TO_SPARE = 1.2
 """Times what the proof lacks: what a first polish aims to save."""
 _PLENTY = 100
@@ -34,30 +36,25 @@ def schedule(search: Search, units: Array, care: Care = Care.USUAL) -> Evaluatio
     return evaluation
 
 
-def evaluated(search: Search, units: Array, care: Care = Care.USUAL, *, is_probe: bool = False) -> Evaluation:
-    """From the bases of the years that were solved for cuts. The years that come closest to failing go first.
-
-    Their prices give cuts too.
-    """
+def evaluated(search: Search, units: Array, care: Care = Care.USUAL) -> Evaluation:
+    """From the bases of the years that were solved for cuts. The years that come closest to failing go first."""
     stage = search.oracle.stages[0]
-    sources = stage.subproblems.sources
     x = search.investment.point(units)
-    plants = search.master.problem.states(x)[stage.numbers]
-    if sources.all or sources.sample:
-        search.evaluator.starts = {y: sources.start(y, plant) for y, plant in enumerate(plants)}
+    states = search.master.problem.states(x)
+    plants = stage.plants(states)
+    for own, years in stage.by_connections(states, stage.untried(states)).items():
+        sources = own.subproblems.sources
+        if sources.all or sources.sample:
+            search.evaluator.starts |= {y: sources.start(y, plants[y]) for y in np.flatnonzero(years).tolist()}
     breaches = search.master.with_cuts(search.guesses).breaches(x)[stage.numbers]
     risks = np.argsort(np.argsort(breaches, kind="stable")).astype(float)
-    evaluation = search.evaluator.evaluate(search.investment.offers.plan(units), care, risks=risks, is_probe=is_probe)
-    found = search.evaluator.prices
-    if TUNING.schedule_cuts:
-        search.master.add(stage.cut(stage.subproblems.priced(y, found.pop(y))) for y in sorted(found))
-    return evaluation
+    return search.evaluator.evaluate(search.investment.choices.plan(units), care, risks=risks)
 
 
 def polish(search: Search, units: Array, losses: Array, *, prove: bool) -> None:
     """One step further than this plan has had, in the years that lose most. `losses` are by year, in its money."""
     search.run.begin("Improving the schedules")
-    plan = search.investment.offers.plan(units)
+    plan = search.investment.choices.plan(units)
     times = search.scheduled[units.tobytes()] = search.scheduled.get(units.tobytes(), 0) + 1
     evaluation = search.evaluator.evaluate(plan)
     left = _left_to_lose(search, evaluation, losses) if times == 1 else 0.0
@@ -96,8 +93,9 @@ def lift_failures(search: Search, units: Array) -> None:
     for cut in own.values():
         more = offers.serving(cut.y) & offers.needed & ~(cut.of_use | offers.is_measure)
         if more.any():
-            plenty = units + _PLENTY * more
-            for stage, y, year in _failures(search, evaluated(search, plenty, is_probe=True)):
+            plenty = units.copy()
+            plenty[: len(offers)] += _PLENTY * more
+            for stage, y, year in _failures(search, evaluated(search, plenty)):
                 if year.bound == np.inf:
                     search.integer_cuts.append(IntegerCut(stage.first + y, y, plenty, np.inf))
 
@@ -117,8 +115,8 @@ def with_margin(cuts: list[Cut], states: list[Array]) -> list[Cut]:
 
 
 def harder(cuts: list[Cut], margin: float) -> list[Cut]:
-    """By a share of their constants. They are only guesses."""
-    return [replace(cut, constant=cut.constant + margin * abs(cut.constant)) for cut in cuts]
+    """They ask for a share more plant, and are only guesses."""
+    return [replace(cut, slopes=np.maximum(cut.slopes, cut.slopes / (1.0 + margin))) for cut in cuts]
 
 
 def _learn(search: Search, units: Array, evaluation: Evaluation) -> None:
@@ -133,7 +131,7 @@ def _learn(search: Search, units: Array, evaluation: Evaluation) -> None:
             too_small.setdefault(stage, []).append(y)
             continue
         unknown = [each for each in search.investment.years if each not in evaluation.years]
-        search.guesses += _guesses(search, stage, y, year.failure, states[cut.subproblem], unknown)
+        search.guesses += _guesses(search, stage, y, year.failure, stage.plants(states)[y], unknown)
         if year.bound == np.inf:
             search.integer_cuts.append(cut)
     for is_exact in (False, True) if too_small else ():
@@ -162,7 +160,7 @@ def _failures(search: Search, evaluation: Evaluation) -> Iterator[tuple[Stage, i
         for y, year in evaluation.years.items() if outage or stage.subproblems.has_costs else ():
             own = year.outages[outage.name] if outage else year
             if own.failure is not None:
-                yield stage, y, own
+                yield stage.without(evaluation.plan.cut_off(evaluation.case.settings.first_year + y)), y, own
 
 
 def _guesses(
@@ -178,7 +176,7 @@ def _guesses(
             plane.slopes[asset.slots] = 0.0
     lost = failure.shortfall * TUNING.overshoot ** min(len(search.scheduled), 8) - planes[y].at(plant)
     for each, plane in planes.items():
-        yield Cut(stage.first + each, plane.constant + lost, plane.slopes, is_feasibility=True)
+        yield from stage.cuts([YearCut(each, Plane(plane.constant + lost, plane.slopes), is_feasibility=True)])
 
 
 def _add_integer_cuts(search: Search, units: Array, evaluation: Evaluation) -> None:

@@ -1,10 +1,10 @@
-"""An option for the board: a plan with clearly fewer technologies and purchase dates, and about what it costs more.
+"""An option for the board: a plan with clearly fewer technologies and purchase dates, and what it costs more.
 
 The master problem does without one of them after another, wherever that costs little. Its answer is tried on the sample
-of days, then on the hours of a few years. It is never scheduled, so its cost is an estimate. Nothing here touches the
-reported plan or its bound.
+of days, then on the hours of a few years, and then scheduled like any plan.
 """
 
+from collections.abc import Iterable
 from contextlib import suppress
 
 import numpy as np
@@ -14,8 +14,9 @@ from mecp_cli.benders.loop import Decomposition
 from mecp_cli.case.inputs import Array
 from mecp_cli.invest.proposal import in_whole_units
 from mecp_cli.invest.sparsity import Penalty
-from mecp_cli.plan.outcome import SimplerPlan
-from mecp_cli.plan.plant import Plan, dates_of, technologies_of
+from mecp_cli.plan.plant import Line, Plan, dates_of, technologies_of
+from mecp_cli.planning.evaluation import Evaluation
+from mecp_cli.planning.search.scheduling import evaluated
 from mecp_cli.planning.search.state import Search
 from mecp_cli.solvers.clock import OutOfTime
 from mecp_cli.solvers.program import Mask
@@ -29,7 +30,7 @@ _TRIALS = 3
 _NODES = 50
 
 
-def simpler_plan(search: Search, decomposition: Decomposition) -> SimplerPlan | None:
+def simpler_plan(search: Search, decomposition: Decomposition) -> Evaluation | None:
     """None where no such plan is found within a few trials and the time limit."""
     investment = search.investment
     best = search.units
@@ -42,8 +43,8 @@ def simpler_plan(search: Search, decomposition: Decomposition) -> SimplerPlan | 
         for _ in range(_TRIALS):
             known = set(guide.master.cuts)
             guide.master.add(cut for cut in search.master.cuts if cut.is_feasibility and cut not in known)
-            units = _proposal(search, guide, best)
-            if units is None or not _is_clearly_simpler(investment.offers.plan(units), search.best.plan):
+            units = _proposal(search, guide, best[investment.choices.bought])
+            if units is None or not _is_clearly_simpler(investment.choices.plan(units), search.best.plan):
                 return None
             for each in dict.fromkeys((guide, decomposition)):
                 each.cut_at(investment.point(units))
@@ -51,7 +52,8 @@ def simpler_plan(search: Search, decomposition: Decomposition) -> SimplerPlan | 
                 if not extra <= _MOST_EXTRA * abs(search.cost):
                     break
             else:
-                return SimplerPlan(investment.offers.plan(units), max(extra, 0.0))
+                found = evaluated(search, units)
+                return found if found.works and found.cost - search.cost <= _MOST_EXTRA * abs(search.cost) else None
     return None
 
 
@@ -85,7 +87,7 @@ def _proposal(search: Search, decomposition: Decomposition, best: Array) -> Arra
     return in_whole_units(investment, decomposition.master, program, point, cuts, Penalty(0.0, 0.0, 0.0), effort, None)
 
 
-def _parts(plan: Plan) -> int:
+def _parts(plan: Iterable[Line]) -> int:
     return len(technologies_of(plan)) + len(dates_of(plan))
 
 

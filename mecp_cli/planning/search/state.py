@@ -22,8 +22,7 @@ class Search:
     """`master` holds only true cuts. The `guesses` and the `failures` steer proposals, and never the bound.
 
     `scheduled` tells for each plan that was, by the bytes of its units, how often it has been polished.
-    `surcharges` are guesses of what a unit of each offer loses to its minimum load. `sample` is the same problem on a
-    few days.
+    `sample` is the same problem on a few days.
     """
 
     run: Run
@@ -39,7 +38,6 @@ class Search:
     guesses: list[Cut] = field(default_factory=list)
     failures: list[IntegerCut] = field(default_factory=list)
     integer_cuts: list[IntegerCut] = field(default_factory=list)
-    surcharges: Array | float = 0.0
     scheduled: dict[bytes, int] = field(default_factory=dict)
 
     @property
@@ -48,7 +46,7 @@ class Search:
 
     @property
     def units(self) -> Array | None:
-        return None if self.best is None else self.investment.offers.units(self.best.plan)
+        return None if self.best is None else self.investment.choices.units(self.best.plan)
 
     @property
     def enough(self) -> float:
@@ -92,7 +90,7 @@ class Search:
         offers = self.investment.offers
         if self.units is None or not (self.is_proven or self.cost < 0):
             return None
-        return next(iter(offers.technology[self.units >= offers.most / 2]), None)
+        return next(iter(offers.technology[self.units[: len(offers)] >= offers.most / 2]), None)
 
     def record(self, cost: float | None = None) -> None:
         self.run.record(cost, None if self.best is None else self.cost, self.proven_bound)

@@ -1,20 +1,26 @@
 """The first page's answer, its key figures, and its line on how far to trust them."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
-from mecp_cli.report.client.words import name_of
+from mecp_cli.plan.outcome import Control
+from mecp_cli.report.client.words import given_and_optimised, name_of
 from mecp_cli.report.context import Report, spent_on
-from mecp_cli.report.kit.amounts import in_words
+from mecp_cli.report.kit.amounts import in_words, quantity, to_digits
 from mecp_cli.report.kit.book import Tag
 from mecp_cli.report.verification.claims import Claim, Sum, of_plan, of_year
 from mecp_cli.results.board.first_year import first_year
 from mecp_cli.results.board.steps import Step, invested
 from mecp_cli.results.business import BusinessCase, Figure
 from mecp_cli.results.hourly import Key
-from mecp_cli.results.ledger import GROSS_BILL, SALES
+from mecp_cli.results.ledger import AT_THE_START, GROSS_BILL, RESIDUAL_VALUE, SALES
 from mecp_cli.results.scenario import Scenario
+from mecp_cli.results.unserved import NOISE
 from mecp_cli.words import counted, joined, listing
+
+_MUCH = 0.25
+"""Of the saving."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +65,40 @@ def standing(report: Report, best: Scenario) -> str:
         costs = f"costs {in_words(more, report.currency)} more" if more else "costs about the same"
         text += f" The next, {second.name}, {costs}."
     return text
+
+
+def about_the_saving(report: Report, best: Scenario) -> Iterator[str]:
+    """What it rests on, besides the inputs."""
+    versus = report.versus
+    if versus and report.precision.of_plan(versus.npv) > 0:
+        left = versus.savings.present_items.get(RESIDUAL_VALUE, 0.0)
+        if left >= _MUCH * versus.npv:
+            amount = _of_plan(report, left, Claim(best.name, "present saving", 0, RESIDUAL_VALUE))
+            share = "All" if left >= versus.npv else f"{left / versus.npv:.0%}"
+            when = best.case.settings.last_year
+            yield f"{share} of the saving is no cash, but the higher value of the plant after {when} ({amount})."
+    if control := best.solution.control:
+        yield from _controller(report, best, control)
+
+
+def _controller(report: Report, best: Scenario, control: Control) -> Iterator[str]:
+    year = best.case.settings.first_year + control.run.y
+    extra = round(to_digits(control.extra_cost, 2))
+    lacking = control.unserved_kwh - float(control.reported.unserved.sum())
+    if extra < 1 and lacking <= NOISE:
+        yield f"An ordinary controller would run this plant as cheaply in {year}."
+        return
+    yield "These figures assume that the plant is run with perfect foresight of the year."
+    text = f"An ordinary controller would cost about {in_words(max(extra, 0), report.currency)} more in {year}"
+    if report.versus and report.baseline:
+        y = control.run.y
+        saving = _running_cost(report.baseline, y) - _running_cost(best, y)
+        text += f", {control.extra_cost / saving:.0%} of that year's saving" if saving > control.extra_cost > 0 else ""
+    yield text + (f", and leave {quantity(lacking, 'kWh', 2)} unserved." if lacking > NOISE else ".")
+
+
+def _running_cost(scenario: Scenario, y: int) -> float:
+    return float(sum(costs[y] for key, costs in scenario.ledger.yearly.items() if key not in AT_THE_START))
 
 
 def tiles(report: Report, best: Scenario, steps: list[Step]) -> list[Tile]:
@@ -187,11 +227,12 @@ def trust(report: Report, best: Scenario) -> str:
         text = f"The plan was made on sample weeks and then tried on every hour of its {years}"
     else:
         text = "The plan was made on sample weeks alone"
-    if gap is None:
-        text += ", and a cheaper one may exist."
-    else:
-        text += f", and no plan is over {max(math.ceil(1000 * gap - 1e-6), 1) / 10:g}% cheaper."
-    text += " That holds for the catalogue, prices and demands assumed."
+    text += f". {given_and_optimised(best.case)}"
+    if gap is not None:
+        margin = max(math.ceil(1000 * gap - 1e-6), 1) / 10
+        text += f" Within those choices, no plan is over {margin:g}% cheaper at the prices and demands assumed."
+    elif not best.solution.flaws:
+        text += " A cheaper plan may exist."
     if count := sum(each.level == "Warning" and not each.for_client for each in report.verdict.cautions):
         text += f" The consultant's pages have {counted(count, 'warning')}."
     return text

@@ -1,32 +1,37 @@
-"""The choices before the board: the scenarios, and a simpler plan beside the cheapest."""
+"""The choices before the board: the scenarios, how sure their differences are, and what each buys."""
 
+import math
 from dataclasses import replace
 
-from mecp_cli.plan.outcome import SimplerPlan
-from mecp_cli.plan.plant import Plan, dates_of, technologies_of
+from mecp_cli.report.client.endings import ended
 from mecp_cli.report.client.headline import payback_tag, payback_words
-from mecp_cli.report.client.summary import priced_row, remark, remarks_on
+from mecp_cli.report.client.quotes import write_quotes
+from mecp_cli.report.client.simpler import write_simpler
+from mecp_cli.report.client.summary import remark, remarks_on
 from mecp_cli.report.client.words import step_words
 from mecp_cli.report.context import STATUS, Report
 from mecp_cli.report.kit import style
-from mecp_cli.report.kit.amounts import in_words, to_digits
+from mecp_cli.report.kit.amounts import in_words
 from mecp_cli.report.kit.book import Value
 from mecp_cli.report.kit.page import Page
 from mecp_cli.report.kit.table import Column, Entry, Row, write_table
+from mecp_cli.report.kit.text import shortened
 from mecp_cli.report.plan_plots import purchases_plots
 from mecp_cli.report.plots import cumulative_cost_plot, present_cost_plot
 from mecp_cli.report.verification.claims import of_plan, of_year
 from mecp_cli.results.board.steps import steps_of
-from mecp_cli.results.business import BusinessCase
+from mecp_cli.results.business import BusinessCase, npv_range
 from mecp_cli.results.ledger import INVESTMENT
 from mecp_cli.results.scenario import Scenario
-from mecp_cli.words import counted, joined
+from mecp_cli.results.verdict import TWINS, Caution
+from mecp_cli.words import counted, listing
 
-COLUMNS, MOST_REMARKS = 7, 6
+COLUMNS, MOST_REMARKS, MOST_ENDINGS = 7, 6, 3
 
 
 def write_options(report: Report, best: Scenario) -> None:
-    simpler, several = best.solution.simpler, len(report.results.outcomes) > 1
+    simpler = best.solution.simpler
+    several = len(report.results.outcomes) > 1
     if not several and not simpler:
         return
     lead = "Costs over the plan are discounted, and include bills, upkeep and all purchases."
@@ -35,9 +40,15 @@ def write_options(report: Report, best: Scenario) -> None:
         page.widen(column, 22.0 if column == 1 else 14.0)
     if several:
         _scenarios(report, page, best)
+        _differences(report, page, best)
+        _purchases(report, page)
+        write_quotes(report, page, COLUMNS)
+        _remarks(report, page, best)
     if simpler:
-        _simpler(report, page, best, simpler)
-    if simpler and not several:
+        write_simpler(report, page, best, simpler, COLUMNS)
+    if several:
+        page.charts(report.charts.draw(present_cost_plot(report), cumulative_cost_plot(report)), across=1, rows=12)
+    elif simpler:
         plans = {"The cheapest plan: purchases": best.solution.plan, "The simpler plan: purchases": simpler.plan}
         page.charts(report.charts.draw(*purchases_plots(report, best, plans)), across=1)
     page.finish(fill=True)
@@ -45,32 +56,22 @@ def write_options(report: Report, best: Scenario) -> None:
 
 def _scenarios(report: Report, page: Page, best: Scenario) -> None:
     page.heading("The scenarios")
+    money = "Outlay in the first year", "All purchases", "Cost over the plan", "Saving on the baseline"
     columns = [
         Column("Scenario", widest=24.0),
-        *map(
-            report.in_currency,
-            ("Outlay in the first year", "All purchases", "Cost over the plan", "Saving on the baseline"),
-        ),
+        *map(report.in_currency, money),
         Column("Payback", style.GENERAL),
         Column("CO2 over the plan (t)", style.WHOLE),
     ]
+    winner = None if report.verdict.too_close else best
     rows = []
     for outcome in report.results.outcomes:
         scenario = report.results.scenario(outcome.case.name)
-        look = replace(style.TOTAL, fill=style.PALE_TEAL) if scenario is best else style.CELL
+        look = replace(style.TOTAL, fill=style.PALE_TEAL) if scenario is winner else style.CELL
         cells = _figures(report, scenario) if scenario else [None, None, STATUS[outcome.status]]
         fails = scenario is None or scenario.falls_short or scenario.years_over_cap
         rows.append(Row([outcome.case.name, *cells], style.SERIOUS if fails else look))
     write_table(page, columns, rows)
-    told = remarks_on(report, best)
-    alike = [each.wider.name for each in report.verdict.twins]
-    remarks = [each for each in report.verdict.cautions if each.for_client and each not in told]
-    remarks = [each for each in remarks if each.is_about_twins or each.level == "Warning" or each.about not in alike]
-    for each in remarks[:MOST_REMARKS]:
-        remark(page, each, named=True)
-    page.gap()
-    plots = present_cost_plot(report), cumulative_cost_plot(report)
-    page.charts(report.charts.draw(*plots), across=1, rows=12)
 
 
 def _figures(report: Report, scenario: Scenario) -> list[Value | Entry]:
@@ -89,37 +90,62 @@ def _figures(report: Report, scenario: Scenario) -> list[Value | Entry]:
     ]
 
 
-def _simpler(report: Report, page: Page, best: Scenario, simpler: SimplerPlan) -> None:
-    case, cheapest, cost = best.case, best.solution.plan, abs(best.solution.present_cost)
-    extra = to_digits(simpler.extra_cost, 2)
-    more = "about the same"
-    if report.precision.of_plan(extra):
-        more = f"roughly {in_words(extra, report.currency)} ({to_digits(100 * extra / cost, 1):g}%) more"
-    dropped = [name for name in technologies_of(cheapest) if name not in technologies_of(simpler.plan)]
-    page.heading("A simpler plan")
-    page.paragraph(
-        f"With {_contrast(simpler.plan, cheapest)}, the plan would cost {more}."
-        + f" It buys no {joined(dropped, 'or')}." * bool(dropped),
-        style.KEY_MESSAGE,
-    )
-    for step in steps_of(case, simpler.plan):
-        priced_row(
-            report, page, str(step.year), step_words(step), Entry(report.precision(step.investment)), (2, COLUMNS)
-        )
-    page.paragraph(
-        "This cost is an estimate, and may be too low. Unlike the cheapest plan, this one was tried on the hours of "
-        "only a few years and was not audited. Its CO2 may be higher. Have it run as a scenario before choosing it.",
-        style.WARNING,
-    )
+def _differences(report: Report, page: Page, best: Scenario) -> None:
+    others = report.verdict.rivals[1:]
+    if not others:
+        return
+    lead = "Each plan is proven to be near the cheapest of its scenario. The range allows for what is left open."
+    page.heading(f"Against {best.name}", lead)
+    for other in others:
+        page.span(1, 1, other.name, style.STRONG)
+        page.span(2, COLUMNS, _difference(report, best, other), style.CELL)
+        page.row += 1
     page.gap()
 
 
-def _contrast(simpler: Plan, cheapest: Plan) -> str:
-    if len(technologies_of(simpler)) == len(technologies_of(cheapest)):
-        return f"purchases on {counted(len(dates_of(simpler)), 'date')} in place of {len(dates_of(cheapest))}"
-    return f"{_counts(simpler)} in place of {_counts(cheapest)}"
+def _difference(report: Report, best: Scenario, other: Scenario) -> str:
+    more = report.precision.of_plan(other.solution.present_cost - best.solution.present_cost)
+    text = f"{in_words(abs(more), report.currency)} {'more' if more > 0 else 'less'}" if more else "About the same"
+    ours, theirs = ((each.solution.present_cost, each.outcome.lower_bound) for each in (best, other))
+    within = npv_range(*ours, *theirs)
+    if within is None:
+        return f"{text}. No range is known, so the two cannot be ranked for sure."
+    step = report.precision.step
+    low = step * math.floor(within[0] / step + 1e-6)
+    high = step * math.ceil(within[1] / step - 1e-6)
+    if within[0] < -1e-6 * abs(best.solution.present_cost):
+        return f"{text}: from {in_words(-low)} less to {in_words(high)} more. Too close to call."
+    return f"{text}: from {in_words(low + 0.0)} to {in_words(high)} more." if high > low else f"{text}."
 
 
-def _counts(plan: Plan) -> str:
-    count = len(technologies_of(plan))
-    return f"{count} technolog{'y' if count == 1 else 'ies'} on {counted(len(dates_of(plan)), 'date')}"
+def _purchases(report: Report, page: Page) -> None:
+    page.heading("What each scenario buys")
+    for scenario in report.results.scenarios:
+        steps = steps_of(scenario.case, scenario.solution.plan)
+        said = [f"In {step.year}: {shortened(step_words(step), 200)}" for step in steps[:2]] or ["Nothing."]
+        if steps[2:]:
+            said.append(f"Purchases on {counted(len(steps[2:]), 'more date')}.")
+        said += [each.sentence for each in ended(report, scenario)][:MOST_ENDINGS]
+        page.span(1, 1, scenario.name, style.STRONG)
+        page.span(2, COLUMNS, " ".join(said), style.CELL)
+        page.row += 1
+    page.gap()
+
+
+def _remarks(report: Report, page: Page, best: Scenario) -> None:
+    """Each topic once, and none that the first page has."""
+    told = {each.topic or each.text for each in remarks_on(report, best)}
+    alike = [each.wider.name for each in report.verdict.twins]
+    topics: dict[str, list[Caution]] = {}
+    for each in report.verdict.cautions:
+        is_its_own = each.topic == TWINS or each.level == "Warning" or each.about not in alike
+        if each.for_client and is_its_own and each.about != best.name:
+            topics.setdefault(each.text if each.topic in ("", TWINS) else each.topic, []).append(each)
+    new = [own for topic, own in topics.items() if topic not in told and own[0] not in remarks_on(report, best)]
+    if new:
+        page.heading("Keep in mind")
+    for first, *others in new[:MOST_REMARKS]:
+        likewise = f" Likewise in {listing(each.about for each in others)}." * bool(others)
+        remark(page, first, named=True, ending=likewise)
+    if new:
+        page.gap()

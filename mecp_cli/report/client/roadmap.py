@@ -1,8 +1,9 @@
-"""The plant over the years: when each lot is bought and how long it serves, and what is left out."""
+"""The plant over the years: when each lot is bought and how long it serves, and what is taken out."""
 
 from dataclasses import replace
 
-from mecp_cli.report.client.words import name_of, size_of, why_not_bought
+from mecp_cli.report.client.endings import SAVING, ended
+from mecp_cli.report.client.words import name_of, size_of
 from mecp_cli.report.context import BEFORE_TAX, Report, spent_on, years_of
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.page import Page
@@ -12,16 +13,20 @@ from mecp_cli.results.scenario import Scenario
 
 LABELS = {"Plant": 19.0, "Size": 13.0, "Bought": 9.0, "Outlay": 13.0}
 BARS_WIDTH = 60.0
+RIGHT = replace(style.CELL, align="right", wrap=False)
 BESIDE_THE_BARS = '#,##0"  ";-#,##0"  ";"–  "'
 
 
 def write_roadmap(report: Report, best: Scenario) -> None:
-    lots, years = lots_of(best.case, best.solution.plan), years_of(best.case)
-    if not lots and not best.break_evens:
+    lots = lots_of(best.case, best.solution.plan)
+    years = years_of(best.case)
+    endings = list(ended(report, best))
+    if not lots and not endings:
         return
     lead = "Each bar runs from a purchase to the end of its life, or of the plan."
     lead += " Pale bars are plant that already stands." * any(not lot.is_bought for lot in lots)
-    page = report.client_page("Roadmap", "what is bought when, and what is not", lead, money=BEFORE_TAX)
+    lead += " A cross marks the year in which units are scrapped." * any(each.line for each in best.endings)
+    page = report.client_page("Roadmap", "what is bought and taken out when", lead, money=BEFORE_TAX)
     for column, width in enumerate([*LABELS.values(), *[BARS_WIDTH / len(years)] * len(years)], 1):
         page.set_width(column, width)
     if lots:
@@ -30,14 +35,15 @@ def write_roadmap(report: Report, best: Scenario) -> None:
         for lot in sorted(lots, key=lambda lot: order.index(lot.technology)):
             _bar(report, page, best, lot, years)
         page.gap()
+    if endings:
+        page.heading("What to take out, and what that saves", SAVING)
+        for each in endings:
+            page.span(1, len(LABELS) - 1, each.sentence, style.CELL)
+            page.span(len(LABELS), len(LABELS), each.saving.value, replace(RIGHT, number=report.money), each.saving.tag)
+            page.row += 1
+        page.gap()
     plots = report.charts.draw(*in_service_plots(report, "", best))
-    page.charts(plots, across=1 if len(lots) + len(best.break_evens) < 24 else 2, rows=12)
-    if best.break_evens:
-        page.heading("Allowed, and not bought", "Prices are estimates, for each technology alone.")
-    for each in best.break_evens:
-        page.span(1, 1, each.technology, style.STRONG)
-        page.span(2, len(LABELS) + len(years), why_not_bought(report, best.case, each), style.CELL)
-        page.row += 1
+    page.charts(plots, across=1 if len(lots) + len(endings) < 24 else 2, rows=12)
     page.finish(fill=True)
 
 
@@ -58,16 +64,16 @@ def _years_a_label(years: list[int]) -> int:
 
 
 def _bar(report: Report, page: Page, best: Scenario, lot: Lot, years: list[int]) -> None:
-    right = replace(style.CELL, align="right", wrap=False)
     page.span(1, 1, name_of(lot), style.CELL)
-    page.span(2, 2, size_of(lot), right)
-    page.span(3, 3, lot.installed, replace(right, number=style.YEAR))
+    page.span(2, 2, size_of(lot), RIGHT)
+    page.span(3, 3, lot.installed, replace(RIGHT, number=style.YEAR))
     outlay = report.rounded(lot.investment, spent_on(best, [lot]))
-    page.span(4, 4, outlay.value, replace(right, number=BESIDE_THE_BARS), outlay.tag)
+    page.span(4, 4, outlay.value, replace(RIGHT, number=BESIDE_THE_BARS), outlay.tag)
     colour = style.lighter(report.technology_colours[lot.technology], 0.0 if lot.is_bought else 0.6)
+    scrapped = {each.line.last_year + 1 for each in lot.lines if each.line.years_cut}
     for y, year in enumerate(years):
         look = style.Look(rule=style.RULE, divider=None if y % _years_a_label(years) else style.RULE)
         if lot.installed <= year <= lot.last_year:
             look = style.Look(fill=colour, rule=style.WHITE)
-        page.sheet.put(page.row, len(LABELS) + 1 + y, None, look)
+        page.sheet.put(page.row, len(LABELS) + 1 + y, "×" if year in scrapped else None, replace(look, wrap=False))
     page.row += 1

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from mecp_cli.report.client import headline
+from mecp_cli.report.client.endings import ended
 from mecp_cli.report.client.outages import resilience_words
 from mecp_cli.report.client.words import name_of, purpose, size_and_units, step_words
 from mecp_cli.report.context import Report, spent_on
@@ -16,7 +17,7 @@ from mecp_cli.report.plan_plots import saving_plots, yearly_costs_plot
 from mecp_cli.report.plots import co2_plot
 from mecp_cli.results.board.steps import Lot, Step, steps_of
 from mecp_cli.results.scenario import Scenario
-from mecp_cli.results.verdict import Caution
+from mecp_cli.results.verdict import TWINS, Caution
 from mecp_cli.words import counted
 
 COLUMNS, WIDTH = 6, 114.0
@@ -60,8 +61,12 @@ def _plan(report: Report, page: Page, best: Scenario) -> None:
     page.paragraph(headline.standing(report, best) + option, style.LEAD)
     page.gap(4.0)
     _tiles(page, headline.tiles(report, best, steps))
+    if text := " ".join(headline.about_the_saving(report, best)):
+        page.paragraph(text)
+        page.gap(4.0)
     if steps:
         _what_to_build(report, page, best, steps)
+    _what_to_end(report, page, best)
     money = yearly_costs_plot(report, "Running costs by year", best, invested=False)
     if report.versus:
         money = saving_plots(report, "", best, report.versus)[0]
@@ -110,6 +115,18 @@ def _what_to_build(report: Report, page: Page, best: Scenario, steps: list[Step]
     page.gap()
 
 
+def _what_to_end(report: Report, page: Page, best: Scenario) -> None:
+    endings = list(ended(report, best))
+    if not endings:
+        return
+    page.heading("What to take out, and what that saves over the plan")
+    for each in endings[:MOST_STEPS]:
+        priced_row(report, page, str(each.year), each.sentence, each.saving, (2, COLUMNS))
+    if endings[MOST_STEPS:]:
+        page.paragraph(f"The page Roadmap has {len(endings) - MOST_STEPS} more.", style.SMALL)
+    page.gap()
+
+
 def priced_row(report: Report, page: Page, name: str, text: str, amount: Entry, columns: tuple[int, int]) -> None:
     """The text runs from the first of the `columns` up to the second, which has the amount."""
     page.span(1, 1, name, style.STRONG)
@@ -119,8 +136,8 @@ def priced_row(report: Report, page: Page, name: str, text: str, amount: Entry, 
     page.row += 1
 
 
-def remark(page: Page, caution: Caution, *, named: bool) -> None:
-    text = shortened(f"{caution.about}: " * named + caution.text, 420)
+def remark(page: Page, caution: Caution, *, named: bool, ending: str = "") -> None:
+    text = shortened(f"{caution.about}: " * named + (caution.for_client or ""), 420) + ending
     page.paragraph(text, style.WARNING if caution.level == "Warning" else style.CELL)
 
 
@@ -131,7 +148,7 @@ def remarks_on(report: Report, best: Scenario) -> list[Caution]:
     return [
         each
         for each in report.verdict.cautions
-        if each.for_client and (each.about not in others or (each.about in twins and each.is_about_twins))
+        if each.for_client and (each.about not in others or (each.about in twins and each.topic == TWINS))
     ]
 
 

@@ -1,13 +1,13 @@
 """Plant and purchases in plain words."""
 
 from mecp_cli.case.inputs import Case, Device, Measure, Store, Variant
-from mecp_cli.case.uses import is_freely_sized, is_paid
-from mecp_cli.report.context import Report
-from mecp_cli.report.kit.amounts import in_words, quantity, to_digits
+from mecp_cli.case.uses import is_freely_sized
+from mecp_cli.plan.plant import fixed_lines, technologies_of
+from mecp_cli.report.kit.amounts import quantity
 from mecp_cli.results.board.steps import Lot, Step
-from mecp_cli.results.break_even import BreakEven, Offer
-from mecp_cli.results.energy import power_unit, size_unit
-from mecp_cli.words import counted, in_a_sentence, joined
+from mecp_cli.results.board.twins import on_offer
+from mecp_cli.results.energy import power_unit
+from mecp_cli.words import counted, in_a_sentence, joined, listing
 
 
 def name_of(lot: Lot) -> str:
@@ -53,32 +53,14 @@ def step_words(step: Step) -> str:
     return " ".join(sentences)
 
 
-def price_unit(report: Report, case: Case, variant: Variant) -> str:
-    return report.currency if isinstance(variant, Measure) else f"{report.currency}/{size_unit(case, variant)}"
-
-
-def why_not_bought(report: Report, case: Case, found: BreakEven) -> str:
-    """A price or a reason."""
-    offer = found.nearest
-    if offer is None:
-        return found.obstacle or ""
-    if offer.share <= 0:
-        return _at_no_price(report, offer)
-    unit, is_fixed = price_unit(report, case, offer.variant), is_paid(offer.variant.fixed_investment)
-    if offer.share < 1:
-        price = to_digits(offer.break_even_price, 2 if offer.share < 0.9 else 3)
-        now = in_words(to_digits(offer.price, 3))
-        text = f"It would have to cost under about {in_words(price, unit)} in {offer.year}, not {now}."
-        return text + " Its Fixed investment must be earned on top of that." * is_fixed
-    if is_fixed:
-        return "A little of it would pay, but not with its Fixed investment."
-    whole = "The whole" if isinstance(offer.variant, Measure) else "A whole unit"
-    return f"A little of it would pay at its price. {whole} may be too large, barred by a limit, or gain very little."
-
-
-def _at_no_price(report: Report, offer: Offer) -> str:
-    if offer.earnings < 0.5:
-        return "Even if it were free it would save nothing: the plan meets those needs as cheaply in every hour."
-    saves, costs = (in_words(to_digits(each, 2), report.currency) for each in (offer.earnings, offer.other_cost))
-    text = f"A unit would save at most {saves}, and its installation and upkeep alone cost {costs}."
-    return text + " A whole unit earns less, or is barred by a limit." * (offer.earnings > offer.other_cost)
+def given_and_optimised(case: Case) -> str:
+    """What a scenario's gap speaks of."""
+    given = technologies_of(fixed_lines(case))
+    offered = on_offer(case)
+    if not offered:
+        ends = "" if case.like_for_like or case.connections is not None else " and what to take out"
+        return f"Its plant is given, and not chosen from the catalogue. Only its operation{ends} was optimised."
+    text = f"Its purchases were chosen among {listing(offered, 8)}"
+    if case.first_choice > case.settings.first_year:
+        text += f", from {case.first_choice} on"
+    return f"{text}. Those of {listing(given)} that the scenario lists were given." if given else f"{text}."

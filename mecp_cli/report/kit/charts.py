@@ -18,7 +18,9 @@ Kind = Literal["stacked", "columns", "bars", "lines", "xy"]
 _Column = tuple[str, Sequence[Value], str, Sequence[Tag | None]]
 """Its name, cells, number format and tags."""
 LONG_AXIS = 100
-MOST_SERIES = 250  # Excel draws no more than 255
+MOST_STACKED = 12
+"""More colours cannot be told apart."""
+OTHERS = "C9CED6"
 _LEAD = (  # short lines, as the printed blocks may be narrow
     "Money is real (without inflation), and before or after tax as on the sheet of its chart.",
     "One block of columns a chart. Only the first blocks are set to print.",
@@ -85,7 +87,7 @@ class Charts:
         for plot in plots:
             traces = [trace for trace in plot.traces if np.any(np.abs(np.nan_to_num(trace.values)) > 1e-9)]
             if any(trace.role == "main" for trace in traces):
-                kept = replace(plot, traces=traces[:MOST_SERIES])
+                kept = replace(plot, traces=_readable(traces) if plot.kind == "stacked" else traces)
                 charts.append(Chart(kept, self.page.sheet, self._store(kept)))
         return charts
 
@@ -98,7 +100,7 @@ class Charts:
     def _store(self, plot: Plot) -> Area:
         page = self.page
         first = self._column
-        are_years = all(isinstance(label, int) for label in plot.x)
+        are_years = any(isinstance(label, int) for label in plot.x)
         columns: list[_Column] = [(plot.x_title, _labels(plot), style.YEAR if are_years else style.GENERAL, ())]
         for trace in plot.traces:
             values = np.asarray(trace.values, float)
@@ -122,6 +124,21 @@ class Charts:
         self._column += len(columns) + 1
         self._bottom = max(self._bottom, self._top + 1 + len(plot.x))
         return Area(self._top + 1, first, self._top + 1 + len(plot.x), first + len(plot.traces))
+
+
+def _readable(traces: list[Trace]) -> list[Trace]:
+    """The smallest parts of a stack become one above zero and one below."""
+    stacked = [trace for trace in traces if trace.role == "main"]
+    if len(stacked) <= MOST_STACKED:
+        return traces
+    small = sorted(stacked, key=lambda trace: -np.nansum(np.abs(trace.values)))[MOST_STACKED - 2 :]
+    values = np.nan_to_num([trace.values for trace in small])
+    merged = [
+        Trace("Others", values.clip(0.0).sum(axis=0), OTHERS),
+        Trace("Others, below zero", values.clip(max=0.0).sum(axis=0), style.lighter(OTHERS, -0.25)),
+    ]
+    large = [trace for trace in stacked if trace not in small]
+    return [*large, *(each for each in merged if np.any(each.values)), *(x for x in traces if x.role != "main")]
 
 
 def _labels(plot: Plot) -> list[Value]:

@@ -33,8 +33,8 @@ def write_bills(report: Report) -> None:
     if not bills:
         return
     lead = (
-        "Hold the baseline's against real invoices before trusting the rest. Peaks are hourly means, and yearly "
-        "charges are spread in twelfths."
+        "Hold the baseline's against real invoices before trusting the rest. Peaks are hourly means, unless the "
+        "demand's quarter-hours are given. Yearly charges are spread in twelfths."
     )
     if results.on_weeks:
         lead += " Under the paper's method these are the bills of the full-year check, not those of its weeks."

@@ -12,6 +12,8 @@ from mecp_cli.results.business import BusinessCase, Figure
 from mecp_cli.results.hourly import Key
 from mecp_cli.results.scenario import Scenario
 
+_RANGE = (("NPV at least, by both gaps", "npv low"), ("NPV at most, by both gaps", "npv high"))
+
 
 def write_business_case(report: Report) -> None:
     results = report.results
@@ -49,6 +51,10 @@ def _key_figures(report: Report, page: Page, scenario: Scenario, versus: Busines
 
     facts = {
         "Net present value (NPV)": fact(versus.npv, "npv", report.money),
+        **{
+            name: fact(npv, kind, report.money)
+            for (name, kind), npv in zip(_RANGE, versus.npv_range or (), strict=False)
+        },
         **({"NPV on the full year": Entry(versus.full_year_npv, report.money)} if report.results.on_weeks else {}),
         "Saving, not discounted": fact(versus.savings.undiscounted, "undiscounted saving", report.money),
         "Discount rate": fact(scenario.case.settings.discount_rate, "discount rate", style.FINE_PERCENT),

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from mecp_cli.case.inputs import HOURS_A_YEAR
 from mecp_cli.plan.outcome import Outcome
+from mecp_cli.report.client.words import given_and_optimised
 from mecp_cli.report.context import STATUS, Report
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.page import Page
@@ -79,6 +80,8 @@ def _trust(report: Report, page: Page) -> None:
         *(on_weeks if report.results.on_weeks else [report.in_currency("No plan costs less than")]),
     ]
     write_table(page, columns, [_trust_row(report, outcome) for outcome in report.results.outcomes])
+    for scenario in report.results.scenarios[:MOST_CAUTIONS]:
+        page.paragraph(f"{scenario.name}: {given_and_optimised(scenario.case)}", style.SMALL)
     cautions = [caution for caution in report.verdict.cautions if caution.level in ("Serious", "Warning")]
     for caution in cautions[:MOST_CAUTIONS]:
         page.paragraph(shortened(f"{caution.about}: {caution.text}", 360), LOOKS[caution.level])
@@ -95,7 +98,7 @@ def _trust(report: Report, page: Page) -> None:
 def _origin_of_costs(report: Report) -> str | None:
     on_weeks = [scenario.name for scenario in report.results.on_weeks]
     whole = "come from running the plant through all 8,760 hours of every year, in order."
-    gap = "No plan is cheaper by more than the gap."
+    gap = "No plan that its scenario allows is cheaper by more than the gap."
     weeks = (
         "come from representative weeks. The full-year check runs the plan through every hour of every year, in "
         "order; minimum loads give way in it only where no schedule is found that keeps them."

@@ -1,16 +1,17 @@
 """What to buy, when, and for how much."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Sequence
 
-from mecp_cli.case.inputs import Case, Measure
+from mecp_cli.case.inputs import Case, Connection, Measure
 from mecp_cli.case.uses import is_freely_sized
 from mecp_cli.report.context import BEFORE_TAX, Report
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.book import Value
-from mecp_cli.report.kit.table import Column, Entry, Row
+from mecp_cli.report.kit.page import Page
+from mecp_cli.report.kit.table import Column, Entry, Row, write_table
 from mecp_cli.report.plan_plots import purchases_plots
 from mecp_cli.report.verification.claims import Claim
-from mecp_cli.report.verification.record import CHOSEN, FREELY_SIZED
+from mecp_cli.report.verification.record import ALREADY, CHOSEN, FREELY_SIZED, NEVER
 from mecp_cli.results.energy import size_unit
 from mecp_cli.results.hourly import Key
 from mecp_cli.results.ledger import PricedLine
@@ -28,7 +29,13 @@ def write_investment_plan(report: Report) -> None:
         money=BEFORE_TAX,
     )
     scenarios = report.results.scenarios
-    with_grants = any(priced.grant for scenario in scenarios for priced in scenario.ledger.lines)
+    lines = [priced for scenario in scenarios for priced in scenario.ledger.lines]
+    optional = {
+        "grant": (report.in_currency("Paid by grants"), any(each.grant for each in lines)),
+        "quoted price": (report.in_currency("Quoted price"), any(each.line.price is not None for each in lines)),
+        "end of life": (Column("Last year if not scrapped", style.YEAR), any(each.line.years_cut for each in lines)),
+    }
+    more = {kind: column for kind, (column, is_used) in optional.items() if is_used}
     columns = [
         Column("Scenario"),
         Column("Year", style.YEAR),
@@ -40,9 +47,10 @@ def write_investment_plan(report: Report) -> None:
         Column("Origin"),
         report.in_currency("Investment"),
         report.in_currency("Residual value"),
-        *([report.in_currency("Paid by grants")] if with_grants else []),
+        *more.values(),
     ]
-    report.long_table(page, columns, [list(_rows(scenario, with_grants)) for scenario in scenarios], frozen=2)
+    report.long_table(page, columns, [list(_rows(scenario, more)) for scenario in scenarios], frozen=2)
+    _connections(page, scenarios)
     if best := report.verdict.best:
         plots = purchases_plots(report, best, {f"{best.name}: Purchases": best.solution.plan})
         page.charts(report.charts.draw(*plots))
@@ -58,7 +66,7 @@ def _units_and_size(case: Case, priced: PricedLine) -> tuple[Value, Entry]:
     return FREELY_SIZED if is_freely_sized(variant) else units, size
 
 
-def _rows(scenario: Scenario, with_grants: bool) -> Iterator[Row]:
+def _rows(scenario: Scenario, more: Collection[str]) -> Iterator[Row]:
     def tagged(number: int, kind: str, value: Value, number_format: str | None = None) -> Entry:
         return Entry(value, number_format, tag=Claim(scenario.name, "line", number, Key(kind)))
 
@@ -79,4 +87,36 @@ def _rows(scenario: Scenario, with_grants: bool) -> Iterator[Row]:
             tagged(number, "investment", priced.investment),
             tagged(number, "residual value", priced.residual_value),
         ]
-        yield Row([*cells, *([tagged(number, "grant", priced.grant)] if with_grants else [])])
+        optional = {
+            "grant": priced.grant,
+            "quoted price": None if line.price is None else line.price * line.units,
+            "end of life": line.end_of_life if line.years_cut else None,
+        }
+        yield Row(
+            [*cells, *(None if optional[kind] is None else tagged(number, kind, optional[kind]) for kind in more)]
+        )
+
+
+def _connections(page: Page, scenarios: Sequence[Scenario]) -> None:
+    rows = [row for scenario in scenarios for row in _connection_rows(scenario)]
+    if rows:
+        page.heading("Connections", "Each begins or ends at the start of its year. All others stay as they are.")
+        columns = [Column("Scenario"), Column("Begins", style.YEAR), Column("Carrier"), Column("Ends", style.YEAR)]
+        write_table(page, columns, rows)
+
+
+def _connection_rows(scenario: Scenario) -> Iterator[Row]:
+    case = scenario.case
+    settings = case.settings
+    listed = {each.carrier: each for each in scenario.solution.plan.connections}
+    for carrier in (each for each in case.carriers if each.connection_cost is not None):
+        listed.setdefault(carrier.name, Connection(carrier.name, settings.first_year, settings.last_year))
+    for number, each in enumerate(listed.values()):
+        begins: Value = NEVER if each.first_year > settings.last_year else each.first_year
+        cells = {
+            "begins": ALREADY if case.carrier(each.carrier).connection_cost is None else begins,
+            "carrier": each.carrier,
+            "ends": each.last_year + 1 if each.last_year < settings.last_year else NEVER,
+        }
+        claims = (Claim(scenario.name, "connection", number, Key(kind)) for kind in cells)
+        yield Row([scenario.name, *(Entry(x, tag=claim) for x, claim in zip(cells.values(), claims, strict=True))])

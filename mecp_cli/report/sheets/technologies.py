@@ -1,18 +1,15 @@
-"""What each technology of a plan does, and what those left out would have to cost."""
+"""What each technology of a plan does."""
 
 from collections.abc import Iterator
 from functools import partial
 
-from mecp_cli.report.client.words import price_unit, why_not_bought
 from mecp_cli.report.context import BEFORE_TAX, Report, technology_claim
 from mecp_cli.report.kit import style
-from mecp_cli.report.kit.book import Tag, Value
+from mecp_cli.report.kit.book import Tag
 from mecp_cli.report.kit.charts import Plot
 from mecp_cli.report.kit.table import Column, Entry, Row, figure
-from mecp_cli.report.kit.text import decimals_for
 from mecp_cli.report.plots import money_scale, side_by_side
 from mecp_cli.report.sheets.measures import write_measures
-from mecp_cli.results.break_even import BreakEven, Offer
 from mecp_cli.results.scenario import Scenario
 
 
@@ -77,53 +74,3 @@ def _in_use(report: Report, scenario: Scenario) -> Iterator[Row]:
             output = figure(made, claim(f"{carrier} made"), style.number_format(0, report.units[carrier]))
             yield Row([scenario.name, each.name, carrier, output, *once])
             once = []
-
-
-def write_not_bought(report: Report) -> None:
-    scenarios = report.results.scenarios
-    blocks = [[_left_out(report, scenario, each) for each in scenario.break_evens] for scenario in scenarios]
-    if not any(blocks):
-        return
-    page = report.page(
-        "Not bought",
-        "the price at which it would pay",
-        "Technologies that were allowed and not bought. The break-even price is an estimate: what one more unit would "
-        "save at the plan's hourly values, with maintenance following the price. It values each technology alone, "
-        "so it misses those that only pay together. To confirm one, solve again at that price.",
-        money="Prices are real and before grants; what a unit earns and costs is weighed after any tax.",
-    )
-    columns = [
-        Column("Scenario"),
-        Column("Technology"),
-        Column("First year on sale", style.YEAR),
-        Column("Price then", style.WHOLE),
-        Column("Break-even price then", style.WHOLE),
-        Column("Year closest to paying", style.YEAR),
-        Column("Price in that year", style.WHOLE),
-        Column("Break-even price in that year", style.WHOLE),
-        Column("Price or reason", widest=50.0),
-    ]
-    report.long_table(page, columns, blocks, frozen=2)
-    shares = {
-        scenario.name: {b.technology: 100.0 * max(b.nearest.share, 0.0) for b in scenario.break_evens if b.nearest}
-        for scenario in scenarios
-    }
-    title = "Break-even price in the year closest to paying"
-    page.charts(report.charts.draw(side_by_side(report, title, "Technology", "% of its price", shares)))
-    page.finish(fill=True)
-
-
-def _price(price: float, unit: str) -> Entry:
-    return Entry(price, style.number_format(min(decimals_for(price, 3), 2), unit))
-
-
-def _left_out(report: Report, scenario: Scenario, found: BreakEven) -> Row:
-    def cells(offer: Offer | None) -> list[Value | Entry]:
-        if offer is None:
-            return [None] * 3
-        unit = price_unit(report, scenario.case, offer.variant)
-        pays_at = _price(offer.break_even_price, unit) if offer.share > 0 else Entry("None")
-        return [offer.year, _price(offer.price, unit), pays_at]
-
-    reading = why_not_bought(report, scenario.case, found)
-    return Row([scenario.name, found.technology, *cells(found.first), *cells(found.nearest), reading])

@@ -5,7 +5,7 @@ from mecp_cli.results.energy import MEASURES
 from mecp_cli.sweep.findings import Run, ScenarioSweep, Sweep
 from mecp_cli.sweep.frontier import Frontier
 from mecp_cli.sweep.variations import described
-from mecp_cli.words import counted
+from mecp_cli.words import counted, joined
 
 
 def key_messages(sweep: Sweep, scenario: ScenarioSweep) -> list[str]:
@@ -21,6 +21,9 @@ def key_messages(sweep: Sweep, scenario: ScenarioSweep) -> list[str]:
         said.append(_early(scenario))
     if scenario.frontier and scenario.frontier.points:
         said.append(cleanest(scenario.frontier, currency))
+    if steps := [each for each in scenario.abatement or () if each.cost_per_t is not None]:
+        tonnes = joined(f"{each.cost_per_t:,.0f} with {each.technology}" for each in steps)
+        said.append(f"Step by step from the baseline, a tonne avoided costs, in {currency}: {tonnes}.")
     return said
 
 

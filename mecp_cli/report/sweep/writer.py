@@ -1,5 +1,6 @@
 """The report of `mecp sweep`: its sheets in order."""
 
+from mecp_cli.report.sweep.abatement import write_abatement
 from mecp_cli.report.sweep.basis import write_assumptions, write_warnings
 from mecp_cli.report.sweep.context import SweepReport
 from mecp_cli.report.sweep.frontier import write_frontier
@@ -14,6 +15,7 @@ SHEETS = (
     write_sensitivity,
     write_early_purchases,
     write_frontier,
+    write_abatement,
     write_purchases,
     write_assumptions,
 )

@@ -1,13 +1,13 @@
 """The business case and the pro forma, from cash flows that were counted again."""
 
 from collections.abc import Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 
 import numpy as np
 
 from mecp_cli.case.inputs import Array, Case
 from mecp_cli.report.verification.claims import Figures, of_date, of_plan
-from mecp_cli.results.business import Figure, internal_rate, payback
+from mecp_cli.results.business import Figure, internal_rate, npv_range, payback
 from mecp_cli.results.checks.findings import Amount, Ratio
 from mecp_cli.results.financing import Accounts, ProForma, annuity, financing, pro_forma
 
@@ -63,6 +63,13 @@ def against_baseline(case: Case, baseline: Case, figures: Figures) -> Figures:
             "debt cover": versus.debt_cover,
         }
     return {of_plan(case.name, kind): amount for kind, amount in found.items()} | _nominal(case, by_date)
+
+
+def npv_ends(case: Case, baseline: Case, figures: Figures, bounds: Mapping[str, float | None]) -> Figures:
+    ours, theirs = (figures[of_plan(each.name, "present cost")] for each in (case, baseline))
+    ends = npv_range(ours.value, bounds[case.name], theirs.value, bounds[baseline.name]) or ()
+    named = zip(("npv low", "npv high"), ends, strict=False)
+    return {of_plan(case.name, kind): replace(theirs - ours, value=npv) for kind, npv in named}
 
 
 def _pro_forma(case: Case, figures: Figures) -> ProForma:

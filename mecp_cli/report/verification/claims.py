@@ -13,6 +13,7 @@ class Claim(NamedTuple):
     |------------------|-------------------------------------------------------------------|
     | `plan`           | the whole plan                                                    |
     | `line`, `outage` | a line of the plan; an outage in its tightest year                |
+    | `connection`     | one of the plan's connections                                     |
     | `year`           | a plan year                                                       |
     | `date`           | a date; `nominal` is the same in the pro forma's money            |
     | `present`        | all dates, discounted                                             |

@@ -41,7 +41,8 @@ class Recomputed:
             return self._saving(of_plan(claim.scenario, "present cost"))
         if claim.scope in _SAVINGS:
             return self._saving(claim._replace(scope=_SAVINGS[claim.scope]))
-        is_known = claim.scope in _SAVINGS.values() or (claim.scenario in self.complete and claim.scope != "line")
+        is_read = claim.scope in ("line", "connection")
+        is_known = claim.scope in _SAVINGS.values() or (claim.scenario in self.complete and not is_read)
         return self.figures.get(claim, Amount() if is_known else None)
 
     def _saving(self, claim: Claim) -> Amount | None:

@@ -13,12 +13,14 @@ from mecp_cli.words import counted
 
 _FULL_YEAR = "the full-year check of the paper's method"
 _NOT_RECOMPUTED = {
-    "Options": "the simpler plan, which is an estimate",
+    "Options": "the simpler plan and a quote's parts, whose schedules are not in the report",
+    "Purchases": "trials, whose schedules are not in the report",
+    "Shortfall": "the worst hours",
     "Outages": "their length, which is an input, and the endurance",
     "For the consultant": "lower bounds, which take a solver",
     "Comparison": "lower bounds and what outages add, which take a solver",
     "Business case": _FULL_YEAR,
-    "Not bought": "break-even prices, which are estimates, and the prices beside them",
+    "Not bought": "trials, whose schedules are not in the report, and the prices beside them",
     "Bills": _FULL_YEAR,
     "Energy and CO2": _FULL_YEAR,
     "Weeks": "the choice of weeks, and its error",

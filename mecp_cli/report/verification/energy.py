@@ -16,6 +16,7 @@ from mecp_cli.report.verification.claims import Figures, of_plan, of_technology,
 from mecp_cli.results.checks.findings import Amount, Ratio
 from mecp_cli.results.checks.readings import INPUT, Totals
 from mecp_cli.results.checks.totals import STATUS_COSTS
+from mecp_cli.results.endings import endings
 from mecp_cli.results.energy import Technology, build_energy
 from mecp_cli.results.hourly import OUTPUT, Key, YearHours
 from mecp_cli.results.lcoe import levelise
@@ -41,6 +42,8 @@ def energy_figures(case: Case, plan: Plan, weeks: tuple[Week, ...], counted: Seq
         figures[of_year(name, y, "curtailed")] = Amount(curtailed, UNUSED_YIELD_NOISE)
     for key, mean in energy.means.items():
         figures[of_plan(name, f"mean {key.kind}", key.name)] = Amount(mean)
+    for number, ending in enumerate(endings(case, plan)):
+        figures[of_plan(name, f"saving of ending {number}")] = Amount(ending.saving)
     for carrier, share in energy.made_on_site.items():
         figures[of_plan(name, "made on site", carrier)] = Ratio(share)
     for technology in energy.technologies:

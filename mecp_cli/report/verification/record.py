@@ -22,6 +22,7 @@ from mecp_cli.case.inputs import (
     Array,
     Carrier,
     Case,
+    Connection,
     Device,
     Existing,
     Limit,
@@ -38,6 +39,7 @@ from mecp_cli.report.kit.book import Book, Formula, Value
 from mecp_cli.report.kit.style import Look
 from mecp_cli.report.verification.claims import Claim, Sum
 from mecp_cli.report.verification.seals import Seal
+from mecp_cli.results.audit import waived
 from mecp_cli.results.checks.findings import Amount
 from mecp_cli.results.checks.readings import Totals
 from mecp_cli.results.hourly import Key
@@ -48,6 +50,7 @@ SHEET, MARK = "Record", "mecp report, format version"
 NOTE = "What `mecp verify` needs to check this report. Leave this sheet as it is."
 CHOSEN = "Chosen"  # marks the plan's lines that the inputs do not dictate
 FREELY_SIZED = "Sized freely"  # stands for the units of such a line, which its size gives
+ALREADY, NEVER = "Before the plan", "Never"  # stand for the year in which a connection begins or ends
 CELL_LENGTH = 8000
 LARGEST_UNPACKED = 2**30
 LONG_ARRAY = 1000
@@ -95,13 +98,22 @@ class ScheduleSheet:
 
 @dataclass(frozen=True, eq=False)
 class ScenarioRecord:
-    """`weeks` are the whole year or the representative weeks. `readings` has each one's values by plan year."""
+    """`weeks` are the whole year or the representative weeks. `readings` has each one's values by plan year.
+
+    A plant that is given may be reported as one that `falls_short` of the demand, or `breaks_rules`.
+    """
 
     case: Case
     weeks: tuple[Week, ...]
     schedules: tuple[ScheduleSheet, ...]
     readings: tuple[tuple[Key, Array], ...] | None = None
     lower_bound: float | None = None
+    falls_short: bool = False
+    breaks_rules: bool = False
+
+    @property
+    def checked_case(self) -> Case:
+        return waived(self.case, demand=self.falls_short, rules=self.breaks_rules)
 
     def readings_of(self, y: int) -> Totals:
         return {key: Amount(float(by_year[y])) for key, by_year in self.readings or () if by_year[y]}
@@ -121,12 +133,17 @@ class Record:
 
 _KINDS = (Record, ScenarioRecord, ScheduleSheet, ScheduleColumn, Printed, Seal, Formula, Claim, Sum, Key, Week)
 _CASE_KINDS = (Case, Settings, Carrier, PeakCharge, PriceStep, Device, Store, Measure, Existing, Limit, Outage, Rate)
-_BY_NAME: Mapping[str, Any] = {kind.__name__: kind for kind in (*_KINDS, *_CASE_KINDS)}
+_BY_NAME: Mapping[str, Any] = {kind.__name__: kind for kind in (*_KINDS, *_CASE_KINDS, Connection)}
 
 
 def without_the_year(case: Case) -> Case:
-    """The checks on the plan need only the extremes of each series; those on the hours read the `weeks`."""
-    return replace(case, series={name: np.array([each.min(), each.max()]) for name, each in case.series.items()})
+    """The checks on the plan need only the hours of the extremes and of a Reserve's peak. The others read `weeks`."""
+    hours = {int(extreme(each)) for each in case.series.values() for extreme in (np.argmin, np.argmax)}
+    for demand in (each.demand_kw for each in case.carriers if each.reserve is not None):
+        if demand is not None and demand.series is not None:
+            kw = case.series[demand.series]
+            hours.update(np.flatnonzero(kw == kw.max()).tolist())
+    return replace(case, series={name: each[sorted(hours)] for name, each in case.series.items()})
 
 
 def by_reading(years: Sequence[Totals]) -> tuple[tuple[Key, Array], ...]:

@@ -9,9 +9,9 @@ from mecp_cli.plan.plant import Plan
 from mecp_cli.report.verification.claims import Claim, Figures, of_date, of_plan
 from mecp_cli.results.bills import is_a_peak, month_key, year_key
 from mecp_cli.results.checks.findings import Amount, Ratio
-from mecp_cli.results.checks.payments import payments, residual
-from mecp_cli.results.checks.plant import serving
+from mecp_cli.results.checks.payments import ONE_OFFS, payments, residual
 from mecp_cli.results.checks.readings import Totals
+from mecp_cli.results.checks.service import serving
 from mecp_cli.results.checks.totals import OPERATING_COSTS, count_allowances, count_cash, count_plant, present
 from mecp_cli.results.hourly import Key
 from mecp_cli.results.ledger import GROSS_BILL, INVESTMENT, SALES, TOTAL
@@ -61,7 +61,7 @@ def _of_a_year(case: Case, plan: Plan, y: int, totals: Totals) -> Totals:
     figures: Totals = defaultdict(Amount)
     figures[Key("co2 t")] = totals[Key("co2")] * 1e-3
     figures[Key("co2 cap t")] = Amount(case.settings.co2_cap_t[y])
-    figures[TOTAL] = totals[INVESTMENT] + _yearly_costs(totals)
+    figures[TOTAL] = totals[INVESTMENT] + _yearly_costs(totals) + _one_offs(totals)
     for (variant, _), units in serving(plan, year).items():
         figures[Key("units", variant.name)] += Amount(units)
     for paid in payments(case, plan):
@@ -146,11 +146,15 @@ def _yearly_costs(totals: Totals) -> Amount:
     return sum(costs, Amount())
 
 
+def _one_offs(totals: Totals) -> Amount:
+    return sum((totals.get(Key(kind), Amount()) for kind in ONE_OFFS), Amount())
+
+
 def _accounts(flows: Totals, depreciation: float) -> Totals:
     """What the pro forma starts from at one date, each as a positive amount."""
     return {
         Key("investment"): flows.get(Key("investment"), Amount()),
-        Key("yearly costs"): _yearly_costs(flows),
+        Key("yearly costs"): _yearly_costs(flows) + _one_offs(flows),
         Key("residual value"): flows.get(Key("residual value"), Amount()) * -1.0,
         Key("tax credit"): flows[Key("tax credit")] * -1.0,
         Key("depreciation"): Amount(depreciation),

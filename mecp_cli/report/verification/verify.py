@@ -1,26 +1,27 @@
 """Check a saved report from its own cells: that none was changed, and that its plans, hours and costs hold."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
 from mecp_cli.case.inputs import Array, Case, Outage
+from mecp_cli.case.likeness import why_not_comparable
 from mecp_cli.plan.outcome import relative_gap
-from mecp_cli.plan.plant import Line, Plan
-from mecp_cli.problems import Problem
-from mecp_cli.report.kit.text import as_read, column_letters
-from mecp_cli.report.verification.business import against_baseline, loan_figures
+from mecp_cli.plan.plant import Plan
+from mecp_cli.plan.signed import Signed
+from mecp_cli.problems import InputError, Problem
+from mecp_cli.report.kit.text import column_letters
+from mecp_cli.report.verification.business import against_baseline, loan_figures, npv_ends
 from mecp_cli.report.verification.claims import Claim, Figures, of_plan
 from mecp_cli.report.verification.comparing import Recomputed, Showing, disagreement
 from mecp_cli.report.verification.coverage import credit_overpaid, not_checked, years_checked
 from mecp_cli.report.verification.energy import energy_figures
 from mecp_cli.report.verification.live import edited_formulas, moved_values, recalculation_noise, without_formulas
+from mecp_cli.report.verification.plans import Unreadable, read_plan
 from mecp_cli.report.verification.reader import Grid, SavedReport
 from mecp_cli.report.verification.record import (
-    CHOSEN,
-    FREELY_SIZED,
     SHEET,
     Record,
     ScenarioRecord,
@@ -29,7 +30,6 @@ from mecp_cli.report.verification.record import (
 )
 from mecp_cli.report.verification.recount import recount
 from mecp_cli.report.verification.seals import Change, Seal, cell_codes, changes, numbers_of
-from mecp_cli.results.business import why_not_comparable
 from mecp_cli.results.checks.findings import Amount, Finding, Ratio, shown
 from mecp_cli.results.checks.hours import check_hours
 from mecp_cli.results.checks.plant import check_plan
@@ -75,6 +75,18 @@ def verify_report(path: Path) -> Verification:
         return _Check(saved, record).run()
 
 
+def reported_plans(path: Path) -> dict[str, Signed]:
+    """By scenario. Raises `InputError` unless they are as they were written."""
+    saved = SavedReport(path)
+    record = read_record(saved.rows(SHEET), saved.name)
+    if record is not None:
+        check = _Check(saved, record)
+        check.read({sheet for sheet, each in check.places if getattr(each.claim, "key", None) == Key("origin")})
+        if not check.result.changed:
+            return {each.case.name: Signed(each.case, read_plan(each.case, check.stated)) for each in record.scenarios}
+    raise InputError(f"The plans in {saved.name} were changed after it was written. Give the report as it was signed.")
+
+
 class _Check:
     def __init__(self, saved: SavedReport, record: Record) -> None:
         self.saved = saved
@@ -89,10 +101,7 @@ class _Check:
 
     def run(self) -> Verification:
         schedules = {layout.sheet for scenario in self.record.scenarios for layout in scenario.schedules}
-        self.grids = {name: self._read(seal) for name, seal in self.seals.items() if name not in schedules}
-        for sheet, showing in self.places:
-            if isinstance(showing.claim, Claim) and not showing.step:
-                self.stated.setdefault(showing.claim, self.grids[sheet].value(showing.row, showing.column))
+        self.read(self.seals.keys() - schedules)
         for scenario in self.record.scenarios:
             self._scenario(scenario)
         self._business_cases()
@@ -103,6 +112,12 @@ class _Check:
             by_paper=any(scenario.case.settings.method == "paper" for scenario in self.record.scenarios),
         )
         return self.result
+
+    def read(self, sheets: Collection[str]) -> None:
+        self.grids = {name: self._read(seal) for name, seal in self.seals.items() if name in sheets}
+        for sheet, showing in self.places:
+            if sheet in sheets and isinstance(showing.claim, Claim) and not showing.step:
+                self.stated.setdefault(showing.claim, self.grids[sheet].value(showing.row, showing.column))
 
     def _read(self, seal: Seal) -> Grid:
         """A sheet, checked against its seal on the way."""
@@ -147,7 +162,7 @@ class _Check:
         self.result.schedule_years[case.name] = calendar_years
         self.result.years_without_schedule += others
         self.result.coverage.append(years_checked(case.name, calendar_years, others, has_totals=has_totals))
-        findings = list(check_plan(case, plan))
+        findings = list(check_plan(scenario.checked_case, plan, at_nameplate=not has_totals))
         if has_totals:
             findings += self._from_readings(scenario, plan, is_lawful=not findings)
         else:
@@ -163,8 +178,8 @@ class _Check:
         for y in range(case.settings.years):
             calendar = YearHours(y, scenario.weeks, {})
             years.append(count_year(case, plan, calendar, scenario.readings_of(y)))
-            findings += check_year(case, plan, calendar, years[y])
-            findings += check_caps(case, y, years[y])
+            findings += check_year(scenario.checked_case, plan, calendar, years[y])
+            findings += check_caps(scenario.checked_case, y, years[y])
         self.figures |= recount(case, plan, dict(enumerate(years)), self.stated)
         if findings or not is_lawful:
             return findings
@@ -184,30 +199,20 @@ class _Check:
             if any(scenario.case.name == self.record.baseline for scenario in self.record.scenarios):
                 self.complete.clear()
             return
+        bounds = {scenario.case.name: scenario.lower_bound for scenario in self.record.scenarios}
         for case in self.complete.values():
             if case is not baseline and why_not_comparable(case, baseline) is None:
                 self.figures |= against_baseline(case, baseline, self.figures)
+                self.figures |= npv_ends(case, baseline, self.figures, bounds)
 
     def _plan(self, case: Case) -> Plan | None:
         """The plan as the sheet now has it; None if a line cannot be understood."""
-        variants = {as_read(variant.name): variant for variant in case.variants}
-        lines: list[Line] = []
-        while Claim(case.name, "line", len(lines), Key("units")) in self.stated:
-            kinds = ("variant", "origin", "installed", "last year", "units")
-            claims = [Claim(case.name, "line", len(lines), Key(kind)) for kind in kinds]
-            name, origin, *numbers = (self.stated[claim] for claim in claims)
-            variant, size = variants.get(as_read(str(name))), self.stated.get(claims[0]._replace(key=Key("size")))
-            if variant is not None and numbers[-1] == FREELY_SIZED and isinstance(size, int | float):
-                numbers[-1], claims[-1] = round(size / variant.size, 4), claims[0]._replace(key=Key("size"))
-            whole = [_whole(number) for number in numbers]
-            if variant is None or None in whole:
-                claim = claims[0] if variant is None else claims[2 + whole.index(None)]
-                wanted = "a variant of this scenario" if variant is None else "a whole number"
-                self.result.broken.append(self._at(claim, f"This must be {wanted}, so the plan cannot be checked."))
-                return None
-            installed, last_year, units = (number or 0 for number in whole)
-            lines.append(Line(variant, installed, last_year, units, "chosen" if origin == CHOSEN else "committed"))
-        return tuple(lines)
+        try:
+            return read_plan(case, self.stated)
+        except Unreadable as cell:
+            message = f"This must be {cell.wanted}, so the plan cannot be checked."
+            self.result.broken.append(self._at(cell.claim, message))
+            return None
 
     def _schedule(
         self, scenario: ScenarioRecord, plan: Plan, layout: ScheduleSheet, numbers: Array
@@ -226,7 +231,7 @@ class _Check:
                 key: 0.5 * 10.0 ** -layout.columns[c].decimals for key, c in columns.items() if key.kind not in RUNNING
             }
             hours = YearHours(y, weeks, values, rounding)
-            findings = [*check_hours(case, plan, hours, layout.outage)]
+            findings = [*check_hours(scenario.checked_case, plan, hours, layout.outage)]
             if layout.outage is None:
                 readings = read_year(case, plan, hours)
                 by_year[y] = count_year(case, plan, hours, readings)
@@ -291,10 +296,6 @@ def _on_schedule(
     for finding in findings:
         column = layout.first_column + columns[finding.key] if finding.key and finding.key in columns else 1
         yield Problem("error", layout.sheet, _cell(first_row + (finding.position or 0), column), finding.message)
-
-
-def _whole(value: object) -> int | None:
-    return int(value) if isinstance(value, int | float) and abs(value) < 1e9 and value == int(value) else None
 
 
 def _cell(row: int, column: int) -> str:

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from mecp_cli.results.hourly import Key
-from mecp_cli.results.ledger import GROSS_BILL, INVESTMENT, SALES
+from mecp_cli.results.ledger import AT_THE_START, GROSS_BILL, SALES
 from mecp_cli.results.scenario import Scenario
 
 
 @dataclass(frozen=True, eq=False)
 class FirstYear:
-    """`items` are costs before tax, and without investment: each carrier's bill, its sales (negative), and the rest."""
+    """`items` are costs before tax and one-off sums: each carrier's bill, its sales (negative), and the rest."""
 
     items: Mapping[Key, float]
     co2_t: float
@@ -30,5 +30,5 @@ class FirstYear:
 
 def first_year(scenario: Scenario) -> FirstYear:
     cash, yearly = scenario.ledger.cash.items, scenario.ledger.yearly
-    running = (key for key in cash if key != INVESTMENT and (key in yearly or key.kind == GROSS_BILL))
+    running = (key for key in cash if key not in AT_THE_START and (key in yearly or key.kind == GROSS_BILL))
     return FirstYear({key: float(cash[key][1]) for key in running}, float(scenario.energy.co2_t[0]))

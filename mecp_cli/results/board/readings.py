@@ -1,57 +1,49 @@
 """What a reader of a plan's figures would get wrong unless told."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from mecp_cli.case.inputs import HOURS_A_YEAR, Device, Store
 from mecp_cli.plan.plant import in_service
 from mecp_cli.results.energy import Technology
-from mecp_cli.results.lcoe import levelise
 from mecp_cli.results.scenario import Scenario
 from mecp_cli.words import in_a_sentence, joined
 
 LARGE_SHARE, JUMP, LONGEST_OVERLAP = 0.1, 0.15, 5
 FEW_CYCLES, FEW_SEASONAL_CYCLES, SEASONAL_HOURS = 20.0, 0.5, 72.0
 
+Reading = tuple[str, str]
+"""A topic, and its text."""
 
-def readings(scenario: Scenario, currency: str) -> Iterator[str]:
-    yield from _dumped(scenario, currency)
+
+def readings(scenario: Scenario) -> Iterator[Reading]:
+    yield from _dumped(scenario)
     yield from _curtailed(scenario)
-    yield from _co2_jump(scenario)
+    yield from (("CO2 rises", text) for text in _co2_jump(scenario))
     yield from _idle_stores(scenario)
 
 
-def _dumped(scenario: Scenario, currency: str) -> Iterator[str]:
+def _dumped(scenario: Scenario) -> Iterator[Reading]:
     case, years = scenario.case, scenario.solution.years
     supplied = np.sum([year.made.sum(axis=(0, 1)) + year.bought for year in years], axis=0)
     for carrier, dumped, whole in zip(case.carriers, np.sum([y.dumped for y in years], axis=0), supplied, strict=True):
         if dumped < LARGE_SHARE * whole or dumped < 1.0:
             continue
-        name, lcoe = in_a_sentence(carrier.name), scenario.carriers[carrier.name].lcoe
-        text, unit = f"{dumped / whole:.0%} of the {name} made is thrown away", f"{currency}/{carrier.unit}"
+        text = f"{dumped / whole:.0%} of the {in_a_sentence(carrier.name)} made is thrown away"
         bought = (line.variant for line in scenario.solution.plan if isinstance(line.variant, Device))
         makers = joined(dict.fromkeys(each.technology for each in bought if each.second_output == carrier.name))
         text += f": {makers} makes it as a by-product, needed or not." if makers else "."
-        if lcoe is not None and makers and case.settings.cost_allocation == "energy":
-            on_main = replace(case, settings=replace(case.settings, cost_allocation="main output"))
-            least = levelise(on_main, scenario.solution, scenario.ledger)[carrier.name].lcoe
-            text += (
-                f" The {name} that is used is charged for all of it, hence its cost (LCOE) of {lcoe:.3g} {unit}. "
-                f"As a free by-product it would cost {least:.2g}. Judge the plan by its total cost."
-            )
-        elif lcoe is not None:
-            text += f" Its cost (LCOE) of {lcoe:.3g} {unit} is for the part that is used, which bears all the cost."
-        yield text
+        yield f"{carrier.name} is dumped", f"{text} The outputs that are used bear all the cost."
 
 
-def _curtailed(scenario: Scenario) -> Iterator[str]:
+def _curtailed(scenario: Scenario) -> Iterator[Reading]:
     for each in scenario.energy.technologies:
         if (each.curtailed_share or 0.0) >= LARGE_SHARE:
             yield (
+                f"{each.name} is curtailed",
                 f"{each.curtailed_share:.0%} of what {each.name} could yield is left unused, in hours with more than "
-                "the site can use, store or sell at a gain. All costs allow for that: only the rest earns."
+                "the site can use, store or sell at a gain. All costs allow for that: only the rest earns.",
             )
 
 
@@ -88,14 +80,15 @@ def _outputs(scenario: Scenario, y: int) -> dict[str, float]:
     return outputs
 
 
-def _idle_stores(scenario: Scenario) -> Iterator[str]:
+def _idle_stores(scenario: Scenario) -> Iterator[Reading]:
     for each in scenario.energy.technologies:
         if each.is_store and each.full_load < (FEW_SEASONAL_CYCLES if _is_seasonal(scenario, each) else FEW_CYCLES):
             purpose = "peaks or outages" if scenario.case.outages else "peaks"
             times = "less than once" if each.full_load < 1 else f"about {each.full_load:.2g} times"
             yield (
+                f"{each.name} is idle",
                 f"{each.name} is hardly used: it gives back its capacity {times} a year. If it pays, it does so by "
-                f"covering a few {purpose}, and not by daily use."
+                f"covering a few {purpose}, and not by daily use.",
             )
 
 

@@ -1,10 +1,10 @@
 """A plan as a buyer thinks of it: so much of each technology on each date."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from itertools import groupby
 
-from mecp_cli.case.inputs import Case, Variant
+from mecp_cli.case.inputs import Case, Device, Store, Variant
 from mecp_cli.plan.plant import Plan
 from mecp_cli.results.energy import size_unit
 from mecp_cli.results.ledger import PricedLine, priced_lines
@@ -12,7 +12,9 @@ from mecp_cli.results.ledger import PricedLine, priced_lines
 
 @dataclass(frozen=True, eq=False)
 class Lot:
-    """The units of one technology that are installed in one year and retire together.
+    """The units of one technology and purpose that are installed in one year, and would wear out together.
+
+    `last_year` is that of the last to retire.
 
     `renews` tells whether other units of that technology retired the year before.
     """
@@ -56,17 +58,24 @@ class Step:
 
 def lots_of(case: Case, plan: Plan) -> list[Lot]:
     """Existing plant too, by year and then in catalogue order. Each measure is a lot of its own."""
-    groups: dict[tuple[str, int, int, str, str], list[PricedLine]] = {}
+    groups: dict[tuple[str, int, str, int, Hashable], list[PricedLine]] = {}
     for priced in priced_lines(case, plan):
         line = priced.line
-        own = line.variant.name if line.variant in case.measures else ""
-        key = line.variant.technology, line.installed, line.last_year, size_unit(case, line.variant), own
+        variant = line.variant
+        key = variant.technology, line.installed, size_unit(case, variant), line.end_of_life, _purpose(variant)
         groups.setdefault(key, []).append(priced)
     retired = {(line.variant.technology, line.last_year) for line in plan}
-    return [
-        Lot(technology, installed, last_year, unit, tuple(lines), (technology, installed - 1) in retired)
-        for (technology, installed, last_year, unit, _), lines in groups.items()
-    ]
+    lots = []
+    for (technology, installed, unit, *_), lines in groups.items():
+        last_year = max(priced.line.last_year for priced in lines)
+        lots.append(Lot(technology, installed, last_year, unit, tuple(lines), (technology, installed - 1) in retired))
+    return lots
+
+
+def _purpose(variant: Variant) -> Hashable:
+    if isinstance(variant, Device):
+        return variant.input, variant.output, variant.second_output, variant.alternative_output
+    return variant.carrier if isinstance(variant, Store) else variant.name
 
 
 def steps_of(case: Case, plan: Plan) -> list[Step]:

@@ -3,11 +3,11 @@
 from mecp_cli.case.inputs import Carrier, PeakCharge
 from mecp_cli.results.bills import billed_kw, month_key, peak_cost
 from mecp_cli.results.checks.findings import Amount
-from mecp_cli.results.checks.readings import Totals, peak_in
+from mecp_cli.results.checks.readings import Totals, bought_in, peak_in
 from mecp_cli.results.hourly import Key
 
 
-def count_bill(carrier: Carrier, y: int, readings: Totals) -> Totals:
+def count_bill(carrier: Carrier, y: int, readings: Totals, *, is_connected: bool = True) -> Totals:
     """Each month's figures, and the year's purchases with their steps, sales, peak charges, fixed charges and bill."""
 
     def read(part: str) -> list[Amount]:
@@ -27,12 +27,13 @@ def count_bill(carrier: Carrier, y: int, readings: Totals) -> Totals:
         charges[peak_cost(row.name)] = [_past(each, row.above_kw) * row.charge[y] for each in kw]
     steps = [Amount()] * 12
     for step in carrier.price_steps:
+        amounts = read(bought_in(step.window))
         for month in step.months:
-            steps[month] += _past(figures["bought"][month], step.above) * step.extra_price[y]
+            steps[month] += _past(amounts[month], step.above) * step.extra_price[y]
     costs = charges | {
         "purchases": read("purchases"),
         "price steps": steps,
-        "fixed charges": [Amount(float(carrier.fixed_charge[y]) / 12)] * 12,
+        "fixed charges": [Amount(is_connected * float(carrier.fixed_charge[y]) / 12)] * 12,
         "sales": read("sales"),
     }
     figures |= costs | {"bill": [sum(month, Amount()) for month in zip(*costs.values(), strict=True)]}

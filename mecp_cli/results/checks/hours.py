@@ -9,7 +9,7 @@ import numpy as np
 from mecp_cli.case.inputs import HOURS_A_YEAR, Array, Carrier, Case, Device, Outage, Store, Variant
 from mecp_cli.plan.plant import Plan
 from mecp_cli.results.checks.findings import Finding, noise, shown
-from mecp_cli.results.checks.plant import measured, serving
+from mecp_cli.results.checks.service import is_connected, measured, serving
 from mecp_cli.results.hourly import OUTPUT, RUNNING, Key, YearHours
 
 HOURS_NAMED = 3  # for each rule and quantity in a year
@@ -28,13 +28,18 @@ class _Sum:
 
 @dataclass
 class _Year:
-    """A year, or an outage, under check. `supply` and `used` gather each carrier's flows from the plant."""
+    """A year, or an outage, under check. `supply` and `used` gather each carrier's flows from the plant.
+
+    `unavoidable` gathers its second outputs, and the minimum loads of the units that run.
+    """
 
     hours: YearHours
     outage: Outage | None = None
+    is_cycle: bool = True
     findings: list[Finding] = field(default_factory=list)
     supply: dict[str, _Sum] = field(default_factory=lambda: defaultdict(_Sum))
     used: dict[str, _Sum] = field(default_factory=lambda: defaultdict(_Sum))
+    unavoidable: dict[str, _Sum] = field(default_factory=lambda: defaultdict(_Sum))
 
     def add(self, total: _Sum, key: Key, factor: Bound, rated: float = 0.0) -> None:
         flow = self.hours[key] * factor
@@ -60,9 +65,12 @@ class _Year:
         self.within(one, -np.inf, np.where(active, 0.0, np.inf), slack, f"{other.kind} in the same hour allows")
 
 
-def check_hours(case: Case, plan: Plan, hours: YearHours, outage: Outage | None = None) -> Iterator[Finding]:
-    """With an `outage`, the hours are that outage's, under its rules."""
-    year, calendar_year = _Year(hours, outage), case.settings.first_year + hours.y
+def check_hours(
+    case: Case, plan: Plan, hours: YearHours, outage: Outage | None = None, *, is_cycle: bool = True
+) -> Iterator[Finding]:
+    """With an `outage`, the hours are that outage's, under its rules. Unless it `is_cycle`, stores begin anywhere."""
+    year = _Year(hours, outage, is_cycle)
+    calendar_year = case.settings.first_year + hours.y
     if outage is None and not abs(hours.weight.sum() - HOURS_A_YEAR) <= 0.01:
         yield Finding(f"The schedule stands for {shown(hours.weight.sum())} hours, not for 8,760.", hours.y)
     plant = serving(plan, calendar_year)
@@ -85,6 +93,8 @@ def check_hours(case: Case, plan: Plan, hours: YearHours, outage: Outage | None 
             year.within(key, 0.0, 0.0, noise(max(peaks.values())), "being out of service allows")
     for carrier in case.carriers:
         _carrier(year, carrier, *measured(case, plan, hours.y, carrier))
+        for kind in () if is_connected(case, plan, hours.y, carrier) else ("bought", "sold"):
+            year.within(Key(kind, carrier.name), 0.0, 0.0, noise(max(peaks.values())), "having no connection allows")
     yield from year.findings
 
 
@@ -119,12 +129,14 @@ def _converter(year: _Year, device: Device, installed: int, units: int, left: fl
         year.within(output, on * size * device.minimum_load, np.inf, slack, "the running units' minimum load is")
         year.within(output, -np.inf, on * size * share, slack, "the running units' full load is")
         year.add(year.supply[carrier], output, 1.0, rated)
+        year.add(year.unavoidable[carrier], running, size * device.minimum_load)
         year.add(year.used[device.input], output, 1.0 / (efficiency * left), rated)
         if device.second_input:
             year.add(year.used[device.second_input], output, device.second_input_use, rated)
         if device.second_output and m == 0:
             ratio = device.second_efficiency / efficiency
             year.add(year.supply[device.second_output], output, ratio, rated)
+            year.add(year.unavoidable[device.second_output], output, ratio)
             second = output._replace(kind="second output")
             year.equals(second, hours[output] * ratio, slack + hours.error(output) * ratio, "the efficiencies give")
 
@@ -146,6 +158,7 @@ def _store(year: _Year, case: Case, store: Store, installed: int, capacity: floa
             return  # nothing can reach what it holds
         before[0] = year.outage.starting_charge * capacity
     due = keeps * before + each_way * hours[charge] - hours[discharge] / each_way
+    due[0] = due[0] if year.is_cycle else hours[level][0]
     rounding = hours.error(level) + hours.error(charge) + hours.error(discharge) / each_way
     year.within(level, due, due, slack + rounding, "the hour before, charge and discharge give")
     # An hour's slack grows with the capacity, and 8,760 of them would let a seasonal store make energy unseen.
@@ -185,7 +198,9 @@ def _carrier(year: _Year, carrier: Carrier, saving: float, added_kw: float) -> N
     most_sold = 0.0 if carrier.export_price is None else carrier.export_limit_kw
     year.within(bought, 0.0, most_bought, slack, "the supply contract allows")
     year.within(sold, 0.0, most_sold, slack, "the export contract allows")
-    year.within(dumped, 0.0, np.inf if carrier.dump else 0.0, slack, "the Dump setting allows")
+    forced = year.unavoidable[carrier.name]
+    most_dumped = forced.kw + forced.error if carrier.dump == "unavoidable" else np.inf if carrier.dump else 0.0
+    year.within(dumped, 0.0, most_dumped, slack, "the Dump setting allows")
     year.not_both(sold, bought, slack)
     year.not_both(dumped, bought, slack)
     if year.outage is None:

@@ -1,39 +1,30 @@
-"""Checks on the plan itself: what may be bought, limits, reserve and budget."""
+"""Checks on the plan itself: what may be bought, retired and disconnected, limits, reserve and budget."""
 
 from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
 
-from mecp_cli.case.inputs import Carrier, Case, Device, Measure, Rate, Variant
-from mecp_cli.plan.plant import Plan
+from mecp_cli.case.inputs import Case, Existing, Measure
+from mecp_cli.plan.plant import Line, Plan
 from mecp_cli.results.checks.findings import Finding, noise, shown
 from mecp_cli.results.checks.payments import invested
+from mecp_cli.results.checks.reserve import check_reserve
+from mecp_cli.results.checks.service import serving
+
+_Kind = tuple[str, int, int, float]
+"""A variant, the first and the last year of its life, and the quoted price of a unit or else -1."""
 
 
-def serving(plan: Plan, year: int) -> Counter[tuple[Variant, int]]:
-    """Units in service, by variant and year of installation."""
-    units: Counter[tuple[Variant, int]] = Counter()
-    for line in plan:
-        if line.installed <= year <= line.last_year:
-            units[line.variant, line.installed] += line.units
-    return units
-
-
-def measured(case: Case, plan: Plan, y: int, carrier: Carrier) -> tuple[float, float]:
-    """The share of the carrier's demand that the year's measures save, and the kW that they add to its import limit."""
-    variants = {variant for variant, _ in serving(plan, case.settings.first_year + y)}
-    measures = [each for each in variants if isinstance(each, Measure) and each.carrier == carrier.name]
-    return min(sum(each.saving for each in measures), 1.0), sum(each.import_limit_kw for each in measures)
-
-
-def check_plan(case: Case, plan: Plan) -> Iterator[Finding]:
+def check_plan(case: Case, plan: Plan, *, at_nameplate: bool = False) -> Iterator[Finding]:
     yield from _choices(case, plan)
     yield from _given_plant(case, plan)
+    yield from _retirements(case, plan)
+    yield from _connections(case, plan)
     for y in range(case.settings.years):
         yield from _budget(case, plan, y)
         yield from _limits(case, plan, y)
-        yield from _reserve(case, plan, y)
+        yield from check_reserve(case, plan, y, at_nameplate=at_nameplate)
         yield from _one_of_each_measure(case, plan, y)
 
 
@@ -45,36 +36,94 @@ def _choices(case: Case, plan: Plan) -> Iterator[Finding]:
             yield Finding(f"{line.units} is not a whole number of units of {variant.name}.", line=number)
         if line.origin != "chosen":
             continue
-        first = max(case.settings.first_year, variant.available_from or case.settings.first_year)
+        first = max(case.settings.first_year, variant.available_from or 0, case.buy_from or 0)
         last = min(case.settings.last_year, variant.available_to or case.settings.last_year)
         if not (variant.for_sale and variant.technology in case.technologies and first <= line.installed <= last):
             yield Finding(f"{variant.name} cannot be bought in {line.installed} in this scenario.", line=number)
-        if line.last_year != line.installed + variant.lifetime - 1:
-            message = f"{variant.name} lasts {variant.lifetime} years, not from {line.installed} to {line.last_year}."
+        if line.price is not None:
+            yield Finding(f"{variant.name} is chosen in {line.installed}, and so has no quoted price.", line=number)
+        if line.end_of_life != line.installed + variant.lifetime - 1:
+            message = f"{variant.name} lasts {variant.lifetime} years, not from {line.installed} to {line.end_of_life}."
             yield Finding(message, line=number)
 
 
 def _given_plant(case: Case, plan: Plan) -> Iterator[Finding]:
     """The lines that were not chosen are the Existing rows and their renewals, no more and no fewer."""
-    due: Counter[tuple[str, int, int]] = Counter()
-    for row in case.existing:
-        start, end = row.installed, row.last_year
-        while start <= case.settings.last_year:
-            due[row.variant.name, start, end] += row.units
-            if not case.like_for_like:
-                break
-            start, end = end + 1, end + row.variant.lifetime
-    listed: Counter[tuple[str, int, int]] = Counter()
+    due: Counter[_Kind] = Counter()
+    for kind, row in _rows_and_renewals(case):
+        due[kind] += row.units
+    listed: Counter[_Kind] = Counter()
     numbers = {}
     for number, line in enumerate(plan):
         if line.origin != "chosen":
-            listed[line.variant.name, line.installed, line.last_year] += line.units
-            numbers[line.variant.name, line.installed, line.last_year] = number
+            listed[_kind(line)] += line.units
+            numbers[_kind(line)] = number
     for key in sorted(due.keys() | listed.keys()):
         if due[key] != listed[key]:
-            name, start, end = key
-            message = f"The inputs give {due[key]} of {name} from {start} to {end}; the plan has {listed[key]}."
+            name, start, end, price = key
+            quoted = f", quoted at {shown(price)} each" * (price >= 0)
+            message = f"The inputs give {due[key]} of {name} from {start} to {end}{quoted}; the plan has {listed[key]}."
             yield Finding(message, line=numbers.get(key))
+
+
+def _retirements(case: Case, plan: Plan) -> Iterator[Finding]:
+    """Those that the inputs give, and else only those that a plan may choose."""
+    settings = case.settings
+    given: Counter[tuple[_Kind, int]] = Counter()
+    free: Counter[_Kind] = Counter()
+    for kind, row in _rows_and_renewals(case):
+        if row.retired is not None:
+            given[kind, row.retired] += row.units
+        elif not row.keep:
+            free[kind] += row.units
+    for number, line in ((number, line) for number, line in enumerate(plan) if line.years_cut):
+        year = line.last_year + 1
+        if given[_kind(line), year] >= line.units:
+            given[_kind(line), year] -= line.units
+            continue
+        free[_kind(line)] -= line.units * (line.origin != "chosen")
+        first = max(settings.first_year, case.buy_from or 0, line.installed + 1)
+        is_barred = case.like_for_like or case.connections is not None or isinstance(line.variant, Measure)
+        if is_barred or line.years_cut < 0 or free[_kind(line)] < 0 or not first <= year <= settings.last_year:
+            yield Finding(f"{line.variant.name} of {line.installed} cannot be retired in {year}.", line=number)
+    for (name, *_), year in +given:
+        yield Finding(f"The inputs retire {name} in {year}, and the plan does not.")
+
+
+def _connections(case: Case, plan: Plan) -> Iterator[Finding]:
+    first, last = case.settings.first_year, case.settings.last_year
+    if case.connections is not None:
+        if set(plan.connections) != set(case.connections):
+            yield Finding("The plan's connections are not those that are given.")
+        return
+    for each in plan.connections:
+        carrier = case.carrier(each.carrier)
+        is_new = carrier.connection_cost is not None
+        if not first <= each.first_year <= (last + 1 if is_new else first):
+            yield Finding(f"The connection of {carrier.name} cannot begin in {each.first_year}.")
+        is_barred = carrier.disconnection_cost is not None and np.isinf(carrier.disconnection_cost).any()
+        earliest = max(each.first_year + is_new, case.buy_from or 0)
+        if each.last_year != last and (is_barred or not earliest <= each.last_year + 1 <= last):
+            yield Finding(f"The connection of {carrier.name} cannot end in {each.last_year + 1}.")
+
+
+def _rows_and_renewals(case: Case) -> Iterator[tuple[_Kind, Existing]]:
+    for row in (row for row in case.existing if row.units):
+        start, end = row.installed, row.last_year
+        price = _per_unit(None if row.price is None else row.price / row.units)
+        while start <= case.settings.last_year:
+            yield (row.variant.name, start, end, price), row
+            if not case.like_for_like and end + 1 >= (case.buy_from or 0):
+                break
+            start, end, price = end + 1, end + row.variant.lifetime, _per_unit(None)
+
+
+def _kind(line: Line) -> _Kind:
+    return line.variant.name, line.installed, line.end_of_life, _per_unit(line.price)
+
+
+def _per_unit(price: float | None) -> float:
+    return -1.0 if price is None else float(f"{price:.8g}")
 
 
 def _budget(case: Case, plan: Plan, y: int) -> Iterator[Finding]:
@@ -101,34 +150,3 @@ def _one_of_each_measure(case: Case, plan: Plan, y: int) -> Iterator[Finding]:
     for measure in case.measures:
         if (count := sum(count for (variant, _), count in units if variant.name == measure.name)) > 1:
             yield Finding(f"{measure.name} is a measure, and is in service {count} times.", y)
-
-
-def _reserve(case: Case, plan: Plan, y: int) -> Iterator[Finding]:
-    """Converters' rated output covers the true peak plus a share, or the peak without the largest unit."""
-    for carrier in case.carriers:
-        if carrier.reserve is None or carrier.demand_kw is None:
-            continue
-        ratings = [
-            (_rated_kw(case, variant, carrier.name), count)
-            for (variant, _), count in serving(plan, case.settings.first_year + y).items()
-            if isinstance(variant, Device) and variant.input is not None
-        ]
-        have, need = sum(kw * count for kw, count in ratings), _highest(case, carrier.demand_kw, y)
-        need *= 1.0 - measured(case, plan, y, carrier)[0]
-        if isinstance(carrier.reserve, str):
-            have -= max((kw for kw, _ in ratings), default=0.0)
-        else:
-            need *= 1.0 + carrier.reserve
-        if have < need - noise(need):
-            yield Finding(f"The reserve of {carrier.name} needs {shown(need)} kW; the plant has {shown(have)}.", y)
-
-
-def _rated_kw(case: Case, device: Device, carrier: str) -> float:
-    together = device.size if device.output == carrier else 0.0
-    if device.second_output == carrier and device.efficiency is not None:
-        together += device.size * device.second_efficiency / _highest(case, device.efficiency, 0)
-    return max(together, device.alternative_size if device.alternative_output == carrier else 0.0)
-
-
-def _highest(case: Case, rate: Rate, y: int) -> float:
-    return float(np.max(rate.by_year[y] * (1.0 if rate.series is None else case.series[rate.series])))

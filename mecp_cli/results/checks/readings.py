@@ -12,7 +12,7 @@ from mecp_cli.case.inputs import DAYS_A_MONTH, Array, Carrier, Case, Device, Rat
 from mecp_cli.plan.plant import Plan
 from mecp_cli.results.bills import month_key
 from mecp_cli.results.checks.findings import Amount
-from mecp_cli.results.checks.plant import serving
+from mecp_cli.results.checks.service import is_connected, measured, serving
 from mecp_cli.results.hourly import OUTPUT, RUNNING, Key, YearHours
 
 Totals = dict[Key, Amount]
@@ -24,7 +24,8 @@ def read_year(case: Case, plan: Plan, hours: YearHours) -> Totals:
     """Readings that are zero are left out."""
     readings = _starts(case, plan, hours)
     for carrier in case.carriers:
-        readings |= _meter(carrier, hours)
+        left = (1.0 - measured(case, plan, hours.y, carrier)[0]) * is_connected(case, plan, hours.y, carrier)
+        readings |= _meter(carrier, hours, left * hours.rate(carrier.swing_kw))
     year = case.settings.first_year + hours.y
     for variant, installed in serving(plan, year):
         if isinstance(variant, Store):
@@ -38,6 +39,10 @@ def read_year(case: Case, plan: Plan, hours: YearHours) -> Totals:
 
 def peak_in(window: str | None) -> str:
     return "peak" if window is None else f"peak in {window}"
+
+
+def bought_in(window: str | None) -> str:
+    return "bought" if window is None else f"bought in {window}"
 
 
 def efficiencies(device: Device) -> Iterator[tuple[int, Rate]]:
@@ -56,7 +61,7 @@ def monthly_sums(hours: YearHours, values: Array) -> Array:
     return days * (hours.months @ (values * hours.weight / (days @ hours.months)))
 
 
-def _meter(carrier: Carrier, hours: YearHours) -> Totals:
+def _meter(carrier: Carrier, hours: YearHours, swing_kw: Array) -> Totals:
     """Sales are a negative cost."""
     readings = {Key(kind, carrier.name): _weighted(hours, Key(kind, carrier.name), 1.0) for kind in TRADE}
     bought = Key("bought", carrier.name)
@@ -66,10 +71,15 @@ def _meter(carrier: Carrier, hours: YearHours) -> Totals:
         "purchases": _by_month(hours, bought, hours.rate(carrier.price)),
         "sales": _by_month(hours, Key("sold", carrier.name), -hours.rate(carrier.export_price)),
     }
+    for name in filter(None, (step.window for step in carrier.price_steps)):
+        monthly[bought_in(name)] = _by_month(hours, bought, hours.series[name])
+    sold = Key("sold", carrier.name)
+    drawn = hours[bought] - hours[sold] + swing_kw if swing_kw.any() else hours[bought]
+    error = hours.error(bought) + hours.error(sold) * swing_kw.any()
     for window in {None, *(charge.window for charge in carrier.peak_charges)}:
         counted = hours.months if window is None else hours.months & (hours.series[window] > 0.5)
-        peaks = (float(hours[bought][month].max(initial=0.0)) for month in counted)
-        monthly[peak_in(window)] = [Amount(peak, hours.error(bought)) for peak in peaks]
+        peaks = (float(drawn[month].max(initial=0.0)) for month in counted)
+        monthly[peak_in(window)] = [Amount(peak, error) for peak in peaks]
     for part, months in monthly.items():
         readings |= {month_key(part, carrier, month): amount for month, amount in enumerate(months)}
     return readings

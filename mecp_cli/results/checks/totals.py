@@ -8,9 +8,9 @@ from mecp_cli.case.inputs import Case, Device
 from mecp_cli.plan.plant import Plan
 from mecp_cli.results.checks.bills import count_bill
 from mecp_cli.results.checks.findings import Amount, Finding, noise, shown
-from mecp_cli.results.checks.payments import invested, payments, residual
-from mecp_cli.results.checks.plant import measured, serving
+from mecp_cli.results.checks.payments import invested, one_off_costs, payments, residual, unused
 from mecp_cli.results.checks.readings import Totals
+from mecp_cli.results.checks.service import is_connected, measured, serving
 from mecp_cli.results.hourly import OUTPUT, Key, YearHours
 
 STATUS_COSTS = ("start cost",)
@@ -32,7 +32,7 @@ def count_year(case: Case, plan: Plan, calendar: YearHours, readings: Totals) ->
         totals[Key("saved", name)] = before * saving
         if carrier.unserved_cost is not None:
             totals[Key("unserved cost")] += totals[Key("unserved", name)] * carrier.unserved_cost[y]
-        totals |= count_bill(carrier, y, readings)
+        totals |= count_bill(carrier, y, readings, is_connected=is_connected(case, plan, y, carrier))
         co2 += totals[Key("co2 bought", name)]
     for variant, installed in serving(plan, case.settings.first_year + y):
         if isinstance(variant, Device):
@@ -73,18 +73,22 @@ def count_plant(case: Case, plan: Plan, y: int) -> Totals:
         units * variant.size * (variant.investment[y] * variant.maintenance_share[y] + variant.fixed_maintenance[y])
         for (variant, _), units in serving(plan, year).items()
     )
-    return {Key("investment"): Amount(invested(case, plan, y)), Key("maintenance"): Amount(float(upkeep))}
+    costs = {"investment": invested(case, plan, y), "maintenance": float(upkeep), **one_off_costs(case, plan, y)}
+    return {Key(kind): Amount(cost) for kind, cost in costs.items()}
 
 
 def count_cash(
     case: Case, plan: Plan, years: Sequence[Mapping[Key, Amount]], *, indexed_give_back: bool = False
 ) -> list[Totals]:
-    """Costs by date: investment at the start of its year, the rest at its end, residual value a year after the last."""
+    """Costs by date: investment and one-off costs at the start of their year, and the rest at its end.
+
+    Residual value comes a year after the last.
+    """
     dates = [Totals() for _ in range(len(years) + 2)]
     for y, totals in enumerate(years):
         plant = count_plant(case, plan, y)
-        dates[y][Key("investment")] = plant[Key("investment")]
-        dates[y + 1][Key("maintenance")] = plant[Key("maintenance")]
+        dates[y + 1][Key("maintenance")] = plant.pop(Key("maintenance"))
+        dates[y] |= plant
         dates[y + 1] |= {key: totals[key] for key in totals if key.kind == "bill" or key in OPERATING_COSTS}
     dates[-1][Key("residual value")] = Amount(-sum(residual(case, paid) for paid in payments(case, plan)))
     allowances = count_allowances(case, plan, indexed_give_back=indexed_give_back)
@@ -96,7 +100,7 @@ def count_cash(
 
 
 def count_allowances(case: Case, plan: Plan, *, indexed_give_back: bool = False) -> tuple[list[float], list[float]]:
-    """Depreciation and tax credits by date, in real money. The last date settles both, if plant is valued then.
+    """Depreciation and tax credits by date, in real money. A retirement settles both, and so does a sale at the end.
 
     Reports of format 2 have an `indexed_give_back`: the credit that goes back grew with inflation.
     """
@@ -108,16 +112,18 @@ def count_allowances(case: Case, plan: Plan, *, indexed_give_back: bool = False)
             continue
         share = 0.0 if variant.tax_credit_share is None else float(variant.tax_credit_share[y])
         credits[y + 1] += share * price / (1.0 + settings.inflation)
-        years_of_inflation = 1 if indexed_give_back else end - y
-        credits[end] -= share * residual(case, paid) / (1.0 + settings.inflation) ** years_of_inflation
+        settled = end if paid.retired is None else paid.retired - settings.first_year
+        is_settled = paid.retired is not None or settings.residual_value
+        left = is_settled * unused(case, paid, paid.retired or settings.last_year + 1)
+        credits[settled] -= share * left / (1.0 + settings.inflation) ** (1 if indexed_give_back else settled - y)
         method = variant.depreciation or variant.lifetime
         if isinstance(method, str):
             sums = [(price - share * price / 2) * per_cent / 100 for per_cent in MACRS[method]]
         else:
             sums = [price / method] * method
         for date, amount in enumerate(sums, y + 1):
-            if date < end or settings.residual_value:
-                depreciation[min(date, end)] += amount / (1.0 + settings.inflation) ** (min(date, end) - y)
+            if date < end or is_settled:
+                depreciation[min(date, settled)] += amount / (1.0 + settings.inflation) ** (min(date, settled) - y)
     return depreciation, credits
 
 

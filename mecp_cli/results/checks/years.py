@@ -14,8 +14,8 @@ from mecp_cli.plan.plant import Plan
 from mecp_cli.results.bills import month_key
 from mecp_cli.results.checks.findings import Amount, Finding, noise, shown
 from mecp_cli.results.checks.hours import YEARLY_DRIFT
-from mecp_cli.results.checks.plant import measured, serving
-from mecp_cli.results.checks.readings import INPUT, Totals, efficiencies, monthly_sums, peak_in
+from mecp_cli.results.checks.readings import INPUT, Totals, bought_in, efficiencies, monthly_sums, peak_in
+from mecp_cli.results.checks.service import is_connected, measured, serving
 from mecp_cli.results.hourly import OUTPUT, Key, YearHours
 
 
@@ -71,6 +71,8 @@ def check_year(case: Case, plan: Plan, calendar: YearHours, totals: Totals) -> l
     for carrier in case.carriers:
         _balance(year, carrier)
         _meter(year, carrier, measured(case, plan, calendar.y, carrier)[1])
+        for kind in () if is_connected(case, plan, calendar.y, carrier) else ("bought", "sold"):
+            year.within(Key(kind, carrier.name), 0.0, 0.0, _slack(year, carrier.name), "having no connection allows")
     return year.findings
 
 
@@ -167,7 +169,7 @@ def _meter(year: _Year, carrier: Carrier, added_kw: float) -> None:
     year.at_rates(Key("sales", carrier.name), sold, -calendar.rate(carrier.export_price), "the export prices give")
     prices = calendar.rate(carrier.price)
     lengths = monthly_sums(calendar, np.ones(len(prices)))
-    limit = carrier.import_limit_kw[calendar.y] + added_kw
+    limit = carrier.import_limit_kw[calendar.y] + added_kw + calendar.rate(carrier.swing_kw).max()
     for month, hours in enumerate(calendar.months):
         if not hours.any():
             continue
@@ -178,6 +180,9 @@ def _meter(year: _Year, carrier: Carrier, added_kw: float) -> None:
         year.within(peak, 0.0, limit, slack, "the supply contract allows")
         for charge in carrier.peak_charges:
             year.within(month_key(peak_in(charge.window), carrier, month), 0.0, year[peak], slack, "its peak allows")
+        for step in carrier.price_steps:
+            key = month_key(bought_in(step.window), carrier, month)
+            year.within(key, 0.0, amounts[month], noise(amounts[month]), "the month's purchases allow")
 
 
 def _slack(year: _Year, carrier: str) -> float:

@@ -26,7 +26,10 @@ YEAR = HOURS_A_YEAR * 60
 
 @dataclass(frozen=True, eq=False)
 class Hours:
+    """`steps` is [hour, each of its equal parts]."""
+
     values: Array
+    steps: Array
     cell_of: Callable[[int], str]
 
 
@@ -154,7 +157,7 @@ def _hours(readings: Readings, series: int, name: str, slots: _Slots, options: O
     turn = slots.first % YEAR // slots.unit
     steps = np.roll(fill_gaps(values, an_hour), turn).reshape(HOURS_A_YEAR, an_hour)
     largest = np.roll(behind, turn)[every[::an_hour] + np.abs(steps).argmax(axis=1)]
-    return Hours(steps.mean(axis=1), lambda hour: readings.place(largest[hour], series))
+    return Hours(steps.mean(axis=1), steps, lambda hour: readings.place(largest[hour], series))
 
 
 def _check_repeats(readings: Readings, series: int, reading: Ints, kept: Ints) -> bool:

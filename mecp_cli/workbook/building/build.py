@@ -13,10 +13,10 @@ from mecp_cli.series.cells import name_key
 from mecp_cli.workbook.building.scenario import Scenario
 from mecp_cli.workbook.parsing.hourly import Hourly
 from mecp_cli.workbook.parsing.periods import months_of
-from mecp_cli.workbook.parsing.tariffs import peak_windows
+from mecp_cli.workbook.parsing.tariffs import counted_hours
 from mecp_cli.workbook.parsing.trajectories import by_year
 from mecp_cli.workbook.records import Row, Source, counted_in
-from mecp_cli.workbook.schema import CARRIERS, DEVICES, PEAK_CHARGES, PRICE_STEPS, STORAGE, TRAJECTORIES, Field
+from mecp_cli.workbook.schema import CARRIERS, DEVICES, PEAK_CHARGES, PRICE_STEPS, STORAGE, TARIFFS, TRAJECTORIES, Field
 
 Built = TypeVar("Built")
 
@@ -46,6 +46,8 @@ def build_case(scenario: Scenario, hourly: Hourly, built: dict[Row, Variant]) ->
         series=builder.series,
         measures=tuple(each for each in variants.values() if isinstance(each, Measure)),
         outages=tuple(map(_outage, scenario.outages)),
+        buy_from=scenario.row["Buy from"] if scenario.row else None,
+        tariffs=frozenset(each.name for each in scenario.sources.values() if each.sheet == TARIFFS.name),
     )
 
 
@@ -59,7 +61,7 @@ def _variant_rows(scenario: Scenario) -> list[Row]:
 
 def _existing(row: Row, variant: Variant) -> inputs.Existing:
     last_year = row["Last year"] or row["Installed"] + variant.lifetime - 1
-    return inputs.Existing(variant, row["Units"], row["Installed"], last_year)
+    return inputs.Existing(variant, row["Units"], row["Installed"], last_year, bool(row["Keep"]), row["Price"])
 
 
 def _limit(row: Row, years: range) -> inputs.Limit:
@@ -110,7 +112,7 @@ class _Builder:
         return self._from(
             row,
             inputs.Carrier,
-            {"dump": price is None},
+            {"dump": "unavoidable" if price is None else False},
             unit=counted_in(row),
             demand_kw=demand,
             price=price,
@@ -122,19 +124,35 @@ class _Builder:
             yearly_peak_charge=self._charge(row, "Yearly peak charge", row),
             fixed_charge=self._charge(row, "Fixed charge", row),
             peak_charges=self._peak_charges(row),
-            price_steps=tuple(self._price_step(step, row) for step in self.scenario.charges(PRICE_STEPS, row.key)),
+            price_steps=self._price_steps(row),
+            swing_kw=self._swing(row, demand),
+            connection_cost=None if row["Connection cost"] is None else self._yearly(row, "Connection cost"),
+            disconnection_cost=self._disconnection_cost(row),
             yearly_limit=yearly_limit if np.isfinite(yearly_limit).any() else None,
             unserved_cost=None if row["Unserved cost"] is None else self._yearly(row, "Unserved cost"),
         )
 
-    def _price_step(self, row: Row, carrier: Row) -> inputs.PriceStep:
-        return inputs.PriceStep(row["Above"], self._charge(row, "Extra price", carrier), months_of(row["Months"]))
+    def _disconnection_cost(self, row: Row) -> Yearly | None:
+        column = CARRIERS["Disconnection cost"]
+        return self._steady(math.inf) if row[column.header] == "never" else self._value(row, column)
+
+    def _price_steps(self, carrier: Row) -> tuple[inputs.PriceStep, ...]:
+        rows = self.scenario.charges(PRICE_STEPS, carrier.key)
+        return tuple(
+            inputs.PriceStep(
+                above=row["Above"],
+                extra_price=self._charge(row, "Extra price", carrier),
+                months=months_of(row["Months"]),
+                window=self._window(row, hours),
+            )
+            for row, hours in zip(rows, counted_hours(rows, self.scenario.tables, self.hourly.clock), strict=True)
+        )
 
     def _peak_charges(self, carrier: Row) -> tuple[inputs.PeakCharge, ...]:
         rows = self.scenario.charges(PEAK_CHARGES, carrier.key)
         names = [row["Name"] for row in rows]
         charges = []
-        for row, hours in zip(rows, peak_windows(rows, self.scenario.tables, self.hourly.clock), strict=True):
+        for row, hours in zip(rows, counted_hours(rows, self.scenario.tables, self.hourly.clock), strict=True):
             is_clear = row["Name"] and names.count(row["Name"]) == 1 and not row["Name"].endswith("ly peak charge")
             charge = inputs.PeakCharge(
                 name=row["Name"] if is_clear else f"{row['Name'] or 'Peak charge'}, row {row.number}",
@@ -234,6 +252,13 @@ class _Builder:
         return Rate(
             factors * self.scenario.demand_factors[row.key], self._add_series(f"{row.key} demand", demand.values)
         )
+
+    def _swing(self, row: Row, demand: Rate | None) -> Rate | None:
+        peaks = self.hourly.peaks.get(row.key)
+        if demand is None or demand.series is None or peaks is None or peaks.values is None:
+            return None
+        swing = np.maximum(peaks.values - self.series[demand.series], 0.0)
+        return Rate(demand.by_year, self._add_series(f"{row.key} swing", swing)) if swing.any() else None
 
     def _add_series(self, name: str, values: Array) -> str:
         """Under a name that no column of the user's has."""

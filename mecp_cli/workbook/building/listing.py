@@ -59,7 +59,7 @@ def _row(row: Row) -> Iterable[InputValue]:
     for field in row.sheet.fields:
         entry = row.entries[field.header]
         if field.header == "Dump" and entry.value is None:
-            yield InputValue("yes" if row["Price"] is None else "no", is_default=True)
+            yield InputValue("only the unavoidable" if row["Price"] is None else "no", is_default=True)
         elif field.header == "Net to gross" and not entry.given and not is_natural_gas(row.key):
             yield InputValue(None, is_default=True)
         else:

@@ -1,6 +1,6 @@
 """One scenario's view of the settled tables: the rows that hold in it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,7 +13,8 @@ from mecp_cli.workbook.schema import EXISTING, LIMITS, MEASURES, OUTAGES, SCENAR
 @dataclass(frozen=True, eq=False)
 class Scenario:
     """`settled` has each of the `typed` rows as it stands in `tables`. `sources` go by `name_key`, with the tariffs as
-    this scenario has them. `demand_factors` put each demand on the heating value of its carrier.
+    this scenario has them. `demand_factors` put each demand on the heating value of its carrier. `also` names
+    variants of a kept plan.
     """
 
     name: str
@@ -23,6 +24,7 @@ class Scenario:
     settler: Settler
     sources: Mapping[str, Source]
     demand_factors: Mapping[str, float]
+    also: Set[str] = frozenset()
 
     @cached_property
     def row(self) -> Row | None:
@@ -53,7 +55,7 @@ class Scenario:
     @cached_property
     def variants(self) -> tuple[Row, ...]:
         """Those that it may buy or has."""
-        owned = {row["Variant"] for row in self.existing}
+        owned = {row["Variant"] for row in self.existing} | self.also
         return tuple(row for row in self.tables.variants if row.key in owned or self._may_buy(row))
 
     def charges(self, sheet: Sheet, carrier: str) -> list[Row]:

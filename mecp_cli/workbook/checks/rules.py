@@ -39,6 +39,9 @@ def check_rules(tables: Tables, new: Tables, demands: Mapping[str, Source] | Non
         _check_limit(row, homes[row["Technology"]], years, findings)
     for row in (*new[schema.CARRIERS], *new[schema.SCENARIOS]):
         _question_remark(row, findings)
+    for row in new[schema.SCENARIOS]:
+        if years and row["Buy from"] and row["Buy from"] > years[-1]:
+            findings.warn(row, "Buy from", f"The plan ends in {years[-1]}, so it chooses nothing. Check the year.")
     baselines = [row for row in tables[schema.SCENARIOS] if row["Baseline"]]
     for row in baselines[1:]:
         findings.error(row, "Baseline", f"{quoted(baselines[0].name)} is the baseline already. Keep yes on one row.")
@@ -97,6 +100,9 @@ def _check_purchase(row: Row, findings: Findings) -> None:
     for header in _set_without(row, "Price"):
         if header != "Import limit" or row[header] != 0:
             findings.error(row, header, f"{name} cannot be bought. Give it a Price, or clear {header}.")
+    for header in ("Connection cost", "Disconnection cost"):
+        if _is_set(row, header) and row[header] != "never" and row.lacks("Price", "Export price"):
+            findings.error(row, header, f"{name} is neither bought nor sold. Give it a Price, or clear {header}.")
     has_other_prices = row.has("Export price") or _is_set(row, "Fixed charge")
     for header in ("CO2", "CO2 factor", "Price factor", "Price change"):
         if _is_set(row, header) and not row.has("Price") and not (header == "Price change" and has_other_prices):
@@ -153,6 +159,9 @@ def _check_existing(row: Row, lifetime: int | None, years: range | None, finding
     _check_order(row, "Installed", "Last year", findings)
     if years is None or lifetime is None or not row.sound("Installed", "Last year"):
         return
+    if row.has("Price") and row["Installed"] < years[0]:
+        cure = f"Clear it, or for a quote type {years[0]} or later under Installed."
+        findings.error(row, "Price", f"Plant from before First year is paid for, so it takes no Price. {cure}")
     last_year = row["Last year"] or row["Installed"] + lifetime - 1
     if last_year < years[0]:
         message = (

@@ -4,11 +4,13 @@ import numpy as np
 
 from mecp_cli.case.inputs import HOURS_A_YEAR, Array
 from mecp_cli.series.cells import quoted
-from mecp_cli.words import day_of
+from mecp_cli.words import counted, day_of
 from mecp_cli.workbook.checks.ranges import LARGEST
 from mecp_cli.workbook.records import Findings, Source
 
 _WEEK = 168
+_ROUNDING = 0.005
+"""Of the highest demand."""
 _SPIKE_HOURS = 6
 _SPIKE_RATIO = 2.5
 _DEAD_DEMAND_HOURS = 12
@@ -36,6 +38,25 @@ def check_demand(demand: Source, findings: Findings) -> None:
     else:
         _warn_of_spike(demand, values, findings)
         _warn_of_dead_meter(demand, values, findings)
+
+
+def check_peaks(peaks: Source, demand: Source | None, findings: Findings) -> None:
+    """The highest quarter-hour of an hour cannot lie below its mean, nor above four times that."""
+    name = quoted(peaks.name)
+    if demand is None:
+        findings.at(peaks, f"{name} has no demand beside it. Add that column, or remove this one.")
+    elif peaks.values is not None and demand.values is not None:
+        rounding = _ROUNDING * np.abs(demand.values).max()
+        for is_wrong, how in (
+            (peaks.values < demand.values - rounding, "below"),
+            (peaks.values > 4.0 * demand.values + rounding, "over four times"),
+        ):
+            if is_wrong.any():
+                message = (
+                    f"{name} is {how} {quoted(demand.name)} in {counted(int(is_wrong.sum()), 'hour')}. Give each "
+                    "hour's highest quarter-hour as mean kW, from the same readings as the demand."
+                )
+                findings.at(peaks.place(int(is_wrong.argmax())), message, "error" if how == "below" else "warning")
 
 
 def check_yield(profile: Source, factor: float, findings: Findings) -> None:

@@ -32,7 +32,7 @@ def check_supply(scenarios: Sequence[Scenario], demands: Mapping[str, Source], f
         if failing and len(failing) == len(scenarios):
             findings.at(demand, f"{cause}. {_CURE}")
         elif failing:
-            findings.at(demand, f"{cause} in {listed(failing)}, which will have no plan. {_CURE}", "warning")
+            findings.at(demand, f"{cause} in {listed(failing)}, which cannot serve it. {_CURE}", "warning")
     if demands and all(demand.is_zero for demand in demands.values()):
         findings.at(next(iter(demands.values())), "Every demand is 0 all year. Paste the site's use.")
 

@@ -13,7 +13,7 @@ from mecp_cli.series.files import green_button, nem12, text
 from mecp_cli.series.files.sheets import pick_sheets
 from mecp_cli.series.files.sources import DailyAmounts, Source
 from mecp_cli.series.findings import FOR_BILLS, folded
-from mecp_cli.series.loose import Series, read_loose
+from mecp_cli.series.loose import Series, peak_name, read_loose
 from mecp_cli.series.notes import Note, as_notes
 from mecp_cli.series.options import Options
 from mecp_cli.series.parts import Request
@@ -61,7 +61,12 @@ def with_findings(series: Series, problems: Sequence[Problem]) -> Series:
 
 
 def read_opened(opened: Opened, request: Request, options: Options, problems: list[Problem]) -> Series:
-    """A series that is read again keeps its notes, and so stays synthetic."""
+    """A series that is read again keeps its notes, and so stays synthetic. It keeps its peaks too."""
+    pair = _with_peaks(opened.sources[0])
+    if pair and not request.columns:
+        series = read_opened(opened, replace(request, columns=pair[:1]), options, problems)
+        peaks = read_loose(opened.sources, replace(request, columns=pair[1:]), options, [])
+        return replace(series, peaks=peaks.values) if series.use and series.use.kind == "load" else series
     try:
         series = read_loose(opened.sources, request, options, problems)
     except InputError as error:
@@ -85,6 +90,12 @@ def read_opened(opened: Opened, request: Request, options: Options, problems: li
     unit = "kW/kW" if series.use == Use("yield") and ", in kW/kW," in read else None
     series = replace(series, name=series.name.removesuffix(SYNTHETIC_MARK), notes=notes, unit=unit)
     return with_facts(series, opened.notes)
+
+
+def _with_peaks(source: Source) -> list[str] | None:
+    """The two headers of a file that has a load and its quarter-hour peaks, as `mecp series` writes it."""
+    names = [split_header(clean(cell))[0] for cell in next(iter(source.grid), ())]
+    return names[1:] if len(names) == 3 and names[0] == "Time" and names[2] == peak_name(names[1]) else None
 
 
 def days_in_log(opened: Opened, request: Request, options: Options, problems: list[Problem]) -> Source | None:

@@ -8,6 +8,7 @@ from mecp_cli.series.cells import name_key, quoted
 from mecp_cli.series.units import ENERGY, POWER, CurrencyError, UnitError, conversion
 from mecp_cli.workbook.records import Refusal
 from mecp_cli.workbook.schema import Field
+from mecp_cli.workbook.schema.fields import SUMS
 
 # What a header's unit may be, for each of the schema's. `{}` is what the row's carrier is counted in.
 _FORMS = {
@@ -20,7 +21,7 @@ _FORMS = {
     "seconds": ("s",),
     "kW per kWh": ("kW/kWh",),
     "per unit": ("money/{}",),
-    **dict.fromkeys(("per unit bought", "per purchase", "per measure", "per start"), ("money",)),
+    **dict.fromkeys((*SUMS, "per start"), ("money",)),
     "per kW": ("money/kW",),
     "per kWh": ("money/{}",),
     "per tonne": ("money/t",),
@@ -48,6 +49,9 @@ _IMPLIED = {
     "per purchase": "purchase",
     "per measure": "measure",
     "per start": "start",
+    "per unit retired": "unit",
+    "per connection": "connection",
+    "per row": "row",
 }
 
 

@@ -7,18 +7,19 @@ from zoneinfo import ZoneInfo
 
 from mecp_cli.problems import InputError, Problem
 from mecp_cli.series.cells import Grid, cell_name, clean, name_key, quoted
+from mecp_cli.series.loose import peak_name
 from mecp_cli.series.sheet import Column, Header, SeriesSet, SeriesSheet, read_series
 from mecp_cli.series.times.zones import find_zone
 from mecp_cli.series.units import ENERGY, UnitError, split_header
 from mecp_cli.series.uses import Kind, Use, is_kept_as_given, use_of
-from mecp_cli.workbook.checks.series_checks import check_demand
+from mecp_cli.workbook.checks.series_checks import check_demand, check_peaks
 from mecp_cli.workbook.exchange.report_notes import SHEET, Noted
 from mecp_cli.workbook.exchange.series_facts import CLOCK, ZONE
 from mecp_cli.workbook.names import by_key, hint
 from mecp_cli.workbook.parsing.efficiencies import as_efficiency
 from mecp_cli.workbook.parsing.tariffs import Clock, make_clock
 from mecp_cli.workbook.records import Entry, Findings, Refusal, Row, Source, Tables, counted_in
-from mecp_cli.workbook.schema import CARRIERS, DEMANDS, DEVICES, PEAK_CHARGES, PROFILES, SETTINGS, TARIFFS
+from mecp_cli.workbook.schema import CARRIERS, DEMANDS, DEVICES, PEAK_CHARGES, PRICE_STEPS, PROFILES, SETTINGS, TARIFFS
 
 _KINDS: dict[str, Kind] = {
     "Price": "price",
@@ -32,10 +33,14 @@ _KINDS: dict[str, Kind] = {
 
 @dataclass(frozen=True, eq=False)
 class Hourly:
-    """`demands` go by their carrier's name. `faulty` sheets have errors, and `unread` ones no known column."""
+    """`demands` and their quarter-hour `peaks` go by their carrier's name.
+
+    `faulty` sheets have errors, and `unread` ones no known column.
+    """
 
     clock: Clock
     demands: Mapping[str, Source]
+    peaks: Mapping[str, Source]
     profiles: tuple[Source, ...]
     faulty: frozenset[str | None]
     unread: frozenset[str]
@@ -49,11 +54,14 @@ def read_hourly(
     zone = _zone(settings.entries["Time zone"], findings)
     loads = {row.key: Use("load", counted_in(row)) for row in tables[CARRIERS] if row.key}
     named = _profile_uses(chain(tables[CARRIERS], tables[DEVICES], changed), settings["Currency"])
-    uses = {DEMANDS.name: loads, PROFILES.name: named}
+    peak_names = {name: peak_name(name) for name in loads if name_key(peak_name(name)) not in by_key(loads)}
+    columns = loads | {peak: loads[name] for name, peak in peak_names.items()}
+    uses = {DEMANDS.name: columns, PROFILES.name: named}
     sheets = [SeriesSheet(name, grids[name], uses[name]) for name in uses if name in grids]
     found = read_series(sheets, _year(settings, "First year") or 2001, _year(settings, "Calendar year"), zone)
     findings.add(*found.problems)
-    demands = _sources(DEMANDS.name, found, loads)
+    demands = _sources(DEMANDS.name, found, columns)
+    peaks = {name: demands.pop(peak) for name, peak in peak_names.items() if peak in demands}
     profiles = list(_sources(PROFILES.name, found, named).values())
     spare = found.others.get(PROFILES.name)
     if spare:
@@ -71,9 +79,11 @@ def read_hourly(
         findings.tell(DEMANDS.name, "B1", message)
     for demand in demands.values():
         check_demand(demand, findings)
+    for name, highest in peaks.items():
+        check_peaks(highest, demands.get(name), findings)
     faulty = frozenset(problem.sheet for problem in findings.problems if problem.level == "error")
     clock = make_clock(found.calendar_year, zone or _implied_zone(tables, notes, found.clock, findings))
-    return Hourly(clock, demands, tuple(profiles), faulty, frozenset(unread))
+    return Hourly(clock, demands, peaks, tuple(profiles), faulty, frozenset(unread))
 
 
 def _year(settings: Row, header: str) -> int | None:
@@ -96,7 +106,8 @@ def _implied_zone(
     """Without a Time zone: one whose clocks change as those of the series do."""
     rows = [row for about in (ZONE, CLOCK) for row in notes if row.about == about]
     zone = _zone(Entry(rows[0].note.text, SHEET, rows[0].cell), findings) if rows else stamped
-    timed = [row for row in (*tables[TARIFFS], *tables[PEAK_CHARGES]) if row.has("From hour") or row.has("To hour")]
+    priced = (*tables[TARIFFS], *tables[PEAK_CHARGES], *tables[PRICE_STEPS])
+    timed = [row for row in priced if row.has("From hour") or row.has("To hour")]
     if zone and timed:
         message = f"Tariff hours follow summer time as in {zone.key}, by {SHEET if rows else 'the stamps of Demands'}."
         findings.at(tables.settings.entries["Time zone"], message, "note")

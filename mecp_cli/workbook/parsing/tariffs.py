@@ -18,7 +18,7 @@ from mecp_cli.words import MONTHS
 from mecp_cli.workbook.parsing.periods import DAYS, HOLIDAY, SUNDAY, months_of
 from mecp_cli.workbook.parsing.quantities import in_unit
 from mecp_cli.workbook.records import Findings, Quantity, Refusal, Row, Source, Tables
-from mecp_cli.workbook.schema import HOLIDAYS, PEAK_CHARGES, TARIFFS
+from mecp_cli.workbook.schema import HOLIDAYS, PEAK_CHARGES, PRICE_STEPS, TARIFFS
 
 Numbers = NDArray[np.int64]
 
@@ -52,14 +52,15 @@ def tariff_series(tables: Tables, clock: Clock, findings: Findings) -> list[Sour
         if row["Tariff"]:
             bands[name_key(row["Tariff"])].append(row)
     holidays = _holiday_hours(tables[HOLIDAYS], clock, findings)
-    if tables[HOLIDAYS] and not bands and not any(row.has("Days") for row in tables[PEAK_CHARGES]):
-        message = "Holidays only affect tariffs and the Days of peak charges, and there are none."
+    charges = (*tables[PEAK_CHARGES], *tables[PRICE_STEPS])
+    if tables[HOLIDAYS] and not bands and not any(row.has("Days") for row in charges):
+        message = "Holidays only affect tariffs and the Days of peak charges and price steps, and there are none."
         findings.warn(tables[HOLIDAYS][0], "Date", message)
     return [_series(rows, clock, holidays, tables.settings["Currency"], findings) for rows in bands.values()]
 
 
-def peak_windows(rows: Sequence[Row], tables: Tables, clock: Clock) -> list[NDArray[np.bool_]]:
-    """For each of one carrier's rows of `Peak charges`, the hours of all months that lie in its days and hours."""
+def counted_hours(rows: Sequence[Row], tables: Tables, clock: Clock) -> list[NDArray[np.bool_]]:
+    """For one carrier's rows of `Peak charges` or `Price steps`: the hours of all months in their days and hours."""
     if not rows:
         return []
     days = _days(rows, clock, _holiday_hours(tables[HOLIDAYS], clock, Findings()))
@@ -129,7 +130,7 @@ def _price(row: Row, unit: str, currency: str, findings: Findings) -> float | No
 
 
 def has_hours(row: Row, findings: Findings) -> bool:
-    """For a band or a peak charge."""
+    """For a band, a peak charge or a price step."""
     is_empty = row.sound("From hour", "To hour") and row["From hour"] == row["To hour"]
     if is_empty:
         findings.error(row, "To hour", "The row starts and ends at the same hour. For a whole day, type 0 and 24.")

@@ -1,11 +1,15 @@
 """The rows of `Report notes` as the warnings and notes of a workbook."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 
 from mecp_cli.problems import InputError, Premise, Problem
 from mecp_cli.series.cells import name_key, quoted
 from mecp_cli.workbook.exchange.report_notes import SHEET, Noted
 from mecp_cli.workbook.records import Source
+
+_ABOUT_THE_WORKBOOK = re.compile(rf" [^.]*\b{SHEET}\b[^.]*\.")
+"""A sentence that names the sheet is for the consultant."""
 
 
 def tell_notes(notes: Sequence[Noted], series: Sequence[Source], value_at: Callable[[str], object]) -> list[Problem]:
@@ -23,7 +27,9 @@ def tell_notes(notes: Sequence[Noted], series: Sequence[Source], value_at: Calla
             told.append(Problem(problem.level, SHEET, each.cell, lead + problem.message))
         elif each.holds_for is None or each.holds(_value(each.about, value_at)):
             assumed.append(each.note.text)
-    return told + [Premise("warning", SHEET, None, " ".join(assumed))] * bool(assumed)
+    facts = _ABOUT_THE_WORKBOOK.sub("", " ".join(assumed))
+    cure = f"Delete a row of {SHEET} once it no longer holds."
+    return told + [Premise("warning", SHEET, None, f"{facts} {cure}", facts)] * bool(assumed)
 
 
 def _of_series(source: Source, notes: Sequence[Noted]) -> Iterator[Problem]:
@@ -36,7 +42,8 @@ def _of_series(source: Source, notes: Sequence[Noted]) -> Iterator[Problem]:
         yield Problem("warning", SHEET, changed[0].cell, message)
     trust = [each.note.text for each in notes if each.note.kind in ("synthetic", "peak")]
     if trust:
-        yield Premise("warning", source.sheet, source.cell, f"{name}: {' '.join(trust)}")
+        text = " ".join(trust)
+        yield Premise("warning", source.sheet, source.cell, f"{name}: {text}", f"{source.name}: {text}")
     for each in notes:
         if each.note.kind not in ("synthetic", "peak"):
             yield Problem(each.note.problem().level, source.sheet, source.cell, f"{name}: {each.note.text}")

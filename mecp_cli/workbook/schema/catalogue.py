@@ -26,6 +26,8 @@ _INSTALLATION = Field("Installation", "number", "For each unit bought, whatever 
 _FIXED_INVESTMENT = Field("Fixed investment", "number", "Paid once in each year in which it is bought, whatever the "
                           "number of units. With a small size, such as 1, this sizes it freely.",
                           unit="per purchase", default=0, valid=NOT_NEGATIVE, yearly=True, zero_is_none=True)
+_REMOVAL = Field("Removal cost", "number", "For each unit that a plan retires before the end of its life.",
+                 unit="per unit retired", default=0, valid=NOT_NEGATIVE, yearly=True, zero_is_none=True)
 _GRANT = Field("Grant", "share", "The share of Investment, Installation and Fixed investment that others pay.",
                default=0, valid=UNDER_ALL, yearly=True, to="grant_share")
 _TAX = (
@@ -84,6 +86,7 @@ DEVICES = Sheet("Devices", "What makes or converts energy: one size of one produ
     _FIXED_INVESTMENT,
     _GRANT,
     *_TAX,
+    _REMOVAL,
 ), key="Variant")
 EFFICIENCIES = (DEVICES["Efficiency"], DEVICES["Second efficiency"], DEVICES["Alternative efficiency"])
 
@@ -112,6 +115,7 @@ STORAGE = Sheet("Storage", "What stores energy, for hours or for seasons: one si
     _FIXED_INVESTMENT,
     _GRANT,
     *_TAX,
+    _REMOVAL,
 ), key="Variant")
 
 MEASURES = Sheet("Measures", "Retrofits and grid upgrades: one a row. Each is bought whole, and at most one of it is "

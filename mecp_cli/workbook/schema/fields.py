@@ -42,6 +42,8 @@ POSITIVE = Range(0, above=True)
 UNDER_ALL = Range(0, 1, below=True)
 CHANGE = Range(-1, 1, above=True)
 YEAR = Range(1900, 2200)
+SUMS = ("per unit bought", "per unit retired", "per purchase", "per measure", "per connection", "per row")
+"""The units of inputs that are a sum of money."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,6 +17,10 @@ EXISTING = Sheet("Existing", "Plant that stands or is ordered. Units installed b
     Field("Units", "whole", "How many.", required=True, valid=Range(0, 100_000)),
     Field("Installed", "whole", "Their first year in service.", required=True, valid=YEAR),
     Field("Last year", "whole", "Their last year in service.", blank="the end of its Lifetime", valid=YEAR),
+    Field("Price", "number", "The quoted sum for all the row's units, before Grant, in place of Investment, "
+          "Installation and Fixed investment. Only for a committed purchase.",
+          unit="per row", blank="the catalogue's", valid=NOT_NEGATIVE),
+    Field("Keep", "yes/no", "yes for units that no plan may retire early.", default=False),
     IN_SCENARIOS,
     _NAME,
 ), key="Name")
@@ -36,7 +40,10 @@ SCENARIOS = Sheet("Scenarios", "The futures to plan and compare: one a row. With
     Field("Scenario", "name", "Its name in the report.", required=True),
     Field("Technologies", "names", "Those that may be bought.",
           default="all", choices=("all", "none"), names="technology"),
-    Field("Like for like", "yes/no", "Each Existing unit is bought again when it retires.", default=False),
+    Field("Like for like", "yes/no", "Each Existing unit is bought again when it wears out, and none is retired early.",
+          default=False),
+    Field("Buy from", "whole", "Nothing is bought, retired early or disconnected before this year. Existing units that "
+          "wear out before it are renewed like for like.", blank="First year", valid=YEAR),
     Field("Baseline", "yes/no", "yes on the one scenario that the others are compared with.",
           default=False, blank="the first"),
 ), key="Scenario")

@@ -25,8 +25,9 @@ CARRIERS = Sheet("Carriers", "Every form of energy, fuel or water that is bought
           default=1, valid=NOT_NEGATIVE, usual=Range(0, 20), yearly=True),
     Field("CO2", "number", "Emitted for a unit bought.",
           unit="kg per unit", default=0, valid=NOT_NEGATIVE, yearly=True, hourly=True),
-    Field("Dump", "yes/no", "Surplus may be thrown away, free. It is reported.",
-          blank="yes if it cannot be bought, else no"),
+    Field("Dump", "yes/no", "Any surplus may be thrown away, free. It is reported. Left blank, a carrier that cannot "
+          "be bought may dump only what is unavoidable: second outputs, and the minimum loads of running units.",
+          blank="no, or only the unavoidable"),
     Field("Export price", "number", "What a unit sold earns.",
           unit="per unit", blank="cannot be sold", yearly=True, hourly=True),
     Field("Import limit", "number", "The most that can be bought in an hour.", unit="kW", valid=NOT_NEGATIVE,
@@ -37,10 +38,15 @@ CARRIERS = Sheet("Carriers", "Every form of energy, fuel or water that is bought
           unit="per kW a month", default=0, valid=NOT_NEGATIVE, yearly=True, needs="Price"),
     Field("Yearly peak charge", "number", "On each year's highest hourly purchase.",
           unit="per kW a year", default=0, valid=NOT_NEGATIVE, yearly=True, needs="Price"),
-    Field("Fixed charge", "number", "Paid every year, whatever is bought.",
+    Field("Fixed charge", "number", "Paid in every year in which the carrier is connected, whatever is bought.",
           unit="per year", default=0, valid=NOT_NEGATIVE, yearly=True),
-    Field("Reserve", "share", "Rated output covers the peak demand plus this share; with N-1, the peak without the "
-          "largest unit. Devices with an Input count, at their rated main, second or alternative output.",
+    Field("Disconnection cost", "number", "A plan may end the connection, and with it the Fixed charge and all trade. "
+          "This is paid then.", unit="per connection", default=0, valid=NOT_NEGATIVE, yearly=True, choices=("never",),
+          zero_is_none=True),
+    Field("Connection cost", "number", "Paid in the first year in which the carrier is bought or sold. The Fixed "
+          "charge starts then.", unit="per connection", blank="connected already", valid=NOT_NEGATIVE, yearly=True),
+    Field("Reserve", "share", "The plant covers the peak demand plus this share; with N-1, the peak without the "
+          "largest unit. Devices with an Input count, at their Size times their Profile in that hour.",
           valid=Range(0, 10), choices=("N-1",)),
     Field("Yearly limit", "number", "The most that can be bought in a year. As a trajectory it starts in its first "
           "given year, and the word none lifts it.", unit="units a year", valid=NOT_NEGATIVE, yearly=True, is_cap=True,
@@ -54,7 +60,8 @@ CARRIERS = Sheet("Carriers", "Every form of energy, fuel or water that is bought
 ), required=True, key="Carrier")
 
 DEMANDS = Sheet("Demands", "One year of what the site needs, in mean kW.", (_TIME,), required=True,
-                columns="One for each carrier with a demand, headed by the carrier's name.")
+                columns="One for each carrier with a demand, headed by the carrier's name. One headed like "
+                "Electricity peak has the highest quarter-hour of each hour, for peak charges.")
 
 PROFILES = Sheet("Profiles", "One year of other hourly values: PV yield in kW per kWp, a price, a COP.", (_TIME,),
                  columns="One for each profile, headed by a name of your choice.")

@@ -22,14 +22,23 @@ FIRST_SIGHT = {
         *("Project", "Client", "Author", "Logo"),
         *("Currency", "First year", "Years", "Discount rate", "Residual value", "CO2 price"),
     ),
-    "Carriers": ("Unit", "Price", "Price change", "CO2", "Export price", "Monthly peak charge", "Reserve"),
+    "Carriers": (
+        "Unit",
+        "Price",
+        "Price change",
+        "CO2",
+        "Export price",
+        "Monthly peak charge",
+        "Fixed charge",
+        "Reserve",
+    ),
     "Demands": (),
     "Profiles": (),
     "Devices": ("Input", "Output", "Efficiency", "Grant"),
     "Storage": ("Grant",),
-    "Existing": ("Last year", "Scenarios"),
+    "Existing": ("Last year", "Price", "Scenarios"),
     "Limits": ("Minimum", "Maximum"),
-    "Scenarios": ("Technologies", "Like for like", "Baseline"),
+    "Scenarios": ("Technologies", "Like for like", "Buy from", "Baseline"),
     "Trajectories": (),
 }
 """The sheets that come first, and what is shown of each besides the required cells and those that are filled."""
@@ -48,10 +57,7 @@ _BOUGHT: dict[str, Record] = {
 _FROM_BILLS = "Price is the bills' cost over their kWh. Take out fixed and peak charges, which no saved kWh avoids."
 _MONEY = ("Investment", "Installation", "Fixed investment", "Fixed maintenance", "Running cost", "Price")
 _CONVENTIONAL = (prices.GAS_BOILER, prices.CHILLER, prices.ELECTROLYSER)
-_GENERIC = (
-    "Plant has the template's generic prices, in EUR of 2025, and not quotes for this site. Delete the row Catalogue "
-    "on Report notes once they are replaced."
-)
+_GENERIC = "Plant has generic prices, in EUR of 2025, and not quotes for this site."
 
 
 def template(site: Site | None = None) -> Content:
@@ -69,7 +75,8 @@ def template(site: Site | None = None) -> Content:
         "Limits": _roof(offered, loads or _UNKNOWN_SITE),
         "Scenarios": _scenarios(offered),
     }
-    demands = _columns(site.demands, site.year) or {"Time": [], **{f"{name} (kW)": [] for name in _UNKNOWN_SITE}}
+    with_peaks = {each.name: each for series in site.demands.values() for each in (series, series.of_peaks) if each}
+    demands = _columns(with_peaks, site.year) or {"Time": [], **{f"{name} (kW)": [] for name in _UNKNOWN_SITE}}
     hourly = _columns(site.profiles, site.year) or {"Time": []}
     return Content(
         about=_about(site),

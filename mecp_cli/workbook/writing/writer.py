@@ -15,6 +15,7 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 from mecp_cli.workbook import schema
 from mecp_cli.workbook.exchange import report_notes
 from mecp_cli.workbook.schema import Field, Sheet
+from mecp_cli.workbook.schema.fields import SUMS
 from mecp_cli.workbook.writing import guide
 from mecp_cli.workbook.writing.validation import cell_rule
 
@@ -99,7 +100,7 @@ def _writing(path: Path, first_sight: Mapping[str, Sequence[str]] | None = None)
 def _number_format(field: Field) -> dict[str, Any]:
     if field.kind == "share":
         return {"num_format": "0.0####%" if field.header == "Hourly loss" else "0.0#%", "align": "right"}
-    if field.unit in ("per unit bought", "per purchase", "per measure"):
+    if field.unit in SUMS:
         return {"num_format": "#,##0", "align": "right"}
     if field.kind in ("period", "moment") or field is schema.SWEEP["Values"]:
         return {"num_format": "@", "indent": 1}  # or Excel makes a date of 1-3 and a number of 1,2

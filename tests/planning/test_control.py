@@ -1,0 +1,46 @@
+"""What an ordinary controller loses."""
+
+from dataclasses import replace
+
+import numpy as np
+from pytest import approx
+
+from mecp_cli.plan.schedule import unpack
+from mecp_cli.planning.scenario import FOR_JSON
+from tests.cases import HOUR, HOUR_OF_DAY, boiler, device, make_case, store
+from tests.solving import GAS, heat, power, solve
+
+BATTERY = store("Battery", 40, "Power", round_trip=0.81, for_sale=False)
+
+
+def control(carriers, variants, tariffs=()):
+    case = make_case(carriers, variants, existing=[(each["name"], 1, 2020) for each in variants], technologies=[])
+    return solve(replace(case, tariffs=frozenset(tariffs)), extras=FOR_JSON).solution.control
+
+
+def test_without_stores_peaks_or_starts_foresight_gains_nothing():
+    found = control([GAS, heat(50 + HOUR_OF_DAY)], [boiler()])
+    assert (found.extra_cost, found.unserved_kwh) == (0, 0)
+
+
+def test_surplus_sun_is_stored_for_the_evening_as_well_as_with_foresight():
+    """The battery saves 365 × 36 × 0.2 = 2,628 a year."""
+    pv = device("PV", 40, "Power", profile=1.0 * ((HOUR_OF_DAY >= 10) & (HOUR_OF_DAY < 14)))
+    assert control([power(20)], [pv, BATTERY]).extra_cost == approx(0, abs=0.01 * 2628)
+
+
+def test_it_knows_the_bands_of_a_tariff():
+    """Bought at 0.1 and used at 0.3, a day's cycle saves 36 × 0.3 − 44.4 × 0.1."""
+    found = control([power(20, np.where(HOUR_OF_DAY < 7, 0.1, 0.3))], [BATTERY], ["Power price"])
+    assert found.reported.cost == approx(365 * (20 * 5.8 - 10.8 + 4 / 0.9))
+    assert found.extra_cost == approx(0, abs=0.01 * 365 * 6.36)
+
+
+def test_it_knows_no_later_hour_of_a_price_or_a_demand():
+    luck = np.random.default_rng(0).uniform(0.05, 0.4, (2, 8760))
+    luck[:, -48:] = np.linspace(0.9, 2.0, 48)  # so that both years end with the store empty
+    other = np.where((HOUR >= 4000) & (HOUR < 8000), luck[:, ::-1], luck)
+    first, second = (control([power(200 * x[0], x[1], monthly_peak_charge=1)], [BATTERY]) for x in (luck, other))
+    one, two = (unpack(each.run.schedules)[0].level[0] for each in (first, second))
+    assert one[:4000] == approx(two[:4000]) and one[4000:] != approx(two[4000:])
+    assert first.extra_cost > 100
