@@ -45,6 +45,10 @@ def controlled(
     columns = {
         each: [hour.column(program.columns[c][0]) for c in (each.charge, each.discharge, each.level)] for each in stores
     }
+    starters = {
+        each: [hour.column(place) for column in rule.starters for place in program.columns[column]]
+        for each, rule in stores.items()
+    }
     levels = dict(opening)
     highest = dict.fromkeys(peaks, 0.0)
     month_starts = set(timeline.month_starts.tolist())
@@ -55,8 +59,12 @@ def controlled(
             charge, discharge, level = columns[buffer]
             levels[buffer] *= buffer.keeps
             stands_by = rule.stands_by[h] or (rule.keeps_half and levels[buffer] < upper[level] / 2)
+            asks = rule.asks[h]
+            if rule.cycles[h]:
+                stands_by = x[h - 1, starters[buffer]].sum() > _NOISE
+                asks = 0.0
             cost[charge] = -rule.standby_price if stands_by else -rule.pays[h]
-            cost[discharge] = 1.01 * rule.standby_price * buffer.drain / buffer.gain if stands_by else rule.asks[h]
+            cost[discharge] = 1.01 * rule.standby_price * buffer.drain / buffer.gain if stands_by else asks
             upper[charge] = max(min(upper[charge], (upper[level] - levels[buffer]) / buffer.gain), 0.0)
             upper[discharge] = max(min(upper[discharge], levels[buffer] / buffer.drain), 0.0)
             upper[level] = 0.0

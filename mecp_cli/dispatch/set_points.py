@@ -5,6 +5,7 @@ It charges in the cheapest quarter of that range, and gives in the dearer half, 
 It stands by instead, kept full and giving only what is lacking, where its carrier is limited or has peak charges, and
 the range is too narrow, or the other plant had less than a fifth to spare in the last day.
 Under peak charges, it also stands by while under half full.
+Where the range is too narrow and units pay for their starts, it cycles: it fills while one runs, and gives until empty.
 """
 
 from dataclasses import dataclass
@@ -17,14 +18,16 @@ from mecp_cli.case.inputs import Array, Carrier
 from mecp_cli.case.nodes import Node
 from mecp_cli.dispatch.program import PlantProgram
 from mecp_cli.dispatch.windows import Windows, short_edges
-from mecp_cli.model.statement import Buffer
+from mecp_cli.model.statement import Buffer, Column
 from mecp_cli.model.timeline import Timeline
+from mecp_cli.plan.schedule import pays_for_status
 from mecp_cli.solvers.clock import Clock
 from mecp_cli.solvers.program import Mask
 
 _DAY = 24
 _CHEAP_SHARE = 0.25
 _SPARE_TIMES = 1.25
+_PLENTY = 1e4
 _PEAK_SHARE = 0.8
 """Purchases are held under this share of the highest that the last `_PEAK_HOURS` would have had without stores."""
 _PEAK_HOURS = 30 * 24
@@ -35,7 +38,10 @@ _LACKING_TIMES = 20.0
 
 @dataclass(frozen=True, eq=False)
 class StoreRule:
-    """By hour: the most that it pays for a kWh, and the least that it asks for one. `worth` is a kWh's mean cost."""
+    """By hour: the most that it pays for a kWh, and the least that it asks for one. `worth` is a kWh's mean cost.
+
+    In the hours in which it `cycles`, it goes by the outputs of the `starters`.
+    """
 
     pays: Array
     asks: Array
@@ -43,6 +49,8 @@ class StoreRule:
     keeps_half: bool
     standby_price: float
     worth: float
+    cycles: Mask
+    starters: list[Column]
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,16 +70,19 @@ def set_points(program: PlantProgram, timeline: Timeline) -> tuple[dict[Buffer, 
             upper[program.columns[column][0]] = 0.0
     cost = program.cost + program.thrift + program.penalty * program.shortfall
     windows = Windows(program, short_edges(program), None)
-    demand = program.right
+    given = program.right
+    demand = given.copy()
     is_balance = np.zeros(len(demand), bool)
-    for name, row in model.rows.items():
-        is_balance[program.rows[row][0]] = name[0] == "balance"
+    for row, places in program.rows.items():
+        is_balance[places[0]] = row.name[0] == "balance"
+        if not (row.is_equation or row.is_law or row.is_share):
+            demand[places[0]] = -_PLENTY * program.amount  # Minimum loads are no lack of plant.
     optima = []
     for times in (1.0, _SPARE_TIMES):
         # A trace more, so that an hour without demand has a price too.
         program.right = np.where(is_balance, times * demand + 1e-4 * program.amount, demand)
         optima.append(windows.solve(cost, program.lower, upper, Clock()))
-    program.right = demand
+    program.right = given
     plain, strained = optima
     assert plain is not None and strained is not None
 
@@ -117,7 +128,11 @@ def _store_rule(
     if carrier.unserved_cost is not None:
         standby_price = min(standby_price, 0.5 * round_trip * carrier.unserved_cost[timeline.y])
     stands_by = (is_limited or has_peaks) & (is_tight | ~pays_off)
-    return StoreRule(pays, asks, stands_by, has_peaks, standby_price, float(last_day[:, -1].mean()))
+    paying = {each.technology for each in timeline.case.devices if pays_for_status(each)}
+    made = (column for column, flow in program.model.flows_at(buffer.node) if np.any(flow.rate > 0))
+    starters = [each for each in made if each.owner and getattr(each.owner.example, "technology", None) in paying]
+    cycles = bool(starters) & ~(is_tight | pays_off)
+    return StoreRule(pays, asks, stands_by, has_peaks, standby_price, float(last_day[:, -1].mean()), cycles, starters)
 
 
 def _peak_charge(timeline: Timeline, carrier: Carrier) -> Array:

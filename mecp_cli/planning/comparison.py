@@ -34,11 +34,8 @@ class Comparison:
     def settle(self) -> None:
         for _ in range(_PASSES):
             for case in sorted(self._searched, key=self._cost):
-                own = self._finished[case.name]
-                others = [each for each in self._finished.values() if each is not own]
-                costs = (each.least_cost(own.investment, own.master) for each in borrowed(own.investment, others))
                 gap = self._gap_to_rank(case)
-                if gap is not None or any(is_cheaper(cost, own.best.cost) for cost in costs):
+                if gap is not None or self._may_gain_by_others(self._finished[case.name]):
                     self._go_on(case, gap)
 
     def measure_quotes(self) -> None:
@@ -63,6 +60,11 @@ class Comparison:
     def _cost(self, case: Case) -> float:
         return self._finished[case.name].best.cost
 
+    def _may_gain_by_others(self, own: Finished) -> bool:
+        others = borrowed(own.investment, (each for each in self._finished.values() if each is not own))
+        new = (each for each in others if each.evaluation is not None or each.units.tobytes() not in own.scheduled)
+        return any(is_cheaper(each.least_cost(own.investment, own.master), own.best.cost) for each in new)
+
     def _gap_to_rank(self, case: Case) -> float | None:
         """The gap at which its bound would clear the cheaper scenarios. None if it does, or if there is no time."""
         outcome = self._outcomes[case]
@@ -77,8 +79,9 @@ class Comparison:
         return min([target, *ranked])
 
     def _overlaps(self, case: Case, other: Case) -> bool:
-        bound = self._outcomes[case].lower_bound
-        return other is not case and (bound is None or bound < self._cost(other))
+        """Whether either may be the cheaper."""
+        bounds = ((self._outcomes[one].lower_bound, self._cost(two)) for one, two in ((case, other), (other, case)))
+        return other is not case and all(bound is None or bound < cost for bound, cost in bounds)
 
     def _seconds(self, case: Case) -> float:
         """That it may go on for."""

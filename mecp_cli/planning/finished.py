@@ -15,11 +15,15 @@ from mecp_cli.planning.evaluation import Evaluation
 
 @dataclass(frozen=True, eq=False)
 class Finished:
-    """`master` has only the cuts that are strongest near the `best` plan and the bound."""
+    """Once the `best` plan is proven, `master` has only the cuts that are strongest near it and the bound.
+
+    `scheduled` has the bytes of each plan's choices that was.
+    """
 
     best: Evaluation
     investment: Investment
     master: Master
+    scheduled: frozenset[bytes]
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,6 +8,7 @@ from pytest import approx
 from mecp_cli.plan.schedule import unpack
 from mecp_cli.planning.scenario import FOR_JSON
 from tests.cases import HOUR, HOUR_OF_DAY, boiler, device, make_case, store
+from tests.reference.monolith import cycle
 from tests.solving import GAS, heat, power, solve
 
 BATTERY = store("Battery", 40, "Power", round_trip=0.81, for_sale=False)
@@ -34,6 +35,14 @@ def test_it_knows_the_bands_of_a_tariff():
     found = control([power(20, np.where(HOUR_OF_DAY < 7, 0.1, 0.3))], [BATTERY], ["Power price"])
     assert found.reported.cost == approx(365 * (20 * 5.8 - 10.8 + 4 / 0.9))
     assert found.extra_cost == approx(0, abs=0.01 * 365 * 6.36)
+
+
+def test_a_boiler_fills_its_tank_and_then_rests_until_it_is_empty():
+    """At full load that is a start every 16 hours. With foresight it runs at half load, and starts once a day."""
+    plant = [boiler(minimum_load=0.5, start_cost=20), store("Tank", 300, "Heat")]
+    case = make_case([GAS, heat(25, dump=False)], plant, existing=[("Boiler", 1, 2020), ("Tank", 1, 2020)])
+    found = solve(replace(case, technologies=frozenset()), cycle(case, 240), extras=FOR_JSON).solution.control
+    assert found.run.totals.starts.sum() == approx(8760 / 16, rel=0.07)
 
 
 def test_it_knows_no_later_hour_of_a_price_or_a_demand():

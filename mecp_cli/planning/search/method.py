@@ -99,7 +99,9 @@ class Benders:
         assert search.best is not None and search.units is not None
         points = [self.investment.point(search.units), *([self.decomposition.centre] if self.decomposition else [])]
         cuts = np.unique(np.concatenate([search.master.strongest(x, _KEPT_CUTS) for x in points]))
-        return Finished(search.best, self.investment, search.master.with_only(cuts))
+        master = search.master.with_only(cuts) if search.is_proven else search.master
+        scheduled = frozenset(search.scheduled) | (self._own.scheduled if self._own else frozenset())
+        return Finished(search.best, self.investment, master, scheduled)
 
     def evaluate(self, plan: Plan) -> Evaluation:
         return self.search.evaluator.evaluate(plan)

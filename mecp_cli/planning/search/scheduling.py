@@ -63,7 +63,7 @@ def polish(search: Search, units: Array, losses: Array, *, prove: bool) -> None:
         for y, year in evaluation.years.items()
     }
     years = [y for y, year in evaluation.years.items() if losses[y] > tolerances[y] or not year.works]
-    if times == 1 and not (prove and left):
+    if not (prove and left):
         is_dear = {y: losses[y] > TUNING.dear_loss * abs(evaluation.years[y].cost) for y in years}
         cares: Mapping[int, Care] = {y: Care.THOROUGH if is_dear[y] else Care.FRESH for y in years}
         evaluation = search.evaluator.evaluate(plan, cares)

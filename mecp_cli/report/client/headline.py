@@ -93,7 +93,8 @@ def _controller(report: Report, best: Scenario, control: Control) -> Iterator[st
     if report.versus and report.baseline:
         y = control.run.y
         saving = _running_cost(report.baseline, y) - _running_cost(best, y)
-        text += f", {control.extra_cost / saving:.0%} of that year's saving" if saving > control.extra_cost > 0 else ""
+        if 0 < 0.01 * saving < control.extra_cost:
+            text += f", {control.extra_cost / saving:.0%} of that year's saving"
     yield text + (f", and leave {quantity(lacking, 'kWh', 2)} unserved." if lacking > NOISE else ".")
 
 

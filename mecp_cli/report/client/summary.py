@@ -119,7 +119,7 @@ def _what_to_end(report: Report, page: Page, best: Scenario) -> None:
     endings = list(ended(report, best))
     if not endings:
         return
-    page.heading("What to take out, and what that saves over the plan")
+    page.heading("What to take out, and the upkeep or fixed charges that this saves")
     for each in endings[:MOST_STEPS]:
         priced_row(report, page, str(each.year), each.sentence, each.saving, (2, COLUMNS))
     if endings[MOST_STEPS:]:

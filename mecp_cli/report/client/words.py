@@ -60,7 +60,7 @@ def given_and_optimised(case: Case) -> str:
     if not offered:
         ends = "" if case.like_for_like or case.connections is not None else " and what to take out"
         return f"Its plant is given, and not chosen from the catalogue. Only its operation{ends} was optimised."
-    text = f"Its purchases were chosen among {listing(offered, 8)}"
+    text = f"Its purchases were chosen among {joined(offered) if len(offered) <= 8 else listing(offered, 6)}"
     if case.first_choice > case.settings.first_year:
         text += f", from {case.first_choice} on"
     return f"{text}. Those of {listing(given)} that the scenario lists were given." if given else f"{text}."

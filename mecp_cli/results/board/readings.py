@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mecp_cli.case.inputs import HOURS_A_YEAR, Device, Store
-from mecp_cli.plan.plant import in_service
+from mecp_cli.plan.plant import disconnections, in_service
 from mecp_cli.results.energy import Technology
 from mecp_cli.results.scenario import Scenario
 from mecp_cli.words import in_a_sentence, joined
@@ -18,10 +18,21 @@ Reading = tuple[str, str]
 
 
 def readings(scenario: Scenario) -> Iterator[Reading]:
+    yield from _off_the_grid(scenario)
     yield from _dumped(scenario)
     yield from _curtailed(scenario)
     yield from (("CO2 rises", text) for text in _co2_jump(scenario))
     yield from _idle_stores(scenario)
+
+
+def _off_the_grid(scenario: Scenario) -> Iterator[Reading]:
+    for year, carrier in disconnections(scenario.case, scenario.solution.plan):
+        if carrier.demand_kw is not None and carrier.reserve is None:
+            yield (
+                f"{carrier.name} has no connection",
+                f"From {year} the site makes all its own {in_a_sentence(carrier.name)}. The plan holds no reserve for "
+                "a breakdown or a higher demand, so weigh that risk before the connection is ended.",
+            )
 
 
 def _dumped(scenario: Scenario) -> Iterator[Reading]:

@@ -134,7 +134,10 @@ def _carriers(
     used = {*loads, *(row.get(header) for row in variants for header in ("Input", "Output"))}
     rows = []
     for name in (name for name in CARRIERS if name in used):
-        row: Record = {"Carrier": name, **_BOUGHT.get(name, {"Notes": "Made on site. A surplus is thrown away, free."})}
+        row: Record = {
+            "Carrier": name,
+            **_BOUGHT.get(name, {"Notes": "Made on site. An unavoidable surplus is thrown away."}),
+        }
         row = _exchanged(row, site.money)
         if name in site.billed:
             row |= {"Price": site.billed[name], "Notes": _FROM_BILLS + " CO2 is assumed." * ("CO2" in row)}
@@ -142,6 +145,8 @@ def _carriers(
             row |= {"Price": price, "Notes": "The hourly price must include network charges and taxes. CO2 is assumed."}
         if "Price" not in row and name in site.demands and site.demands[name].is_synthetic:
             row |= {"Reserve": HEAT_ALLOWANCE, "Notes": f"{row['Notes']} Reserve allows for its synthetic peak."}
+        if name == "Electricity":
+            row |= {"Disconnection cost": "never"}
         rows.append(row)
     return rows
 
