@@ -15,13 +15,13 @@ TELLING_CASES = {
     "peak_periods": ("housing",),
     "spliced_cuts": ("campus",),
     "vintages": ("stanford",),
-    "cap_forecast": ("net_zero",),
     "sparsity": ("office",),
-    "neighbours": ("office",),
-    "hull_cuts": ("care_home",),
+    "neighbours": ("campus",),
+    "hull_cuts": ("hospital",),
     "store_paths": ("housing",),
     "kept_commitment": ("district",),
-    "polish": ("campus",),
+    "polish": ("housing",),
+    "cap_forecast": ("net_zero",),
 }
 _OFF = {"spliced_cuts": 0, "vintages": 1}
 

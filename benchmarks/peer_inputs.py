@@ -50,7 +50,7 @@ def _carrier(case: Case, carrier: Carrier) -> Record:
         "export_price": _hourly(case, carrier.export_price),
         "import_limit": float(carrier.import_limit_kw.min()),
         "export_limit": carrier.export_limit_kw,
-        "dump": carrier.dump,
+        "dump": bool(carrier.dump),
     }
 
 

@@ -3,7 +3,7 @@
 A store goes by what its carrier would have cost without any store, over the last day and a tariff's next.
 It charges in the cheapest quarter of that range, and gives in the dearer half, where that pays for its losses.
 It stands by instead, kept full and giving only what is lacking, where its carrier is limited or has peak charges, and
-the range is too narrow, or the other plant had less than a fifth to spare in the last day.
+the range is too narrow, or the other plant had less than a fifth to spare in the last two weeks.
 Under peak charges, it also stands by while under half full.
 Where the range is too narrow and units pay for their starts, it cycles: it fills while one runs, and gives until empty.
 """
@@ -27,6 +27,7 @@ from mecp_cli.solvers.program import Mask
 _DAY = 24
 _CHEAP_SHARE = 0.25
 _SPARE_TIMES = 1.25
+_TIGHT_HOURS = 14 * 24
 _PLENTY = 1e4
 _PEAK_SHARE = 0.8
 """Purchases are held under this share of the highest that the last `_PEAK_HOURS` would have had without stores."""
@@ -123,7 +124,7 @@ def _store_rule(
     asks = np.where(pays_off, (low / round_trip + high) / 2, high - 0.005 * program.usual_price)
 
     is_limited = not (carrier.price and timeline.trades(carrier.name)) or carrier.import_limit_kw[timeline.y] < np.inf
-    is_tight = _past(strained, _DAY).max(axis=1) >= lacking
+    is_tight = _past(strained, _TIGHT_HOURS).max(axis=1) >= lacking
     standby_price = _STANDBY_TIMES * program.usual_price / round_trip
     if carrier.unserved_cost is not None:
         standby_price = min(standby_price, 0.5 * round_trip * carrier.unserved_cost[timeline.y])
