@@ -12,7 +12,7 @@ from mecp_cli.tuning import TUNING
 TELLING_CASES = {
     "warm_start": ("school",),
     "plain_first": ("district",),
-    "peak_periods": ("housing",),
+    "peak_periods": ("office",),
     "spliced_cuts": ("campus",),
     "vintages": ("stanford",),
     "sparsity": ("office",),

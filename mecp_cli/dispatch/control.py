@@ -8,7 +8,7 @@ import scipy.sparse as sp
 
 from mecp_cli.case.inputs import Array
 from mecp_cli.case.nodes import Node
-from mecp_cli.dispatch.decisions import Direction, Running, open_commitment
+from mecp_cli.dispatch.decisions import NOISE, Direction, Running, open_commitment
 from mecp_cli.dispatch.program import PlantProgram
 from mecp_cli.dispatch.set_points import PeakRule, StoreRule
 from mecp_cli.model.statement import Buffer
@@ -16,7 +16,7 @@ from mecp_cli.solvers.lp import SmallLp
 from mecp_cli.solvers.program import Program
 
 _NOISE = 1e-6
-"""In kW, or in units."""
+"""In kW. Units are counted as in any schedule."""
 
 Bounds = tuple[Array, Array]
 
@@ -183,7 +183,7 @@ class _Hour:
             if min(sum(x[k] for k in inflows), sum(x[k] for k in outflows)) > _NOISE:
                 yield from (at_most(inflows, 0.0), at_most(outflows, 0.0))
                 return
-        counts = [-int(-(x[unit.column] / (unit.most_kw[h] or 1.0) - _NOISE) // 1) for unit in self._units]
+        counts = [-int(-(x[unit.column] / (unit.most_kw[h] or 1.0) - NOISE) // 1) for unit in self._units]
         for k, (unit, count) in enumerate(zip(self._units, counts, strict=True)):
             if count and count + sum(counts[rival] for rival in unit.rivals) > unit.units:
                 for each in (each for each in (k, *unit.rivals) if counts[each]):

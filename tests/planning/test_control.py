@@ -45,6 +45,14 @@ def test_a_boiler_fills_its_tank_and_then_rests_until_it_is_empty():
     assert found.run.totals.starts.sum() == approx(8760 / 16, rel=0.07)
 
 
+def test_a_trace_of_demand_is_not_served_below_the_minimum_load():
+    """The audit would refuse that."""
+    plant = [boiler(size=1000, minimum_load=0.5), device("Rod", 50, "Heat", input="Power", efficiency=1)]
+    site = [GAS, power(None, 0.01, monthly_peak_charge=1e-3), heat(np.where(HOUR == 9, 50.0005, 40))]
+    (schedule,) = unpack(control(site, plant).run.schedules)
+    assert schedule.output[0, 0, 9] == 0 or schedule.output[0, 0, 9] >= 500
+
+
 def test_it_knows_no_later_hour_of_a_price_or_a_demand():
     luck = np.random.default_rng(0).uniform(0.05, 0.4, (2, 8760))
     luck[:, -48:] = np.linspace(0.9, 2.0, 48)  # so that both years end with the store empty
