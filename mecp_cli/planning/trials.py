@@ -32,7 +32,8 @@ def trials_of(run: Run, evaluation: Evaluation) -> tuple[Trial, ...]:
     plans = {lines: replace(plan, lines=tuple(each for each in plan if each not in lines)) for lines in left_out}
     plans |= {lines: replace(plan, lines=(*plan, *lines)) for lines in added}
     years = {lines: lines[0].installed - case.settings.first_year for lines in plans}
-    evaluator = Evaluator(run, Catalogue(with_shedding(without_caps(case)), plan), evaluation.periods)
+    catalogue = Catalogue(with_shedding(without_caps(case)), _put_back(case, plan))
+    evaluator = Evaluator(run, catalogue, evaluation.periods)
 
     def scheduled(jobs: list[tuple[Plan, int]]) -> list[YearRun]:
         found = evaluator.years([(each, y, evaluation.years[y]) for each, y in jobs])

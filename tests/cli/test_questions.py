@@ -94,6 +94,7 @@ def test_a_signed_plan_costs_the_same_on_the_same_inputs(signed, tmp_path):
     for name, before in signed[0].items():
         assert kept[name]["present_cost"] == approx(before["present_cost"])
         assert all(kept[name][key] == before[key] for key in ("purchases", "retirements", "disconnections"))
+        assert kept[name]["warnings"] == before["warnings"] == []
     assert verify_report(tmp_path / "in_kept.xlsx").holds
 
 
