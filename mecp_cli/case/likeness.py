@@ -1,11 +1,11 @@
 """Whether cases hold the same inputs."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import fields, is_dataclass, replace
 
 import numpy as np
 
-from mecp_cli.case.inputs import Case, Variant
+from mecp_cli.case.inputs import Case, Device, Store, Variant
 
 
 def runs_alike(case: Case, other: Case) -> bool:
@@ -26,6 +26,21 @@ def runs_alike(case: Case, other: Case) -> bool:
         and all(one is another or same(operation(one), operation(another)) for one, another in pairs)
         and all(same(values, other.series.get(name, values)) for name, values in case.series.items())
     )
+
+
+def technologies_like(case: Case, variants: Iterable[Variant]) -> set[str]:
+    """Their own. For one of which nothing is on sale, such as an old boiler, also those that do its job."""
+    on_sale = {each.technology for each in case.variants if each.for_sale}
+    own = list(variants)
+    jobs = {_job(each) for each in own if each.technology not in on_sale}
+    return {each.technology for each in (*own, *(each for each in case.variants if _job(each) in jobs))}
+
+
+def _job(variant: Variant) -> Hashable:
+    if isinstance(variant, Device):
+        source = variant.input or (variant.profile and variant.profile.series)
+        return source, variant.output, variant.second_output
+    return variant.carrier if isinstance(variant, Store) else variant
 
 
 def why_not_comparable(case: Case, baseline: Case) -> str | None:

@@ -5,9 +5,9 @@ from dataclasses import replace
 from functools import partial
 
 from mecp_cli.case.inputs import Case
-from mecp_cli.case.likeness import runs_alike, why_not_comparable
+from mecp_cli.case.likeness import runs_alike, technologies_like, why_not_comparable
 from mecp_cli.plan.outcome import Outcome, Yardstick, relative_gap
-from mecp_cli.plan.plant import technologies_of
+from mecp_cli.plan.plant import purchases, technologies_of
 from mecp_cli.planning.finished import Finished, borrowed, is_cheaper
 from mecp_cli.planning.run import Extras, Listener
 from mecp_cli.planning.scenario import FOR_REPORT, plan_scenario
@@ -45,7 +45,8 @@ class Comparison:
             best = _best_beside(case, {each: self._cost(each) for each in self._searched}) if _is_quote(case) else None
             if best is None or outcome.solution is None:
                 continue
-            wanted = best.technologies.intersection(technologies_of(outcome.solution.plan))
+            quoted = (line.variant for line in purchases(outcome.solution.plan))
+            wanted = best.technologies & technologies_like(best, quoted)
             alone: Outcome | None = None
             chosen = (line for line in self._finished[best.name].best.plan if line.origin == "chosen")
             if not wanted.issuperset(technologies_of(chosen)):

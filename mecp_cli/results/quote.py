@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass, replace
 
+from mecp_cli.case.likeness import technologies_like
 from mecp_cli.plan.money import plant_present_cost
-from mecp_cli.plan.plant import technologies_of
+from mecp_cli.plan.plant import purchases, technologies_of
 from mecp_cli.results.audit import audit
 from mecp_cli.results.scenario import Scenario
 
@@ -31,11 +32,13 @@ def quote_gap(quote: Scenario, best: Scenario) -> QuoteGap:
     listed = replace(plan, lines=tuple(replace(line, price=None) for line in plan))
     price = plant_present_cost(quote.case, plan) - plant_present_cost(quote.case, listed)
     beyond_price = quote.solution.present_cost - price - best.solution.present_cost
-    left_out = tuple(name for name in technologies_of(best.solution.plan) if name not in technologies_of(plan))
+    covered = technologies_like(best.case, (line.variant for line in purchases(plan)))
+    left_out = tuple(name for name in technologies_of(best.solution.plan) if name not in covered)
     if yardstick.alone is None or not left_out:
         return QuoteGap(best, price, beyond_price, 0.0, left_out)
     if yardstick.alone.solution is None:
         return QuoteGap(best, price, None, beyond_price, left_out)
     audit(yardstick.alone)
-    rest = yardstick.alone.solution.present_cost - best.solution.present_cost
+    # The quote is itself a plan of its technologies, and may beat the best that was found in the time.
+    rest = min(yardstick.alone.solution.present_cost - best.solution.present_cost, beyond_price)
     return QuoteGap(best, price, beyond_price - rest, rest, left_out)

@@ -14,7 +14,7 @@ from pytest import approx
 
 from mecp_cli.cli.main import main
 from mecp_cli.report.verification.verify import verify_report
-from tests.books import BOILER, site, write_book
+from tests.books import BOILER, TANK, site, write_book
 from tests.report.cells import load_cells, text_of
 
 OLD = BOILER | {"Variant": "Old", "Technology": "Old", "For sale": "no", "Fixed maintenance": 5, "Removal cost": 100}
@@ -79,6 +79,26 @@ def test_a_quote_is_dearer_by_its_price_its_size_and_what_it_leaves_out(signed):
     quote = signed[0]["Quote"]["quote"]
     assert quote.pop("against") == "Best"
     assert quote == approx({"price": 7000, "size": 20_000, "left_out": 3 * 5256 - 10_000})
+
+
+def test_a_quote_that_renews_an_old_boiler_is_held_against_the_boilers_on_sale(tmp_path):
+    """The quote renews the old boiler for 9,000, and the catalogue has one for 4,000. Wind is what it leaves out."""
+    old = BOILER | {"Variant": "Old", "Technology": "Old", "For sale": "no"}
+    sheets = {
+        "Carriers": [{"Carrier": "Gas", "Price": 0.05}, {"Carrier": "Power", "Price": 0.06}, {"Carrier": "Heat"}],
+        "Demands": {"Heat": 80, "Power": 10},
+        "Devices": [old, BOILER | {"Investment": 40}, WIND | {"Technology": "Wind"}],
+        "Storage": [TANK],
+        "Existing": [
+            {"Variant": "Old", "Units": 1, "Installed": 2015, "Last year": 2021},
+            {"Variant": "Tank 500", "Units": 1, "Installed": 2021, "Price": 21_000, "Scenarios": "Quote"},
+        ],
+        "Scenarios": [{"Scenario": "Best"}, {"Scenario": "Quote", "Technologies": "none", "Like for like": "yes"}],
+    }
+    quote = run("solve", tmp_path, **sheets)["Quote"]["quote"]
+    assert quote.pop("against") == "Best"
+    assert quote == approx({"price": 1000, "size": 20_000 + 5000, "left_out": 3 * 5256 - 10_000})
+    assert "It has no Wind." in text_of(load_cells(tmp_path / "in_report.xlsx")["Options"])
 
 
 def test_the_client_reads_what_to_scrap_what_was_given_and_what_each_scenario_buys(signed):
