@@ -12,7 +12,7 @@ from mecp_cli.dispatch.program import PlantProgram
 from mecp_cli.dispatch.set_points import PeakRule, StoreRule
 from mecp_cli.model.statement import Buffer
 from mecp_cli.solvers.lp import SmallLp
-from mecp_cli.solvers.program import Program
+from mecp_cli.solvers.program import Index, Mask, Program
 
 _NOISE = 1e-6
 """In kW. Units are counted as in any schedule."""
@@ -72,7 +72,7 @@ def controlled(
             if peaks[node].charge[h]:
                 upper[bought] = min(upper[beyond], max(peaks[node].set_point[h], highest[node]))
             upper[beyond] = upper[beyond] - upper[bought] if upper[bought] < np.inf else 0.0
-        row = x[h] = hour.settled(h, cost, upper)
+        row = x[h] = hour.settled(h, cost, upper, x[h - 1])
         for buffer in stores:
             charge, discharge, level = columns[buffer]
             x[h, level] = levels[buffer] = levels[buffer] + buffer.gain * row[charge] - buffer.drain * row[discharge]
@@ -119,10 +119,9 @@ class _Hour:
         self._right = program.right[rows + np.arange(hours)[:, None]]
         self._is_equation = program.is_equation[rows]
         entries = program.matrix[(rows[:, None] + np.arange(hours)).ravel()].tocoo()
-        places, entry = np.unique(entries.row // hours * self.width + entries.col // hours, return_inverse=True)
-        values = np.zeros((hours, len(places)))
-        values[entries.row % hours, entry] = entries.data
-        at = np.divmod(places, self.width)
+        is_lagged = entries.row % hours != entries.col % hours
+        self._lagged = self._by_place(entries, is_lagged)
+        at, values = self._by_place(entries, ~is_lagged)
         matrix = sp.csr_matrix((values[0], at), (len(rows), self.width))[:, blocks]
         varies = np.ptp(values, axis=0) > 0
         self._places = list(zip(at[0][varies].tolist(), at[1][varies].tolist(), strict=True))
@@ -136,17 +135,27 @@ class _Hour:
     def column(self, place: slice) -> int:
         return int(place.start // self._hours)
 
-    def settled(self, h: int, cost: Array, upper: Array) -> Array:
-        """In whole units. Each breach in turn is settled the cheaper way."""
-        key = b"".join(each.tobytes() for each in (cost, upper, self._right[h], self._values[h]))
+    def settled(self, h: int, cost: Array, upper: Array, before: Array) -> Array:
+        """In whole units, after the hour `before`. Each breach in turn is settled the cheaper way."""
+        (rows, columns), values = self._lagged
+        right = self._right[h] - np.bincount(rows, values[h] * before[columns], len(self._is_equation))
+        key = b"".join(each.tobytes() for each in (cost, upper, right, self._values[h]))
         if key not in self._known:
-            self._lp.set_hour(cost, self._right[h], self._is_equation, self._places, self._values[h])
+            self._lp.set_hour(cost, right, self._is_equation, self._places, self._values[h])
             bounds = np.zeros(len(upper)), upper
             x = self._lp.solve(*bounds)
             while ways := list(self._ways(h, x.tolist(), bounds)):
                 x, bounds = min(((self._lp.solve(*each), each) for each in ways), key=lambda way: cost @ way[0])
             self._known[key] = x
         return self._known[key]
+
+    def _by_place(self, entries: sp.coo_matrix, chosen: Mask) -> tuple[tuple[Index, Index], Array]:
+        """The rows and columns of one hour that the chosen entries fill, and their values as [hour, place]."""
+        rows, hours = np.divmod(entries.row[chosen], self._hours)
+        places, entry = np.unique(rows * self.width + entries.col[chosen] // self._hours, return_inverse=True)
+        values = np.zeros((self._hours, len(places)))
+        values[hours, entry] = entries.data[chosen]
+        return np.divmod(places, self.width), values
 
     def _set_decisions(self, program: PlantProgram) -> None:
         decisions = open_commitment(program)

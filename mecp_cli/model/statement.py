@@ -284,7 +284,7 @@ class Statement:
 
     def rule(self, name: Name, owner: Asset, right: Amount | None = None) -> Row:
         """Hourly rows of one asset: Σ terms >= right. Their slack lets on/off decisions be tried that break them."""
-        row = self.row(name, right, owner=owner)
+        row = self.row(name, right, owner=owner, is_law=True)
         self.slack((f"breach of {name[0]}", *name[1:]), 1.0, owner=owner).terms.append(Term(row, 1.0))
         return row
 

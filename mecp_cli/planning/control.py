@@ -44,7 +44,7 @@ def controlled_year(case: Case, reported: YearRun) -> Control:
     model = pooled.stated(replace(timeline, case=blind))
     has_starts = any(cost.any() for cost in reported.totals.status_costs.values())
     is_billed_by_hour = fingerprint(model) == fingerprint(pooled.stated(replace(timeline, case=lenient)))
-    if is_billed_by_hour and not model.buffers and not has_starts:
+    if is_billed_by_hour and not model.lagged_columns and not has_starts:
         return Control(reported, reported.totals, 0.0)
 
     program = PlantProgram(model, pooled.fleet, is_real=True)
