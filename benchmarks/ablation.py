@@ -20,10 +20,11 @@ TELLING_CASES = {
     "hull_cuts": ("hospital",),
     "store_paths": ("housing",),
     "kept_commitment": ("district",),
-    "polish": ("housing",),
+    "first_descents": ("hydrogen",),
+    "loaded_columns": ("stanford",),
     "cap_forecast": ("net_zero",),
 }
-_OFF = {"spliced_cuts": 0, "vintages": 1}
+_OFF = {"spliced_cuts": 0, "vintages": 1, "first_descents": 1, "loaded_columns": sys.maxsize}
 
 
 def run(options: Options) -> None:

@@ -106,6 +106,7 @@ def _ablation(out: Path) -> str:
             {"Without": run["switch"], "Case": run["case"], **_ended(run)}
             | {"Time": ratio(run["seconds"], usual.get("seconds"))}
             | {"First plan": ratio(run["first_plan_s"], usual.get("first_plan_s"))}
+            | {"Memory": ratio(run["peak_mb"], usual.get("peak_mb"))}
             | {"Cost": excess(run.get("present_cost"), usual.get("present_cost"))}
             | {"Purchase years": f"{run.get('purchase_years')} ({usual.get('purchase_years')})"}
         )

@@ -155,8 +155,6 @@ class Tuning:
     """The most tries at the proof in the first round. Each round adds as many."""
 
     # Polishing, and giving up
-    loss_to_polish: tuple[float, ...] = (5.0, 3.0, 1.0, 0.3)
-    """Schedules are polished if their on/off decisions cost so many times the bound that is lacking."""
     polished_to: float = 0.2
     """The share of the target gap at which the polishing of a year ends."""
     dear_loss: float = 0.01
@@ -173,7 +171,6 @@ class Tuning:
     sparsity: bool = True
     neighbours: bool = True
     hull_cuts: bool = True
-    polish: bool = True
     peak_periods: bool = True
     store_paths: bool = True
     kept_commitment: bool = True

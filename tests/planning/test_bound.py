@@ -54,7 +54,6 @@ def test_the_bound_is_true_after_a_warm_start_and_in_windows(seed, monkeypatch):
     """Four days, in windows of one. The monolith gets few nodes, so its own bound and plan are compared."""
     monkeypatch.setattr(TUNING, "most_rounds", 1)
     monkeypatch.setattr(TUNING, "days_a_window", 1)
-    monkeypatch.setattr(TUNING, "polish", False)
     monkeypatch.setattr(TUNING, "enumerated", 1)
     seen = set()
     solve = Windows.solve

@@ -1,4 +1,4 @@
-"""Round after round, each with more effort than the last: size, choose, schedule, prove, polish."""
+"""Round after round, each with more effort than the last: size, choose, schedule, prove."""
 
 from collections.abc import Iterator
 
@@ -9,7 +9,7 @@ from mecp_cli.case.inputs import Array
 from mecp_cli.invest.neighbours import local_optimum
 from mecp_cli.planning.search.choosing import Chooser
 from mecp_cli.planning.search.proving import Cutoff, Prover
-from mecp_cli.planning.search.scheduling import lift_failures, losses_of, polish, schedule
+from mecp_cli.planning.search.scheduling import lift_failures, polish, schedule
 from mecp_cli.planning.search.state import Search
 from mecp_cli.solvers.milp import Answer
 from mecp_cli.tuning import TUNING, by_round
@@ -39,7 +39,7 @@ class Rounds:
             self._cost_before = search.cost
             self._settled = np.empty(0)
             self._prover.small_unit = by_round(TUNING.small_unit, self._number)
-            for step in (self._size, self._choose, self.try_neighbours, self._prove, self._polish):
+            for step in (self._size, self._choose, self.try_neighbours, self._prove):
                 if not search.is_proven:
                     step()
             self._number += 1
@@ -170,21 +170,9 @@ class Rounds:
         self._lead = units
         if not is_optimum or search.scheduled.get(units.tobytes(), 0) > len(TUNING.milp_hours):
             return False
-        evaluation = schedule(search, units)
-        if any(year.bound == np.inf for year in evaluation.years.values()):
+        if any(year.bound == np.inf for year in schedule(search, units).years.values()):
             lift_failures(search, units)
         elif not search.is_proven:
-            polish(search, units, losses_of(search, units, evaluation), prove=True)
+            polish(search, units)
         search.run.begin("Proving the bound")
         return True
-
-    def _polish(self) -> None:
-        """Only where the schedules lose several times what the proof lacks: polishing wins a part of it, slowly."""
-        search = self._search
-        units = search.units
-        if search.best is None or units is None or search.is_proven or not TUNING.polish:
-            return
-        losses = losses_of(search, units, search.best)
-        lacking = search.enough - search.bound
-        if search.oracle.stages[0].weights @ losses > by_round(TUNING.loss_to_polish, self._number) * lacking:
-            polish(search, units, losses, prove=False)

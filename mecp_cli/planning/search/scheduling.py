@@ -18,7 +18,7 @@ from mecp_cli.planning.search.state import Search
 from mecp_cli.planning.stage import Stage
 from mecp_cli.planning.subproblems import YearCut
 from mecp_cli.solvers.program import Mask
-from mecp_cli.tuning import TUNING
+from mecp_cli.tuning import TUNING, by_round
 
 _MARGIN = 0.003
 """Off the grid many feasibility cuts lie close together, and would be met one at a time."""
@@ -51,30 +51,29 @@ def evaluated(search: Search, units: Array, care: Care = Care.USUAL) -> Evaluati
     return search.evaluator.evaluate(search.investment.choices.plan(units), care, risks=risks)
 
 
-def polish(search: Search, units: Array, losses: Array, *, prove: bool) -> None:
-    """One step further than this plan has had, in the years that lose most. `losses` are by year, in its money."""
+def polish(search: Search, units: Array) -> None:
+    """Improve and bound the years that lose most, one step further than this plan has had."""
     search.run.begin("Improving the schedules")
     plan = search.investment.choices.plan(units)
     times = search.scheduled[units.tobytes()] = search.scheduled.get(units.tobytes(), 0) + 1
     evaluation = search.evaluator.evaluate(plan)
+    losses = _losses(search, units, evaluation)
     left = _left_to_lose(search, evaluation, losses) if times == 1 else 0.0
     tolerances = {
         y: max(TUNING.polished_to * search.target_gap * abs(year.cost), left * losses[y])
         for y, year in evaluation.years.items()
     }
     years = [y for y, year in evaluation.years.items() if losses[y] > tolerances[y] or not year.works]
-    if not (prove and left):
+    if not left:
         is_dear = {y: losses[y] > TUNING.dear_loss * abs(evaluation.years[y].cost) for y in years}
         cares: Mapping[int, Care] = {y: Care.THOROUGH if is_dear[y] else Care.FRESH for y in years}
         evaluation = search.evaluator.evaluate(plan, cares)
-    if times > 1 or prove:
-        hours = TUNING.milp_hours[min(times - (not prove), len(TUNING.milp_hours)) - 1]
-        deadline = search.run.deadline_for(0.5)
-        polishes = {y: Polish(tolerances[y], hours, TUNING.milp_nodes * times**2, prove, deadline) for y in years}
-        evaluation = search.evaluator.evaluate(plan, Care.HASTY, polishes)
+    hours = by_round(TUNING.milp_hours, times - 1)
+    deadline = search.run.deadline_for(0.5)
+    polishes = {y: Polish(tolerances[y], hours, TUNING.milp_nodes * times**2, True, deadline) for y in years}
+    evaluation = search.evaluator.evaluate(plan, Care.HASTY, polishes)
     _learn(search, units, evaluation)
-    if prove:
-        _add_integer_cuts(search, units, evaluation)
+    _add_integer_cuts(search, units, evaluation)
 
 
 def _left_to_lose(search: Search, evaluation: Evaluation, losses: Array) -> float:
@@ -100,7 +99,7 @@ def lift_failures(search: Search, units: Array) -> None:
                     search.integer_cuts.append(IntegerCut(stage.first + y, y, plenty, np.inf))
 
 
-def losses_of(search: Search, units: Array, evaluation: Evaluation) -> Array:
+def _losses(search: Search, units: Array, evaluation: Evaluation) -> Array:
     """By year: how much more its schedule costs than the cuts and its own bound allow."""
     known = search.master.recourse(search.investment.point(units))[search.oracle.stages[0].numbers]
     losses = np.zeros(len(known))

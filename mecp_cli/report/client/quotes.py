@@ -7,7 +7,6 @@ from mecp_cli.report.kit.table import Entry
 from mecp_cli.results.quote import QuoteGap
 from mecp_cli.words import joined
 
-
 _PRICE = "The quoted prices, against the catalogue's for the same plant."
 
 
