@@ -27,6 +27,8 @@ from mecp_cli.results.verdict import TWINS, Caution
 from mecp_cli.words import counted, listing
 
 COLUMNS, MOST_REMARKS, MOST_ENDINGS = 7, 6, 3
+ON_ONE_PAGE = 4
+"""With more scenarios, the charts have a page of their own."""
 
 
 def write_options(report: Report, best: Scenario) -> None:
@@ -47,7 +49,8 @@ def write_options(report: Report, best: Scenario) -> None:
     if simpler:
         write_simpler(report, page, best, simpler, COLUMNS)
     if several:
-        page.charts(report.charts.draw(present_cost_plot(report), cumulative_cost_plot(report)), across=1, rows=12)
+        rows = 12 if len(report.results.outcomes) <= ON_ONE_PAGE else 22
+        page.charts(report.charts.draw(present_cost_plot(report), cumulative_cost_plot(report)), across=1, rows=rows)
     elif simpler:
         plans = {"The cheapest plan: purchases": best.solution.plan, "The simpler plan: purchases": simpler.plan}
         page.charts(report.charts.draw(*purchases_plots(report, best, plans)), across=1)
