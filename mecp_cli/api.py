@@ -1,21 +1,25 @@
 """The Python interface, which the commands use too: read a workbook, solve it, write a report."""
 
 from collections.abc import Callable, Iterable
+from contextlib import nullcontext
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from mecp_cli.case.inputs import Case, Method, Solver
 from mecp_cli.case.study import Study
 from mecp_cli.case.uses import refuse, site_inputs
+from mecp_cli.community.parts import parts_of
 from mecp_cli.community.planning import plan_with_members
+from mecp_cli.futures.planning import Earlier
 from mecp_cli.plan.outcome import Outcome
 from mecp_cli.planning import reasons
 from mecp_cli.planning.comparison import Comparison
-from mecp_cli.planning.finished import Finished
 from mecp_cli.planning.run import Progress
 from mecp_cli.planning.scenario import FOR_REPORT, OUTAGES_ONLY, Interrupted
 from mecp_cli.problems import InputError, Problem
 from mecp_cli.results.results import Results, build_results
+from mecp_cli.runners.cluster import Cluster
 
 
 class Stopped(KeyboardInterrupt):
@@ -43,20 +47,24 @@ def solve(
     time_limit: float | None = None,
     jobs: int | None = None,
     progress: Callable[[Progress], None] | None = None,
+    scheduler: str | None = None,
 ) -> Results:
     """Plan the named scenarios, or all, and audit the plans. Arguments that are given override the Settings sheet.
 
     Each scenario tries the plans of the others. Time that they leave of their limits goes into settling their ranking.
+    The runs of each future and member alone go to the Dask `scheduler`, if one is given.
     """
     cases = chosen_cases(study, scenarios, method=method, solver=solver, gap=gap, time_limit=time_limit)
     check_jobs(jobs)
     outcomes: dict[Case, Outcome] = {}
     faults: list[Exception] = []
-    finished: dict[str, Finished] = {}
+    earlier = Earlier()
     try:
-        for case in sorted(cases, key=lambda case: (len(case.technologies), -case.first_choice)):
-            outcomes[case] = _plan_twice_if_need_be(case, jobs, progress, finished, faults)
-        _compare(Comparison(outcomes, finished, jobs, progress), faults)
+        with Cluster(scheduler) if scheduler else nullcontext() as cluster:
+            for case in sorted(cases, key=lambda case: (len(case.technologies), -case.first_choice)):
+                plan = partial(plan_with_members, case, listener=progress, earlier=earlier, cluster=cluster)
+                outcomes[case] = _plan_twice_if_need_be(case, plan, jobs, faults)
+        _compare(Comparison(outcomes, earlier.finished, jobs, progress), faults)
         results = build_results(study, [outcomes[case] for case in cases])
     except KeyboardInterrupt as stop:
         if isinstance(stop, Interrupted):
@@ -78,23 +86,19 @@ def _compare(comparison: Comparison, faults: list[Exception]) -> None:
 
 
 def _plan_twice_if_need_be(
-    case: Case,
-    jobs: int | None,
-    progress: Callable[[Progress], None] | None,
-    finished: dict[str, Finished],
-    faults: list[Exception],
+    case: Case, plan: Callable[..., Outcome], jobs: int | None, faults: list[Exception]
 ) -> Outcome:
     """The second try is on one thread, which takes less memory, and makes no trials, simpler plan or controller.
 
     However it ends, its outcome warns of the first. If it breaks down too, its error joins the `faults`.
     """
     try:
-        return plan_with_members(case, jobs, progress, FOR_REPORT, finished)
+        return plan(jobs=jobs, extras=FOR_REPORT)
     except Exception as error:
         warning = reasons.tried_again(error)
     # Outside that block, so that the failed run's memory is free.
     try:
-        return _warned(plan_with_members(case, 1, progress, OUTAGES_ONLY, finished), warning)
+        return _warned(plan(jobs=1, extras=OUTAGES_ONLY), warning)
     except Interrupted as stop:
         raise Interrupted(_warned(stop.outcome, warning)) from None
     except Exception as error:
@@ -137,6 +141,9 @@ def chosen_cases(
         if case.settings.method == "paper":
             _refuse_bill_rows(case)
             refuse(case, site_inputs(case), "The paper's method cannot plan with {}. Use benders, or remove it.")
+        if len(parts_of(case)) > 1:
+            why = "A community of this size is planned in parts, which cannot have {}. Use fewer sites, or a sweep."
+            refuse(case, [("Futures", "futures")] * bool(case.futures), why)
     return cases
 
 

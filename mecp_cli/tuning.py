@@ -70,6 +70,18 @@ class Tuning:
     """A community with more of both is planned in parts. Five sites with fifty variants take 4 GB as one model."""
     sites_a_part: int = 3
 
+    # Futures
+    for_the_mean: float = 0.2
+    """The share of the time limit for the mean future, once it has a plan."""
+    for_a_future_alone: float = 0.5
+    """The share of a future's first visit that is kept for its own plan."""
+    gap_in_a_future: float = 0.6
+    """Of the target gap, what a search in one future aims at. The rest is for its regret."""
+    probe_error: float = 0.25
+    """Of the target gap: how far the cuts may lie below the cost after another future's first step."""
+    step_gain: float = 0.2
+    """Of the target gap: what another first step must promise once the plan is proven."""
+
     # The first plan
     sample_pace: tuple[float, int, float] = (1.0, 20, 0.015)
     """The loop on the sample of days: its trust region, most rounds, and gap."""

@@ -31,6 +31,7 @@ SETTINGS = {
     "storage_model": "physical", "target_gap": 1e-6, "time_limit_s": 120.0, "seed": 0, "calendar_year": 2021,
     "cost_allocation": "energy", "co2_price_per_t": 0.0, "co2_cap_t": INF, "budget": INF, "solver": "scip",
     "inflation": 0.0, "tax_rate": 0.0, "loan_share": 0.0, "loan_rate": 0.0, "loan_years": 15,
+    "known_from": None, "risk_aversion": 0.0,
 }  # fmt: skip
 CARRIER = {
     "unit": "kWh", "demand_kw": None, "price": None, "export_price": None, "co2_kg": 0.0, "import_limit_kw": INF,

@@ -6,7 +6,7 @@ A `Yearly` array has one value for each plan year. A limit that is not set is `i
 In a community each site has its own copy of each carrier and variant, named like `School/Heat`.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal
@@ -22,6 +22,7 @@ Node = str
 """The name of a `Carrier`: one balance."""
 
 HOURS_A_YEAR = 8760
+UNKNOWN_YEARS = 5
 ALL_MONTHS = tuple(range(12))
 DAYS_A_MONTH = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 
@@ -54,6 +55,14 @@ def added(rates: Iterable[Rate | None]) -> Rate | None:
 
 def at_site(site: str | None, name: str) -> str:
     return name if site is None else f"{site}/{name}"
+
+
+def in_its_future(future: str, sentence: str) -> str:
+    return f"In the future {future}: {sentence}"
+
+
+def branch_name(scenario: str, future: str) -> str:
+    return f"{scenario}, {future}"
 
 
 @dataclass(frozen=True)
@@ -101,10 +110,18 @@ class Settings:
     loan_share: float = 0.0
     loan_rate: float = 0.0
     loan_years: int = 15
+    known_from: int | None = None
+    risk_aversion: float = 0.0
 
     @property
     def last_year(self) -> int:
         return self.first_year + self.years - 1
+
+    @property
+    def branching_year(self) -> int:
+        """The first year in which futures may choose apart. It is at most the one after the plan."""
+        year = self.first_year + UNKNOWN_YEARS if self.known_from is None else self.known_from
+        return min(max(year, self.first_year), self.last_year + 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -413,11 +430,43 @@ class Limit:
 
 
 @dataclass(frozen=True, eq=False)
+class WeatherYear:
+    """The `series` that differ in a share of the years. With the probability 0 it is only to be survived."""
+
+    name: str
+    probability: float
+    series: Mapping[str, Array]
+
+
+@dataclass(frozen=True, eq=False)
+class Future:
+    """The inputs that hold with this probability."""
+
+    name: str
+    probability: float
+    case: "Case"
+
+
+@dataclass(frozen=True)
+class Peers:
+    """What a future must be able to choose, though it gains nothing by it, since another may.
+
+    That is to retire any unit before they branch, and to end the `endable` connections. All or none pool the purchases
+    of a variant for retiring.
+    """
+
+    endable: frozenset[str]
+    is_pooled: bool
+
+
+@dataclass(frozen=True, eq=False)
 class Case:
     """One scenario. `existing`, `limits` and `outages` hold only its own rows; `series` only the series it names.
 
     `tariffs` are those of the series that come from bands, and so are known in advance.
     A plan that is only costed gives its `connections`. Links are among the `devices`.
+    Its own series are those of the `weather` that has the share left by its `weather_years`, which is above 0.
+    With `futures` it is planned by their cases, and its own inputs are only what those differ from.
     """
 
     name: str
@@ -437,9 +486,24 @@ class Case:
     connections: tuple[Connection, ...] | None = None
     sites: tuple[Site, ...] = ()
     sharings: tuple[Sharing, ...] = ()
+    weather: str | None = None
+    weather_years: tuple[WeatherYear, ...] = ()
+    futures: tuple[Future, ...] = ()
+    peers: Peers | None = None
 
     def with_settings(self, **settings: Any) -> "Case":
-        return replace(self, settings=replace(self.settings, **settings))
+        return self.in_all_futures(lambda case: replace(case, settings=replace(case.settings, **settings)))
+
+    def in_all_futures(self, change: Callable[["Case"], "Case"]) -> "Case":
+        futures = tuple(replace(each, case=change(each.case)) for each in self.futures)
+        return replace(change(self), futures=futures)
+
+    @property
+    def likeliest(self) -> Future:
+        """Of several that are as likely, the middle one."""
+        highest = max(each.probability for each in self.futures)
+        tied = [each for each in self.futures if each.probability > highest - 1e-9]
+        return tied[(len(tied) - 1) // 2]
 
     @property
     def nodes(self) -> list[Node]:

@@ -6,6 +6,7 @@ from dataclasses import fields, is_dataclass, replace
 import numpy as np
 
 from mecp_cli.case.inputs import Case, Device, Store, Variant
+from mecp_cli.case.weather import Weather, weathers
 
 
 def runs_alike(case: Case, other: Case) -> bool:
@@ -24,8 +25,14 @@ def runs_alike(case: Case, other: Case) -> bool:
     return (
         same(circumstances(case), circumstances(other))
         and all(one is another or same(operation(one), operation(another)) for one, another in pairs)
-        and all(same(values, other.series.get(name, values)) for name, values in case.series.items())
+        and len(case.weather_years) == len(other.weather_years)
+        and all(map(_is_same_weather, weathers(case), weathers(other)))
     )
+
+
+def _is_same_weather(ours: Weather, theirs: Weather) -> bool:
+    series = ours.case.series.items()
+    return ours.share == theirs.share and all(same(each, theirs.case.series.get(name, each)) for name, each in series)
 
 
 def technologies_like(case: Case, variants: Iterable[Variant]) -> set[str]:

@@ -1,12 +1,12 @@
 """Who pays for what in a community, and the scenario of a member that goes alone."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from mecp_cli.case.costs import fixed_price, unit_price
-from mecp_cli.case.inputs import HOURS_A_YEAR, Carrier, Case, Existing, Limit, Link, Variant, Yearly, added
+from mecp_cli.case.inputs import HOURS_A_YEAR, Array, Carrier, Case, Existing, Limit, Link, Variant, Yearly, added
 
 
 def sites_of(case: Case, member: str) -> list[str]:
@@ -26,6 +26,8 @@ def has_joint_limits(case: Case) -> bool:
 
 def depends_on_others(case: Case, member: str) -> bool:
     """Whether its plan may differ from the one that it would have alone."""
+    if case.futures:
+        return any(depends_on_others(each.case, member) for each in case.futures)
     sites = set(sites_of(case, member))
     members = {site.name: site.member for site in case.sites}
     parties = [{link.owner, *(members[end] for end in link.ends)} for link in case.links]
@@ -37,8 +39,12 @@ def depends_on_others(case: Case, member: str) -> bool:
 
 def alone(case: Case, member: str) -> Case:
     sites = frozenset(sites_of(case, member))
-    outages = tuple(each for each in case.outages if each.sites is None or each.sites & sites)
-    return replace(restricted(case, sites), name=f"{case.name}, {member} alone", outages=outages)
+
+    def own(whole: Case) -> Case:
+        outages = tuple(each for each in whole.outages if each.sites is None or each.sites & sites)
+        return replace(restricted(whole, sites), name=f"{case.name}, {member} alone", outages=outages)
+
+    return case.in_all_futures(own)
 
 
 def restricted(case: Case, sites: frozenset[str]) -> Case:
@@ -70,8 +76,13 @@ def restricted(case: Case, sites: frozenset[str]) -> Case:
     nodes = set(own.nodes)
     given = None if case.connections is None else tuple(each for each in case.connections if each.carrier in nodes)
     unneeded = _only_of_others(case, own)
-    series = {name: values for name, values in case.series.items() if name not in unneeded}
-    return replace(own, limits=tuple(_limits(own, share)), connections=given, series=series)
+
+    def needed(series: Mapping[str, Array]) -> dict[str, Array]:
+        return {name: values for name, values in series.items() if name not in unneeded}
+
+    weather_years = tuple(replace(each, series=needed(each.series)) for each in case.weather_years)
+    own = replace(own, series=needed(case.series), weather_years=weather_years)
+    return replace(own, limits=tuple(_limits(own, share)), connections=given)
 
 
 def _restricted(carrier: Carrier, sites: frozenset[str]) -> Carrier:

@@ -43,6 +43,8 @@ def site_inputs(case: Case) -> list[tuple[str, str]]:
         ("Carriers", "Disconnection cost"): any(is_paid(each.disconnection_cost) for each in endable),
         ("Demands", "quarter-hour peaks"): any(carrier.swing_kw is not None for carrier in case.carriers),
         ("Sites", "Sites"): bool(case.sites),
+        ("Futures", "Futures"): bool(case.futures),
+        ("Weather years", "Weather years"): bool(case.weather_years),
         ("Measures", "Measures"): bool(case.measures),
         ("Outages", "Outages"): bool(case.outages),
         ("Carriers", "Critical share"): any(carrier.critical_share < 1.0 for carrier in case.carriers),

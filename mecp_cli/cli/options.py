@@ -25,6 +25,7 @@ Solver = Annotated[Literal["scip", "cp-sat"] | None, typer.Option(help="The MILP
 Gap = Annotated[float | None, typer.Option(metavar="SHARE", help="The target gap: 0.01 is 1%.")]
 TimeLimit = Annotated[float | None, typer.Option(metavar="SECONDS", help="The time limit for each scenario.")]
 Jobs = Annotated[int | None, typer.Option(metavar="N", help="Cores to use; by default all.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Send the side runs to this Dask scheduler.")]
 Quiet = Annotated[bool, typer.Option("--quiet", help="Print only warnings and errors.")]
 
 BAD_INPUT, NO_PLAN = 2, 3

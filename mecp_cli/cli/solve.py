@@ -33,6 +33,7 @@ def solve(
     gap: options.Gap = None,
     time_limit: options.TimeLimit = None,
     jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
     schedule_years: Annotated[
         str | None, typer.Option(metavar="YEARS", help="Hourly schedules for these: 2021,2030-2032, all or none.")
     ] = None,
@@ -67,6 +68,7 @@ def solve(
                 time_limit=time_limit,
                 jobs=jobs,
                 progress=show,
+                scheduler=scheduler,
             )
     except api.Stopped as stop:
         results, ending = stop.results, typer.Exit(INTERRUPTED)
@@ -77,7 +79,7 @@ def solve(
         if not quiet:
             out.print(_closing_table(results))
         show_problems(problem for outcome in results.outcomes for problem in outcome_problems(outcome))
-        if results.scenarios or ending is None:
+        if any(each.has_plan for each in results.outcomes) or ending is None:
             report = partial(report_bytes, results, years)
             deliveries = deliver(workbook, result_json(results), json_path, output, report)
         else:
@@ -87,7 +89,7 @@ def solve(
         raise ending
     if any(each.cause for each in deliveries):
         raise typer.Exit(options.BAD_INPUT)
-    if any(each.solution is None or each.solution.flaws for each in results.outcomes):
+    if any(each.working_cost is None for each in results.outcomes):
         raise typer.Exit(options.NO_PLAN)
 
 
@@ -108,29 +110,31 @@ def _years(text: str, first: int, last: int) -> set[int]:
 
 def outcome_problems(outcome: "Outcome") -> list[Problem]:
     from mecp_cli.planning.reasons import caveats
-    from mecp_cli.results.unserved import unserved_by_choice
+    from mecp_cli.results.unserved import unserved_in_all_futures
 
     name = outcome.case.name
     errors = [Problem("error", None, None, f"{name}: {outcome.reason}")] if outcome.reason else []
-    unserved = unserved_by_choice(outcome.case, outcome.solution) if outcome.solution else ()
+    unserved = unserved_in_all_futures(outcome)
     return errors + [Problem("warning", None, None, f"{name}: {text}") for text in (*caveats(outcome), *unserved)]
 
 
 def _closing_table(results: "Results") -> Table:
     """Only a plan made on representative weeks has a second cost, that of its replay on the full year."""
     replayed = any(outcome.solution and outcome.solution.replay for outcome in results.outcomes)
-    headers = [f"Cost ({results.study.currency})", *["Full year"] * replayed, "Gap", "CO2 (t)"]
+    cost = "Expected cost" if results.by_future else "Cost"
+    headers = [f"{cost} ({results.study.currency})", *["Full year"] * replayed, "Gap", "CO2 (t)"]
     table = Table("Scenario", "Status", box=box.SIMPLE_HEAD, show_edge=False)
     for header in (*headers, "Time"):
         table.add_column(Text(header), justify="right", no_wrap=True)
     for outcome in results.outcomes:
         cells = [""] * len(headers)
-        if solution := outcome.solution:
+        if outcome.has_plan:
+            replay = outcome.solution and outcome.solution.replay
             cells = [
-                f"{solution.present_cost:,.0f}",
-                *[f"{solution.replay.present_cost:,.0f}" if solution.replay else ""] * replayed,
+                f"{outcome.present_cost:,.0f}",
+                *[f"{replay.present_cost:,.0f}" if replay else ""] * replayed,
                 "" if outcome.gap is None else f"{outcome.gap:.2%}",
-                f"{sum(year.co2_kg for year in solution.years) / 1000:,.0f}",
+                f"{outcome.co2_kg / 1000:,.0f}",
             ]
         table.add_row(Text(outcome.case.name), outcome.status, *cells, f"{outcome.seconds:.0f} s")
     return table

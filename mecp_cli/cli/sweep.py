@@ -36,12 +36,12 @@ Plans = Annotated[
 Abatement = Annotated[
     bool, typer.Option("--abatement", help="Also find what a tonne costs with each technology, against the baseline.")
 ]
-Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Send the runs to this Dask scheduler.")]
 
 _NOTHING_TO_DO = (
     'There is nothing to vary. Give --vary, such as --vary "Carriers/Gas/Price=x0.7,x1.3", '
     "fill in the workbook's Sweep sheet, or give --frontier 5 or --abatement."
 )
+_ONE_FUTURE = "--abatement follows one plan, and with Futures there are several. On Settings, set Use futures to no."
 _NO_BASELINE = (
     "--abatement compares a scenario with the baseline. On Scenarios, add a second one, and mark the Baseline."
 )
@@ -61,19 +61,18 @@ def sweep(
     gap: options.Gap = None,
     time_limit: options.TimeLimit = None,
     jobs: options.Jobs = None,
-    scheduler: Scheduler = None,
+    scheduler: options.Scheduler = None,
     quiet: options.Quiet = False,
 ) -> None:
     """Ask "what if?": plan again for other inputs, and weigh cost against CO2. A stopped sweep resumes."""
     from mecp_cli.api import check_jobs
     from mecp_cli.cli.saving import PatientSaved
-    from mecp_cli.sweep.cluster import Cluster
+    from mecp_cli.runners.cluster import Cluster
+    from mecp_cli.runners.local import Local
     from mecp_cli.sweep.findings import Sweep
-    from mecp_cli.sweep.local import run_locally
     from mecp_cli.sweep.sweeper import Sweeper
     from mecp_cli.sweep.variations import Options, addresses, checked_variations, combinations, read_vary
     from mecp_cli.workbook.reader import parse_book
-    from mecp_cli.workers import Workers
 
     book = parse_book(workbook)
     study = book.study()
@@ -84,6 +83,8 @@ def sweep(
     check_jobs(jobs)
     if len(chosen.cases(study)) < 2 and abatement:
         raise InputError(_NO_BASELINE)
+    if abatement and any(case.futures for case in study.cases):
+        raise InputError(_ONE_FUTURE)
     wanted = combinations(read_vary(vary) if vary else list(book.variations.items()), grid=grid)
     if not wanted and not frontier and not abatement:
         raise InputError(_NOTHING_TO_DO)
@@ -96,8 +97,8 @@ def sweep(
     saved = PatientSaved(output.with_name(f"{output.stem}_runs"))
     try:
         with ExitStack() as stack:
-            workers = stack.enter_context(Workers(jobs))
-            runner = partial(run_locally, workers) if scheduler is None else stack.enter_context(Cluster(scheduler)).run
+            workers = stack.enter_context(Local(jobs))
+            runner = workers if scheduler is None else stack.enter_context(Cluster(scheduler))
             sweeper = Sweeper(study, chosen, saved, runner, _teller(quiet))
             with showing_progress(quiet) as show:
                 bases = sweeper.bases(workers.jobs, show)

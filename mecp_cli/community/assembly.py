@@ -7,6 +7,7 @@ import numpy as np
 
 from mecp_cli.case.costs import running_factors
 from mecp_cli.case.inputs import Case
+from mecp_cli.case.weather import weathers
 from mecp_cli.plan.money import plant_present_cost
 from mecp_cli.plan.outcome import Control, Solution, YearRun
 from mecp_cli.plan.plant import Plan, in_service
@@ -23,6 +24,14 @@ _BY_CARRIER = ("bought", "sold", "dumped", "unserved")
 
 def assembled(case: Case, parts: Sequence[Part]) -> Solution:
     """Billed as the community is."""
+    by_weather = []
+    for w, (share, own) in enumerate(weathers(case)):
+        in_it = [(part, solution.in_each_weather[w][1]) for part, solution in parts]
+        by_weather.append((share, _in_one_weather(own, in_it)))
+    return Solution.expected(by_weather)
+
+
+def _in_one_weather(case: Case, parts: Sequence[Part]) -> Solution:
     plans = [solution.plan for _, solution in parts]
     lines = sorted((line for plan in plans for line in plan), key=lambda line: line.installed)
     plan = Plan(tuple(lines), tuple(each for plan in plans for each in plan.connections)).in_case(case)
@@ -42,10 +51,12 @@ def assembled(case: Case, parts: Sequence[Part]) -> Solution:
 def with_control(case: Case, solution: Solution, parts: Sequence[Part]) -> Solution:
     """Each part has its own controller."""
     y = first_new_year(case, solution.plan)
-    reported = [(part, YearRun(own.plan, y, own.weeks[0], pack(own.schedules[y]), own.years[y])) for part, own in parts]
+    usual = [(part, own.in_each_weather[0][1]) for part, own in parts]
+    reported = [(part, YearRun(own.plan, y, own.weeks[0], pack(own.schedules[y]), own.years[y])) for part, own in usual]
     controls = [controlled_year(part, run) for part, run in reported]
     run = _run(case, solution.plan, y, parts, [unpack(each.run.schedules)[0] for each in controls])
-    return replace(solution, control=Control(run, solution.years[y], sum(each.used_up for each in controls)))
+    totals = solution.in_each_weather[0][1].years[y]
+    return replace(solution, control=Control(run, totals, sum(each.used_up for each in controls)))
 
 
 def _run(case: Case, plan: Plan, y: int, parts: Sequence[Part], schedules: Sequence[Schedule]) -> YearRun:

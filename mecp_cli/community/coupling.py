@@ -15,6 +15,7 @@ import numpy as np
 from mecp_cli.case.costs import running_factors
 from mecp_cli.case.inputs import HOURS_A_YEAR, Array, Carrier, Case, Rate, Sharing, added
 from mecp_cli.case.members import restricted
+from mecp_cli.case.weather import weathers
 from mecp_cli.plan.outcome import Solution
 
 Weights = Mapping[str, Array]
@@ -26,16 +27,18 @@ _TRACE_KW = 1e-6
 def with_prices(case: Case, sites: frozenset[str], weights: Weights) -> Case:
     """The part earns w of the Incentive on its sales, and the rest on its purchases."""
     own = restricted(case, sites)
-    series = dict(own.series)
+    in_weather = [dict(each.case.series) for each in weathers(own)]
     carriers = {each.name: each for each in own.carriers}
     for sharing in case.sharings:
-        hourly = 1.0 if sharing.incentive.series is None else case.series[sharing.incentive.series]
         selling = Rate(sharing.incentive.by_year, f"{sharing.name}, for selling")
         buying = Rate(-sharing.incentive.by_year, f"{sharing.name}, for buying")
-        series[str(selling.series)] = hourly * weights[sharing.name]
-        series[str(buying.series)] = hourly * (1.0 - weights[sharing.name])
+        for series in in_weather:
+            hourly = 1.0 if sharing.incentive.series is None else series[sharing.incentive.series]
+            series[str(selling.series)] = hourly * weights[sharing.name]
+            series[str(buying.series)] = hourly * (1.0 - weights[sharing.name])
         carriers |= {name: _paid(carriers[name], buying, selling) for name in sharing.meters if name in carriers}
-    return replace(own, carriers=tuple(carriers.values()), series=series)
+    years = tuple(replace(each, series=series) for each, series in zip(own.weather_years, in_weather[1:], strict=True))
+    return replace(own, carriers=tuple(carriers.values()), series=in_weather[0], weather_years=years)
 
 
 def with_quotas(case: Case, parts: Sequence[frozenset[str]], earlier: Solution) -> list[Case]:

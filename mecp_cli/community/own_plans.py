@@ -1,6 +1,6 @@
 """Each member's own plan, made beside the community's."""
 
-from concurrent.futures import Future
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
 from types import TracebackType
@@ -8,30 +8,33 @@ from typing import Self
 
 from mecp_cli.case.inputs import Case
 from mecp_cli.case.members import alone, depends_on_others
+from mecp_cli.futures.planning import plan_case
 from mecp_cli.plan.outcome import Outcome, OwnPlan
 from mecp_cli.plan.plant import Plan
 from mecp_cli.planning import reasons
 from mecp_cli.planning.run import Extras, Listener, Progress, cores
-from mecp_cli.planning.scenario import plan_scenario
 from mecp_cli.planning.search.method import Rivals
 from mecp_cli.results.audit import audit
-from mecp_cli.workers import Workers, wait_for
+from mecp_cli.runners.runner import Ran, Runner
+from mecp_cli.runners.workers import Workers, wait_for
 
 _ON_ONE_CORE = 0.3
 """The members' share of the time limit, where they cannot be planned at the same time as the community."""
 
 
 class OwnPlans:
-    """They start in other processes, on all cores but one. This process takes over those that are left at the end.
+    """They start on the `cluster`, or else on all cores but one. This process takes over those that are left.
 
     `case` is the community's, with the time that is its own.
     """
 
-    def __init__(self, case: Case, jobs: int | None, listener: Listener | None) -> None:
+    def __init__(self, case: Case, jobs: int | None, listener: Listener | None, cluster: Runner | None) -> None:
         self._listener = listener
+        self._cluster = cluster
         members = [each for each in case.members if depends_on_others(case, each)]
-        spare = min((jobs or cores()) - 1, len(members))
-        self._workers = Workers(spare) if spare else None
+        spare = min(cluster.width if cluster else (jobs or cores()) - 1, len(members))
+        self._workers = Workers(spare) if spare and not cluster else None
+        self._sent: Future[list[Ran[Case, OwnPlan]]] | None = None
         limit_s = case.settings.time_limit_s
         for_all_s = limit_s * (spare or _ON_ONE_CORE)
         self._cases = {each: alone(case, each).with_settings(time_limit_s=for_all_s / len(members)) for each in members}
@@ -40,6 +43,10 @@ class OwnPlans:
         self._done: dict[str, OwnPlan] = {}
 
     def __enter__(self) -> Self:
+        if self._cluster is not None:
+            sender = ThreadPoolExecutor(1)
+            self._sent = sender.submit(list, self._cluster.run(own_plan, list(self._cases.values())))
+            sender.shutdown(wait=False)
         if self._workers is not None:
             with suppress(OSError, RuntimeError, MemoryError):
                 for member, case in self._cases.items():
@@ -82,6 +89,9 @@ class OwnPlans:
 
     def _from_a_worker(self, member: str) -> OwnPlan | None:
         """None if it has not begun, or its process has died."""
+        if self._sent is not None:
+            wait_for([self._sent])
+            return next(each.result for each in self._sent.result() if each.task is self._cases[member])
         future = self._running.get(member)
         if future is None or future.cancel():
             return None
@@ -91,8 +101,10 @@ class OwnPlans:
 
 def own_plan(case: Case) -> OwnPlan:
     """Audited, and without its schedules."""
-    outcome = plan_scenario(case, 1, extras=Extras())
+    outcome = plan_case(case, extras=Extras())
     audit(outcome)
-    if outcome.solution is None or outcome.working_cost is None:
+    if outcome.working_cost is None:
         return OwnPlan(None, None, None, outcome.reason or " ".join(outcome.warnings))
-    return OwnPlan(outcome.solution.plan, outcome.working_cost, outcome.lower_bound, None)
+    by_future = {each.future: each.solution.present_cost for each in outcome.branches}
+    bound = None if outcome.lower_bound is None else outcome.lower_bound + outcome.present_cost - outcome.objective
+    return OwnPlan(outcome.solution.plan if outcome.solution else None, outcome.working_cost, bound, None, by_future)

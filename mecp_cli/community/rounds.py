@@ -15,9 +15,9 @@ from mecp_cli.plan.outcome import Outcome, Solution, Status, allowed_gap
 from mecp_cli.planning import reasons
 from mecp_cli.planning.run import Ending, Extras, Listener, Progress, Run, cores
 from mecp_cli.planning.scenario import Interrupted, plan_scenario
+from mecp_cli.runners.workers import Workers, wait_for
 from mecp_cli.solvers.bounds import checked_bound
 from mecp_cli.solvers.clock import OutOfTime
-from mecp_cli.workers import Workers, wait_for
 
 _OF_THE_GAP = 0.7
 """What the parts may leave open. The rest is for sharing."""

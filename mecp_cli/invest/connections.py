@@ -98,15 +98,20 @@ def first_needed(case: Case, lines: Iterable[Line]) -> tuple[Connection, ...]:
     return tuple(connections) if case.connections is None else case.connections
 
 
+def costs_by_itself(carrier: Carrier) -> bool:
+    """Whether its connection does, with nothing bought."""
+    return bool(carrier.fixed_charge.any() or (carrier.swing_kw is not None and all_peak_charges(carrier)))
+
+
 def _most(case: Case, carrier: Carrier) -> Array:
     """[waiting or ended, y]: 0 where that is barred, or could gain nothing."""
     settings = case.settings
     years = np.arange(settings.first_year, settings.last_year + 1)
     is_traded = carrier.price is not None or carrier.export_price is not None
     is_spared = is_traded & (~_has_demand(case, carrier) | _has_other_supply(case, carrier))
-    costs_by_itself = carrier.fixed_charge.any() or (carrier.swing_kw is not None and bool(all_peak_charges(carrier)))
+    is_worth_it = costs_by_itself(carrier) or (case.peers is not None and carrier.name in case.peers.endable)
     is_new = carrier.connection_cost is not None
-    ended = (years >= max(case.first_choice, settings.first_year + is_new)) & costs_by_itself & may_end(carrier)
+    ended = (years >= max(case.first_choice, settings.first_year + is_new)) & is_worth_it & may_end(carrier)
     waiting = np.logical_and.accumulate(is_spared) & is_new
     return np.array([waiting, np.logical_and.accumulate(is_spared[::-1])[::-1] & ended], float)
 

@@ -1,6 +1,7 @@
 """The first stage of the decomposition: the stock, its rules, and the plant that it gives each subproblem."""
 
 from collections.abc import Hashable, Iterator
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -53,6 +54,13 @@ class Investment:
         self.follows = self._follows()
         rows = [rule.row for rule in self.rules if rule.row is not None] + self.stock.choice_rows
         self._rule_rows = self.program.matrix[rows], self.program.row_lower[rows], self.program.row_upper[rows]
+
+    def holding(self, held: Array) -> "Investment":
+        """With the choices fixed that are not NaN."""
+        other = copy(self)
+        columns = np.flatnonzero(~np.isnan(held))
+        other.program = self.program.fixed(columns, held[columns])
+        return other
 
     def plant(self, y: int, outage: Outage | None = None) -> tuple[Array, sp.csr_matrix]:
         """A year's state is offset + matrix x."""
@@ -142,14 +150,13 @@ class Investment:
     def keeping_purchases(self, program: Program) -> Program:
         """With no early retirement of what the plan buys."""
         columns = self.stock.retired[~self.choices.retirements.is_fixed]
-        return program.fixed(columns, np.zeros(len(columns)))
+        return program.fixed(columns, program.lower[columns])
 
     def up_to(self, program: Program, most: Array) -> Program:
         """With at most these units by offer. That tightens the switches, and fixes the columns that follow at 0."""
         stock = self.stock
-        most = np.minimum(most, self.offers.most)
         upper = program.upper.copy()
-        upper[stock.bought] = most
+        most = upper[stock.bought] = most.clip(program.lower[stock.bought], upper[stock.bought])
         upper[stock.retired[self.choices.retirements.possible(most) == 0]] = 0.0
         purchases = self.follows[:, stock.bought]
         reach = purchases @ most

@@ -35,6 +35,8 @@ def best_neighbour(
     offers = investment.offers
     bought = investment.choices.bought
     moves = _as_matrix(list(_moves(investment.choices, units)), len(units))
+    is_held = (investment.program.lower == investment.program.upper)[: len(units)]
+    moves = moves[moves[:, is_held].getnnz(axis=1) == 0]
     plans = (sp.csr_matrix(np.ones((moves.shape[0], 1))) @ sp.csr_matrix(units) + moves).tocsr()
     x = investment.point(units)
     steps = (investment.follows @ moves.T).tocsc()

@@ -47,7 +47,8 @@ class Offers:
         retiring = [retiring_costs(settings, v, year, year + v.lifetime - 1) for v, year in self.pairs]
         self.retiring = np.array(retiring).reshape(len(self), settings.years)
         self.most = self._most(case)
-        self.needed = self._not_multiples()
+        is_for_peers = (case.peers is not None) & (settings.first_year + self.y < settings.branching_year)
+        self.needed = self._not_multiples() | is_for_peers
 
     def __len__(self) -> int:
         return len(self.pairs)

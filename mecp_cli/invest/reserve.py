@@ -14,6 +14,7 @@ import numpy as np
 
 from mecp_cli.case.inputs import HOURS_A_YEAR, Array, Carrier, Case, Device, Link, Measure, Rate, Variant
 from mecp_cli.case.physics import outputs
+from mecp_cli.case.weather import weathers
 from mecp_cli.invest.offers import peak_demand_kw
 from mecp_cli.invest.stock import Stock
 from mecp_cli.solvers.program import Builder, Index
@@ -75,7 +76,11 @@ class Peak:
 
 
 def add_reserves(builder: Builder, stock: Stock) -> Iterator[Peak]:
-    case = stock.offers.case
+    for weather in weathers(stock.offers.case):
+        yield from _add_reserves(builder, stock, weather.case)
+
+
+def _add_reserves(builder: Builder, stock: Stock, case: Case) -> Iterator[Peak]:
     peaks_kw = peak_demand_kw(case)
     for hour, carriers in _peak_hours(case):
         by_mode = np.array([[available_kw(case, v, each.name, hour) for each in carriers] for v in stock.variants])

@@ -163,24 +163,24 @@ def _offered_cohorts(offers: Offers) -> list[Cohort]:
         return [each for group in groups for each in _cohort(case, [lines[j] for j in group], group, costs[group])]
 
     apart = cohorts(np.arange(len(offers))[:, None])
-    if sum(len(cohort.years) for cohort in apart) <= TUNING.retirement_columns:
+    is_pooled = sum(len(cohort.years) for cohort in apart) > TUNING.retirement_columns
+    if not (case.peers.is_pooled if case.peers else is_pooled):
         return apart
     return cohorts(np.flatnonzero(offers.variant == name) for name in dict.fromkeys(offers.variant))
 
 
 def _cohort(case: Case, lines: list[Line], offers: Index, costs: Array) -> Iterator[Cohort]:
-    """None where retiring neither saves money or energy nor makes room under a Maximum."""
+    """None where retiring neither saves money or energy nor makes room under a Maximum, in any future."""
     settings = case.settings
     variant = lines[0].variant
     first = max(lines[0].installed + 1, case.first_choice) - settings.first_year
     years = range(first, min(lines[-1].last_year, settings.last_year) + 1 - settings.first_year)
     is_limited = any(limit.counts(variant) and limit.maximum < np.inf for limit in case.limits)
     is_alive = years and (variant.lifetime > 1 or not len(offers))
-    if (
-        is_alive
-        and not isinstance(variant, Measure)
-        and (is_limited or standing_loss_kw(variant) or costs[:, years].min() < 0)
-    ):
+    if not is_alive or isinstance(variant, Measure):
+        return
+    is_for_peers = case.peers is not None and settings.first_year + first < settings.branching_year
+    if is_limited or is_for_peers or standing_loss_kw(variant) or costs[:, years].min() < 0:
         yield Cohort(tuple(lines), offers, costs, years)
 
 

@@ -100,7 +100,7 @@ def in_few_years(investment: Investment, lp: MasterLp, point: Point, penalty: Pe
         charged[bought] += cost * penalty.line / (units * cost + 4.0 * penalty.line)
         charged[bought] += cost * penalty.year / (spending(point)[offers.y] + 2.0 * penalty.year)
         upper = program.upper.copy()
-        upper[bought[closed[offers.y]]] = 0.0
+        upper[bought[closed[offers.y]]] = program.lower[bought[closed[offers.y]]]
         return lp.solve(clock, cost=charged, upper=upper)
 
     def penalised(point: Point) -> float:

@@ -7,6 +7,7 @@ import numpy as np
 
 from mecp_cli.case.inputs import Array, Case, Measure, Variant
 from mecp_cli.case.physics import kept
+from mecp_cli.case.weather import weathers
 from mecp_cli.model.fingerprint import fingerprint
 from mecp_cli.model.statement import Allowance, Asset, Statement
 from mecp_cli.model.timeline import Timeline, excerpt
@@ -104,7 +105,7 @@ def _likeness(case: Case, variant: Variant) -> Hashable:
     if isinstance(variant, Measure):
         return variant
     hour = _one_hour(case)
-    models = [_alone(case, variant, 0, whole_year(case))]
+    models = [_alone(case, variant, 0, whole_year(each.case)) for each in weathers(case)]
     models += [_alone(case, variant, y, hour) for y in range(1, case.settings.years)]
     return variant.site, *map(fingerprint, models)
 

@@ -1,10 +1,13 @@
 """What planning one scenario ends with."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
+import numpy as np
+
 from mecp_cli.case.inputs import Array, Case
+from mecp_cli.case.means import mean_of
 from mecp_cli.plan.plant import Line, Plan
 from mecp_cli.plan.schedule import Schedule, YearTotals
 from mecp_cli.weeks.week import Week
@@ -114,6 +117,9 @@ class Solution:
 
     `endurance_h[name][hour]` is for how many whole hours, up to `Outage.horizon_h`, the first year's plant would serve
     the critical demand if that outage began in that hour of the year. An outage may be missing from it.
+
+    With weather years it has a solution `by_weather`, each with its share. Its `years` and its cost are then their
+    means, and all else is of the first.
     """
 
     plan: Plan
@@ -130,6 +136,20 @@ class Solution:
     flaws: Flaws | None = None
     trials: tuple[Trial, ...] = ()
     control: Control | None = None
+    by_weather: tuple[tuple[float, "Solution"], ...] = ()
+
+    @classmethod
+    def expected(cls, by_weather: Sequence[tuple[float, "Solution"]]) -> "Solution":
+        shares, solutions = zip(*by_weather, strict=True)
+        if len(solutions) == 1:
+            return solutions[0]
+        years = mean_of([each.years for each in solutions], shares)
+        cost = float(mean_of([each.present_cost for each in solutions], shares))
+        return replace(solutions[0], years=years, present_cost=cost, by_weather=tuple(by_weather))
+
+    @property
+    def in_each_weather(self) -> tuple[tuple[float, "Solution"], ...]:
+        return self.by_weather or ((1.0, self),)
 
     @property
     def on_whole_year(self) -> bool:
@@ -154,12 +174,55 @@ class Yardstick:
 
 @dataclass(frozen=True, eq=False)
 class OwnPlan:
-    """Of a member that goes alone. It has a `plan` and its `cost`, or else a `reason`."""
+    """Of a member that goes alone. It has a `cost`, or else a `reason`. It has a `plan`, or a cost `by_future`."""
 
     plan: Plan | None
     cost: float | None
     lower_bound: float | None
     reason: str | None
+    by_future: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Hindsight:
+    """The best `plan` that was found for one future alone, and what that future costs after other first steps.
+
+    `after_own_steps` has estimates, by the future whose own step it is. `after_mean_step` was scheduled. Either is
+    infinite where no plan can follow, and NaN if unknown.
+    """
+
+    plan: Plan
+    cost: float
+    bound: float | None
+    after_own_steps: Mapping[str, float] = field(default_factory=dict)
+    after_mean_step: float = np.nan
+
+
+@dataclass(frozen=True, eq=False)
+class Branch:
+    """The plan in one future."""
+
+    future: str
+    probability: float
+    case: Case
+    solution: Solution
+    own: Hindsight
+
+    @property
+    def regret(self) -> float:
+        return self.solution.present_cost - self.own.cost
+
+    @property
+    def most_regret(self) -> float | None:
+        return None if self.own.bound is None else self.solution.present_cost - min(self.own.bound, self.own.cost)
+
+
+def objective_of(costs: Sequence[float], probabilities: Sequence[float], risk_aversion: float) -> float:
+    """For a cost in each future. It is not finite unless all are, since a plan must work in all."""
+    dearest = float(np.max(costs))
+    if not np.isfinite(dearest):
+        return dearest
+    return (1.0 - risk_aversion) * float(np.dot(probabilities, costs)) + risk_aversion * dearest
 
 
 @dataclass(frozen=True, eq=False)
@@ -168,6 +231,7 @@ class Outcome:
 
     `work` counts the years solved, their pivots, and the MILPs' nodes. `alone` has the own plan of each member whose
     plan depends on others.
+    With futures it has `branches` in place of a solution. Seen `in_future`, it has one, and the `whole_objective`.
     """
 
     case: Case
@@ -181,17 +245,62 @@ class Outcome:
     work: Mapping[str, int] = field(default_factory=dict)
     yardstick: Yardstick | None = None
     alone: Mapping[str, OwnPlan] = field(default_factory=dict)
+    branches: tuple[Branch, ...] = ()
+    whole_objective: float | None = None
+
+    @property
+    def solutions(self) -> list[tuple[float, Solution]]:
+        """Each with its probability."""
+        return (
+            [(1.0, self.solution)] if self.solution else [(each.probability, each.solution) for each in self.branches]
+        )
+
+    @property
+    def has_plan(self) -> bool:
+        return bool(self.solutions)
+
+    @property
+    def has_flaws(self) -> bool:
+        return any(each.flaws for _, each in self.solutions)
+
+    @property
+    def present_cost(self) -> float:
+        """As expected. This and the next two need a plan."""
+        return sum(share * each.present_cost for share, each in self.solutions)
+
+    @property
+    def co2_kg(self) -> float:
+        return sum(share * year.co2_kg for share, each in self.solutions for year in each.years)
+
+    @property
+    def objective(self) -> float:
+        """What the plan minimises, and the bound refers to."""
+        if self.whole_objective is not None:
+            return self.whole_objective
+        if self.solution is not None or not self.case.settings.risk_aversion:
+            return self.present_cost
+        shares, solutions = zip(*self.solutions, strict=True)
+        return objective_of([each.present_cost for each in solutions], shares, self.case.settings.risk_aversion)
 
     @property
     def working_cost(self) -> float | None:
         """None unless it has a plan that serves the demand and keeps the rules."""
-        return self.solution.present_cost if self.solution and not self.solution.flaws else None
+        return self.present_cost if self.has_plan and not self.has_flaws else None
 
     @property
     def gap(self) -> float | None:
-        if self.solution is None or self.lower_bound is None:
+        if not self.has_plan or self.lower_bound is None:
             return None
-        return relative_gap(self.solution.present_cost, self.lower_bound)
+        return relative_gap(self.objective, self.lower_bound)
+
+    def in_future(self, name: str) -> "Outcome":
+        branch = next((each for each in self.branches if each.future == name), None)
+        if branch is None:
+            return replace(self, case=next(each.case for each in self.case.futures if each.name == name))
+        alone = {member: replace(each, cost=each.by_future.get(name)) for member, each in self.alone.items()}
+        return replace(
+            self, case=branch.case, solution=branch.solution, alone=alone, branches=(), whole_objective=self.objective
+        )
 
 
 def relative_gap(cost: float, bound: float) -> float:

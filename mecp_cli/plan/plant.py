@@ -1,8 +1,10 @@
 """A plan: which units serve, and which carriers are connected, in which years."""
 
+import operator
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 from typing import Literal
 
 from mecp_cli.case.inputs import Carrier, Case, Connection, Device, Load, Measure, Outage, Rate, Store, Variant, added
@@ -183,3 +185,18 @@ def technologies_of(plan: Iterable[Line]) -> list[str]:
 def dates_of(plan: Iterable[Line]) -> list[int]:
     """The calendar years in which anything is bought."""
     return sorted({line.installed for line in purchases(plan)})
+
+
+def shared_purchases(plans: Sequence[Plan]) -> Plan:
+    """The units that all of them buy in the same year, as lines of the first."""
+    bought = [Counter[tuple[str, int]]() for _ in plans]
+    for counts, plan in zip(bought, plans, strict=True):
+        for line in purchases(plan):
+            counts[line.variant.name, line.installed] += line.units
+    left = reduce(operator.and_, bought)
+    lines = []
+    for line in purchases(plans[0]):
+        units = min(line.units, left[line.variant.name, line.installed])
+        left[line.variant.name, line.installed] -= units
+        lines += [replace(line, units=units)] * (units > 0)
+    return Plan(tuple(lines))

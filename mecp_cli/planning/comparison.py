@@ -62,7 +62,7 @@ class Comparison:
         return self._finished[case.name].best.cost
 
     def _may_gain_by_others(self, own: Finished) -> bool:
-        others = borrowed(own.investment, (each for each in self._finished.values() if each is not own))
+        others = borrowed(own.investment, (each.best for each in self._finished.values() if each is not own))
         new = (each for each in others if each.evaluation is not None or each.units.tobytes() not in own.scheduled)
         return any(is_cheaper(each.least_cost(own.investment, own.master), own.best.cost) for each in new)
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from mecp_cli.benders.problem import Cut
 from mecp_cli.case.inputs import Case
+from mecp_cli.case.weather import in_its_weather
 from mecp_cli.invest.investment import Investment
 from mecp_cli.invest.rules import Rule, by_limit
 from mecp_cli.model.catalogue import Catalogue
@@ -34,7 +35,7 @@ def diagnose(run: Run, investment: Investment, oracle: PlantOracle, cuts: Iterab
         if elastic.loosened([]) is not None:
             return None
         sentences += _unserved(run, investment, oracle, elastic, caps)
-        sentences += _failed_outages(run.case, oracle, elastic)
+        sentences += dict.fromkeys(_failed_outages(run.case, oracle, elastic))
         said = len(sentences)
         for alike in suspects.values():
             sentences += _cures(run.case, alike, elastic.loosened(alike))
@@ -65,10 +66,12 @@ def _unserved(
     case = without_caps(run.case)
     plan = investment.choices.plan(found.x)
     evaluator = Evaluator(run, Catalogue(case), ordinary[0].subproblems.models[0].timeline.periods)
-    for y, year in evaluator.evaluate(plan, Care.HASTY).years.items():
-        if year.failure is not None and year.failure.is_too_small:
-            misses = [miss for miss in year.failure.misses if not miss.surplus]
-            return [reasons.unserved(case, plan, miss.node, y, miss.hour, miss.kw) for miss in misses]
+    for own in evaluator.evaluate(plan, Care.HASTY).by_weather:
+        for y, year in own.years.items():
+            if year.failure is not None and year.failure.is_too_small:
+                misses = [miss for miss in year.failure.misses if not miss.surplus]
+                said = (reasons.unserved(own.case, plan, miss.node, y, miss.hour, miss.kw) for miss in misses)
+                return [in_its_weather(own.case, each) for each in said]
     return []
 
 

@@ -12,12 +12,17 @@ from mecp_cli.dispatch.schedules import Pooled
 from mecp_cli.dispatch.windows import Windows, short_edges
 from mecp_cli.model.catalogue import Catalogue
 from mecp_cli.model.timeline import Timeline, excerpt
-from mecp_cli.plan.plant import Plant
+from mecp_cli.plan.plant import Plan, Plant, in_service
 from mecp_cli.solvers.clock import Clock
 from mecp_cli.solvers.program import Mask
 
 _SHORTFALL = 1e3
 """Times a kWh from the smallest store."""
+
+
+def endurances(catalogue: Catalogue, plan: Plan) -> dict[str, Array]:
+    plant = in_service(catalogue.case, plan, 0)
+    return {each.name: endurance_h(catalogue, each, plant) for each in catalogue.case.outages}
 
 
 def endurance_h(catalogue: Catalogue, outage: Outage, plant: Plant) -> Array:

@@ -1,6 +1,6 @@
 """What a plan costs: real schedules for all its years and outages."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from enum import IntEnum
@@ -10,6 +10,7 @@ import numpy as np
 
 from mecp_cli.case.costs import running_factors
 from mecp_cli.case.inputs import Array, Case, Outage
+from mecp_cli.case.weather import weathers
 from mecp_cli.dispatch.polish import Polish
 from mecp_cli.dispatch.program import PlantProgram
 from mecp_cli.dispatch.relaxation import Start
@@ -25,7 +26,7 @@ from mecp_cli.plan.plant import Plan, Plant, in_service
 from mecp_cli.plan.schedule import PackedYears, unpack, year_totals
 from mecp_cli.planning.run import Run
 from mecp_cli.tuning import TUNING
-from mecp_cli.weeks.week import Week, whole_year
+from mecp_cli.weeks.week import Week, whole_year, with_series_of
 
 _REMEMBERED_PLANS = 3
 _POLISH_NODES = 30
@@ -45,33 +46,49 @@ class Care(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
-    """`years` has them all if the plan works. If it does not, some may be missing."""
+    """`years` are those of the case's own weather, and the `others` those of its weather years.
+
+    If the plan does not work, some of either may be missing.
+    """
 
     case: Case
     plan: Plan
     periods: tuple[Week, ...]
     years: Mapping[int, Dispatch]
+    others: tuple["Evaluation", ...] = ()
+
+    @property
+    def by_weather(self) -> list["Evaluation"]:
+        """Each of a case with that one weather."""
+        return [replace(self, case=weathers(self.case)[0].case, others=()), *self.others]
 
     @property
     def works(self) -> bool:
-        return all(year.works for year in self.years.values())
+        return all(year.works for each in (self, *self.others) for year in each.years.values())
+
+    @property
+    def is_hopeless(self) -> bool:
+        """Whether no schedule at all can work."""
+        return any(year.bound == np.inf for each in (self, *self.others) for year in each.years.values())
 
     @property
     def cost(self) -> float:
-        return plant_present_cost(self.case, self.plan) + self._discounted([y.totals.cost for y in self.years.values()])
+        return plant_present_cost(self.case, self.plan) + float(self._present(lambda year: year.totals.cost).sum())
 
     @property
     def turnover(self) -> float:
-        running = self._discounted([year.totals.turnover for year in self.years.values()])
+        running = float(self._present(lambda year: year.totals.turnover).sum())
         return abs(plant_present_cost(self.case, self.plan)) + running
 
     @property
     def losses(self) -> Array:
         """By year, discounted: about the most that better schedules could save."""
-        losses = [year.cost - max(year.bound, year.relaxed_cost) for year in self.years.values()]
-        return running_factors(self.case.settings) * np.array(losses)
+        return self._present(lambda year: year.cost - max(year.bound, year.relaxed_cost))
 
     def solution(self) -> Solution:
+        if self.others:
+            pairs = zip(weathers(self.case), self.by_weather, strict=True)
+            return Solution.expected([(weather.share, each.solution()) for weather, each in pairs])
         years = self.years.values()
         outages = {
             outage.name: tuple(unpack(year.outages[outage.name].schedules)[0] for year in years)
@@ -89,10 +106,19 @@ class Evaluation:
             )
             for y, year in self.years.items()
         }
-        return Evaluation(case, plan, self.periods, years)
+        others = (
+            each.in_case(weather.case, plan) for each, weather in zip(self.others, weathers(case)[1:], strict=True)
+        )
+        return Evaluation(case, plan, self.periods, years, tuple(others))
 
-    def _discounted(self, by_year: Sequence[float]) -> float:
-        return float(running_factors(self.case.settings) @ np.array(by_year))
+    def without_outages(self) -> "Evaluation":
+        years = {y: replace(year, outages={}) for y, year in self.years.items()}
+        return replace(self, years=years, others=tuple(each.without_outages() for each in self.others))
+
+    def _present(self, amount: Callable[[Dispatch], float]) -> Array:
+        """By year: the mean over the weather, discounted."""
+        amounts = [list(map(amount, each.years.values())) for each in (self, *self.others)]
+        return running_factors(self.case.settings) * (np.array([each.share for each in weathers(self.case)]) @ amounts)
 
 
 def evaluate(case: Case, plan: Plan, jobs: int | None = 1) -> Evaluation:
@@ -113,19 +139,34 @@ class _Year:
 class Evaluator:
     """Evaluates plans of one case on the same periods, and remembers the years that it has scheduled.
 
-    `starts` are those of each year's latest LP without on/off decisions.
+    `starts` are those of each year's latest LP without on/off decisions. It has `others` for the weather years.
     """
 
-    def __init__(self, run: Run, catalogue: Catalogue, periods: Sequence[Week]) -> None:
+    def __init__(self, run: Run, catalogue: Catalogue, periods: Sequence[Week], case: Case | None = None) -> None:
         self._run = run
-        self._case = catalogue.case
+        self._case = case or catalogue.case
         self._catalogue = catalogue
         self._periods = tuple(periods)
         self._outages = catalogue.case.outages
         self._known: dict[Hashable, tuple[Care, Dispatch]] = {}
         self.starts: dict[int, Start] = {}
+        self.others = [
+            Evaluator(run, catalogue, [with_series_of(each.case, periods[0])], each.case)
+            for each in weathers(self._case)[1:]
+        ]
 
     def evaluate(
+        self, plan: Plan, care: Care = Care.USUAL, *, risks: Array | None = None, is_complete: bool = False
+    ) -> Evaluation:
+        """Unless it `is_complete`, it gives up after a failure. The years with the highest `risks` of one go first."""
+        found = self.in_own_weather(plan, care, risks=risks, is_complete=is_complete)
+        for other in self.others:
+            if is_complete or found.works:
+                own = other.in_own_weather(plan, care, risks=risks, is_complete=is_complete)
+                found = replace(found, others=(*found.others, own))
+        return found
+
+    def in_own_weather(
         self,
         plan: Plan,
         care: Care | Mapping[int, Care] = Care.USUAL,
@@ -134,7 +175,6 @@ class Evaluator:
         risks: Array | None = None,
         is_complete: bool = False,
     ) -> Evaluation:
-        """Unless it `is_complete`, it gives up after a failure. The years with the highest `risks` of one go first."""
         years = [self._year(plan, y) for y in range(self._case.settings.years)]
         cares = dict.fromkeys(range(len(years)), care) if isinstance(care, Care) else care
         risks = np.arange(len(years), dtype=float) if risks is None else risks
@@ -164,7 +204,7 @@ class Evaluator:
             for y, year in found.years.items()
             if year.works and year.cost - year.relaxed_cost > max(share, 1e-8) * abs(year.cost)
         }
-        return self.evaluate(found.plan, Care.HASTY, polish, is_complete=True)
+        return self.in_own_weather(found.plan, Care.HASTY, polish, is_complete=True)
 
     def years(self, jobs: Sequence[tuple[Plan, int, Dispatch]]) -> list[Dispatch]:
         """One year of each plan, without its outages, from the basis of a like one."""
@@ -184,6 +224,7 @@ class Evaluator:
     def without_outages(self) -> "Evaluator":
         other = copy(self)
         other._outages = ()
+        other.others = [each.without_outages() for each in self.others]
         passed = ((key, care, year) for key, (care, year) in self._known.items() if year.works)
         other._known = {key: (care, replace(year, outages={})) for key, care, year in passed}
         return other

@@ -39,10 +39,10 @@ class Borrowed:
         return master.value(investment.point(self.units)) + investment.unseen_cost(self.units)
 
 
-def borrowed(investment: Investment, others: Iterable[Finished]) -> Iterator[Borrowed]:
+def borrowed(investment: Investment, others: Iterable[Evaluation]) -> Iterator[Borrowed]:
     """The plans that this scenario allows."""
     case = investment.case
-    for other in (each.best for each in others if _covers_same_years(case, each.best.case)):
+    for other in (each for each in others if _covers_same_years(case, each.case)):
         units = investment.choices.adopted(other.plan)
         if units is not None and investment.keeps_rules(units):
             plan = investment.choices.plan(units)

@@ -6,6 +6,7 @@ import numpy as np
 
 from mecp_cli.case.bills import all_peak_charges
 from mecp_cli.case.inputs import Case, Rate
+from mecp_cli.case.weather import uncapped
 
 _DEARER = 200.0
 """Times the dearest kWh."""
@@ -13,9 +14,7 @@ _DEARER = 200.0
 
 def without_caps(case: Case) -> Case:
     """And without outages."""
-    settings = replace(case.settings, co2_cap_t=np.full(case.settings.years, np.inf))
-    carriers = tuple(replace(carrier, yearly_limit=None) for carrier in case.carriers)
-    return replace(case, settings=settings, carriers=carriers, outages=())
+    return replace(uncapped(case), outages=())
 
 
 def with_shedding(case: Case) -> Case:

@@ -2,27 +2,28 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from mecp_cli.benders.problem import Cut, Problem, Subproblem
 from mecp_cli.case.costs import running_factors
-from mecp_cli.case.futures import futures_of
 from mecp_cli.case.inputs import Array
+from mecp_cli.case.weather import weathers
 from mecp_cli.dispatch.program import PlantProgram
 from mecp_cli.invest.investment import Investment
 from mecp_cli.model.timeline import excerpt
 from mecp_cli.planning.run import Run
-from mecp_cli.planning.sample import peak_periods
+from mecp_cli.planning.sample import peak_periods, sample_of_days
 from mecp_cli.planning.stage import Stage
 from mecp_cli.planning.subproblems import Subproblems
 from mecp_cli.solvers.program import Mask
 from mecp_cli.tuning import TUNING
-from mecp_cli.weeks.week import Week
+from mecp_cli.weeks.week import Week, with_series_of
 
 
 class PlantOracle:
-    """Each future has its years on the `year`'s hours, and then those of its outages and peaks."""
+    """Each weather has its years on the `year`'s hours, and then those of its outages and peaks."""
 
     def __init__(self, stages: Sequence[Stage]) -> None:
         self.stages = stages
@@ -31,15 +32,21 @@ class PlantOracle:
     def of(cls, run: Run, investment: Investment, year: Week) -> "PlantOracle":
         catalogue = investment.offers.catalogue
         stages: list[Stage] = []
-        for future in futures_of(investment.case):
-            case = future.case
-            tests = [Subproblems(run, catalogue, excerpt(case, each.hours_of_year), each) for each in case.outages]
-            peaks = peak_periods(case, year, investment.states.cut_off) if TUNING.peak_periods else ()
-            tests += [Subproblems(run, catalogue, period) for period in peaks]
-            for subproblems in (Subproblems(run, catalogue, year), *tests):
-                weights = future.probability * running_factors(case.settings) * subproblems.has_costs
-                stages.append(Stage(subproblems, len(stages) * len(weights), weights, investment.states))
+        for w, weather in enumerate(weathers(investment.case)):
+            case = weather.case
+            hours = with_series_of(case, year)
+            on = partial(Subproblems, run, catalogue, weather=weather)
+            tests = [on(excerpt(case, each.hours_of_year), each) for each in case.outages]
+            tests += map(on, peak_periods(case, hours, investment.states.cut_off) if TUNING.peak_periods else ())
+            for subproblems in (on(hours), *tests):
+                weights = weather.share * running_factors(case.settings) * subproblems.has_costs
+                stages.append(Stage(subproblems, len(stages) * len(weights), weights, investment.states, w))
         return cls(stages)
+
+    @property
+    def whole_years(self) -> list[Stage]:
+        """One for each weather."""
+        return [stage for stage in self.stages if stage.subproblems.is_whole_year]
 
     @property
     def years_solved(self) -> int:
@@ -47,14 +54,21 @@ class PlantOracle:
         stages = (stage for whole in self.stages if whole.subproblems.has_costs for stage in whole.family)
         return sum(len(stage.subproblems.sources.all) for stage in stages)
 
-    def on_sample(self, run: Run, investment: Investment, sample: Week) -> "PlantOracle":
-        """The same subproblems with the sample in place of the year. Only its outages and peaks give true cuts."""
-        catalogue = investment.offers.catalogue
-        stages = list(self.stages)
-        for k, stage in enumerate(self.stages):
+    def on_sample(self, run: Run, investment: Investment) -> "PlantOracle | None":
+        """The same subproblems with a sample of days in place of each year. Only its outages and peaks give true cuts.
+
+        It has no design year. None where the year is hardly longer than a sample.
+        """
+        stages = [stage for stage in self.stages if stage.subproblems.has_costs or not stage.subproblems.is_whole_year]
+        for k, stage in enumerate(stages):
             if stage.subproblems.has_costs:
-                stages[k] = replace(stage, subproblems=Subproblems(run, catalogue, sample))
-                stage.subproblems.sources.sample = stages[k].subproblems.sources
+                sample = sample_of_days(stage.subproblems.models[0].timeline.periods[0])
+                if sample is None:
+                    return None
+                weather = weathers(investment.case)[stage.weather]
+                subproblems = Subproblems(run, investment.offers.catalogue, sample, weather=weather)
+                stage.subproblems.sources.sample = subproblems.sources
+                stages[k] = replace(stage, subproblems=subproblems)
         return PlantOracle(stages)
 
     def problem(self, investment: Investment) -> Problem:
@@ -63,7 +77,8 @@ class PlantOracle:
             outage = stage.subproblems.outage
             subproblems += [Subproblem(weight, *investment.plant(y, outage)) for y, weight in enumerate(stage.weights)]
         first = self.stages[0]
-        money = PlantProgram(first.subproblems.models[0], {}).usual_cost * first.weights.sum() / 1000.0
+        years = running_factors(investment.case.settings).sum()
+        money = PlantProgram(first.subproblems.models[0], {}).usual_cost * years / 1000.0
         return Problem(investment.program, investment.stock.constant, subproblems, money, *investment.gauges())
 
     def cuts(self, states: Sequence[Array], known: Array) -> list[Cut]:

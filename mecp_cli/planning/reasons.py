@@ -8,13 +8,13 @@ import numpy as np
 from mecp_cli.case.inputs import HOURS_A_YEAR, Case, Limit, Outage, Settings, at_site
 from mecp_cli.case.physics import outputs
 from mecp_cli.case.uses import is_paid
-from mecp_cli.invest.offers import peak_demand_kw
+from mecp_cli.case.weather import in_its_weather
 from mecp_cli.invest.reserve import available_kw
 from mecp_cli.invest.rules import Rule, by_limit
-from mecp_cli.plan.outcome import Flaws, Outcome, OwnPlan, Shortfall, Solution, allowed_gap
+from mecp_cli.plan.outcome import Branch, Flaws, Outcome, OwnPlan, Shortfall, Solution, allowed_gap
 from mecp_cli.plan.plant import Plan, in_service
 from mecp_cli.planning.evaluation import Evaluation
-from mecp_cli.words import counted, day_of, listing
+from mecp_cli.words import counted, day_of, joined, listing
 
 CONFLICT = "The limits, caps and budgets of this scenario leave no plan. Loosen them one at a time to find the clash."
 STOPPED = "The run was interrupted before this scenario had a plan."
@@ -130,6 +130,11 @@ def endless_rebate(carrier: str) -> str:
 
 def unrunnable(evaluation: Evaluation) -> str:
     """Why a plan's first failing year fails."""
+    failing = next(each for each in evaluation.by_weather if not each.works)
+    return in_its_weather(failing.case, _unrunnable(failing))
+
+
+def _unrunnable(evaluation: Evaluation) -> str:
     y, failing = next((y, year) for y, year in evaluation.years.items() if not year.works)
     year = evaluation.case.settings.first_year + y
     failure = failing.failure
@@ -202,10 +207,10 @@ def _rule_name(case: Case, rule: Rule) -> str:
 def _nearest(case: Case, rule: Rule, extra: float) -> str:
     value = rule.value - extra if rule.is_floor else rule.value + extra
     if rule.kind == "reserve":
-        k = case.carrier_index[str(rule.subject)]
-        peak = peak_demand_kw(case)[k, rule.y]
-        if case.carriers[k].reserve == "N-1":
-            return f"{_amount(value)} kW without the largest unit, against a peak of {_amount(peak)} kW"
+        reserve = case.carrier(str(rule.subject)).reserve
+        if isinstance(reserve, str):
+            return f"{_amount(value)} kW without the largest unit, against a peak of {_amount(rule.value)} kW"
+        peak = rule.value / (1.0 + (reserve or 0.0))
         return f"{math.floor(1000 * (value / peak - 1) + 1e-6) / 10:g}% ({_amount(value)} kW)"
     value /= 1000.0 if rule.kind == "co2 cap" else 1.0
     step = min(10.0 ** (math.floor(math.log10(max(abs(value), 1e-3))) - 3), 1.0)
@@ -246,15 +251,32 @@ def about_own_plans(own: Mapping[str, OwnPlan], target_gap: float) -> list[str]:
         if each.cost is None
     ]
     costed = {member: (each.cost, each.lower_bound) for member, each in own.items() if each.cost is not None}
-    loose = [
-        name for name, (cost, bound) in costed.items() if bound is None or cost - bound > allowed_gap(target_gap, cost)
-    ]
+    loose = [name for name, (cost, bound) in costed.items() if not _is_proven(cost, bound, target_gap)]
     if loose:
         said.append(
             f"The own plans of {listing(loose)} are not proven to the Target gap, so the community's gain may be "
             "smaller. A longer Time limit may settle it."
         )
     return said
+
+
+def futures_conflict(case: Case, names: Sequence[str]) -> str:
+    year = case.settings.branching_year
+    return (
+        f"The futures {joined(names)} conflict. Each has a plan of its own, but no purchases, retirements and "
+        f"connections before {year} work in {'both' if len(names) == 2 else 'them all'}. Set Known from earlier, or "
+        "loosen a limit, cap or budget in one of them."
+    )
+
+
+def about_regrets(branches: Sequence[Branch], target_gap: float) -> list[str]:
+    loose = [each.future for each in branches if not _is_proven(each.own.cost, each.own.bound, target_gap)]
+    said = f"The own plans for {listing(loose)} are not proven to the Target gap, so the regrets may be larger."
+    return [said] * bool(loose)
+
+
+def _is_proven(cost: float, bound: float | None, target_gap: float) -> bool:
+    return bound is not None and cost - bound <= allowed_gap(target_gap, cost)
 
 
 def in_parts(count: int, links: Sequence[str], has_joint_limits: bool) -> str:

@@ -109,9 +109,10 @@ class Run:
         """Whether a better plan had best be scheduled now, since time may not allow one from the whole year's cuts."""
         return self.seconds_left < 4.0 * self.seconds
 
-    def aside(self) -> "Run":
+    def aside(self, case: Case | None = None) -> "Run":
         """For a search that serves this one. It shares the clock and the count of work, and tells nobody."""
         run = copy(self)
+        run.case = case or self.case
         run.iterations = []
         run._listener = None
         return run

@@ -106,7 +106,7 @@ def _plan(run: Run, begin: Callable[[], Method], year: Week, extras: Extras) -> 
                 ending, evaluation = _given_plant(run, method, year)
             if ending.solution is None or evaluation is None:
                 return run.outcome(ending), method
-            solution = _with_extras(run, ending.solution, evaluation, extras)
+            solution = with_extras(run, ending.solution, evaluation, extras)
             outcome = run.outcome(replace(ending, solution=solution))
             return replace(outcome, case=evaluation.case) if solution.flaws else outcome, method
     except EndlessRebate as carrier:
@@ -121,15 +121,13 @@ def _plan(run: Run, begin: Callable[[], Method], year: Week, extras: Extras) -> 
 
 
 def _given_plant(run: Run, method: Method, year: Week) -> tuple[Ending, Evaluation]:
-    evaluation, flaws = as_it_stands(run, method.investment, year)
+    evaluation, solution, said = as_it_stands(run, method.investment, year)
     run.record(evaluation.cost, evaluation.cost, None)
-    if not flaws.shortfalls and not flaws.broken:
-        return Ending("stalled", evaluation.solution()), evaluation
-    run.warnings += [*reasons.falls_short(evaluation.solution(), flaws), *flaws.broken]
-    return Ending("shortfall", replace(evaluation.solution(), flaws=flaws)), evaluation
+    run.warnings += said
+    return Ending("shortfall" if solution.flaws else "stalled", solution), evaluation
 
 
-def _with_extras(run: Run, solution: Solution, evaluation: Evaluation, extras: Extras) -> Solution:
+def with_extras(run: Run, solution: Solution, evaluation: Evaluation, extras: Extras) -> Solution:
     """Unless it has them from an earlier search."""
     if solution.control is not None:
         return solution

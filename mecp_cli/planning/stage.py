@@ -1,11 +1,11 @@
-"""The years of one future on one set of hours, with the connections that each year has.
+"""The years of one weather on one set of hours, with the connections that each year has.
 
 A site that is without some carriers has subproblems of its own, whose cuts hold only then. Each is lifted: for each of
 those carriers that is connected after all, it drops by so much that it lies below a floor that holds for any plan.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -24,7 +24,7 @@ _NEGLIGIBLE = 10.0
 
 @dataclass(frozen=True, eq=False)
 class Stage:
-    """Its years are the subproblems from `first` on, and count by their `weights`.
+    """Its years are the subproblems from `first` on, and count by their `weights`. `weather` goes by `weathers`.
 
     One that is without some carriers has the `connected` stage that it comes from.
     """
@@ -33,6 +33,7 @@ class Stage:
     first: int
     weights: Array
     states: States
+    weather: int
     connected: "Stage | None" = None
     _unconnected: dict[frozenset[str], "Stage"] = field(default_factory=dict, init=False)
 
@@ -55,7 +56,7 @@ class Stage:
     def without(self, carriers: frozenset[str]) -> "Stage":
         if carriers and carriers not in self._unconnected:
             subproblems = self.subproblems.without(carriers)
-            self._unconnected[carriers] = Stage(subproblems, self.first, self.weights, self.states, self)
+            self._unconnected[carriers] = replace(self, subproblems=subproblems, connected=self)
         return self._unconnected.get(carriers, self)
 
     def by_connections(self, states: Sequence[Array], unless: Mask | bool = False) -> dict["Stage", Mask]:

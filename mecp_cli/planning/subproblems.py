@@ -8,6 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from mecp_cli.case.inputs import Array, Outage
+from mecp_cli.case.weather import Weather
 from mecp_cli.dispatch.repricing import Sensitivity
 from mecp_cli.model.catalogue import Catalogue
 from mecp_cli.model.duality import Plane, Prices, Terms, cut_of
@@ -41,7 +42,7 @@ class YearCut:
 
 
 class Subproblems:
-    """For the plants of all years, by slot. On an excerpt only feasibility counts.
+    """For the plants of all years, by slot. On an excerpt, or in a design year, only feasibility counts.
 
     `without` gives those of a site that has no connection for some carriers.
     """
@@ -53,16 +54,19 @@ class Subproblems:
         period: Week,
         outage: Outage | None = None,
         cut_off: frozenset[str] = frozenset(),
+        *,
+        weather: Weather | None = None,
     ) -> None:
-        case = catalogue.case
-        self.without = partial(Subproblems, run, catalogue, period, outage)
+        share, case = weather or Weather(1.0, catalogue.case)
+        self.without = partial(Subproblems, run, catalogue, period, outage, weather=weather)
         self.cut_off = cut_off
         self._slots = catalogue.slots
         self.outage = outage
         self.years = list(range(case.settings.years))
         self.largest = [catalogue.largest(y) for y in self.years]
         self.models = [state_year(Timeline(case, y, (period,), outage, cut_off), self.largest[y]) for y in self.years]
-        self.has_costs = not self.models[0].timeline.is_excerpt
+        self.is_whole_year = not self.models[0].timeline.is_excerpt
+        self.has_costs = self.is_whole_year and share > 0
         self.sources = Sources(run, catalogue, self.models)
         self._twin = [fingerprint(model) for model in self.models]
         self._twin_without_costs = [fingerprint(model, with_costs=False) for model in self.models]

@@ -19,6 +19,7 @@ from mecp_cli.results.energy import Technology
 from mecp_cli.results.financing import is_after_tax
 from mecp_cli.results.hourly import Key
 from mecp_cli.results.ledger import GROSS_BILL, SALES, PricedLine
+from mecp_cli.results.prospect import Prospect
 from mecp_cli.results.results import Results
 from mecp_cli.results.scenario import Scenario
 from mecp_cli.results.verdict import judge
@@ -55,9 +56,13 @@ ITEM_COLOURS = {
 
 
 class Report(Document):
-    def __init__(self, results: Results) -> None:
-        super().__init__(results.study)
-        self.results, self.verdict = results, judge(results)
+    """With futures, `results` are those of the likeliest, and `whole` those of all."""
+
+    def __init__(self, whole: Results) -> None:
+        super().__init__(whole.study)
+        self.whole = whole
+        results = self.results = whole.in_detail
+        self.verdict = judge(whole)
         self._quotations: dict[Tag, str] = {}
         self.cases = [outcome.case for outcome in results.outcomes]
         self.by_paper = any(case.settings.method == "paper" for case in self.cases)
@@ -76,6 +81,11 @@ class Report(Document):
         by_cost = sorted(results.scenarios, key=lambda each: (each not in self.compared, each.solution.present_cost))
         self.charted = {each.name for each in by_cost[: len(SCENARIO_COLOURS)]}
         self.precision = Precision.of((each.solution.present_cost, each.outcome.gap) for each in self.compared)
+
+    @property
+    def prospect(self) -> Prospect | None:
+        """The best scenario over all its futures, if it has any."""
+        return next((each for each in self.whole.prospects.values() if self.verdict.best in each.scenarios), None)
 
     @property
     def versus(self) -> BusinessCase | None:
@@ -102,13 +112,15 @@ class Report(Document):
                 if isinstance(cell.value, str) and quoted.search(cell.value):
                     page.sheet.tags.append((tag, place))
 
-    def client_page(self, name: str, about: str, lead: str, *, money: str = "") -> Page:
+    def client_page(self, name: str, about: str, lead: str, *, money: str = "", of_all_futures: bool = False) -> Page:
+        if self.whole.by_future and not of_all_futures:
+            lead = f"In the future {self.whole.outcomes[0].case.likeliest.name}. {lead}"
         return self.page(name, about, lead, money=money, width=CLIENT_WIDTH, landscape=False)
 
     def rounded(self, value: float, claim: Claim | Sum) -> Entry:
         return Entry(self.precision(value), tag=Tag(claim, step=self.precision.step_of(value)))
 
-    def rounded_of_plan(self, value: float, claim: Claim) -> Entry:
+    def rounded_of_plan(self, value: float, claim: Claim | Sum) -> Entry:
         """For money over the whole plan."""
         return Entry(self.precision.of_plan(value), tag=Tag(claim, step=self.precision.step))
 
@@ -153,6 +165,13 @@ def label(key: Key) -> str:
     """`Gas bill`, `Investment`."""
     kind = key.kind.replace("co2", "CO2").replace(GROSS_BILL, "bill")
     return f"{key.name} {kind}" if key.name else kind[0].upper() + kind[1:]
+
+
+def as_expected(prospect: Prospect, kind: str, less: Prospect | None = None) -> Sum:
+    """The claim of a figure's mean over the futures, or of the difference between two scenarios' means."""
+    signed = [(1.0, prospect), *([(-1.0, less)] if less else [])]
+    claims = tuple(of_plan(scenario.name, kind) for _, each in signed for scenario in each.scenarios)
+    return Sum(claims, tuple(sign * share for sign, each in signed for share in each.probabilities))
 
 
 def spent_on(scenario: Scenario, lots: Iterable[Lot]) -> Sum:

@@ -1,25 +1,29 @@
 """The report of `mecp solve`: the client's pages, the working sheets, and then the record that `verify` reads."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
 
+from mecp_cli.case.weather import weathers
 from mecp_cli.files import check_outputs, write_bytes
-from mecp_cli.plan.outcome import Flaws
+from mecp_cli.plan.outcome import Flaws, Outcome
 from mecp_cli.report.client.community import write_community
 from mecp_cli.report.client.costs import write_costs
 from mecp_cli.report.client.energy import write_energy
+from mecp_cli.report.client.futures import write_futures
 from mecp_cli.report.client.input_charts import write_input_charts
 from mecp_cli.report.client.member import write_members
 from mecp_cli.report.client.network import write_network
 from mecp_cli.report.client.options import write_options
 from mecp_cli.report.client.outages import write_outages
 from mecp_cli.report.client.purchases import write_purchases
-from mecp_cli.report.client.roadmap import write_roadmap
+from mecp_cli.report.client.roadmap import write_branching_roadmap, write_roadmap
 from mecp_cli.report.client.shortfall import write_shortfall
 from mecp_cli.report.client.summary import write_summary
+from mecp_cli.report.client.weather import write_weather
 from mecp_cli.report.context import Report
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.book import Sheet
@@ -48,9 +52,11 @@ from mecp_cli.report.sheets.yearly_costs import write_yearly_costs
 from mecp_cli.report.verification.coverage import unclaimed
 from mecp_cli.report.verification.live import without_formulas
 from mecp_cli.report.verification.record import (
+    FuturesRecord,
     Printed,
     Record,
     ScenarioRecord,
+    ScheduleSheet,
     by_reading,
     without_the_year,
     write_record,
@@ -58,17 +64,12 @@ from mecp_cli.report.verification.record import (
 from mecp_cli.report.verification.seals import Seal, cell_codes, number_codes, numbers_of, seal
 from mecp_cli.report.xlsx.workbook import xlsx_bytes
 from mecp_cli.results.results import Results
+from mecp_cli.results.scenario import Scenario
 from mecp_cli.results.schedule_years import years_to_hold
 
-PAGES_OF_THE_BEST = (
-    write_options,
-    write_community,
-    write_network,
-    write_roadmap,
-    write_purchases,
-    write_costs,
-    write_energy,
-)
+PAGES_OF_ONE_FUTURE = (write_options, write_community, write_network, write_roadmap)
+PAGES_OF_FUTURES = (write_futures, write_branching_roadmap, write_community, write_network)
+PAGES_OF_THE_BEST = (write_purchases, write_costs, write_energy, write_weather)
 SHEETS_OF_PLANS = (
     write_comparison,
     write_business_case,
@@ -102,20 +103,19 @@ def write_report(results: Results, path: str | PathLike[str], schedule_years: Co
 
 def report_bytes(results: Results, schedule_years: Collection[int] | None = None) -> bytes:
     report = Report(results)
-    summary, for_client = write_summary(report), _client_pages(report)
+    results = report.results
+    summary = write_summary(report)
+    for_client = _client_pages(report)
     of_plans = SHEETS_OF_PLANS if results.scenarios else ()
     for write_sheet in (write_warnings, *of_plans, write_iterations, write_assumptions):
         write_sheet(report)
     write_endurance(report)
-    records = []
     held = years_to_hold(results.scenarios, report.verdict.best, schedule_years)
-    for scenario in results.scenarios:
-        layouts = (*write_schedules(report, scenario, held[scenario]), *write_outage_schedules(report, scenario))
-        case = without_the_year(scenario.case)
-        readings = by_reading(scenario.readings)
-        flaws = scenario.solution.flaws or Flaws((), ())
-        rest = scenario.outcome.lower_bound, bool(flaws.shortfalls), bool(flaws.broken), scenario.alone_costs
-        records.append(ScenarioRecord(case, scenario.solution.weeks, layouts, readings, *rest))
+    layouts = {
+        each: (*write_schedules(report, each, held[each]), *write_outage_schedules(report, each))
+        for each in results.scenarios
+    }
+    records = [_record(each, layouts.get(each, ())) for each in report.whole.in_all_futures]
     write_consultant(report, for_client)
     report.finish(summary)
 
@@ -129,15 +129,46 @@ def report_bytes(results: Results, schedule_years: Collection[int] | None = None
         seals=tuple(map(_seal, sheets)),
         formulas=tuple(formula for sheet in sheets for formula in sheet.formulas.values()),
         unclaimed={title: count for title, count in counts.items() if count},
+        futures=tuple(_futures(each.outcome) for each in report.whole.prospects.values()),
     )
     write_record(report.book, record)
     return xlsx_bytes(report.book)
+
+
+def _record(scenario: Scenario, layouts: tuple[ScheduleSheet, ...]) -> ScenarioRecord:
+    outcome = scenario.outcome
+    flaws = scenario.solution.flaws or Flaws((), ())
+    first, *others = (
+        ScenarioRecord(
+            without_the_year(weather.case),
+            solution.weeks,
+            (),
+            by_reading(readings),
+            falls_short=bool(flaws.shortfalls),
+            breaks_rules=bool(flaws.broken),
+            share=share,
+        )
+        for weather, (share, solution), readings in zip(
+            weathers(scenario.case), scenario.solution.in_each_weather, scenario.readings, strict=True
+        )
+    )
+    bound = outcome.lower_bound if outcome.whole_objective is None else None
+    return replace(
+        first, schedules=layouts, lower_bound=bound, alone_costs=scenario.alone_costs, other_weather=tuple(others)
+    )
+
+
+def _futures(outcome: Outcome) -> FuturesRecord:
+    names = {each.future: each.case.name for each in outcome.branches}
+    return FuturesRecord(names, tuple(each.probability for each in outcome.branches), outcome.lower_bound)
 
 
 def _client_pages(report: Report) -> int:
     """Write them, and tell how many follow the summary."""
     write_shortfall(report)
     if best := report.verdict.best:
+        for write_page in PAGES_OF_FUTURES if report.prospect else PAGES_OF_ONE_FUTURE:
+            write_page(report, best)
         for write_page in PAGES_OF_THE_BEST:
             write_page(report, best)
     write_outages(report)

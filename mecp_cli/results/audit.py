@@ -6,10 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from mecp_cli.case.inputs import HOURS_A_YEAR, Case, Outage
+from mecp_cli.case.weather import in_its_weather, weathers
 from mecp_cli.plan.outcome import Outcome, Solution, YearRun
 from mecp_cli.plan.plant import in_service
 from mecp_cli.results.bills import bill_parts, month_key
 from mecp_cli.results.checks.findings import Amount, Finding, shown
+from mecp_cli.results.checks.first_step import check_first_step
 from mecp_cli.results.checks.hours import check_hours
 from mecp_cli.results.checks.meters import check_split, read_common_meters
 from mecp_cli.results.checks.plant import check_plan
@@ -35,19 +37,31 @@ class AuditError(Exception):
         return "\n  ".join(lines)
 
 
-def audit(outcome: Outcome) -> tuple[Totals, ...]:
-    """Raise `AuditError` unless the plan, its schedules and its costs all hold. Gives each year's readings."""
+def audit(outcome: Outcome) -> list[list[Totals]]:
+    """Raise `AuditError` unless the plan, its schedules and its costs all hold. Gives readings by weather and year."""
+    audit_first_step(outcome)
+    for branch in outcome.branches:
+        audit(outcome.in_future(branch.future))
     solution = outcome.solution
     if solution is None:
-        return ()
+        return []
     flaws = solution.flaws
     case = waived(outcome.case, demand=bool(flaws and flaws.shortfalls), rules=bool(flaws and flaws.broken))
-    readings, of_schedules = _read_and_check(case, solution)
-    findings = [*check_plan(case, solution.plan), *of_schedules]
+    readings = []
+    told: list[str] = []
+    expected_cost = Amount()
+    for weather, (_, own) in zip(weathers(case), solution.in_each_weather, strict=True):
+        read, findings = _read_and_check(weather.case, own)
+        readings.append(read)
+        expected_cost += Amount(own.present_cost) * weather.share
+        findings = [*check_plan(weather.case, solution.plan), *findings]
+        said = [_place(case, own, finding) + finding.message for finding in findings]
+        said += (f"{each.name}: {text}" for each in case.outages for text in _outage_findings(weather.case, own, each))
+        told += (in_its_weather(weather.case, text) for text in said)
+    told += (each.message for each in _compare("The expected cost", solution.present_cost, expected_cost))
     if outcome.lower_bound is not None:
-        findings += check_bound(outcome.lower_bound, solution.present_cost)
-    told = [_place(case, solution, finding) + finding.message for finding in findings]
-    told += (f"{outage.name}: {text}" for outage in case.outages for text in _outage_findings(case, solution, outage))
+        told += (each.message for each in check_bound(outcome.lower_bound, outcome.objective))
+    told += (text for outage in case.outages for text in _endurance_findings(solution, outage))
     runs = dict.fromkeys(run for trial in solution.trials for run in (trial.with_them, trial.without))
     told += (f"A trial: {text}" for run in runs for text in _run_findings(case, run, is_cycle=True))
     if solution.control is not None:
@@ -56,14 +70,25 @@ def audit(outcome: Outcome) -> tuple[Totals, ...]:
         raise AuditError(case.name, told)
     if solution.simpler is not None:
         audit(replace(outcome, solution=solution.simpler))
-    return tuple(readings)
+    return readings
+
+
+def audit_first_step(outcome: Outcome) -> None:
+    """A plant that falls short chooses nothing."""
+    if outcome.branches and not outcome.has_flaws:
+        told = list(check_first_step({each.future: (each.case, each.solution.plan) for each in outcome.branches}))
+        bounded = [(each.own.bound, each.own.cost) for each in outcome.branches if each.own.bound is not None]
+        told += (finding.message for bound, cost in bounded for finding in check_bound(bound, cost))
+        if told:
+            raise AuditError(outcome.case.name, told)
 
 
 def audit_schedules(case: Case, solution: Solution) -> None:
     """For a plan that is only tried. It may buy anything, and leave demand unserved."""
-    _, findings = _read_and_check(waived(case, demand=True, rules=True), solution)
-    if findings:
-        raise AuditError(case.name, (_place(case, solution, finding) + finding.message for finding in findings))
+    for weather, (_, own) in zip(weathers(case), solution.in_each_weather, strict=True):
+        _, findings = _read_and_check(waived(weather.case, demand=True, rules=True), own)
+        if findings:
+            raise AuditError(case.name, (_place(case, own, finding) + finding.message for finding in findings))
 
 
 def _read_and_check(case: Case, solution: Solution) -> tuple[list[Totals], list[Finding]]:
@@ -116,9 +141,12 @@ def _outage_findings(case: Case, solution: Solution, outage: Outage) -> Iterator
         for finding in check_hours(case, solution.plan, outage_hours(case, solution, outage, y), outage):
             hour = "" if finding.position is None else f", hour {finding.position + 1}"
             yield f"{case.settings.first_year + y}{hour}: {finding.message}"
+
+
+def _endurance_findings(solution: Solution, outage: Outage) -> Iterator[str]:
     lasts = solution.endurance_h.get(outage.name)
     if lasts is not None and not (len(lasts) == HOURS_A_YEAR and 0 <= lasts.min() <= lasts.max() <= outage.horizon_h):
-        yield f"Its endurance is not from 0 to {outage.horizon_h} hours for every start hour."
+        yield f"{outage.name}: Its endurance is not from 0 to {outage.horizon_h} hours for every start hour."
 
 
 def _year_findings(case: Case, solution: Solution, hours: YearHours, totals: Totals) -> Iterator[Finding]:

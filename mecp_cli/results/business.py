@@ -139,6 +139,7 @@ def _circumstances(case: Case) -> dict[str, Array]:
 
     found = {"CO2 price": case.settings.co2_price_per_t, "residual value": np.array([case.settings.residual_value])}
     found["inflation"] = np.array([case.settings.inflation])
+    found["weather years"] = np.array([0.0, *(each.probability for each in case.weather_years)])
     for carrier in case.carriers:
         found[f"{carrier.name} demand"] = spelt_out(carrier.demand_kw)
         found[f"{carrier.name} price"] = spelt_out(carrier.price)

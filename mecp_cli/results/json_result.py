@@ -1,22 +1,27 @@
 """The result of `mecp solve --json`."""
 
 import math
+import operator
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import reduce
 from typing import Any
 
 import numpy as np
 
 from mecp_cli.case.bills import Bill, has_bill
 from mecp_cli.case.inputs import Array, Carrier, Case, Link, Variant
-from mecp_cli.plan.outcome import Outcome, Replay
+from mecp_cli.case.weather import weathers
+from mecp_cli.plan.outcome import Branch, Outcome, Replay
 from mecp_cli.plan.plant import Plan, disconnections, new_connections
 from mecp_cli.plan.schedule import pays_for_status
 from mecp_cli.results.business import BusinessCase, Figure
 from mecp_cli.results.checks.meters import site_parts
 from mecp_cli.results.financing import Financing
 from mecp_cli.results.full_year import full_year
+from mecp_cli.results.lcoe import Levelised
 from mecp_cli.results.ledger import priced_lines
+from mecp_cli.results.members import Account
 from mecp_cli.results.quote import QuoteGap
 from mecp_cli.results.results import Results
 from mecp_cli.results.scenario import Scenario
@@ -24,6 +29,7 @@ from mecp_cli.results.trials import Purchase
 
 FORMAT_VERSION = 1
 Json = dict[str, Any]
+_DECISIONS = ("purchases", "retirements", "disconnections", "connections")
 _BILL_PARTS = ("purchases", "price_steps", "peak_charges", "fixed_charges", "sales")
 _LISTED: dict[str, Callable[[Carrier], bool]] = {
     "bought": lambda carrier: carrier.price is not None,
@@ -36,7 +42,70 @@ _LISTED: dict[str, Callable[[Carrier], bool]] = {
 
 
 def result_json(results: Results) -> Json:
-    return {"format_version": FORMAT_VERSION, "scenarios": [_entry(results, outcome) for outcome in results.outcomes]}
+    entry = _over_all_futures if results.by_future else _entry
+    return {"format_version": FORMAT_VERSION, "scenarios": [entry(results, outcome) for outcome in results.outcomes]}
+
+
+def _over_all_futures(results: Results, outcome: Outcome) -> Json:
+    """What is neither expected nor shared is of the likeliest future."""
+    case = outcome.case
+    prospect = results.prospects.get(case.name)
+    entries = {each.name: _entry(results.by_future[each.name], outcome.in_future(each.name)) for each in case.futures}
+    entry = entries[case.likeliest.name] | {"name": case.name, "known_from": case.settings.branching_year}
+    if prospect is None:
+        return entry
+    own = list(entries.values())
+    saving = prospect.against(results.prospects.get(results.study.baseline))
+    means = "present_cost", "co2_kg", "years", "full_year", "weather_years"
+    return entry | {
+        **{key: _mean([each[key] for each in own], prospect.probabilities) for key in means},
+        **{key: _shared([each[key] for each in own]) for key in _DECISIONS},
+        "present_cost": _number(outcome.present_cost),
+        "carriers": _carriers(prospect.carriers),
+        "versus_baseline": saving and versus_json(saving.npv, saving.npv_range, saving.irr, saving.payback_years),
+        "financing": saving and financing_json(saving.financing),
+        "members": _members(prospect.members),
+        "gain_on_mean_future": _number(prospect.gain_on_the_mean),
+        "worth_of_knowing": _number(prospect.worth_of_knowing),
+        "futures": [_future(branch, entries[branch.future]) for branch in outcome.branches],
+    }
+
+
+def _future(branch: Branch, entry: Json) -> Json:
+    own = "present_cost", "co2_kg", *_DECISIONS, "carriers", "years", "weather_years", "versus_baseline", "members"
+    return {
+        "name": branch.future,
+        "probability": branch.probability,
+        **{key: entry[key] for key in own},
+        "regret": _number(branch.regret),
+        "regret_low": _number(branch.regret),
+        "regret_high": _number(branch.most_regret),
+    }
+
+
+def _mean(values: Sequence[Any], weights: Sequence[float]) -> Any:
+    """Of like parts of the JSON. What one lacks is 0 there."""
+    first = next((each for each in values if each is not None), None)
+    if all(each == first for each in values) or isinstance(first, str):
+        return first
+    if isinstance(first, dict):
+        keys = dict.fromkeys(key for each in values for key in each or ())
+        return {key: _mean([(each or {}).get(key) for each in values], weights) for key in keys}
+    if isinstance(first, list):
+        return [_mean(parts, weights) for parts in zip(*values, strict=True)]
+    return float(np.dot(weights, [each or 0.0 for each in values]))
+
+
+def _shared(lists: Sequence[list[Json]]) -> list[Json]:
+    """What is in all of them, with the fewest units that any has."""
+    counted = [Counter({tuple((each | {"units": 0}).items()): each.get("units", 1) for each in own}) for own in lists]
+    common = reduce(operator.and_, counted)
+    units = (common[tuple((each | {"units": 0}).items())] for each in lists[0])
+    return [
+        each | {"units": count} if "units" in each else each
+        for each, count in zip(lists[0], units, strict=True)
+        if count
+    ]
 
 
 def _entry(results: Results, outcome: Outcome) -> Json:
@@ -49,6 +118,7 @@ def _entry(results: Results, outcome: Outcome) -> Json:
         "status": outcome.status,
         "reason": outcome.reason,
         "present_cost": _number(scenario.solution.present_cost) if scenario else None,
+        "objective": _number(outcome.objective) if scenario else None,
         "lower_bound": _number(outcome.lower_bound),
         "gap": _number(outcome.gap),
         "co2_kg": _number(sum(year.co2_kg for year in scenario.solution.years)) if scenario else None,
@@ -57,7 +127,7 @@ def _entry(results: Results, outcome: Outcome) -> Json:
         "retirements": _retirements(scenario.solution.plan) if scenario else None,
         "disconnections": _connections(disconnections(scenario.case, scenario.solution.plan)) if scenario else None,
         "connections": _connections(new_connections(scenario.case, scenario.solution.plan)) if scenario else None,
-        "carriers": _carriers(scenario) if scenario else None,
+        "carriers": _carriers(scenario.carriers) if scenario else None,
         "years": _years(scenario) if scenario else None,
         "full_year": full and _full_year(full),
         "versus_baseline": _versus(results.business_cases.get(name)),
@@ -67,14 +137,29 @@ def _entry(results: Results, outcome: Outcome) -> Json:
         "simple_control": _control(scenario) if scenario else None,
         "purchase_effects": list(map(_effect, scenario.purchases)) if scenario else None,
         "quote": _quote(results.quotes.get(name)),
-        "members": _members(scenario) if scenario else None,
+        "members": _members(scenario.members) if scenario else None,
+        "weather_years": _weather_years(scenario) if scenario else None,
+        "futures": [] if scenario else None,
         "warnings": list(outcome.warnings),
     }
 
 
-def _members(scenario: Scenario) -> Json:
+def _members(accounts: Mapping[str, Account]) -> Json:
     figures = ("present_cost", "alone_cost", "fair_cost", "payment", "outlay")
-    return {name: {each: _number(getattr(own, each)) for each in figures} for name, own in scenario.members.items()}
+    return {name: {each: _number(getattr(own, each)) for each in figures} for name, own in accounts.items()}
+
+
+def _weather_years(scenario: Scenario) -> list[Json]:
+    """Each as if all years had that weather."""
+    return [
+        {
+            "name": weather.name,
+            "probability": weather.share,
+            "present_cost": _number(own.present_cost),
+            "co2_kg": _number(sum(year.co2_kg for year in own.years)),
+        }
+        for weather, (_, own) in zip(weathers(scenario.case), scenario.solution.by_weather, strict=False)
+    ]
 
 
 def _simpler(scenario: Scenario) -> Json | None:
@@ -152,14 +237,14 @@ def _purchases(case: Case, plan: Plan) -> list[Json]:
     ]
 
 
-def _carriers(scenario: Scenario) -> Json:
+def _carriers(carriers: Mapping[str, Levelised]) -> Json:
     return {
         name: {
             "lcoe": _number(carrier.lcoe),
             "co2_per_kwh": _number(carrier.co2_per_kwh),
             "present_demand": _number(carrier.present_demand),
         }
-        for name, carrier in scenario.carriers.items()
+        for name, carrier in carriers.items()
     }
 
 

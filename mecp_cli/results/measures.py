@@ -22,6 +22,7 @@ def measures_taken(case: Case, solution: Solution, ledger: Ledger) -> Iterator[M
         if isinstance(measure := priced.line.variant, Measure):
             load = next(each for each in case.carrier(measure.carrier).loads if each.site == measure.site)
             years = range(case.settings.years)[service_years(case, priced.line)]
-            sums = (week.weight * week.values(load.demand_kw, y).sum() for y in years for week in solution.weeks)
+            weeks = [(share * week.weight, week) for share, own in solution.in_each_weather for week in own.weeks]
+            sums = (weight * week.values(load.demand_kw, y).sum() for y in years for weight, week in weeks)
             before = sum(sums) / len(years)
             yield MeasureTaken(measure, priced, float(measure.saving * before))

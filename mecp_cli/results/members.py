@@ -84,7 +84,10 @@ def present_kind(key: Key) -> str:
 def accounts(case: Case, plan: Plan, years: Sequence[Totals], alone: Mapping[str, float | None]) -> dict[str, Account]:
     """From each year's counted totals. A member that is not in `alone` would cost the same by itself."""
     found = [_account(case, plan, years, member) for member in case.members]
-    found = [replace(each, alone_cost=alone.get(each.member, each.present_cost)) for each in found]
+    return fairly_split(case, [replace(each, alone_cost=alone.get(each.member, each.present_cost)) for each in found])
+
+
+def fairly_split(case: Case, found: Sequence[Account]) -> dict[str, Account]:
     costs = np.array([each.alone_cost for each in found], float)
     if np.isnan(costs).any():
         return {each.member: each for each in found}

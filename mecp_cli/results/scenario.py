@@ -1,6 +1,6 @@
 """Everything that is reported about one scenario with a plan."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -13,7 +13,7 @@ from mecp_cli.plan.outcome import Outcome, Solution
 from mecp_cli.results.audit import AuditError, audit
 from mecp_cli.results.checks.findings import Amount, shown
 from mecp_cli.results.checks.readings import Totals
-from mecp_cli.results.checks.totals import count_year
+from mecp_cli.results.checks.totals import count_year, expected
 from mecp_cli.results.endings import Ending, endings
 from mecp_cli.results.energy import Energy, build_energy
 from mecp_cli.results.financing import ProForma, nominal_accounts, nominal_rate, pro_forma
@@ -28,7 +28,7 @@ from mecp_cli.results.week_error import SeriesError, series_errors
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
-    """`readings` are each year's, as the audit took them from its hours."""
+    """`readings` go by weather and year, as the audit took them from its hours."""
 
     outcome: Outcome
     solution: Solution
@@ -38,7 +38,7 @@ class Scenario:
     purchases: tuple[Purchase, ...]
     not_bought: tuple[NotBought, ...]
     series_errors: tuple[SeriesError, ...]
-    readings: tuple[Totals, ...]
+    readings: Sequence[Sequence[Totals]]
 
     @property
     def case(self) -> Case:
@@ -59,8 +59,11 @@ class Scenario:
     @cached_property
     def counted(self) -> list[Totals]:
         """Each year's totals, from its readings."""
-        calendars = (YearHours(y, self.solution.weeks, {}) for y in range(len(self.readings)))
-        return [count_year(self.case, self.solution.plan, each, self.readings[each.y]) for each in calendars]
+        by_weather = []
+        for (share, own), readings in zip(self.solution.in_each_weather, self.readings, strict=True):
+            calendars = (YearHours(y, own.weeks, {}) for y in range(len(readings)))
+            by_weather.append((share, [count_year(self.case, own.plan, each, readings[each.y]) for each in calendars]))
+        return expected(by_weather)
 
     @cached_property
     def alone_costs(self) -> dict[str, float | None]:

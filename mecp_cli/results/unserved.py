@@ -4,10 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mecp_cli.case.inputs import Case
-from mecp_cli.plan.outcome import Solution
+from mecp_cli.case.inputs import Case, in_its_future
+from mecp_cli.plan.outcome import Outcome, Solution
 
 NOISE = 0.05  # units in a year
+
+
+def unserved_in_all_futures(outcome: Outcome) -> Iterator[str]:
+    if outcome.solution is not None:
+        yield from unserved_by_choice(outcome.case, outcome.solution)
+    for branch in outcome.branches:
+        yield from (in_its_future(branch.future, text) for text in unserved_by_choice(branch.case, branch.solution))
 
 
 def unserved_by_choice(case: Case, solution: Solution) -> Iterator[str]:

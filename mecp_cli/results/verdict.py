@@ -12,7 +12,7 @@ from mecp_cli.results.board.twins import Twins, find_twins
 from mecp_cli.results.full_year import full_year
 from mecp_cli.results.results import Results
 from mecp_cli.results.scenario import Scenario
-from mecp_cli.results.unserved import unserved_by_choice
+from mecp_cli.results.unserved import unserved_in_all_futures
 from mecp_cli.words import day_of, joined, listing
 
 Level = Literal["Serious", "Warning", "Explanation", "Note"]
@@ -64,15 +64,18 @@ class Verdict:
         return next((each for each in self.rivals[1:] if each not in alike), None)
 
 
-def judge(results: Results) -> Verdict:
-    twins = tuple(find_twins(results.scenarios))
+def judge(whole: Results) -> Verdict:
+    """With futures, it is of their branches in the likeliest, ranked by the objective over all."""
+    results = whole.in_detail
+    twins = () if whole.by_future else tuple(find_twins(results.scenarios))
     rivals = _narrowest_first(_rivals(results), twins)
-    cautions = [caution for outcome in results.outcomes for caution in _about_the_run(outcome)]
+    cautions = [caution for outcome in whole.outcomes for caution in _about_the_run(outcome)]
     cautions += (_for_all("Explanation", each.wider.name, _about_twins(each), TWINS) for each in twins)
     for scenario in results.scenarios:
         name = scenario.name
         cautions += [*_about_the_full_year(scenario), *_about_the_comparison(results, scenario)]
-        cautions += (_for_all("Warning", name, text) for text in unserved_by_choice(scenario.case, scenario.solution))
+        outcome = whole.outcomes[results.outcomes.index(scenario.outcome)]
+        cautions += (_for_all("Warning", name, text) for text in unserved_in_all_futures(outcome))
         cautions += (_for_all("Explanation", name, text, topic) for topic, text in readings(scenario))
     alike = [each.wider for each in twins if rivals and each.narrower is rivals[0]]
     close = list(_about_the_ranking([each for each in rivals if each not in alike]))
@@ -111,12 +114,12 @@ def _rivals(results: Results) -> tuple[Scenario, ...]:
     reference = results.scenario(results.study.baseline) or results.scenarios[0]
     alike = [each for each in results.scenarios if why_not_comparable(each.case, reference.case) is None]
     sound = [each for each in alike if not each.falls_short and not each.years_over_cap]
-    return tuple(sorted(sound or alike, key=lambda each: (round(each.solution.present_cost, 2), each is not reference)))
+    return tuple(sorted(sound or alike, key=lambda each: (round(each.outcome.objective, 2), each is not reference)))
 
 
 def _about_the_run(outcome: Outcome) -> Iterator[Caution]:
     name = outcome.case.name
-    if outcome.solution is None:
+    if not outcome.has_plan:
         verdict = "No plan can exist." if outcome.status == "no_plan" else "No plan was found."
         yield Caution("Serious", name, f"{verdict} {outcome.reason or ''}".strip())
     elif outcome.status in _STOPPED:
@@ -126,7 +129,7 @@ def _about_the_run(outcome: Outcome) -> Iterator[Caution]:
         yield Caution(
             "Serious" if outcome.status == "interrupted" else "Warning", name, f"{_STOPPED[outcome.status]} {proof}"
         )
-    level: Level = "Serious" if outcome.solution and outcome.solution.flaws else "Warning"
+    level: Level = "Serious" if outcome.has_flaws else "Warning"
     yield from (Caution(level, name, warning) for warning in outcome.warnings)
 
 
@@ -167,10 +170,16 @@ def _about_the_comparison(results: Results, scenario: Scenario) -> Iterator[Caut
 def _about_the_ranking(rivals: Sequence[Scenario]) -> Iterator[Caution]:
     if len(rivals) < 2:
         return
-    best, cost = rivals[0], rivals[0].solution.present_cost
+    best, cost = rivals[0], rivals[0].outcome.objective
     for other in rivals[1:]:
         ours, theirs, bound = full_year(best.solution), full_year(other.solution), other.outcome.lower_bound
-        if ours and theirs and theirs.present_cost < ours.present_cost - 1e-6 * abs(ours.present_cost) - 0.01:
+        is_replayed = best.solution.replay or other.solution.replay
+        if (
+            is_replayed
+            and ours
+            and theirs
+            and theirs.present_cost < ours.present_cost - 1e-6 * abs(ours.present_cost) - 0.01
+        ):
             text = f"On the full year {other.name} costs less than {best.name}: the two are too close to rank."
             yield Caution("Warning", other.name, text)
         elif bound is not None and bound < cost - 1e-6 * abs(cost):

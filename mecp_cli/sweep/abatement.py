@@ -13,6 +13,7 @@ from threadpoolctl import threadpool_limits
 
 from mecp_cli.case.inputs import Case, Connection, Device, Measure, Store, Variant
 from mecp_cli.case.physics import outputs
+from mecp_cli.case.weather import weathers
 from mecp_cli.model.catalogue import Catalogue
 from mecp_cli.plan.plant import Line, Plan, purchases
 from mecp_cli.planning.evaluation import Evaluation, Evaluator
@@ -63,7 +64,7 @@ def abatement_steps(base: Base, baseline: Base, jobs: int | None) -> list[Abatem
             tried = {}
             for name in left:
                 after, found = way.step(mix, name)
-                emitted = sum(year.totals.co2_kg for year in found.years.values())
+                emitted = sum(year.co2_kg for year in found.solution().years)
                 tried[AbatementStep(name, found.cost - cost, emitted - co2_kg)] = after, found
             step = min(tried, key=lambda each: (each.cost_per_t is None, each.cost_per_t or each.cost))
             mix, found = tried[step]
@@ -115,7 +116,8 @@ class _Way:
 
     def _working(self, mix: _Mix) -> Evaluation | None:
         plan = self._plan(mix)
-        if any(any(check_reserve(self._case, plan, y)) for y in range(self._case.settings.years)):
+        years = range(self._case.settings.years)
+        if any(any(check_reserve(each.case, plan, y)) for each in weathers(self._case) for y in years):
             return None
         found = self._evaluator.evaluate(plan)
         return found if found.works else None
@@ -192,4 +194,6 @@ def _joint_case(baseline: Case, case: Case) -> Case:
         for kind in ("devices", "stores", "measures")
     }
     joint = replace(baseline, devices=more["devices"], stores=more["stores"], measures=more["measures"])
-    return without_caps(replace(joint, series={**case.series, **baseline.series}))
+    theirs = {each.name: each.series for each in case.weather_years}
+    years = tuple(replace(each, series={**theirs.get(each.name, {}), **each.series}) for each in joint.weather_years)
+    return without_caps(replace(joint, series={**case.series, **baseline.series}, weather_years=years))

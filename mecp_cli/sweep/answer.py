@@ -45,7 +45,8 @@ class Answer:
 
     @property
     def lower_bound(self) -> float | None:
-        return self.entry["lower_bound"]
+        """Of the cost. With Risk aversion there is none, since the plan minimises something else."""
+        return self.entry["lower_bound"] if self.entry["objective"] == self.entry["present_cost"] else None
 
     @property
     def gap(self) -> float | None:

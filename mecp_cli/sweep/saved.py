@@ -14,8 +14,8 @@ from mecp_cli.results.json_result import Json
 from mecp_cli.sweep.answer import Answer
 from mecp_cli.sweep.task import Base
 
-_RULES = 2
-"""Raise it when a default changes what a plan may do, so that earlier runs are solved again."""
+_RULES = 3
+"""Raise it when a default changes what a plan may do, or an answer's keys, so that earlier runs are solved again."""
 _DAMAGE = (OSError, ValueError, LookupError, TypeError, RuntimeError)
 
 

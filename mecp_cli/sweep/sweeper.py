@@ -1,21 +1,20 @@
 """A sweep from start to end: the base runs, their variations, the frontier, and the abatement steps."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
 
 from mecp_cli.case.inputs import Case
 from mecp_cli.case.likeness import same, why_not_comparable
 from mecp_cli.case.study import Study
 from mecp_cli.planning.run import Listener
+from mecp_cli.runners.runner import Runner
 from mecp_cli.sweep.abatement import AbatementStep, abatement_steps
 from mecp_cli.sweep.answer import Answer
 from mecp_cli.sweep.findings import Run, ScenarioSweep, frontier_label, label
 from mecp_cli.sweep.frontier import Frontier, Point
 from mecp_cli.sweep.saved import Saved, run_key
-from mecp_cli.sweep.task import Base, Task, solve_base, with_notional_price
+from mecp_cli.sweep.task import Base, Task, answer_of, solve_base, solve_task, with_notional_price
 from mecp_cli.sweep.variations import Options, Variation
-
-Runner = Callable[[Sequence[Task]], Iterator[tuple[Task, Answer]]]
 
 
 @dataclass(frozen=True)
@@ -44,7 +43,7 @@ class Sweeper:
         for case in cases:
             task = self._task(label(case.name, {}), case, "base")
             saved = self._saved.base(task.key, case)
-            bases.append(saved or solve_base(task, jobs, listener))
+            bases.append(saved or solve_base(task, jobs, listener, self._runner))
             if saved is None:
                 self._saved.save_base(task.key, bases[-1])
             self._finished(task, bases[-1].answer, was_saved=saved is not None)
@@ -106,7 +105,9 @@ class Sweeper:
             if answer := self._saved.answer(key):
                 answers[key] = answer
                 self._finished(task, answer, was_saved=True)
-        for task, answer in self._runner([task for key, task in distinct.items() if key not in answers]):
+        for ran in self._runner.run(solve_task, [task for key, task in distinct.items() if key not in answers]):
+            task = ran.task
+            answer = answer_of(ran)
             self._saved.save_answer(task.key, answer)
             answers[task.key] = answer
             self._finished(task, answer, was_saved=False)

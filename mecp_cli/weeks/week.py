@@ -1,7 +1,7 @@
 """A week, and the 52 blocks into which the year is cut."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -54,6 +54,11 @@ def measured_week(case: Case, block: int, role: Role) -> Week:
     series = {name: values[hours] for name, values in case.series.items()}
     months = MONTH_OF_HOUR[hours] == np.arange(12)[:, None]
     return Week(role, block, (block,), 1.0, hours.stop - hours.start, series, months)
+
+
+def with_series_of(case: Case, year: Week) -> Week:
+    """The whole year, or a cycle of its first hours, in another weather or future."""
+    return replace(year, series={name: values[: year.hours] for name, values in case.series.items()})
 
 
 def whole_year(case: Case) -> Week:

@@ -1,31 +1,29 @@
 """A workbook once parsed, from which studies are made with or without further changes."""
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
-from mecp_cli.case.inputs import Array, Case, Variant
+from mecp_cli.case.inputs import Case
 from mecp_cli.case.study import Study
 from mecp_cli.problems import InputError, Problem
-from mecp_cli.series.cells import quoted
+from mecp_cli.series.cells import name_key, quoted
 from mecp_cli.workbook import schema
-from mecp_cli.workbook.building.build import Builder, build_case
+from mecp_cli.workbook.building.cases import Cases, Settled, in_future, in_weather
 from mecp_cli.workbook.building.changes import Change, apply_changes, find_target, outside_changes
-from mecp_cli.workbook.building.community import join_sites
+from mecp_cli.workbook.building.columns import change_columns
+from mecp_cli.workbook.building.futures import probabilities, weather_rows
 from mecp_cli.workbook.building.letterhead import read_letterhead
 from mecp_cli.workbook.building.listing import list_inputs, shown
 from mecp_cli.workbook.building.scenario import Scenario
 from mecp_cli.workbook.building.settle import Settler
-from mecp_cli.workbook.building.sites import Version, by_site, settle
-from mecp_cli.workbook.checks.bill_rules import question_charges
-from mecp_cli.workbook.checks.doubts import question_case, question_changes, question_policy
-from mecp_cli.workbook.checks.finance_rules import check_finance, question_finance
-from mecp_cli.workbook.checks.loops import check_loops
-from mecp_cli.workbook.checks.site_rules import check_site, question_critical_shares
+from mecp_cli.workbook.building.sites import Version, settle
+from mecp_cli.workbook.checks.finance_rules import question_finance
+from mecp_cli.workbook.checks.site_rules import question_critical_shares
 from mecp_cli.workbook.checks.supply import check_supply
 from mecp_cli.workbook.parsing.hourly import Hourly
-from mecp_cli.workbook.records import Findings, Refusal, Row, Source, Tables, Unknowable
+from mecp_cli.workbook.records import Findings, Refusal, Source, Tables, Unknowable
 
 _MOST_PROBLEMS_A_SHEET = 200
 _SHEET_ORDER = {sheet.name: k for k, sheet in enumerate(schema.SHEETS)}
@@ -36,7 +34,7 @@ class Book:
     """`variations` is the `Sweep` sheet: the values for each address. The rest is the reader's own.
 
     `tables` are as typed; `changes` has each scenario's own, in the scenarios' order; `trials` one for each value of
-    `variations`; `columns` the trajectories and profiles; `problems` what parsing found.
+    `variations`; `weather` the series of each weather year; `problems` what parsing found.
     """
 
     path: Path
@@ -46,8 +44,13 @@ class Book:
     changes: Mapping[str, Sequence[Change]]
     trials: Sequence[Change]
     hourly: Hourly
-    columns: Sequence[Source]
+    weather: Mapping[str, Hourly]
+    trajectories: Sequence[Source]
     problems: tuple[Problem, ...]
+
+    @cached_property
+    def columns(self) -> Sequence[Source]:
+        return *self.trajectories, *self.hourly.profiles
 
     def study(self, changes: Mapping[str, object] | None = None, also: Mapping[str, Set[str]] | None = None) -> Study:
         """`changes` are as on the `Changes` sheet, and hold in every scenario after its own. Raises InputError.
@@ -60,16 +63,17 @@ class Book:
         version = settle(self.tables, [extra], self.columns, self.hourly, findings)
         base = version.whole
         common = set(findings.problems)
-        scenarios = [
-            self._changed(name, version, extra, common, findings).of_scenario(
-                name, frozenset((also or {}).get(name, ()))
-            )
-            for name in self.changes
-        ]
+        scenarios = []
+        for name, own in self.changes.items():
+            is_changed = any(each.futures is None for each in own)
+            with findings.led_by(f"With the Changes of {quoted(name)}: " * is_changed, common) as told:
+                told.seen.update(dict.fromkeys(common))
+                scenarios.append(self._settled(name, extra, version, frozenset((also or {}).get(name, ())), told))
         if not extra:
             self._try_sweep(base, findings)
+            base.settler.used.update(self._named_on_changes())
             _note_unused(base, findings)
-        check_supply(scenarios, self.hourly.demands, findings)
+        check_supply([each.usual for each in scenarios], self.hourly.demands, findings)
         settings = base.tables.settings
         letterhead = read_letterhead(settings, self.path.parent, findings)
         cases = () if findings.errors else self._cases(scenarios, findings)
@@ -96,6 +100,8 @@ class Book:
             raise InputError(str(refusal)) from None
         except Unknowable:
             return None
+        if target.column:
+            return target.column
         version = settle(self.tables, [], self.columns, self.hourly, Findings())
         rows = [version.whole.tables[target.sheet][k] for k in target.rows]
         if target.sheet is schema.CARRIERS:
@@ -108,58 +114,58 @@ class Book:
         words = (f"{value:g}" if isinstance(value, float) else str(value or "none") for value in values)
         return values[0] if len(values) == 1 else " / ".join(words)
 
-    def _changed(
-        self, name: str, version: Version, extra: list[Change], common: set[Problem], findings: Findings
-    ) -> Version:
-        own = Findings()
-        if self.changes[name]:
-            version = settle(self.tables, [self.changes[name], extra], self.columns, self.hourly, own, version)
-        for problem in own.problems:
-            if problem not in common:
-                lead = "" if problem.sheet == schema.CHANGES.name else f"With the Changes of {quoted(name)}: "
-                findings.add(replace(problem, message=lead + problem.message))
-        return version
+    def _settled(
+        self, name: str, extra: Sequence[Change], base: Version, also: frozenset[str], findings: Findings
+    ) -> Settled:
+        """A scenario, with its futures."""
+        own = [each for each in self.changes[name] if each.futures is None]
+        scenario = self._in_all_weather(name, [own, extra], base, also, findings)
+        futures = {}
+        for future, probability in probabilities(scenario.usual.whole.tables, findings).items():
+            changes = [each for each in self.changes[name] if future in (each.futures or ())]
+            inputs = replace(scenario, changes=())
+            if changes:
+                with findings.led_by(in_future(future)) as told:
+                    inputs = self._in_all_weather(name, [own, changes, extra], base, also, told)
+            futures[future] = probability, inputs
+        return replace(scenario, futures=futures)
+
+    def _in_all_weather(
+        self, name: str, stages: Sequence[Sequence[Change]], base: Version, also: frozenset[str], findings: Findings
+    ) -> Settled:
+        """The last of the `stages` is in the `base` already."""
+        usual = settle(self.tables, stages, self.columns, self.hourly, findings, base) if any(stages[:-1]) else base
+        weather = {}
+        for row in (row for row in weather_rows(usual.whole.tables, findings) if row.key in self.weather):
+            hourly = self.weather[row.key]
+            with findings.led_by(in_weather(row)) as told:
+                version = settle(self.tables, stages, (*self.trajectories, *hourly.profiles), hourly, told, usual)
+            weather[row] = version.of_scenario(name, also)
+        return Settled(stages[-2], usual.of_scenario(name, also), weather)
+
+    def _named_on_changes(self) -> Iterator[str]:
+        values = (*(row["Value"] for row in self.tables[schema.CHANGES]), *(each.value for each in self.trials))
+        return (name_key(each) for each in values if isinstance(each, str))
+
+    def _cases(self, scenarios: Sequence[Settled], findings: Findings) -> tuple[Case, ...]:
+        builder = Cases(self.hourly, self.weather)
+        cases = tuple(builder.build(each, findings) for each in scenarios)
+        question_finance([each.usual.whole for each in scenarios], findings)
+        question_critical_shares([each.usual.whole for each in scenarios], findings)
+        return cases
 
     def _try_sweep(self, base: Scenario, findings: Findings) -> None:
         """Each value on `Sweep` must suit its input. What else it leads to is for that run to say."""
         own = Findings()
         settler = Settler(self.tables, base.settler.known, base.sources, own)
         for change in self.trials:
+            change_columns(self.columns, [change], self.tables, own)
             rows = apply_changes(self.tables, [change], own)[change.target.sheet]
             if change.target.field.header != "Technology":
                 for k in change.target.rows:
                     settler.entry(rows[k], change.target.field)
         base.settler.used |= settler.used
         findings.add(*(problem for problem in own.problems if problem.sheet == schema.SWEEP.name))
-
-    def _cases(self, scenarios: Sequence[Version], findings: Findings) -> tuple[Case, ...]:
-        built: dict[str | None, dict[Row, Variant]] = defaultdict(dict)
-        cases = []
-        for version in scenarios:
-            whole = version.whole
-            series: dict[str, Array] = {}
-            with by_site(list(version.sites), findings) as told:
-                own = {site: self._case(each, series, built[site], told[site]) for site, each in version.sites.items()}
-            case = own.get(None) or join_sites(version, own, Builder(whole, self.hourly, series), findings)
-            question_policy(case, whole, findings)
-            check_finance(case, whole, findings)
-            question_changes(self.changes[whole.name], whole, findings)
-            check_loops(case, whole, findings)
-            cases.append(case)
-        question_finance([each.whole for each in scenarios], findings)
-        question_critical_shares([each.whole for each in scenarios], findings)
-        return tuple(cases)
-
-    def _case(
-        self, scenario: Scenario, series: dict[str, Array], built: dict[Row, Variant], findings: Findings
-    ) -> Case:
-        """Of one site."""
-        seen = set(built)
-        case = build_case(Builder(scenario, self.hourly.at(scenario.site), series), built)
-        question_case(case, scenario, {row: built[row] for row in built if row not in seen}, findings)
-        question_charges(case, scenario, findings)
-        check_site(case, scenario, findings)
-        return case
 
 
 def _note_unused(base: Scenario, findings: Findings) -> None:

@@ -14,11 +14,12 @@ from pathlib import Path
 
 from mecp_cli.case.study import Study
 from mecp_cli.problems import Problem
-from mecp_cli.series.cells import quoted
+from mecp_cli.series.cells import name_key, quoted
 from mecp_cli.series.limits import read_bytes
 from mecp_cli.workbook import schema
 from mecp_cli.workbook.book import Book
 from mecp_cli.workbook.building.changes import Change, apply_changes, read_change, split_values
+from mecp_cli.workbook.building.futures import check_may_differ, has_futures
 from mecp_cli.workbook.building.known import Known
 from mecp_cli.workbook.building.settle import Settler
 from mecp_cli.workbook.exchange.report_notes import is_notes_sheet, read_notes
@@ -30,6 +31,7 @@ from mecp_cli.workbook.parsing.sizes import check_reach
 from mecp_cli.workbook.parsing.tables import read_tables
 from mecp_cli.workbook.parsing.telling import tell_notes
 from mecp_cli.workbook.parsing.trajectories import read_trajectories
+from mecp_cli.workbook.parsing.weather import may_be_weather, read_weather_years, weather_sheets
 from mecp_cli.workbook.records import Findings, Row, Tables
 
 
@@ -48,7 +50,8 @@ def parse_book(path: str | PathLike[str]) -> Book:
     notes = [
         note for each in sheets if is_notes_sheet(each.name) for note in read_notes(each.grid, each.name, on_notes)
     ]
-    grids, unread = sort_sheets((sheet for sheet in sheets if not is_notes_sheet(sheet.name)), findings)
+    plain = (each for each in sheets if not is_notes_sheet(each.name) and not may_be_weather(each.name))
+    grids, unread = sort_sheets(plain, findings)
     tables = read_tables(grids, unread, findings)
     trajectories = read_trajectories(grids.get(schema.TRAJECTORIES.name, ()), tables.settings["Currency"], findings)
     changes = _scenario_changes(tables, findings)
@@ -56,6 +59,9 @@ def parse_book(path: str | PathLike[str]) -> Book:
     all_changes = [*chain(*changes.values()), *trials]
     check_reach(sum(len(change.target.rows) for change in all_changes))
     hourly = read_hourly(grids, tables, _changed_rows(tables, all_changes), notes, findings)
+    wanted = weather_sheets(tables)
+    sheets = read_sheets(path, lambda name: name_key(name) in wanted, content) if wanted else sheets
+    weather = read_weather_years(sheets, tables, hourly, findings)
     unread = {*tables.unread, *hourly.unread}
     if trajectories is None:
         unread.add(schema.TRAJECTORIES.name)
@@ -67,7 +73,8 @@ def parse_book(path: str | PathLike[str]) -> Book:
         changes=changes,
         trials=trials,
         hourly=hourly,
-        columns=(*(trajectories or ()), *hourly.profiles),
+        weather=weather,
+        trajectories=tuple(trajectories or ()),
         problems=findings.problems,
     )
     remarks = [note for note in notes if not is_fact(note)]
@@ -89,14 +96,21 @@ def _changed_rows(tables: Tables, changes: Iterable[Change]) -> Iterator[Row]:
 def _scenario_changes(tables: Tables, findings: Findings) -> dict[str, list[Change]]:
     settler = Settler(tables, Known(tables), {}, findings)
     changes: dict[str, list[Change]] = {name: [] for name in settler.known.names["scenario"].values()}
-    for row in map(settler.row, tables[schema.CHANGES]):
+    for typed in tables[schema.CHANGES]:
+        is_of_some = typed.has("Future") and name_key(typed["Future"] or "") != "all"
+        if is_of_some and tables[schema.FUTURES] and not has_futures(tables):
+            continue
+        row = settler.row(typed)
         change = read_change(row.entries["Input"], row.entries["Value"], tables, findings)
         if change is None:
             continue
+        if is_of_some:
+            change = replace(change, futures=row["Future"] or ())
+            check_may_differ(change, findings)
         target = change.target
         if target.field in (schema.SETTINGS["First year"], schema.SETTINGS["Years"]):
             cure = "Vary this with mecp sweep, or in a copy of the workbook."
-            findings.at(change.place, f"Scenarios are compared over the same years. {cure}")
+            findings.at(change.place, f"Scenarios and futures are compared over the same years. {cure}")
             continue
         for name in row["Scenario"] or ():
             changes[name].append(change)

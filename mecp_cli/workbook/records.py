@@ -1,8 +1,8 @@
 """The workbook between its cells and the cases: parsed values that remember where they stand."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -13,7 +13,8 @@ from mecp_cli.problems import Level, Problem
 from mecp_cli.series.cells import name_key
 from mecp_cli.series.numbers import NumberError
 from mecp_cli.series.units import ENERGY, UnitError, heating_value_in, split_header
-from mecp_cli.workbook.schema import CARRIERS, DEVICES, LINKS, MEASURES, SETTINGS, STORAGE, Sheet
+from mecp_cli.series.uses import Use
+from mecp_cli.workbook.schema import CARRIERS, CHANGES, DEVICES, LINKS, MEASURES, SETTINGS, STORAGE, Sheet
 
 
 class Quantity(str):
@@ -169,6 +170,7 @@ class Source:
     problems: tuple[Problem, ...] = ()
     unit_in_cells: bool = False
     header_unit: str | None = None
+    use: Use | None = None
 
     @property
     def typed_unit(self) -> str:
@@ -219,6 +221,16 @@ class Findings:
             self.at(place, str(refusal))
         except Unknowable:
             pass
+
+    @contextmanager
+    def led_by(self, lead: str, known: Collection[Problem] | None = None) -> Iterator["Findings"]:
+        """Findings for one version of the inputs. Those that are not `known` here are told with this lead."""
+        own = Findings()
+        yield own
+        for problem in own.problems:
+            if problem not in (self.seen if known is None else known):
+                is_plain = problem.sheet == CHANGES.name
+                self.add(problem if is_plain else replace(problem, message=lead + problem.message))
 
     @property
     def problems(self) -> tuple[Problem, ...]:

@@ -19,7 +19,7 @@ import mecp_cli
 from mecp_cli import api
 from mecp_cli.planning.run import Run
 from mecp_cli.report import writer
-from mecp_cli.sweep import local
+from mecp_cli.sweep import sweeper
 from tests.results.by_hand import grid_only, results_of
 from tests.sweep.sites import GAS, POWER, PRICE, boilers
 
@@ -155,8 +155,8 @@ def test_a_read_only_folder_is_tried_once_and_refused_before_the_work(mecp, book
 
 
 def test_a_sweep_outlives_its_share(mecp, book, tmp_path, monkeypatch):
-    solve_task = local.solve_task
-    monkeypatch.setattr(local, "solve_task", lambda task: shutil.rmtree(tmp_path / "share", True) or solve_task(task))
+    solve_task = sweeper.solve_task
+    monkeypatch.setattr(sweeper, "solve_task", lambda task: shutil.rmtree(tmp_path / "share", True) or solve_task(task))
     outputs = "-o", tmp_path / "share/sweep.xlsx", "--json", tmp_path / "share/out.json"
     code, said = mecp("sweep", book, *VARY, "--jobs", 1, *outputs)
     assert code == 2 and said.count("Finished runs cannot be saved") == 1
@@ -165,9 +165,9 @@ def test_a_sweep_outlives_its_share(mecp, book, tmp_path, monkeypatch):
 
 
 def test_runs_that_met_a_full_disk_are_saved_once_there_is_room(mecp, book, full, ctrl_c, monkeypatch):
-    solve_task, mishaps = local.solve_task, iter([lambda: full.add("client"), lambda: full.clear() or ctrl_c()])
+    solve_task, mishaps = sweeper.solve_task, iter([lambda: full.add("client"), lambda: full.clear() or ctrl_c()])
     with monkeypatch.context() as patch:
-        patch.setattr(local, "solve_task", lambda task: next(mishaps)() or solve_task(task))
+        patch.setattr(sweeper, "solve_task", lambda task: next(mishaps)() or solve_task(task))
         code, said = mecp("sweep", book, *VARY, "--jobs", 1)
     assert code == 130 and "cannot be saved" in said and "The finished runs are saved" in said
     assert mecp("sweep", book, *VARY, "--jobs", 1)[1].count("saved earlier") == 2
@@ -175,7 +175,7 @@ def test_runs_that_met_a_full_disk_are_saved_once_there_is_room(mecp, book, full
 
 @pytest.mark.parametrize(("kills", "code", "expected"), [(1, 0, COSTS), (99, 3, [COSTS[0], None])])
 def test_a_killed_worker_is_replaced_and_the_other_runs_are_reported(mecp, book, monkeypatch, kills, code, expected):
-    solve_task, graves = local.solve_task, book.parent
+    solve_task, graves = sweeper.solve_task, book.parent
 
     def dying(task):
         if "x3" in task.label and len(list(graves.glob("*.killed"))) < kills:
@@ -183,7 +183,7 @@ def test_a_killed_worker_is_replaced_and_the_other_runs_are_reported(mecp, book,
             os.kill(os.getpid(), getattr(signal, "SIGKILL", signal.SIGTERM))
         return solve_task(task)
 
-    monkeypatch.setattr(local, "solve_task", dying)
+    monkeypatch.setattr(sweeper, "solve_task", dying)
     assert mecp("sweep", book, *VARY, "--jobs", 2, "--json", "out.json")[0] == code
     assert costs(Path("out.json")) == approx(expected)
     assert len(list(graves.glob("*.killed"))) == min(kills, 2)

@@ -32,7 +32,7 @@ def audited(evaluation):
 
 def scheduled(case, hours, care=Care.USUAL, polish=None):
     evaluator = Evaluator(Run(case), Catalogue(case), [cycle(case, hours)])
-    return audited(evaluator.evaluate(one_of_each(case), care, polish and {0: polish}))
+    return audited(evaluator.in_own_weather(one_of_each(case), care, polish and {0: polish}))
 
 
 @pytest.mark.parametrize("solver", ["scip", "cp-sat"])

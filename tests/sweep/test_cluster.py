@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from mecp_cli.problems import InputError
-from mecp_cli.sweep.cluster import Cluster
+from mecp_cli.runners.cluster import Cluster
 from mecp_cli.sweep.saved import Saved
 from tests.sweep.sites import PRICE, boilers, run, timeless
 

@@ -4,10 +4,10 @@ import numpy as np
 
 from mecp_cli import read_workbook
 from mecp_cli.case.likeness import same
-from mecp_cli.sweep import local, task
+from mecp_cli.runners.local import Local
+from mecp_cli.sweep import task
 from mecp_cli.sweep.answer import Answer
 from mecp_cli.sweep.saved import Saved
-from mecp_cli.workers import Workers
 from tests.books import TANK
 from tests.sweep.sites import PRICE, boilers, run, timeless
 
@@ -68,7 +68,7 @@ def test_runs_saved_by_an_earlier_release_do_not_stop_a_sweep(tmp_path):
 
 def test_a_saved_base_is_exactly_the_base(tmp_path):
     study = read_workbook(boilers(tmp_path, Storage=[TANK], Demands={"Heat": np.tile([20.0] * 12 + [120.0] * 12, 365)}))
-    base = task.solve_base(task.Task("key", "", study, study.cases[0]), 1, None)
+    base = task.solve_base(task.Task("key", "", study, study.cases[0]), 1, None, Local(1))
     Saved(tmp_path).save_base("key", base)
     assert base.plan
     assert same(Saved(tmp_path).base("key", base.case), base)
@@ -81,10 +81,9 @@ def test_a_process_that_dies_fails_only_its_own_run_and_a_second_try_names_the_f
             os._exit(1)
         return Answer({"status": "solved", "warnings": []})
 
-    monkeypatch.setattr(local, "solve_task", solve)
-    monkeypatch.setattr(local, "failure", lambda name, cause: Answer({"status": "failed", "warnings": []}))
-    with Workers(2) as workers:
-        answers = dict(local.run_locally(workers, "ab")) | dict(local.run_locally(workers, "c"))
+    monkeypatch.setattr(task, "failure", lambda name, cause: Answer({"status": "failed", "warnings": []}))
+    with Local(2) as workers:
+        answers = {ran.task: task.answer_of(ran) for names in ("ab", "c") for ran in workers.run(solve, names)}
     assert {name: answer.status for name, answer in answers.items()} == {"a": "solved", "b": "failed", "c": "solved"}
     for name in "bc":
         (warning,) = answers[name].caveats

@@ -6,18 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from mecp_cli.benders.loop import Decomposition
-from mecp_cli.benders.master import Master
 from mecp_cli.benders.problem import Infeasible
 from mecp_cli.case.inputs import Array
 from mecp_cli.invest.investment import Investment
 from mecp_cli.plan.outcome import Outcome, Solution, Status
-from mecp_cli.plan.plant import Plan, in_service
+from mecp_cli.plan.plant import Plan
 from mecp_cli.planning import reasons
 from mecp_cli.planning.diagnosis import diagnose
-from mecp_cli.planning.endurance import endurance_h
-from mecp_cli.planning.evaluation import Evaluation, Evaluator
+from mecp_cli.planning.endurance import endurances
+from mecp_cli.planning.evaluation import Evaluation
 from mecp_cli.planning.finished import Borrowed, Finished, borrowed, is_cheaper
-from mecp_cli.planning.oracle import PlantOracle
 from mecp_cli.planning.run import Ending, Extras, Run
 from mecp_cli.planning.search.opening import warm_start
 from mecp_cli.planning.search.resilience import resilience_cost
@@ -55,7 +53,6 @@ class Benders:
         earlier: Outcome | None = None,
         rivals: Rivals | None = None,
     ) -> None:
-        self._year = year
         self._for_outages = _FOR_OUTAGES * (extras.resilience and bool(run.case.outages))
         self._for_simpler = _FOR_SIMPLER * extras.simpler
         self._for_trials = _FOR_TRIALS * extras.trials
@@ -65,13 +62,10 @@ class Benders:
         self._own = self._others.pop(run.case.name, None) if earlier else None
         self._earlier = earlier
         self.investment = Investment(run.case)
-        oracle = PlantOracle.of(run, self.investment, year)
-        master = Master(oracle.problem(self.investment))
-        evaluator = Evaluator(run, self.investment.offers.catalogue, [year])
-        self.search = Search(run, self.investment, oracle, master, evaluator, run.case.settings.target_gap)
+        self.search = Search.of(run, self.investment, year)
         self.decomposition: Decomposition | None = None
         if self._own is not None and earlier is not None:
-            master.add(self._own.master.cuts)
+            self.search.master.add(self._own.master.cuts)
             self.search.best = self._own.best
             self.search.raise_bound(-np.inf if earlier.lower_bound is None else earlier.lower_bound)
 
@@ -89,7 +83,7 @@ class Benders:
         except OutOfTime:
             unless_proven = "time_limit"
         except Infeasible:
-            return Ending("no_plan", reason=self._why_none() if len(self.investment.offers) else None)
+            return Ending("no_plan", reason=why_none(search))
         technology = search.unbounded_technology()
         if technology is not None:
             return Ending("no_plan", reason=reasons.unbounded(run.case, technology))
@@ -126,10 +120,10 @@ class Benders:
     def _search(self) -> None:
         search = self.search
         run = search.run
-        others = list(borrowed(self.investment, self._others.values()))
+        others = list(borrowed(self.investment, (each.best for each in self._others.values())))
         start = self.investment.point(self._first_plans(others))
         if self._base is None and self._own is None:
-            start = warm_start(search, self._year, start, has_rivals=self._rivals is not None)
+            start = warm_start(search, start, has_rivals=self._rivals is not None)
         if run.is_in_a_hurry:
             self._try_rivals()
         run.begin("Sizing the plant")
@@ -164,11 +158,6 @@ class Benders:
             schedule(search, units)
         return units
 
-    def _why_none(self) -> str:
-        search = self.search
-        reason = diagnose(search.run, self.investment, search.oracle, search.master.cuts)
-        return reason or (reasons.unrunnable(search.failed) if search.failed else reasons.CONFLICT)
-
     def _with_extras(self) -> Solution:
         """A simpler plan that turns out cheaper becomes the best."""
         search = self.search
@@ -183,9 +172,15 @@ class Benders:
         solution = replace(search.best.solution(), simpler=simpler.solution() if simpler else None)
         if not self._for_outages:
             return solution
-        case = search.run.case
         search.run.begin("Costing the outages")
-        plant = in_service(case, solution.plan, 0)
-        lasts = {each.name: endurance_h(self.investment.offers.catalogue, each, plant) for each in case.outages}
+        lasts = endurances(self.investment.offers.catalogue, solution.plan)
         cost, margin = (self.decomposition and resilience_cost(search, self.decomposition)) or (None, 0.0)
         return replace(solution, resilience_cost=cost, resilience_margin=margin, endurance_h=lasts)
+
+
+def why_none(search: Search) -> str | None:
+    """Once it is proven that there is no plan. None for a plant that is given, which falls short."""
+    if not len(search.investment.offers):
+        return None
+    reason = diagnose(search.run, search.investment, search.oracle, search.master.cuts)
+    return reason or (reasons.unrunnable(search.failed) if search.failed else reasons.CONFLICT)

@@ -9,38 +9,29 @@ from mecp_cli.benders.master import Master
 from mecp_cli.benders.problem import Cut, Infeasible
 from mecp_cli.case.inputs import Array, Store
 from mecp_cli.planning.evaluation import Care
-from mecp_cli.planning.sample import sample_of_days
 from mecp_cli.planning.search.choosing import Chooser
 from mecp_cli.planning.search.scheduling import schedule
 from mecp_cli.planning.search.state import Search
 from mecp_cli.solvers.program import Mask
 from mecp_cli.tuning import TUNING
-from mecp_cli.weeks.week import Week
 
 _FIRST_RADIUS = 10.0
 _ROUGH_GAP = 0.03
 """The first plan is chosen as for this target gap, whatever the user's is."""
 
 
-def warm_start(search: Search, year: Week, start: Array, *, has_rivals: bool = False) -> Array:
+def warm_start(search: Search, start: Array, *, has_rivals: bool = False) -> Array:
     """Returns a point near the optimum. On the way it schedules a plan, unless there is one.
 
     In a hurry it schedules a better one too, unless the search `has_rivals` to try.
     """
-    sample = sample_of_days(year) if TUNING.warm_start and len(search.investment.offers) else None
-    if sample is None:
+    decomposition = search.sample = search.sample or on_sample(search, start)
+    if decomposition is None:
         return start
     run = search.run
-    run.begin("Sizing the plant on a sample of days")
-    oracle = search.oracle.on_sample(run, search.investment, sample)
-    problem = search.master.problem
-    problem = replace(problem, program=search.investment.keeping_purchases(problem.program))
-    decomposition = Decomposition(Master(problem), oracle, start)
-    search.sample = decomposition
-    is_plain = np.array([not isinstance(variant, Store) for variant, _ in search.investment.offers.pairs])
     try:
         if search.best is None and TUNING.plain_first:
-            _first_plan(search, decomposition, is_plain)
+            plain_plan(search, decomposition)
         run.begin("Sizing the plant on a sample of days")
         for _ in decomposition.descend(Pace(*TUNING.sample_pace), run.clock):
             if search.best is not None and run.is_in_a_hurry:
@@ -51,6 +42,23 @@ def warm_start(search: Search, year: Week, start: Array, *, has_rivals: bool = F
         pass  # The sample proves nothing. The whole year will tell.
     search.master.add(_true_cuts(search, decomposition))
     return decomposition.centre
+
+
+def on_sample(search: Search, start: Array) -> Decomposition | None:
+    """None where there is nothing to size, or no sample to take."""
+    has_offers = TUNING.warm_start and len(search.investment.offers)
+    oracle = search.oracle.on_sample(search.run, search.investment) if has_offers else None
+    if oracle is None:
+        return None
+    search.run.begin("Sizing the plant on a sample of days")
+    problem = search.master.problem
+    problem = replace(problem, program=search.investment.keeping_purchases(problem.program))
+    return Decomposition(Master(problem), oracle, start)
+
+
+def plain_plan(search: Search, decomposition: Decomposition) -> None:
+    is_plain = np.array([not isinstance(variant, Store) for variant, _ in search.investment.offers.pairs])
+    _first_plan(search, decomposition, is_plain)
 
 
 def _first_plan(search: Search, decomposition: Decomposition, plain: Mask | None) -> None:

@@ -11,6 +11,7 @@ from mecp_cli.benders.integer import solve_integer
 from mecp_cli.benders.linear import MasterLp, Point
 from mecp_cli.benders.loop import Decomposition
 from mecp_cli.benders.problem import BREACH, Cut, Infeasible
+from mecp_cli.case.costs import running_factors
 from mecp_cli.case.inputs import Array
 from mecp_cli.invest.hull import HullCut, Hulls
 from mecp_cli.invest.proof import is_exact, whole_in_service, with_integer_cuts
@@ -123,7 +124,7 @@ class Prover:
         """Solve the plants that a few years choose alone, until the cuts' error is small beside what is `lacking`."""
         search = self._search
         master = search.master
-        weights = search.oracle.stages[0].weights
+        weights = running_factors(search.investment.case.settings)
         tolerance = max(TUNING.hull_error * lacking, TUNING.cut_error * search.allowed(self._decomposition))
         honest = 0
         for _ in range(TUNING.explorations):

@@ -1,7 +1,6 @@
 """What the outages add to a plan's cost: the search goes on without them, from that plan and with its other cuts."""
 
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
@@ -46,7 +45,6 @@ def _without_outages(search: Search) -> Search:
         counts[stage.numbers] = True
     master = Master(search.master.problem)
     master.add(cut for cut in search.master.cuts if counts[cut.subproblem])
-    best = replace(search.best, years={y: replace(year, outages={}) for y, year in search.best.years.items()})
     return Search(
         search.run.aside(),
         search.investment,
@@ -54,7 +52,7 @@ def _without_outages(search: Search) -> Search:
         master,
         search.evaluator.without_outages(),
         max(search.target_gap, min(relative_gap(search.cost, search.bound), 1.0)),
-        best,
+        search.best.without_outages(),
         guesses=[cut for cut in search.guesses if counts[cut.subproblem]],
         failures=[cut for cut in search.failures if counts[cut.subproblem]],
         integer_cuts=[cut for cut in search.integer_cuts if counts[cut.subproblem]],

@@ -16,19 +16,20 @@ from mecp_cli.tuning import TUNING, by_round
 
 
 class Rounds:
-    def __init__(self, search: Search, decomposition: Decomposition) -> None:
+    def __init__(self, search: Search, decomposition: Decomposition, lead: Array | None = None) -> None:
         self._search = search
         self._decomposition = decomposition
         self._prover = Prover(search, decomposition)
         self._number = 0
-        self._lead: Array | None = None
-        """A plan that the proof has come across."""
+        self._lead = lead
+        """A plan to start from, or one that the proof has come across."""
         self._nodes = 0
         """For the proof, as far as they have been of use."""
         self._settled = np.empty(0)
         """The last plan whose neighbours were tried in this round."""
         self._cost_before = np.inf
         """Of the best plan, when this round began."""
+        self._schedules = True
 
     def run(self, most: int) -> None:
         """Until the plan is proven, or rounds at full effort neither narrow the gap nor rule out a plan."""
@@ -46,6 +47,27 @@ class Rounds:
             gaps = [*(gaps if len(search.integer_cuts) == ruled_out else []), search.enough - search.bound]
             if len(gaps) > TUNING.patience and not gaps[-1] < TUNING.least_progress * gaps[-1 - TUNING.patience]:
                 break
+
+    def find(self, most: int) -> None:
+        """Without the proof: one round, or up to `most` until there is a plan."""
+        while self._number < most and not (self._number and self._search.best):
+            for step in (self._size, self._choose, self.try_neighbours):
+                if not self._search.is_proven:
+                    step()
+            self._number += 1
+
+    def proposal(self) -> Array | None:
+        """The plan that the first round would schedule."""
+        self._size()
+        return Chooser(self._search, self._decomposition, 0).choose(self._search.units, TUNING.proposal_nodes)
+
+    def bound(self, effort: int) -> None:
+        """Only the proof, without schedules. Its `effort` is like the number of a round."""
+        self._number = effort
+        self._prover.small_unit = by_round(TUNING.small_unit, effort)
+        self._schedules = False
+        self._size()
+        self._prove()
 
     def try_neighbours(self) -> None:
         """Until no neighbour of the best plan is cheaper by more than tidiness is worth."""
@@ -119,7 +141,8 @@ class Rounds:
             if search.is_proven:
                 break
             lacking = search.enough - search.bound
-            answer = self._prover.branch(self._cutoff, nodes, until_refuted=search.cost < self._cost_before)
+            is_new = self._schedules and search.cost < self._cost_before
+            answer = self._prover.branch(self._cutoff, nodes, until_refuted=is_new)
             if not self._rules_out(answer):
                 if not search.enough - search.bound < TUNING.nearly_proven * lacking:
                     break
@@ -165,12 +188,12 @@ class Rounds:
             if is_whole:
                 self._cut_around(units)
             return is_optimum
-        if not is_whole:
+        if not is_whole or not self._schedules:
             return False
         self._lead = units
         if not is_optimum or search.scheduled.get(units.tobytes(), 0) > len(TUNING.milp_hours):
             return False
-        if any(year.bound == np.inf for year in schedule(search, units).years.values()):
+        if schedule(search, units).is_hopeless:
             lift_failures(search, units)
         elif not search.is_proven:
             polish(search, units)

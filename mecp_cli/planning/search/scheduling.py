@@ -13,7 +13,7 @@ from mecp_cli.invest.proof import IntegerCut
 from mecp_cli.model.duality import Plane
 from mecp_cli.model.statement import Statement
 from mecp_cli.plan.outcome import allowed_gap
-from mecp_cli.planning.evaluation import Care, Evaluation
+from mecp_cli.planning.evaluation import Care, Evaluation, Evaluator
 from mecp_cli.planning.search.state import Search
 from mecp_cli.planning.stage import Stage
 from mecp_cli.planning.subproblems import YearCut
@@ -38,15 +38,15 @@ def schedule(search: Search, units: Array, care: Care = Care.USUAL) -> Evaluatio
 
 def evaluated(search: Search, units: Array, care: Care = Care.USUAL) -> Evaluation:
     """From the bases of the years that were solved for cuts. The years that come closest to failing go first."""
-    stage = search.oracle.stages[0]
     x = search.investment.point(units)
     states = search.master.problem.states(x)
-    plants = stage.plants(states)
-    for own, years in stage.by_connections(states, stage.untried(states)).items():
-        sources = own.subproblems.sources
-        if sources.all or sources.sample:
-            search.evaluator.starts |= {y: sources.start(y, plants[y]) for y in np.flatnonzero(years).tolist()}
-    breaches = search.master.with_cuts(search.guesses).breaches(x)[stage.numbers]
+    for stage, evaluator in _by_weather(search):
+        plants = stage.plants(states)
+        for own, years in stage.by_connections(states, stage.untried(states)).items():
+            sources = own.subproblems.sources
+            if sources.all or sources.sample:
+                evaluator.starts |= {y: sources.start(y, plants[y]) for y in np.flatnonzero(years).tolist()}
+    breaches = search.master.with_cuts(search.guesses).breaches(x)[search.oracle.stages[0].numbers]
     risks = np.argsort(np.argsort(breaches, kind="stable")).astype(float)
     return search.evaluator.evaluate(search.investment.choices.plan(units), care, risks=risks)
 
@@ -57,8 +57,20 @@ def polish(search: Search, units: Array) -> None:
     plan = search.investment.choices.plan(units)
     times = search.scheduled[units.tobytes()] = search.scheduled.get(units.tobytes(), 0) + 1
     evaluation = search.evaluator.evaluate(plan)
-    losses = _losses(search, units, evaluation)
+    weathers = list(zip(_by_weather(search), evaluation.by_weather, strict=False))
+    losses = {stage: _losses(search, stage, units, own) for (stage, _), own in weathers}
     left = _left_to_lose(search, evaluation, losses) if times == 1 else 0.0
+    for (stage, evaluator), own in weathers:
+        _polish_years(search, evaluator, own, losses[stage], left, times)
+    evaluation = search.evaluator.evaluate(plan, Care.HASTY)
+    _learn(search, units, evaluation)
+    _add_integer_cuts(search, units, evaluation)
+
+
+def _polish_years(
+    search: Search, evaluator: Evaluator, evaluation: Evaluation, losses: Array, left: float, times: int
+) -> None:
+    """Of one weather. Each may keep the share `left` of its loss."""
     tolerances = {
         y: max(TUNING.polished_to * search.target_gap * abs(year.cost), left * losses[y])
         for y, year in evaluation.years.items()
@@ -66,21 +78,22 @@ def polish(search: Search, units: Array) -> None:
     years = [y for y, year in evaluation.years.items() if losses[y] > tolerances[y] or not year.works]
     if not left:
         is_dear = {y: losses[y] > TUNING.dear_loss * abs(evaluation.years[y].cost) for y in years}
-        cares: Mapping[int, Care] = {y: Care.THOROUGH if is_dear[y] else Care.FRESH for y in years}
-        evaluation = search.evaluator.evaluate(plan, cares)
+        evaluator.in_own_weather(evaluation.plan, {y: Care.THOROUGH if is_dear[y] else Care.FRESH for y in years})
     hours = by_round(TUNING.milp_hours, times - 1)
     deadline = search.run.deadline_for(0.5)
     polishes = {y: Polish(tolerances[y], hours, TUNING.milp_nodes * times**2, True, deadline) for y in years}
-    evaluation = search.evaluator.evaluate(plan, Care.HASTY, polishes)
-    _learn(search, units, evaluation)
-    _add_integer_cuts(search, units, evaluation)
+    evaluator.in_own_weather(evaluation.plan, Care.HASTY, polishes)
 
 
-def _left_to_lose(search: Search, evaluation: Evaluation, losses: Array) -> float:
+def _by_weather(search: Search) -> Iterator[tuple[Stage, Evaluator]]:
+    return zip(search.oracle.whole_years, (search.evaluator, *search.evaluator.others), strict=True)
+
+
+def _left_to_lose(search: Search, evaluation: Evaluation, losses: Mapping[Stage, Array]) -> float:
     """The share of their losses that the years may keep, with the plan proven all the same."""
     if not evaluation.works:
         return 0.0
-    loss = float(search.oracle.stages[0].weights @ losses)
+    loss = sum(float(stage.weights @ own) for stage, own in losses.items())
     lacking = evaluation.cost - search.bound - allowed_gap(search.target_gap, evaluation.cost)
     return 1.0 - _TO_SPARE * lacking / loss if 0.0 < _TO_SPARE * lacking < loss else 0.0
 
@@ -99,11 +112,11 @@ def lift_failures(search: Search, units: Array) -> None:
                     search.integer_cuts.append(IntegerCut(stage.first + y, y, plenty, np.inf))
 
 
-def _losses(search: Search, units: Array, evaluation: Evaluation) -> Array:
-    """By year: how much more its schedule costs than the cuts and its own bound allow."""
-    known = search.master.recourse(search.investment.point(units))[search.oracle.stages[0].numbers]
+def _losses(search: Search, stage: Stage, units: Array, evaluation: Evaluation) -> Array:
+    """By year: how much more its schedule costs than the cuts and its own bound allow. A design year loses nothing."""
+    known = search.master.recourse(search.investment.point(units))[stage.numbers]
     losses = np.zeros(len(known))
-    for y, year in evaluation.years.items():
+    for y, year in evaluation.years.items() if stage.subproblems.has_costs else ():
         losses[y] = year.cost - max(known[y], year.bound)
     return losses
 
@@ -129,7 +142,7 @@ def _learn(search: Search, units: Array, evaluation: Evaluation) -> None:
         if year.failure.is_too_small:
             too_small.setdefault(stage, []).append(y)
             continue
-        unknown = [each for each in search.investment.years if each not in evaluation.years]
+        unknown = [each for each in search.investment.years if each not in evaluation.by_weather[stage.weather].years]
         search.guesses += _guesses(search, stage, y, year.failure, stage.plants(states)[y], unknown)
         if year.bound == np.inf:
             search.integer_cuts.append(cut)
@@ -154,9 +167,10 @@ def _of_use(search: Search, model: Statement, failure: Failure) -> list[Mask]:
 
 
 def _failures(search: Search, evaluation: Evaluation) -> Iterator[tuple[Stage, int, Dispatch]]:
-    for stage in search.oracle.stages:
+    by_weather = evaluation.by_weather
+    for stage in (each for each in search.oracle.stages if each.weather < len(by_weather)):
         outage = stage.subproblems.outage
-        for y, year in evaluation.years.items() if outage or stage.subproblems.has_costs else ():
+        for y, year in by_weather[stage.weather].years.items() if outage or stage.subproblems.is_whole_year else ():
             own = year.outages[outage.name] if outage else year
             if own.failure is not None:
                 yield stage.without(evaluation.plan.cut_off(evaluation.case.settings.first_year + y)), y, own
@@ -180,8 +194,8 @@ def _guesses(
 
 def _add_integer_cuts(search: Search, units: Array, evaluation: Evaluation) -> None:
     """For the years whose proven cost is above what the other cuts say."""
-    stage = search.oracle.stages[0]
-    known = search.master.recourse(search.investment.point(units))[stage.numbers]
-    for y, year in evaluation.years.items():
-        if known[y] + 1e-8 * abs(known[y]) < year.bound < np.inf:
-            search.integer_cuts.append(IntegerCut(stage.first + y, y, units, year.bound))
+    for stage, own in zip(search.oracle.whole_years, evaluation.by_weather, strict=False):
+        known = search.master.recourse(search.investment.point(units))[stage.numbers]
+        for y, year in own.years.items() if stage.subproblems.has_costs else ():
+            if known[y] + 1e-8 * abs(known[y]) < year.bound < np.inf:
+                search.integer_cuts.append(IntegerCut(stage.first + y, y, units, year.bound))

@@ -15,6 +15,7 @@ from mecp_cli.planning.evaluation import Evaluation, Evaluator
 from mecp_cli.planning.oracle import PlantOracle
 from mecp_cli.planning.run import Run
 from mecp_cli.solvers.bounds import checked_bound
+from mecp_cli.weeks.week import Week
 
 
 @dataclass(eq=False)
@@ -39,6 +40,12 @@ class Search:
     failures: list[IntegerCut] = field(default_factory=list)
     integer_cuts: list[IntegerCut] = field(default_factory=list)
     scheduled: dict[bytes, int] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, run: Run, investment: Investment, year: Week) -> "Search":
+        oracle = PlantOracle.of(run, investment, year)
+        evaluator = Evaluator(run, investment.offers.catalogue, [year])
+        return cls(run, investment, oracle, Master(oracle.problem(investment)), evaluator, run.case.settings.target_gap)
 
     @property
     def cost(self) -> float:

@@ -32,11 +32,8 @@ class Tile:
 
 def answer(report: Report, best: Scenario, steps: list[Step]) -> str:
     """What to do, and what comes of it."""
-    text, years = "Buy nothing.", counted(best.case.settings.years, "year")
-    if steps:
-        names = list(dict.fromkeys(map(name_of, steps[0].lots)))
-        what = joined(names) if len(names) <= 5 else f"{listing(names, 4)} technologies"
-        text = f"Invest {_outlay(report, best, steps[:1])} in {steps[0].year}, in {what}."
+    text = first_investment(report, best, steps) if steps else "Buy nothing."
+    years = counted(best.case.settings.years, "year")
     over = f"over {years}" + ", discounted" * bool(best.case.settings.discount_rate)
     if (versus := report.versus) is None:
         return f"{text} With all bills and later purchases, the plan costs {_present_cost(report, best)} {over}."
@@ -44,8 +41,14 @@ def answer(report: Report, best: Scenario, steps: list[Step]) -> str:
     if saving == 0:
         return f"{text} This costs about the same as {baseline} {over}."
     share = "" if versus.npv_share is None else f" ({abs(versus.npv_share):.0%})"
-    amount = _of_plan(report, abs(versus.npv), of_plan(best.name, "npv")) + share * (share != " (0%)")
+    amount = money_of_plan(report, abs(versus.npv), of_plan(best.name, "npv")) + share * (share != " (0%)")
     return f"{text} This costs {amount} {'less' if saving > 0 else 'more'} than {baseline} {over}."
+
+
+def first_investment(report: Report, best: Scenario, steps: list[Step]) -> str:
+    names = list(dict.fromkeys(map(name_of, steps[0].lots)))
+    what = joined(names) if len(names) <= 5 else f"{listing(names, 4)} technologies"
+    return f"Invest {outlay_words(report, best, steps[:1])} in {steps[0].year}, in {what}."
 
 
 def standing(report: Report, best: Scenario) -> str:
@@ -73,7 +76,7 @@ def about_the_saving(report: Report, best: Scenario) -> Iterator[str]:
     if versus and report.precision.of_plan(versus.npv) > 0:
         left = versus.savings.present_items.get(RESIDUAL_VALUE, 0.0)
         if left >= _MUCH * versus.npv:
-            amount = _of_plan(report, left, Claim(best.name, "present saving", 0, RESIDUAL_VALUE))
+            amount = money_of_plan(report, left, Claim(best.name, "present saving", 0, RESIDUAL_VALUE))
             share = "All" if left >= versus.npv else f"{left / versus.npv:.0%}"
             when = best.case.settings.last_year
             yield f"{share} of the saving is no cash, but the higher value of the plant after {when} ({amount})."
@@ -107,8 +110,8 @@ def tiles(report: Report, best: Scenario, steps: list[Step]) -> list[Tile]:
     year, later = settings.first_year, invested(steps[1:])
     outlay = Tile("Outlay", "None", "Nothing is bought")
     if steps:
-        rest = f"and {_outlay(report, best, steps[1:])} later" if later else "and nothing later"
-        outlay = Tile(f"Outlay in {steps[0].year}", _outlay(report, best, steps[:1]), rest)
+        rest = f"and {outlay_words(report, best, steps[1:])} later" if later else "and nothing later"
+        outlay = Tile(f"Outlay in {steps[0].year}", outlay_words(report, best, steps[:1]), rest)
     income = f"Sales earn {report.about(now.income, _first_year(best, SALES))}" * (
         now.income > max(0.002 * now.bills, 0.5)
     )
@@ -141,15 +144,15 @@ def tiles(report: Report, best: Scenario, steps: list[Step]) -> list[Tile]:
 
 
 def _present_cost(report: Report, best: Scenario) -> str:
-    return _of_plan(report, best.solution.present_cost, of_plan(best.name, "present cost"))
+    return money_of_plan(report, best.solution.present_cost, of_plan(best.name, "present cost"))
 
 
-def _of_plan(report: Report, money: float, claim: Claim) -> str:
+def money_of_plan(report: Report, money: float, claim: Claim | Sum) -> str:
     words = in_words(report.precision.of_plan(money), report.currency)
     return report.quote(words, Tag(claim, step=report.precision.step))
 
 
-def _outlay(report: Report, best: Scenario, steps: list[Step]) -> str:
+def outlay_words(report: Report, best: Scenario, steps: list[Step]) -> str:
     return report.about(invested(steps), spent_on(best, (lot for step in steps for lot in step.lots)))
 
 
@@ -184,7 +187,7 @@ def _lcoe(report: Report, best: Scenario) -> Tile:
 
 def _saving(report: Report, best: Scenario, versus: BusinessCase) -> Tile:
     saving, years = report.precision.of_plan(versus.npv), counted(best.case.settings.years, "year")
-    amount = _of_plan(report, abs(versus.npv), of_plan(best.name, "npv")) if saving else "Next to none"
+    amount = money_of_plan(report, abs(versus.npv), of_plan(best.name, "npv")) if saving else "Next to none"
     note = f"discounted; the plan costs {_present_cost(report, best)}"
     return Tile(f"{'Saving' if saving >= 0 else 'Extra cost'} over {years}", amount, note)
 
@@ -223,15 +226,17 @@ def _co2_avoided(report: Report, best: Scenario, versus: BusinessCase) -> Tile:
 def trust(report: Report, best: Scenario) -> str:
     gap, years = best.outcome.gap, counted(best.case.settings.years, "year")
     if best.solution.on_whole_year:
-        text = f"The plan was run through every hour of its {years}"
+        each = ["future"] * bool(report.prospect) + ["weather year"] * bool(best.case.weather_years)
+        text = f"The plan was run through every hour of its {years}" + f", in each {joined(each)}" * bool(each)
     elif best.solution.replay:
         text = f"The plan was made on sample weeks and then tried on every hour of its {years}"
     else:
         text = "The plan was made on sample weeks alone"
     text += f". {given_and_optimised(best.case)}"
     if gap is not None:
+        assumed = "over the futures assumed" if report.prospect else "at the prices and demands assumed"
         margin = max(math.ceil(1000 * gap - 1e-6), 1) / 10
-        text += f" Within those choices, no plan is over {margin:g}% cheaper at the prices and demands assumed."
+        text += f" Within those choices, no plan is over {margin:g}% cheaper {assumed}."
     elif not best.solution.flaws:
         text += " A cheaper plan may exist."
     if count := sum(each.level == "Warning" and not each.for_client for each in report.verdict.cautions):

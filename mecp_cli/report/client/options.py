@@ -1,21 +1,22 @@
 """The choices before the board: the scenarios, how sure their differences are, and what each buys."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
+from mecp_cli.plan.outcome import Outcome
 from mecp_cli.report.client.endings import ended
 from mecp_cli.report.client.headline import payback_tag, payback_words
 from mecp_cli.report.client.quotes import write_quotes
 from mecp_cli.report.client.simpler import write_simpler
 from mecp_cli.report.client.summary import remark, remarks_on
-from mecp_cli.report.client.words import step_words
+from mecp_cli.report.client.words import steps_words
 from mecp_cli.report.context import STATUS, Report
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.amounts import in_words
 from mecp_cli.report.kit.book import Value
 from mecp_cli.report.kit.page import Page
 from mecp_cli.report.kit.table import Column, Entry, Row, write_table
-from mecp_cli.report.kit.text import shortened
 from mecp_cli.report.plan_plots import purchases_plots
 from mecp_cli.report.plots import cumulative_cost_plot, present_cost_plot
 from mecp_cli.report.verification.claims import of_plan, of_year
@@ -24,7 +25,7 @@ from mecp_cli.results.business import BusinessCase, npv_range
 from mecp_cli.results.ledger import INVESTMENT
 from mecp_cli.results.scenario import Scenario
 from mecp_cli.results.verdict import TWINS, Caution
-from mecp_cli.words import counted, listing
+from mecp_cli.words import listing
 
 COLUMNS, MOST_REMARKS, MOST_ENDINGS = 7, 6, 3
 ON_ONE_PAGE = 4
@@ -42,7 +43,7 @@ def write_options(report: Report, best: Scenario) -> None:
         page.widen(column, 22.0 if column == 1 else 14.0)
     if several:
         _scenarios(report, page, best)
-        _differences(report, page, best)
+        write_differences(report, page, [(each.name, each.outcome) for each in report.verdict.rivals], COLUMNS)
         _purchases(report, page)
         write_quotes(report, page, COLUMNS)
         _remarks(report, page, best)
@@ -93,30 +94,31 @@ def _figures(report: Report, scenario: Scenario) -> list[Value | Entry]:
     ]
 
 
-def _differences(report: Report, page: Page, best: Scenario) -> None:
-    others = report.verdict.rivals[1:]
+def write_differences(report: Report, page: Page, rivals: Sequence[tuple[str, Outcome]], columns: int) -> None:
+    """Against the first."""
+    (name, best), *others = rivals
     if not others:
         return
     lead = "Each plan is proven to be near the cheapest of its scenario. The range allows for what is left open."
-    page.heading(f"Against {best.name}", lead)
-    for other in others:
-        page.span(1, 1, other.name, style.STRONG)
-        page.span(2, COLUMNS, _difference(report, best, other), style.CELL)
+    page.heading(f"Against {name}", lead)
+    for name, other in others:
+        page.span(1, 1, name, style.STRONG)
+        page.span(2, columns, _difference(report, best, other), style.CELL)
         page.row += 1
     page.gap()
 
 
-def _difference(report: Report, best: Scenario, other: Scenario) -> str:
-    more = report.precision.of_plan(other.solution.present_cost - best.solution.present_cost)
+def _difference(report: Report, best: Outcome, other: Outcome) -> str:
+    more = report.precision.of_plan(other.objective - best.objective)
     text = f"{in_words(abs(more), report.currency)} {'more' if more > 0 else 'less'}" if more else "About the same"
-    ours, theirs = ((each.solution.present_cost, each.outcome.lower_bound) for each in (best, other))
+    ours, theirs = ((each.objective, each.lower_bound) for each in (best, other))
     within = npv_range(*ours, *theirs)
     if within is None:
         return f"{text}. No range is known, so the two cannot be ranked for sure."
     step = report.precision.step
     low = step * math.floor(within[0] / step + 1e-6)
     high = step * math.ceil(within[1] / step - 1e-6)
-    if within[0] < -1e-6 * abs(best.solution.present_cost):
+    if within[0] < -1e-6 * abs(best.objective):
         return f"{text}: from {in_words(-low)} less to {in_words(high)} more. Too close to call."
     return f"{text}: from {in_words(low + 0.0)} to {in_words(high)} more." if high > low else f"{text}."
 
@@ -124,10 +126,7 @@ def _difference(report: Report, best: Scenario, other: Scenario) -> str:
 def _purchases(report: Report, page: Page) -> None:
     page.heading("What each scenario buys")
     for scenario in report.results.scenarios:
-        steps = steps_of(scenario.case, scenario.solution.plan)
-        said = [f"In {step.year}: {shortened(step_words(step), 200)}" for step in steps[:2]] or ["Nothing."]
-        if steps[2:]:
-            said.append(f"Purchases on {counted(len(steps[2:]), 'more date')}.")
+        said = [steps_words(steps_of(scenario.case, scenario.solution.plan))]
         said += [each.sentence for each in ended(report, scenario)][:MOST_ENDINGS]
         page.span(1, 1, scenario.name, style.STRONG)
         page.span(2, COLUMNS, " ".join(said), style.CELL)

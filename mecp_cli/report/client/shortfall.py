@@ -1,5 +1,8 @@
 """A given plant that falls short: by how much, in which hours, and what its units could give in the worst."""
 
+from mecp_cli.case.inputs import Case
+from mecp_cli.case.weather import in_its_weather, weathers
+from mecp_cli.plan.outcome import Solution
 from mecp_cli.report.context import Report, years_of
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.amounts import quantity
@@ -26,36 +29,38 @@ def write_shortfall(report: Report) -> None:
         for warning in scenario.outcome.warnings:
             page.paragraph(warning, style.SERIOUS)
         page.gap()
-        for worst in worst_hours(scenario.case, scenario.solution):
-            _worst_hour(page, scenario, worst)
-        _years(page, scenario)
+        for weather, (_, solution) in zip(weathers(scenario.case), scenario.solution.in_each_weather, strict=True):
+            for worst in worst_hours(weather.case, solution):
+                _worst_hour(page, weather.case, worst)
+            _years(page, scenario, solution)
     page.finish()
 
 
-def _worst_hour(page: Page, scenario: Scenario, worst: WorstHour) -> None:
+def _worst_hour(page: Page, case: Case, worst: WorstHour) -> None:
     found = worst.shortfall
-    unit = power_unit(scenario.case.carrier(found.carrier).unit)
-    page.paragraph(
+    unit = power_unit(case.carrier(found.carrier).unit)
+    text = (
         f"{found.carrier} in its worst hour, {day_of(found.hour)} {found.year} at {found.hour % 24:02}:00: "
-        f"the demand is {quantity(worst.demand_kw, unit, 4)}, and {quantity(found.kw, unit, 3)} are lacking.",
-        style.KEY_MESSAGE,
+        f"the demand is {quantity(worst.demand_kw, unit, 4)}, and {quantity(found.kw, unit, 3)} are lacking."
     )
+    page.paragraph(in_its_weather(case, text), style.KEY_MESSAGE)
     columns = [Column("Supply"), Column("Installed", style.YEAR), Column("Units", style.WHOLE)]
     columns += [Column(f"{name} ({unit})", _TENTHS) for name in ("Rated", "Could give in that hour", "Gives")]
     rows = [Row([x.name, x.installed, x.units, x.rated, x.could_give, x.gives]) for x in worst.suppliers]
     write_table(page, columns, rows or [Row(["Nothing supplies it"], style.MUTED)])
 
 
-def _years(page: Page, scenario: Scenario) -> None:
+def _years(page: Page, scenario: Scenario, solution: Solution) -> None:
+    """In the weather of that solution."""
     case = scenario.case
-    assert scenario.solution.flaws is not None
+    assert solution.flaws is not None
     rows = []
-    for found in scenario.solution.flaws.shortfalls:
+    for found in solution.flaws.shortfalls:
         y = years_of(case).index(found.year)
-        totals = scenario.solution.years[y]
+        totals = solution.years[y]
         carrier = case.carrier(found.carrier)
         unserved = float(totals.unserved[case.carrier_index[carrier.name]])
-        claim = of_year(scenario.name, y, "unserved", carrier.name)
+        claim = of_year(scenario.name, y, "unserved", carrier.name) if solution is scenario.solution else None
         amount = Entry(unserved, style.number_format(1, carrier.unit), tag=claim)
         lacking = Entry(found.kw, style.number_format(1, power_unit(carrier.unit)))
         when = f"{day_of(found.hour, short=True)} {found.hour % 24:02}:00"

@@ -1,14 +1,16 @@
 """The first sheet, for someone who will read nothing else."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from mecp_cli.report.client import headline
+from mecp_cli.report.client import futures_headline, headline
 from mecp_cli.report.client.community import gain_words
 from mecp_cli.report.client.endings import ended
 from mecp_cli.report.client.outages import resilience_words
-from mecp_cli.report.client.words import name_of, place_of, purpose, size_and_units, step_words
+from mecp_cli.report.client.words import name_of, place_of, purpose, size_and_units, step_words, steps_words
 from mecp_cli.report.context import Report, spent_on
+from mecp_cli.report.future_plots import co2_by_future_plot, cost_by_future_plot
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.page import Page
 from mecp_cli.report.kit.style import Look
@@ -16,13 +18,15 @@ from mecp_cli.report.kit.table import Entry
 from mecp_cli.report.kit.text import shortened
 from mecp_cli.report.plan_plots import saving_plots, yearly_costs_plot
 from mecp_cli.report.plots import co2_plot
-from mecp_cli.results.board.steps import Lot, Step, steps_of
+from mecp_cli.results.board.branches import split_lots
+from mecp_cli.results.board.steps import Lot, Step, invested, steps_from, steps_of
 from mecp_cli.results.scenario import Scenario
 from mecp_cli.results.verdict import TWINS, Caution
 from mecp_cli.words import counted
 
 COLUMNS, WIDTH = 6, 114.0
 MOST_SERIOUS, MOST_REMARKS, MOST_LOTS, MOST_STEPS = 3, 4, 7, 3
+MOST_FUTURES = 5
 ROOM_FOR_TWO = 29  # rows of text that leave room for one chart above the other
 TILE = Look(fill=style.PALE, align="center", divider=style.WHITE, colour=style.GREY, size=9)
 TILE_FIGURE = replace(TILE, size=17, bold=True, colour=style.NAVY)
@@ -41,7 +45,8 @@ def write_summary(report: Report) -> Page:
     if best is None:
         page.paragraph("No scenario has a plan.", style.KEY_MESSAGE)
     else:
-        _plan(report, page, best)
+        (_plan_for_futures if report.prospect else _plan)(report, page, best)
+        _closing(report, page, best)
     page.finish(one_page=True, fill=True)
     report.tag_quotations(page)
     return page
@@ -76,6 +81,36 @@ def _plan(report: Report, page: Page, best: Scenario) -> None:
         money = saving_plots(report, "", best, report.versus)[0]
     across = 1 if page.row + 2 * len(remarks_on(report, best)) <= ROOM_FOR_TWO else 2
     page.charts(report.charts.draw(money, co2_plot(report, report.compared)), across, rows=13)
+
+
+def _plan_for_futures(report: Report, page: Page, best: Scenario) -> None:
+    prospect = report.prospect
+    assert prospect is not None
+    settings = prospect.case.settings
+    shared, own = split_lots(prospect)
+    steps = steps_from(shared)
+    page.add_height(6.0)
+    page.paragraph(futures_headline.answer(report, prospect, steps), style.KEY_MESSAGE)
+    page.paragraph(futures_headline.standing(report, prospect), style.LEAD)
+    page.gap(4.0)
+    _tiles(page, futures_headline.tiles(report, prospect, steps))
+    page.paragraph(f"{futures_headline.about_the_uncertainty(report, prospect)} The page Futures has more.")
+    page.gap(4.0)
+    if steps:
+        _what_to_build(report, page, prospect.likeliest, steps, "And then, in every future")
+    _what_to_end(report, page, prospect.likeliest, settings.branching_year)
+    if any(map(steps_from, own.values())):
+        page.heading(f"What to do from {min(settings.branching_year, settings.last_year)}, by the future that holds")
+        for branch, (scenario, lots) in list(zip(prospect.outcome.branches, own.items(), strict=True))[:MOST_FUTURES]:
+            outlay = report.rounded(invested(steps_from(lots)), spent_on(scenario, lots))
+            priced_row(report, page, branch.future, steps_words(steps_from(lots)), outlay, (2, COLUMNS))
+        if len(own) > MOST_FUTURES:
+            page.paragraph(f"The page Roadmap has {len(own) - MOST_FUTURES} more.", style.SMALL)
+        page.gap()
+    page.charts(report.charts.draw(cost_by_future_plot(report, prospect), co2_by_future_plot(prospect)), 2, rows=13)
+
+
+def _closing(report: Report, page: Page, best: Scenario) -> None:
     _remarks(report, page, best)
     page.heading("How far to trust it")
     page.paragraph(headline.trust(report, best))
@@ -94,7 +129,7 @@ def _tiles(page: Page, tiles: Sequence[headline.Tile]) -> None:
     page.gap(4.0)
 
 
-def _what_to_build(report: Report, page: Page, best: Scenario, steps: list[Step]) -> None:
+def _what_to_build(report: Report, page: Page, best: Scenario, steps: list[Step], then: str = "And later") -> None:
     def outlay(*lots: Lot) -> Entry:
         return report.rounded(sum(lot.investment for lot in lots), spent_on(best, lots))
 
@@ -115,7 +150,7 @@ def _what_to_build(report: Report, page: Page, best: Scenario, steps: list[Step]
         priced_row(report, page, "Smaller items", shortened(step_words(rest), 240), outlay(*rest.lots), (2, COLUMNS))
     page.gap(4.0)
     if later:
-        page.heading("And later")
+        page.heading(then)
     listed = len(later) if len(later) <= MOST_STEPS + 1 else MOST_STEPS
     for step in later[:listed]:
         priced_row(report, page, str(step.year), shortened(step_words(step), 240), outlay(*step.lots), (2, COLUMNS))
@@ -126,8 +161,8 @@ def _what_to_build(report: Report, page: Page, best: Scenario, steps: list[Step]
     page.gap()
 
 
-def _what_to_end(report: Report, page: Page, best: Scenario) -> None:
-    endings = list(ended(report, best))
+def _what_to_end(report: Report, page: Page, best: Scenario, before: float = math.inf) -> None:
+    endings = [each for each in ended(report, best) if each.year < before]
     if not endings:
         return
     page.heading("What to take out, and the upkeep or fixed charges that this saves")

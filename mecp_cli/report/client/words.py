@@ -1,9 +1,12 @@
 """Plant and purchases in plain words."""
 
+from collections.abc import Sequence
+
 from mecp_cli.case.inputs import Case, Device, Link, Measure, Store, Variant
 from mecp_cli.case.uses import is_freely_sized
 from mecp_cli.plan.plant import fixed_lines, technologies_of
 from mecp_cli.report.kit.amounts import quantity
+from mecp_cli.report.kit.text import shortened
 from mecp_cli.results.board.steps import Lot, Step
 from mecp_cli.results.board.twins import on_offer
 from mecp_cli.results.energy import power_unit
@@ -66,6 +69,12 @@ def step_words(step: Step) -> str:
         names = (name_of(lot) + f" ({size_of(lot)})" * bool(size_of(lot)) for lot in lots)
         sentences += [f"{verb} {joined(names)}."] * bool(lots)
     return " ".join(sentences)
+
+
+def steps_words(steps: Sequence[Step]) -> str:
+    """The first two in full."""
+    said = [f"In {step.year}: {shortened(step_words(step), 200)}" for step in steps[:2]] or ["Nothing."]
+    return " ".join(said + [f"Purchases on {counted(len(steps[2:]), 'more date')}."] * bool(steps[2:]))
 
 
 def given_and_optimised(case: Case) -> str:

@@ -14,7 +14,7 @@ def write_cash_flows(report: Report) -> None:
         "Present cost is the first total + NPV(rate, the rest).",
         money=report.basis,
     )
-    scenarios = report.results.scenarios
+    scenarios = report.whole.in_all_futures
     items = keys_in_use(scenario.ledger.cash.items for scenario in scenarios)
     blocks = [list(date_rows(each.case, "date", each.ledger.cash, items, [each.name])) for each in scenarios]
     report.long_table(page, [Column("Scenario"), *date_columns(report, items, "Total")], blocks, frozen=3)

@@ -82,6 +82,8 @@ def _costs(report: Report) -> Iterator[Row]:
         yield _keyed_row(report, key, values, money, "present", key)
     yield _row(report, "Total", money, lambda s: s.solution.present_cost, Key("present cost"), style.TOTAL)
     yield _row(report, "Saving on the baseline (NPV)", money, _versus(report, "npv"), Key("npv"))
+    if report.whole.by_future:
+        yield _row(report, "Objective, over all futures", money, lambda s: s.outcome.objective)
     yield _row(report, "Lower bound: no plan costs less", money, lambda s: _known(s.outcome.lower_bound))
     yield _row(report, "Gap", style.FINE_PERCENT, lambda s: _known(s.outcome.gap), Key("gap"))
     if any(scenario.outages for scenario in report.results.scenarios):

@@ -5,7 +5,7 @@ from dataclasses import replace
 from mecp_cli.case.inputs import HOURS_A_YEAR
 from mecp_cli.plan.outcome import Outcome
 from mecp_cli.report.client.words import given_and_optimised
-from mecp_cli.report.context import STATUS, Report
+from mecp_cli.report.context import STATUS, Report, as_expected
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.page import Page
 from mecp_cli.report.kit.table import Column, Entry, Row, figure, write_table
@@ -14,6 +14,7 @@ from mecp_cli.report.sheets.cautions import LOOKS
 from mecp_cli.report.verification.claims import of_plan
 from mecp_cli.results.business import BusinessCase
 from mecp_cli.results.full_year import full_year
+from mecp_cli.results.prospect import Prospect
 from mecp_cli.words import counted, listing
 
 NAME = "For the consultant"
@@ -27,6 +28,11 @@ def write_consultant(report: Report, place: int) -> None:
     for column in range(1, COLUMNS + 1):
         page.widen(column, 24.0 if column == 1 else 13.0)
     lead = "The sheets before this one are the client's, and their figures are rounded. From here on they are exact."
+    if report.whole.by_future:
+        lead += (
+            " Investment plan, Cash flows and Yearly costs have every future, and the others only the likeliest. "
+            "Gaps and bounds are those of all futures together."
+        )
     page.title(NAME, f"{lead} {report.basis}")
     if report.results.scenarios:
         _scenarios(report, page)
@@ -65,7 +71,19 @@ def _scenarios(report: Report, page: Page) -> None:
         co2 = figure(scenario.energy.total_co2_t, of_plan(name, "co2 t"))
         look = replace(style.TOTAL, fill=style.PALE_TEAL) if scenario is report.verdict.best else style.CELL
         rows.append(Row([name, cost, saving, co2, *lcoes], look))
+    rows += (_expected_row(report, each) for each in report.whole.prospects.values())
     write_table(page, columns, rows)
+
+
+def _expected_row(report: Report, prospect: Prospect) -> Row:
+    baseline = report.whole.prospects.get(report.whole.study.baseline)
+    versus = prospect.against(baseline)
+    cost = Entry(prospect.outcome.present_cost, tag=as_expected(prospect, "present cost"))
+    saving = Entry("Baseline" if prospect is baseline else "Not compared")
+    if versus and baseline:
+        saving = Entry(versus.npv, tag=as_expected(baseline, "present cost", less=prospect))
+    co2 = Entry(prospect.outcome.co2_kg / 1000.0, tag=as_expected(prospect, "co2 t"))
+    return Row([f"{prospect.name}: mean over the futures", cost, saving, co2], style.TOTAL)
 
 
 def _trust(report: Report, page: Page) -> None:
@@ -79,7 +97,11 @@ def _trust(report: Report, page: Page) -> None:
         Column("Demand unserved (kWh)", style.WHOLE),
         *(on_weeks if report.results.on_weeks else [report.in_currency("No plan costs less than")]),
     ]
-    write_table(page, columns, [_trust_row(report, outcome) for outcome in report.results.outcomes])
+    write_table(
+        page,
+        columns,
+        [_trust_row(report, *each) for each in zip(report.whole.outcomes, report.results.outcomes, strict=True)],
+    )
     for scenario in report.results.scenarios[:MOST_CAUTIONS]:
         page.paragraph(f"{scenario.name}: {given_and_optimised(scenario.case)}", style.SMALL)
     cautions = [caution for caution in report.verdict.cautions if caution.level in ("Serious", "Warning")]
@@ -110,10 +132,10 @@ def _origin_of_costs(report: Report) -> str | None:
     return f"The costs of {listing(on_weeks, 3)} {weeks} The other costs {whole} {gap}"
 
 
-def _trust_row(report: Report, outcome: Outcome) -> Row:
+def _trust_row(report: Report, whole: Outcome, outcome: Outcome) -> Row:
     scenario = report.results.scenario(outcome.case.name)
     look = {"solved": None, "time_limit": style.WARNING, "stalled": style.WARNING}.get(outcome.status, style.SERIOUS)
-    start: list[str | Entry] = [outcome.case.name, Entry(STATUS[outcome.status], look=look)]
+    start: list[str | Entry] = [whole.case.name, Entry(STATUS[outcome.status], look=look)]
     if scenario is None:
         return Row(start)
     gap = figure("Not known" if outcome.gap is None else outcome.gap, of_plan(scenario.name, "gap"))

@@ -28,7 +28,7 @@ def write_investment_plan(report: Report) -> None:
         "and fixed investment, is after grants and is not discounted. Existing plant is already paid for.",
         money=BEFORE_TAX,
     )
-    scenarios = report.results.scenarios
+    scenarios = report.whole.in_all_futures
     lines = [priced for scenario in scenarios for priced in scenario.ledger.lines]
     optional = {
         "grant": (report.in_currency("Paid by grants"), any(each.grant for each in lines)),

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mecp_cli.case.inputs import Array
+from mecp_cli.case.weather import weathers
 from mecp_cli.report.context import BEFORE_TAX, Report
 from mecp_cli.report.kit import style
 from mecp_cli.report.kit.page import Page
@@ -98,6 +99,8 @@ def _lead(scenario: Scenario, here: Sequence[int], held: Sequence[int]) -> str:
             f"Mean power in each hour of the representative weeks of {year_spans(here)}; the sheet Weeks gives their "
             "dates. A year's total is the sum of value times weight."
         )
+    if scenario.case.weather_years:
+        text += f" The weather is {weathers(scenario.case)[0].name}, and the other sheets' totals are means over all."
     if elsewhere := [year for year in held if year not in here]:
         text += f" Other sheets hold {year_spans(elsewhere)}."
     if missing := scenario.case.settings.years - len(held):

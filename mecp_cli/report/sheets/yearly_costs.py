@@ -19,7 +19,7 @@ def write_yearly_costs(report: Report) -> None:
         "Purchases include price steps. Residual value is on the sheet Cash flows.",
         money=BEFORE_TAX,
     )
-    scenarios = report.results.scenarios
+    scenarios = report.whole.in_all_futures
     items = keys_in_use(scenario.ledger.yearly for scenario in scenarios)
     columns = [
         Column("Scenario"),

@@ -14,6 +14,7 @@ class Claim(NamedTuple):
     | `plan`           | the whole plan                                                    |
     | `line`, `outage` | a line of the plan; an outage in its tightest year                |
     | `connection`     | one of the plan's connections                                     |
+    | `weather`        | the whole plan, if all its years had one weather                  |
     | `year`           | a plan year                                                       |
     | `site`, `member` | a site in a plan year; a member's account at a date               |
     | `date`           | a date; `nominal` is the same in the pro forma's money            |
@@ -28,7 +29,10 @@ class Claim(NamedTuple):
 
 
 class Sum(NamedTuple):
+    """Each part times its weight, if it has `weights`."""
+
     parts: tuple[Claim, ...]
+    weights: tuple[float, ...] = ()
 
 
 Figures = dict[Claim, Amount]

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from itertools import repeat
 from typing import NamedTuple
 
 from mecp_cli.report.verification.claims import Claim, Figures, Sum, of_plan
@@ -34,7 +35,8 @@ class Recomputed:
         """None where the report does not hold enough to tell."""
         if isinstance(claim, Sum):
             parts = [self.due(part) for part in claim.parts]
-            return None if None in parts else sum(filter(None, parts), Amount())
+            weighted = zip(filter(None, parts), claim.weights or repeat(1.0), strict=False)
+            return None if None in parts else sum((part * weight for part, weight in weighted), Amount())
         if of_plan(claim.scenario, "present cost") not in self.figures:
             return None
         if claim == of_plan(claim.scenario, "npv"):

@@ -14,6 +14,8 @@ from mecp_cli.words import counted
 _FULL_YEAR = "the full-year check of the paper's method"
 _NOT_RECOMPUTED = {
     "Options": "the simpler plan and a quote's parts, whose schedules are not in the report",
+    "Futures": "each future's own plan and other first steps, whose schedules are not in the report",
+    "Weather": "the demands, which are inputs",
     "Purchases": "trials, whose schedules are not in the report",
     "Shortfall": "the worst hours",
     "Outages": "their length, which is an input, and the endurance",

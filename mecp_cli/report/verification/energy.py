@@ -12,10 +12,10 @@ from mecp_cli.case.physics import modes
 from mecp_cli.plan.outcome import Solution
 from mecp_cli.plan.plant import Plan, in_service
 from mecp_cli.plan.schedule import YearTotals
-from mecp_cli.report.verification.claims import Figures, of_plan, of_technology, of_year
+from mecp_cli.report.verification.claims import Claim, Figures, of_plan, of_technology, of_year
 from mecp_cli.results.checks.findings import Amount, Ratio
 from mecp_cli.results.checks.readings import INPUT, Totals
-from mecp_cli.results.checks.totals import STATUS_COSTS
+from mecp_cli.results.checks.totals import STATUS_COSTS, count_cash, present
 from mecp_cli.results.endings import endings
 from mecp_cli.results.energy import Technology, build_energy
 from mecp_cli.results.hourly import OUTPUT, Key, YearHours
@@ -27,10 +27,29 @@ from mecp_cli.weeks.week import Week
 UNUSED_YIELD_NOISE = 0.1  # kWh a year: it is a small difference of large sums
 
 
-def energy_figures(case: Case, plan: Plan, weeks: tuple[Week, ...], counted: Sequence[Totals]) -> Figures:
+ByWeather = Sequence[tuple[float, tuple[Week, ...], Sequence[Totals]]]
+"""Each one's share, hours and counted years."""
+
+
+def weather_figures(case: Case, plan: Plan, by_weather: ByWeather) -> Figures:
+    figures = Figures()
+    for w, (_, _, years) in enumerate(by_weather):
+        cost = present(case, [flows[Key("total")] for flows in count_cash(case, plan, years)])
+        figures[Claim(case.name, "weather", w, Key("present cost"))] = cost
+        figures[Claim(case.name, "weather", w, Key("co2 t"))] = (
+            sum((each[Key("co2")] for each in years), Amount()) * 1e-3
+        )
+    return figures
+
+
+def energy_figures(case: Case, plan: Plan, by_weather: ByWeather) -> Figures:
     name = case.name
-    years = tuple(_year_totals(case, plan, YearHours(y, weeks, {}), totals) for y, totals in enumerate(counted))
-    solution = Solution(plan, weeks, (), years, present_cost=0.0)
+    solutions = []
+    for share, weeks, counted in by_weather:
+        own = tuple(_year_totals(case, plan, YearHours(y, weeks, {}), totals) for y, totals in enumerate(counted))
+        solutions.append((share, Solution(plan, weeks, (), own, present_cost=0.0)))
+    solution = Solution.expected(solutions)
+    years = solution.years
     ledger = build_ledger(case, solution)
     energy = build_energy(case, solution, ledger)
     figures = {

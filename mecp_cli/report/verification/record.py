@@ -106,6 +106,7 @@ class ScenarioRecord:
     """`weeks` are the whole year or the representative weeks. `readings` has each one's values by plan year.
 
     A plant that is given may be reported as one that `falls_short` of the demand, or `breaks_rules`.
+    Its case has one weather, which has the `share` that the `other_weather` leaves.
     """
 
     case: Case
@@ -116,6 +117,8 @@ class ScenarioRecord:
     falls_short: bool = False
     breaks_rules: bool = False
     alone_costs: Mapping[str, float | None] = field(default_factory=dict)
+    share: float = 1.0
+    other_weather: tuple["ScenarioRecord", ...] = ()
 
     @property
     def checked_case(self) -> Case:
@@ -123,6 +126,15 @@ class ScenarioRecord:
 
     def readings_of(self, y: int) -> Totals:
         return {key: Amount(float(by_year[y])) for key, by_year in self.readings or () if by_year[y]}
+
+
+@dataclass(frozen=True, eq=False)
+class FuturesRecord:
+    """A scenario whose `branches` are recorded as scenarios, by future. The bound is on their objective."""
+
+    branches: Mapping[str, str]
+    probabilities: tuple[float, ...]
+    lower_bound: float | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,11 +147,12 @@ class Record:
     seals: tuple[Seal, ...]
     formulas: tuple[Formula, ...] = ()
     unclaimed: Mapping[str, int] | None = None
+    futures: tuple[FuturesRecord, ...] = ()
 
 
 _KINDS = (Record, ScenarioRecord, ScheduleSheet, ScheduleColumn, Printed, Seal, Formula, Claim, Sum, Key, Week)
 _CASE_KINDS = (Case, Settings, Carrier, PeakCharge, PriceStep, Device, Store, Measure, Existing, Limit, Outage, Rate)
-_OTHER_KINDS = (Connection, Site, Load, Link, Sharing)
+_OTHER_KINDS = (Connection, Site, Load, Link, Sharing, FuturesRecord)
 _BY_NAME: Mapping[str, Any] = {kind.__name__: kind for kind in (*_KINDS, *_CASE_KINDS, *_OTHER_KINDS)}
 
 

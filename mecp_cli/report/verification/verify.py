@@ -9,7 +9,7 @@ import numpy as np
 
 from mecp_cli.case.inputs import Array, Case, Outage
 from mecp_cli.case.likeness import why_not_comparable
-from mecp_cli.plan.outcome import relative_gap
+from mecp_cli.plan.outcome import objective_of, relative_gap
 from mecp_cli.plan.plant import Plan
 from mecp_cli.plan.signed import Signed
 from mecp_cli.problems import InputError, Problem
@@ -19,12 +19,13 @@ from mecp_cli.report.verification.claims import Claim, Figures, of_plan
 from mecp_cli.report.verification.community import community_figures, member_paybacks
 from mecp_cli.report.verification.comparing import Recomputed, Showing, disagreement
 from mecp_cli.report.verification.coverage import credit_overpaid, not_checked, years_checked
-from mecp_cli.report.verification.energy import energy_figures
+from mecp_cli.report.verification.energy import energy_figures, weather_figures
 from mecp_cli.report.verification.live import edited_formulas, moved_values, recalculation_noise, without_formulas
 from mecp_cli.report.verification.plans import Unreadable, read_plan
 from mecp_cli.report.verification.reader import Grid, SavedReport
 from mecp_cli.report.verification.record import (
     SHEET,
+    FuturesRecord,
     Record,
     ScenarioRecord,
     ScheduleSheet,
@@ -34,11 +35,12 @@ from mecp_cli.report.verification.recount import recount
 from mecp_cli.report.verification.schedules import held_columns, on_schedule
 from mecp_cli.report.verification.seals import Change, Seal, cell_codes, changes, numbers_of
 from mecp_cli.results.checks.findings import Amount, Finding, Ratio, shown
+from mecp_cli.results.checks.first_step import check_first_step
 from mecp_cli.results.checks.hours import check_hours
 from mecp_cli.results.checks.meters import read_common_meters
 from mecp_cli.results.checks.plant import check_plan
 from mecp_cli.results.checks.readings import Totals, read_year
-from mecp_cli.results.checks.totals import check_bound, check_caps, count_year
+from mecp_cli.results.checks.totals import check_bound, check_caps, count_year, expected
 from mecp_cli.results.checks.years import check_year
 from mecp_cli.results.hourly import RUNNING, Key, YearHours
 from mecp_cli.results.members import Account, accounts
@@ -103,6 +105,7 @@ class _Check:
         self.grids: dict[str, Grid] = {}
         self.figures = Figures()
         self.complete: dict[str, Case] = {}
+        self.plans: dict[str, tuple[ScenarioRecord, Plan]] = {}
         self.accounts: dict[str, dict[str, Account]] = {}
 
     def run(self) -> Verification:
@@ -111,6 +114,8 @@ class _Check:
         for scenario in self.record.scenarios:
             self._scenario(scenario)
         self._business_cases()
+        for futures in self.record.futures:
+            self._futures(futures)
         self.result.broken += self._compare()
         self.result.coverage += not_checked(
             self.record.unclaimed,
@@ -163,6 +168,7 @@ class _Check:
                 scheduled |= self._schedule(scenario, plan, list(sheets.values()))
         if plan is None:
             return
+        self.plans[case.name] = scenario, plan
         others = case.settings.years - len(scheduled)
         calendar_years = [case.settings.first_year + y for y in sorted(scheduled)]
         has_totals = scenario.readings is not None
@@ -171,6 +177,7 @@ class _Check:
         self.result.coverage.append(years_checked(case.name, calendar_years, others, has_totals=has_totals))
         findings = list(check_plan(scenario.checked_case, plan, at_nameplate=not has_totals))
         if has_totals:
+            findings += (each for other in scenario.other_weather for each in check_plan(other.checked_case, plan))
             findings += self._from_readings(scenario, plan, is_lawful=not findings)
         else:
             self.figures |= recount(case, plan, scheduled, self.stated, indexed_give_back=True)
@@ -181,16 +188,21 @@ class _Check:
         """Check every year's totals, and recompute all that follows from them. LCOEs need a plan that holds."""
         case = scenario.case
         findings: list[Finding] = []
-        years = []
-        for y in range(case.settings.years):
-            calendar = YearHours(y, scenario.weeks, {})
-            years.append(count_year(case, plan, calendar, scenario.readings_of(y)))
-            findings += check_year(scenario.checked_case, plan, calendar, years[y])
-            findings += check_caps(scenario.checked_case, y, years[y])
+        by_weather = []
+        for weather in (scenario, *scenario.other_weather):
+            counted = []
+            for y in range(case.settings.years):
+                calendar = YearHours(y, weather.weeks, {})
+                counted.append(count_year(weather.case, plan, calendar, weather.readings_of(y)))
+                findings += check_year(weather.checked_case, plan, calendar, counted[y])
+                findings += check_caps(weather.checked_case, y, counted[y])
+            by_weather.append((weather.share, weather.weeks, counted))
+        years = expected([(share, counted) for share, _, counted in by_weather])
         self.figures |= recount(case, plan, dict(enumerate(years)), self.stated)
         if findings or not is_lawful:
             return findings
-        self.figures |= energy_figures(case, plan, scenario.weeks, years)
+        self.figures |= energy_figures(case, plan, by_weather)
+        self.figures |= weather_figures(case, plan, by_weather)
         self.figures |= loan_figures(case, self.figures)
         self.accounts[case.name] = accounts(case, plan, years, scenario.alone_costs) if case.sites else {}
         self.figures |= community_figures(case, plan, years, self.accounts[case.name])
@@ -200,6 +212,24 @@ class _Check:
         cost = self.figures[of_plan(case.name, "present cost")].value
         self.figures[of_plan(case.name, "gap")] = Ratio(relative_gap(cost, scenario.lower_bound), 1e-6)
         return list(check_bound(scenario.lower_bound, cost))
+
+    def _futures(self, futures: FuturesRecord) -> None:
+        """Their first step, and the gap on their objective."""
+        names = futures.branches.values()
+        if not self.complete.keys() >= set(names):
+            return
+        own = {future: self.plans[name] for future, name in futures.branches.items()}
+        case = self.complete[next(iter(names))]
+        costs = [self.figures[of_plan(name, "present cost")].value for name in names]
+        objective = objective_of(costs, futures.probabilities, case.settings.risk_aversion)
+        findings: list[Finding] = []
+        if not any(scenario.falls_short or scenario.breaks_rules for scenario, _ in own.values()):
+            findings += map(Finding, check_first_step({name: (each.case, plan) for name, (each, plan) in own.items()}))
+        if futures.lower_bound is not None:
+            findings += check_bound(futures.lower_bound, objective)
+            gap = Ratio(relative_gap(objective, futures.lower_bound), 1e-6)
+            self.figures |= {of_plan(name, "gap"): gap for name in names}
+        self.result.broken += [self._about_plan(case, finding) for finding in findings]
 
     def _business_cases(self) -> None:
         """Without the baseline's figures, a scenario's own are not complete."""

@@ -83,7 +83,11 @@ def _purpose(case: Case, variant: Variant) -> Hashable:
 
 
 def steps_of(case: Case, plan: Plan) -> list[Step]:
-    by_year = groupby((lot for lot in lots_of(case, plan) if lot.is_bought), lambda lot: lot.installed)
+    return steps_from(lots_of(case, plan))
+
+
+def steps_from(lots: Iterable[Lot]) -> list[Step]:
+    by_year = groupby((lot for lot in lots if lot.is_bought), lambda lot: lot.installed)
     return [Step(year, tuple(sorted(lots, key=lambda lot: -lot.investment))) for year, lots in by_year]
 
 

@@ -52,6 +52,16 @@ def count_year(case: Case, plan: Plan, calendar: YearHours, readings: Totals) ->
     return dict(totals)
 
 
+def expected(by_weather: Sequence[tuple[float, Sequence[Totals]]]) -> list[Totals]:
+    """Each year's totals, as the mean of those in each weather by its share."""
+    years: list[Totals] = [defaultdict(Amount) for _ in by_weather[0][1]]
+    for share, own in by_weather:
+        for mean, totals in zip(years, own, strict=True):
+            for key, amount in totals.items():
+                mean[key] += amount * share
+    return list(map(dict, years))
+
+
 def check_caps(case: Case, y: int, totals: Totals) -> Iterator[Finding]:
     """Of CO2 and purchases. Noise is measured on the site's whole demand, as if at 1 kg a kWh: a cap may be zero."""
     co2, cap_kg = totals[Key("co2")], 1000.0 * case.settings.co2_cap_t[y]

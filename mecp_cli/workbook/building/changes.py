@@ -16,9 +16,11 @@ from mecp_cli.workbook.records import Entry, Findings, GivenUnit, Refusal, Table
 from mecp_cli.workbook.schema import SETTINGS, Field, Sheet
 
 _ADDRESSED = {name_key(each.name): each for each in schema.SHEETS if each is SETTINGS or each.key and not each.columns}
-_SERIES = by_key(sheet.name for sheet in schema.SHEETS if sheet.columns)
+_SERIES = {name_key(sheet.name): sheet for sheet in schema.SHEETS if sheet.columns}
+_WHOLE_COLUMN = Field("Column", "text", "")
+EVERY = "*"
 _LETTERHEAD = {"Project", "Client", "Author", "Logo"}
-_FIXED = {*_LETTERHEAD, "Format version", "Currency", "Calendar year", "Time zone", "Unit", "Baseline"}
+_FIXED = {*_LETTERHEAD, "Format version", "Currency", "Calendar year", "Time zone", "Unit", "Baseline", "Use futures"}
 _GROUPS = {  # what else addresses rows, several at once
     **dict.fromkeys((schema.DEVICES, schema.STORAGE, schema.MEASURES, schema.LINKS), ("Technology",)),
     **dict.fromkeys((schema.PEAK_CHARGES, schema.PRICE_STEPS), ("Carrier",)),
@@ -30,7 +32,7 @@ _FORM = "Write it like Settings/Discount rate, Carriers/Gas/Price or Devices/CHP
 class Target:
     """A field in some rows of a sheet, by position. `unit` is one given at the end of the address.
 
-    With a `site`, the rows change there alone.
+    With a `site`, the rows change there alone. On Trajectories and Profiles it is a whole `column`, and has no rows.
     """
 
     sheet: Sheet
@@ -38,15 +40,17 @@ class Target:
     field: Field
     unit: str | None
     site: str | None = None
+    column: str | None = None
 
 
 @dataclass(frozen=True)
 class Change:
-    """`place` is where the value was typed."""
+    """`place` is where the value was typed. Without `futures` it holds in all."""
 
     target: Target
     value: Cell
     place: Entry
+    futures: tuple[str, ...] | None = None
 
 
 def find_target(address: str, tables: Tables) -> Target:
@@ -58,10 +62,7 @@ def find_target(address: str, tables: Tables) -> Target:
     first, _, rest = text.partition("/")
     name, _, header = rest.rpartition("/")
     if name_key(first) in _SERIES:
-        raise Refusal(
-            f"A column of {_SERIES[name_key(first)]} has no address. Change the input that uses it, such as "
-            "Carriers/Heat/Demand factor or Devices/PV/Profile: x0.9 multiplies it, and a name replaces it."
-        )
+        return _find_column(_SERIES[name_key(first)], rest.strip())
     sheet = _ADDRESSED.get(name_key(first))
     if sheet is None:
         cure = hint(first, [sheet.name for sheet in _ADDRESSED.values()], _FORM)
@@ -75,6 +76,14 @@ def find_target(address: str, tables: Tables) -> Target:
     if field.header == "Sites" and (site or sheet is schema.CARRIERS):
         raise Refusal(f"Sites cannot be changed by this address. Edit it on {sheet.name}.")
     return Target(sheet, rows, field, unit, site)
+
+
+def _find_column(sheet: Sheet, name: str) -> Target:
+    if sheet is schema.DEMANDS:
+        raise Refusal("A column of Demands has no address. Change its factor, such as Carriers/Heat/Demand factor.")
+    if not name:
+        raise Refusal(f"Name a column of {sheet.name}, as in {sheet.name}/NAME.")
+    return Target(sheet, (), _WHOLE_COLUMN, None, column=name)
 
 
 def _find_field(sheet: Sheet, header: str) -> Field:
@@ -100,6 +109,8 @@ def _find_rows(sheet: Sheet, name: str, tables: Tables) -> tuple[int, ...]:
         return matches.pop()
     if sheet.name in tables.unread:
         raise Unknowable
+    if name.strip() == EVERY and tables[sheet]:
+        return tuple(range(len(tables[sheet])))
     names = [*dict.fromkeys(row[header] for header in headers for row in tables[sheet] if row[header])]
     cure = hint(name, names, f"Rows go by their {' or '.join(headers)}.")
     raise Refusal(f"{sheet.name} has no row called {quoted(name)}. {cure}")
@@ -131,7 +142,7 @@ def apply_changes(tables: Tables, changes: Iterable[Change], findings: Findings)
     """A technology's change comes before that of one of its variants, whatever their order on the sheet."""
     rows = dict(tables.rows)
     seen: dict[tuple[Sheet, tuple[int, ...], Field], Change] = {}
-    for change in sorted(changes, key=lambda change: -len(change.target.rows)):
+    for change in sorted((each for each in changes if each.target.rows), key=lambda each: -len(each.target.rows)):
         target = change.target
         first = seen.setdefault((target.sheet, target.rows, target.field), change)
         if first is not change:
@@ -151,7 +162,7 @@ def _new_entries(change: Change, old: list[Entry], findings: Findings) -> list[E
     field = change.target.field
     place = change.place
     with findings.telling(place):
-        factor = _multiplier(change.value)
+        factor = multiplier(change.value)
         if factor is not None and (field.is_numeric or field.names == "profile"):
             return _multiplied(field, old, factor, place, findings)
         new = read_entry(field, change.value, place, None, findings)
@@ -159,7 +170,7 @@ def _new_entries(change: Change, old: list[Entry], findings: Findings) -> list[E
     return old
 
 
-def _multiplier(cell: Cell) -> float | None:
+def multiplier(cell: Cell) -> float | None:
     """Nobody multiplies by a thousand and something, so x1.025 is not ambiguous."""
     typed = re.fullmatch(r"[x×*](.+)", clean(cell), re.IGNORECASE) if isinstance(cell, str) else None
     return read_number(typed[1], "." if "." in typed[1] else None) if typed and is_number(typed[1]) else None

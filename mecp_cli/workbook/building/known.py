@@ -5,7 +5,17 @@ from collections.abc import Iterable
 from mecp_cli.series.cells import name_key, quoted
 from mecp_cli.workbook.names import hint, split_names
 from mecp_cli.workbook.records import Entry, Refusal, Tables, Unknowable
-from mecp_cli.workbook.schema import CARRIERS, DEVICES, MEASURES, MOST_VARIANTS, SCENARIOS, SITES, STORAGE, Field
+from mecp_cli.workbook.schema import (
+    CARRIERS,
+    DEVICES,
+    FUTURES,
+    MEASURES,
+    MOST_VARIANTS,
+    SCENARIOS,
+    SITES,
+    STORAGE,
+    Field,
+)
 
 BASE_SCENARIO = "Base"
 _MOST_TOLD = 5
@@ -15,6 +25,7 @@ _HOMES = {
     "variant": _CATALOGUE,
     "technology": _CATALOGUE,
     "scenario": (SCENARIOS.name,),
+    "future": (FUTURES.name,),
     "site": (SITES.name,),
     "member": (SITES.name,),
 }
@@ -29,6 +40,7 @@ class Known:
             "carrier": _first_spellings(row.key for row in tables[CARRIERS]),
             "variant": _first_spellings(row.key for row in tables.plant),
             "technology": _first_spellings(row["Technology"] for row in tables.plant),
+            "future": _first_spellings(row.key for row in tables[FUTURES]),
             "site": _first_spellings(row.key for row in tables[SITES]),
             "member": _first_spellings(row["Member"] for row in tables[SITES]),
             "scenario": _first_spellings([row.key for row in tables[SCENARIOS]] or [BASE_SCENARIO]),

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from mecp_cli.case.study import InputTable, InputValue
 from mecp_cli.series.cells import Percent
 from mecp_cli.workbook import schema
+from mecp_cli.workbook.building.futures import has_futures
 from mecp_cli.workbook.names import is_natural_gas
 from mecp_cli.workbook.parsing.tariffs import header_unit
 from mecp_cli.workbook.parsing.trajectories import PER_CENT_CELLS
@@ -18,8 +19,14 @@ def list_inputs(tables: Tables, sources: Mapping[str, Source], calendar_year: in
         if sheet is schema.TRAJECTORIES:
             listed.append(_trajectories([source for source in sources.values() if source.sheet == sheet.name]))
         elif sheet not in (schema.SETTINGS, schema.SWEEP):
-            listed.append(_table(sheet, tables[sheet]))
+            listed.append(_table(sheet, _in_use(sheet, tables)))
     return tuple(table for table in listed if table.rows)
+
+
+def _in_use(sheet: Sheet, tables: Tables) -> tuple[Row, ...]:
+    if has_futures(tables) or sheet not in (schema.FUTURES, schema.CHANGES):
+        return tables[sheet]
+    return tuple(row for row in tables[sheet] if sheet is schema.CHANGES and not row["Future"])
 
 
 def shown(field: Field, entry: Entry) -> InputValue:

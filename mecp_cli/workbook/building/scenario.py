@@ -1,6 +1,6 @@
 """One scenario's view of the settled tables: the rows that hold in it."""
 
-from collections.abc import Mapping, Set
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -27,6 +27,7 @@ class Scenario:
     also: Set[str] = frozenset()
     site: str | None = None
     demanded: Set[str] = frozenset()
+    columns: Sequence[Source] = ()
 
     @cached_property
     def row(self) -> Row | None:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from mecp_cli.problems import Problem
 from mecp_cli.series.cells import name_key, quoted
 from mecp_cli.workbook.building.changes import Change, apply_changes
+from mecp_cli.workbook.building.columns import change_columns
 from mecp_cli.workbook.building.scenario import Scenario
 from mecp_cli.workbook.building.versions import settle_version, settle_whole
 from mecp_cli.workbook.checks.community import check_community
@@ -45,6 +46,7 @@ def settle(
     """With the changes of each of the `stages` in turn. A change to one site comes after those to all."""
     changed = tables
     for changes in stages:
+        columns = change_columns(columns, changes, tables, findings)
         changed = apply_changes(changed, [each for each in changes if each.target.site is None], findings)
     if not tables[SITES]:
         whole = settle_version(changed, columns, hourly, findings, base.whole if base else None)

@@ -3,7 +3,7 @@
 A scenario differs in few rows, so it takes over the others from the workbook's own version, with all that was found.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 
 from mecp_cli.series.cells import name_key, quoted
 from mecp_cli.workbook.building.known import Known
@@ -30,7 +30,7 @@ def settle_version(
 ) -> Scenario:
     """Of a workbook without sites, or else of one `site`, with the names that are `known` to all."""
     known = known or _known(typed, base)
-    if base and typed[TARIFFS] == base.typed[TARIFFS]:
+    if base and typed[TARIFFS] == base.typed[TARIFFS] and columns is base.columns:
         sources = base.sources
     else:
         sources = _sources(typed, known, columns, hourly, findings)
@@ -49,7 +49,7 @@ def settle_version(
     yields = {(row["Profile"], row.entries["Profile"].factor) for row in new[DEVICES] if row["Profile"]}
     for profile, factor in sorted(yields):
         check_yield(sources[name_key(profile)], factor, findings)
-    return Scenario("", typed, tables, settled, settler, sources, factors, site=site)
+    return Scenario("", typed, tables, settled, settler, sources, factors, site=site, columns=columns)
 
 
 def settle_whole(
@@ -108,9 +108,10 @@ def _take_over(base: Scenario, settler: Settler) -> Mapping[Row, Row]:
         return {}
     if settler.sources is base.sources:
         return base.settled
-    return {typed: row for typed, row in base.settled.items() if not _names_a_tariff(row, settler.sources)}
+    changed = {key for key, source in base.sources.items() if settler.sources.get(key) is not source}
+    return {typed: row for typed, row in base.settled.items() if not _names_any(row, changed)}
 
 
-def _names_a_tariff(row: Row, sources: Mapping[str, Source]) -> bool:
-    names = (row[column.header] for column in row.sheet.fields if column.hourly or column.names == "profile")
-    return any(sources[name_key(name)].sheet == TARIFFS.name for name in names if isinstance(name, str))
+def _names_any(row: Row, keys: Set[str]) -> bool:
+    names = (row[each.header] for each in row.sheet.fields if each.yearly or each.hourly or each.names == "profile")
+    return any(name_key(name) in keys for name in names if isinstance(name, str))

@@ -115,6 +115,19 @@ def read_hourly(
     return Hourly(clock, demands, peaks, tuple(profiles), faulty, frozenset(unread))
 
 
+def read_like(
+    sheet: str, grid: Grid, known: Mapping[str, Source], usual: Hourly, tables: Tables, findings: Findings
+) -> tuple[dict[str, Source], Sequence[Header]]:
+    """Another sheet with some of the `known` columns, by their names there; and its other headers."""
+    names = {header: name for name, each in known.items() for header in (name, each.name)}
+    uses = {header: use for header, name in names.items() if (use := known[name].use)}
+    zone = _zone(tables.settings.entries["Time zone"], findings)
+    found = read_series([SeriesSheet(sheet, grid, uses)], usual.clock.year, None, zone)
+    findings.add(*found.problems)
+    sources = {names[header]: each for header, each in _sources(sheet, found, uses).items()}
+    return {name: replace(each, name=known[name].name) for name, each in sources.items()}, found.others[sheet]
+
+
 def _no_demand(header: str, loads: list[str], sites: list[str]) -> str:
     if not sites:
         return f"{quoted(header)} is not a carrier. {hint(header, loads, 'Or add it to Carriers.')}"
@@ -210,7 +223,8 @@ def _sources(sheet: str, found: SeriesSet, uses: Mapping[str, Use]) -> dict[str,
 
 def _source(sheet: str, column: Column, use: Use) -> Source:
     header = column.header
-    source = Source(header.name, sheet, header.cell, use.unit if header.unit else None, None, header_unit=header.unit)
+    unit = use.unit if header.unit else None
+    source = Source(header.name, sheet, header.cell, unit, None, header_unit=header.unit, use=use)
     if not column.ok:
         return source
     values = column.values

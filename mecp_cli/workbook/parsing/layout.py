@@ -12,6 +12,7 @@ from mecp_cli.workbook.parsing import files
 from mecp_cli.workbook.parsing.merges import spread_merged
 from mecp_cli.workbook.records import Entry, Findings, GivenUnit
 from mecp_cli.workbook.schema import (
+    FUTURES,
     GUIDE_SHEET,
     LINKS,
     MEASURES,
@@ -21,13 +22,16 @@ from mecp_cli.workbook.schema import (
     SHARING,
     SHEETS,
     SITES,
+    WEATHER_YEARS,
     Sheet,
 )
 
 MOST_ROWS = 20_000
 _SHEET_NAMES = by_key(sheet.name for sheet in SHEETS)
 _ROWS_SEARCHED = 100
-_OF_COMMUNITIES = {sheet.name: sheet for sheet in (SITES, LINKS, SHARING)}
+_OF_COMMUNITIES = (SITES, LINKS, SHARING)
+_BY_HEADERS = {sheet.name: sheet for sheet in (*_OF_COMMUNITIES, FUTURES, WEATHER_YEARS)}
+"""A sheet of one of these names is the user's own, unless it has the required columns."""
 
 
 def is_ours(sheet_name: str) -> bool:
@@ -44,7 +48,8 @@ def sort_sheets(found: Iterable[files.Sheet], findings: Findings) -> tuple[dict[
     for sheet in found:
         name = _SHEET_NAMES.get(name_key(sheet.name))
         close = nearest(sheet.name, _SHEET_NAMES.values(), cutoff=0.8)
-        if name in _OF_COMMUNITIES and _headed(_OF_COMMUNITIES[name], sheet.grid) < (0.5 if has_sites else 1):
+        ours = _BY_HEADERS.get(name or "")
+        if ours and _headed(ours, sheet.grid) < (0.5 if has_sites and ours in _OF_COMMUNITIES else 1):
             ignored.append(sheet.name)
         elif name in grids:
             findings.tell(sheet.name, None, f"There are two sheets called {name}. Rename one.")
@@ -72,7 +77,7 @@ def sort_sheets(found: Iterable[files.Sheet], findings: Findings) -> tuple[dict[
 def _may_be_the_users_own(name: str, close: str) -> bool:
     """Workbooks older than these sheets may hold a `Measurements`, `Outage log` or `Site`, and must still open."""
     is_longer = close in (MEASURES.name, OUTAGES.name) and f"{name_key(name)}s" != name_key(close)
-    return is_longer or close in _OF_COMMUNITIES
+    return is_longer or close in _BY_HEADERS
 
 
 def _headed(sheet: Sheet, grid: Grid) -> float:

@@ -9,6 +9,7 @@ from mecp_cli.workbook.schema import CARRIERS, CHANGES, PEAK_CHARGES, PRICE_STEP
 MOST_ROWS_IN_ALL_SCENARIOS = 300_000
 MOST_CHARGES_IN_ALL_SCENARIOS = 10_000
 MOST_CHANGED_ROWS = 40_000
+MOST_FUTURES_IN_ALL_WEATHER = 40
 _CARRIER_ROWS_A_SITE = 10
 _SPLIT = "Split the scenarios over several workbooks, or remove rows."
 
@@ -24,11 +25,17 @@ def check_counts(counts: Mapping[Sheet, int]) -> None:
     _check(SCENARIOS, scenarios, schema.MOST_SCENARIOS, "scenarios")
     sites = counts.get(schema.SITES, 0)
     _check(schema.SITES, sites, schema.MOST_SITES, "sites", "Enter like buildings that have one member as one site.")
+    futures = counts.get(schema.FUTURES, 0)
+    weathers = counts.get(schema.WEATHER_YEARS, 0)
+    _check(schema.FUTURES, futures, schema.MOST_FUTURES, "futures")
+    _check(schema.WEATHER_YEARS, weathers, schema.MOST_WEATHER_YEARS, "weather years")
+    versions = max(futures, 1) * (weathers + 1)
+    _check(schema.FUTURES, versions, MOST_FUTURES_IN_ALL_WEATHER, "futures, counted once for each weather")
+    scenarios *= versions
     _check(CARRIERS, counts.get(CARRIERS, 0), schema.MOST_CARRIERS + _CARRIER_ROWS_A_SITE * sites, "carriers")
-    _check(
-        SCENARIOS, scenarios * rows, MOST_ROWS_IN_ALL_SCENARIOS, "rows, counted once for each scenario and site", _SPLIT
-    )
-    things = "rows of Tariffs, Peak charges and Price steps, counted once for each scenario"
+    each = "each scenario" + ", future, weather" * (versions > 1)
+    _check(SCENARIOS, scenarios * rows, MOST_ROWS_IN_ALL_SCENARIOS, f"rows, counted once for {each} and site", _SPLIT)
+    things = f"rows of Tariffs, Peak charges and Price steps, counted once for {each}"
     _check(SCENARIOS, scenarios * charges, MOST_CHARGES_IN_ALL_SCENARIOS, things, _SPLIT)
 
 

@@ -46,7 +46,7 @@ def _says_none(field: Field, cell: Cell) -> bool:
     if field.required or field.default is not None or not isinstance(cell, str):
         return False
     own_name = field.kind == "name" and not field.names
-    if own_name or field.kind in ("period", "yes/no") or field.names == "site":
+    if own_name or field.kind in ("period", "yes/no") or field.names in ("site", "future"):
         return False
     return name_key(cell) in ("none", name_key(field.default_words))
 

@@ -71,7 +71,7 @@ class Field:
     yearly: bool = False
     hourly: bool = False
     choices: tuple[str, ...] = ()
-    names: Literal["carrier", "technology", "variant", "scenario", "profile", "site", "member"] | None = None
+    names: Literal["carrier", "technology", "variant", "scenario", "profile", "site", "member", "future"] | None = None
     is_cap: bool = False
     paper_only: bool = False
     to: str = ""

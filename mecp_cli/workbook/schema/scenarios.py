@@ -11,8 +11,8 @@ IN_SCENARIOS = Field("Scenarios", "names", "The scenarios in which this row hold
                    default="all", choices=("all",), names="scenario")
 _NAME = Field("Name", "name", "Needed only to address this row on Changes or Sweep.")
 _ADDRESS = Field("Input", "text", "Its address, such as Settings/Discount rate, Carriers/Gas/Price or "
-                 "Devices/CHP/Investment (a variant, or a technology for all its variants). "
-                 "Carriers/School/Gas/Price changes one site.", required=True)
+                 "Devices/CHP/Investment (a variant, a technology, or * for all). Carriers/School/Gas/Price changes "
+                 "one site, and Trajectories/Carbon a whole column.", required=True)
 
 EXISTING = Sheet("Existing", "Plant that stands or is ordered. Units installed before First year are paid for; from "
                  "First year on they are committed purchases.", (
@@ -41,7 +41,7 @@ LIMITS = Sheet("Limits", "Bounds on the total size in service of a technology, e
     replace(AT_SITES, help="It holds at each of these sites on its own.", blank="all sites together"),
 ), key="Name")
 
-SCENARIOS = Sheet("Scenarios", "The futures to plan and compare: one a row. Without rows there is one, Base.", (
+SCENARIOS = Sheet("Scenarios", "The options to plan and compare: one a row. Without rows there is one, Base.", (
     Field("Scenario", "name", "Its name in the report.", required=True),
     Field("Technologies", "names", "Those that may be bought.",
           default="all", choices=("all", "none"), names="technology"),
@@ -53,8 +53,10 @@ SCENARIOS = Sheet("Scenarios", "The futures to plan and compare: one a row. With
           default=False, blank="the first"),
 ), key="Scenario")
 
-CHANGES = Sheet("Changes", "Inputs that differ in one scenario: one a row.", (
-    Field("Scenario", "names", "Where the change holds.", required=True, choices=("all",), names="scenario"),
+CHANGES = Sheet("Changes", "Inputs that differ in a scenario or a future: one a row.", (
+    Field("Scenario", "names", "The scenarios in which it holds.", default="all", choices=("all",), names="scenario"),
+    Field("Future", "names", "The futures in which it holds. Their changes come on top of a scenario's.",
+          blank="all", choices=("all",), names="future"),
     _ADDRESS,
     Field("Value", "text", "The new value or name. x0.7 multiplies, a trajectory or profile too; none clears a cell "
           "that may be blank.", required=True),

@@ -61,6 +61,12 @@ SETTINGS = Sheet("Settings", "The horizon, the money and how the plan is searche
           "the pro forma, and neither the plan nor its present cost.", default=0, valid=Range(0, 1)),
     Field("Loan rate", "share", "Nominal, a year. Required with a Loan share.", valid=Range(0, 1), usual=Range(0, 0.3)),
     Field("Loan years", "whole", "Each loan is repaid in this many equal yearly sums.", default=15, valid=Range(1, 60)),
+    Field("Use futures", "yes/no", "no plans as if the sheet Futures were empty, and leaves out their Changes.",
+          default=True),
+    Field("Known from", "whole", "Before this year all futures have the same purchases, retirements and connections.",
+          blank="First year + 5", valid=YEAR),
+    Field("Risk aversion", "share", "The weight of the dearest future. The plan minimises (1 - this) x the expected "
+          "cost + this x that future's cost.", default=0, valid=Range(0, 1)),
 ), required=True)
 
 SETTINGS_COLUMNS = Sheet("Settings", SETTINGS.help, (

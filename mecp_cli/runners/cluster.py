@@ -3,7 +3,7 @@
 import logging
 import time
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 from types import TracebackType
@@ -11,8 +11,7 @@ from typing import Any, Self
 
 from mecp_cli import __version__
 from mecp_cli.problems import InputError
-from mecp_cli.sweep.answer import Answer
-from mecp_cli.sweep.task import Task, failure, solve_task
+from mecp_cli.runners.runner import Ran, Result, Task
 
 _EXTRA = 'Install mecp with its cluster extra: in its folder, pip install ".[cluster]".'
 
@@ -69,8 +68,15 @@ class Cluster:
         if others := [worker for worker, version in versions.items() if version != __version__]:
             raise InputError(f"mecp {__version__} is not installed on {', '.join(others)}. {_EXTRA}")
 
-    def run(self, tasks: Sequence[Task]) -> Iterator[tuple[Task, Answer]]:
-        """Answers as they come. If the scheduler or every worker is lost, the tasks that are left fail."""
+    @property
+    def width(self) -> int:
+        try:
+            return max(sum(self._client.nthreads().values()), 1)
+        except Exception:  # `run` will tell
+            return 1
+
+    def run(self, function: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[Ran[Task, Result]]:
+        """If the scheduler or every worker is lost, the tasks that are left fail."""
         running: dict[Any, Task] = {}
         waiting, last_seen = list(tasks), time.monotonic()
         try:
@@ -80,24 +86,23 @@ class Cluster:
                 if time.monotonic() - last_seen > self.patience_s:
                     raise TimeoutError("it has no workers left")
                 while waiting and len(running) < 2 * threads:
-                    running[self._submit(waiting[0])] = waiting[0]
+                    running[self._submit(partial(function, waiting[0]))] = waiting[0]
                     del waiting[0]
                 time.sleep(0.1)
                 for future in [future for future in running if future.done()]:
-                    task = running.pop(future)
-                    yield task, self._result(task, future)
+                    yield self._ran(running.pop(future), future)
         except Exception as error:
             for task in (*running.values(), *waiting):
-                yield task, failure(task, f"The cluster at {self._address} was lost ({error}).")
+                yield Ran(task, None, f"The cluster at {self._address} was lost ({error}).")
 
-    def _submit(self, task: Task) -> Any:
+    def _submit(self, call: Callable[[], object]) -> Any:
         """Each task carries all it needs. Data scattered beforehand would be lost with the worker that holds it."""
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
-            return self._client.submit(partial(solve_task, task), pure=False)
+            return self._client.submit(call, pure=False)
 
-    def _result(self, task: Task, future: Any) -> Answer:
+    def _ran(self, task: Task, future: Any) -> Ran[Task, Any]:
         try:
-            return future.result(timeout=self.patience_s)
+            return Ran(task, future.result(timeout=self.patience_s))
         except Exception as error:
-            return failure(task, error)
+            return Ran(task, None, error)
