@@ -5,7 +5,7 @@ import compileall
 import sys
 from pathlib import Path
 
-from benchmarks import ablation, cases, machine, peer, records, release, scaling, sweep, tables
+from benchmarks import ablation, cases, futures, machine, peer, records, release, scaling, sweep, tables
 from benchmarks.options import CASES, ROOT, Options
 
 PARTS = {
@@ -20,6 +20,7 @@ PARTS = {
     "scaling": scaling.run,
     "community": scaling.community,
     "sites": scaling.sites,
+    "futures": futures.run,
     "sweep": sweep.run,
     "variations": cases.variations,
 }

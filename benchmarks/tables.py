@@ -13,7 +13,7 @@ Row = dict[str, object]
 
 def markdown(out: Path) -> str:
     parts = [_machine, _summary, _cases, _release, _variations, _ablation, _paper, _pypsa, _extended]
-    parts += [_scaling, _community, _overheads, _sweep, _campus]
+    parts += [_scaling, _community, _futures, _overheads, _sweep, _campus]
     return "\n\n".join(filter(None, (part(out) for part in parts))) or f"There are no results in {out}."
 
 
@@ -120,6 +120,14 @@ def _community(out: Path) -> str:
         for run in load(out, "community")
     ]
     return section("Communities", rows)
+
+
+def _futures(out: Path) -> str:
+    rows = [
+        {"Study": run["study"], "Cost (M)": millions(run["present_cost"]), **_ended(run), "MB": shown(run["peak_mb"])}
+        for run in load(out, "futures")
+    ]
+    return section("Futures", rows)
 
 
 def _pypsa(out: Path) -> str:

@@ -1,8 +1,7 @@
 """Plans a case from `cases.py`, and has the audit pass it."""
 
-from dataclasses import replace
-
-from mecp_cli.planning.scenario import plan_scenario
+from mecp_cli.futures.planning import plan_case
+from mecp_cli.results.audit import audit_first_step
 from mecp_cli.results.scenario import build_scenario
 from tests.cases import carrier, device
 from tests.reference.monolith import optimum
@@ -13,16 +12,17 @@ PUMP = device("HP", 100, "Heat", input="Power", efficiency=4, alternative_output
 
 
 def solve(case, year=None, **options):
-    outcome = plan_scenario(case, year=year, **options)
-    if outcome.solution is not None:
-        scenario = build_scenario(outcome, outcome.solution)
+    outcome = plan_case(case, year=year, **options)
+    audit_first_step(outcome)
+    for own in [outcome.in_future(each.future) for each in outcome.branches] or [outcome] * outcome.has_plan:
+        scenario = build_scenario(own, own.solution)
         priced = sum(c.lcoe * c.present_demand for c in scenario.carriers.values() if c.lcoe is not None)
-        assert abs(priced - outcome.solution.present_cost) <= 1e-6 * abs(priced) + 1e-6
+        assert abs(priced - own.solution.present_cost) <= 1e-6 * abs(priced) + 1e-6
     return outcome
 
 
 def with_settings(case, **settings):
-    return replace(case, settings=replace(case.settings, **settings))
+    return case.with_settings(**settings)
 
 
 def compared(case, period, nodes=2000):
@@ -32,7 +32,7 @@ def compared(case, period, nodes=2000):
         assert outcome.warnings if outcome.status == "shortfall" else outcome.status == "no_plan" and outcome.reason
     else:
         assert outcome.lower_bound <= best.present_cost + NOISE * abs(best.present_cost)
-        assert outcome.solution.present_cost >= best.lower_bound - NOISE * abs(best.lower_bound)
+        assert outcome.objective >= best.lower_bound - NOISE * abs(best.lower_bound)
         assert (outcome.status == "solved") == (outcome.gap <= GAP)
     return outcome
 

@@ -23,6 +23,7 @@ def check(
     ] = None,
 ) -> None:
     """Find every problem in an input workbook, without solving it."""
+    from mecp_cli.case.weather import weathers
     from mecp_cli.workbook.inspection import inspect_workbook
 
     check_outputs(workbook, None, json_path)
@@ -39,6 +40,12 @@ def check(
     out.print(f"Scenarios from {settings.first_year} to {settings.last_year}:")
     for case in found.study.cases:
         out.print(f"  {case.name}{' (baseline)' if case.name == found.study.baseline else ''}")
+    case = found.study.cases[0]
+    if case.futures:
+        futures = ", ".join(f"{each.name} ({each.probability:.0%})" for each in case.futures)
+        out.print(f"Futures, known from {settings.branching_year}: {futures}")
+    if case.weather_years:
+        out.print(f"Weather: {', '.join(f'{each.name} ({each.share:.0%})' for each in weathers(case))}")
     doubts = f" Read the {'warning' if warnings == 1 else f'{warnings} warnings'} above first." if warnings else ""
     out.print(f"No errors: the workbook is ready to solve.{doubts}")
 

@@ -72,6 +72,9 @@ def series(
     weather: Annotated[
         Path | None, _option(_BILLS, "FILE", "An EPW file, or a year of hourly or daily air temperature.")
     ] = None,
+    for_weather: Annotated[
+        Path | None, _option(_BILLS, "FILE", "Other weather, such as a cold year. The demand is then given in that.")
+    ] = None,
     efficiency: Annotated[
         str | None, _option(_BILLS, "SHARE", "Turns fuel into heat, as 0.85; or a chiller's power into cooling, as 3.")
     ] = None,
@@ -115,7 +118,7 @@ def series(
 
     from mecp_cli.cli.console import out, show_problems, show_written
     from mecp_cli.cli.paths import expand, one_file
-    from mecp_cli.cli.series_options import billed_demand, refuse_given, weather_model
+    from mecp_cli.cli.series_options import air_table, billed_demand, check_for_weather, refuse_given, weather_model
     from mecp_cli.files import check_writable
     from mecp_cli.series.bills.synthesis import from_bills
     from mecp_cli.series.cells import clean
@@ -141,7 +144,7 @@ def series(
     problems: list[Problem] = []
     files = expand(files or [], problems)
     columns = column or []
-    weather_files = [one_file(weather)] if weather else []
+    weather_files = [one_file(each) for each in (weather, for_weather) if each]
     if len(files) > MAX_FILES:
         raise InputError(f"There are too many files: the limit is {MAX_FILES:,}. Give one year of one meter.")
     if cumulative and on_change:
@@ -176,7 +179,9 @@ def series(
     if kind is None:
         cure = "Add --kind electricity, heat or cooling if these are bills, or leave it out."
         refuse_given(
-            for_bills | {"yearly": yearly, "country": country, "peak-column": peak_column}, "anything but bills", cure
+            for_bills | {"yearly": yearly, "country": country, "peak-column": peak_column, "for-weather": for_weather},
+            "anything but bills",
+            cure,
         )
     days = days_in_log(opened, request, options, problems) if kind else None
     if kind is None and any(is_weather(source.grid) for source in opened.sources):
@@ -211,12 +216,11 @@ def series(
             refuse_given({"peak-column": peak_column, "cumulative": cumulative}, "--yearly")
         is_register = False if days else cumulative
         demand = billed_demand(kind, building, efficiency, kwh_per_unit, country, peak_column, is_register)
-        tables = open_files(weather_files, problems).sources
-        if len(tables) > 1:
-            raise InputError(f"{weather} has readings on several sheets. Put the temperatures on one.")
+        check_for_weather(kind, weather, for_weather)
+        billed_air, other_air, *_ = *(air_table(each, problems) for each in weather_files), None, None
         billed = [days] if days else opened.sources if yearly is None else yearly
         request = Request(name=request.name) if days else request
-        result = from_bills(billed, demand, next(iter(tables), None), request, options, problems)
+        result = from_bills(billed, demand, billed_air, request, options, problems, other_air)
     written = write_series(output, with_findings(result, problems))
     for line in result.read:
         out.print(f"Read {line}.")

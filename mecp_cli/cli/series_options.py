@@ -3,17 +3,20 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
-from mecp_cli.problems import InputError
+from mecp_cli.problems import InputError, Problem
 from mecp_cli.series.bills.reader import Demand, Kind
 from mecp_cli.series.bills.shapes import BUILDINGS
 from mecp_cli.series.cells import clean, name_key, quoted
+from mecp_cli.series.files.sources import Source
 from mecp_cli.series.numbers import is_number, read_number
 from mecp_cli.series.weather.from_weather import Model, air_temperature
 from mecp_cli.series.weather.heat_pump import ColdOutput, Curve, HeatPump
 from mecp_cli.series.weather.sun import Collectors, Panels
 from mecp_cli.series.weather.wind import Turbine
+from mecp_cli.workbook.exchange.series_input import open_files
 
 _SERIES = {  # its names, and the options that it takes
     "PV yield": ("pv pvyield", "tilt azimuth losses"),
@@ -32,6 +35,20 @@ def refuse_given(options: Mapping[str, object], what: str, cure: str = "Leave it
     for option, value in options.items():
         if value is not None:
             raise InputError(f"--{option} does not apply to {what}. {cure}")
+
+
+def check_for_weather(kind: Kind, weather: Path | None, for_weather: Path | None) -> None:
+    if kind == "electricity":
+        refuse_given({"for-weather": for_weather}, "electricity", "Its hours do not follow the weather: leave it out.")
+    if for_weather and not weather:
+        raise InputError("--for-weather needs --weather too: that of the billed year, to learn the building from.")
+
+
+def air_table(path: Path, problems: list[Problem]) -> Source:
+    table, *others = open_files([path], problems).sources
+    if others:
+        raise InputError(f"{path} has readings on several sheets. Put the temperatures on one.")
+    return table
 
 
 def billed_demand(

@@ -27,6 +27,14 @@ def template(
     weather: Annotated[
         Path | None, typer.Option(metavar="FILE.epw", help="Gives PV yield and heat pumps' COP.", show_default=False)
     ] = None,
+    weather_year: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME=FILE.epw",
+            help="Further weather that the plant must serve, such as Cold=2010.epw; may be repeated.",
+            show_default=False,
+        ),
+    ] = None,
     currency: Annotated[
         str | None,
         typer.Option(metavar="CODE", help="The workbook's money. Default: that of the prices.", show_default=False),
@@ -42,23 +50,28 @@ def template(
     from mecp_cli.workbook.template.site import priced, read_site
     from mecp_cli.workbook.writing.writer import write_input_workbook
 
-    named, weather = [_named(text) for text in series or ()], weather and one_file(weather)
-    check_writable(output, [*(path for _, path in named), *filter(None, [weather])])
+    named = [_named(text, "--series", "Heat=heat.xlsx") for text in series or ()]
+    others = [_named(text, "--weather-year", "Cold=2010.epw") for text in weather_year or ()]
+    weather = weather and one_file(weather)
+    check_writable(output, [*(path for _, path in (*named, *others)), *filter(None, [weather])])
     if output.suffix.lower() != ".xlsx":
         raise InputError(f"The name of a workbook must end in .xlsx. Try {output}.xlsx.")
     if output.exists() and not force:
         raise InputError(f"{output} exists already. Choose another name, or add --force to replace it.")
-    if example and (named or weather or currency or exchange_rate):
+    if example and (named or weather or others or currency or exchange_rate):
         raise InputError("The example has its own series and prices. Give --example alone, or leave it out.")
     if exchange_rate is not None and not 1e-3 <= exchange_rate <= 1e6:
         raise InputError("--exchange-rate takes the workbook's money for one EUR, such as 1.13.")
     problems: list[Problem] = []
-    site = priced(read_site(named, weather, problems), currency, exchange_rate, problems)
+    site = priced(read_site(named, weather, problems, others), currency, exchange_rate, problems)
     content = samples.campus(co2_on_gas=True) if example else samples.template(site)
     written = write_whole(output, lambda path: write_input_workbook(path, content))
     for each in (*site.demands.values(), *site.profiles.values()):
         out.print(f"{each.header}{', synthetic' * each.is_synthetic}: {figures(each)}.")
         problems += [note.problem(each.name) for note in each.notes if note.kind == "warning"]
+    for name, year in site.weather_years.items():
+        for each in (*year.demands.values(), *year.profiles.values()):
+            out.print(f"{each.header} in the weather {name}{', synthetic' * each.is_synthetic}: {figures(each)}.")
     if site.demands and not any(site.at(each).profile("PV yield") for each in (None, *site.places)):
         problems.append(Problem("note", None, None, 'There is no PV without --weather or --series "PV yield=FILE".'))
     if site.zone:
@@ -72,8 +85,8 @@ def template(
         out.print(f'Wrote {written}. Fill it in as its first sheet says, then run: mecp check "{written}"')
 
 
-def _named(text: str) -> tuple[str, Path]:
+def _named(text: str, option: str, example: str) -> tuple[str, Path]:
     name, _, file = (part.strip() for part in text.partition("="))
     if not (name and file):
-        raise InputError(f"--series takes a name and a file, such as --series Heat=heat.xlsx, and not {text!r}.")
+        raise InputError(f"{option} takes a name and a file, such as {option} {example}, and not {text!r}.")
     return name, one_file(Path(with_home(file)))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -101,10 +101,10 @@ class _Rounds:
         if status != "interrupted":
             run.begin("Running an ordinary controller")
             solution = with_control(self._case, solution, self.best.parts)
+        names = tuple(link.name for link in self._left_out)
         if not self._has_bound:
-            names = [link.name for link in self._left_out]
             run.warnings.append(reasons.in_parts(len(self._parts), names, has_joint_limits(self._case)))
-        return run.outcome(Ending(status, solution, self._proven))
+        return run.outcome(Ending(status, replace(solution, untried_links=names), self._proven))
 
     @property
     def _cost(self) -> float:

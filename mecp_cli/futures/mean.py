@@ -30,7 +30,7 @@ def mean_future(cases: Sequence[Case], probabilities: Sequence[float]) -> Case:
 
 
 def plan_for_the_mean(run: Run, mean: Case, year: Week, try_first: Callable[[Plan], None]) -> tuple[Plan, Step] | None:
-    """Without schedules or a proof. On the way, `try_first` is given a plain plan that keeps well clear of all limits."""
+    """Without schedules or a proof. On the way, `try_first` is given a plain plan, well clear of all limits."""
     investment = Investment(mean)
     if not len(investment.offers):
         return Plan(), frozenset()

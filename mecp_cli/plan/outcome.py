@@ -120,6 +120,8 @@ class Solution:
 
     With weather years it has a solution `by_weather`, each with its share. Its `years` and its cost are then their
     means, and all else is of the first.
+
+    A plan in parts has not weighed the `untried_links` between them.
     """
 
     plan: Plan
@@ -137,6 +139,7 @@ class Solution:
     trials: tuple[Trial, ...] = ()
     control: Control | None = None
     by_weather: tuple[tuple[float, "Solution"], ...] = ()
+    untried_links: tuple[str, ...] = ()
 
     @classmethod
     def expected(cls, by_weather: Sequence[tuple[float, "Solution"]]) -> "Solution":

@@ -11,6 +11,7 @@ WORKBOOKS: dict[str, Callable[[], Content]] = {
     "templates/input.xlsx": samples.template,
     "sample_inputs/campus.xlsx": samples.campus,
     "sample_inputs/community.xlsx": samples.community,
+    "sample_inputs/futures.xlsx": samples.futures,
     "sample_inputs/seasonal.xlsx": samples.seasonal,
     "sample_inputs/small.xlsx": samples.small,
     "sample_inputs/tariffs.xlsx": samples.tariffs,

@@ -61,6 +61,7 @@ def test_a_link_between_parts_is_named_and_leaves_no_bound(tmp_path, in_pairs):
     assert outcome.solution.present_cost == pytest.approx(2 * 10_000 + 500 + 1000 + 120 * 438)
     assert (outcome.status, outcome.lower_bound) == ("stalled", None)
     assert "BC" in outcome.warnings[0]
+    assert outcome.solution.untried_links == ("BC",)
 
 
 @pytest.mark.parametrize("roof_kw, is_proven", [(20, True), (60, False)])

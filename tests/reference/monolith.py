@@ -4,7 +4,7 @@ It is written from the manual's rules and reads only the fields of `Case`: it sh
 the package. It is for a few years of a short cycle of hours.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -42,6 +42,15 @@ class Vintage:
     quoted: float | None
 
 
+@dataclass(frozen=True)
+class Branch:
+    """One future's part of the program."""
+
+    vintages: list
+    connected: dict
+    columns: range
+
+
 def cycle(case, hours):
     """The first hours of the year, repeated to fill it. Each month sees them all."""
     series = {name: values[:hours] for name, values in case.series.items()}
@@ -60,6 +69,26 @@ def optimum(case, period, gap=1e-4, nodes=20_000):
     The bound is proven, and within `gap` of the cost unless `nodes` run out first.
     """
     program = Program()
+    branches = [_branch(program, each.case, period) for each in case.futures] or [_branch(program, case, period)]
+    if case.futures:
+        _same_first_step(program, case, branches)
+        _objective(program, case, branches)
+    result = program.solve(gap, nodes)
+    if result.status == 2:
+        return None
+    if result.x is None:
+        raise RuntimeError(f"The reference found neither a plan nor a proof that there is none: {result.message}")
+    chosen = Counter()
+    for vintage in (each for each in branches[0].vintages if each.chosen):
+        chosen[vintage.variant.name, vintage.first] += round(result.x[vintage.units])
+    if MOST_UNITS in chosen.values():
+        raise RuntimeError(f"The optimum may lie beyond {MOST_UNITS} units: {chosen}. Give the case a Maximum.")
+    bound = result.fun if result.mip_dual_bound is None else min(result.mip_dual_bound, result.fun)
+    return Optimum(float(result.fun), float(bound), {key: units for key, units in chosen.items() if units})
+
+
+def _branch(program, case, period):
+    first_column = len(program.cost)
     vintages = [*_given(program, case), *_on_offer(program, case)]
     connected = {carrier.name: _connected(program, case, carrier) for carrier in case.carriers}
     for y in range(case.settings.years):
@@ -67,24 +96,53 @@ def optimum(case, period, gap=1e-4, nodes=20_000):
         serving = [vintage for vintage in vintages if vintage.first <= year <= vintage.last]
         _orders_and_budget(program, case, y, serving)
         _limits(program, case, year, serving)
-        _reserve(program, case, y, serving, connected)
         for measure in case.measures:
             program.row([(vintage.units, 1) for vintage in serving if vintage.variant is measure], high=1)
-        Year(program, case, period, y).operate(serving, connected)
-        for outage in case.outages:
-            Year(program, case, _hours_of(case, outage), y, outage).operate(serving, connected)
-    result = program.solve(gap, nodes)
-    if result.status == 2:
-        return None
-    if result.x is None:
-        raise RuntimeError(f"The reference found neither a plan nor a proof that there is none: {result.message}")
-    chosen = Counter()
-    for vintage in (each for each in vintages if each.chosen):
-        chosen[vintage.variant.name, vintage.first] += round(result.x[vintage.units])
-    if MOST_UNITS in chosen.values():
-        raise RuntimeError(f"The optimum may lie beyond {MOST_UNITS} units: {chosen}. Give the case a Maximum.")
-    bound = result.fun if result.mip_dual_bound is None else min(result.mip_dual_bound, result.fun)
-    return Optimum(float(result.fun), float(bound), {key: units for key, units in chosen.items() if units})
+        for share, own in _in_each_weather(case):
+            _reserve(program, own, y, serving, connected)
+            start = len(program.cost)
+            series = {name: values[: period.hours] for name, values in own.series.items()}
+            Year(program, own, replace(period, series=series), y).operate(serving, connected)
+            program.cost[start:] = [share * cost for cost in program.cost[start:]]
+            for outage in case.outages:
+                Year(program, own, _hours_of(own, outage), y, outage).operate(serving, connected)
+    return Branch(vintages, connected, range(first_column, len(program.cost)))
+
+
+def _in_each_weather(case):
+    yield 1 - sum(each.probability for each in case.weather_years), case
+    for each in case.weather_years:
+        own = replace(case, series={**case.series, **each.series})
+        if not each.probability:
+            settings = replace(case.settings, co2_cap_t=np.full(case.settings.years, INF))
+            own = replace(own, settings=settings, carriers=tuple(replace(c, yearly_limit=None) for c in case.carriers))
+        yield each.probability, own
+
+
+def _same_first_step(program, case, branches):
+    known_from = case.settings.known_from or case.settings.first_year + 5
+    decisions = [defaultdict(list) for _ in branches]
+    for own, branch in zip(decisions, branches, strict=True):
+        for each in branch.vintages:
+            if each.chosen:
+                own["buy", each.variant.name, each.first].append((each.units, 1))
+            if each.is_cut_short:
+                own["retire", each.variant.name, each.first, each.chosen, each.last + 1].append((each.units, 1))
+        for name, columns in branch.connected.items():
+            for year, column in enumerate(columns, case.settings.first_year):
+                own["connected", name, year].append((column, 1))
+    for key in dict.fromkeys(key for own in decisions for key in own if key[-1] < known_from):
+        for own in decisions[1:]:
+            program.row([*own[key], *times(-1, decisions[0][key])], 0, 0)
+
+
+def _objective(program, case, branches):
+    risk = case.settings.risk_aversion
+    dearest = program.column(risk, low=-INF)
+    for future, branch in zip(case.futures, branches, strict=True):
+        program.row([(dearest, 1), *((k, -program.cost[k]) for k in branch.columns)], low=0)
+        for k in branch.columns:
+            program.cost[k] *= (1 - risk) * future.probability
 
 
 def _hours_of(case, outage):

@@ -341,3 +341,18 @@ def test_peaks_on_the_bills_are_met_on_request(run):
 def test_a_yearly_sum_needs_no_file(run):
     assert run([], "--yearly", "1.5 GWh", "--kind", "electricity").values.sum() == approx(1.5e6)
     assert "unclear" in run([], "--yearly", "1,500 MWh", "--kind", "electricity").said
+
+
+def test_a_building_is_learnt_in_the_billed_weather_and_needs_more_in_a_colder_one(run, tmp_path):
+    def air(name, celsius):
+        rows = (f"{time:%Y-%m-%d %H:%M},{value:.2f}" for time, value in zip(starts(), celsius, strict=True))
+        (tmp_path / name).write_text("\n".join(["Time,Air temperature (°C)", *rows]), encoding="utf-8")
+        return str(tmp_path / name)
+
+    heat = "--kind", "heat", "--weather", air("billed.csv", AIR_C)
+    billed = run(monthly(), *heat).values
+    assert run(monthly(), *heat, "--for-weather", air("same.csv", AIR_C)).values == approx(billed)
+    colder = run(monthly(), *heat, "--for-weather", air("cold.csv", AIR_C - 5 * (MONTH == 0))).values
+    assert colder.max() > 1.1 * billed.max() and colder[MONTH == 0].sum() > 1.1 * KWH[0]
+    assert colder[MONTH > 1] == approx(billed[MONTH > 1])
+    assert "needs --weather" in run(monthly(), "--kind", "heat", "--for-weather", heat[-1]).said

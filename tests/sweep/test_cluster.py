@@ -83,3 +83,21 @@ def test_missing_dask_is_told(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(InputError, match="cluster extra"):
         Cluster("unused")
+
+
+def test_solve_sends_its_futures_and_members_to_a_cluster(tmp_path, scheduler, workers):
+    sheets = {
+        "Futures": [{"Future": "Cheap"}, {"Future": "Dear"}],
+        "Changes": [{"Future": "Dear", "Input": PRICE, "Value": "x4"}],
+        "Sites": [{"Site": "A"}, {"Site": "B"}],
+        "Demands": {"A/Heat": 40, "B/Heat": 40},
+        "Limits": [{"Technology": "EB", "Maximum": 200}],
+    }
+    book = boilers(tmp_path, **sheets)
+    options = "--schedule-years", "none"
+    _, local = run(book, *options, command="solve")
+    assert not scheduler.scheduler.n_tasks
+    result, found = run(book, *options, "--scheduler", scheduler.scheduler_address, command="solve")
+    (scenario,) = found["scenarios"]
+    assert result.exit_code == 0 and timeless(found) == timeless(local) and scheduler.scheduler.n_tasks >= 4
+    assert sum(each["present_cost"] for each in scenario["members"].values()) == pytest.approx(scenario["present_cost"])

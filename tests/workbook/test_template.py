@@ -184,3 +184,22 @@ def test_the_catalogue_agrees_with_its_source(ours, theirs):
     assert ours.cells["Lifetime"] == int(source["lifetime"][0])
     assert prices.UPKEEP[ours.cells["Maintenance"]] == approx(np.array(source["FOM"]) / 100)
     assert (ours.cells["Running cost"] or 0) == approx(source.get("VOM", [0])[0] / 1000, abs=5e-5)
+
+
+def test_further_weather_gives_its_own_sheets_and_one_cell_gives_three_futures(tmp_path):
+    hours = np.arange(8760)
+    write_series(tmp_path / "heat.csv", Series("Heat", Use("load"), 100 + 80 * np.cos(hours / 1394), 2023, []))
+    for name, celsius in (("usual", 5), ("cold", -3)):
+        (tmp_path / f"{name}.epw").write_text("\n".join(epw(air_c=celsius, diffuse=300)))
+    named, others = [("Heat", tmp_path / "heat.csv")], [("Cold", tmp_path / "cold.epw")]
+    content = template(read_site(named, tmp_path / "usual.epw", [], others))
+    untimed = {sheet: {**columns, "Time": []} for sheet, columns in content.series.items()}
+    settings = content.settings | {"Use futures": "yes"}
+    write_input_workbook(tmp_path / "in.xlsx", replace(content, series=untimed, settings=settings))
+    case = read_workbook(tmp_path / "in.xlsx").cases[1]
+    (cold,) = case.weather_years
+    assert (cold.series["Heat demand"] > case.series["Heat demand"]).all()
+    assert (cold.series["COP"] < case.series["COP"]).all()
+    assert all("assumed" in each.name for each in case.futures)
+    prices = np.array([each.case.carrier("Gas").price.by_year for each in case.futures]) / 0.065
+    assert prices[:, [0, -1]] == approx(np.array([[1, 0.7], [1, 1], [1, 1.6]]))

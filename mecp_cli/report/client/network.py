@@ -20,7 +20,7 @@ from mecp_cli.results.checks.readings import shared_key
 from mecp_cli.results.energy import power_unit
 from mecp_cli.results.operation import shown_year
 from mecp_cli.results.scenario import Scenario
-from mecp_cli.words import MONTHS
+from mecp_cli.words import MONTHS, listing
 
 _IDLE = 0.5
 """Units a year."""
@@ -35,7 +35,9 @@ def write_network(report: Report, best: Scenario) -> None:
     links = carried(case, best.solution.plan, y, best.counted[y])
     lead = f"The sites in {year}, each with its demand. The diagram is no map."
     lead += " An arrow shows what arrives through a link." * bool(links)
-    lead += " A faint line is a link that is not built." * (len(links) < len(case.links))
+    untried = best.solution.untried_links
+    lead += " A faint line is a link that is not built." * (len(links) + len(untried) < len(case.links))
+    lead += f" Not drawn, and not weighed in this plan: {listing(untried, 8)}." * bool(untried)
     page = report.client_page("Sites and links", "who buys, sells, sends and shares what", lead)
     page.widen(1, 30.0)
     places = [Caption(site.name, _demand(best, site.name, y)) for site in case.sites]
@@ -66,7 +68,8 @@ def _demand(best: Scenario, site: str, y: int) -> str:
 
 
 def _arrows(report: Report, best: Scenario, links: list[Carried]) -> list[Arrow]:
-    arrows = [Arrow(*link.ends, 0.0, Caption("", ""), "") for link in best.case.links]
+    untried = best.solution.untried_links
+    arrows = [Arrow(*link.ends, 0.0, Caption("", ""), "") for link in best.case.links if link.name not in untried]
     for each in links:
         carrier = best.case.carrier(each.link.input)
         colour = report.carrier_colours[carrier.plain_name]

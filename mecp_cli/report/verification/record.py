@@ -10,7 +10,7 @@ Format 3 holds the readings of every year, claims every figure that follows from
 import base64
 import json
 import zlib
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, is_dataclass, replace
 from functools import partial
 from typing import Any
@@ -123,6 +123,14 @@ class ScenarioRecord:
     @property
     def checked_case(self) -> Case:
         return waived(self.case, demand=self.falls_short, rules=self.breaks_rules)
+
+    @property
+    def in_other_weather(self) -> Iterator["ScenarioRecord"]:
+        """With the very variants of its own case, which its plan has."""
+        for other in self.other_weather:
+            own = other.case
+            case = replace(self.case, settings=own.settings, carriers=own.carriers, series=own.series)
+            yield replace(other, case=replace(case, weather=own.weather))
 
     def readings_of(self, y: int) -> Totals:
         return {key: Amount(float(by_year[y])) for key, by_year in self.readings or () if by_year[y]}

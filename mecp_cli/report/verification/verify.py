@@ -177,7 +177,7 @@ class _Check:
         self.result.coverage.append(years_checked(case.name, calendar_years, others, has_totals=has_totals))
         findings = list(check_plan(scenario.checked_case, plan, at_nameplate=not has_totals))
         if has_totals:
-            findings += (each for other in scenario.other_weather for each in check_plan(other.checked_case, plan))
+            findings += (each for other in scenario.in_other_weather for each in check_plan(other.checked_case, plan))
             findings += self._from_readings(scenario, plan, is_lawful=not findings)
         else:
             self.figures |= recount(case, plan, scheduled, self.stated, indexed_give_back=True)
@@ -189,7 +189,7 @@ class _Check:
         case = scenario.case
         findings: list[Finding] = []
         by_weather = []
-        for weather in (scenario, *scenario.other_weather):
+        for weather in (scenario, *scenario.in_other_weather):
             counted = []
             for y in range(case.settings.years):
                 calendar = YearHours(y, weather.weeks, {})
@@ -216,16 +216,16 @@ class _Check:
     def _futures(self, futures: FuturesRecord) -> None:
         """Their first step, and the gap on their objective."""
         names = futures.branches.values()
-        if not self.complete.keys() >= set(names):
+        if not self.plans.keys() >= set(names):
             return
         own = {future: self.plans[name] for future, name in futures.branches.items()}
-        case = self.complete[next(iter(names))]
-        costs = [self.figures[of_plan(name, "present cost")].value for name in names]
-        objective = objective_of(costs, futures.probabilities, case.settings.risk_aversion)
+        case = next(iter(own.values()))[0].case
         findings: list[Finding] = []
         if not any(scenario.falls_short or scenario.breaks_rules for scenario, _ in own.values()):
             findings += map(Finding, check_first_step({name: (each.case, plan) for name, (each, plan) in own.items()}))
-        if futures.lower_bound is not None:
+        if futures.lower_bound is not None and self.complete.keys() >= set(names):
+            costs = [self.figures[of_plan(name, "present cost")].value for name in names]
+            objective = objective_of(costs, futures.probabilities, case.settings.risk_aversion)
             findings += check_bound(futures.lower_bound, objective)
             gap = Ratio(relative_gap(objective, futures.lower_bound), 1e-6)
             self.figures |= {of_plan(name, "gap"): gap for name in names}

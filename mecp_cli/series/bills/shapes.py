@@ -1,7 +1,7 @@
 """How a demand is spread over the year's hours, before it is scaled to each bill. Arrays are 365 days by 24 hours."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -56,15 +56,27 @@ BUILDINGS = {
 
 @dataclass(frozen=True, eq=False)
 class Shape:
-    """`base` is needed in any weather, as hot water is. `from_bills` says that the bills gave its share."""
+    """`base` is needed in any weather, as hot water is. `from_bills` says that the bills gave its share.
+
+    `in_air` gives what `by_weather` would be in other air, if it follows the air at all.
+    """
 
     base: Array
     by_weather: Array
     from_bills: bool = False
+    in_air: Callable[[Array], Array] | None = None
 
     @property
     def whole(self) -> Array:
         return self.base + self.by_weather
+
+    def whole_in(self, air_c: Array) -> Array:
+        return self.whole if self.in_air is None else self.base + self.in_air(air_c)
+
+    def following(self, rooms: Callable[[Array], Array], air_c: Array) -> "Shape":
+        """Its `by_weather` is a multiple of what the `rooms` need in this air."""
+        times = self.by_weather.sum() / rooms(air_c).sum()
+        return replace(self, in_air=lambda other_c: times * rooms(other_c))
 
 
 def electricity(building: Building, calendar: SiteCalendar, air_c: Array | None) -> Shape:
@@ -76,14 +88,18 @@ def electricity(building: Building, calendar: SiteCalendar, air_c: Array | None)
 
 
 def heat(building: Building, calendar: SiteCalendar, air_c: Array | None, spans: Sequence[Span]) -> Shape:
-    felt_c = np.full(DAYS, _MILD_C) if air_c is None else _felt(air_c)
-    hours = calendar.in_standard_time(bdew.heat_by_hour(building.heat, felt_c, calendar.weekdays))
+    def by_hour(felt_c: Array) -> Array:
+        return calendar.in_standard_time(bdew.heat_by_hour(building.heat, felt_c, calendar.weekdays))
+
+    def rooms(air_c: Array) -> Array:
+        return bdew.heat_by_day(building.heat, _felt(air_c))[0][:, None] * by_hour(_felt(air_c))
+
     if air_c is None:
+        hours = by_hour(np.full(DAYS, _MILD_C))
         return Shape(hours, np.zeros_like(hours))
-    space, usual_water = bdew.heat_by_day(building.heat, felt_c)
-    water = calendar.in_standard_time(bdew.heat_by_hour(building.heat, np.full(DAYS, _WARM_C), calendar.weekdays))
-    rooms = space[:, None] * hours
-    return _split(water, rooms, spans) or Shape(usual_water * water, rooms)
+    _, usual_water = bdew.heat_by_day(building.heat, _felt(air_c))
+    water = by_hour(np.full(DAYS, _WARM_C))
+    return (_split(water, rooms(air_c), spans) or Shape(usual_water * water, rooms(air_c))).following(rooms, air_c)
 
 
 def cooling(building: Building, calendar: SiteCalendar, air_c: Array | None, spans: Sequence[Span]) -> Shape:
@@ -91,11 +107,14 @@ def cooling(building: Building, calendar: SiteCalendar, air_c: Array | None, spa
     activity = electricity(building, calendar, air_c).base
     if air_c is None:
         return Shape(activity, np.zeros_like(activity))
-    warmth_c = (air_c + _felt(air_c)[:, None]) / 2
 
     def above(balance_c: float) -> Shape:
-        rooms = activity * np.logaddexp(0, (warmth_c - balance_c) / _SOFTNESS_K)
-        return _split(np.ones_like(rooms), rooms, spans) or Shape(np.zeros_like(rooms), rooms)
+        def rooms(air_c: Array) -> Array:
+            warmth_c = (air_c + _felt(air_c)[:, None]) / 2
+            return activity * np.logaddexp(0, (warmth_c - balance_c) / _SOFTNESS_K)
+
+        kw = rooms(air_c)
+        return (_split(np.ones_like(kw), kw, spans) or Shape(np.zeros_like(kw), kw)).following(rooms, air_c)
 
     def misfit(shape: Shape) -> float:
         billed, made = np.array([span.kwh for span in spans]), _by_bill(shape.whole, spans)

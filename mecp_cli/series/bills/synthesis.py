@@ -41,8 +41,12 @@ def from_bills(
     request: Request,
     options: Options,
     problems: list[Problem],
+    for_weather: Source | None = None,
 ) -> Series:
-    """`billed` is tables of bills, or a year's sum such as `450 MWh`. Raises InputError; findings go to `problems`."""
+    """`billed` is tables of bills, or a year's sum such as `450 MWh`. Raises InputError; findings go to `problems`.
+
+    The building is learnt in the billed `weather`. `for_weather` is another, in which its demand is wanted.
+    """
     findings = Findings("--yearly" if isinstance(billed, str) else billed[0].name, problems)
     if isinstance(billed, str):
         found = _yearly_sum(billed, demand, options, findings)
@@ -61,16 +65,23 @@ def from_bills(
     price = _price(found, coverage, _bought(found, demand, findings), findings)
     _tell_of_split(hours, demand, air, findings)
     _warn_of_odd_bills(shape, hours, demand, air, findings)
+    other = read_air(for_weather, coverage.middle, options, problems) if for_weather else None
+    billed_kwh = values.sum()
+    if other is not None:
+        values = values * (shape.whole_in(other.celsius.reshape(-1, 24)) / shape.whole).ravel()
     read = (
         f"{findings.source}: {counted(len(coverage.spans), 'bill')} under {found.heading}, for "
         f"{shown(coverage.first)} to {shown(coverage.last)}"
     )
     notes = [
         _synthetic(coverage, demand, air),
-        peak_note(float(values.max()), bool(demand.peak_column), bool(air) and demand.kind == "heat"),
+        peak_note(float(values.max()), bool(demand.peak_column) and not other, bool(air) and demand.kind == "heat"),
     ]
+    if other is not None:
+        text = f"They are for {other.origin}, which takes {values.sum() / billed_kwh:.1%} of the billed year's amount."
+        notes[0] = replace(notes[0], text=f"{notes[0].text} {text}")
     name = request.name or demand.kind.capitalize()
-    origin = [read, *(air.read if air else ())]
+    origin = [read, *(line for each in (air, other) if each for line in each.read)]
     return Series(name, Use("load"), values, year, origin, notes=notes, zone=calendar.zone, price=price)
 
 

@@ -42,3 +42,21 @@ ROWS = {
         ("Best plan", "all", None, None),
     ),
 }
+
+FUTURES = {
+    "Carriers": [row | {"Price factor": "Gas path"} if row["Carrier"] == "Gas" else row for row in ROWS["Carriers"]],
+    "Trajectories": _rows(
+        "Year, Gas path, Gas glut, Gas shortage, Carbon, Strict carbon",
+        (2027, 1, 1, 1, 20, 20),
+        (2031, 1, 1, 1, 20, 20),
+        (2032, 1, 0.45, 1.5, 20, 150),
+    ),
+    "Futures": _rows("Future, Probability", ("Cheap gas", 0.3), ("As expected", 0.5), ("Dear gas", 0.2)),
+    "Changes": _rows(
+        "Future, Input, Value",
+        ("Cheap gas", "Trajectories/Gas path", "Gas glut"),
+        ("Dear gas", "Trajectories/Gas path", "Gas shortage"),
+        ("Dear gas", "Trajectories/Carbon", "Strict carbon"),
+    ),
+    "Weather years": _rows("Weather year, Probability", ("Cold", 0.1)),
+}

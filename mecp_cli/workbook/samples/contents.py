@@ -1,6 +1,9 @@
 """What each sample holds."""
 
 import datetime as dt
+from dataclasses import replace
+
+import numpy as np
 
 from mecp_cli.case.inputs import Array
 from mecp_cli.workbook.samples import college, paper, solar_heat, synthetic, village
@@ -78,6 +81,20 @@ def small() -> Content:
         },
         rows=college.ROWS,
         series={"Demands": _labelled(demands), "Profiles": _labelled({_PV_YIELD: year.pv_kw_per_kwp})},
+    )
+
+
+def futures() -> Content:
+    """The college again. Its cold year has a fifth more heat, and up to a third more in the coldest hours."""
+    content = small()
+    heat_kw = np.array(content.series["Demands"]["Heat (kW)"])
+    cold_kw = (heat_kw * (1.12 + 0.2 * heat_kw / heat_kw.max())).round(1)
+    return replace(
+        content,
+        about=f"The small study, with three futures for gas and CO2 and a cold year. All are assumed. {_SYNTHETIC}",
+        settings=content.settings | {"Project": "College in three futures (synthetic series)", "CO2 price": "Carbon"},
+        rows={**college.ROWS, **college.FUTURES},
+        series={**content.series, "Demands Cold": _labelled({"Heat (kW)": cold_kw})},
     )
 
 

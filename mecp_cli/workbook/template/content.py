@@ -7,12 +7,14 @@ from mecp_cli.series.bills.peaks import HEAT_ALLOWANCE
 from mecp_cli.series.loose import Series
 from mecp_cli.series.notes import Note
 from mecp_cli.series.summary import hour_starts
+from mecp_cli.words import joined
 from mecp_cli.workbook import schema
 from mecp_cli.workbook.exchange.report_notes import Noted, noted
 from mecp_cli.workbook.exchange.series_facts import CLOCK
 from mecp_cli.workbook.exchange.series_output import as_written
 from mecp_cli.workbook.template import community, prices
 from mecp_cli.workbook.template.catalogue import Load, Offer, electric_peak, offers, rounded
+from mecp_cli.workbook.template.futures import price_paths
 from mecp_cli.workbook.template.money import Money
 from mecp_cli.workbook.template.site import CARRIERS, ROLES, Site
 from mecp_cli.workbook.writing import guide
@@ -65,6 +67,8 @@ _BOUGHT: dict[str, Record] = {
 _FROM_BILLS = "Price is the bills' cost over their kWh. Take out fixed and peak charges, which no saved kWh avoids."
 _MONEY = ("Investment", "Installation", "Fixed investment", "Fixed maintenance", "Running cost", "Price")
 _CONVENTIONAL = (prices.GAS_BOILER, prices.CHILLER, prices.ELECTROLYSER)
+_FIRST_YEAR = 2027
+_DESIGN = "At 0% it must only be served. Type the share of years with this weather, to count its costs."
 _GENERIC = "Plant has generic prices, in EUR of 2025, and not quotes for this site."
 
 
@@ -74,7 +78,17 @@ def template(site: Site | None = None) -> Content:
     own = {place: _rows(site.at(place), to_paste) for place in site.places}
     rows = community.of_all_sites(own) if own else _rows(site, to_paste)
     variants = [*rows["Devices"], *rows["Storage"]]
-    rows |= {"Trajectories": _trajectories(variants, site.money), "Scenarios": _scenarios(variants)}
+    rows |= price_paths([str(row["Carrier"]) for row in rows["Carriers"]], _FIRST_YEAR)
+    rows["Trajectories"] = _by_year([*_trajectories(variants, site.money), *rows["Trajectories"]])
+    rows["Scenarios"] = _scenarios(variants)
+    rows["Weather years"] = [{"Weather year": name, "Probability": 0, "Notes": _DESIGN} for name in site.weather_years]
+    weather = {
+        f"{sheet} {name}": _columns(series, site.year)
+        for name, each in site.weather_years.items()
+        for sheet, series in (("Demands", each.demands), ("Profiles", each.profiles))
+        if series
+    }
+    first_sight = (_FIRST_SIGHT_OF_SITES if own else FIRST_SIGHT) | ({"Weather years": ()} if weather else {})
     with_peaks = {each.name: each for series in site.demands.values() for each in (series, series.of_peaks) if each}
     demands = _columns(with_peaks, site.year) or {"Time": [], **{f"{name} (kW)": [] for name in _UNKNOWN_SITE}}
     hourly = _columns(site.profiles, site.year) or {"Time": []}
@@ -82,10 +96,10 @@ def template(site: Site | None = None) -> Content:
         about=_about(site),
         settings=_settings(site),
         rows=rows,
-        series={"Demands": demands, "Profiles": hourly | {f"{name} (kW/kWp)": [] for name in to_paste}},
+        series={"Demands": demands, "Profiles": hourly | {f"{name} (kW/kWp)": [] for name in to_paste}} | weather,
         steps=_steps(site, rows, bool(to_paste)),
         notes=[*_series_notes(site), *_clock(site), *_assumed(rows, site)],
-        first_sight=_FIRST_SIGHT_OF_SITES if own else FIRST_SIGHT,
+        first_sight=first_sight,
     )
 
 
@@ -105,7 +119,8 @@ def _rows(site: Site, to_paste: Sequence[str]) -> dict[str, list[Record]]:
 
 
 def _settings(site: Site) -> Record:
-    settings: Record = {"Format version": schema.FORMAT_VERSION, "First year": 2027, "Years": 20, "Discount rate": 0.05}
+    settings: Record = {"Format version": schema.FORMAT_VERSION, "First year": _FIRST_YEAR, "Years": 20}
+    settings |= {"Discount rate": 0.05, "Use futures": "no"}
     if site.money.currency != "EUR":
         settings["Currency"] = site.money.currency
     if site.zone:
@@ -139,6 +154,7 @@ def _steps(site: Site, rows: Mapping[str, Sequence[Record]], pv_to_paste: bool) 
         *[guide.LIMITS_STEP] * bool(rows["Limits"]),
         guide.CATALOGUE_STEP,
         guide.SCENARIOS_STEP,
+        guide.FUTURES_STEP,
         *[guide.COMMUNITY_STEP] * bool(site.places),
         guide.LAST_STEP,
     ]
@@ -176,6 +192,13 @@ def _trajectories(variants: Sequence[Record], money: Money) -> list[Record]:
     ]
     rows[0]["Notes"] = f"Prices are {money.currency} of 2025 a kW, or a kWh of storage. Upkeep is a share of them."
     return rows if used else []
+
+
+def _by_year(rows: Sequence[Record]) -> list[Record]:
+    merged: dict[str, Record] = {}
+    for row in rows:
+        merged.setdefault(str(row["Year"]), {}).update(row)
+    return [merged[year] for year in sorted(merged)]
 
 
 def _roof(offered: Sequence[Offer], loads: Mapping[str, Load]) -> list[Record]:
@@ -245,4 +268,9 @@ def _assumed(rows: Mapping[str, Sequence[Record]], site: Site) -> list[Noted]:
         if isinstance(value, float)
     ]
     conversion = f" {site.money.conversion}" * (site.money.currency != "EUR")
+    modelled = [name for name, each in site.weather_years.items() if each.demands]
+    text = (
+        f"The demands in the weather {joined(modelled)} are synthetic: the usual ones, scaled by a standard building."
+    )
+    found += [Noted("Weather years", Note("assumed", text))] * bool(modelled)
     return [*found, Noted("Catalogue", Note("assumed", _GENERIC + conversion))]

@@ -26,6 +26,7 @@ from mecp_cli.workbook.names import by_key, listed, nearest
 from mecp_cli.workbook.schema import MOST_SITES
 from mecp_cli.workbook.template.money import Money, choose_money
 from mecp_cli.workbook.template.prices import PRICES, UPKEEP
+from mecp_cli.workbook.template.weather import check_weather_names, demands_in
 
 CARRIERS = {"Electricity": "kWh", "Gas": "kWh", "Heat": "kWh", "Cooling": "kWh", "Hydrogen": "kWh", "Water": "m3"}
 ROLES: dict[str, tuple[Kind, tuple[str, ...]]] = {
@@ -52,6 +53,7 @@ class Site:
     """`demands` go by carrier and `profiles` by their own names. `year` dates the rows of both.
 
     `billed` has the price of a kWh on the bills, by carrier. In a community a name may be like School/Heat.
+    `weather_years` have only the series that differ.
     """
 
     demands: Mapping[str, Series] = field(default_factory=dict)
@@ -60,6 +62,7 @@ class Site:
     zone: ZoneInfo | None = None
     money: Money = Money()
     billed: Mapping[str, float] = field(default_factory=dict)
+    weather_years: Mapping[str, "Site"] = field(default_factory=dict)
 
     @property
     def places(self) -> list[str]:
@@ -92,8 +95,16 @@ def _split(name: str) -> tuple[str | None, str]:
     return (place.strip(), rest.strip()) if slash else (None, name)
 
 
-def read_site(named: Sequence[tuple[str, Path]], weather: Path | None, problems: list[Problem]) -> Site:
-    """Raises InputError. What concerns a series goes into its notes, and the rest to `problems`."""
+def read_site(
+    named: Sequence[tuple[str, Path]],
+    weather: Path | None,
+    problems: list[Problem],
+    others: Sequence[tuple[str, Path]] = (),
+) -> Site:
+    """Raises InputError. What concerns a series goes into its notes, and the rest to `problems`.
+
+    `others` are the names and files of further weather years.
+    """
     demands: dict[str, Series] = {}
     profiles: dict[str, Series] = {}
     for typed, path in named:
@@ -110,7 +121,15 @@ def read_site(named: Sequence[tuple[str, Path]], weather: Path | None, problems:
         year,
         _zone(measured_first, problems),
     )
-    return replace(site, profiles={**site.profiles, **_from_weather(weather, site, problems)}) if weather else site
+    check_weather_names([name for name, _ in others], weather)
+    if weather is None:
+        return site
+    profiles |= _from_weather(weather, site, problems)
+    years = {
+        name: Site(demands_in(site.demands, year, weather, path, problems), _from_weather(path, site, problems), year)
+        for name, path in others
+    }
+    return replace(site, profiles={**profiles, **site.profiles}, weather_years=years)
 
 
 def priced(site: Site, currency: str | None, per_euro: float | None, problems: list[Problem]) -> Site:

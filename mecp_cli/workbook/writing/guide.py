@@ -25,6 +25,10 @@ SCENARIOS_STEP = (
     "On Existing, list the plant that already stands: without it, every plan buys all its plant new. On Scenarios, "
     "choose what each plan may buy."
 )
+FUTURES_STEP = (
+    "To plan for low, steady and high prices at once, set Use futures to yes on Settings. The three paths are assumed: "
+    "check them on Futures, Changes and Trajectories. The run then takes several times as long."
+)
 COMMUNITY_STEP = (
     "On Sites, name the Member who pays for each. On Links, list the pipes and cables that could be laid. On Sharing, "
     "enter the scheme that applies, and give Electricity an Export price on Carriers. For one meter in front of all "

@@ -12,6 +12,7 @@ _LISTS = {
     "variant": "=Devices!$A$2:$A$500",
     "technology": "=Devices!$B$2:$B$500",
     "scenario": "=Scenarios!$A$2:$A$101",
+    "future": "=Futures!$A$2:$A$21",
     "site": "=Sites!$A$2:$A$51",
     "member": "=Sites!$B$2:$B$51",
 }

@@ -39,7 +39,7 @@ _FOLDED = {"level": 1, "hidden": True}
 
 @dataclass(frozen=True)
 class Content:
-    """`rows` has the tables by sheet, and `series` the columns of `Demands` and `Profiles` by header.
+    """`rows` has the tables by sheet, and `series` the columns of each sheet of hours by header.
 
     `first_sight` has the sheets that come first, and for each the headers to show. Others that are optional and blank
     are folded away. Without it everything is shown.
@@ -67,6 +67,8 @@ def write_input_workbook(path: Path, content: Content) -> None:
                 writer.series(name, content.series[name], sheets[name])
             else:
                 writer.table(sheets[name], content.rows)
+        for name in (name for name in content.series if name not in sheets):
+            writer.series(name, content.series[name], sheets[name.split()[0]])
 
 
 def _write_text(page: Any, row: int, column: int, text: str, *style: Any) -> int | None:
@@ -249,7 +251,9 @@ class _Writer:
     def series(self, name: str, columns: Mapping[str, Sequence[object]], sheet: Sheet | None = None) -> None:
         """As that `sheet` of an input workbook, if any. Only its first days are set to print."""
         page = self._page(name, sheet is schema.DEMANDS)
-        number = {schema.DEMANDS.name: "#,##0.0", schema.PROFILES.name: "0.0000"}.get(name, "General")
+        number = {schema.DEMANDS.name: "#,##0.0", schema.PROFILES.name: "0.0000"}.get(
+            sheet.name if sheet else "", "General"
+        )
         for c, (header, cells) in enumerate(columns.items()):
             formats: dict[str, Record] = {"Time": {"num_format": "yyyy-mm-dd hh:mm"}, "Notes": {"indent": 1}}
             style = self._style(formats.get(header, {"num_format": number}))
