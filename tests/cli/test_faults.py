@@ -40,9 +40,12 @@ def test_a_first_try_that_breaks_down_is_told_on_the_terminal_in_the_json_and_in
 ):
     plan = api.plan_with_members
 
-    def break_down_once(*_, **__):
-        monkeypatch.setattr(api, "plan_with_members", plan)
-        raise MemoryError("no room for the year")
+    faults = [MemoryError("no room for the year")]
+
+    def break_down_once(*arguments, **options):
+        if faults:
+            raise faults.pop()
+        return plan(*arguments, **options)
 
     monkeypatch.setattr(api, "plan_with_members", break_down_once)
     code, said = mecp("solve", boilers(tmp_path), "--quiet", "--jobs", 1, "--json", tmp_path / "out.json")

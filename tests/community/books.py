@@ -65,7 +65,7 @@ def planned(tmp_path, content):
     """The first scenario's JSON, audited. The community is planned on its two hours, and its members on the year."""
     study = study_of(tmp_path, content)
     case = study.cases[0]
-    with OwnPlans(case, 1, None) as own:
+    with OwnPlans(case, 1, None, None) as own:
         outcome = own.added_to(plan_scenario(own.case, year=cycle(case, 2)))
     return result_json(build_results(study, [outcome]))["scenarios"][0]
 

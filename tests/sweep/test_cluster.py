@@ -86,18 +86,16 @@ def test_missing_dask_is_told(monkeypatch):
 
 
 def test_solve_sends_its_futures_and_members_to_a_cluster(tmp_path, scheduler, workers):
-    sheets = {
-        "Futures": [{"Future": "Cheap"}, {"Future": "Dear"}],
-        "Changes": [{"Future": "Dear", "Input": PRICE, "Value": "x4"}],
-        "Sites": [{"Site": "A"}, {"Site": "B"}],
-        "Demands": {"A/Heat": 40, "B/Heat": 40},
-        "Limits": [{"Technology": "EB", "Maximum": 200}],
-    }
-    book = boilers(tmp_path, **sheets)
-    options = "--schedule-years", "none"
-    _, local = run(book, *options, command="solve")
-    assert not scheduler.scheduler.n_tasks
-    result, found = run(book, *options, "--scheduler", scheduler.scheduler_address, command="solve")
-    (scenario,) = found["scenarios"]
-    assert result.exit_code == 0 and timeless(found) == timeless(local) and scheduler.scheduler.n_tasks >= 4
-    assert sum(each["present_cost"] for each in scenario["members"].values()) == pytest.approx(scenario["present_cost"])
+    def on_cluster(**sheets):
+        before = scheduler.scheduler.n_tasks
+        options = "--schedule-years", "none", "--scheduler", scheduler.scheduler_address
+        result, found = run(boilers(tmp_path, **sheets), *options, command="solve")
+        assert result.exit_code == 0 and scheduler.scheduler.n_tasks >= before + 2
+        return found["scenarios"][0]
+
+    futures = [{"Future": "Cheap"}, {"Future": "Dear"}]
+    planned = on_cluster(Futures=futures, Changes=[{"Future": "Dear", "Input": PRICE, "Value": "x1.1"}])
+    cheap, dear = (each["present_cost"] for each in planned["futures"])
+    assert dear - 9000 == pytest.approx(1.1 * (cheap - 9000))
+    planned = on_cluster(Sites=[{"Site": "A"}, {"Site": "B"}], Demands={"A/Heat": 40, "B/Heat": 40})
+    assert sum(each["alone_cost"] for each in planned["members"].values()) == pytest.approx(planned["present_cost"])

@@ -8,7 +8,7 @@ from tests.sweep.sites import CARRIERS, ELECTRIC, GAS, POWER, SETTINGS, boilers,
 
 
 def answer(cost, bound=None, kept=None, tonnes=0):
-    return Answer({"present_cost": cost, "lower_bound": bound, "co2_kg": 1000 * tonnes}, kept=kept)
+    return Answer({"present_cost": cost, "objective": cost, "lower_bound": bound, "co2_kg": 1000 * tonnes}, kept=kept)
 
 
 def test_what_the_gaps_could_explain_is_no_effect():
