@@ -353,6 +353,8 @@ def test_a_building_is_learnt_in_the_billed_weather_and_needs_more_in_a_colder_o
     billed = run(monthly(), *heat).values
     assert run(monthly(), *heat, "--for-weather", air("same.csv", AIR_C)).values == approx(billed)
     colder = run(monthly(), *heat, "--for-weather", air("cold.csv", AIR_C - 5 * (MONTH == 0))).values
-    assert colder.max() > 1.1 * billed.max() and colder[MONTH == 0].sum() > 1.1 * KWH[0]
+    # The coldest days go from 17 to 22 degrees below 15 °C, which is 29% more. Some of the heat is hot water.
+    assert 1.15 < colder[MONTH == 0].max() / billed[MONTH == 0].max() < 1.3
+    assert colder[MONTH == 0].sum() > 1.1 * KWH[0]
     assert colder[MONTH > 1] == approx(billed[MONTH > 1])
     assert "needs --weather" in run(monthly(), "--kind", "heat", "--for-weather", heat[-1]).said

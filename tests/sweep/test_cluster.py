@@ -97,5 +97,6 @@ def test_solve_sends_its_futures_and_members_to_a_cluster(tmp_path, scheduler, w
     planned = on_cluster(Futures=futures, Changes=[{"Future": "Dear", "Input": PRICE, "Value": "x1.1"}])
     cheap, dear = (each["present_cost"] for each in planned["futures"])
     assert dear - 9000 == pytest.approx(1.1 * (cheap - 9000))
-    planned = on_cluster(Sites=[{"Site": "A"}, {"Site": "B"}], Demands={"A/Heat": 40, "B/Heat": 40})
+    joint = [{"Technology": "EB", "Maximum": 200}]
+    planned = on_cluster(Sites=[{"Site": "A"}, {"Site": "B"}], Demands={"A/Heat": 40, "B/Heat": 40}, Limits=joint)
     assert sum(each["alone_cost"] for each in planned["members"].values()) == pytest.approx(planned["present_cost"])

@@ -49,7 +49,7 @@ def write_futures(report: Report, best: Scenario) -> None:
 def _in_each_future(report: Report, page: Page, prospect: Prospect) -> None:
     lead = (
         "The regret is what the plan costs more than the best one found for that future, had it been known today. "
-        "No plan for that future saves more than the regret at most."
+        "Against a plan that has not been found, it could reach the figure beside it."
     )
     page.heading(
         f"{prospect.name} in each future" if len(report.whole.outcomes) > 1 else "The plan in each future", lead

@@ -11,6 +11,7 @@ from mecp_cli.series.bills.coverage import Span
 from mecp_cli.series.bills.site_calendar import SiteCalendar
 from mecp_cli.series.times.clocks import DAYS
 
+_HEATED_BELOW_C = 15.0
 _OFF_SEASON_DAYS = 55
 """About two bills: enough to even out a holiday."""
 _OFF_SEASON_SHARE = 0.4
@@ -91,12 +92,18 @@ def heat(building: Building, calendar: SiteCalendar, air_c: Array | None, spans:
     def by_hour(felt_c: Array) -> Array:
         return calendar.in_standard_time(bdew.heat_by_hour(building.heat, felt_c, calendar.weekdays))
 
-    def rooms(air_c: Array) -> Array:
-        return bdew.heat_by_day(building.heat, _felt(air_c))[0][:, None] * by_hour(_felt(air_c))
-
     if air_c is None:
         hours = by_hour(np.full(DAYS, _MILD_C))
         return Shape(hours, np.zeros_like(hours))
+    coldest_c = min(_felt(air_c).min(), 0.0)
+
+    def rooms(air_c: Array) -> Array:
+        """BDEW's curve levels off in frost, and a building's losses do not. Past the coldest billed day they count."""
+        felt_c = _felt(air_c)
+        beyond = np.maximum((_HEATED_BELOW_C - felt_c) / (_HEATED_BELOW_C - coldest_c), 1.0)
+        by_day = beyond * bdew.heat_by_day(building.heat, np.maximum(felt_c, coldest_c))[0]
+        return by_day[:, None] * by_hour(felt_c)
+
     _, usual_water = bdew.heat_by_day(building.heat, _felt(air_c))
     water = by_hour(np.full(DAYS, _WARM_C))
     return (_split(water, rooms(air_c), spans) or Shape(usual_water * water, rooms(air_c))).following(rooms, air_c)
