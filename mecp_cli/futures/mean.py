@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +23,14 @@ from mecp_cli.tuning import TUNING
 from mecp_cli.weeks.week import Week, with_series_of
 
 
+class ForTheMean(NamedTuple):
+    """Unless it `is_sized`, time ran out, and the plan only works."""
+
+    plan: Plan
+    step: Step
+    is_sized: bool
+
+
 def mean_future(cases: Sequence[Case], probabilities: Sequence[float]) -> Case:
     mean = mean_of(cases, probabilities)
     variants = {each.name: each for each in mean.variants}
@@ -29,11 +38,11 @@ def mean_future(cases: Sequence[Case], probabilities: Sequence[float]) -> Case:
     return replace(mean, existing=tuple(replace(row, variant=variants[row.variant.name]) for row in given))
 
 
-def plan_for_the_mean(run: Run, mean: Case, year: Week, try_first: Callable[[Plan], None]) -> tuple[Plan, Step] | None:
+def plan_for_the_mean(run: Run, mean: Case, year: Week, try_first: Callable[[Plan], None]) -> ForTheMean | None:
     """Without schedules or a proof. On the way, `try_first` is given a plain plan, well clear of all limits."""
     investment = Investment(mean)
     if not len(investment.offers):
-        return Plan(), frozenset()
+        return ForTheMean(Plan(), frozenset(), True)
     search = Search.of(run.aside(mean), investment, with_series_of(mean, year))
     start = investment.point(np.zeros(len(investment.choices)))
     units = None
@@ -45,5 +54,8 @@ def plan_for_the_mean(run: Run, mean: Case, year: Week, try_first: Callable[[Pla
             try_first(search.best.plan)
         start = warm_start(search, start)
         units = Rounds(search, Decomposition(search.master, search.oracle, start)).proposal()
+    is_sized = units is not None
     units = search.units if units is None else units
-    return None if units is None else (investment.choices.plan(units), EarlyChoices(investment).step(units))
+    if units is None:
+        return None
+    return ForTheMean(investment.choices.plan(units), EarlyChoices(investment).step(units), is_sized)

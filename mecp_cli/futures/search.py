@@ -68,7 +68,7 @@ class StepSearch:
 
     def run(self, *, probes_all: bool) -> None:
         """Raises `NoPlan`, `Infeasible` where futures conflict, and `OutOfTime`."""
-        self._first_visits(self._on_the_mean())
+        self._first_visits(*self._on_the_mean())
         if probes_all or not self.is_proven:
             self._probe()
         gaps: list[float] = []
@@ -101,11 +101,15 @@ class StepSearch:
     def _known(self) -> int:
         return sum(len(each.knowledge.integer_cuts) for each in self.outlooks)
 
-    def _on_the_mean(self) -> Plan | None:
+    def _on_the_mean(self) -> tuple[Plan | None, Step | None]:
+        """A plan that only works is a start too, but no `mean_step` to compare with."""
         self._run.begin("Planning for the mean future")
         mean = mean_future([each.case for each in self.outlooks], [each.probability for each in self.outlooks])
-        plan, self.mean_step = plan_for_the_mean(self._run, mean, self._year, self._try_everywhere) or (None, None)
-        return plan
+        found = plan_for_the_mean(self._run, mean, self._year, self._try_everywhere)
+        if found is None:
+            return None, None
+        self.mean_step = found.step if found.is_sized else None
+        return found.plan, found.step
 
     def _try_everywhere(self, plan: Plan) -> None:
         """As it is, so that there is a plan early on."""
@@ -127,14 +131,14 @@ class StepSearch:
         self.record()
         self._run.begin("Planning for the mean future")
 
-    def _first_visits(self, lead: Plan | None) -> None:
+    def _first_visits(self, lead: Plan | None, step: Step | None) -> None:
         self._run.begin("Planning each future")
         visits = {}
         for each in self.outlooks:
             start = None if lead is None else each.investment.choices.units(lead)
-            held = None if self.mean_step is None else each.early.held(self.mean_step)
+            held = None if step is None else each.early.held(step)
             visits[each] = {"start": start, "held": held, "alone": True}
-        found = self._visit(visits, _FOR_FIRST_VISITS, self.mean_step)
+        found = self._visit(visits, _FOR_FIRST_VISITS, step)
         said = {each: in_its_future(each.name, own.reason) for each, own in found.items() if own.reason}
         if without := [each for each, own in found.items() if own.has_no_plan]:
             raise NoPlan(" ".join(said.get(each, "") for each in without))
